@@ -1,0 +1,69 @@
+export const MAX_LENGTH = 134_217_728;
+export const MAX_DEPTH = 10_000;
+export const MAX_TEMPLATES = 1024;
+
+const MESSAGES = {
+  UNEXPECTED_PAREN: "Unexpected ')'",
+  UNEXPECTED_BRACE: "Unexpected '}'",
+  UNTERMINATED_PAREN: "This '(' is never closed",
+  UNTERMINATED_BRACE: "This '{' is never closed",
+  UNTERMINATED_TEMPLATE_STRING: 'This template literal is never closed',
+  UNTERMINATED_STRING_LITERAL: 'This string is not closed on its line',
+  UNTERMINATED_REGEX_CHARACTER_CLASS: 'A character class in this regular expression is not closed on its line',
+  UNTERMINATED_REGEX: 'This regular expression is not closed on its line',
+  UNEXPECTED_ESM_IMPORT_META: 'This is an ES module, not CommonJS: it uses import.meta',
+  UNEXPECTED_ESM_IMPORT: 'This is an ES module, not CommonJS: it has an import statement',
+  UNEXPECTED_ESM_EXPORT: 'This is an ES module, not CommonJS: it has an export statement',
+  TEMPLATE_NEST_OVERFLOW: `Template literals nest deeper than the limit of ${MAX_TEMPLATES}`,
+  NESTING_TOO_DEEP: `Brackets nest deeper than the limit of ${MAX_DEPTH}`,
+  SOURCE_TOO_LARGE: `The source is longer than the limit of ${MAX_LENGTH} characters`,
+  UNSUPPORTED_ENCODING: 'The source is encoded as UTF-16, which Node cannot run; save it as UTF-8',
+};
+
+export type LexErrorCode = keyof typeof MESSAGES;
+
+/** The kernel's faults, by the number that it returns, less one. */
+export const FAULTS: LexErrorCode[] = [
+  'UNEXPECTED_PAREN',
+  'UNEXPECTED_BRACE',
+  'UNTERMINATED_STRING_LITERAL',
+  'UNTERMINATED_TEMPLATE_STRING',
+  'TEMPLATE_NEST_OVERFLOW',
+  'NESTING_TOO_DEEP',
+];
+
+/** The text is no CommonJS that the lexer can read. `line` and `column` start at 1. */
+export class LexError extends SyntaxError {
+  override readonly name = 'LexError';
+  readonly code: LexErrorCode;
+  readonly line: number;
+  readonly column: number;
+
+  constructor(code: LexErrorCode, line: number, column: number) {
+    super(`${MESSAGES[code]} (line ${line}, column ${column})`);
+    this.code = code;
+    this.line = line;
+    this.column = column;
+  }
+
+  /** Each entry point is bundled with its own copy of this class, so identity would be too strict. */
+  static override [Symbol.hasInstance](value: unknown): boolean {
+    return (value as Error | null | undefined)?.name === 'LexError';
+  }
+}
+
+export function lexErrorAt(code: LexErrorCode, text: string, position: number): LexError {
+  const lineEnds = /\r\n?|[\n\u2028\u2029]/g;
+  const before = text.slice(0, position);
+  let line = 1;
+  let lineStart = text.startsWith('\ufeff') && position > 0 ? 1 : 0;
+  while (lineEnds.test(before)) {
+    line++;
+    lineStart = lineEnds.lastIndex;
+  }
+  return new LexError(code, line, position - lineStart + 1);
+}
+
+export function isESMError(error: unknown): boolean {
+  return error instanceof LexError && error.code.startsWith('UNEXPECTED_ESM');
+}

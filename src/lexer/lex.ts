@@ -1,0 +1,101 @@
+// Runs the two stages over a text.
+
+import { sourceText } from './decode.js';
+import { readExtendedPatterns } from './extended-patterns.js';
+import { Findings } from './findings.js';
+import { readNodePatterns } from './node-patterns.js';
+import { scalarStageOne } from './scalar.js';
+import { simdStageOne } from './simd.js';
+import type { StageOne } from './stage-one.js';
+import { startTape, unusual } from './tape.js';
+
+export interface ParseOptions {
+  /** `'node'` finds exactly what Node's own lexer does. The default is `'extended'`. */
+  patterns?: 'extended' | 'node';
+}
+
+export interface ParseResult {
+  /** In source order, each name once. Lines start at 1. */
+  exports: { name: string; line: number }[];
+  reexports: { specifier: string; line: number }[];
+  /** False where the exports object goes where the lexer cannot follow. */
+  complete: boolean;
+}
+
+/** What the core needs besides the public result. */
+export interface Lexed extends ParseResult {
+  findings: Findings;
+  /** Whether Node's own lexers may read this text differently from `patterns: 'node'`. */
+  unusual: boolean;
+}
+
+let stageOne: StageOne | undefined;
+
+/** Fills the tape from `text` and calls `read`, which may use it until it returns. */
+export function withTape<T>(text: string, read: (stage: StageOne) => T, chosen?: StageOne): T {
+  stageOne ??= simdStageOne() ?? scalarStageOne;
+  const stage = chosen ?? stageOne;
+  startTape(text);
+  try {
+    stage.scan();
+    return read(stage);
+  } finally {
+    startTape('');
+    stage.release();
+  }
+}
+
+function withLines<T>(found: Map<string, number>, stage: StageOne, make: (key: string, line: number) => T): T[] {
+  const result: T[] = [];
+  let line = 1;
+  let counted = 0;
+  for (const entry of found) {
+    // An assignment inside a literal's value is found after the keys that follow it.
+    if (entry[1] < counted) return withLines(new Map([...found].sort((a, b) => a[1] - b[1])), stage, make);
+    line += stage.countLines(counted, entry[1]);
+    counted = entry[1];
+    result.push(make(entry[0], line));
+  }
+  return result;
+}
+
+const exportAt = (name: string, line: number): ParseResult['exports'][0] => ({ name, line });
+const reexportAt = (specifier: string, line: number): ParseResult['reexports'][0] => ({ specifier, line });
+
+function reader(readPatterns: (findings: Findings) => void): (stage: StageOne) => Lexed {
+  return (stage) => {
+    const findings = new Findings();
+    readPatterns(findings);
+    return {
+      exports: withLines(findings.names, stage, exportAt),
+      reexports: findings.reexports ? withLines(findings.reexports, stage, reexportAt) : [],
+      complete: findings.complete,
+      findings,
+      unusual,
+    };
+  };
+}
+
+const readExtended = reader(readExtendedPatterns);
+const readNode = reader(readNodePatterns);
+
+export function lex(source: string | Uint8Array, patterns: ParseOptions['patterns'], stage?: StageOne): Lexed {
+  return withTape(sourceText(source), patterns === 'node' ? readNode : readExtended, stage);
+}
+
+/** Finds the names that a CommonJS source exports, without running it. Throws a `LexError`. */
+export function parseCommonJS(source: string | Uint8Array, options?: ParseOptions): ParseResult {
+  const patterns = options?.patterns ?? 'extended';
+  if (patterns !== 'extended' && patterns !== 'node') {
+    throw Object.assign(new TypeError(`The option "patterns" must be 'extended' or 'node', not ${String(patterns)}`), {
+      code: 'ERR_CJS_NAMED_OPTION',
+    });
+  }
+  const { exports, reexports, complete } = lex(source, patterns);
+  return { exports, reexports, complete };
+}
+
+/** Node's patterns and the extended ones, from one scan. */
+export function lexBoth(text: string): [node: Lexed, extended: Lexed] {
+  return withTape(text, (stage) => [readNode(stage), readExtended(stage)]);
+}
