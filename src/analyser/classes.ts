@@ -1,0 +1,73 @@
+// Classes: their statics, prototypes and fields.
+
+import type { ESTree } from 'meriyah';
+import { construct, newClosure } from './calls.js';
+import { defineMember, evaluate, keyOf } from './expressions.js';
+import { force, machine, write } from './machine.js';
+import { forEachTarget, get, newFunction } from './objects.js';
+import { Scope } from './scope.js';
+import { runBody } from './statements.js';
+import { type Closure, Fn, type Obj, UNKNOWN, type Value } from './values.js';
+
+function scopeWithThis(outer: Scope, self: Value): Scope {
+  const scope = new Scope(outer);
+  scope.declare('this', self);
+  return scope;
+}
+
+function defineField(target: Value, key: Value, field: ESTree.PropertyDefinition, scope: Scope): void {
+  const value = field.value ? evaluate(field.value, scopeWithThis(scope, target)) : undefined;
+  machine.position = field.start ?? 0;
+  forEachTarget(target, value, (object) => defineMember(object, key, 'init', value, true));
+}
+
+export function initialiseFields(type: Fn, instance: Value): void {
+  const { fields = [], scope, chunk } = type.closure as Closure;
+  const outer = machine.chunk;
+  machine.chunk = chunk;
+  for (const [key, field] of fields) defineField(instance, key, field, scope);
+  machine.chunk = outer;
+}
+
+export function evaluateClass(node: ESTree.ClassDeclaration | ESTree.ClassExpression, outer: Scope): Fn {
+  const type = newFunction();
+  const scope = new Scope(outer);
+  if (node.id) scope.declare(node.id.name, type);
+  const closure: Closure = { node: undefined, scope, chunk: machine.chunk as Closure['chunk'], fields: [] };
+  type.closure = closure;
+  const prototype = get(type, 'prototype') as Obj;
+  closure.home = prototype;
+  if (node.superClass) {
+    closure.isDerived = true;
+    type.prototype = evaluate(node.superClass, outer);
+    prototype.prototype = type.prototype === null ? null : get(type.prototype, 'prototype');
+  }
+
+  // Static fields and blocks run once all methods are there.
+  const statics: (() => void)[] = [];
+  for (const member of node.body.body as ESTree.Node[]) {
+    if (member.type === 'StaticBlock') statics.push(() => runBody(member.body, scopeWithThis(scope, type)));
+    else if (member.type === 'PropertyDefinition') {
+      const key = keyOf(member, scope);
+      if (member.static) statics.push(() => defineField(type, key, member, scope));
+      else closure.fields?.push([key, member]);
+    } else if (member.type === 'MethodDefinition') {
+      const home = member.static ? type : prototype;
+      machine.position = member.start ?? 0;
+      if (member.kind === 'constructor') closure.node = member.value;
+      else defineMember(home, keyOf(member, scope), member.kind, newClosure(member.value, scope, home), false);
+    }
+  }
+  for (const run of statics) run();
+  return type;
+}
+
+/** `super(…)`: the base class makes `this`, then the fields go on it. */
+export function callSuper(args: Value[], scope: Scope): Value {
+  const type = scope.find('class')?.value;
+  const self = scope.find('this');
+  if (!(type instanceof Fn) || !self) return UNKNOWN;
+  write(self, construct(force(type.prototype, false), args, scope.find('new.target')?.value));
+  initialiseFields(type, self.value);
+  return self.value;
+}

@@ -1,0 +1,117 @@
+// Conditions and operators.
+
+import { force, join } from './machine.js';
+import { has } from './objects.js';
+import { Fn, isPrimitive, Lazy, Obj, optionsOf, type Primitive, SCALAR, UNKNOWN, Union, type Value } from './values.js';
+
+const MAX_STRING_LENGTH = 100_000;
+
+/** The answer that every option of a value gives, if they agree. */
+function agreed<T>(value: Value, ask: (option: Value) => T | undefined): T | undefined {
+  const forced = force(value, false);
+  if (!(forced instanceof Union)) return ask(forced);
+  const answer = ask(forced.options[0]);
+  return forced.options.every((option) => ask(option) === answer) ? answer : undefined;
+}
+
+const truthOfOption = (option: Value): boolean | undefined =>
+  isPrimitive(option) ? !!option : option instanceof Obj || undefined;
+
+const isOptionNullish = (option: Value): boolean | undefined =>
+  isPrimitive(option) || option instanceof Obj ? option == null : undefined;
+
+export const truthOf = (value: Value): boolean | undefined => agreed(value, truthOfOption);
+export const isNullish = (value: Value): boolean | undefined => agreed(value, isOptionNullish);
+
+/** The options of the left side that are the result of `&&`, `||` or `??`. */
+export function shortCircuited(left: Value, operator: string): Value {
+  const kept = optionsOf(force(left, false)).flatMap((option) => {
+    if (operator === '??') return option == null ? [] : [option];
+    const truth = truthOfOption(option);
+    if (operator === '||') return truth === false ? [] : [option];
+    return truth ? [] : [truth === false ? option : SCALAR];
+  });
+  return kept.length > 0 ? kept.reduce(join) : left;
+}
+
+export function typeOf(value: Value): Value {
+  const ask = (option: Value): string | undefined => {
+    if (option instanceof Obj) return option instanceof Fn ? 'function' : 'object';
+    return isPrimitive(option) ? typeof option : undefined;
+  };
+  return agreed(value, ask) ?? SCALAR;
+}
+
+function equals(left: Value, right: Value, isLoose: boolean): boolean | undefined {
+  return agreed(left, (a) =>
+    agreed(right, (b) => {
+      if (a === UNKNOWN || b === UNKNOWN || a instanceof Lazy || b instanceof Lazy) return undefined;
+      if (isLoose && (a == null || b == null) && a !== SCALAR && b !== SCALAR) return a == null && b == null;
+      // biome-ignore lint/suspicious/noDoubleEquals: this is the analysed program's ==
+      if (isPrimitive(a) && isPrimitive(b)) return isLoose ? a == b : a === b;
+      if (a instanceof Obj && b instanceof Obj) return a === b;
+      return !isLoose && (a instanceof Obj || b instanceof Obj) ? false : undefined;
+    }),
+  );
+}
+
+function isInstance(value: Value, type: Value): Value {
+  const prototype =
+    type instanceof Fn ? (type.real ?? type.closure) && type.properties.get('prototype')?.value : UNKNOWN;
+  if (isPrimitive(value)) return false;
+  let holder: Value = value;
+  for (let depth = 0; holder instanceof Obj && depth < 32; depth++) {
+    holder = holder.prototype;
+    if (
+      holder === prototype ||
+      (holder instanceof Obj && holder.real && holder.real === (type as Fn)?.real?.['prototype' as never])
+    )
+      return true;
+  }
+  return holder === null && type instanceof Fn ? false : SCALAR;
+}
+
+const ARITHMETIC: Record<string, (a: number, b: number) => Primitive> = {
+  '+': (a, b) => a + b,
+  '-': (a, b) => a - b,
+  '*': (a, b) => a * b,
+  '/': (a, b) => a / b,
+  '%': (a, b) => a % b,
+  '**': (a, b) => a ** b,
+  '<': (a, b) => a < b,
+  '>': (a, b) => a > b,
+  '<=': (a, b) => a <= b,
+  '>=': (a, b) => a >= b,
+  '&': (a, b) => a & b,
+  '|': (a, b) => a | b,
+  '^': (a, b) => a ^ b,
+  '<<': (a, b) => a << b,
+  '>>': (a, b) => a >> b,
+  '>>>': (a, b) => a >>> b,
+};
+
+const isPlain = (value: Value): boolean => isPrimitive(value) && typeof value !== 'symbol' && typeof value !== 'bigint';
+
+export function binary(operator: string, left: Value, right: Value): Value {
+  if (operator === 'in') return has(right, left, false);
+  if (operator === 'instanceof') return isInstance(force(left, false), force(right, false));
+  const compute = ARITHMETIC[operator];
+  if (!compute) {
+    const isEqual = equals(left, right, operator.length === 2);
+    return isEqual === undefined ? SCALAR : isEqual === (operator[0] === '=');
+  }
+  if (!isPlain(left) || !isPlain(right)) return SCALAR;
+  const result = compute(left as number, right as number);
+  return typeof result === 'string' && result.length > MAX_STRING_LENGTH ? SCALAR : result;
+}
+
+export function unary(operator: string, value: Value): Value {
+  if (operator === 'void') return undefined;
+  if (operator === 'typeof') return typeOf(value);
+  if (operator === '!') {
+    const truth = truthOf(value);
+    return truth === undefined ? SCALAR : !truth;
+  }
+  if (!isPlain(value)) return SCALAR;
+  return operator === '~' ? ~Number(value) : operator === '-' ? -Number(value) : Number(value);
+}
