@@ -1,0 +1,31 @@
+// 'cjs-named'
+
+import type { ListingOptions } from './options.js';
+import { loadPart } from './parts.js';
+import type { StubOptions } from './stubs.js';
+
+export { LexError, type LexErrorCode } from './lexer/errors.js';
+export { type ParseOptions, type ParseResult, parseCommonJS } from './lexer/lex.js';
+export { isCJSModule } from './markers.js';
+export type { ListingOptions, Options } from './options.js';
+export type { StubOptions };
+
+/**
+ * The names that a CommonJS file exports, with those of the modules that it re-exports. The file is not run,
+ * unless `evaluate` allows that. `complete` is a promise that no own name is missing.
+ */
+export function exportsOf(file: string | URL, options?: ListingOptions): { names: string[]; complete: boolean } {
+  const { names, complete } = loadPart('listing').exportsOf(file, options);
+  // A copy, so that under Jest the array is of the caller's realm.
+  return { names: [...names], complete };
+}
+
+/** The text of an ES module at `stubPath` that wraps the CommonJS file `entry`. */
+export async function createESMStub(entry: string, stubPath: string, options?: StubOptions): Promise<string> {
+  return loadPart('stubs').createESMStub(entry, stubPath, options);
+}
+
+/** Writes such a module under the `node_modules/.cache` of the entry's package, and returns its path. */
+export async function writeESMStub(entry: string, options?: StubOptions): Promise<string> {
+  return loadPart('stubs').writeESMStub(entry, options);
+}

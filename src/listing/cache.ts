@@ -1,0 +1,111 @@
+// Results on disk. Whatever is wrong with the cache costs time and nothing else, and it is safe to delete.
+//
+// An entry is one JSON file. It holds our version, the question, a hash of each file that the answer depends on,
+// and each resolution that led to them. A file whose stamp is unchanged is not hashed again.
+
+import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { debug } from '../log.js';
+import { foldersUp } from '../packages.js';
+import { type Files, type Resolution, stampOf } from './files.js';
+
+/** The package's version and a hash of its source, put in by the build. */
+declare const BUILD_ID: string;
+
+interface Entry<T> {
+  version: string;
+  question: string;
+  files: [path: string, stamp: string, hash: string][];
+  resolutions: Resolution[];
+  answer: T;
+}
+
+const hashOf = (bytes: Buffer): string => process.getBuiltinModule('node:crypto').hash('sha1', bytes, 'base64');
+
+/** FNV-1a. It only names files; loading node:crypto for that would take longer than a whole hit. */
+function quickHash(text: string): string {
+  let hash = 0x811c9dc5;
+  for (let at = 0; at < text.length; at++) hash = Math.imul(hash ^ text.charCodeAt(at), 0x01000193);
+  return (hash >>> 0).toString(16).padStart(8, '0');
+}
+
+/** The cache of the project around the working folder, or else around the file. */
+export function cacheFolder(choice: boolean | string | undefined, file: string): string | undefined {
+  if (typeof choice === 'string') return choice;
+  if (choice === false) return undefined;
+  for (const start of [process.cwd(), dirname(file).replace(/[\\/]node_modules(?:[\\/].*)?$/s, '')]) {
+    for (const folder of foldersUp(start)) {
+      if (existsSync(join(folder, 'node_modules'))) return join(folder, 'node_modules', '.cache', 'cjs-named');
+    }
+  }
+  return undefined;
+}
+
+/** Writes a file so that no reader ever sees a part of it. */
+export function writeAtomically(path: string, text: string): void {
+  const temporary = `${path}.${process.pid}-${Math.random().toString(36).slice(2)}.tmp`;
+  mkdirSync(dirname(path), { recursive: true });
+  try {
+    writeFileSync(temporary, text);
+    renameSync(temporary, path);
+  } catch (error) {
+    rmSync(temporary, { force: true });
+    throw error;
+  }
+}
+
+export class CacheSlot<T> {
+  private readonly path: string;
+  private readonly question: string;
+
+  constructor(folder: string, question: unknown[]) {
+    this.question = JSON.stringify(question);
+    this.path = join(folder, `${quickHash(this.question)}.json`);
+  }
+
+  /** The stored answer, unless anything that it depends on has changed. */
+  read(files: Files): T | undefined {
+    try {
+      if (!existsSync(this.path)) return undefined;
+      const text = readFileSync(this.path, 'utf8');
+      const entry: Entry<T> = JSON.parse(text);
+      if (entry.version !== BUILD_ID || entry.question !== this.question) return undefined;
+      const answer = entry.answer as T & { names: unknown };
+      if (!Array.isArray(answer.names)) return undefined;
+      let hasNewStamps = false;
+      for (const file of entry.files) {
+        const stamp = stampOf(file[0]);
+        if (stamp !== '' && stamp === file[1]) continue;
+        if (hashOf(readFileSync(file[0])) !== file[2]) return undefined;
+        hasNewStamps ||= stamp !== '';
+        file[1] = stamp;
+      }
+      for (const [specifier, from, kind, target] of entry.resolutions) {
+        if ((files.resolver(specifier, from, kind) ?? null) !== target) return undefined;
+      }
+      if (hasNewStamps) this.store(entry);
+      return answer;
+    } catch (error) {
+      debug?.(`cache entry ${this.path} is not used: ${error}`);
+      return undefined;
+    }
+  }
+
+  write(answer: T, files: Files): void {
+    this.store({
+      version: BUILD_ID,
+      question: this.question,
+      files: [...files.contents].map(([path, { stamp, bytes }]) => [path, stamp, hashOf(bytes)]),
+      resolutions: [...files.resolutions.values()],
+      answer,
+    });
+  }
+
+  private store(entry: Entry<T>): void {
+    try {
+      writeAtomically(this.path, JSON.stringify(entry));
+    } catch (error) {
+      debug?.(`cache entry ${this.path} is not written: ${error}`);
+    }
+  }
+}

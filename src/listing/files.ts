@@ -1,0 +1,81 @@
+// The files and resolutions that one question touches: read once, and remembered for the cache.
+
+import { readFileSync, statSync } from 'node:fs';
+import { createRequire, isBuiltin } from 'node:module';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import { sourceText } from '../lexer/decode.js';
+import { skippableSpans } from '../lexer/skippable.js';
+import { loadPart } from '../parts.js';
+import { type Facts, factsOf } from './facts.js';
+
+export type RequestKind = 'require' | 'import';
+
+/** Gives the path of a file or the `node:` name of a built-in module; nothing for a target that is missing. */
+export type Resolver = (specifier: string, from: string, kind: RequestKind) => string | undefined;
+
+export type Resolution = [specifier: string, from: string, kind: RequestKind, target: string | null];
+
+export const resolveAsNode: Resolver = (specifier, from, kind) => {
+  try {
+    if (isBuiltin(specifier)) return specifier.replace(/^(?:node:)?/, 'node:');
+    if (kind === 'require') return createRequire(from).resolve(specifier);
+    return fileURLToPath(loadPart('resolver').resolveImport(specifier, pathToFileURL(from).href));
+  } catch {
+    return undefined;
+  }
+};
+
+/** A file that changed less long ago could change again within one tick of its file system's clock. */
+const SETTLED_MS = 2500;
+
+/** Changes whenever the file does. Empty where the file is too fresh for that to be certain. */
+export function stampOf(path: string): string {
+  const { size, mtimeMs, ctimeMs, ino } = statSync(path);
+  return Date.now() - Math.max(mtimeMs, ctimeMs) < SETTLED_MS ? '' : `${size}:${mtimeMs}:${ctimeMs}:${ino}`;
+}
+
+export class Files {
+  readonly contents = new Map<string, { stamp: string; bytes: Buffer; text?: string; facts?: Facts }>();
+  readonly resolutions = new Map<string, Resolution>();
+  readonly resolver: Resolver;
+
+  constructor(resolver: Resolver = resolveAsNode) {
+    this.resolver = resolver;
+  }
+
+  /** Throws where the file cannot be read. */
+  read(path: string): NonNullable<ReturnType<Files['contents']['get']>> {
+    let content = this.contents.get(path);
+    if (!content) {
+      content = { stamp: stampOf(path), bytes: readFileSync(path) };
+      this.contents.set(path, content);
+    }
+    return content;
+  }
+
+  text(path: string): string {
+    const content = this.read(path);
+    content.text ??= sourceText(content.bytes);
+    return content.text;
+  }
+
+  facts(path: string): Facts {
+    const content = this.read(path);
+    content.facts ??= factsOf(path, () => this.text(path));
+    return content.facts;
+  }
+
+  skippableSpans(path: string): number[] {
+    return skippableSpans(this.text(path));
+  }
+
+  resolve(specifier: string, from: string, kind: RequestKind = 'require'): string | undefined {
+    const key = `${kind}\0${from}\0${specifier}`;
+    let resolution = this.resolutions.get(key);
+    if (!resolution) {
+      resolution = [specifier, from, kind, this.resolver(specifier, from, kind) ?? null];
+      this.resolutions.set(key, resolution);
+    }
+    return resolution[3] ?? undefined;
+  }
+}

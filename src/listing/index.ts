@@ -1,0 +1,92 @@
+// The whole list of a module's names: the lexer, then the analyser, then, where allowed, an evaluation.
+
+import { realpathSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { codedError, messageOf } from '../errors.js';
+import { LexError } from '../lexer/errors.js';
+import { debug, warnOnce } from '../log.js';
+import { checkOptions, type ListingOptions } from '../options.js';
+import { appliesTo } from '../packages.js';
+import { loadPart } from '../parts.js';
+import { CacheSlot, cacheFolder } from './cache.js';
+import { Files, type Resolver } from './files.js';
+import { ExportGraph } from './graph.js';
+import type { Listing } from './listing.js';
+import { nodeNames } from './node-names.js';
+
+/** What an adapter knows of the place where the module will run. */
+export interface Surroundings {
+  resolver?: Resolver;
+  /** Whether `window` and its kin may exist. */
+  mayBeBrowser?: boolean;
+  /** Whether the analyser is asked which getters throw. */
+  probesGetters?: boolean;
+  /** Whether an evaluation that fails for want of `window` is tried again in a simulated browser. */
+  simulatesBrowser?: boolean;
+}
+
+/** Lists the names of the module at an absolute path. Throws where that file cannot be read or lexed. */
+export function listExports(path: string, options: ListingOptions, surroundings: Surroundings = {}): Listing {
+  const files = new Files(surroundings.resolver);
+  const { mayBeBrowser = false, probesGetters = false } = surroundings;
+  const settings = { nodeEnv: options.nodeEnv ?? process.env.NODE_ENV, mayBeBrowser, probesGetters };
+  const evaluates = appliesTo(options.evaluate, path);
+  const folder = cacheFolder(options.cache, path);
+  const question = [path, settings, evaluates, !!surroundings.simulatesBrowser, process.version, process.platform];
+  const slot = folder === undefined ? undefined : new CacheSlot<Listing>(folder, question);
+  const stored = slot?.read(files);
+  if (stored) {
+    debug?.(`${path}: ${stored.names.length} names from the cache`);
+    return stored;
+  }
+
+  const graph = new ExportGraph(files, settings);
+  const names = graph.namesOf(path);
+  let listing: Listing = { ...names, format: files.facts(path).format, node: nodeNames(path, files), files: [] };
+  let isWorthStoring = graph.usedAnalyser;
+  if (evaluates && !listing.complete && listing.format !== 'module') {
+    const limits = { ...settings, timeout: options.evaluateTimeout, simulatesBrowser: surroundings.simulatesBrowser };
+    listing = loadPart('evaluation').withEvaluation(listing, path, files, limits);
+    isWorthStoring = listing.complete;
+  }
+  listing.files = [...files.contents.keys()];
+  debug?.(`${path}: ${listing.names.length} names, ${listing.complete ? 'complete' : 'incomplete'}`);
+  if (isWorthStoring) slot?.write(listing, files);
+  return listing;
+}
+
+/** The real path of a file that the user named, or an error that says what is wrong with it. */
+export function existingFile(file: string | URL): string {
+  if (typeof file !== 'string' && typeof file?.href !== 'string') {
+    throw codedError('ERR_INVALID_ARG_TYPE', `The file must be a path or a file: URL, not ${typeof file}`, TypeError);
+  }
+  const path = typeof file === 'string' && !file.startsWith('file:') ? resolve(file) : fileURLToPath(String(file));
+  try {
+    return realpathSync(path);
+  } catch (error) {
+    throw codedError((error as { code: string }).code, `Cannot read ${path}: ${messageOf(error)}`);
+  }
+}
+
+/** `listExports` for a file that the user named: an error names that file. */
+export function listNamedFile(path: string, options: ListingOptions, surroundings?: Surroundings): Listing {
+  try {
+    return listExports(path, options, surroundings);
+  } catch (error) {
+    if (!(error instanceof LexError)) {
+      throw codedError(
+        (error as { code?: string }).code ?? 'ERR_CJS_NAMED_UNREADABLE',
+        `Cannot read ${path}: ${messageOf(error)}`,
+      );
+    }
+    error.message += ` in ${path}`;
+    throw error;
+  }
+}
+
+export function exportsOf(file: string | URL, options?: ListingOptions): { names: string[]; complete: boolean } {
+  const { names, complete, warning } = listNamedFile(existingFile(file), checkOptions(options, 'exportsOf()'));
+  if (warning) warnOnce(warning);
+  return { names: names.map(({ name }) => name), complete };
+}

@@ -1,0 +1,25 @@
+// Every check of Node's version. Each feature lists the first release of each line that has it; all later lines do.
+
+const FEATURES = {
+  /** Before these, a pass-through `load` hook takes `require.cache` from imported CommonJS, and breaks `require(esm)`. */
+  soundSyncHooks: ['22.22.3', '24.11.1', '25.1.0'],
+  /** The imports of an ES module that is loaded by `require()` go through `module.register` hooks. */
+  hooksBelowRequire: ['22.15.0', '23.5.0'],
+  /**
+   * The module loader links synchronously. While it does, it files a module under its URL alone, whatever its
+   * `type` attribute. It also hands the same attributes object to every resolve that imports nothing.
+   */
+  synchronousLinking: ['24.12.0', '25.2.0'],
+  /** The namespace of a CommonJS module has a "module.exports" key. */
+  moduleExportsKey: ['23.1.0'],
+  /** `node:vm` can link and run ES modules synchronously, which lets Jest `require()` them. */
+  syncVMModules: ['22.21.0', '24.9.0'],
+};
+
+export function nodeHas(feature: keyof typeof FEATURES, version: string = process.versions.node): boolean {
+  const [major, minor, patch] = version.split('.').map((part) => Number.parseInt(part, 10));
+  const firsts = FEATURES[feature].map((first) => first.split('.').map(Number));
+  const first = firsts.find(([line]) => line === major);
+  if (!first) return major > firsts[firsts.length - 1][0];
+  return minor > first[1] || (minor === first[1] && patch >= first[2]);
+}

@@ -1,0 +1,105 @@
+// The options that every adapter takes, from its caller or from the "cjs-named" key of the app's package.json.
+
+import { join, resolve } from 'node:path';
+import { codedError, messageOf } from './errors.js';
+import { foldersUp, manifestText } from './packages.js';
+
+/** How the whole list of a module's names is found. */
+export interface ListingOptions {
+  /** Requires in a child process what stays incomplete: for all packages, or the listed ones. Default: false. */
+  evaluate?: boolean | readonly string[];
+  /** How long that process may take, in milliseconds. Default: 10000. */
+  evaluateTimeout?: number;
+  /** The value of `process.env.NODE_ENV` that picks among a module's branches. Default: the real one. */
+  nodeEnv?: string;
+  /** A folder for the cache, or false for none. Default: node_modules/.cache/cjs-named. */
+  cache?: boolean | string;
+}
+
+export interface Options extends ListingOptions {
+  /**
+   * With `'bundler'`, or for the listed packages, the default import of a module whose `__esModule` is true
+   * is its `exports.default`. Default: `'node'`, where it is always `module.exports`.
+   */
+  interop?: 'node' | 'bundler' | readonly string[];
+  /** What importing an absent name gives. Default: `'error'`. */
+  missing?: 'error' | 'undefined';
+}
+
+export type Rule = [expected: string, accepts: (value: unknown) => boolean];
+
+export const isNameList = (value: unknown): boolean =>
+  Array.isArray(value) && value.every((item) => typeof item === 'string' && item !== '');
+
+const RULES: Record<keyof Options, Rule> = {
+  cache: ['true, false or a folder', (value) => typeof value === 'boolean' || (typeof value === 'string' && !!value)],
+  evaluate: ['true, false or a list of package names', (value) => typeof value === 'boolean' || isNameList(value)],
+  evaluateTimeout: ['a whole number of milliseconds above 0', (value) => Number.isInteger(value) && Number(value) > 0],
+  interop: [
+    "'node', 'bundler' or a list of package names",
+    (value) => value === 'node' || value === 'bundler' || isNameList(value),
+  ],
+  missing: ["'error' or 'undefined'", (value) => value === 'error' || value === 'undefined'],
+  nodeEnv: ['a string', (value) => typeof value === 'string'],
+};
+
+const optionError = (message: string): Error => codedError('ERR_CJS_NAMED_OPTION', message, TypeError);
+
+const show = (value: unknown): string =>
+  typeof value === 'object' || typeof value === 'string' ? JSON.stringify(value) : String(value);
+
+/** Returns the options that are set, or throws an error that names the wrong one. */
+export function checkOptions<T extends Options>(given: T | undefined, where: string, extra?: Record<string, Rule>): T {
+  if (given === undefined) return {} as T;
+  if (typeof given !== 'object' || given === null || Array.isArray(given)) {
+    throw optionError(`The cjs-named options in ${where} must be an object, not ${show(given)}`);
+  }
+  const rules: Record<string, Rule> = { ...RULES, ...extra };
+  const entries = Object.entries(given).filter(([, value]) => value !== undefined);
+  for (const [key, value] of entries) {
+    if (!Object.hasOwn(rules, key)) {
+      throw optionError(
+        `Unknown cjs-named option "${key}" in ${where}. The options are ${Object.keys(rules).join(', ')}`,
+      );
+    }
+    const [expected, accepts] = rules[key];
+    if (!accepts(value))
+      throw optionError(`The cjs-named option "${key}" in ${where} must be ${expected}, not ${show(value)}`);
+  }
+  return Object.fromEntries(entries) as T;
+}
+
+/** The options in the nearest package.json that has any, from `start` upwards. */
+function packageOptions(start: string): Options {
+  for (const folder of foldersUp(resolve(start))) {
+    let text: string | undefined;
+    try {
+      text = manifestText(folder);
+    } catch {
+      // A folder that may not be read, as under Node's permission model, ends the search.
+      break;
+    }
+    if (!text?.includes('"cjs-named"')) continue;
+    const path = join(folder, 'package.json');
+    let given: Options | undefined;
+    try {
+      given = JSON.parse(text)['cjs-named'];
+    } catch (error) {
+      throw optionError(`Cannot read the cjs-named options in ${path}: ${messageOf(error)}`);
+    }
+    if (given === undefined) continue;
+    const options = checkOptions(given, path);
+    return typeof options.cache === 'string' ? { ...options, cache: resolve(folder, options.cache) } : options;
+  }
+  return {};
+}
+
+/** The caller's options over those in the app's package.json. */
+export function appOptions<T extends Options>(
+  folder: string,
+  given: T | undefined,
+  where: string,
+  extra?: Record<string, Rule>,
+): T {
+  return { ...packageOptions(folder), ...checkOptions(given, where, extra) };
+}

@@ -1,0 +1,82 @@
+// ES modules that wrap a CommonJS entry and export its names.
+
+import { existsSync } from 'node:fs';
+import { dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { codedError } from './errors.js';
+import { writeAtomically } from './listing/cache.js';
+import { existingFile, listNamedFile } from './listing/index.js';
+import type { Listing } from './listing/listing.js';
+import { warnOnce } from './log.js';
+import { appOptions, type ListingOptions, type Rule } from './options.js';
+import { foldersUp } from './packages.js';
+import { namedExportsSource, wrappedNames } from './wrapper.js';
+
+export interface StubOptions extends ListingOptions {
+  /** Whether reserved words such as `delete` are exported. Default: true. */
+  reservedWords?: boolean;
+}
+
+const STUB_RULES: Record<string, Rule> = { reservedWords: ['true or false', (value) => typeof value === 'boolean'] };
+
+const RESERVED_WORDS = new Set(
+  `arguments await break case catch class const continue debugger delete do else enum eval export extends false finally
+  for function if implements import in instanceof interface let new null package private protected public return static
+  super switch this throw true try typeof var void while with yield`.split(/\s+/),
+);
+
+/** A relative specifier with forward slashes, in which `#`, `?` and `%` stay part of the path. */
+function specifierOf(entry: string, stubPath: string): string {
+  const path = relative(dirname(stubPath), entry);
+  // On Windows no relative path leads to another drive.
+  if (isAbsolute(path)) return pathToFileURL(entry).href;
+  const escaped = path.split(sep).map((part) => part.replace(/[%#?\\\t\n\r]/g, encodeURIComponent));
+  return (escaped[0] === '..' ? escaped : ['.', ...escaped]).join('/');
+}
+
+function stubSource(specifier: string, listing: Listing, keepsReservedWords: boolean): string {
+  const from = JSON.stringify(specifier);
+  const has = (wanted: string): boolean => listing.names.some(({ name }) => name === wanted);
+  if (listing.format === 'module')
+    return `export * from ${from};\n${has('default') ? `export { default } from ${from};\n` : ''}`;
+  if (listing.isEmpty) return `import ${from};\nexport {};\n`;
+
+  const names = wrappedNames(listing).filter((name) => keepsReservedWords || !RESERVED_WORDS.has(name));
+  const attributes = listing.format === 'json' ? ' with { type: "json" }' : '';
+  // Node's default import is the exports object. For a module with __esModule, a bundler's may be its default.
+  const head = has('__esModule')
+    ? `import * as entry from ${from}${attributes};\nconst exported = entry.default?.__esModule || !entry.__esModule ? entry.default : entry;\n`
+    : `import exported from ${from}${attributes};\n`;
+  const mayHaveDefault = has('default') || !listing.complete;
+  const value = mayHaveDefault
+    ? 'Object.hasOwn(Object(exported), "default") ? exported.default : exported'
+    : 'exported';
+  return `${head}${namedExportsSource(names)}export default ${value};\n`;
+}
+
+/** The real path that a file has or will have: Node resolves a stub's import from there. */
+function realPathToBe(path: string): string {
+  for (const folder of foldersUp(dirname(path)))
+    if (existsSync(folder)) return join(existingFile(folder), relative(folder, path));
+  return path;
+}
+
+export async function createESMStub(entry: string, stubPath: string, given?: StubOptions): Promise<string> {
+  if (typeof stubPath !== 'string') {
+    throw codedError('ERR_INVALID_ARG_TYPE', 'createESMStub() needs the path that the stub will have', TypeError);
+  }
+  const path = existingFile(entry);
+  const options = { evaluate: true, ...appOptions(process.cwd(), given, 'the stub options', STUB_RULES) };
+  const listing = listNamedFile(path, options, { simulatesBrowser: true });
+  if (listing.warning) warnOnce(listing.warning);
+  return stubSource(specifierOf(path, realPathToBe(resolve(stubPath))), listing, options.reservedWords ?? true);
+}
+
+export async function writeESMStub(entry: string, options?: StubOptions): Promise<string> {
+  const path = existingFile(entry);
+  const root =
+    [...foldersUp(dirname(path))].find((folder) => existsSync(join(folder, 'package.json'))) ?? dirname(path);
+  const stubPath = join(root, 'node_modules', '.cache', 'cjs-named', 'stubs', `${relative(root, path)}.mjs`);
+  writeAtomically(stubPath, await createESMStub(path, stubPath, options));
+  return stubPath;
+}
