@@ -1,0 +1,84 @@
+// What `require()` of an ES module needs: the `__cjsUnwrapDefault` marker, and facades where hooks do not reach.
+//
+// A wrapper around `Module._load`, `_extensions` or `_compile` would add its frames to every stack trace of
+// CommonJS code. A getter for `_compile` learns of each module as well, and has returned before the module runs.
+
+import { readFileSync } from 'node:fs';
+import Module from 'node:module';
+import { dirname } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { types } from 'node:util';
+import { debug } from '../../src/log.js';
+import { requiredValue } from '../../src/markers.js';
+import { nodeHas } from '../../src/node-versions.js';
+import type { Options } from '../../src/options.js';
+import { isInNodeModules, packageType } from '../../src/packages.js';
+import { loadPart } from '../../src/parts.js';
+
+type Compile = (this: Module, text: string, filename: string, ...rest: unknown[]) => unknown;
+
+const IMPORT_STATEMENT = /^\s*(?:import|export)\b[^;]*?\bfrom\s*["']/m;
+
+function setOwn(holder: object, key: string, value: unknown): void {
+  Object.defineProperty(holder, key, { value, writable: true, enumerable: true, configurable: true });
+}
+
+/** Node reads `exports` before it runs CommonJS, and writes it after it has run an ES module. Either ends this. */
+function unwrapOnceLoaded(module: Module): void {
+  const property = Object.getOwnPropertyDescriptor(module, 'exports');
+  if (!property?.configurable || !property.writable) return;
+  Object.defineProperty(module, 'exports', {
+    get() {
+      setOwn(module, 'exports', property.value);
+      return property.value;
+    },
+    set(value) {
+      const isMarked = types.isModuleNamespaceObject(value) && !('module.exports' in value);
+      setOwn(module, 'exports', isMarked ? requiredValue(value) : value);
+    },
+  });
+}
+
+/** An installed `.js` file without a "type" is taken for CommonJS: reading each one twice would slow every start. */
+function isESModule(filename: string): boolean {
+  if (!filename.endsWith('.js')) return filename.endsWith('.mjs');
+  const type = packageType(dirname(filename));
+  if (type !== undefined || isInNodeModules(filename)) return type === 'module';
+  return IMPORT_STATEMENT.test(readFileSync(filename, 'utf8'));
+}
+
+function withFacades(compile: Compile, filename: string, currentOptions: () => Options): Compile {
+  try {
+    if (!isESModule(filename)) return compile;
+  } catch {
+    return compile;
+  }
+  return function (text, ...rest) {
+    let linked = text;
+    try {
+      linked = loadPart('linker').linkByRewriting(text, pathToFileURL(filename).href, currentOptions());
+    } catch (error) {
+      debug?.(`the required ${filename} is left to Node after ${error}`);
+    }
+    return compile.call(this, linked, ...rest);
+  };
+}
+
+export function hookRequire(currentOptions: () => Options): void {
+  const prototype = Module.prototype as Module & { _compile: Compile };
+  const rewrites = !nodeHas('hooksBelowRequire');
+  let compile = prototype._compile;
+  Object.defineProperty(prototype, '_compile', {
+    enumerable: true,
+    configurable: true,
+    get(this: Module): Compile {
+      if (this === prototype || this.loaded || !this.filename) return compile;
+      unwrapOnceLoaded(this);
+      return rewrites ? withFacades(compile, this.filename, currentOptions) : compile;
+    },
+    set(this: Module, value: Compile) {
+      if (this === prototype) compile = value;
+      else setOwn(this, '_compile', value);
+    },
+  });
+}

@@ -1,0 +1,5 @@
+// 'cjs-named/register'
+
+import { register } from './node/install.js';
+
+register();
