@@ -1,0 +1,112 @@
+// The edits that one Jest project's files get before and after the inner transformer.
+
+import { isBuiltin } from 'node:module';
+import { Files } from '../src/listing/files.js';
+import {
+  COMPILED_MODULE_TAG,
+  isMarkedModule,
+  mayCarryMarker,
+  unwrappingRequireSource,
+  withoutESModuleExport,
+  withUnwrappingCalls,
+} from '../src/marked-modules.js';
+import type { Options } from '../src/options.js';
+import { isInNodeModules } from '../src/packages.js';
+import { type RequireCall, requireCalls } from '../src/require-calls.js';
+import { type JestHost, jestHost, type ProjectConfig } from './host.js';
+import { JestImports } from './imports.js';
+
+export interface Job {
+  text: string;
+  path: string;
+  /** Whether the inner transformer runs on it. */
+  isCompiled: boolean;
+  /** Whether Jest loads it as an ES module. */
+  isModule: boolean;
+  /** Whether Jest runs with ES modules at all. */
+  isESMMode: boolean;
+}
+
+/** Jest reads a trailing source map comment itself, so that stays last. */
+const SOURCE_MAP_COMMENT = /\n\/\/# sourceMappingURL=\S+\s*$/;
+
+export class Project {
+  private readonly config: ProjectConfig;
+  private readonly options: Options;
+  private readonly compilesPackages: boolean;
+  private knownHost: JestHost | undefined;
+  private knownImports: JestImports | undefined;
+  private readonly marked = new Map<string, boolean>();
+
+  constructor(config: ProjectConfig, options: Options, compilesPackages: boolean) {
+    this.config = config;
+    this.options = options;
+    this.compilesPackages = compilesPackages;
+  }
+
+  private get host(): JestHost {
+    this.knownHost ??= jestHost(this.config);
+    return this.knownHost;
+  }
+
+  private get imports(): JestImports {
+    this.knownImports ??= new JestImports(this.host, this.config, this.options);
+    return this.knownImports;
+  }
+
+  private isMarked(specifier: string, from: string): boolean {
+    const path = this.host.resolver(specifier, from, 'require');
+    if (path === undefined || !/\.[cm]?[jt]sx?$/.test(path)) return false;
+    try {
+      if (!this.marked.has(path)) this.marked.set(path, isMarkedModule(path, new Files(this.host.resolver)));
+    } catch {
+      this.marked.set(path, false);
+    }
+    return this.marked.get(path) as boolean;
+  }
+
+  /** The `require()` calls that may reach a module with a marker. Others stay as Babel's plugins expect them. */
+  private unwrappingCalls({ text, path, isCompiled, isESMMode }: Job): RequireCall[] {
+    if (isCompiled || !isInNodeModules(path)) {
+      return requireCalls(text).filter(({ specifier }) => specifier === undefined || this.isMarked(specifier, path));
+    }
+    // To resolve each call of each installed file would take too long, so these decide at run time.
+    const canLoadModules = this.compilesPackages || (isESMMode && this.host.requiresModules);
+    const mayBeModule = (specifier = ''): boolean =>
+      specifier.startsWith('.') ? specifier.endsWith('.mjs') : !isBuiltin(specifier);
+    return canLoadModules ? requireCalls(text).filter(({ specifier }) => mayBeModule(specifier)) : [];
+  }
+
+  private linksImports({ isESMMode, isModule, isCompiled }: Job, text: string): boolean {
+    if (!isESMMode || this.config.automock) return false;
+    // Under automock a facade would be mocked in place of its module. A script can only have import() or a mock.
+    return isModule || (isCompiled && text.includes('unstable_mockModule')) || /\bimport\s*\(/.test(text);
+  }
+
+  /** All that the edits take from outside the file, for the cache key. */
+  fingerprint(job: Job): string {
+    const calls =
+      job.isCompiled || !isInNodeModules(job.path) ? this.unwrappingCalls(job).map(({ start }) => start) : [];
+    return `${calls}\0${this.linksImports(job, job.text) ? this.imports.fingerprint(job.text, job.path) : ''}`;
+  }
+
+  /** The text for the inner transformer, and a function that finishes its output. */
+  edit(job: Job): [text: string, finish: (code: string) => string] {
+    const { text, path, isCompiled, isModule } = job;
+    const calls = this.unwrappingCalls(job);
+    const becomesCommonJS = isCompiled && !isModule && /^\s*export\b/m.test(text.replaceAll(';', '\n'));
+    let before = becomesCommonJS ? withoutESModuleExport(text) : text;
+    if (calls.length > 0) before = withUnwrappingCalls(before, calls, isCompiled && /\.[cm]?tsx?$/.test(path));
+    const epilogue =
+      (calls.length > 0 ? unwrappingRequireSource(text) : '') +
+      (becomesCommonJS && mayCarryMarker(text) ? COMPILED_MODULE_TAG : '');
+    const finish = (code: string): string => {
+      const links = this.linksImports(job, code);
+      if (!links && epilogue === '') return code;
+      const comment = SOURCE_MAP_COMMENT.exec(code)?.[0] ?? '';
+      const body = code.slice(0, code.length - comment.length);
+      return (links ? this.imports.rewrite(body, path) : body) + epilogue + comment;
+    };
+    return [before, finish];
+  }
+}

@@ -1,0 +1,44 @@
+// The globalSetup that the Vitest plugin adds: it puts the loader on each worker's command line.
+
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import type { Options } from '../src/options.js';
+
+declare const DIST_FOLDER: string;
+
+interface WithFlags {
+  execArgv?: string[];
+}
+
+interface Project {
+  config: WithFlags & { pool: string; provide?: { 'cjs-named'?: Options }; poolOptions?: Record<string, WithFlags> };
+  vitest: { version: string; config: Project['config']; projects: Project[] };
+}
+
+/** The vm pools link dependencies themselves, where no hook of Node's applies. */
+const POOLS = ['forks', 'threads'];
+
+function addLoader(holder: WithFlags, options: Options): void {
+  const loader = pathToFileURL(join(DIST_FOLDER, 'loader.mjs')).href;
+  const source = `import{register}from${JSON.stringify(loader)};register(${JSON.stringify(options)})`;
+  const flag = `--import=data:text/javascript,${encodeURIComponent(source)}`;
+  const flags = holder.execArgv ?? [];
+  if (!flags.includes(flag)) holder.execArgv = [...flags, flag];
+}
+
+export default function setup({ vitest, config }: Project): void {
+  const options = config.provide?.['cjs-named'] ?? {};
+  if (Number.parseInt(vitest.version, 10) >= 4) {
+    for (const project of vitest.projects) {
+      if (!project.config.pool.startsWith('vm'))
+        addLoader(project.config, project.config.provide?.['cjs-named'] ?? options);
+    }
+    return;
+  }
+  // Vitest 3 shares its pools among projects.
+  vitest.config.poolOptions ??= {};
+  for (const pool of POOLS) {
+    vitest.config.poolOptions[pool] ??= {};
+    addLoader(vitest.config.poolOptions[pool], options);
+  }
+}

@@ -1,0 +1,21 @@
+// Whether the running Node, without our loader, links a name of a CommonJS module.
+
+import { pathToFileURL } from 'node:url';
+import type { NodeNames } from '../listing/node-names.js';
+import { nodeHas } from '../node-versions.js';
+
+const dataURL = (source: string): string => `data:text/javascript,${encodeURIComponent(source)}`;
+
+/** Asks Node to link the import. A module that comes first and throws keeps the real one from running. */
+async function links(path: string, name: string): Promise<boolean> {
+  const probe = `import ${JSON.stringify(dataURL('throw 0'))}; import { ${JSON.stringify(name)} as x } from ${JSON.stringify(pathToFileURL(path).href)};`;
+  return import(dataURL(probe)).then(
+    () => true,
+    (error) => error === 0,
+  );
+}
+
+export function nodeSees(path: string, { certain, doubtful }: NodeNames): (name: string) => Promise<boolean> {
+  const known = new Set(['default', ...certain, ...(nodeHas('moduleExportsKey') ? ['module.exports'] : [])]);
+  return async (name) => known.has(name) || (doubtful.includes(name) && links(path, name));
+}
