@@ -80,8 +80,7 @@ export class JestImports {
         (this.host.findsRuntimeKeys
           ? target.listing.names.some(({ throws }) => throws)
           : native.length > 0 &&
-            /\bmodule\.exports\s*=\s*(?:null|undefined)\b/.test(readFileSync(target.path, 'utf8')) &&
-            target.listing.names.length === 0);
+            /\bmodule\.exports\s*=\s*(?:null|undefined)\b/.test(readFileSync(target.path, 'utf8')));
       this.unimportable.set(target, fails);
     }
     return this.unimportable.get(target) as boolean;

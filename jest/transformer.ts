@@ -112,8 +112,19 @@ function buildTransformer(given: JestOptions, inner: Inner | undefined): SyncTra
         `${inner?.path} has only processAsync, so it cannot compile the required file ${path}`,
       );
     }
-    const compiled = job.isCompiled ? method?.call(inner?.transformer, edited, path, innerOptions(options)) : undefined;
-    return then(compiled ?? { code: edited }, (result) => ({ ...result, code: finish(result.code) }));
+    if (!job.isCompiled) return then({ code: edited }, ({ code }) => ({ code: finish(code) }));
+    // ts-jest may take a file's text from Jest's cache, and not from its argument.
+    if (edited !== text) options.cacheFS.set(path, edited);
+    try {
+      const compiled = method?.call(inner?.transformer, edited, path, innerOptions(options)) as TransformedSource;
+      return then(compiled, (result) => {
+        if (edited !== text) options.cacheFS.set(path, text);
+        return { ...result, code: finish(result.code) };
+      });
+    } catch (error) {
+      options.cacheFS.set(path, text);
+      throw error;
+    }
   }
 
   return {

@@ -28,7 +28,7 @@ const IMPORT_ONLY = {
 };
 const REQUIRE_ONLY = {
   'jest-setup': 'jest/global-setup.ts',
-  'jest-preset': 'jest/preset.ts',
+  'jest-preset': 'jest/preset.cts',
   'parts/evaluation-child': 'src/evaluation/child.ts',
 };
 /** Loaded by src/parts.ts. */
@@ -63,7 +63,7 @@ async function compileKernel() {
 function buildId() {
   const hash = createHash('sha1');
   for (const folder of ['src', 'loaders', 'jest']) {
-    const files = readdirSync(join(root, folder), { recursive: true }).filter((file) => file.endsWith('.ts'));
+    const files = readdirSync(join(root, folder), { recursive: true }).filter((file) => /\.c?ts$/.test(file));
     for (const file of files.sort()) hash.update(read(folder, file));
   }
   return `${JSON.parse(read('package.json')).version}+${hash.digest('hex').slice(0, 12)}`;
@@ -133,6 +133,8 @@ const bundle = (entryPoints, format, banner, extra) =>
     target: 'node20.19',
     bundle: true,
     minify: !process.env.CJS_NAMED_READABLE,
+    // Node prints the line of an uncaught error.
+    lineLimit: 120,
     metafile: true,
     legalComments: 'none',
     define: { ...define, BUILT_IN: format === 'esm' ? 'process.getBuiltinModule' : 'require' },

@@ -13,7 +13,7 @@ const WORD = /(?<![\w$#]|(?<!\.\.)\.\s*)require(?![\w$])/g;
 const CALL = /\s*\(\s*(?:(["'])([^"'\\\n]*)\1\s*\))?/y;
 /** `require.resolve`, `typeof require`, a key, and the `require` that an ES module makes for itself. */
 const HARMLESS_AFTER = /\s*(?:\??\.|:)/y;
-const HARMLESS_BEFORE = /(?:\btypeof\s+|^(?:const|let|var)\s+)$/;
+const HARMLESS_BEFORE = /(?:\btypeof\s+|(?:^|\bdeclare\s+)(?:const|let|var)\s+)$/;
 /** TypeScript's `import x = require('x')` is no call. */
 const IMPORT_EQUALS = /\bimport\s+(?:type\s+)?[\w$]+\s*=\s*$/;
 

@@ -15,6 +15,8 @@ import { Importers, textOf } from './importers.js';
 export interface Settings {
   options: Options;
   evalText?: string;
+  /** Whether Node was started with other preloads, which may compile TypeScript after our hook has seen it. */
+  hasOtherPreloads: boolean;
 }
 
 const FACADE_TYPE = 'cjs-named:';
@@ -30,12 +32,13 @@ const SCRIPT_URL = /(?:\.c?js|\/[^./]*)(?:[?#]|$)/;
 const importers = new Importers();
 const mocked = new Set<string>();
 let options: Options = {};
+let hasOtherPreloads = false;
 let linker: Linker<ResolveFnOutput> | undefined;
 /** import-in-the-middle drops the attributes of each result that has a format which it knows. */
 let hidesFormat = false;
 
 export function configure(settings: Settings): void {
-  ({ options } = settings);
+  ({ options, hasOtherPreloads } = settings);
   importers.evalText = settings.evalText;
   if (linker) linker.options = options;
 }
@@ -98,6 +101,8 @@ export function withFacade(
   const mayBeCommonJS = format ? format.startsWith('commonjs') : SCRIPT_URL.test(url);
   if (!mayBeCommonJS || parentURL === undefined || !url.startsWith('file:') || resolved.importAttributes?.type)
     return resolved;
+  // Another hook's wrapper has the URL of the module that it wraps, with a query.
+  if (parentURL !== url && withoutQuery(parentURL) === withoutQuery(url)) return resolved;
   try {
     return link(specifier, parentURL, resolved, isLookup);
   } catch (error) {
@@ -125,6 +130,7 @@ export function loadGenerated(url: string, context: LoadHookContext): LoadFnOutp
 export function noteLoaded(url: string, loaded: LoadFnOutput, isHandedOver = false): LoadFnOutput {
   const { source, format } = loaded;
   if (source == null || !format?.startsWith('module')) return loaded;
+  if (format === 'module-typescript' && !hasOtherPreloads) importers.strippedByNode.add(url);
   importers.noteSource(url, isHandedOver ? textOf(source) : source);
   return loaded;
 }

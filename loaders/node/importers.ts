@@ -32,6 +32,8 @@ function textOnDisk(url: string): string | undefined {
 export class Importers implements ImportGraph {
   /** The text that Node was given with `--eval`. */
   evalText: string | undefined;
+  /** TypeScript that Node runs itself: every name that it imports without `type` is a value. */
+  readonly strippedByNode = new Set<string>();
   private readonly sources = new Map<string, Source>();
   private readonly scanned = new Map<string, Importer>();
   private readonly firstImports = new Map<string, [string, string] | 'entry'>();
@@ -77,7 +79,10 @@ export class Importers implements ImportGraph {
       // CommonJS importers, and modules that were loaded before the hooks, are read from disk.
       const evalText = /\/(?:\[|%5B)eval\d*(?:\]|%5D)$/.test(url) ? this.evalText : undefined;
       const text = source === undefined ? (textOnDisk(url) ?? evalText ?? '') : textOf(source);
-      importer = new (loadPart('linker').Importer)(text, TYPESCRIPT.test(url) && text === textOnDisk(url));
+      importer = new (loadPart('linker').Importer)(
+        text,
+        TYPESCRIPT.test(url) && !this.strippedByNode.has(url) && text === textOnDisk(url),
+      );
       this.scanned.set(url, importer);
     }
     return importer;

@@ -22,7 +22,8 @@ export function settingsFor(given: Options | undefined): Settings {
   const evalText = flagValues('--eval', '-e', '--print', '-p', '-pe').at(-1);
   const entry = evalText === undefined ? process.argv[1] : undefined;
   const folder = entry && !isInNodeModules(entry) ? dirname(entry) : process.cwd();
-  return { options: appOptions(folder, given, 'register()'), evalText };
+  const hasOtherPreloads = flagValues('--import', '--require', '-r', '--loader', '--experimental-loader').length > 1;
+  return { options: appOptions(folder, given, 'register()'), evalText, hasOtherPreloads };
 }
 
 function install(first: Settings): (settings: Settings) => void {

@@ -67,7 +67,15 @@ function withFacades(compile: Compile, filename: string, currentOptions: () => O
 export function hookRequire(currentOptions: () => Options): void {
   const prototype = Module.prototype as Module & { _compile: Compile };
   const rewrites = !nodeHas('hooksBelowRequire');
+  const extensions = Reflect.get(Module, '_extensions') as NodeJS.RequireExtensions;
+  // The first Nodes that could require an ES module load .mjs without `_compile`.
+  if (extensions['.mjs']?.name === 'loadESMFromCJS') {
+    extensions['.mjs'] = (module, filename) =>
+      (module as typeof prototype)._compile(readFileSync(filename, 'utf8'), filename, 'module');
+  }
   let compile = prototype._compile;
+  // V8 names a nameless method's frames after the data property that holds it, and that is about to go.
+  if (compile.name === '') Object.defineProperty(compile, 'name', { value: '_compile' });
   Object.defineProperty(prototype, '_compile', {
     enumerable: true,
     configurable: true,

@@ -4,7 +4,7 @@
 import { callUnknown } from './calls.js';
 import { machine } from './machine.js';
 import { nativeConstructor, nativeFunction } from './natives.js';
-import { addProperty } from './objects.js';
+import { addProperty, newArray } from './objects.js';
 import { Fn, type Key, Obj, type Property, SCALAR, UNKNOWN, type Value } from './values.js';
 
 /** Globals whose absence tells a feature test that it runs in Node. */
@@ -55,7 +55,9 @@ export function reflectProperty(object: Obj, key: Key): Property | undefined {
   if (!property || key === '__proto__') return undefined;
   const { value } = property;
   let reflected: Value = UNKNOWN;
-  if (
+  if (real !== process && Array.isArray(value) && value.every((item) => typeof item === 'string'))
+    reflected = newArray(value);
+  else if (
     Object(value) === value &&
     (real !== process || typeof value === 'function' || key === 'env' || key === 'versions')
   ) {
@@ -63,7 +65,9 @@ export function reflectProperty(object: Obj, key: Key): Property | undefined {
   } else if (Object(value) !== value && 'value' in property) {
     // A number or string may be another where the module runs.
     reflected =
-      typeof value === 'symbol' || real === Math || real === Number || real === process.versions ? value : SCALAR;
+      typeof value === 'symbol' || key === 'name' || real === Math || real === Number || real === process.versions
+        ? value
+        : SCALAR;
   }
   return addProperty(object, key, reflected, !!property.enumerable);
 }

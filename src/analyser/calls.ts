@@ -26,6 +26,8 @@ interface Usage {
 
 const MAX_DEPTH = 150;
 const MAX_FUNCTION_STEPS = 150_000;
+/** For a function that may never run at all, with those that it calls. */
+const MAX_OUTSIDE_STEPS = 3000;
 /** A callback that may write names, so that the function which it is given to is worth following. */
 const MAY_WRITE_NAMES = /\]\s*=[^=]|defineProperty|\bexports\b/;
 
@@ -57,17 +59,20 @@ function usageOf(node: FunctionNode, { chunk }: Closure): Usage {
 /** Runs a function as unknown code might: with any arguments, or not at all. */
 export function callFromOutside(fn: Obj): void {
   const node = fn instanceof Fn ? fn.closure?.node : undefined;
-  if (node && !usages.get(node)?.runs)
-    maybe(
-      () =>
-        void letEscape(
-          call(
-            fn,
-            UNKNOWN,
-            node.params.map(() => UNKNOWN),
-          ),
+  if (!node || usages.get(node)?.runs) return;
+  const { callLimit } = machine;
+  machine.callLimit = Math.min(callLimit, machine.steps + MAX_OUTSIDE_STEPS);
+  maybe(
+    () =>
+      void letEscape(
+        call(
+          fn,
+          UNKNOWN,
+          node.params.map(() => UNKNOWN),
         ),
-    );
+      ),
+  );
+  machine.callLimit = callLimit;
 }
 
 /** A call that is not followed. */
@@ -101,7 +106,8 @@ export function runClosure(fn: Fn, self: Value, args: Value[], newTarget?: Value
     (usage.active > 0 && machine.snapshots.length > usage.branches && !args.every(isPrimitive));
   if (isFutile || node.generator) return callUnknown(self, args);
   const isOverBudget = usage.runs > 0 && (machine.steps > REPEAT_BUDGET || usage.steps > MAX_FUNCTION_STEPS);
-  const body = isOverBudget || machine.depth > MAX_DEPTH ? undefined : bodyOf(node, closure);
+  const body =
+    isOverBudget || machine.steps > machine.callLimit || machine.depth > MAX_DEPTH ? undefined : bodyOf(node, closure);
   if (!body) {
     machine.isUnsure ||= !isSelfContained(fn);
     return callUnknown(self, args);

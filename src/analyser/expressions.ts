@@ -4,7 +4,7 @@ import type { ESTree } from 'meriyah';
 import { readGlobal, reflect } from './built-ins.js';
 import { call, callInExpression, construct, newClosure } from './calls.js';
 import { callSuper, evaluateClass } from './classes.js';
-import { force, fork, machine, step, write } from './machine.js';
+import { force, fork, machine, step, withIdentity, write } from './machine.js';
 import {
   copyProperties,
   define,
@@ -155,9 +155,17 @@ function update(
   );
 }
 
+/** Evaluates what is about to be stored. Near the top level, an unknown call's result may be given names and exported. */
+export function evaluateToKeep(node: ESTree.Node, scope: Scope): Value {
+  const value = evaluate(node, scope);
+  return machine.depth < 3 && (node.type === 'CallExpression' || node.type === 'NewExpression')
+    ? withIdentity(value)
+    : value;
+}
+
 function evaluateAssignment({ left, operator, right }: ESTree.AssignmentExpression, scope: Scope): Value {
   return update(left, scope, (read, store) => {
-    if (operator === '=') return store(evaluate(right, scope));
+    if (operator === '=') return store(evaluateToKeep(right, scope));
     const inner = operator.slice(0, -1);
     if (inner === '&&' || inner === '||' || inner === '??')
       return logical(inner, read(), () => store(evaluate(right, scope)));

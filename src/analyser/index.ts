@@ -49,7 +49,7 @@ function runPossibleExtenders(path: string): boolean {
 
 function runEscapedFunctions(): boolean {
   const limit = machine.steps + ESCAPED_BUDGET;
-  while (machine.escapedFunctions.length > 0 && machine.steps < limit && maySpeculate()) {
+  while (machine.escapedFunctions.length > 0 && machine.steps < limit && !machine.isUnsure && maySpeculate()) {
     callFromOutside(machine.escapedFunctions.pop() as Obj);
   }
   return machine.escapedFunctions.length === 0;
@@ -90,6 +90,8 @@ function namesOf(values: Value[]): ListedName[] {
       if (typeof name !== 'string' || stored === ABSENT || !name.isWellFormed()) continue;
       if (!isEnumerable && (value.real || value.kind !== 'plain' || (value instanceof Fn && FUNCTION_KEYS.test(name))))
         continue;
+      // The first turn of a loop of unknown length leaves an index behind.
+      if (value.isOpen && /^[01]$/.test(name) && optionsOf(stored).includes(ABSENT)) continue;
       const isHidden = (!isEnumerable && optionsOf(stored).some((option) => option instanceof Accessor)) || undefined;
       const file = chunk?.file;
       if (file && !finders.has(file)) finders.set(file, lineFinder(file.text));
@@ -107,8 +109,12 @@ function namesOf(values: Value[]): ListedName[] {
   return names;
 }
 
-const isClosed = (value: Value): boolean =>
-  isPrimitive(value) || value === SCALAR || (value instanceof Obj && !value.isOpen);
+function isClosed(value: Value): boolean {
+  if (!(value instanceof Obj)) return isPrimitive(value) || value === SCALAR;
+  // Any module may add to these two.
+  if (value.real === process || value.kind === 'global') return false;
+  return !value.isOpen && (value.kind !== 'array' || typeof get(value, 'length') === 'number');
+}
 
 const hasSharedPrototype = ({ prototype }: Obj): boolean =>
   prototype === null ||

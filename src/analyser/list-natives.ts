@@ -3,7 +3,7 @@
 import { call } from './calls.js';
 import { force, join, maybe } from './machine.js';
 import type { NativeTable } from './natives.js';
-import { define, forEachTarget, get, has, itemsOf, newArray, set } from './objects.js';
+import { define, forEachTarget, get, has, itemsOf, newArray, newFunction, newObject, set } from './objects.js';
 import { truthOf } from './operators.js';
 import {
   Fn,
@@ -103,6 +103,24 @@ const edit = (real: (...items: never[]) => unknown): NativeTable[0] => [
   },
 ];
 
+/** For the loops that compilers write in place of `for…of`. */
+const iterate: Native = (_, self) => {
+  const items = itemsOf(self);
+  const iterator = newObject();
+  const position = Symbol();
+  const next: Native = () => {
+    const index = get(iterator, position);
+    const result = newObject();
+    define(iterator, position, typeof index === 'number' ? index + 1 : SCALAR);
+    define(result, 'done', typeof index === 'number' ? index >= items.length : SCALAR);
+    define(result, 'value', typeof index === 'number' ? items[index] : items.reduce(join, UNKNOWN));
+    return result;
+  };
+  define(iterator, position, 0);
+  define(iterator, 'next', newFunction(next));
+  return iterator;
+};
+
 export function arrayNatives(): NativeTable {
   const { prototype } = Array;
   const map: Native = (args, self) => listWith(results(self, args), hasExactLength(self));
@@ -137,6 +155,7 @@ export function arrayNatives(): NativeTable {
     ],
     [prototype.slice, slice],
     [prototype.push, push],
+    [prototype.values, iterate],
     // Order decides no name.
     [prototype.sort, (_, self) => self],
     [prototype.reverse, (_, self) => self],

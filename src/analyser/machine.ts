@@ -5,7 +5,7 @@
 
 import type { Files } from '../listing/files.js';
 import type { Names } from '../listing/listing.js';
-import { letEscape } from './objects.js';
+import { letEscape, newObject } from './objects.js';
 import type { Chunk } from './syntax.js';
 import { type Cell, isPrimitive, Lazy, type Obj, optionsOf, SCALAR, UNKNOWN, Union, type Value } from './values.js';
 
@@ -41,6 +41,8 @@ export class Machine {
   /** Set where code was passed over that could have added a name. */
   isUnsure = false;
   steps = 0;
+  /** Past this many steps, no function is followed. */
+  callLimit = STEP_BUDGET;
   depth = 0;
   clock = 0;
   /** Counts the calls that might throw. */
@@ -78,20 +80,26 @@ export function step(): void {
 
 export function write(cell: Cell, value: Value): void {
   const { snapshots } = machine;
-  for (let index = 0; index < snapshots.length; index++) {
+  // Newest first. Once one has the cell, or is older than it, so is each one before.
+  for (let index = snapshots.length - 1; index >= 0; index--) {
     const snapshot = snapshots[index];
-    if (cell.born >= snapshot.time) continue;
+    if (cell.born >= snapshot.time || snapshot.cells?.has(cell)) break;
     snapshot.cells ??= new Map();
-    if (!snapshot.cells.has(cell)) snapshot.cells.set(cell, cell.value);
+    snapshot.cells.set(cell, cell.value);
   }
   cell.value = value;
 }
 
+const isCounted = (value: Value): boolean => typeof value === 'number' || typeof value === 'bigint';
+
 /** A value that is either of two. */
 export function join(a: Value, b: Value): Value {
   if (a === b) return a;
-  let options = [...new Set([...optionsOf(a), ...optionsOf(b)])];
-  const isCounted = (option: Value): boolean => typeof option === 'number' || typeof option === 'bigint';
+  if (a === SCALAR ? isPrimitive(b) : isPrimitive(a) && (b === SCALAR || (isCounted(a) && isCounted(b)))) return SCALAR;
+  const known = optionsOf(a);
+  const added = optionsOf(b).filter((option) => !known.includes(option));
+  if (added.length === 0) return a;
+  let options = [...known, ...added];
   if (options.includes(SCALAR) || options.filter(isCounted).length > 1 || options.length > MAX_OPTIONS) {
     const others = options.filter((option) => !isPrimitive(option) && option !== SCALAR);
     options = others.length < options.length ? [SCALAR, ...others] : others;
@@ -122,10 +130,10 @@ export function jump(landing: Landing | undefined): void {
   if (!landing) return;
   if (!landing.snapshot) landing.snapshot = takeSnapshot();
   else {
-    const { snapshot } = landing;
-    for (const [cell, value] of snapshot.cells ?? []) snapshot.cells?.set(cell, join(value, cell.value));
-    snapshot.time = ++machine.clock;
-    machine.steps += snapshot.cells?.size ?? 0;
+    machine.isAlive = true;
+    // The joined state of both paths becomes the new snapshot.
+    land(landing);
+    jump(landing);
   }
 }
 
@@ -187,6 +195,14 @@ export function maySpeculate(): boolean {
   return machine.steps < REPEAT_BUDGET / 2 && machine.modules.size < 80;
 }
 
+/** An unknown value with an object beside it, on which the names that are set on it later are kept. */
+export function withIdentity(value: Value): Value {
+  if (value !== UNKNOWN) return value;
+  const standIn = newObject(UNKNOWN);
+  standIn.isOpen = true;
+  return new Union([UNKNOWN, standIn]);
+}
+
 /** The value behind a lazy one. Unless it `isNeeded`, it may stay lazy. */
 export function force(value: Value, isNeeded: boolean): Value {
   if (value instanceof Union) {
@@ -200,7 +216,7 @@ export function force(value: Value, isNeeded: boolean): Value {
   if (compute) {
     if (!isNeeded && !maySpeculate()) return value;
     value.compute = undefined;
-    value.value = apart(() => force(compute(), true));
+    value.value = apart(() => withIdentity(force(compute(), true)));
     if (value.hasEscaped) letEscape(value.value);
     for (const effect of value.effects ?? []) addPending(value.value, effect);
   }

@@ -13,7 +13,9 @@ import { isPrimitive, type Native, Obj, SCALAR, UNKNOWN, type Value } from './va
 
 export type NativeTable = [real: unknown, native: Native][];
 
-const MAX_TEXT_LENGTH = 20_000;
+const MAX_TEXT_LENGTH = 2000;
+/** A repeated group, or many repeats, can make a regex take longer than any budget. */
+const MAY_BACKTRACK = /\)[*+{]|(?:[*+{][^*+{]*){3}/;
 
 const listOf = (value: Value): Value[] => (value == null ? [] : itemsOf(value));
 
@@ -22,7 +24,10 @@ function toReal(value: Value): unknown {
   const forced = force(value, false);
   if (isPrimitive(forced)) return typeof forced === 'string' && forced.length > MAX_TEXT_LENGTH ? UNKNOWN : forced;
   if (!(forced instanceof Obj)) return UNKNOWN;
-  if (forced.kind === 'regex') return new RegExp(get(forced, 'source') as string, get(forced, 'flags') as string);
+  if (forced.kind === 'regex') {
+    const source = get(forced, 'source') as string;
+    return MAY_BACKTRACK.test(source) ? UNKNOWN : new RegExp(source, get(forced, 'flags') as string);
+  }
   if (forced.kind === 'array' && typeof get(forced, 'length') === 'number') {
     const items = itemsOf(forced);
     return items.every(isPrimitive) ? items : UNKNOWN;

@@ -114,7 +114,8 @@ export function withKeys(
 ): void {
   const keys = optionsOf(toKey(keyValue));
   for (const option of keys) {
-    const key = toKey(option);
+    // No name is made from `undefined` on purpose: the analysis has read past the end of a list.
+    const key = option === undefined || keyValue === undefined ? SCALAR : toKey(option);
     if (typeof key !== 'object') action(key, keys.length === 1);
     else {
       object.isOpen = true;

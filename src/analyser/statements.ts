@@ -3,7 +3,7 @@
 import type { ESTree } from 'meriyah';
 import { newClosure } from './calls.js';
 import { evaluateClass } from './classes.js';
-import { assign, evaluate } from './expressions.js';
+import { assign, evaluate, evaluateToKeep } from './expressions.js';
 import {
   force,
   fork,
@@ -206,7 +206,7 @@ function run(node: ESTree.Statement, scope: Scope, exits: Exits, labels: string[
       runExpression(node.expression, scope);
       break;
     case 'VariableDeclaration':
-      for (const { id, init } of node.declarations) if (init) assign(id, evaluate(init, scope), scope);
+      for (const { id, init } of node.declarations) if (init) assign(id, evaluateToKeep(init, scope), scope);
       break;
     case 'IfStatement': {
       const arm = (statement: ESTree.Statement | null): undefined => void (statement && run(statement, scope, exits));

@@ -112,8 +112,4 @@ export type Value = Primitive | Vague | Obj | Union | Lazy | Accessor;
 
 export const isPrimitive = (value: Value): value is Primitive => typeof value !== 'object' || value === null;
 
-const NONE: Value[] = [];
-
-export function optionsOf(value: Value): Value[] {
-  return value instanceof Union ? value.options : NONE.concat([value]);
-}
+export const optionsOf = (value: Value): Value[] => (value instanceof Union ? value.options : [value]);

@@ -1,18 +1,26 @@
 // 'cjs-named/lexer': the interface of cjs-module-lexer.
 
+import { sourceText } from './decode.js';
 import { LexError } from './errors.js';
-import { lex } from './lex.js';
+import { Findings } from './findings.js';
+import { withTape } from './lex.js';
+import { readNodePatterns } from './node-patterns.js';
 
 export interface Exports {
   exports: string[];
   reexports: string[];
 }
 
+function readExports(): Exports {
+  const findings = new Findings();
+  readNodePatterns(findings);
+  return { exports: [...findings.names.keys()], reexports: [...(findings.reexports?.keys() ?? [])] };
+}
+
 /** Finds what Node's own lexer does. `name` is put in the message of an error. */
 export function parse(source: string, name = '@'): Exports {
   try {
-    const { exports, reexports } = lex(source, 'node');
-    return { exports: exports.map((entry) => entry.name), reexports: reexports.map((entry) => entry.specifier) };
+    return withTape(sourceText(source), readExports);
   } catch (error) {
     if (error instanceof LexError) error.message += `\n  at ${name}:${error.line}:${error.column}`;
     throw error;
@@ -21,7 +29,7 @@ export function parse(source: string, name = '@'): Exports {
 
 /** Compiles the kernel now. `parse` does so by itself where this was not called. */
 export function initSync(): void {
-  lex('', 'node');
+  parse('');
 }
 
 export async function init(): Promise<void> {

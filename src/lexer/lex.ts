@@ -7,7 +7,7 @@ import { readNodePatterns } from './node-patterns.js';
 import { scalarStageOne } from './scalar.js';
 import { simdStageOne } from './simd.js';
 import type { StageOne } from './stage-one.js';
-import { startTape, unusual } from './tape.js';
+import { noteUnusual, startTape, unusual } from './tape.js';
 
 export interface ParseOptions {
   /** `'node'` finds exactly what Node's own lexer does. The default is `'extended'`. */
@@ -97,5 +97,9 @@ export function parseCommonJS(source: string | Uint8Array, options?: ParseOption
 
 /** Node's patterns and the extended ones, from one scan. */
 export function lexBoth(text: string): [node: Lexed, extended: Lexed] {
-  return withTape(text, (stage) => [readNode(stage), readExtended(stage)]);
+  return withTape(text, (stage) => {
+    // Node's lexers take these for no line ends.
+    if (/[\u2028\u2029]/.test(text)) noteUnusual();
+    return [readNode(stage), readExtended(stage)];
+  });
 }

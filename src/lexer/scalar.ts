@@ -12,7 +12,9 @@ import {
   HASH,
   isLineEnd,
   isQuote,
+  LESS_THAN,
   LINE_FEED,
+  MINUS,
   NO_BREAK_SPACE,
   OPEN_BRACE,
   OPEN_PAREN,
@@ -185,7 +187,7 @@ function scan(): void {
       open = addSpan(at, 0);
       at = skipTemplateText(at + 1);
     } else if (byte === SLASH && (bytes[at + 1] === SLASH || bytes[at + 1] === STAR)) at = skipComment(at);
-    else if (byte === SLASH || text.startsWith('<!-', at) || text.startsWith('-->', at)) {
+    else if (byte === SLASH || byte === LESS_THAN || byte === MINUS) {
       const end = skipAmbiguous(at, open, closed, spanTop);
       if (end > 0) addSpan(at, end);
       at = end || at + 1;

@@ -180,8 +180,8 @@ function regexEnd(start: number, last: number): number {
 
 /** The end of the comment that `<!--` starts anywhere and `-->` at the start of a line, or 0. */
 function htmlCommentEnd(start: number, last: number): number {
-  const opens = text.startsWith('<!--', start) && text[start - 1] !== '<';
-  if (!opens && !(text.startsWith('-->', start) && (last < 0 || hasLineEnd(last, start)))) return 0;
+  const isComment = text[start] === '<' ? text[start - 1] !== '<' : last < 0 || hasLineEnd(last, start);
+  if (!isComment) return 0;
   noteUnusual();
   let end = start;
   while (end < text.length && !isLineEnd(bytes[end])) end++;
@@ -192,8 +192,9 @@ function htmlCommentEnd(start: number, last: number): number {
 export function skipAmbiguous(start: number, open: number, closed: number, spanTop: number): number {
   setTops(spanTop, 0);
   searchNear(spanTop);
-  const last = previous(start);
   const isSlash = bytes[start] === SLASH;
+  if (!isSlash && !text.startsWith('<!--', start) && !text.startsWith('-->', start)) return 0;
+  const last = previous(start);
   if (isSlash && !startsRegex(last, open, closed)) return 0;
   const end = isSlash ? regexEnd(start, last) : htmlCommentEnd(start, last);
   if (end > 0) bytes[start] = bytes[end - 1] = isSlash ? REGEX_MARK : COMMENT_MARK;

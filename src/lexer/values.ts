@@ -29,7 +29,8 @@ import { bytes, skipSpan, text } from './tape.js';
 import { bracketEnd, hasLineEnd, isWord, isWordAt, next, tokenEnd, wordEnd } from './tokens.js';
 
 const MAX_NESTING = 64;
-const NUMBER = /0[xob][\da-f_]+n?|(?:\d[\d_]*\.?[\d_]*|\.\d[\d_]*)(?:e[+-]?[\d_]+)?n?/iy;
+const NUMBER =
+  /0x[\da-f][\da-f_]*n?|0o[0-7][0-7_]*n?|0b[01][01_]*n?|\d[\d_]*n|(?:\d[\d_]*\.?[\d_]*|\.\d[\d_]*)(?:e[+-]?[\d_]+)?/iy;
 const CONTINUING_WORD = /^(?:async|await|class|delete|extends|function|in|instanceof|new|typeof|void|yield)$/;
 const PRIMITIVE = /^(?:null|undefined|true|false|void 0|![01]|-?[\d.][\w.]*)$/;
 
@@ -55,7 +56,7 @@ function insertsSemicolon(last: number, lastEnd: number, at: number): boolean {
 
 function numberKey(raw: string): string {
   const digits = raw.replaceAll('_', '');
-  if (digits.endsWith('n')) return String(BigInt(digits.slice(0, -1)));
+  if (/n$/i.test(digits)) return String(BigInt(digits.slice(0, -1)));
   return String(/^0[0-7]+$/.test(digits) ? Number.parseInt(digits, 8) : Number(digits));
 }
 
@@ -91,7 +92,7 @@ function readKey(start: number, isTable: boolean, findings: Findings): number {
   } else if (isDigit(byte) || byte === DOT) {
     NUMBER.lastIndex = start;
     const raw = NUMBER.exec(text)?.[0];
-    if (raw === undefined || /[.e].*n$/i.test(raw.replace(/^0x.*/i, '')) || /^0[xob].*n$/i.test(raw)) {
+    if (raw === undefined) {
       findings.complete = false;
       return start;
     }

@@ -16,11 +16,11 @@ export interface FacadeContext {
   importer: string;
 }
 
-/** Node prints the line of an uncaught `throw`, so that has a short one of its own. */
+/** Node prints the line where an uncaught error was made or thrown, so those are short. */
 const readerSource = ({ specifier, importer }: FacadeContext): string =>
   `const readExport=${readExport},read=(name,reading)=>readExport(host,host.default,name,reading,(hint)=>{` +
-  `const message=${quote(`The CommonJS module '${specifier}' does not provide an export named '`)}+name+${quote(`', which ${importer} imports. `)}+hint,` +
-  'missingExport=Object.assign(new SyntaxError(message),{code:"ERR_CJS_NAMED_MISSING_EXPORT"});\nthrow missingExport;\n});';
+  `const error=missingExport(${quote(`The CommonJS module '${specifier}' does not provide an export named '`)}+name+${quote(`', which ${importer} imports. `)}+hint);\nthrow error;\n});` +
+  '\nfunction missingExport(message) {\n  return Object.assign(new SyntaxError(message), { code: "ERR_CJS_NAMED_MISSING_EXPORT" });\n}\n';
 
 const passOnSource = (from: string, plan?: Plan): string =>
   `export*from${quote(from)};${plan?.has('default') ? '' : `export{default}from${quote(from)};`}`;
@@ -29,14 +29,15 @@ const passOnSource = (from: string, plan?: Plan): string =>
 export const bridgeSource = (specifier: string): string => passOnSource(specifier) + SOURCE_URL;
 
 /**
- * A module that owns the bindings for some names. Its default export gives one its value, once. A binding has
+ * A module that owns the bindings for some names. Its default export gives one its value, once, though a
+ * demand may read what a mere listing left undefined. A binding has
  * to exist once for each module and name, or two barrels that re-export it would conflict.
  */
 export function bindingsSource(names: string[]): string {
   const cases = names.map((_, index) => `case ${index}:v${index}=value;break;`).join('');
   return (
     `let ${names.map((_, index) => `v${index}`)};export{${names.map((_, index) => `v${index}`)}};` +
-    'const settled=[];export default(index,read,name,reading)=>{if(settled[index])return;const value=read(name,reading);' +
+    'const settled=[];export default(index,read,name,reading)=>{if(settled[index]||settled[index]===false&&reading==="listed")return;const value=read(name,reading);' +
     `settled[index]=value!==undefined;switch(index){${cases}}}${SOURCE_URL}`
   );
 }

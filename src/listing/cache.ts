@@ -1,6 +1,6 @@
 // Results on disk. Whatever is wrong with the cache costs time and nothing else, and it is safe to delete.
 //
-// An entry is one JSON file. It holds our version, the question, a hash of each file that the answer depends on,
+// An entry is one file: a checksum, then JSON. It holds our version, the question, a hash of each file that the answer depends on,
 // and each resolution that led to them. A file whose stamp is unchanged is not hashed again.
 
 import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
@@ -22,7 +22,7 @@ interface Entry<T> {
 
 const hashOf = (bytes: Buffer): string => process.getBuiltinModule('node:crypto').hash('sha1', bytes, 'base64');
 
-/** FNV-1a. It only names files; loading node:crypto for that would take longer than a whole hit. */
+/** FNV-1a. It names files and finds damage; loading node:crypto for that would take longer than a whole hit. */
 function quickHash(text: string): string {
   let hash = 0x811c9dc5;
   for (let at = 0; at < text.length; at++) hash = Math.imul(hash ^ text.charCodeAt(at), 0x01000193);
@@ -60,7 +60,7 @@ export class CacheSlot<T> {
 
   constructor(folder: string, question: unknown[]) {
     this.question = JSON.stringify(question);
-    this.path = join(folder, `${quickHash(this.question)}.json`);
+    this.path = join(folder, `${quickHash(this.question)}.entry`);
   }
 
   /** The stored answer, unless anything that it depends on has changed. */
@@ -68,10 +68,11 @@ export class CacheSlot<T> {
     try {
       if (!existsSync(this.path)) return undefined;
       const text = readFileSync(this.path, 'utf8');
-      const entry: Entry<T> = JSON.parse(text);
+      const json = text.slice(text.indexOf('\n') + 1);
+      if (!text.startsWith(`${quickHash(json)}\n`)) return undefined;
+      const entry: Entry<T> = JSON.parse(json);
       if (entry.version !== BUILD_ID || entry.question !== this.question) return undefined;
-      const answer = entry.answer as T & { names: unknown };
-      if (!Array.isArray(answer.names)) return undefined;
+
       let hasNewStamps = false;
       for (const file of entry.files) {
         const stamp = stampOf(file[0]);
@@ -84,7 +85,7 @@ export class CacheSlot<T> {
         if ((files.resolver(specifier, from, kind) ?? null) !== target) return undefined;
       }
       if (hasNewStamps) this.store(entry);
-      return answer;
+      return entry.answer;
     } catch (error) {
       debug?.(`cache entry ${this.path} is not used: ${error}`);
       return undefined;
@@ -103,7 +104,8 @@ export class CacheSlot<T> {
 
   private store(entry: Entry<T>): void {
     try {
-      writeAtomically(this.path, JSON.stringify(entry));
+      const json = JSON.stringify(entry);
+      writeAtomically(this.path, `${quickHash(json)}\n${json}`);
     } catch (error) {
       debug?.(`cache entry ${this.path} is not written: ${error}`);
     }

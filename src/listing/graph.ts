@@ -13,6 +13,12 @@ import type { ListedName, Names } from './listing.js';
 /** How a file was reached: as the entry, by `require()`, or by an `export *`, which passes no default on. */
 type Route = 'entry' | 'require' | 'star';
 
+/** `module.exports = require('./core'); require('./plugin');` where the plugin may add to the core's object. */
+function mayBeExtended({ reexports, findings }: Lexed, text: string): boolean {
+  const own = reexports.filter(({ specifier }) => specifier.startsWith('.')).length;
+  return own > 0 && findings.assignments > 0 && (text.match(/\brequire\s*\(\s*["']\./g)?.length ?? 0) > own;
+}
+
 export class ExportGraph {
   usedAnalyser = false;
   private readonly files: Files;
@@ -101,9 +107,11 @@ export class ExportGraph {
 
   private visitCommonJS(path: string, lexed: Lexed, route: Route): void {
     const { findings } = lexed;
-    // The lexer lists both arms of a branch. Where NODE_ENV picks one, that is too many, and so not exact.
-    const isExact = lexed.complete && !(findings.assignments > 1 && this.files.text(path).includes('NODE_ENV'));
-    const hasGetters = this.settings?.probesGetters && /\bget\b|Getter__/.test(this.files.text(path));
+    const text = this.files.text(path);
+    // The lexer lists both arms of a branch. Where NODE_ENV picks one, that is too many.
+    const isExact =
+      lexed.complete && !(findings.assignments > 1 && text.includes('NODE_ENV')) && !mayBeExtended(lexed, text);
+    const hasGetters = this.settings?.probesGetters && /\bget\b|Getter__/.test(text);
     if ((!isExact || hasGetters) && this.settings) {
       this.usedAnalyser = true;
       const namesOfRequired = (target: string): Names => new ExportGraph(this.files).namesOf(target, 'require');
@@ -111,7 +119,7 @@ export class ExportGraph {
       for (const entry of analysed.names) this.add(entry, route);
       this.inherits ||= analysed.inherits;
       this.isEmpty &&= analysed.isEmpty;
-      if (analysed.complete || !lexed.complete) this.complete &&= analysed.complete;
+      if (analysed.complete || !isExact) this.complete &&= analysed.complete;
       if (analysed.complete || (analysed.isFinished && !lexed.complete)) return;
     } else {
       this.complete &&= lexed.complete;

@@ -1,0 +1,51 @@
+import { rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { project, REGISTER } from '../test/support/projects.mjs';
+import { difference, inTurns, median, ms, output } from './measure.mjs';
+
+export function* analyserRows({ node26, rounds }) {
+  const timedImport = (file) =>
+    `const start = performance.now(); await import('./${file}'); console.log(performance.now() - start);`;
+  const cwd = project(
+    {
+      'node_modules/.keep': '',
+      ...Object.fromEntries(
+        Object.entries({ whole: '* as lodash', default: 'lodash' }).flatMap(([name, clause]) => [
+          [`${name}.mjs`, `import ${clause} from 'lodash';`],
+          [`time-${name}.mjs`, timedImport(`${name}.mjs`)],
+        ]),
+      ),
+      'typescript.cjs': `const start = performance.now(), { names } = require('cjs-named').exportsOf(require.resolve('typescript'), { cache: false });
+        console.log(JSON.stringify([performance.now() - start, process.resourceUsage().maxRSS / 1024, names.length]));`,
+    },
+    'packages',
+  );
+  const timed = (name) => () => Number(output(node26, [...REGISTER, `time-${name}.mjs`], cwd));
+  const cold = () => {
+    rmSync(join(cwd, 'node_modules/.cache'), { recursive: true, force: true });
+    return timed('whole')();
+  };
+  for (const [state, whole, goal] of [
+    ['cold', cold, '100 ms'],
+    ['warm', timed('whole'), '5 ms'],
+  ]) {
+    const results = inTurns({ whole, default: timed('default') }, rounds);
+    const detail = `${ms(median(results.whole))}; ${ms(median(results.default))}`;
+    yield [
+      `lodash's namespace, ${state}`,
+      'its default import',
+      `${ms(difference(results.whole, results.default))} more`,
+      goal,
+      detail,
+    ];
+  }
+  const { runs } = inTurns({ runs: () => JSON.parse(output(node26, ['typescript.cjs'], cwd)) }, 5);
+  const [time, memory, names] = [0, 1, 2].map((column) => median(runs.map((run) => run[column])));
+  yield [
+    "analysing typescript's 9 MB file",
+    '',
+    `${ms(time)}, ${Math.round(memory)} MB`,
+    '2 s, 1 GB',
+    `${names} names`,
+  ];
+}

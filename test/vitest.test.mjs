@@ -1,0 +1,72 @@
+import assert from 'node:assert/strict';
+import { join } from 'node:path';
+import { it } from 'node:test';
+import { hostFolder, onNode, project, run, write } from './support/projects.mjs';
+
+const FILES = {
+  'package.json': { type: 'module' },
+  'node_modules/esm/package.json': { name: 'esm', type: 'module', exports: './index.js' },
+  'node_modules/esm/index.js': `import { kebabCase } from 'lodash'; export { default as unwrapped } from './user.cjs'; export const slug = kebabCase('a b');`,
+  'node_modules/esm/user.cjs': `module.exports = require('./marked.js');`,
+  'node_modules/esm/marked.js': `export default 'unwrapped'; export const __cjsUnwrapDefault = true;`,
+  'setup.js': `export default function setup() { process.env.OWN_SETUP = 'ran'; }`,
+  'dependency.test.js': `import { expect, test } from 'vitest'; import { slug, unwrapped } from 'esm';
+    test('a', () => expect([slug, unwrapped, process.env.OWN_SETUP, process.execArgv.includes('--no-deprecation')]).toEqual(['a-b', 'unwrapped', 'ran', true]));`,
+  'mock.test.js': `import { expect, test, vi } from 'vitest'; import { kebabCase } from 'lodash'; vi.mock('lodash', () => ({ kebabCase: () => 'mocked' }));
+    test('a', () => expect(kebabCase()).toBe('mocked'));`,
+};
+
+for (const [major, version] of [
+  [3, '20.19.0'],
+  [4, '22'],
+  [5, '26'],
+]) {
+  onNode(version, `Vitest ${major}`, (node) => {
+    const host = `vitest${major}`;
+    const execArgv = ['--no-deprecation'];
+    const flagsFor = (pool) => (major === 3 ? { poolOptions: { [pool]: { execArgv } } } : { execArgv });
+
+    /** The numbers of passed tests and of files that failed. */
+    async function outcome(cwd, test, hasPlugin = true) {
+      const config = `import cjsNamed from 'cjs-named/vitest';
+        export default { plugins: [${hasPlugin ? 'cjsNamed()' : ''}], test: ${JSON.stringify({ globalSetup: './setup.js', ...test })} };`;
+      const bin = join(hostFolder(host), 'node_modules/vitest/vitest.mjs');
+      const { stdout, stderr } = await run(node, [bin, 'run', '--reporter=tap-flat'], {
+        cwd: write(cwd, { 'vitest.config.js': config }),
+      });
+      assert.match(stdout, /^TAP/m, stderr);
+      return { passed: stdout.match(/^ok /gm)?.length ?? 0, failed: stdout.match(/^not ok /gm)?.length ?? 0 };
+    }
+
+    for (const pool of ['forks', 'threads']) {
+      it(`links an externalised dependency in ${pool}, beside the user's own setup and flags`, async () => {
+        const cwd = project(FILES, host);
+        assert.deepEqual(await outcome(cwd, { pool, ...flagsFor(pool) }, false), { passed: 1, failed: 1 });
+        assert.deepEqual(await outcome(cwd, { pool, ...flagsFor(pool) }), { passed: 2, failed: 0 });
+      });
+    }
+
+    it('reaches projects of every kind', async () => {
+      const config = `export default { test: ${JSON.stringify({ name: 'file', ...flagsFor('forks') })} };`;
+      const cwd = project(
+        { ...FILES, 'sub/vitest.config.js': config, 'sub/a.test.js': FILES['dependency.test.js'] },
+        host,
+      );
+      const include = ['dependency.test.js'];
+      const projects = [
+        { extends: true, test: { name: 'extending', include, ...flagsFor('forks') } },
+        { extends: false, test: { name: 'inline', include, pool: 'threads', ...flagsFor('threads') } },
+        './sub/vitest.config.js',
+      ];
+      const poolOptions = major === 3 ? { forks: { execArgv }, threads: { execArgv } } : undefined;
+      assert.deepEqual(await outcome(cwd, { projects, poolOptions }), { passed: 3, failed: 0 });
+    });
+
+    it('leaves a vm pool as it was', async () => {
+      const cwd = project(FILES, host);
+      const plain = await outcome(cwd, { pool: 'vmThreads' }, false);
+      assert.ok(plain.passed >= 1);
+      assert.deepEqual(await outcome(cwd, { pool: 'vmThreads' }), plain);
+    });
+  });
+}
