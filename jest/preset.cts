@@ -1,7 +1,10 @@
 // `preset: 'cjs-named'`
 
-export = {
+// Typed as a record: Node would not find these keys as named exports.
+const preset: Record<string, unknown> = {
   transform: { '\\.(?:[cm]?js|jsx|tsx?)$': `${__dirname}/jest.cjs` },
-  transformIgnorePatterns: [] as string[],
+  transformIgnorePatterns: [],
   globalSetup: `${__dirname}/jest-setup.cjs`,
 };
+
+export = preset;

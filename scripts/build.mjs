@@ -50,6 +50,11 @@ async function compileKernel() {
   const { error, stderr } = await asc.main(
     ['src/lexer/kernel/scan.ts', '--baseDir', root, '-o', 'kernel.wasm', ...flags],
     {
+      // A call would spill the vector registers. The decorator is added here, as no other tool can parse it.
+      readFile: (name, folder) =>
+        name.startsWith('src')
+          ? readFileSync(join(folder, name), 'utf8').replace(/^function /gm, '@inline function ')
+          : null,
       writeFile: (_name, contents) => {
         binary = contents;
       },

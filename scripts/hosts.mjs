@@ -44,7 +44,8 @@ export function installHost(name) {
   const copy = join(folder, 'node_modules', 'cjs-named');
   rmSync(copy, { recursive: true, force: true });
   const { files } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
-  for (const file of ['package.json', ...files]) cpSync(join(root, file), join(copy, file), { recursive: true });
+  for (const file of ['package.json', ...files.filter((name) => name[0] !== '!')])
+    cpSync(join(root, file), join(copy, file), { recursive: true });
   return folder;
 }
 

@@ -122,6 +122,7 @@ const TRICKY = [
   "a: while (x) { break a\n/'/ }",
   "<!-- it's\n--> it's",
   'x-->0',
+  'if (isFine) (x)',
   '\u00a0x\u3000/\u00a01',
   "'a\\\r\nb'",
   "'\u2028' // it's\u2029",

@@ -14,7 +14,7 @@ export interface Exports {
 function readExports(): Exports {
   const findings = new Findings();
   readNodePatterns(findings);
-  return { exports: [...findings.names.keys()], reexports: [...(findings.reexports?.keys() ?? [])] };
+  return { exports: findings.names.keys, reexports: findings.reexports?.keys ?? [] };
 }
 
 /** Finds what Node's own lexer does. `name` is put in the message of an error. */

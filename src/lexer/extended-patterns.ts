@@ -23,7 +23,16 @@ import {
 } from './characters.js';
 import type { Findings } from './findings.js';
 import { refuseModuleSyntax } from './module-syntax.js';
-import { constantEnd, constantValue, exportsEnd, nameBetween, requiredAt, requireEnd, specifierAt } from './names.js';
+import {
+  constantEnd,
+  constantValue,
+  exportsEnd,
+  moduleExportsEnd,
+  nameBetween,
+  requiredAt,
+  requireEnd,
+  specifierAt,
+} from './names.js';
 import { ownThisEnd, parameterScopeEnd } from './scopes.js';
 import { StarLoops } from './star-loop.js';
 import {
@@ -102,6 +111,7 @@ function isValueUnused(start: number, within: number): boolean {
   for (let links = 0; links < MAX_CHAIN; links++) {
     const before = previous(at);
     const byte = byteAt(before);
+    if (before < 0 || byte === SEMICOLON || byte === CLOSE_BRACE) return true;
     if (byte === EQUALS) {
       at = wordBefore(previous(before), 'exports');
       if (at >= 0 && isMemberName(at)) at = wordBefore(previous(previous(at)), 'module');
@@ -118,7 +128,7 @@ function isValueUnused(start: number, within: number): boolean {
       return wordBefore(previous(before - 1), '0') >= 0 && isValueUnused(previous(before - 1), span);
     else if (isWordAt(before)) return !/^(?:return|throw|yield|await|of|extends)$/.test(keywordBefore(before));
     else if (byte === OPEN_BRACE) return byteAt(before - 1) !== DOLLAR;
-    else return before < 0 || ';})\'"`]'.includes(text[before]);
+    else return ')\'"`]'.includes(text[before]);
   }
   return false;
 }
@@ -203,8 +213,10 @@ function readUse(start: number, end: number, within: number, isModule: boolean):
   if (byte === DOT) {
     const name = next(at + 1);
     const nameEnd = wordEnd(name);
+    const after = next(nameEnd);
     if (!isIdentifierAt(name)) return false;
-    readMember(nameBetween(name, nameEnd), name, start, next(nameEnd));
+    // Once the result is incomplete, only an assignment can matter.
+    if (findings.complete || isAssignment(after)) readMember(nameBetween(name, nameEnd), name, start, after);
     return true;
   }
   if (byte === OPEN_BRACKET) return readComputedMember(start, at, within);
@@ -235,18 +247,20 @@ function readModule(start: number, within: number): boolean {
   return constantValue(key, keyEnd) !== 'exports' || readUse(start, next(keyEnd) + 1, within, true);
 }
 
+const foundCount = (): number => findings.names.keys.length + (findings.reexports?.keys.length ?? 0);
+
 function readReference(start: number, within: number, isModule: boolean): void {
   if (isMemberName(start)) return;
-  const end = exportsEnd(start);
+  const end = isModule ? moduleExportsEnd(start) : start + 'exports'.length;
   resume = end;
   const isHidden = start < (isModule ? moduleHiddenUntil : exportsHiddenUntil);
   const { complete } = findings;
-  const count = isHidden ? findings.names.size + (findings.reexports?.size ?? 0) : 0;
+  const count = isHidden ? foundCount() : 0;
   const isUnderstood = end < 0 ? readModule(start, within) : readUse(start, end, within, isModule);
   if (isHidden) {
     // A parameter is the real object only if that is passed somewhere, which its own site shows. Names on it
     // are kept, as Node keeps them, but only the analyser can tell whose they are.
-    findings.complete = complete && count === findings.names.size + (findings.reexports?.size ?? 0);
+    findings.complete = complete && count === foundCount();
   } else if (!isUnderstood) {
     const scopeEnd = parameterScopeEnd(start, start + (isModule ? 6 : 7), within);
     if (scopeEnd < 0) findings.complete = false;

@@ -1,7 +1,37 @@
-/** What the recognisers found in one text. Both maps lead to the position where a thing first stands. */
+/** Up to this many, comparing strings is faster than hashing them. */
+const MAX_UNINDEXED = 8;
+const MAX_LOOK_BACK = 256;
+
+/** Strings in the order in which they were found, each with the position where it first stands. */
+export class Found {
+  readonly keys: string[] = [];
+  readonly positions: number[] = [];
+  private index: Set<string> | undefined = undefined;
+
+  has(key: string): boolean {
+    return this.index ? this.index.has(key) : this.keys.includes(key);
+  }
+
+  add(key: string, position: number): void {
+    const { keys, positions, index } = this;
+    // One look into the set both tests and adds.
+    if (index ? index.add(key).size > keys.length : !keys.includes(key)) {
+      keys.push(key);
+      positions.push(position);
+      if (!index && keys.length > MAX_UNINDEXED) this.index = new Set(keys);
+    } else if (position < positions[positions.length - 1]) {
+      // An assignment inside a literal's value is found after the keys that follow it.
+      for (let at = keys.length - 1; at >= 0 && at > keys.length - MAX_LOOK_BACK; at--) {
+        if (keys[at] === key) positions[at] = Math.min(position, positions[at]);
+      }
+    }
+  }
+}
+
+/** What the recognisers found in one text. */
 export class Findings {
-  readonly names = new Map<string, number>();
-  reexports: Map<string, number> | undefined;
+  names: Found = new Found();
+  reexports: Found | undefined;
   /** Names of accessors that are not enumerable, or that Node's patterns call unsafe. */
   guarded: Set<string> | undefined;
   complete = true;
@@ -11,15 +41,13 @@ export class Findings {
   inherits = false;
 
   addName(name: string | undefined, position: number): void {
-    if (name === undefined) return;
-    const known = this.names.get(name);
-    if (known === undefined || position < known) this.names.set(name, position);
+    if (name !== undefined) this.names.add(name, position);
   }
 
   addReexport(specifier: string | undefined, position: number): void {
-    this.reexports ??= new Map();
+    this.reexports ??= new Found();
     if (specifier === undefined) this.complete = false;
-    else if (!this.reexports.has(specifier)) this.reexports.set(specifier, position);
+    else this.reexports.add(specifier, position);
   }
 
   guard(name: string | undefined): void {

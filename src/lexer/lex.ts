@@ -2,7 +2,7 @@
 
 import { sourceText } from './decode.js';
 import { readExtendedPatterns } from './extended-patterns.js';
-import { Findings } from './findings.js';
+import { Findings, Found } from './findings.js';
 import { readNodePatterns } from './node-patterns.js';
 import { scalarStageOne } from './scalar.js';
 import { simdStageOne } from './simd.js';
@@ -45,18 +45,25 @@ export function withTape<T>(text: string, read: (stage: StageOne) => T, chosen?:
   }
 }
 
-function withLines<T>(found: Map<string, number>, stage: StageOne, make: (key: string, line: number) => T): T[] {
+function withLines<T>({ keys, positions }: Found, stage: StageOne, make: (key: string, line: number) => T): T[] {
   const result: T[] = [];
   let line = 1;
   let counted = 0;
-  for (const entry of found) {
-    // An assignment inside a literal's value is found after the keys that follow it.
-    if (entry[1] < counted) return withLines(new Map([...found].sort((a, b) => a[1] - b[1])), stage, make);
-    line += stage.countLines(counted, entry[1]);
-    counted = entry[1];
-    result.push(make(entry[0], line));
+  for (let index = 0; index < keys.length; index++) {
+    if (positions[index] < counted) return withLines(inSourceOrder(keys, positions), stage, make);
+    line += stage.countLines(counted, positions[index]);
+    counted = positions[index];
+    result.push(make(keys[index], line));
   }
   return result;
+}
+
+/** An assignment inside a literal's value is found after the keys that follow it. */
+function inSourceOrder(keys: string[], positions: number[]): Found {
+  const sorted = new Found();
+  for (const index of [...keys.keys()].sort((a, b) => positions[a] - positions[b]))
+    sorted.add(keys[index], positions[index]);
+  return sorted;
 }
 
 const exportAt = (name: string, line: number): ParseResult['exports'][0] => ({ name, line });

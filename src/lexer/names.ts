@@ -68,7 +68,11 @@ export const specifierAt = (quote: number): string | undefined => constantValue(
 /** The position after the `exports` or `module.exports` at `start`, or -1. */
 export function exportsEnd(start: number): number {
   if (isWord(start, 'exports')) return start + 7;
-  if (!isWord(start, 'module')) return -1;
+  return isWord(start, 'module') ? moduleExportsEnd(start) : -1;
+}
+
+/** The same, where `module` is known to stand at `start`. */
+export function moduleExportsEnd(start: number): number {
   const dot = next(start + 6);
   if (bytes[dot] !== DOT) return -1;
   const member = next(dot + 1);

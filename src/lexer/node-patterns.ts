@@ -12,7 +12,7 @@ import {
   OPEN_BRACKET,
   OPEN_PAREN,
 } from './characters.js';
-import type { Findings } from './findings.js';
+import { type Findings, Found } from './findings.js';
 import { grammar } from './grammar.js';
 import { refuseModuleSyntax } from './module-syntax.js';
 import { exportsEnd, nameBetween, requiredAt, requireEnd, specifierAt } from './names.js';
@@ -117,7 +117,7 @@ function readUse(start: number, end: number, within: number, findings: Findings)
     }
     case EQUALS:
       if (end - start === 'exports'.length) return false;
-      findings.reexports?.clear();
+      findings.reexports = undefined;
       if (bytes[operand] === OPEN_BRACE) readLiteral(operand, findings);
       else readRequire(operand, findings);
       return false;
@@ -155,7 +155,12 @@ export function readNodePatterns(findings: Findings): void {
       else readRequire(wordEnd(start) + 1, findings);
     }
   }
-  for (const name of findings.guarded ?? []) findings.names.delete(name);
+  const { guarded, names } = findings;
+  if (guarded) {
+    findings.names = new Found();
+    for (const [index, name] of names.keys.entries())
+      if (!guarded.has(name)) findings.addName(name, names.positions[index]);
+  }
   // These patterns pass over too much to promise anything.
   findings.complete = false;
 }

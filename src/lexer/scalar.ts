@@ -25,7 +25,7 @@ import {
 } from './characters.js';
 import { lexErrorAt, MAX_DEPTH, MAX_TEMPLATES } from './errors.js';
 import { skipAmbiguous } from './slash.js';
-import { blankHashbang, isSeparatorAt, requireClosed, type StageOne } from './stage-one.js';
+import { blankHashbang, requireClosed, type StageOne, skipString } from './stage-one.js';
 import {
   bytes,
   parentOf,
@@ -120,16 +120,6 @@ function skipWord(start: number): number {
     sites[siteTop++] = spanTop;
   }
   return end;
-}
-
-function skipString(start: number): number {
-  for (let at = start + 1; at < text.length; at++) {
-    const byte = bytes[at];
-    if (byte === bytes[start]) return at + 1;
-    if (byte === BACKSLASH) at += bytes[at + 1] === CARRIAGE_RETURN && bytes[at + 2] === LINE_FEED ? 2 : 1;
-    else if (byte === CARRIAGE_RETURN || (byte === LINE_FEED && !isSeparatorAt(at))) break;
-  }
-  throw lexErrorAt('UNTERMINATED_STRING_LITERAL', text, start);
 }
 
 /** Skips the open template's text from `start`, and returns the position after its backtick or next `${`. */

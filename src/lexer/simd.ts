@@ -2,7 +2,7 @@
 
 import { FAULTS, lexErrorAt } from './errors.js';
 import { skipAmbiguous } from './slash.js';
-import { blankHashbang, isSeparatorAt, requireClosed, type StageOne } from './stage-one.js';
+import { blankHashbang, requireClosed, type StageOne, skipString } from './stage-one.js';
 import { STRIDE, setTops, text, useLists } from './tape.js';
 
 /** The compiled kernel, put in by the build. */
@@ -11,6 +11,7 @@ declare const KERNEL_BASE64: string;
 interface Kernel {
   memory: WebAssembly.Memory;
   scan(limit: number, length: number, sites: number, spans: number): number;
+  begin(length: number, spans: number): void;
   narrow(from: number, to: number, count: number): void;
   countLines(from: number, to: number): number;
 }
@@ -21,7 +22,7 @@ interface Workspace {
   capacity: number;
   sitesAt: number;
   spansAt: number;
-  memory: Buffer;
+  memory: Buffer & { latin1Write(text: string, offset: number, length: number): number };
   state: Int32Array;
   bytes: Uint8Array;
   sites: Int32Array;
@@ -33,12 +34,17 @@ const POSITION = 0;
 const SPAN_TOP = 1;
 const SITE_TOP = 2;
 const OPEN = 3;
+const CLOSED = 4;
 const STATE_WORDS = 8;
 const TEXT = 128;
 
+const AT_AMBIGUOUS = -1;
+/** A string with a line end in it, which may yet be U+2028. */
+const AT_ODD_STRING = -2;
+
 const PAGE = 65_536;
 /** The kernel reads this far past the end of the text. */
-const PADDING = 96;
+const PADDING = 80;
 /** One call scans this much: room for its spans is made first, and V8 can swap in optimised code between calls. */
 const CHUNK = 16_384;
 const CHUNK_WORDS = (CHUNK + PADDING) * STRIDE;
@@ -61,7 +67,7 @@ function withViews(kernel: Kernel, capacity: number, sitesAt: number, spansAt: n
     capacity,
     sitesAt,
     spansAt,
-    memory: Buffer.from(buffer),
+    memory: Buffer.from(buffer) as Workspace['memory'],
     state: new Int32Array(buffer, 0, STATE_WORDS),
     bytes: new Uint8Array(buffer, TEXT, capacity + PADDING),
     sites: new Int32Array(buffer, sitesAt, (spansAt - sitesAt) / 4),
@@ -70,7 +76,7 @@ function withViews(kernel: Kernel, capacity: number, sitesAt: number, spansAt: n
 }
 
 function createWorkspace(capacity: number): Workspace {
-  const { exports } = new WebAssembly.Instance(compiled, { host: { skipAmbiguous, isSeparatorAt } });
+  const { exports } = new WebAssembly.Instance(compiled);
   const sitesAt = Math.ceil((TEXT + capacity + PADDING) / PAGE) * PAGE;
   // A site takes 12 bytes, and at least five characters. Pages that are never touched cost nothing.
   const spansAt = sitesAt + Math.ceil((capacity * 2.4 + 12) / PAGE) * PAGE;
@@ -85,7 +91,7 @@ function use(workspace: Workspace): void {
 }
 
 /** Copies the text in as one byte for each UTF-16 unit. A plain Latin-1 copy would turn `Ģ` into a quote. */
-function copyText({ memory, kernel, spansAt, bytes }: Workspace): void {
+function copyText({ memory, kernel, spansAt }: Workspace): void {
   const { length } = text;
   if (ABOVE_LATIN1.test(text)) {
     for (let done = 0; done < length; done += CHUNK) {
@@ -93,9 +99,22 @@ function copyText({ memory, kernel, spansAt, bytes }: Workspace): void {
       kernel.narrow(spansAt, TEXT + done, written / 2);
     }
   } else {
-    memory.write(text, TEXT, length, 'latin1');
+    memory.latin1Write(text, TEXT, length);
   }
-  bytes.fill(0, length, length + PADDING);
+  kernel.begin(length, spansAt);
+}
+
+/** Takes the kernel past a slash, `<!-` or `-->`. */
+function passAmbiguous(state: Int32Array, spans: Int32Array): void {
+  const start = state[POSITION];
+  const top = state[SPAN_TOP];
+  const end = skipAmbiguous(start, state[OPEN], state[CLOSED], top);
+  state[POSITION] = end || start + 1;
+  if (end === 0) return;
+  spans[top] = start;
+  spans[top + 1] = end;
+  spans[top + 2] = state[OPEN];
+  state[SPAN_TOP] = top + STRIDE;
 }
 
 function scan(): void {
@@ -103,26 +122,20 @@ function scan(): void {
   if (length > RESIDENT_CAPACITY) {
     const kept = spare?.deref();
     use(kept && kept.capacity >= length ? kept : createWorkspace(length));
-  } else {
-    use(resident);
-  }
+  } else use(resident);
   copyText(current);
   blankHashbang();
   const { kernel, capacity, sitesAt, spansAt } = current;
   let { state } = current;
-  for (let word = 0; word < STATE_WORDS; word++) state[word] = 0;
-  state[SPAN_TOP] = STRIDE;
-  current.spans[0] = -1;
-  current.spans[1] = length + 1;
-  current.spans[2] = 0;
-
   while (state[POSITION] < length) {
     if (state[SPAN_TOP] + CHUNK_WORDS > current.spans.length) {
       use(withViews(kernel, capacity, sitesAt, spansAt, current.spans.length * 1.5 + CHUNK_WORDS));
       ({ state } = current);
     }
-    const fault = kernel.scan(Math.min(state[POSITION] + CHUNK, length), length, sitesAt, spansAt);
-    if (fault !== 0) throw lexErrorAt(FAULTS[fault - 1], text, state[POSITION]);
+    const reason = kernel.scan(Math.min(state[POSITION] + CHUNK, length), length, sitesAt, spansAt);
+    if (reason === AT_AMBIGUOUS) passAmbiguous(state, current.spans);
+    else if (reason === AT_ODD_STRING) state[POSITION] = skipString(state[POSITION]);
+    else if (reason !== 0) throw lexErrorAt(FAULTS[reason - 1], text, state[POSITION]);
   }
   setTops(state[SPAN_TOP], state[SITE_TOP]);
   requireClosed(state[OPEN]);

@@ -1,6 +1,17 @@
 // What the two forms of stage one share.
 
-import { BACKTICK, BANG, HASH, isLineEnd, NO_BREAK_SPACE, OPEN_PAREN, SPACE } from './characters.js';
+import {
+  BACKSLASH,
+  BACKTICK,
+  BANG,
+  CARRIAGE_RETURN,
+  HASH,
+  isLineEnd,
+  LINE_FEED,
+  NO_BREAK_SPACE,
+  OPEN_PAREN,
+  SPACE,
+} from './characters.js';
 import { lexErrorAt } from './errors.js';
 import { bytes, noteUnusual, parentOf, ROOT, startOf, text } from './tape.js';
 
@@ -24,9 +35,15 @@ export function blankHashbang(): void {
   while (at < text.length && !isLineEnd(bytes[at])) bytes[at++] = SPACE;
 }
 
-/** Whether a line feed on the tape stands for U+2028 or U+2029, which a string may hold. */
-export function isSeparatorAt(position: number): boolean {
-  return text[position] !== '\n';
+/** The position after the string at `start`. A line feed on the tape may stand for U+2028, which a string can hold. */
+export function skipString(start: number): number {
+  for (let at = start + 1; at < text.length; at++) {
+    const byte = bytes[at];
+    if (byte === bytes[start]) return at + 1;
+    if (byte === BACKSLASH) at += bytes[at + 1] === CARRIAGE_RETURN && bytes[at + 2] === LINE_FEED ? 2 : 1;
+    else if (byte === CARRIAGE_RETURN || (byte === LINE_FEED && text[at] === '\n')) break;
+  }
+  throw lexErrorAt('UNTERMINATED_STRING_LITERAL', text, start);
 }
 
 /** Throws unless the text ends with every bracket closed. */

@@ -16,12 +16,18 @@ import {
   OPEN_BRACKET,
   OPEN_PAREN,
   REGEX_MARK,
+  SPACE,
   WORD_BYTES,
 } from './characters.js';
 import { bytes, endOf, noteUnusual, skipSpan, spanFrom, startOf, text } from './tape.js';
 
 /** The start of the first token at or after `position`. */
 export function next(position: number): number {
+  const first = bytes[position];
+  return first > SPACE && first !== NO_BREAK_SPACE ? position : skipGap(position);
+}
+
+function skipGap(position: number): number {
   for (let at = position; ; ) {
     const byte = bytes[at];
     if (isAsciiSpace(byte)) at++;
@@ -56,9 +62,12 @@ export const isWordAt = (position: number): boolean => WORD_BYTES[byteAt(positio
 export const isIdentifierAt = (position: number): boolean => isWordAt(position) && !isDigit(bytes[position]);
 
 export function wordEnd(start: number): number {
+  // Locals spare each turn of the loop a look at the module's variables.
+  const source = bytes;
+  const classes = WORD_BYTES;
   let at = start;
   for (;;) {
-    while (WORD_BYTES[bytes[at]] === 1) at++;
+    while (classes[source[at]] === 1) at++;
     // \u{61}
     if (bytes[at] !== OPEN_BRACE || at - start < 2 || bytes[at - 2] !== BACKSLASH) return at;
     at = skipSpan(at);

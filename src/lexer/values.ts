@@ -32,7 +32,13 @@ const MAX_NESTING = 64;
 const NUMBER =
   /0x[\da-f][\da-f_]*n?|0o[0-7][0-7_]*n?|0b[01][01_]*n?|\d[\d_]*n|(?:\d[\d_]*\.?[\d_]*|\.\d[\d_]*)(?:e[+-]?[\d_]+)?/iy;
 const CONTINUING_WORD = /^(?:async|await|class|delete|extends|function|in|instanceof|new|typeof|void|yield)$/;
-const PRIMITIVE = /^(?:null|undefined|true|false|void 0|![01]|-?[\d.][\w.]*)$/;
+const CONSTANTS = ['null', 'undefined', 'true', 'false', 'void 0', '!0', '!1'];
+
+function isPrimitive(start: number, end: number): boolean {
+  if (isDigit(bytes[start])) return wordEnd(bytes[wordEnd(start)] === DOT ? wordEnd(start) + 1 : start) === end;
+  for (const word of CONSTANTS) if (word.length === end - start && isWord(start, word)) return true;
+  return false;
+}
 
 const isCloser = (byte: number): boolean =>
   byte === COMMA || byte === CLOSE_BRACE || byte === CLOSE_PAREN || byte === SEMICOLON || byte === CLOSE_BRACKET;
@@ -204,13 +210,24 @@ function readOperand(start: number, end: number, findings: Findings, nesting: nu
       constantEnd(start) === end ||
       (byte === REGEX_MARK && skipSpan(start) === end) ||
       (isWord(start, 'Object') && readObjectCall(start, end, findings, nesting)) ||
-      (end - start < 24 && PRIMITIVE.test(text.slice(start, end)));
+      isPrimitive(start, end);
     if (!isKnown) findings.complete = false;
   }
 }
 
 /** Reads every value that the expression at `start` may have, and returns the position after it. */
 export function readValue(start: number, findings: Findings, nesting: number): number {
+  // The most common value by far is one word, as in `module.exports = api;`.
+  const firstEnd = tokenEnd(start);
+  if (isCloser(bytes[firstEnd]) && isWordAt(start)) {
+    findings.assignments++;
+    if (!isWord(start, 'exports') && !isPrimitive(start, firstEnd)) findings.complete = false;
+    return firstEnd;
+  }
+  return readCompoundValue(start, findings, nesting);
+}
+
+function readCompoundValue(start: number, findings: Findings, nesting: number): number {
   if (nesting > MAX_NESTING) {
     findings.complete = false;
     return start;

@@ -1,7 +1,5 @@
 // Stage one in AssemblyScript. It writes the tape that ../tape.ts describes, and must agree with ../scalar.ts.
 
-import { isSeparatorAt, skipAmbiguous } from './host';
-
 export { countLines, narrow } from './text';
 
 // Byte addresses of the state that lives on between calls. ../simd.ts has the same layout.
@@ -18,13 +16,15 @@ const TEXT: usize = 128;
 const MAX_DEPTH = 10000;
 const MAX_TEMPLATES = 1024;
 
-// Indexes into FAULTS in ../errors.ts.
+// Why a call stops early. The rare decisions are left to TypeScript, so that they exist once; and a kernel that
+// calls nothing keeps its state in registers. Faults index FAULTS in ../errors.ts.
+const AT_AMBIGUOUS = -1;
+const AT_ODD_STRING = -2;
 const UNEXPECTED_PAREN = 1;
 const UNEXPECTED_BRACE = 2;
-const UNTERMINATED_STRING_LITERAL = 3;
-const UNTERMINATED_TEMPLATE_STRING = 4;
-const TEMPLATE_NEST_OVERFLOW = 5;
-const NESTING_TOO_DEEP = 6;
+const UNTERMINATED_TEMPLATE_STRING = 3;
+const TEMPLATE_NEST_OVERFLOW = 4;
+const NESTING_TOO_DEEP = 5;
 
 const SITE_EXPORTS = 1;
 const SITE_MODULE = 2;
@@ -58,7 +58,6 @@ const LOWER_H = 104;
 const LOWER_P = 112;
 const LOWER_S = 115;
 const OPEN_BRACE = 123;
-const CLOSE_BRACE = 125;
 const NO_BREAK_SPACE = 160;
 
 // Words as little-endian integers.
@@ -74,14 +73,33 @@ const WORD_MENT: u32 = 0x746e656d;
 const WORD_STAR: u32 = 0x72617453;
 
 /**
- * Three tables, indexed by a byte's low four bits. The first holds the eight characters that matter by
- * themselves, which all differ there. The others hold the two bytes that follow in a telling part of each
- * word: "por" (export, import), "dul", "eva", "gum", "his", "<!-" and "-->".
+ * Four tables, indexed by a byte's low four bits. The first two hold the brackets, and the quotes and the slash,
+ * which all differ there. The others hold the two bytes that follow in a telling part of each word:
+ * "por" (export, import), "dul", "eva", "gum", "his", "<!-" and "-->".
  */
-store<v128>(TABLES, i8x16(96, 0, 34, 0, 0, 0, 0, 39, 40, 41, 0, 123, 0, 125, 0, 47));
-store<v128>(TABLES, i8x16(111, -1, -1, -1, 117, 118, -1, 117, 105, -1, -1, -1, 33, 45, -1, -1), 16);
-store<v128>(TABLES, i8x16(114, -1, -1, -1, 108, 97, -1, 109, 115, -1, -1, -1, 45, 62, -1, -1), 32);
-store<v128>(TABLES, i8x16.splat(15), 48);
+store<v128>(TABLES, i8x16(1, 0, 0, 0, 0, 0, 0, 0, 40, 41, 0, 123, 0, 125, 0, 0));
+store<v128>(TABLES, i8x16(96, 0, 34, 0, 0, 0, 0, 39, 0, 0, 0, 0, 0, 0, 0, 47), 16);
+store<v128>(TABLES, i8x16(111, -1, -1, -1, 117, 118, -1, 117, 105, -1, -1, -1, 33, 45, -1, -1), 32);
+store<v128>(TABLES, i8x16(114, -1, -1, -1, 108, 97, -1, 109, 115, -1, -1, -1, 45, 62, -1, -1), 48);
+store<v128>(TABLES, i8x16.splat(15), 64);
+
+/** A bit for each of 16 bytes that is a bracket. */
+function bracketBits(at: i32): u64 {
+  const block = v128.load(at, TEXT);
+  const index = v128.and(block, v128.load(TABLES, 64));
+  return <u32>i8x16.bitmask(i8x16.eq(i8x16.swizzle(v128.load(TABLES), index), block));
+}
+
+/** A bit for each of 16 bytes that is a quote or a slash, or may be the telling part of a word. */
+function otherBits(at: i32): u64 {
+  const block = v128.load(at, TEXT);
+  const index = v128.and(block, v128.load(TABLES, 64));
+  const words = v128.and(
+    i8x16.eq(i8x16.swizzle(v128.load(TABLES, 32), index), v128.load(at, TEXT + 1)),
+    i8x16.eq(i8x16.swizzle(v128.load(TABLES, 48), index), v128.load(at, TEXT + 2)),
+  );
+  return <u32>i8x16.bitmask(v128.or(words, i8x16.eq(i8x16.swizzle(v128.load(TABLES, 16), index), block)));
+}
 
 function byteAt(position: i32): i32 {
   return load<u8>(position + <i32>TEXT);
@@ -155,7 +173,7 @@ function skipString(start: i32, quote: i32, length: i32): i32 {
     const byte = byteAt(at);
     if (byte === quote) return at + 1;
     if (byte === BACKSLASH) at += byteAt(at + 1) === CARRIAGE_RETURN && byteAt(at + 2) === LINE_FEED ? 3 : 2;
-    else if (byte === CARRIAGE_RETURN || (byte === LINE_FEED && !isSeparatorAt(at))) return -1;
+    else if (byte === CARRIAGE_RETURN || byte === LINE_FEED) return -1;
     else at++;
   }
   return -1;
@@ -208,93 +226,108 @@ function skipBlockComment(start: i32, length: i32): i32 {
   return -1;
 }
 
-function fail(fault: i32, position: i32, siteTop: i32): i32 {
+function stop(reason: i32, position: i32, spanTop: i32, open: i32, depth: i32): i32 {
   store<i32>(POSITION, position);
-  store<i32>(SITE_TOP, siteTop);
+  store<i32>(SPAN_TOP, spanTop);
+  store<i32>(OPEN, open);
+  store<i32>(DEPTH, depth);
+  return reason;
+}
+
+function fail(fault: i32, position: i32): i32 {
+  store<i32>(POSITION, position);
   return fault;
 }
 
+/** Starts on a text that has just been copied in: zeros after it, a fresh state, and the root span. */
+export function begin(length: i32, spans: i32): void {
+  const zeros = i8x16.splat(0);
+  for (let offset = 0; offset < 80; offset += 16) v128.store(length + offset, zeros, TEXT);
+  v128.store(POSITION, zeros);
+  v128.store(POSITION, zeros, 16);
+  store<i32>(SPAN_TOP, 3);
+  store<i32>(spans, -1);
+  store<i32>(spans, length + 1, 4);
+  store<i32>(spans, 0, 8);
+}
+
 /**
- * Scans from where the last call stopped to about `limit`, and returns 0 or a fault. `sites` and `spans` are
+ * Scans from where the last call stopped to about `limit`, and returns 0 or why it stopped early. `sites` and `spans` are
  * the addresses of the two lists; positions in them count 32-bit words.
  */
 export function scan(limit: i32, length: i32, sites: i32, spans: i32): i32 {
-  const singles = v128.load(TABLES);
-  const seconds = v128.load(TABLES, 16);
-  const thirds = v128.load(TABLES, 32);
-  const nibble = v128.load(TABLES, 48);
   let base = load<i32>(POSITION);
   let spanTop = load<i32>(SPAN_TOP);
-  let siteTop = load<i32>(SITE_TOP);
   let open = load<i32>(OPEN);
   let depth = load<i32>(DEPTH);
 
   while (base < limit) {
-    // One bit for each of the next 64 bytes that needs a look.
-    let mask: u64 = 0;
-    for (let lane = 0; lane < 64; lane += 32) {
-      const low = v128.load(base + lane, TEXT);
-      const high = v128.load(base + lane, TEXT + 16);
-      const lowIndex = v128.and(low, nibble);
-      const highIndex = v128.and(high, nibble);
-      const lowWords = v128.and(
-        i8x16.eq(i8x16.swizzle(seconds, lowIndex), v128.load(base + lane, TEXT + 1)),
-        i8x16.eq(i8x16.swizzle(thirds, lowIndex), v128.load(base + lane, TEXT + 2)),
-      );
-      const highWords = v128.and(
-        i8x16.eq(i8x16.swizzle(seconds, highIndex), v128.load(base + lane, TEXT + 17)),
-        i8x16.eq(i8x16.swizzle(thirds, highIndex), v128.load(base + lane, TEXT + 18)),
-      );
-      const lowBits = i8x16.bitmask(v128.or(lowWords, i8x16.eq(i8x16.swizzle(singles, lowIndex), low)));
-      const highBits = i8x16.bitmask(v128.or(highWords, i8x16.eq(i8x16.swizzle(singles, highIndex), high)));
-      mask |= (<u64>(<u32>(lowBits | (highBits << 16)))) << lane;
-    }
-
+    let brackets =
+      bracketBits(base) |
+      (bracketBits(base + 16) << 16) |
+      (bracketBits(base + 32) << 32) |
+      (bracketBits(base + 48) << 48);
+    let others =
+      otherBits(base) | (otherBits(base + 16) << 16) | (otherBits(base + 32) << 32) | (otherBits(base + 48) << 48);
+    // The tables know a byte by four bits only, so `(is` passes for the `his` of `this`.
+    others &= ~brackets;
     let next = base + 64;
-    while (mask !== 0) {
-      const at = base + <i32>ctz(mask);
-      const byte = <i32>load<u8>(at, TEXT);
-      mask &= mask - 1;
-      let end = at + 1;
+    while (true) {
+      let end = 0;
       let inTemplate = false;
 
-      if (byte === OPEN_PAREN || byte === OPEN_BRACE) {
-        if (++depth > MAX_DEPTH) return fail(NESTING_TOO_DEEP, at, siteTop);
-        const span = spans + (spanTop << 2);
-        store<i32>(span, at);
-        store<i32>(span, open, 8);
-        open = spanTop;
-        spanTop += 3;
-        continue;
-      }
-      if (byte === CLOSE_PAREN || byte === CLOSE_BRACE) {
-        const span = spans + (open << 2);
-        // The root starts at -1, where the byte is 0.
-        if (byteAt(load<i32>(span)) !== select(OPEN_PAREN, OPEN_BRACE, byte === CLOSE_PAREN)) {
-          return fail(byte === CLOSE_PAREN ? UNEXPECTED_PAREN : UNEXPECTED_BRACE, at, siteTop);
+      // The brackets before the next other thing. No branch tells opening from closing: it would be mispredicted.
+      const before = (others - 1) & ~others;
+      for (let run = brackets & before; run !== 0; run &= run - 1) {
+        const bracket = base + <i32>ctz(run);
+        const code = <i32>load<u8>(bracket, TEXT);
+        const closes = <i32>((code & 3) === 1);
+        const outer = spans + (open << 2);
+        const fresh = spans + (spanTop << 2);
+        // A bracket closes the one whose code is just below its own. The root starts at -1, where the byte is 0.
+        const isStray = <i32>(<u32>(code - byteAt(load<i32>(outer)) - 1) > 1) & closes;
+        depth += 1 - 2 * closes;
+        if (isStray | <i32>(depth > MAX_DEPTH)) {
+          return fail(
+            closes ? (code === CLOSE_PAREN ? UNEXPECTED_PAREN : UNEXPECTED_BRACE) : NESTING_TOO_DEEP,
+            bracket,
+          );
         }
-        store<i32>(span, end, 4);
+        store<i32>(fresh, bracket);
+        store<i32>(fresh, open, 8);
+        store<i32>(select(outer, fresh, closes), bracket + 1, 4);
         store<i32>(CLOSED, open);
-        open = load<i32>(span, 8);
-        depth--;
-        if (load<i32>(TEMPLATES) === 0 || byteAt(load<i32>(spans + (open << 2))) !== BACKTICK) continue;
-        inTemplate = true;
+        open = select(load<i32>(outer, 8), spanTop, closes);
+        spanTop += 3 & (closes - 1);
+        if (load<i32>(TEMPLATES) !== 0 && byteAt(load<i32>(spans + (open << 2))) === BACKTICK) {
+          inTemplate = true;
+          end = bracket + 1;
+          break;
+        }
+      }
+
+      if (!inTemplate && others === 0) break;
+      const at = base + <i32>ctz(others);
+      const byte = <i32>load<u8>(at, TEXT);
+      if (inTemplate) {
+        // The text after a substitution is skipped below.
       } else if (byte === DOUBLE_QUOTE || byte === SINGLE_QUOTE) {
         end = skipString(at, byte, length);
-        if (end < 0) return fail(UNTERMINATED_STRING_LITERAL, at, siteTop);
+        if (end < 0) return stop(AT_ODD_STRING, at, spanTop, open, depth);
       } else if (byte > BACKTICK) {
         const site = siteAt(at, byte);
         if (site !== 0) {
-          const slot = sites + (siteTop << 2);
+          const slot = sites + (load<i32>(SITE_TOP) << 2);
           store<i32>(slot, site);
           store<i32>(slot, open, 4);
           store<i32>(slot, spanTop, 8);
-          siteTop += 3;
+          store<i32>(SITE_TOP, load<i32>(SITE_TOP) + 3);
         }
-        continue;
+        end = at + 1;
       } else if (byte === BACKTICK) {
+        end = at + 1;
         store<i32>(TEMPLATES, load<i32>(TEMPLATES) + 1);
-        if (load<i32>(TEMPLATES) > MAX_TEMPLATES) return fail(TEMPLATE_NEST_OVERFLOW, at, siteTop);
+        if (load<i32>(TEMPLATES) > MAX_TEMPLATES) return fail(TEMPLATE_NEST_OVERFLOW, at);
         const span = spans + (spanTop << 2);
         store<i32>(span, at);
         store<i32>(span, open, 8);
@@ -303,37 +336,34 @@ export function scan(limit: i32, length: i32, sites: i32, spans: i32): i32 {
         inTemplate = true;
       } else if (byte === SLASH || byte === LESS_THAN || byte === MINUS) {
         const second = byteAt(at + 1);
-        if (byte === SLASH && (second === SLASH || second === STAR)) {
-          end = second === SLASH ? skipLineComment(at, length) : skipBlockComment(at, length);
-          if (end < 0) end = length;
-          else store<u8>(end - 1, COMMENT_MARK, TEXT);
-          store<u8>(at, COMMENT_MARK, TEXT);
-        } else {
-          end = skipAmbiguous(at, open, load<i32>(CLOSED), spanTop);
-          if (end === 0) continue;
-        }
+        if (byte !== SLASH || (second !== SLASH && second !== STAR))
+          return stop(AT_AMBIGUOUS, at, spanTop, open, depth);
+        end = second === SLASH ? skipLineComment(at, length) : skipBlockComment(at, length);
+        if (end < 0) end = length;
+        else store<u8>(end - 1, COMMENT_MARK, TEXT);
+        store<u8>(at, COMMENT_MARK, TEXT);
         const span = spans + (spanTop << 2);
         store<i32>(span, at);
         store<i32>(span, end, 4);
         store<i32>(span, open, 8);
         spanTop += 3;
       } else {
-        continue;
+        end = at + 1;
       }
 
       if (inTemplate) {
         const template = spans + (open << 2);
-        const stop = skipTemplateText(end, length);
-        if (stop < 0) return fail(UNTERMINATED_TEMPLATE_STRING, load<i32>(template), siteTop);
-        end = stop + 1;
-        if (byteAt(stop) === BACKTICK) {
+        const last = skipTemplateText(end, length);
+        if (last < 0) return fail(UNTERMINATED_TEMPLATE_STRING, load<i32>(template));
+        end = last + 1;
+        if (byteAt(last) === BACKTICK) {
           store<i32>(template, end, 4);
           store<i32>(TEMPLATES, load<i32>(TEMPLATES) - 1);
           open = load<i32>(template, 8);
         } else {
-          if (++depth > MAX_DEPTH) return fail(NESTING_TOO_DEEP, stop, siteTop);
+          if (++depth > MAX_DEPTH) return fail(NESTING_TOO_DEEP, last);
           const span = spans + (spanTop << 2);
-          store<i32>(span, stop);
+          store<i32>(span, last);
           store<i32>(span, open, 8);
           open = spanTop;
           spanTop += 3;
@@ -344,15 +374,12 @@ export function scan(limit: i32, length: i32, sites: i32, spans: i32): i32 {
         next = end;
         break;
       }
-      mask &= (<u64>-1) << (end - base);
+      const rest = (<u64>-1) << (end - base);
+      brackets &= rest;
+      others &= rest;
     }
     base = next;
   }
 
-  store<i32>(POSITION, base);
-  store<i32>(SPAN_TOP, spanTop);
-  store<i32>(SITE_TOP, siteTop);
-  store<i32>(OPEN, open);
-  store<i32>(DEPTH, depth);
-  return 0;
+  return stop(0, base, spanTop, open, depth);
 }

@@ -33,7 +33,15 @@ export function countLines(from: usize, to: usize): i32 {
   const feeds = i8x16.splat(<i8>LINE_FEED);
   const returns = i8x16.splat(<i8>CARRIAGE_RETURN);
   let lines = 0;
-  for (let at = from; at < to; at += 16) {
+  let start = from;
+  // Most text has no carriage return, and then 32 bytes take one count.
+  for (; start + 32 <= to; start += 32) {
+    const low = v128.load(start);
+    const high = v128.load(start, 16);
+    if (v128.any_true(v128.or(i8x16.eq(low, returns), i8x16.eq(high, returns)))) break;
+    lines += popcnt(i8x16.bitmask(i8x16.eq(low, feeds)) | (i8x16.bitmask(i8x16.eq(high, feeds)) << 16));
+  }
+  for (let at = start; at < to; at += 16) {
     const block = v128.load(at);
     const loneReturns = v128.andnot(i8x16.eq(block, returns), i8x16.eq(v128.load(at, 1), feeds));
     const ends = i8x16.bitmask(v128.or(i8x16.eq(block, feeds), loneReturns));
