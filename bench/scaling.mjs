@@ -72,7 +72,7 @@ export function* scalingRows({ node26 }) {
 
   const script = `const { parseCommonJS } = require('cjs-named'), rss = () => process.memoryUsage().rss / 2 ** 20;
     const text = Buffer.from('f({ a: 1 }); '.repeat(4e6)).toString(); parseCommonJS('');
-    const settle = () => new Promise((resolve) => setTimeout(resolve, 100)).then(gc);
+    const settle = () => new Promise((resolve) => setTimeout(resolve, 100)).then(() => gc());
     (async () => { await settle(); const before = rss(); parseCommonJS(text); const during = rss(); await settle(); await settle();
       console.log(JSON.stringify([during - before, rss() - before, text.length])); })();`;
   const [during, after] = JSON.parse(output(node26, ['--expose-gc', '-e', script], project({}, 'packages')));

@@ -2,9 +2,9 @@
 
 import { createRequire, isBuiltin } from 'node:module';
 import { extname } from 'node:path';
+import { SourceTextModule } from 'node:vm';
 import type { TransformOptions } from '@jest/transform';
 import type { Resolver } from '../src/listing/files.js';
-import { nodeHas } from '../src/node-versions.js';
 
 export type ProjectConfig = TransformOptions['config'];
 
@@ -57,7 +57,7 @@ export function jestHost(config: ProjectConfig): JestHost {
       return mappedPath(specifier, from) ?? attempt(() => resolver.resolveModule(from, specifier, conditionsFor(kind)));
     },
     findsRuntimeKeys: isRecent,
-    requiresModules: isRecent && nodeHas('syncVMModules'),
+    requiresModules: isRecent && 'hasAsyncGraph' in (SourceTextModule?.prototype ?? {}),
     canLex: (text) => attempt(() => load('cjs-module-lexer').parse(text) && '') !== undefined,
   };
 }

@@ -74,11 +74,11 @@ export class JestImports {
   /** Whether Jest's own `import` of a module fails. Then `require` loads it. */
   private isUnimportable(target: Target): boolean {
     if (!this.unimportable.has(target)) {
-      const { unusualFiles, native } = target.outline;
+      const { unusualFiles, native, mayHaveGetters } = target.outline;
       const fails =
         unusualFiles.some((file) => !this.host.canLex(readFileSync(file, 'utf8'))) ||
         (this.host.findsRuntimeKeys
-          ? target.listing.names.some(({ throws }) => throws)
+          ? mayHaveGetters && target.listing.names.some(({ throws }) => throws)
           : native.length > 0 &&
             /\bmodule\.exports\s*=\s*(?:null|undefined)\b/.test(readFileSync(target.path, 'utf8')));
       this.unimportable.set(target, fails);

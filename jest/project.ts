@@ -12,7 +12,7 @@ import {
 } from '../src/marked-modules.js';
 import type { Options } from '../src/options.js';
 import { isInNodeModules } from '../src/packages.js';
-import { type RequireCall, requireCalls } from '../src/require-calls.js';
+import { mayRequire, type RequireCall, requireCalls } from '../src/require-calls.js';
 import { type JestHost, jestHost, type ProjectConfig } from './host.js';
 import { JestImports } from './imports.js';
 
@@ -74,7 +74,9 @@ export class Project {
     const canLoadModules = this.compilesPackages || (isESMMode && this.host.requiresModules);
     const mayBeModule = (specifier = ''): boolean =>
       specifier.startsWith('.') ? specifier.endsWith('.mjs') : !isBuiltin(specifier);
-    return canLoadModules ? requireCalls(text).filter(({ specifier }) => mayBeModule(specifier)) : [];
+    return canLoadModules && mayRequire(text, mayBeModule)
+      ? requireCalls(text).filter(({ specifier }) => mayBeModule(specifier))
+      : [];
   }
 
   private linksImports({ isESMMode, isModule, isCompiled }: Job, text: string): boolean {

@@ -137,6 +137,7 @@ const bundle = (entryPoints, format, banner, extra) =>
     platform: 'node',
     target: 'node20.19',
     bundle: true,
+    // For profiling.
     minify: !process.env.CJS_NAMED_READABLE,
     // Node prints the line of an uncaught error.
     lineLimit: 120,
@@ -163,4 +164,4 @@ writeNotices(
 // The loader needs import.meta, and every supported Node can require an ES module.
 for (const name of ['loader', 'register'])
   writeFileSync(join(dist, `${name}.cjs`), `module.exports = require('./${name}.mjs');\n`);
-if (!process.env.NOTYPES) writeTypes();
+writeTypes();

@@ -8,7 +8,7 @@ import { fileURLToPath } from 'node:url';
 export const root = fileURLToPath(new URL('..', import.meta.url));
 
 /** The oldest supported Node, the newest of each line, and one whose `registerHooks` is unsound. */
-export const NODE_VERSIONS = ['20.19.0', '22.15.0', '22', '24', '26'];
+export const NODE_VERSIONS = process.env.CJS_NAMED_NODES?.split(',') ?? ['20.19.0', '22.15.0', '22', '24', '26'];
 
 export function npm(cwd, ...args) {
   const cli = process.env.npm_execpath?.endsWith('npm-cli.js') ? process.env.npm_execpath : undefined;

@@ -12,8 +12,6 @@ const FEATURES = {
   synchronousLinking: ['24.12.0', '25.2.0'],
   /** The namespace of a CommonJS module has a "module.exports" key. */
   moduleExportsKey: ['23.1.0'],
-  /** `node:vm` can link and run ES modules synchronously, which lets Jest `require()` them. */
-  syncVMModules: ['22.21.0', '24.9.0'],
 };
 
 export function nodeHas(feature: keyof typeof FEATURES, version: string = process.versions.node): boolean {

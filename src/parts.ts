@@ -2,9 +2,8 @@
 
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { compileFunction } from 'node:vm';
 
-/** Set by the build: the folder of the bundles, and a function that loads Node's built-in modules. */
+/** Set by the build: the folder of the bundles, and the parts that an entry point and its own parts share. */
 declare const DIST_FOLDER: string;
 declare const LOADED_PARTS: Map<string, unknown>;
 
@@ -27,6 +26,8 @@ export const partPath = (name: keyof Parts | 'evaluation-child'): string => join
  */
 export function loadPart<Name extends keyof Parts>(name: Name): Parts[Name] {
   if (!LOADED_PARTS.has(name)) {
+    // Loading node:vm takes longer than loading the lexer.
+    const { compileFunction } = process.getBuiltinModule('node:vm');
     const filename = partPath(name);
     const part = { exports: {} };
     const parameters = ['module', 'require', 'DIST_FOLDER', 'LOADED_PARTS'];

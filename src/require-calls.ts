@@ -17,6 +17,13 @@ const HARMLESS_BEFORE = /(?:\btypeof\s+|(?:^|\bdeclare\s+)(?:const|let|var)\s+)$
 /** TypeScript's `import x = require('x')` is no call. */
 const IMPORT_EQUALS = /\bimport\s+(?:type\s+)?[\w$]+\s*=\s*$/;
 
+/** A quick look, without lexing, at whether any call may have a wanted specifier. A computed one is undefined. */
+export function mayRequire(text: string, isWanted: (specifier?: string) => boolean): boolean {
+  for (const call of text.matchAll(/require\s*\(\s*(?:["']([^"'\\\n]*)["']\s*\))?/g))
+    if (isWanted(call[1])) return true;
+  return false;
+}
+
 /** The calls in a text. There are none where `require` may be some inner function, as in a bundle. */
 export function requireCalls(text: string): RequireCall[] {
   if (!text.includes('require')) return [];

@@ -244,6 +244,11 @@ for (const [host, version] of [
       );
     });
 
+    it('lets a test call the library', () => {
+      const test = `test('a', () => expect(require('cjs-named').exportsOf(require.resolve('./a.cjs'))).toStrictEqual({ names: ['x', 'y'], complete: true }));`;
+      return jest.passes(jest.project({ 'a.cjs': LISTED, 'a.test.js': test }, false), PRESET, 1, { esm: false });
+    });
+
     it('says once what to change where the config turns it off', async () => {
       const cwd = jest.project(
         Object.fromEntries([1, 2, 3].map((n) => [`${n}.test.js`, `test('a', () => expect(1).toBe(1));`])),

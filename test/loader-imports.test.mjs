@@ -93,6 +93,19 @@ onEachNode('named imports', (node, version) => {
       { main: 'main.cjs', mayWarn: true },
     ));
 
+  it('keeps the attributes and the order of the other imports of a required ES module', () =>
+    loader.prints(
+      {
+        'a.cjs': `console.log('second'); ${COMPUTED}`,
+        'first.mjs': `console.log('first');`,
+        'data.json': { n: 1 },
+        'esm.mjs': `import './first.mjs'\nimport data from './data.json' with { type: 'json' }\nimport { a } from './a.cjs'\nconsole.log(data.n, a)`,
+        'main.cjs': `require('./esm.mjs');`,
+      },
+      'first\nsecond\n1 A',
+      { main: 'main.cjs', mayWarn: true },
+    ));
+
   it('works further below require(esm), except on Node 20, where no hook reaches', async () => {
     const files = {
       'a.cjs': COMPUTED,

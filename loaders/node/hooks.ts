@@ -44,7 +44,7 @@ export function configure(settings: Settings): void {
 }
 
 /** Another hook may have added a query to one of our URLs. */
-const withoutQuery = (url: string): string => url.split('?', 1)[0];
+const withoutQuery = (url: string): string => (url.includes('?') ? url.slice(0, url.indexOf('?')) : url);
 
 /** Answers for the imports of generated modules, which no later hook could resolve. */
 export function resolveGenerated(specifier: string, { parentURL }: ResolveHookContext): ResolveFnOutput | undefined {

@@ -23,20 +23,26 @@ function setOwn(holder: object, key: string, value: unknown): void {
   Object.defineProperty(holder, key, { value, writable: true, enumerable: true, configurable: true });
 }
 
+const initialExports = new WeakMap<object, unknown>();
+
 /** Node reads `exports` before it runs CommonJS, and writes it after it has run an ES module. Either ends this. */
+const UNWRAPPING: PropertyDescriptor = {
+  get(this: Module) {
+    const value = initialExports.get(this);
+    setOwn(this, 'exports', value);
+    return value;
+  },
+  set(this: Module, value) {
+    const isMarked = types.isModuleNamespaceObject(value) && !('module.exports' in value);
+    setOwn(this, 'exports', isMarked ? requiredValue(value) : value);
+  },
+};
+
 function unwrapOnceLoaded(module: Module): void {
   const property = Object.getOwnPropertyDescriptor(module, 'exports');
   if (!property?.configurable || !property.writable) return;
-  Object.defineProperty(module, 'exports', {
-    get() {
-      setOwn(module, 'exports', property.value);
-      return property.value;
-    },
-    set(value) {
-      const isMarked = types.isModuleNamespaceObject(value) && !('module.exports' in value);
-      setOwn(module, 'exports', isMarked ? requiredValue(value) : value);
-    },
-  });
+  initialExports.set(module, property.value);
+  Object.defineProperty(module, 'exports', UNWRAPPING);
 }
 
 /** An installed `.js` file without a "type" is taken for CommonJS: reading each one twice would slow every start. */

@@ -29,4 +29,6 @@ export function learnLookups(): void {
 }
 
 export const load: LoadHookSync = (url, context, nextLoad) =>
-  loadGenerated(url, context) ?? noteLoaded(url, nextLoad(url, context));
+  context.importAttributes
+    ? (loadGenerated(url, context) ?? noteLoaded(url, nextLoad(url, context)))
+    : nextLoad(url, context);

@@ -5,8 +5,6 @@ import { loadPart, unloadPart } from '../parts.js';
 
 export interface ImportedName {
   name: string;
-  /** The name after `as`, or the same again. */
-  alias: string;
   position: number;
 }
 
@@ -64,11 +62,10 @@ function readClause(request: Request, text: string): void {
     const [first] = item;
     // An even number of words is TypeScript's `type A` or `type A as B`.
     if (item.length % 2 === 1) {
-      const alias = tokenValue(item[item.length - 1][0]);
       const name = inBraces ? tokenValue(first[0]) : 'default';
-      if (first[0] !== '*') request.names.push({ name, alias, position: clauseStart + first.index });
+      if (first[0] !== '*') request.names.push({ name, position: clauseStart + first.index });
       else if (item.length === 1) request.isStar = true;
-      else request.namespace = alias;
+      else request.namespace = tokenValue(item[2][0]);
     }
     item = [];
   };

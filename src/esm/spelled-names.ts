@@ -9,12 +9,15 @@ const WORD = String.raw`[\w$\x80-\uffff]`;
 /** How far a pattern may lie from the expression that it takes apart. */
 const REACH = 4000;
 
-const MEMBER = new RegExp(String.raw`\s*(?:\??\.\s*(${WORD}+)|(?:\?\.)?\s*\[\s*(["'\x60] *["'\x60])\s*\])`, 'dy');
+const MEMBER = new RegExp(
+  String.raw`\s*(?:\??\.\s*(${WORD}+)|(?:\?\.)?\s*\[\s*(["'\x60][^"'\x60\n]*["'\x60])\s*\])`,
+  'dy',
+);
 const CALLBACK = new RegExp(
   String.raw`\s*\.\s*then\s*\(\s*(?:async\s*)?(?:function\b\s*${WORD}*\s*)?\(?\s*(\{|${WORD}+)`,
   'dy',
 );
-const KEY = new RegExp(String.raw`\s*(${WORD}+|["'] *["'])`, 'dy');
+const KEY = new RegExp(String.raw`\s*(${WORD}+|["'][^"'\n]*["'])`, 'dy');
 const CLOSING = /\s*\)/y;
 const TYPED_TAIL = /^\s*(?:[.[(`]|\?\.)/;
 
@@ -23,18 +26,42 @@ function matchAt(pattern: RegExp, code: string, position: number): RegExpExecArr
   return pattern.exec(code);
 }
 
-export class SpelledNames {
+export class Speller {
+  private readonly text: string;
+  private rough: Search | undefined;
+  private exact: Search | undefined;
+
+  constructor(text: string) {
+    this.text = text;
+  }
+
+  namesOf(requests: Request[], isWanted: (name: string) => boolean): string[] {
+    const wanted = (search: Search): string[] =>
+      [...new Set(requests.flatMap((request) => [...search.of(request)]))].filter(isWanted);
+    // Mostly every spelled name is listed anyway. Then comments and strings need not be told from code.
+    this.rough ??= new Search(this.text, this.text);
+    const roughNames = wanted(this.rough);
+    if (roughNames.length === 0 && !this.rough.metPattern) return [];
+    try {
+      this.exact ??= new Search(this.text, codeOnly(this.text));
+    } catch {
+      return roughNames;
+    }
+    return wanted(this.exact);
+  }
+}
+
+class Search {
+  /** A comment inside a pattern could hide a key. */
+  metPattern = false;
   private readonly text: string;
   private readonly code: string;
   private readonly byVariable = new Map<string, Set<string>>();
 
-  constructor(text: string) {
+  /** `code` is searched, and names are taken from the same places in `text`. */
+  constructor(text: string, code: string) {
     this.text = text;
-    try {
-      this.code = codeOnly(text);
-    } catch {
-      this.code = text;
-    }
+    this.code = code;
   }
 
   of(request: Request): Set<string> {
@@ -55,6 +82,7 @@ export class SpelledNames {
 
   /** The keys of the pattern `{ a, b: { c }, d = 1 }` that opens at `brace`. */
   private addPattern(names: Set<string>, brace: number): void {
+    this.metPattern = true;
     let depth = 0;
     for (let at = brace; at < this.code.length; at++) {
       const character = this.code[at];

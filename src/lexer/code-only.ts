@@ -30,7 +30,9 @@ export function codeOnly(text: string): string {
     const templateEnds = templateTextEnds();
     let result = '';
     let copied = 0;
-    for (let at = 0; at < text.length; at++) {
+    const starts = /["'`}/<-]/g;
+    while (starts.test(text)) {
+      const at = starts.lastIndex - 1;
       const byte = bytes[at];
       let end: number | undefined;
       if (isQuote(byte)) end = stringEnd(at);
@@ -40,7 +42,7 @@ export function codeOnly(text: string): string {
       const kept = byte === COMMENT_MARK ? 0 : 1;
       result += text.slice(copied, at + kept) + ' '.repeat(end - at - 2 * kept);
       copied = end - kept;
-      at = end - 1;
+      starts.lastIndex = end;
     }
     return result + text.slice(copied);
   });

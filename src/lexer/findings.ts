@@ -1,12 +1,12 @@
 /** Up to this many, comparing strings is faster than hashing them. */
 const MAX_UNINDEXED = 8;
-const MAX_LOOK_BACK = 256;
 
 /** Strings in the order in which they were found, each with the position where it first stands. */
 export class Found {
   readonly keys: string[] = [];
   readonly positions: number[] = [];
   private index: Set<string> | undefined = undefined;
+  private places: Map<string, number> | undefined = undefined;
 
   has(key: string): boolean {
     return this.index ? this.index.has(key) : this.keys.includes(key);
@@ -16,14 +16,15 @@ export class Found {
     const { keys, positions, index } = this;
     // One look into the set both tests and adds.
     if (index ? index.add(key).size > keys.length : !keys.includes(key)) {
+      this.places?.set(key, keys.length);
       keys.push(key);
       positions.push(position);
       if (!index && keys.length > MAX_UNINDEXED) this.index = new Set(keys);
     } else if (position < positions[positions.length - 1]) {
-      // An assignment inside a literal's value is found after the keys that follow it.
-      for (let at = keys.length - 1; at >= 0 && at > keys.length - MAX_LOOK_BACK; at--) {
-        if (keys[at] === key) positions[at] = Math.min(position, positions[at]);
-      }
+      // Rare: an assignment inside a literal's value is found after the keys that follow it.
+      this.places ??= new Map(keys.map((each, at) => [each, at]));
+      const at = this.places.get(key) as number;
+      positions[at] = Math.min(position, positions[at]);
     }
   }
 }

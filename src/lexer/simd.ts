@@ -104,16 +104,18 @@ function copyText({ memory, kernel, spansAt }: Workspace): void {
   kernel.begin(length, spansAt);
 }
 
+const openSpan = (state: Int32Array): number => state[OPEN] >> 2;
+
 /** Takes the kernel past a slash, `<!-` or `-->`. */
 function passAmbiguous(state: Int32Array, spans: Int32Array): void {
   const start = state[POSITION];
   const top = state[SPAN_TOP];
-  const end = skipAmbiguous(start, state[OPEN], state[CLOSED], top);
+  const end = skipAmbiguous(start, openSpan(state), state[CLOSED], top);
   state[POSITION] = end || start + 1;
   if (end === 0) return;
   spans[top] = start;
   spans[top + 1] = end;
-  spans[top + 2] = state[OPEN];
+  spans[top + 2] = openSpan(state);
   state[SPAN_TOP] = top + STRIDE;
 }
 
@@ -138,7 +140,7 @@ function scan(): void {
     else if (reason !== 0) throw lexErrorAt(FAULTS[reason - 1], text, state[POSITION]);
   }
   setTops(state[SPAN_TOP], state[SITE_TOP]);
-  requireClosed(state[OPEN]);
+  requireClosed(openSpan(state));
 }
 
 /** Stage one on the kernel, or nothing where WebAssembly, its SIMD or its memory is not to be had. */

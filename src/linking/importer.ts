@@ -1,7 +1,7 @@
 // What an importer's own text asks of each module that it imports.
 
 import { type Request, scanRequestsLeniently } from '../esm/scan.js';
-import { SpelledNames } from '../esm/spelled-names.js';
+import { Speller } from '../esm/spelled-names.js';
 
 export interface Demand {
   /** Names in static imports and re-exports, each with whether it has to exist. */
@@ -10,8 +10,8 @@ export interface Demand {
   namespace: boolean;
   /** `export * from` */
   star: boolean;
-  /** Names that are read off the namespace. */
-  spelled: Set<string>;
+  /** The wanted ones among the names that are read off the namespace. */
+  spelled(isWanted: (name: string) => boolean): string[];
 }
 
 /** The last part of a specifier, without what another hook may have added to it or changed. */
@@ -22,13 +22,7 @@ const stemOf = (specifier: string): string =>
     .replace(/\/(?:index)?$/, '')
     .replace(/^.*\//s, '');
 
-/** Whether TypeScript surely keeps an imported name: no type can be called or constructed. */
-function isUsedAsValue(variable: string, text: string): boolean {
-  const word = variable.replace(/\W/g, '\\$&');
-  return new RegExp(`\\bnew\\s+${word}(?![\\w$])|(?:[=(]|\\breturn|\\bawait)\\s*${word}\\(|^${word}\\(`, 'm').test(
-    text,
-  );
-}
+const takesNamespace = ({ isDynamic, namespace }: Request): boolean => isDynamic || namespace !== undefined;
 
 export class Importer {
   readonly requests: Request[];
@@ -36,25 +30,21 @@ export class Importer {
   readonly mocksModules: boolean;
   private readonly usesImportMeta: boolean;
   private readonly bySpecifier = new Map<string | undefined, Request[]>();
-  private readonly spelled = new Map<Request, Set<string>>();
-  private readonly mayBeTypes = new Set<string>();
+  /** Only an importer with a namespace keeps its text. */
+  private readonly speller: Speller | undefined;
+  private readonly isUncompiled: boolean;
 
   /** `isUncompiled`: the text is TypeScript from which another hook may yet drop the names that are types. */
   constructor(text: string, isUncompiled = false) {
     this.requests = scanRequestsLeniently(text);
+    this.isUncompiled = isUncompiled;
     this.mocksModules = /\.module\s*\(/.test(text);
     this.usesImportMeta = text.includes('import.meta');
-    let speller: SpelledNames | undefined;
+    this.speller = this.requests.some(takesNamespace) ? new Speller(text) : undefined;
     for (const request of this.requests) {
       const same = this.bySpecifier.get(request.specifier);
       if (same) same.push(request);
       else this.bySpecifier.set(request.specifier, [request]);
-      if (request.isDynamic || request.namespace !== undefined) {
-        speller ??= new SpelledNames(text);
-        this.spelled.set(request, speller.of(request));
-      }
-      for (const { alias } of isUncompiled ? request.names : [])
-        if (!isUsedAsValue(alias, text)) this.mayBeTypes.add(alias);
     }
   }
 
@@ -74,14 +64,13 @@ export class Importer {
   }
 
   demandOf(requests: Request[], isCertain = true): Demand {
-    const demand: Demand = { named: new Map(), namespace: false, star: false, spelled: new Set() };
+    const spelled: Demand['spelled'] = (isWanted) =>
+      this.speller?.namesOf(requests.filter(takesNamespace), isWanted) ?? [];
+    const demand: Demand = { named: new Map(), namespace: false, star: false, spelled };
     for (const request of requests) {
-      for (const { name, alias } of request.names) {
-        demand.named.set(name, !!demand.named.get(name) || (isCertain && !this.mayBeTypes.has(alias)));
-      }
-      demand.namespace ||= this.spelled.has(request);
+      for (const { name } of request.names) demand.named.set(name, isCertain && !this.isUncompiled);
+      demand.namespace ||= takesNamespace(request);
       demand.star ||= request.isStar;
-      for (const name of this.spelled.get(request) ?? []) demand.spelled.add(name);
     }
     return demand;
   }

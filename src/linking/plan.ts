@@ -61,15 +61,21 @@ export function planFacade(
   }
   const isProvided = (name: string): boolean => isNative(name) || (plan.has(name) && !hidden.has(name));
 
-  for (const name of demand.spelled) {
-    const mayExist = hidden.has(name) || !listing?.complete || listing.inherits;
-    const isShared = name in Function.prototype && !hidden.has(name);
-    if (mayExist && !isShared && !isProvided(name) && !NEVER_LISTED.has(name)) plan.set(name, 'spelled');
-  }
+  const mayHaveMore = !listing?.complete || listing.inherits;
+  const isWanted = (name: string): boolean =>
+    !isProvided(name) &&
+    !NEVER_LISTED.has(name) &&
+    (hidden.has(name) || (mayHaveMore && !(name in Function.prototype)));
+  for (const name of demand.spelled(isWanted)) plan.set(name, 'spelled');
+
+  let seen: Set<string> | undefined;
+  const isSeen = (name: string): boolean => {
+    seen ??= new Set(target.outline.seen);
+    return seen.has(name);
+  };
   for (const [name, mustExist] of demand.named) {
     if (isProvided(name)) continue;
-    const mayBeUnset =
-      !mustExist || options.missing === 'undefined' || hidden.has(name) || target.outline.seen.has(name);
+    const mayBeUnset = !mustExist || options.missing === 'undefined' || hidden.has(name) || isSeen(name);
     plan.set(name, mayBeUnset ? 'optional' : 'required');
   }
   if ((demand.namespace || demand.named.has('default')) && usesBundlerInterop(options, target.path)) {

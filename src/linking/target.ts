@@ -1,7 +1,9 @@
 // A CommonJS file that is imported. Each thing about it is found when an importer first needs it.
 
+import { statSync } from 'node:fs';
+import { CacheSlot, cacheFolder } from '../listing/cache.js';
 import { Files } from '../listing/files.js';
-import { ExportGraph } from '../listing/graph.js';
+import { ExportGraph, GETTER } from '../listing/graph.js';
 import { listExports, type Surroundings } from '../listing/index.js';
 import type { Listing } from '../listing/listing.js';
 import { nodeNames } from '../listing/node-names.js';
@@ -14,9 +16,33 @@ interface Outline {
   /** Names that the host links without us. */
   native: string[];
   /** Names that stand in the text, and so may be unset at run time without an error. */
-  seen: Set<string>;
+  seen: string[];
+  /** Whether an exported getter is possible, here or in a file that the lexer does not follow. */
+  mayHaveGetters: boolean;
   /** The files among those read that another lexer may lose its way in. */
   unusualFiles: string[];
+}
+
+/** From this size, to read a cache entry takes less time than to lex the file. */
+const CACHED_SIZE = 200_000;
+
+function outlineOf(path: string, files: Files): Outline {
+  const facts = files.facts(path);
+  if (facts.format === 'unreadable') throw facts.error;
+  const lexed = facts.format === 'commonjs' ? new ExportGraph(files).namesOf(path) : undefined;
+  const native = nodeNames(path, files).certain;
+  const scripts = [...files.contents].flatMap(([file, { facts: each, text = '' }]) =>
+    each?.format === 'commonjs' ? [{ file, text, ...each }] : [],
+  );
+  return {
+    format: facts.format,
+    native,
+    seen: lexed?.names.map(({ name }) => name) ?? [],
+    mayHaveGetters: scripts.some(
+      ({ text, extended }) => GETTER.test(text) || (!extended.complete && /\brequire\s*\(\s*["']\./.test(text)),
+    ),
+    unusualFiles: scripts.filter(({ node }) => node.unusual).map(({ file }) => file),
+  };
 }
 
 export class Target {
@@ -36,18 +62,13 @@ export class Target {
   get outline(): Outline {
     if (!this.knownOutline) {
       const files = new Files(this.surroundings.resolver);
-      const facts = files.facts(this.path);
-      if (facts.format === 'unreadable') throw facts.error;
-      const isCommonJS = facts.format === 'commonjs';
-      const names = isCommonJS ? new ExportGraph(files).namesOf(this.path).names : [];
-      this.knownOutline = {
-        format: facts.format,
-        native: nodeNames(this.path, files).certain,
-        seen: new Set(names.map(({ name }) => name)),
-        unusualFiles: [...files.contents].flatMap(([path, { facts }]) =>
-          facts?.format === 'commonjs' && facts.node.unusual ? [path] : [],
-        ),
-      };
+      const folder = statSync(this.path).size > CACHED_SIZE ? cacheFolder(this.options.cache, this.path) : undefined;
+      const slot = folder === undefined ? undefined : new CacheSlot<Outline>(folder, this.path, ['outline']);
+      this.knownOutline = slot?.read(files);
+      if (!this.knownOutline) {
+        this.knownOutline = outlineOf(this.path, files);
+        slot?.write(this.knownOutline, files);
+      }
     }
     return this.knownOutline;
   }

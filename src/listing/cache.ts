@@ -1,12 +1,13 @@
 // Results on disk. Whatever is wrong with the cache costs time and nothing else, and it is safe to delete.
 //
-// An entry is one file: a checksum, then JSON. It holds our version, the question, a hash of each file that the answer depends on,
+// An entry is one file: the same line of JSON twice, which shows damage at a fraction of a checksum's cost.
+// It holds our version, the question, a hash of each file that the answer depends on,
 // and each resolution that led to them. A file whose stamp is unchanged is not hashed again.
 
 import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { debug } from '../log.js';
-import { foldersUp } from '../packages.js';
+import { foldersUp, packageType } from '../packages.js';
 import { type Files, type Resolution, stampOf } from './files.js';
 
 /** The package's version and a hash of its source, put in by the build. */
@@ -22,7 +23,7 @@ interface Entry<T> {
 
 const hashOf = (bytes: Buffer): string => process.getBuiltinModule('node:crypto').hash('sha1', bytes, 'base64');
 
-/** FNV-1a. It names files and finds damage; loading node:crypto for that would take longer than a whole hit. */
+/** FNV-1a. It only names files; loading node:crypto for that would take longer than a whole hit. */
 function quickHash(text: string): string {
   let hash = 0x811c9dc5;
   for (let at = 0; at < text.length; at++) hash = Math.imul(hash ^ text.charCodeAt(at), 0x01000193);
@@ -58,8 +59,9 @@ export class CacheSlot<T> {
   private readonly path: string;
   private readonly question: string;
 
-  constructor(folder: string, question: unknown[]) {
-    this.question = JSON.stringify(question);
+  /** The place for one question about the module at `path`. */
+  constructor(folder: string, path: string, question: unknown[]) {
+    this.question = JSON.stringify([path, packageType(dirname(path)), ...question]);
     this.path = join(folder, `${quickHash(this.question)}.entry`);
   }
 
@@ -67,9 +69,8 @@ export class CacheSlot<T> {
   read(files: Files): T | undefined {
     try {
       if (!existsSync(this.path)) return undefined;
-      const text = readFileSync(this.path, 'utf8');
-      const json = text.slice(text.indexOf('\n') + 1);
-      if (!text.startsWith(`${quickHash(json)}\n`)) return undefined;
+      const [json, copy] = readFileSync(this.path, 'utf8').split('\n');
+      if (json !== copy) return undefined;
       const entry: Entry<T> = JSON.parse(json);
       if (entry.version !== BUILD_ID || entry.question !== this.question) return undefined;
 
@@ -105,7 +106,7 @@ export class CacheSlot<T> {
   private store(entry: Entry<T>): void {
     try {
       const json = JSON.stringify(entry);
-      writeAtomically(this.path, `${quickHash(json)}\n${json}`);
+      writeAtomically(this.path, `${json}\n${json}`);
     } catch (error) {
       debug?.(`cache entry ${this.path} is not written: ${error}`);
     }

@@ -10,6 +10,8 @@ import { loadPart } from '../parts.js';
 import type { Files } from './files.js';
 import type { ListedName, Names } from './listing.js';
 
+export const GETTER = /[{,]\s*["']?get["']?\s*[:(,}]|\bget\s+[\w$"'[][^\s(]*\s*\(\s*\)\s*\{|Getter__/;
+
 /** How a file was reached: as the entry, by `require()`, or by an `export *`, which passes no default on. */
 type Route = 'entry' | 'require' | 'star';
 
@@ -111,7 +113,7 @@ export class ExportGraph {
     // The lexer lists both arms of a branch. Where NODE_ENV picks one, that is too many.
     const isExact =
       lexed.complete && !(findings.assignments > 1 && text.includes('NODE_ENV')) && !mayBeExtended(lexed, text);
-    const hasGetters = this.settings?.probesGetters && /\bget\b|Getter__/.test(text);
+    const hasGetters = this.settings?.probesGetters && GETTER.test(text);
     if ((!isExact || hasGetters) && this.settings) {
       this.usedAnalyser = true;
       const namesOfRequired = (target: string): Names => new ExportGraph(this.files).namesOf(target, 'require');

@@ -26,6 +26,10 @@ const UNTERMINATED_TEMPLATE_STRING = 3;
 const TEMPLATE_NEST_OVERFLOW = 4;
 const NESTING_TOO_DEEP = 5;
 
+// Kinds of open span. A brace is 2; the root and a template, which no bracket closes, are 0.
+const PAREN = 1;
+const SUBSTITUTION = 3;
+
 const SITE_EXPORTS = 1;
 const SITE_MODULE = 2;
 const SITE_IMPORT = 3;
@@ -42,7 +46,6 @@ const HASH = 35;
 const DOLLAR = 36;
 const SINGLE_QUOTE = 39;
 const OPEN_PAREN = 40;
-const CLOSE_PAREN = 41;
 const STAR = 42;
 const MINUS = 45;
 const DOT = 46;
@@ -226,10 +229,10 @@ function skipBlockComment(start: i32, length: i32): i32 {
   return -1;
 }
 
-function stop(reason: i32, position: i32, spanTop: i32, open: i32, depth: i32): i32 {
+function stop(reason: i32, position: i32, spanTop: i32, top: i32, depth: i32): i32 {
   store<i32>(POSITION, position);
   store<i32>(SPAN_TOP, spanTop);
-  store<i32>(OPEN, open);
+  store<i32>(OPEN, top);
   store<i32>(DEPTH, depth);
   return reason;
 }
@@ -258,7 +261,8 @@ export function begin(length: i32, spans: i32): void {
 export function scan(limit: i32, length: i32, sites: i32, spans: i32): i32 {
   let base = load<i32>(POSITION);
   let spanTop = load<i32>(SPAN_TOP);
-  let open = load<i32>(OPEN);
+  // The innermost open span times four, plus its kind. An open span keeps the one below it in place of its end.
+  let top = load<i32>(OPEN);
   let depth = load<i32>(DEPTH);
 
   while (base < limit) {
@@ -282,28 +286,27 @@ export function scan(limit: i32, length: i32, sites: i32, spans: i32): i32 {
         const bracket = base + <i32>ctz(run);
         const code = <i32>load<u8>(bracket, TEXT);
         const closes = <i32>((code & 3) === 1);
-        const outer = spans + (open << 2);
+        const kind = (code >> 6) + 1;
+        const outer = spans + (top & ~3);
         const fresh = spans + (spanTop << 2);
-        // A bracket closes the one whose code is just below its own. The root starts at -1, where the byte is 0.
-        const isStray = <i32>(<u32>(code - byteAt(load<i32>(outer)) - 1) > 1) & closes;
+        const below = load<i32>(outer, 4);
         depth += 1 - 2 * closes;
-        if (isStray | <i32>(depth > MAX_DEPTH)) {
-          return fail(
-            closes ? (code === CLOSE_PAREN ? UNEXPECTED_PAREN : UNEXPECTED_BRACE) : NESTING_TOO_DEEP,
-            bracket,
-          );
-        }
-        store<i32>(fresh, bracket);
-        store<i32>(fresh, open, 8);
-        store<i32>(select(outer, fresh, closes), bracket + 1, 4);
-        store<i32>(CLOSED, open);
-        open = select(load<i32>(outer, 8), spanTop, closes);
-        spanTop += 3 & (closes - 1);
-        if (load<i32>(TEMPLATES) !== 0 && byteAt(load<i32>(spans + (open << 2))) === BACKTICK) {
+        if ((<i32>((top & 3) !== kind) & closes) | <i32>(depth > MAX_DEPTH)) {
+          if (!closes) return fail(NESTING_TOO_DEEP, bracket);
+          if (kind === PAREN || (top & 3) !== SUBSTITUTION)
+            return fail(kind === PAREN ? UNEXPECTED_PAREN : UNEXPECTED_BRACE, bracket);
           inTemplate = true;
           end = bracket + 1;
+          store<i32>(outer, end, 4);
+          top = below;
           break;
         }
+        store<i32>(fresh, bracket);
+        store<i32>(fresh, top >> 2, 8);
+        store<i32>(select(outer, fresh, closes), select(bracket + 1, top, closes), 4);
+        store<i32>(CLOSED, top >> 2);
+        top = select(below, (spanTop << 2) | kind, closes);
+        spanTop += 3 & (closes - 1);
       }
 
       if (!inTemplate && others === 0) break;
@@ -313,13 +316,13 @@ export function scan(limit: i32, length: i32, sites: i32, spans: i32): i32 {
         // The text after a substitution is skipped below.
       } else if (byte === DOUBLE_QUOTE || byte === SINGLE_QUOTE) {
         end = skipString(at, byte, length);
-        if (end < 0) return stop(AT_ODD_STRING, at, spanTop, open, depth);
+        if (end < 0) return stop(AT_ODD_STRING, at, spanTop, top, depth);
       } else if (byte > BACKTICK) {
         const site = siteAt(at, byte);
         if (site !== 0) {
           const slot = sites + (load<i32>(SITE_TOP) << 2);
           store<i32>(slot, site);
-          store<i32>(slot, open, 4);
+          store<i32>(slot, top >> 2, 4);
           store<i32>(slot, spanTop, 8);
           store<i32>(SITE_TOP, load<i32>(SITE_TOP) + 3);
         }
@@ -330,14 +333,14 @@ export function scan(limit: i32, length: i32, sites: i32, spans: i32): i32 {
         if (load<i32>(TEMPLATES) > MAX_TEMPLATES) return fail(TEMPLATE_NEST_OVERFLOW, at);
         const span = spans + (spanTop << 2);
         store<i32>(span, at);
-        store<i32>(span, open, 8);
-        open = spanTop;
+        store<i32>(span, top, 4);
+        store<i32>(span, top >> 2, 8);
+        top = spanTop << 2;
         spanTop += 3;
         inTemplate = true;
       } else if (byte === SLASH || byte === LESS_THAN || byte === MINUS) {
         const second = byteAt(at + 1);
-        if (byte !== SLASH || (second !== SLASH && second !== STAR))
-          return stop(AT_AMBIGUOUS, at, spanTop, open, depth);
+        if (byte !== SLASH || (second !== SLASH && second !== STAR)) return stop(AT_AMBIGUOUS, at, spanTop, top, depth);
         end = second === SLASH ? skipLineComment(at, length) : skipBlockComment(at, length);
         if (end < 0) end = length;
         else store<u8>(end - 1, COMMENT_MARK, TEXT);
@@ -345,27 +348,28 @@ export function scan(limit: i32, length: i32, sites: i32, spans: i32): i32 {
         const span = spans + (spanTop << 2);
         store<i32>(span, at);
         store<i32>(span, end, 4);
-        store<i32>(span, open, 8);
+        store<i32>(span, top >> 2, 8);
         spanTop += 3;
       } else {
         end = at + 1;
       }
 
       if (inTemplate) {
-        const template = spans + (open << 2);
+        const template = spans + top;
         const last = skipTemplateText(end, length);
         if (last < 0) return fail(UNTERMINATED_TEMPLATE_STRING, load<i32>(template));
         end = last + 1;
         if (byteAt(last) === BACKTICK) {
+          top = load<i32>(template, 4);
           store<i32>(template, end, 4);
           store<i32>(TEMPLATES, load<i32>(TEMPLATES) - 1);
-          open = load<i32>(template, 8);
         } else {
           if (++depth > MAX_DEPTH) return fail(NESTING_TOO_DEEP, last);
           const span = spans + (spanTop << 2);
           store<i32>(span, last);
-          store<i32>(span, open, 8);
-          open = spanTop;
+          store<i32>(span, top, 4);
+          store<i32>(span, top >> 2, 8);
+          top = (spanTop << 2) | SUBSTITUTION;
           spanTop += 3;
         }
       }
@@ -381,5 +385,5 @@ export function scan(limit: i32, length: i32, sites: i32, spans: i32): i32 {
     base = next;
   }
 
-  return stop(0, base, spanTop, open, depth);
+  return stop(0, base, spanTop, top, depth);
 }
