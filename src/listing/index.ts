@@ -33,7 +33,7 @@ export function listExports(path: string, options: ListingOptions, surroundings:
   const settings = { nodeEnv: options.nodeEnv ?? process.env.NODE_ENV, mayBeBrowser, probesGetters };
   const evaluates = appliesTo(options.evaluate, path);
   const folder = cacheFolder(options.cache, path);
-  const question = [settings, , evaluates, !!surroundings.simulatesBrowser, process.version, process.platform];
+  const question = [settings, evaluates, !!surroundings.simulatesBrowser, process.version, process.platform];
   const slot = folder === undefined ? undefined : new CacheSlot<Listing>(folder, path, question);
   const stored = slot?.read(files);
   if (stored) {

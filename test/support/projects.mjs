@@ -35,9 +35,9 @@ export function project(files, host) {
 }
 
 /** Runs a program to its end. */
-export function run(program, args, { cwd, env, input = '' } = {}) {
+export function run(program, args, { cwd, env, input = '', timeout = 180_000 } = {}) {
   const clean = { NODE_TEST_CONTEXT: undefined, NODE_ENV: undefined, NODE_OPTIONS: undefined, FORCE_COLOR: undefined };
-  const child = spawn(program, args, { cwd, env: { ...process.env, ...clean, ...env }, timeout: 180_000 });
+  const child = spawn(program, args, { cwd, env: { ...process.env, ...clean, ...env }, timeout });
   const output = { stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr']) {
     child[name].setEncoding('utf8').on('data', (chunk) => {
