@@ -15,8 +15,7 @@ interface JestResolver {
 
 export interface JestHost {
   resolver: Resolver;
-  /** The file that `moduleNameMapper` gives a specifier. */
-  mappedPath(specifier: string, from: string): string | undefined;
+
   /** From 30.4, Jest lists a module's run-time keys itself, and reads each. */
   findsRuntimeKeys: boolean;
   /** Whether `require()` can load an ES module. */
@@ -51,7 +50,6 @@ export function jestHost(config: ProjectConfig): JestHost {
   const mappedPath = (specifier: string, from: string): string | undefined =>
     attempt(() => resolver.resolveStubModuleName(from, specifier, conditionsFor('import')));
   return {
-    mappedPath,
     resolver: (specifier, from, kind) => {
       if (isBuiltin(specifier)) return specifier.replace(/^(?:node:)?/, 'node:');
       return mappedPath(specifier, from) ?? attempt(() => resolver.resolveModule(from, specifier, conditionsFor(kind)));

@@ -86,12 +86,9 @@ export class JestImports {
     return this.unimportable.get(target) as boolean;
   }
 
-  /** The specifier by which a facade reaches the module, such that the importer's mocks apply. */
-  private hostSpecifier(target: Target, specifier: string): string {
-    if (this.isUnimportable(target)) return dataURL(requiringHostSource(target.path));
-    // A mapped name is part of a mock's identity. It can stay where it means the same from anywhere.
-    const keepsName = !specifier.startsWith('.') && this.host.mappedPath(specifier, 'data:') === target.path;
-    return keepsName ? specifier : pathToFileURL(target.path).href;
+  /** The specifier by which a facade reaches the module. Jest keeps mocks by path, so they apply to it. */
+  private hostSpecifier(target: Target): string {
+    return this.isUnimportable(target) ? dataURL(requiringHostSource(target.path)) : pathToFileURL(target.path).href;
   }
 
   private facadeFor(request: Request, importer: Importer, path: string): string | undefined {
@@ -99,11 +96,9 @@ export class JestImports {
     const target = specifier === undefined || request.hasAttributes ? undefined : this.targetOf(specifier, path);
     if (specifier === undefined || !target) return undefined;
     const isImportable = !this.isUnimportable(target);
-    const from = this.hostSpecifier(target, specifier);
-    // Jest's own binding is kept where its identity shows: in a namespace, a re-export, or under a mapped name.
-    const isPlain = !request.isExport && !request.isDynamic && request.namespace === undefined;
-    const keepsOwn =
-      isImportable && (!isPlain || (from !== specifier && this.host.mappedPath(specifier, path) !== undefined));
+    const from = this.hostSpecifier(target);
+    // Jest's own binding is kept where its identity shows: in a namespace or a re-export.
+    const keepsOwn = isImportable && (request.isExport || request.isDynamic || request.namespace !== undefined);
     const findsRuntimeKeys = keepsOwn && this.host.findsRuntimeKeys;
     const abilities = { findsNodeNames: keepsOwn, findsRuntimeKeys, hasModuleExportsKey: findsRuntimeKeys };
     const plan = planRequest(request, importer, pathToFileURL(path).href, target, this.options, abilities);
@@ -133,7 +128,7 @@ export class JestImports {
     return [...text.matchAll(MOCK_CALL)].flatMap(([, , specifier]): [string, string][] => {
       try {
         const target = this.targetOf(specifier, path);
-        return target && this.isUnimportable(target) ? [[specifier, this.hostSpecifier(target, specifier)]] : [];
+        return target && this.isUnimportable(target) ? [[specifier, this.hostSpecifier(target)]] : [];
       } catch {
         return [];
       }
