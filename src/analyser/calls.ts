@@ -22,6 +22,7 @@ interface Usage {
   /** How many snapshots there were when its innermost run began. */
   branches: number;
   usesArguments: boolean;
+  parameters: string[];
 }
 
 const MAX_DEPTH = 150;
@@ -50,7 +51,15 @@ function usageOf(node: FunctionNode, { chunk }: Closure): Usage {
   let usage = usages.get(node);
   if (!usage) {
     const usesArguments = node.type !== 'ArrowFunctionExpression' && chunk.textOf(node).includes('arguments');
-    usage = { runs: 0, blindRuns: 0, steps: 0, active: 0, branches: 0, usesArguments };
+    usage = {
+      runs: 0,
+      blindRuns: 0,
+      steps: 0,
+      active: 0,
+      branches: 0,
+      usesArguments,
+      parameters: node.params.flatMap((parameter) => addPatternNames(parameter, [])),
+    };
     usages.set(node, usage);
   }
   return usage;
@@ -130,8 +139,7 @@ export function runClosure(fn: Fn, self: Value, args: Value[], newTarget?: Value
     if (usage.usesArguments) scope.declare('arguments', newArray(args));
   }
   machine.chunk = closure.chunk;
-  for (const parameter of node.params)
-    for (const name of addPatternNames(parameter, [])) scope.declare(name, undefined);
+  scope.declareAll(usage.parameters);
   assignList(node.params, args, scope);
   machine.chunk = body.chunk;
   let result =

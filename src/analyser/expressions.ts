@@ -4,7 +4,7 @@ import type { ESTree } from 'meriyah';
 import { readGlobal, reflect } from './built-ins.js';
 import { call, callInExpression, construct, newClosure } from './calls.js';
 import { callSuper, evaluateClass } from './classes.js';
-import { force, fork, machine, step, withIdentity, write } from './machine.js';
+import { force, fork, join, machine, step, withIdentity, write } from './machine.js';
 import {
   copyProperties,
   define,
@@ -63,7 +63,8 @@ function evaluateObject(node: ESTree.ObjectExpression, scope: Scope): Obj {
 
 function evaluateList(nodes: (ESTree.Node | null)[], scope: Scope): Value[] {
   const values: Value[] = [];
-  for (const node of nodes) {
+  for (let index = 0; index < nodes.length; index++) {
+    const node = nodes[index];
     if (node?.type !== 'SpreadElement') values.push(node ? evaluate(node, scope) : undefined);
     else for (const item of itemsOf(evaluate(node.argument, scope))) values.push(item);
   }
@@ -223,6 +224,34 @@ function evaluateTemplate({ quasis, expressions }: ESTree.TemplateLiteral, scope
   return text;
 }
 
+function evaluateMember(node: ESTree.MemberExpression, scope: Scope): Value {
+  const base = evaluate(node.object, scope);
+  if (node.optional && base == null) return undefined;
+  const value = get(base, memberKey(node, scope), node.object.type === 'Super' ? thisOf(scope) : base);
+  return node.optional && base instanceof Union ? join(value, undefined) : value;
+}
+
+const evaluateLogical = ({ operator, left, right }: ESTree.LogicalExpression, scope: Scope): Value =>
+  logical(operator, evaluate(left, scope), () => evaluate(right, scope));
+
+function evaluateConditional({ test, consequent, alternate }: ESTree.ConditionalExpression, scope: Scope): Value {
+  const truth = truthOf(evaluate(test, scope));
+  if (truth !== undefined) return evaluate(truth ? consequent : alternate, scope);
+  return fork(
+    () => evaluate(consequent, scope),
+    () => evaluate(alternate, scope),
+  );
+}
+
+function evaluateUpdate({ argument, operator, prefix }: ESTree.UpdateExpression, scope: Scope): Value {
+  return update(argument, scope, (read, store) => {
+    const before = unary('+', read());
+    const after = store(binary(operator[0], before, 1));
+    return prefix ? after : before;
+  });
+}
+
+// No closure is made here: V8 would then allocate a context for every node.
 export function evaluate(node: ESTree.Node, scope: Scope): Value {
   step();
   switch (node.type) {
@@ -232,18 +261,8 @@ export function evaluate(node: ESTree.Node, scope: Scope): Value {
     }
     case 'Literal':
       return evaluateLiteral(node);
-    case 'MemberExpression': {
-      const base = evaluate(node.object, scope);
-      if (!node.optional) return get(base, memberKey(node, scope), node.object.type === 'Super' ? thisOf(scope) : base);
-      return base == null
-        ? undefined
-        : base instanceof Union
-          ? fork(
-              () => get(base, memberKey(node, scope)),
-              () => undefined,
-            )
-          : get(base, memberKey(node, scope));
-    }
+    case 'MemberExpression':
+      return evaluateMember(node, scope);
     case 'CallExpression':
       return evaluateCall(node, scope);
     case 'AssignmentExpression':
@@ -258,17 +277,11 @@ export function evaluate(node: ESTree.Node, scope: Scope): Value {
         ? SCALAR
         : binary(node.operator, evaluate(node.left, scope), evaluate(node.right, scope));
     case 'LogicalExpression':
-      return logical(node.operator, evaluate(node.left, scope), () => evaluate(node.right, scope));
+      return evaluateLogical(node, scope);
     case 'UnaryExpression':
       return evaluateUnary(node, scope);
-    case 'ConditionalExpression': {
-      const truth = truthOf(evaluate(node.test, scope));
-      if (truth !== undefined) return evaluate(truth ? node.consequent : node.alternate, scope);
-      return fork(
-        () => evaluate(node.consequent, scope),
-        () => evaluate(node.alternate, scope),
-      );
-    }
+    case 'ConditionalExpression':
+      return evaluateConditional(node, scope);
     case 'ObjectExpression':
       return evaluateObject(node, scope);
     case 'ArrayExpression':
@@ -276,11 +289,7 @@ export function evaluate(node: ESTree.Node, scope: Scope): Value {
     case 'SequenceExpression':
       return evaluateList(node.expressions, scope).pop();
     case 'UpdateExpression':
-      return update(node.argument, scope, (read, store) => {
-        const before = unary('+', read());
-        const after = store(binary(node.operator[0], before, 1));
-        return node.prefix ? after : before;
-      });
+      return evaluateUpdate(node, scope);
     case 'NewExpression':
       return construct(evaluate(node.callee, scope), evaluateList(node.arguments, scope));
     case 'TemplateLiteral':

@@ -130,13 +130,14 @@ function storedValue(stored: Value, receiver: Value): Value {
 }
 
 function lookUp(object: Obj, key: Key, receiver: Value, depth: number): Value {
-  const stored = ownProperty(object, key)?.value;
+  const property = ownProperty(object, key);
+  const stored = property?.value;
   if (stored instanceof Union) {
     const read = (option: Value): Value =>
       option === ABSENT ? inherit(object, key, receiver, depth) : storedValue(option, receiver);
     return stored.options.map(read).reduce(join);
   }
-  if (stored !== undefined || ownProperty(object, key)) return storedValue(stored, receiver);
+  if (property) return storedValue(stored, receiver);
   if (key === '__proto__') return object.prototype;
   if (object instanceof Fn && (key === 'name' || key === 'length')) return SCALAR;
   const inherited = inherit(object, key, receiver, depth);

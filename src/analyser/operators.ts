@@ -20,7 +20,8 @@ const truthOfOption = (option: Value): boolean | undefined =>
 const isOptionNullish = (option: Value): boolean | undefined =>
   isPrimitive(option) || option instanceof Obj ? option == null : undefined;
 
-export const truthOf = (value: Value): boolean | undefined => agreed(value, truthOfOption);
+export const truthOf = (value: Value): boolean | undefined =>
+  isPrimitive(value) ? !!value : agreed(value, truthOfOption);
 export const isNullish = (value: Value): boolean | undefined => agreed(value, isOptionNullish);
 
 /** The options of the left side that are the result of `&&`, `||` or `??`. */
@@ -43,6 +44,7 @@ export function typeOf(value: Value): Value {
 }
 
 function equals(left: Value, right: Value, isLoose: boolean): boolean | undefined {
+  if (isPrimitive(left) && isPrimitive(right) && (!isLoose || typeof left === typeof right)) return left === right;
   return agreed(left, (a) =>
     agreed(right, (b) => {
       if (a === UNKNOWN || b === UNKNOWN || a instanceof Lazy || b instanceof Lazy) return undefined;

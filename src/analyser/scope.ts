@@ -14,6 +14,11 @@ export class Scope {
     this.parent = parent;
   }
 
+  declareAll(names: string[]): void {
+    for (let index = 0; index < names.length; index++)
+      if (!this.variables.has(names[index])) this.declare(names[index], undefined);
+  }
+
   declare(name: string, value: Value): void {
     this.variables.set(name, { value, born: this.born });
   }
@@ -53,14 +58,25 @@ export function hoistedNames(body: ESTree.Statement[]): string[] {
   return names;
 }
 
-/** The `let`, `const` and class names of a block. */
-export function lexicalNames(statements: ESTree.Node[]): string[] {
-  const names: string[] = [];
+export interface BlockDeclarations {
+  /** The `let`, `const` and class names. */
+  names: string[];
+  functions: ESTree.FunctionDeclaration[];
+}
+
+const blocks = new WeakMap<ESTree.Node[], BlockDeclarations>();
+
+export function declarationsOf(statements: ESTree.Node[]): BlockDeclarations {
+  let found = blocks.get(statements);
+  if (found) return found;
+  found = { names: [], functions: [] };
   for (const statement of statements) {
-    if (statement.type === 'ClassDeclaration') addPatternNames(statement.id, names);
+    if (statement.type === 'FunctionDeclaration') found.functions.push(statement);
+    else if (statement.type === 'ClassDeclaration') addPatternNames(statement.id, found.names);
     else if (statement.type === 'VariableDeclaration' && statement.kind !== 'var') {
-      for (const { id } of statement.declarations) addPatternNames(id, names);
+      for (const { id } of statement.declarations) addPatternNames(id, found.names);
     }
   }
-  return names;
+  blocks.set(statements, found);
+  return found;
 }

@@ -22,7 +22,7 @@ import {
 } from './machine.js';
 import { itemsOf, keysOf } from './objects.js';
 import { binary, truthOf } from './operators.js';
-import { hoistedNames, lexicalNames, Scope } from './scope.js';
+import { declarationsOf, hoistedNames, Scope } from './scope.js';
 import { addPatternNames } from './syntax.js';
 import { Lazy, SCALAR, UNKNOWN, Vague, type Value } from './values.js';
 
@@ -36,10 +36,11 @@ interface Exits {
 
 /** A loop that takes longer is finished as if its condition were unknown. */
 const MAX_LOOP_STEPS = 60_000;
+const NO_LABELS: string[] = [];
 
 /** Runs the body of a function or a file, and returns what it returns. */
 export function runBody(statements: ESTree.Statement[], scope: Scope): Value {
-  for (const name of hoistedNames(statements)) if (!scope.variables.has(name)) scope.declare(name, undefined);
+  scope.declareAll(hoistedNames(statements));
   const returns = { snapshot: undefined, values: [] as Value[] };
   runStatements(statements, scope, { returns, breaks: {}, continues: {} }, scope);
   if (machine.isAlive) returns.values.push(undefined);
@@ -49,11 +50,11 @@ export function runBody(statements: ESTree.Statement[], scope: Scope): Value {
 
 /** Declares a block's names, in `own` or else in a new scope where it has any. */
 function enterBlock(statements: ESTree.Node[], outer: Scope, own?: Scope): Scope {
-  const names = lexicalNames(statements);
+  const { names, functions } = declarationsOf(statements);
   const scope = own ?? (names.length > 0 ? new Scope(outer) : outer);
-  for (const name of names) scope.declare(name, undefined);
-  for (const node of statements)
-    if (node.type === 'FunctionDeclaration' && node.id) assign(node.id, newClosure(node, scope), scope);
+  scope.declareAll(names);
+  for (let index = 0; index < functions.length; index++)
+    assign(functions[index].id as ESTree.Identifier, newClosure(functions[index], scope), scope);
   return scope;
 }
 
@@ -126,11 +127,12 @@ function runEachLoop(
   const source = evaluate(node.right, outer);
   const items = node.type === 'ForInStatement' ? keysOf(source, 'inherited') : itemsOf(source);
   const left = node.left as ESTree.Node;
+  const head = [left];
   runLoop(node.body, exits, labels, (turn) => {
     for (const item of items) {
       if (!machine.isAlive) break;
       const visit = (): undefined => {
-        const scope = enterBlock([left], outer);
+        const scope = enterBlock(head, outer);
         assign(left.type === 'VariableDeclaration' ? left.declarations[0].id : left, item, scope);
         turn(scope);
       };
@@ -188,6 +190,19 @@ function runTry({ block, handler, finalizer }: ESTree.TryStatement, scope: Scope
   else machine.isUnsure ||= /exports|\]\s*=/.test(machine.chunk?.textOf(finalizer) ?? '');
 }
 
+function runIf({ test, consequent, alternate }: ESTree.IfStatement, scope: Scope, exits: Exits): void {
+  const truth = truthOf(evaluate(test, scope));
+  if (truth === undefined) {
+    fork(
+      () => void run(consequent, scope, exits),
+      () => void (alternate && run(alternate, scope, exits)),
+    );
+    return;
+  }
+  const taken = truth ? consequent : alternate;
+  if (taken && machine.isAlive) run(taken, scope, exits);
+}
+
 function runExpression(expression: ESTree.Expression, scope: Scope): void {
   const value = evaluate(expression, scope);
   // require('./plugin'); can only be there for what it does.
@@ -199,26 +214,21 @@ function runExpression(expression: ESTree.Expression, scope: Scope): void {
     force(value, false);
 }
 
-function run(node: ESTree.Statement, scope: Scope, exits: Exits, labels: string[] = []): void {
+function run(node: ESTree.Statement, scope: Scope, exits: Exits, labels: string[] = NO_LABELS): void {
   step();
   switch (node.type) {
     case 'ExpressionStatement':
       runExpression(node.expression, scope);
       break;
     case 'VariableDeclaration':
-      for (const { id, init } of node.declarations) if (init) assign(id, evaluateToKeep(init, scope), scope);
+      for (let index = 0; index < node.declarations.length; index++) {
+        const { id, init } = node.declarations[index];
+        if (init) assign(id, evaluateToKeep(init, scope), scope);
+      }
       break;
-    case 'IfStatement': {
-      const arm = (statement: ESTree.Statement | null): undefined => void (statement && run(statement, scope, exits));
-      const truth = truthOf(evaluate(node.test, scope));
-      if (truth === undefined)
-        fork(
-          () => arm(node.consequent),
-          () => arm(node.alternate),
-        );
-      else if (machine.isAlive) arm(truth ? node.consequent : node.alternate);
+    case 'IfStatement':
+      runIf(node, scope, exits);
       break;
-    }
     case 'BlockStatement':
       runStatements(node.body, scope, exits);
       break;
