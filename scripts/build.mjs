@@ -143,13 +143,14 @@ const bundle = (entryPoints, format, banner, extra) =>
     lineLimit: 120,
     metafile: true,
     legalComments: 'none',
-    define: { ...define, BUILT_IN: format === 'esm' ? 'process.getBuiltinModule' : 'require' },
+    define: { ...define, ...(format === 'esm' ? ESM_NAMES : { BUILT_IN: 'require' }) },
     banner: { js: banner },
     plugins: [directBuiltIns],
     ...extra,
   });
 
-const ESM_BANNER = 'const DIST_FOLDER=import.meta.dirname,LOADED_PARTS=new Map;';
+const ESM_NAMES = { BUILT_IN: 'process.getBuiltinModule', DIST_FOLDER: 'import.meta.dirname' };
+const ESM_BANNER = 'const LOADED_PARTS=new Map;';
 const CJS_BANNER = '"use strict";const DIST_FOLDER=__dirname,LOADED_PARTS=new Map;';
 writeNotices(
   await Promise.all([

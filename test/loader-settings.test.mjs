@@ -154,6 +154,17 @@ onEachNode('loader settings', (node) => {
     assert.deepEqual(readdirSync(join(cwd, 'node_modules')), []);
   });
 
+  it('still knows what an importer spelled out after its source was dropped', () =>
+    loader.prints(
+      {
+        ...APP,
+        'huge.mjs': `/*${' '.repeat(17 * 2 ** 20)}*/`,
+        'after.mjs': '',
+        'main.mjs': `import './huge.mjs'; await import('./after.mjs'); const { a } = await import('./a.cjs'); console.log(a);`,
+      },
+      'A',
+    ));
+
   it('links the text of --eval', () =>
     loader.prints(APP, 'A', { main: null, after: ['--input-type=module', '--eval', APP['main.mjs']] }));
 

@@ -10,6 +10,8 @@ export type Source = string | ArrayBuffer | NodeJS.TypedArray;
 
 /** Sources are kept up to this many bytes. Older ones, long since linked, are reduced to their imports. */
 const KEPT_BYTES = 16 * 1024 * 1024;
+/** A long-lived program may repeat one import() without end. */
+const MAX_NEW_IMPORTS = 50_000;
 const TYPESCRIPT = /\.[cm]?tsx?(?:[?#]|$)/;
 
 const sizeOf = (source: Source): number => (typeof source === 'string' ? source.length : source.byteLength);
@@ -39,22 +41,47 @@ export class Importers implements ImportGraph {
   private readonly firstImports = new Map<string, [string, string] | 'entry'>();
   private keptBytes = 0;
 
+  // Most imports never meet CommonJS. So the hooks only add to these lists, and the maps are made when asked.
+  private newSources: [url: string, source: Source][] = [];
+  private newImports: [url: string, parentURL: string | undefined, specifier: string][] = [];
+
   noteSource(url: string, source: Source): void {
-    this.drop(url);
-    for (const oldest of this.keptBytes > KEPT_BYTES ? this.sources.keys() : []) {
-      this.importerAt(oldest);
-      if (this.keptBytes <= KEPT_BYTES) break;
-    }
-    this.sources.set(url, source);
+    if (this.keptBytes > KEPT_BYTES) this.reduceOldest();
+    this.newSources.push([url, source]);
     this.keptBytes += sizeOf(source);
   }
 
   noteImport(url: string, parentURL: string | undefined, specifier: string): void {
-    if (!this.firstImports.has(url))
-      this.firstImports.set(url, parentURL === undefined ? 'entry' : [parentURL, specifier]);
+    if (this.newImports.push([url, parentURL, specifier]) > MAX_NEW_IMPORTS) this.catchUp();
+  }
+
+  private catchUp(): void {
+    for (const [url, source] of this.newSources) {
+      this.drop(url);
+      this.sources.set(url, source);
+    }
+    for (const [url, parentURL, specifier] of this.newImports) {
+      if (!this.firstImports.has(url))
+        this.firstImports.set(url, parentURL === undefined ? 'entry' : [parentURL, specifier]);
+    }
+    this.newSources = [];
+    this.newImports = [];
+  }
+
+  private reduceOldest(): void {
+    this.catchUp();
+    for (const oldest of this.sources.keys()) {
+      if (this.keptBytes <= KEPT_BYTES) break;
+      try {
+        this.importerAt(oldest);
+      } catch {
+        // The source is dropped by now, and the file can still be read from disk.
+      }
+    }
   }
 
   firstImportOf(url: string): [string, string] | undefined {
+    this.catchUp();
     const first = this.firstImports.get(url);
     return first === 'entry' ? undefined : first;
   }
@@ -72,6 +99,7 @@ export class Importers implements ImportGraph {
   }
 
   importerAt(url: string): Importer {
+    this.catchUp();
     const source = this.sources.get(url);
     let importer = this.scanned.get(url);
     if (!importer || source !== undefined) {

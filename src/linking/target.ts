@@ -9,6 +9,7 @@ import type { Listing } from '../listing/listing.js';
 import { nodeNames } from '../listing/node-names.js';
 import { debug, warnOnce } from '../log.js';
 import type { Options } from '../options.js';
+import { isInNodeModules } from '../packages.js';
 
 /** What the lexer alone knows, which is all that a named import needs. */
 interface Outline {
@@ -23,7 +24,7 @@ interface Outline {
   unusualFiles: string[];
 }
 
-/** From this size, to read a cache entry takes less time than to lex the file. */
+/** An installed file seldom changes, and a start that finds each one cached never compiles the lexer. Others are cached from this size. */
 const CACHED_SIZE = 200_000;
 
 function outlineOf(path: string, files: Files): Outline {
@@ -62,7 +63,8 @@ export class Target {
   get outline(): Outline {
     if (!this.knownOutline) {
       const files = new Files(this.surroundings.resolver);
-      const folder = statSync(this.path).size > CACHED_SIZE ? cacheFolder(this.options.cache, this.path) : undefined;
+      const isWorthCaching = isInNodeModules(this.path) || statSync(this.path).size > CACHED_SIZE;
+      const folder = isWorthCaching ? cacheFolder(this.options.cache, this.path) : undefined;
       const slot = folder === undefined ? undefined : new CacheSlot<Outline>(folder, this.path, ['outline']);
       this.knownOutline = slot?.read(files);
       if (!this.knownOutline) {
