@@ -4,7 +4,7 @@ import { createRequire, isBuiltin } from 'node:module';
 import { extname } from 'node:path';
 import { SourceTextModule } from 'node:vm';
 import type { TransformOptions } from '@jest/transform';
-import type { Resolver } from '../src/listing/files.js';
+import { builtInName, type Resolver } from '../src/listing/files.js';
 
 export type ProjectConfig = TransformOptions['config'];
 
@@ -51,7 +51,7 @@ export function jestHost(config: ProjectConfig): JestHost {
     attempt(() => resolver.resolveStubModuleName(from, specifier, conditionsFor('import')));
   return {
     resolver: (specifier, from, kind) => {
-      if (isBuiltin(specifier)) return specifier.replace(/^(?:node:)?/, 'node:');
+      if (isBuiltin(specifier)) return builtInName(specifier);
       return mappedPath(specifier, from) ?? attempt(() => resolver.resolveModule(from, specifier, conditionsFor(kind)));
     },
     findsRuntimeKeys: isRecent,

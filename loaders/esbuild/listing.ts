@@ -3,7 +3,7 @@
 import { isBuiltin } from 'node:module';
 import { dirname } from 'node:path';
 import type { BuildOptions, PluginBuild } from 'esbuild';
-import type { RequestKind, Resolver } from '../../src/listing/files.js';
+import { builtInName, type RequestKind, type Resolver } from '../../src/listing/files.js';
 import { listExports } from '../../src/listing/index.js';
 import type { Listing } from '../../src/listing/listing.js';
 import type { Options } from '../../src/options.js';
@@ -41,7 +41,7 @@ export async function listForBundle(path: string, build: PluginBuild, options: O
       kind: kinds[kind],
       pluginData: OWN_REQUEST,
     });
-    if (found.external) answers.set(key, isBuiltin(specifier) ? specifier.replace(/^(?:node:)?/, 'node:') : undefined);
+    if (found.external) answers.set(key, isBuiltin(specifier) ? builtInName(specifier) : undefined);
     else answers.set(key, found.namespace === 'file' && found.errors.length === 0 ? found.path : undefined);
   };
   const settings = { ...options, nodeEnv: options.nodeEnv ?? nodeEnvOf(initialOptions), cache: false };

@@ -2,6 +2,7 @@
 
 import { dirname } from 'node:path';
 import { inertBuiltIn } from '../built-ins.js';
+import { withoutBOM } from '../packages.js';
 import { reflect } from './built-ins.js';
 import { apart, jump, machine } from './machine.js';
 import { define, get, newArray, newFunction, newObject, toKey } from './objects.js';
@@ -120,7 +121,7 @@ function exportsAt(path: string | undefined): Value {
     if (format !== 'json') return UNKNOWN;
     if (!machine.modules.has(path)) {
       const module = newObject();
-      define(module, 'exports', fromJSON(JSON.parse(machine.files.text(path).replace(/^\ufeff/, ''))));
+      define(module, 'exports', fromJSON(JSON.parse(withoutBOM(machine.files.text(path)))));
       machine.modules.set(path, module);
     }
     return get(machine.modules.get(path), 'exports');

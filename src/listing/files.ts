@@ -15,9 +15,12 @@ export type Resolver = (specifier: string, from: string, kind: RequestKind) => s
 
 export type Resolution = [specifier: string, from: string, kind: RequestKind, target: string | null];
 
+/** The name that a resolver gives a built-in module. */
+export const builtInName = (specifier: string): string => specifier.replace(/^(?:node:)?/, 'node:');
+
 export const resolveAsNode: Resolver = (specifier, from, kind) => {
   try {
-    if (isBuiltin(specifier)) return specifier.replace(/^(?:node:)?/, 'node:');
+    if (isBuiltin(specifier)) return builtInName(specifier);
     if (kind === 'require') return createRequire(from).resolve(specifier);
     return fileURLToPath(loadPart('resolver').resolveImport(specifier, pathToFileURL(from).href));
   } catch {
