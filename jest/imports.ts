@@ -3,9 +3,9 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import type { Request } from '../src/esm/scan.js';
+import { Importer } from '../src/importers/importer.js';
+import type { Request } from '../src/importers/scan.js';
 import { dataURL, plannedExportsSource, requiringHostSource, runtimeKeysImportSource } from '../src/linking/facade.js';
-import { Importer } from '../src/linking/importer.js';
 import { planRequest, withSpecifiers } from '../src/linking/rewrite.js';
 import { Target } from '../src/linking/target.js';
 import { debug } from '../src/log.js';

@@ -5,7 +5,7 @@ import { readFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import type { OnLoadResult, OnResolveArgs, OnResolveResult, Plugin, PluginBuild } from 'esbuild';
 import { messageOf } from '../src/errors.js';
-import { Importer } from '../src/linking/importer.js';
+import { Importer } from '../src/importers/importer.js';
 import { usesBundlerInterop } from '../src/linking/plan.js';
 import type { Listing } from '../src/listing/listing.js';
 import { appOptions, checkOptions, type Options } from '../src/options.js';

@@ -4,12 +4,11 @@
 import { createHash } from 'node:crypto';
 import { isAbsolute, posix } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import type { Request } from '../src/esm/scan.js';
+import { Importer } from '../src/importers/importer.js';
+import type { Request } from '../src/importers/scan.js';
 import { standaloneFacadeSource } from '../src/linking/facade.js';
-import { Importer } from '../src/linking/importer.js';
-import type { HostAbilities } from '../src/linking/plan.js';
 import { planRequest, withSpecifiers } from '../src/linking/rewrite.js';
-import { Target } from '../src/linking/target.js';
+import { type HostAbilities, Target } from '../src/linking/target.js';
 import { resolveAsNode } from '../src/listing/files.js';
 import { debug } from '../src/log.js';
 import { appOptions, checkOptions, type Options } from '../src/options.js';

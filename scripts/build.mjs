@@ -24,6 +24,7 @@ const IMPORT_ONLY = {
   loader: 'loaders/loader.ts',
   register: 'loaders/register.ts',
   hooks: 'loaders/node/async-hooks.ts',
+  runtime: 'src/generated/runtime.ts',
   'vitest-setup': 'loaders/vitest-setup.ts',
 };
 const REQUIRE_ONLY = {
@@ -84,7 +85,8 @@ const directBuiltIns = {
         /^import (?!type )([^;]+?) from '(node:[\w/]+)';$/gm,
         (_, clause, id) => {
           const take = `/* @__PURE__ */ BUILT_IN('${id}')`;
-          if (!clause.startsWith('{')) return `const ${clause} = ${take};`;
+          // Beside a default import, the source has only types.
+          if (!clause.startsWith('{')) return `const ${clause.split(',')[0]} = ${take};`;
           const names = clause.match(/(?<!type )\b(?!type\b)\w+/g);
           return names.map((name) => `const ${name} = /* @__PURE__ */ (() => ${take}.${name})();`).join(' ');
         },
@@ -92,6 +94,22 @@ const directBuiltIns = {
     }));
   },
 };
+
+/** The text of an expression whose value has the exports of a source file. */
+async function expressionOf(file) {
+  const { outputFiles } = await build({
+    absWorkingDir: root,
+    entryPoints: [file],
+    bundle: true,
+    minify: true,
+    lineLimit: 120,
+    target: 'es2022',
+    format: 'iife',
+    globalName: 'exported',
+    write: false,
+  });
+  return `(()=>{${outputFiles[0].text.trim()}return exported})()`;
+}
 
 function writeNotices(results) {
   const inputs = results.flatMap(({ metafile }) => Object.keys(metafile.inputs));
@@ -126,7 +144,11 @@ function writeTypes() {
 
 rmSync(dist, { recursive: true, force: true });
 mkdirSync(dist);
-const define = { KERNEL_BASE64: JSON.stringify(await compileKernel()), BUILD_ID: JSON.stringify(buildId()) };
+const define = {
+  KERNEL_BASE64: JSON.stringify(await compileKernel()),
+  BUILD_ID: JSON.stringify(buildId()),
+  STANDALONE_READER: JSON.stringify(await expressionOf('src/generated/standalone.ts')),
+};
 const bundle = (entryPoints, format, banner, extra) =>
   build({
     absWorkingDir: root,

@@ -1,6 +1,6 @@
 // The markers, for hosts that compile ES modules to CommonJS. Every edit keeps the lines and columns of the text.
 
-import { scanModule } from './esm/scan.js';
+import { scanModule } from './importers/scan.js';
 import { lex } from './lexer/lex.js';
 import type { Files } from './listing/files.js';
 import { ExportGraph } from './listing/graph.js';

@@ -70,7 +70,7 @@ export function checkOptions<T extends Options>(given: T | undefined, where: str
 }
 
 /** The options in the nearest package.json that has any, from `start` upwards. */
-function packageOptions(start: string): Options {
+function packageOptions(start: string): Options | undefined {
   for (const folder of foldersUp(resolve(start))) {
     let text: string | undefined;
     try {
@@ -91,15 +91,17 @@ function packageOptions(start: string): Options {
     const options = checkOptions(given, path);
     return typeof options.cache === 'string' ? { ...options, cache: resolve(folder, options.cache) } : options;
   }
-  return {};
+  return undefined;
 }
 
-/** The caller's options over those in the app's package.json. */
+/** The caller's options over those in the app's package.json. Of several folders, the first with any counts. */
 export function appOptions<T extends Options>(
-  folder: string,
+  folders: string | string[],
   given: T | undefined,
   where: string,
   extra?: Record<string, Rule>,
 ): T {
-  return { ...packageOptions(folder), ...checkOptions(given, where, extra) };
+  let stored: Options | undefined;
+  for (const folder of [folders].flat()) stored ??= packageOptions(folder);
+  return { ...stored, ...checkOptions(given, where, extra) };
 }

@@ -20,6 +20,9 @@ interface Parts {
 
 export const partPath = (name: keyof Parts | 'evaluation-child'): string => join(DIST_FOLDER, 'parts', `${name}.cjs`);
 
+/** The ES module that the loader's generated modules import. */
+export const runtimePath = (): string => join(DIST_FOLDER, 'runtime.mjs');
+
 /**
  * A part is compiled directly. `require` would show it to the program in `require.cache`, and send it
  * through other tools' hooks.

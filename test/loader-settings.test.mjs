@@ -168,14 +168,8 @@ onEachNode('loader settings', (node) => {
   it('links the text of --eval', () =>
     loader.prints(APP, 'A', { main: null, after: ['--input-type=module', '--eval', APP['main.mjs']] }));
 
-  it('links the listed names alone for a program on standard input', async () => {
-    const options = { main: null, after: ['--input-type=module'] };
-    await loader.prints({ 'b.cjs': LISTED }, '1', {
-      ...options,
-      input: `import { x } from './b.cjs'; console.log(x);`,
-    });
-    assert.match((await loader.hooked(APP, { ...options, input: APP['main.mjs'] })).stderr, /SyntaxError/);
-  });
+  it('links a program on standard input', () =>
+    loader.prints(APP, 'A', { main: null, after: ['--input-type=module'], input: APP['main.mjs'] }));
 
   it('reads an importer as people save it', async () => {
     const lines = ['#!/usr/bin/env node', '// caf\xe9', `import { a } from './a.cjs';`, 'console.log(a);'];

@@ -1,22 +1,117 @@
-// The hooks for `module.register`, which run on a thread of their own.
+// dist/hooks.mjs: the hooks for `module.register`, which run on a thread of their own.
+//
+// They are registered again after each other hook, and Node cannot take the earlier copies out. The copy that
+// first sees a request is the outermost, and the others pass it on.
 
-import type { LoadHook, ResolveHook } from 'node:module';
-import { configure, loadGenerated, noteLoaded, resolveGenerated, type Settings, withFacade } from './hooks.js';
+import Module, { type LoadFnOutput, type LoadHook, type ResolveFnOutput, type ResolveHook } from 'node:module';
+import { Hooks, hooksURL, type Settings } from './hooks.js';
 import { stayingAwake } from './hooks-thread.js';
 
-export function initialize(settings: Settings): void {
-  configure(settings);
+export interface ThreadSettings extends Settings {
+  /** Hooks on the program's own thread have taken over, and these only finish what they began. */
+  isRelieved?: boolean;
 }
 
-export const resolve: ResolveHook = async (specifier, context, nextResolve) => {
-  const { parentURL, importAttributes } = context;
-  if (importAttributes?.type) return nextResolve(specifier, context);
-  const generated = resolveGenerated(specifier, context);
-  if (generated) return generated;
-  const resolved = await nextResolve(specifier, context);
-  return stayingAwake(() => withFacade(specifier, parentURL, resolved));
-};
+/** The program waits for us, so a registration that another hook holds up is given up. */
+const MAX_REGISTER_MS = 2000;
 
-// It never supplies the source of CommonJS: that module would lose `require.cache` and `require.extensions`.
-export const load: LoadHook = async (url, context, nextLoad) =>
-  loadGenerated(url, context) ?? noteLoaded(url, await nextLoad(url, context), true);
+class ThreadHooks {
+  private readonly hooks = new Hooks(false);
+  private isRelieved = false;
+  /** For each request's context, the `next` of the outermost copy. */
+  private readonly outermost = new WeakMap<object, unknown>();
+  private readonly loading = new Map<string, Promise<unknown>>();
+  private movingPastMocks: Promise<void> | undefined;
+  private onRegistered: (() => void) | undefined;
+
+  initialize(settings: ThreadSettings | undefined): void {
+    if (settings) this.hooks.configure(settings);
+    this.isRelieved = settings ? !!settings.isRelieved : this.isRelieved;
+    this.onRegistered?.();
+  }
+
+  private isInnerCopy(context: object, next: unknown): boolean {
+    if (!this.outermost.has(context)) this.outermost.set(context, next);
+    return this.outermost.get(context) !== next;
+  }
+
+  readonly resolve: ResolveHook = async (specifier, context, nextResolve) => {
+    const { hooks } = this;
+    const { parentURL, importAttributes, conditions } = context;
+    if (this.isInnerCopy(context, nextResolve) || importAttributes?.type) return nextResolve(specifier, context);
+    if (importAttributes === null) {
+      await this.movePastMocks();
+      return nextResolve(specifier, context);
+    }
+    const own = hooks.resolveOwn(specifier, parentURL);
+    if (own) return own;
+    const resolved = hooks.resolvedEarly(specifier, parentURL) ?? (await nextResolve(specifier, context));
+    const work = this.isRelieved ? undefined : hooks.link(specifier, parentURL, resolved);
+    if (!work) return resolved;
+    let step = stayingAwake(() => work.next());
+    while (!step.done) {
+      const [asked, from] = step.value;
+      let answer: ResolveFnOutput | undefined;
+      try {
+        answer = await nextResolve(asked, { parentURL: from, conditions, importAttributes: {} });
+      } catch {
+        // Node meets the error itself, when it comes to that import.
+      }
+      step = stayingAwake(() => work.next(answer));
+    }
+    return step.value;
+  };
+
+  /** `mock.module()` of node:test registers its hooks without the public function, and then makes this one look-up. */
+  private movePastMocks(): Promise<void> {
+    this.movingPastMocks ??= new Promise((resolve) => {
+      this.onRegistered = resolve;
+      setTimeout(resolve, MAX_REGISTER_MS).unref();
+      Module.register(hooksURL());
+    });
+    return this.movingPastMocks;
+  }
+
+  // It never supplies the source of CommonJS: that module would lose `require.cache` and `require.extensions`.
+  readonly load: LoadHook = async (url, context, nextLoad) => {
+    const { hooks, loading } = this;
+    if (this.isInnerCopy(context, nextLoad)) return nextLoad(url, context);
+    const generated = hooks.generatedAt(url, context);
+    const realURL = generated?.needsLoad ? generated.edge.target.url : url;
+    // Node loads in parallel, and each module is to pass the other hooks once.
+    while (loading.has(realURL)) await loading.get(realURL);
+    const loadReal = async (...request: Parameters<typeof nextLoad>): Promise<LoadFnOutput> => {
+      let finish = (): void => {};
+      loading.set(
+        realURL,
+        new Promise<void>((resolve) => {
+          finish = resolve;
+        }),
+      );
+      try {
+        const loaded = hooks.noteLoaded(realURL, await nextLoad(...request));
+        if (generated) hooks.keepEarlyLoad(realURL, loaded);
+        return loaded;
+      } finally {
+        loading.delete(realURL);
+        finish();
+      }
+    };
+    if (!generated) return hooks.loadKnown(url) ?? loadReal(url, context);
+    const needed = hooks.loadNeededBy(generated, context);
+    if (needed) await loadReal(...needed);
+    return stayingAwake(() => hooks.loadGenerated(generated));
+  };
+}
+
+/** Another hook may load this file a second time under another URL, so the thread holds the one instance. */
+const INSTANCE = Symbol.for('cjs-named.thread-hooks');
+
+function instance(): ThreadHooks {
+  if (!(INSTANCE in Module)) Object.defineProperty(Module, INSTANCE, { value: new ThreadHooks() });
+  return Reflect.get(Module, INSTANCE);
+}
+
+export const initialize = (settings?: ThreadSettings): void => instance().initialize(settings);
+export const resolve: ResolveHook = (...request) => instance().resolve(...request);
+export const load: LoadHook = (...request) => instance().load(...request);

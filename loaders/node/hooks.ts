@@ -1,136 +1,172 @@
-// The resolve and load hooks, once, for `registerHooks` and for `module.register`.
+// What the resolve and load hooks do, once, for `registerHooks` and for `module.register`.
 //
-// `import.meta.resolve` goes through the resolve hook too, and must give the real URL. So a facade is named
-// in one of two ways. Older Nodes keep modules by URL and `type` attribute: there it has the real URL, and an
-// attribute. Newer ones do not, but show which resolves import nothing: there it has a query.
+// The hooks inside ours see each import of the program once, and no generated module: we answer for those ourselves.
 
-import type { LoadFnOutput, LoadHookContext, ResolveFnOutput, ResolveHookContext } from 'node:module';
-import type { Linker } from '../../src/linking/linker.js';
+import { readFileSync } from 'node:fs';
+import type { LoadFnOutput, LoadHookContext, ResolveFnOutput } from 'node:module';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import type { Generated } from '../../src/linking/generated-modules.js';
+import type { HookSettings } from '../../src/linking/imported-modules.js';
+import type { Link, Linker } from '../../src/linking/linker.js';
+import {
+  type Edge,
+  ModuleGraph,
+  mayBeCommonJS,
+  type Resolved,
+  textOf,
+  withoutQuery,
+} from '../../src/linking/module-graph.js';
+import type { Resolving } from '../../src/linking/stars.js';
 import { debug } from '../../src/log.js';
 import { nodeHas } from '../../src/node-versions.js';
 import type { Options } from '../../src/options.js';
-import { loadPart } from '../../src/parts.js';
-import { Importers, textOf } from './importers.js';
+import { loadPart, runtimePath } from '../../src/parts.js';
+
+declare const DIST_FOLDER: string;
 
 export interface Settings {
   options: Options;
+  /** The text of a program that is no file, where Node has it by now. */
   evalText?: string;
-  /** Whether Node was started with other preloads, which may compile TypeScript after our hook has seen it. */
-  hasOtherPreloads: boolean;
 }
 
-const FACADE_TYPE = 'cjs-named:';
-const FACADE_QUERY = /[?&]cjs-named=([^&#]+)/;
-const NAMES_BY_QUERY = nodeHas('synchronousLinking');
-/** Below `require()`, the older Nodes that run hooks there at all drop the attribute. */
-const NAMES_BY_QUERY_BELOW_REQUIRE = nodeHas('hooksBelowRequire');
-/** A format that no other hook knows, so that they leave our modules alone. */
+/** Prefixes the id of a generated module that has the real module's URL. */
+const OWN_TYPE = 'cjs-named:';
+/** A format that no other hook knows, so that one outside ours leaves our modules alone. */
 const OWN_FORMAT = 'cjs-named';
-/** Where Node has not settled the format, only these can be CommonJS. */
-const SCRIPT_URL = /(?:\.c?js|\/[^./]*)(?:[?#]|$)/;
 
-const importers = new Importers();
-const mocked = new Set<string>();
-let options: Options = {};
-let hasOtherPreloads = false;
-let linker: Linker<ResolveFnOutput> | undefined;
-/** import-in-the-middle drops the attributes of each result that has a format which it knows. */
-let hidesFormat = false;
+/** The module that `module.register` is given. */
+export const hooksURL = (): URL => pathToFileURL(join(DIST_FOLDER, 'hooks.mjs'));
 
-export function configure(settings: Settings): void {
-  ({ options, hasOtherPreloads } = settings);
-  importers.evalText = settings.evalText;
-  if (linker) linker.options = options;
-}
+const answerWith = (resolved: Resolved): ResolveFnOutput => ({ ...resolved, shortCircuit: true });
 
-/** Another hook may have added a query to one of our URLs. */
-const withoutQuery = (url: string): string => (url.includes('?') ? url.slice(0, url.indexOf('?')) : url);
+export class Hooks {
+  readonly graph = new ModuleGraph();
+  private readonly settings: HookSettings;
+  private readonly isSync: boolean;
+  private linker: Linker | undefined;
+  /** Loads that we made to see what a module is, each kept until Node asks for it. */
+  private readonly earlyLoads = new Map<string, LoadFnOutput>();
 
-/** Answers for the imports of generated modules, which no later hook could resolve. */
-export function resolveGenerated(specifier: string, { parentURL }: ResolveHookContext): ResolveFnOutput | undefined {
-  if (!linker) return undefined;
-  if (specifier.startsWith('file:') && linker.sources.has(specifier))
-    return { url: specifier, format: hidesFormat ? OWN_FORMAT : 'module', shortCircuit: true };
-  const resolved = parentURL === undefined ? undefined : linker.bridges.get(withoutQuery(parentURL));
-  return resolved && { ...resolved, shortCircuit: true };
-}
-
-function namedByQuery(resolved: ResolveFnOutput, facade: string): ResolveFnOutput {
-  const url = new URL(resolved.url);
-  url.search += `${url.search ? '&' : ''}cjs-named=${facade}`;
-  return { ...resolved, url: url.href, format: hidesFormat ? OWN_FORMAT : 'module' };
-}
-
-function link(
-  specifier: string,
-  parentURL: string,
-  resolved: ResolveFnOutput,
-  isLookup: boolean | undefined,
-): ResolveFnOutput {
-  linker ??= new (loadPart('linker').Linker)(importers, options);
-  const importer = importers.importerAt(parentURL);
-  const isFirstLink = linker.isFirstLink(specifier, parentURL);
-  if (NAMES_BY_QUERY && (isLookup ?? (!isFirstLink && importer.onlyLooksUp(specifier)))) {
-    // The mocks of node:test go by URL, so from here on a mocked module keeps its own.
-    if (importer.mocksModules) mocked.add(withoutQuery(resolved.url));
-    return resolved;
+  constructor(isSync: boolean, loadedNames?: HookSettings['loadedNames']) {
+    this.isSync = isSync;
+    this.settings = { options: {}, mayShowInLookUp: !isSync && nodeHas('synchronousLinking'), loadedNames };
   }
-  const facade = mocked.has(withoutQuery(resolved.url))
-    ? undefined
-    : linker.facadeFor({ specifier, parentURL, resolved });
-  if (facade === undefined) return resolved;
-  if (NAMES_BY_QUERY || (NAMES_BY_QUERY_BELOW_REQUIRE && isFirstLink && importers.isBelowRequire(parentURL))) {
-    return namedByQuery(resolved, facade);
+
+  configure({ options, evalText }: Settings): void {
+    this.settings.options = options;
+    this.graph.evalText = evalText;
   }
-  return {
-    ...resolved,
-    format: hidesFormat ? OWN_FORMAT : resolved.format,
-    importAttributes: { type: FACADE_TYPE + facade },
-  };
-}
 
-/** The next hook's answer, with a facade where the import needs one. `isLookup`: it is known to import nothing. */
-export function withFacade(
-  specifier: string,
-  parentURL: string | undefined,
-  resolved: ResolveFnOutput,
-  isLookup?: boolean,
-): ResolveFnOutput {
-  const { url, format } = resolved;
-  if (!isLookup) importers.noteImport(url, parentURL, specifier);
-  const mayBeCommonJS = format ? format.startsWith('commonjs') : SCRIPT_URL.test(url);
-  if (!mayBeCommonJS || parentURL === undefined || !url.startsWith('file:') || resolved.importAttributes?.type)
-    return resolved;
-  // Another hook's wrapper has the URL of the module that it wraps, with a query.
-  if (parentURL !== url && withoutQuery(parentURL) === withoutQuery(url)) return resolved;
-  try {
-    return link(specifier, parentURL, resolved, isLookup);
-  } catch (error) {
-    debug?.(`${JSON.stringify(specifier)} in ${parentURL}: left to Node after ${error}`);
-    return resolved;
+  /** Answers for what a generated module imports. */
+  resolveOwn(specifier: string, parentURL: string | undefined): ResolveFnOutput | undefined {
+    const generated = this.linker?.generated;
+    if (!generated) return undefined;
+    if (specifier === generated.runtimeURL) return answerWith({ url: specifier, format: OWN_FORMAT });
+    const asked = generated.askedFor(specifier);
+    if (asked?.source) return answerWith({ url: asked.url, format: OWN_FORMAT });
+    const standIn = asked ?? (parentURL === undefined ? undefined : generated.at(parentURL));
+    return standIn && answerWith(standIn.edge.resolved);
   }
-}
 
-function generatedId(url: string, type: string | undefined): string {
-  if (type?.startsWith(FACADE_TYPE)) return type.slice(FACADE_TYPE.length);
-  return FACADE_QUERY.exec(url)?.[1] ?? withoutQuery(url);
-}
+  /** The answer that the hooks inside ours have given already, when we asked ahead of Node. */
+  resolvedEarly(specifier: string, parentURL: string | undefined): ResolveFnOutput | undefined {
+    const resolved = this.linker && parentURL !== undefined ? this.graph.earlyAnswer(parentURL, specifier) : undefined;
+    return resolved && answerWith(resolved);
+  }
 
-export function loadGenerated(url: string, context: LoadHookContext): LoadFnOutput | undefined {
-  hidesFormat ||= url.includes('/import-in-the-middle/');
-  if (!linker) return undefined;
-  const source = linker.sources.get(generatedId(url, context.importAttributes?.type));
-  if (source) return { format: 'module', source: source(), shortCircuit: true };
-  // A hook before ours kept the format and dropped the attribute, so Node loads the real file.
-  if (context.format === OWN_FORMAT) context.format = undefined;
-  return undefined;
-}
+  /** Below `require()`, Node 22 keeps our answer, and gives it back as its own. */
+  realAnswer(resolved: ResolveFnOutput): ResolveFnOutput {
+    const generated = this.linker?.generated.at(resolved.url);
+    return generated ? answerWith(generated.edge.resolved) : resolved;
+  }
 
-/** `isHandedOver`: the source's bytes go to another thread, which leaves this one an empty buffer. */
-export function noteLoaded(url: string, loaded: LoadFnOutput, isHandedOver = false): LoadFnOutput {
-  const { source, format } = loaded;
-  if (source == null || !format?.startsWith('module')) return loaded;
-  if (format === 'module-typescript' && !hasOtherPreloads) importers.strippedByNode.add(url);
-  importers.noteSource(url, isHandedOver ? textOf(source) : source);
-  return loaded;
+  /** Notes an import. Where it may need us, returns the work that leads to its answer. */
+  link(
+    specifier: string,
+    parentURL: string | undefined,
+    resolved: ResolveFnOutput,
+  ): Resolving<ResolveFnOutput> | undefined {
+    const { graph } = this;
+    if (parentURL === undefined) graph.noteEntry(resolved.url);
+    if (parentURL === undefined || resolved.format === 'builtin' || resolved.importAttributes?.type) return undefined;
+    const edge = graph.noteRequest(parentURL, specifier, resolved);
+    const mayNeedUs = mayBeCommonJS(resolved) || (edge.target.origin !== edge && graph.mayHaveStars(edge.target));
+    return mayNeedUs ? this.linkEdge(edge, resolved) : undefined;
+  }
+
+  private *linkEdge(edge: Edge, resolved: ResolveFnOutput): Resolving<ResolveFnOutput> {
+    try {
+      this.linker ??= new (loadPart('linker').Linker)(this.graph, this.settings, this.isSync ? '' : 't');
+      const link = yield* this.linker.link(edge);
+      return link ? this.answerFor(link, edge) : answerWith(resolved);
+    } catch (error) {
+      debug?.(`${JSON.stringify(edge.specifier)} in ${edge.parent.url}: left to Node after ${error}`);
+      return answerWith(resolved);
+    }
+  }
+
+  private answerFor({ generated, keepsURL }: Link, { resolved, parent }: Edge): ResolveFnOutput {
+    if (keepsURL) return answerWith({ ...resolved, importAttributes: { type: OWN_TYPE + generated.id } });
+    // `mock.module()` refuses a format that it does not know.
+    const format = this.settings.mayShowInLookUp && parent.importer?.mayLookUp ? 'module' : OWN_FORMAT;
+    return answerWith({ url: generated.url, format });
+  }
+
+  generatedAt(url: string, { importAttributes }: LoadHookContext): Generated | undefined {
+    const type = importAttributes?.type;
+    const generated = this.linker?.generated;
+    return type?.startsWith(OWN_TYPE) ? generated?.withId(type.slice(OWN_TYPE.length)) : generated?.at(url);
+  }
+
+  /** The real module that has to be loaded before the text of a generated one can be made. */
+  loadNeededBy({ needsLoad, edge }: Generated, context: LoadHookContext): [string, LoadHookContext] | undefined {
+    if (!needsLoad || edge.target.format !== undefined) return undefined;
+    const { type: _ours, ...importAttributes } = context.importAttributes ?? {};
+    const { url, format } = edge.resolved;
+    return [url, { ...context, format, importAttributes: edge.resolved.importAttributes ?? importAttributes }];
+  }
+
+  loadGenerated({ source }: Generated): LoadFnOutput {
+    return { format: 'module', source: source?.(), shortCircuit: true };
+  }
+
+  /** The runtime, or a module that was loaded early. */
+  loadKnown(url: string): LoadFnOutput | undefined {
+    if (!this.linker) return undefined;
+    if (withoutQuery(url) === this.linker.generated.runtimeURL)
+      return { format: 'module', source: readFileSync(runtimePath()), shortCircuit: true };
+    const loaded = this.earlyLoads.get(url);
+    return this.earlyLoads.delete(url) ? { ...(loaded as LoadFnOutput), shortCircuit: true } : undefined;
+  }
+
+  keepEarlyLoad(url: string, loaded: LoadFnOutput): void {
+    // Node gives CommonJS another `require` if its source comes from the hooks thread, and notes that only as it passes.
+    const isPassedAgain =
+      this.isSync && loaded.format?.startsWith('commonjs') && this.linker?.modules.isSupplied(this.graph.nodeAt(url));
+    if (!isPassedAgain) this.earlyLoads.set(url, loaded);
+  }
+
+  noteLoaded(url: string, given: LoadFnOutput): LoadFnOutput {
+    const { format } = given;
+    if (!format || format === 'builtin') return given;
+    const loaded = format === 'module' && url.includes('?') ? this.withWrappedStars(url, given) : given;
+    const source =
+      format.startsWith('module') || format.startsWith('commonjs') ? (loaded.source ?? undefined) : undefined;
+    // The bytes that the hooks thread hands over leave it an empty buffer.
+    const node = this.graph.noteLoad(url, format, source === undefined || this.isSync ? source : textOf(source));
+    if (source !== undefined && format.startsWith('commonjs') && !(this.isSync && nodeHas('synchronousLinking')))
+      node.requiresByImport ||= !Reflect.get(loaded, 'shouldBeReloadedByCJSLoader');
+    return loaded;
+  }
+
+  /** Another hook's wrapper of a barrel has the names that this hook found, and has to pass on ours too. */
+  private withWrappedStars(url: string, loaded: LoadFnOutput): LoadFnOutput {
+    const file = withoutQuery(url);
+    const text = textOf(loaded.source ?? '');
+    const specifier = JSON.stringify(file);
+    if (!text.includes(specifier) || !this.graph.mayHaveStars(this.graph.nodeAt(file))) return loaded;
+    return { ...loaded, source: `${text}\n;export * from ${specifier};` };
+  }
 }

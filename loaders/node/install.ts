@@ -1,44 +1,100 @@
-// Puts the hooks into this thread, by the means that is sound on this Node.
+// Puts the hooks into this thread, by the means that is sound on this Node, and keeps them outside all others.
 
-import Module from 'node:module';
-import { dirname, join } from 'node:path';
-import { pathToFileURL } from 'node:url';
-import { debug } from '../../src/log.js';
-import { flagValues } from '../../src/node-flags.js';
+import Module, { type ModuleHooks } from 'node:module';
+import { debug, warnOnce } from '../../src/log.js';
 import { nodeHas } from '../../src/node-versions.js';
-import { appOptions, type Options } from '../../src/options.js';
-import { isInNodeModules } from '../../src/packages.js';
-import { configure, type Settings } from './hooks.js';
+import type { Options } from '../../src/options.js';
+import type { ThreadSettings } from './async-hooks.js';
+import { hooksURL, type Settings } from './hooks.js';
 import { hookRequire } from './require-esm.js';
-import { learnLookups, load, resolve } from './sync-hooks.js';
-
-declare const DIST_FOLDER: string;
+import { settingsFor } from './settings.js';
+import { configureSyncHooks, moveOutermost, removeSyncHooks } from './sync-hooks.js';
 
 /** Holds the first registration's way to change the options, so that a second one adds no hooks. */
 const REGISTERED = Symbol.for('cjs-named.registered');
 
-/** The app is where its entry is, unless that is an installed tool such as a test runner. */
-export function settingsFor(given: Options | undefined): Settings {
-  const evalText = flagValues('--eval', '-e', '--print', '-p', '-pe').at(-1);
-  const entry = evalText === undefined ? process.argv[1] : undefined;
-  const folder = entry && !isInNodeModules(entry) ? dirname(entry) : process.cwd();
-  const hasOtherPreloads = flagValues('--import', '--require', '-r', '--loader', '--experimental-loader').length > 1;
-  return { options: appOptions(folder, given, 'register()'), evalText, hasOtherPreloads };
+/** Lets `after` see, and replace, the result of each later call of one of the two ways to register hooks. */
+function afterEach<Name extends 'register' | 'registerHooks'>(
+  name: Name,
+  after: (result: ReturnType<(typeof Module)[Name]>) => unknown,
+): void {
+  const original = Module[name];
+  if (!original) return;
+  Reflect.set(Module, name, new Proxy(original, { apply: (...call) => after(Reflect.apply(...call)) }));
+}
+
+function installSync(first: Settings): (settings: Settings) => void {
+  configureSyncHooks(first);
+  moveOutermost();
+  // Hooks on the hooks thread always lie inside these.
+  afterEach('registerHooks', (theirs) => {
+    moveOutermost();
+    return theirs;
+  });
+  return configureSyncHooks;
+}
+
+function installAsync(first: Settings): (settings: Settings) => void {
+  const { register: registerOnThread } = Module;
+  let current = first;
+  let foreignLoadHooks = 0;
+  const registerAgain = (): void => {
+    configureSyncHooks(current);
+    const data: ThreadSettings = { ...current, isRelieved: foreignLoadHooks > 0 };
+    try {
+      registerOnThread(hooksURL(), { data });
+    } catch (error) {
+      debug?.(`a later hook stays outside ours after ${error}`);
+    }
+  };
+  registerOnThread(hooksURL(), { data: first });
+  afterEach('register', registerAgain);
+
+  // Synchronous hooks run before all on the hooks thread. What is unsound about them on this Node comes with the
+  // first load hook, so while another tool has one, ours can be synchronous too.
+  const countLoadHooks = (change: number): void => {
+    foreignLoadHooks += change;
+    if (foreignLoadHooks > 0) moveOutermost();
+    else removeSyncHooks();
+    if (change !== 0) registerAgain();
+  };
+  afterEach('registerHooks', (theirs: ModuleHooks) => {
+    let count = Reflect.get(theirs, 'load') ? 1 : 0;
+    countLoadHooks(count);
+    const deregister = (): void => {
+      theirs.deregister();
+      countLoadHooks(-count);
+      count = 0;
+    };
+    return Object.create(theirs, { deregister: { value: deregister } });
+  });
+  return (settings) => {
+    current = settings;
+    registerAgain();
+  };
+}
+
+/** Node runs each `--require` on its hooks thread too, where there is no program to serve. */
+function isHooksThread(): boolean {
+  const { isMainThread, parentPort } = process.getBuiltinModule('node:worker_threads');
+  return !isMainThread && !parentPort;
 }
 
 function install(first: Settings): (settings: Settings) => void {
+  if (isHooksThread()) return () => {};
+  const isSync = nodeHas('soundSyncHooks');
+  if (!isSync && process.permission?.has('worker') === false) {
+    warnOnce(
+      'On this Node the loader needs a thread, which the permission model denies, so it is off. Add --allow-worker.',
+    );
+    return () => {};
+  }
   let current = first;
   hookRequire(() => current.options);
-  const isSync = nodeHas('soundSyncHooks');
   debug?.(`registering with ${isSync ? 'module.registerHooks' : 'module.register'}`);
-  const apply = isSync
-    ? configure
-    : (data: Settings): void => Module.register(pathToFileURL(join(DIST_FOLDER, 'hooks.mjs')), { data });
-  apply(first);
-  if (isSync) {
-    Module.registerHooks({ resolve, load });
-    learnLookups();
-  }
+  const apply = isSync ? installSync(first) : installAsync(first);
+  // For `import { register } from 'node:module'`.
+  Module.syncBuiltinESMExports();
   return (settings) => {
     if (JSON.stringify(settings) !== JSON.stringify(current)) apply(settings);
     current = settings;

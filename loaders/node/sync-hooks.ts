@@ -1,34 +1,82 @@
 // The hooks for `module.registerHooks`, which run on the importer's own thread.
 
-import type { LoadHookSync, ResolveHookSync } from 'node:module';
+import Module, { type LoadHookSync, type ModuleHooks, type ResolveFnOutput, type ResolveHookSync } from 'node:module';
+import { types } from 'node:util';
+import type { ListedName } from '../../src/listing/listing.js';
 import { nodeHas } from '../../src/node-versions.js';
-import { loadGenerated, noteLoaded, resolveGenerated, withFacade } from './hooks.js';
+import { loadPart } from '../../src/parts.js';
+import { evalText } from '../../src/platform/eval-text.js';
+import { Hooks, type Settings } from './hooks.js';
 
 const PROBE = 'cjs-named:probe';
 
+function loadedNames(path: string): ListedName[] | undefined {
+  const cached = (Reflect.get(Module, '_cache') as NodeJS.Dict<Module>)[path];
+  return cached?.loaded && !types.isProxy(cached.exports) ? loadPart('linker').loadedNames(cached.exports) : undefined;
+}
+
+const hooks = new Hooks(true, loadedNames);
+/** Node's own function, from before ours takes its place. */
+const { registerHooks } = Module;
+let registration: ModuleHooks | undefined;
 /** The attributes object of every resolve that imports nothing, on the Nodes where there is one. */
 let lookupAttributes: object | undefined;
 
-export const resolve: ResolveHookSync = (specifier, context, nextResolve) => {
-  const { parentURL, importAttributes } = context;
+const resolve: ResolveHookSync = (specifier, context, nextResolve) => {
+  const { parentURL, importAttributes, conditions } = context;
   // require() has no attributes, and needs nothing from us. An import with a type is no CommonJS.
   if (!importAttributes || importAttributes.type) return nextResolve(specifier, context);
   if (specifier === PROBE) {
     lookupAttributes = importAttributes;
     return { url: specifier, shortCircuit: true };
   }
-  const isLookup = lookupAttributes && importAttributes === lookupAttributes;
-  return (
-    resolveGenerated(specifier, context) ?? withFacade(specifier, parentURL, nextResolve(specifier, context), isLookup)
-  );
+  if (importAttributes === lookupAttributes) {
+    // `mock.module()` of node:test registers its hooks without the public function, and then looks the module up.
+    moveOutermost();
+    return nextResolve(specifier, context);
+  }
+  const own = hooks.resolveOwn(specifier, parentURL);
+  if (own) return own;
+  const resolved = hooks.resolvedEarly(specifier, parentURL) ?? hooks.realAnswer(nextResolve(specifier, context));
+  const work = hooks.link(specifier, parentURL, resolved);
+  if (!work) return resolved;
+  hooks.graph.evalText ??= evalText();
+  let step = work.next();
+  while (!step.done) {
+    const [asked, from] = step.value;
+    let answer: ResolveFnOutput | undefined;
+    try {
+      answer = nextResolve(asked, { parentURL: from, conditions, importAttributes: {} });
+    } catch {
+      // Node meets the error itself, when it comes to that import.
+    }
+    step = work.next(answer);
+  }
+  return step.value;
 };
 
-/** To be called once the hooks are registered. */
-export function learnLookups(): void {
-  if (nodeHas('synchronousLinking')) import.meta.resolve(PROBE);
+const load: LoadHookSync = (url, context, nextLoad) => {
+  if (!context.importAttributes) {
+    const required = nextLoad(url, context);
+    return required.format?.startsWith('module') ? hooks.noteLoaded(url, required) : required;
+  }
+  const generated = hooks.generatedAt(url, context);
+  if (!generated) return hooks.loadKnown(url) ?? hooks.noteLoaded(url, nextLoad(url, context));
+  const needed = hooks.loadNeededBy(generated, context);
+  if (needed) hooks.keepEarlyLoad(needed[0], hooks.noteLoaded(needed[0], nextLoad(...needed)));
+  return hooks.loadGenerated(generated);
+};
+
+export const configureSyncHooks = (settings: Settings): void => hooks.configure(settings);
+
+export function removeSyncHooks(): void {
+  registration?.deregister();
+  registration = undefined;
 }
 
-export const load: LoadHookSync = (url, context, nextLoad) =>
-  context.importAttributes
-    ? (loadGenerated(url, context) ?? noteLoaded(url, nextLoad(url, context)))
-    : nextLoad(url, context);
+/** Registers the hooks, or registers them again. The last to be registered runs first. */
+export function moveOutermost(): void {
+  removeSyncHooks();
+  registration = registerHooks({ resolve, load });
+  if (!lookupAttributes && nodeHas('synchronousLinking')) import.meta.resolve(PROBE);
+}

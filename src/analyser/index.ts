@@ -92,7 +92,7 @@ function namesOf(values: Value[]): ListedName[] {
         continue;
       // The first turn of a loop of unknown length leaves an index behind.
       if (value.isOpen && /^[01]$/.test(name) && optionsOf(stored).includes(ABSENT)) continue;
-      const isHidden = (!isEnumerable && optionsOf(stored).some((option) => option instanceof Accessor)) || undefined;
+      const mayWork = optionsOf(stored).some((option) => option instanceof Accessor) || undefined;
       const file = chunk?.file;
       if (file && !finders.has(file)) finders.set(file, lineFinder(file.text));
       const line = file && finders.get(file)?.(chunk.positionInFile(position));
@@ -101,7 +101,8 @@ function namesOf(values: Value[]): ListedName[] {
         source: 'analyser',
         file: file?.path,
         line,
-        isHidden,
+        mayWork,
+        isHidden: (mayWork && !isEnumerable) || undefined,
         isUnenumerable: !isEnumerable || undefined,
       });
     }

@@ -1,9 +1,9 @@
 // cjs-named check <entry…>
 
 import { pathToFileURL } from 'node:url';
-import { type Request, scanRequestsLeniently } from '../esm/scan.js';
+import { nearestName } from '../generated/nearest-name.js';
+import { type Request, scanLeniently } from '../importers/scan.js';
 import { lineFinder } from '../lines.js';
-import { readExport } from '../linking/read-export.js';
 import { Files } from '../listing/files.js';
 import { existingFile, listExports } from '../listing/index.js';
 import { nodeNames, nodeStarNames } from '../listing/node-names.js';
@@ -29,10 +29,9 @@ export interface Report {
 
 const SCRIPT = /(?:\.[cm]?[jt]sx?|[\\/][^.\\/]*)$/;
 
-/** The nearest of `names`, in the words of the loader's own error. */
 function suggestion(name: string, names: string[]): string {
-  const known = Object.fromEntries(names.map((each) => [each, 0]));
-  return String(readExport({}, known, name, 'required', (hint) => hint as never));
+  const nearest = nearestName(name, names);
+  return nearest === undefined ? '' : `Did you mean '${nearest}'?`;
 }
 
 class Walk {
@@ -71,7 +70,7 @@ class Walk {
       isScript && !isInNodeModules(path)
         ? requireCalls(text).map(({ specifier }) => specifier && this.files.resolve(specifier, path))
         : [];
-    for (const request of scanRequestsLeniently(text)) {
+    for (const request of scanLeniently(text).requests) {
       const { specifier } = request;
       if (specifier === undefined || /^(?!file:)\w{2,}:/.test(specifier)) continue;
       const target = this.files.resolve(specifier, path, 'import');

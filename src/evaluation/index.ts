@@ -78,7 +78,7 @@ export function withEvaluation(listing: Listing, path: string, files: Files, lim
   const known = new Set(listing.names.map(({ name }) => name));
   const added = report.names
     .filter((name) => !known.has(name))
-    .map((name) => ({ name, source: 'evaluation' as const }));
+    .map((name) => ({ name, source: 'evaluation' as const, mayWork: true }));
   return {
     ...listing,
     names: [...listing.names, ...added],

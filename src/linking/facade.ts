@@ -1,83 +1,29 @@
-// The text of facades. Every name and path in it is a JSON string.
+// The text of facades for hosts that have no hooks to serve any module of ours. Every name and path in it is a JSON string.
 
+import type { Asker } from '../generated/missing-export.js';
 import type { Plan } from './plan.js';
-import { readExport } from './read-export.js';
 
 const quote = JSON.stringify;
 
+/** src/generated/standalone.ts as one expression, put in by the build. */
+declare const STANDALONE_READER: string;
+
 /** Keeps generated modules out of coverage reports, and marks their frames in a stack trace. */
-const SOURCE_URL = '\n//# sourceURL=cjs-named:facade';
-
-const exportList = (names: string[]): string => names.map((name, index) => `v${index} as ${quote(name)}`).join(',');
-
-export interface FacadeContext {
-  /** The specifier as the importer wrote it, and the importer's path: both for the error of a missing name. */
-  specifier: string;
-  importer: string;
-}
-
-/** Node prints the line where an uncaught error was made or thrown, so those are short. */
-const readerSource = ({ specifier, importer }: FacadeContext): string =>
-  `const readExport=${readExport},read=(name,reading)=>readExport(host,host.default,name,reading,(hint)=>{` +
-  `const error=missingExport(${quote(`The CommonJS module '${specifier}' does not provide an export named '`)}+name+${quote(`', which ${importer} imports. `)}+hint);\nthrow error;\n});` +
-  '\nfunction missingExport(message) {\n  return Object.assign(new SyntaxError(message), { code: "ERR_CJS_NAMED_MISSING_EXPORT" });\n}\n';
-
-const passOnSource = (from: string, plan?: Plan): string =>
-  `export*from${quote(from)};${plan?.has('default') ? '' : `export{default}from${quote(from)};`}`;
-
-/** A module that passes on all of another. */
-export const bridgeSource = (specifier: string): string => passOnSource(specifier) + SOURCE_URL;
-
-/**
- * A module that owns the bindings for some names. Its default export gives one its value, once, though a
- * demand may read what a mere listing left undefined. A binding has
- * to exist once for each module and name, or two barrels that re-export it would conflict.
- */
-export function bindingsSource(names: string[]): string {
-  const cases = names.map((_, index) => `case ${index}:v${index}=value;break;`).join('');
-  return (
-    `let ${names.map((_, index) => `v${index}`)};export{${names.map((_, index) => `v${index}`)}};` +
-    'const settled=[];export default(index,read,name,reading)=>{if(settled[index]||settled[index]===false&&reading==="listed")return;const value=read(name,reading);' +
-    `settled[index]=value!==undefined;switch(index){${cases}}}${SOURCE_URL}`
-  );
-}
-
-/** Where a name's binding is: the URL of its owner, and its index there. */
-export type Binding = [owner: string, index: number];
-
-/** A facade over the module behind `bridge`, whose added names have their bindings elsewhere. */
-export function facadeSource(
-  bridge: string,
-  plan: Plan,
-  bindings: Map<string, Binding>,
-  context: FacadeContext,
-): string {
-  const owners = new Map<string, { exported: string[]; fills: unknown[] }>();
-  for (const [name, reading] of plan) {
-    const [owner, index] = bindings.get(name) as Binding;
-    const uses = owners.get(owner) ?? { exported: [], fills: [] };
-    owners.set(owner, uses);
-    uses.exported.push(`v${index} as ${quote(name)}`);
-    uses.fills.push([index, name, reading]);
-  }
-  let source = `import*as host from${quote(bridge)};${passOnSource(bridge, plan)}${readerSource(context)}`;
-  for (const [number, [owner, { exported, fills }]] of [...owners].entries()) {
-    source +=
-      `import fill${number} from${quote(owner)};export{${exported}}from${quote(owner)};` +
-      `for(const[index,name,reading]of ${quote(fills)})fill${number}(index,read,name,reading);`;
-  }
-  return source + SOURCE_URL;
-}
+export const SOURCE_URL = '\n//# sourceURL=cjs-named:facade';
 
 /** Statements that export each planned name, given `host`, the host's own namespace for the module. */
-export function plannedExportsSource(plan: Plan, context: FacadeContext): string {
-  const values = [...plan].map(([name, reading], index) => `const v${index}=read(${quote(name)},${quote(reading)});`);
-  return `${readerSource(context)}${values.join('')}export{${exportList([...plan.keys()])}};`;
+export function plannedExportsSource(plan: Plan, asker: Asker): string {
+  const values = [...plan].map(
+    ([name, reading], index) => `const v${index}=read(host,${quote(name)},${quote(reading)},asker);`,
+  );
+  const exported = [...plan.keys()].map((name, index) => `v${index} as ${quote(name)}`);
+  return `const{read}=${STANDALONE_READER},asker=${quote(asker)};${values.join('')}export{${exported}};`;
 }
 
-/** A facade that needs no other generated module, for hosts that have no hooks to serve any. */
-export function standaloneFacadeSource(from: string, plan: Plan, context: FacadeContext): string {
-  return `import*as host from${quote(from)};${passOnSource(from, plan)}${plannedExportsSource(plan, context)}`;
+/** A facade that needs no other generated module. */
+export function standaloneFacadeSource(from: string, plan: Plan, asker: Asker): string {
+  const passOnDefault = plan.has('default') ? '' : `export{default}from${quote(from)};`;
+  return `import*as host from${quote(from)};export*from${quote(from)};${passOnDefault}${plannedExportsSource(plan, asker)}`;
 }
 
 /** Stands in for the host's own namespace, where the host can only `require` the module. */

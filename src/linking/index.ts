@@ -1,5 +1,7 @@
-// The part that the Node loader loads when it first meets an import of CommonJS.
+// The part that the Node loader loads when it first meets an import that may need us.
 
-export { Importer } from './importer.js';
+export { loadedNames } from '../generated/loaded-names.js';
+export { Importer } from '../importers/importer.js';
+export { placeOfImport } from '../importers/place-of-import.js';
 export { Linker } from './linker.js';
 export { linkByRewriting } from './rewrite.js';

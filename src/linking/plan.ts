@@ -1,85 +1,94 @@
-// Decides which names a facade adds for one demand. No names means no facade.
+// Decides which names a facade adds to a CommonJS module for one demand. No names means no facade.
 
+import type { Reading } from '../generated/read-export.js';
+import type { Names } from '../listing/listing.js';
 import type { Options } from '../options.js';
 import { appliesTo } from '../packages.js';
-import type { Demand } from './importer.js';
-import type { Reading } from './read-export.js';
-import type { Target } from './target.js';
+import type { Demand } from './demand.js';
 
 export type Plan = Map<string, Reading>;
 
-/** What the host links without us. */
-export interface HostAbilities {
-  /** Whether it finds what Node's lexer does, and gives those names their values. */
-  findsNodeNames: boolean;
-  /** Whether it runs the module first, and lists its enumerable keys. */
-  findsRuntimeKeys?: boolean;
-  hasModuleExportsKey: boolean;
+/** A CommonJS module as a host sees it. The analyser runs only when `listing` is called. */
+export interface Offer {
+  path: string;
+  /** The names that the host links, with their values, without us. */
+  linked(): Iterable<string>;
+  links(name: string): boolean;
+  /** Names that one host may link and another may not. */
+  doubtful(): string[];
+  /** Whether a name stands in the text, and so may be unset without an error. */
+  shows(name: string): boolean;
+  listing(): Names;
 }
 
 /**
  * Only a static import adds these. In a namespace, `then` would hijack `await import()`, and `__esModule`
  * would send interop code that works today down another path.
  */
-const NEVER_LISTED = new Set(['default', 'module.exports', 'then', '__esModule']);
+export const NEVER_LISTED: ReadonlySet<string> = new Set(['default', 'module.exports', 'then', '__esModule']);
 
 export const usesBundlerInterop = (options: Options, path: string): boolean =>
   appliesTo(typeof options.interop === 'object' ? options.interop : options.interop === 'bundler', path);
 
+/** The members that a namespace is asked for, and that we could add. */
+const askedMembers = ({ spelled, tested }: Demand): string[] =>
+  [...spelled, ...tested].filter((name) => name === 'module.exports' || !NEVER_LISTED.has(name));
+
+const takesDefault = ({ named, spelled, needsKeys }: Demand): boolean =>
+  named.has('default') || spelled.has('default') || needsKeys;
+
+export const asksForNames = (demand: Demand): boolean =>
+  demand.needsKeys || askedMembers(demand).length > 0 || [...demand.named.keys()].some((name) => name !== 'default');
+
 /** Whether a demand can need a facade at all. A default or bare import does not, so its file is never read. */
-export function mayNeedFacade(demand: Demand, path: string, options: Options): boolean {
-  if (demand.namespace || demand.star) return true;
-  return demand.named.size > (demand.named.has('default') && !usesBundlerInterop(options, path) ? 1 : 0);
+export const mayNeedFacade = (demand: Demand, path: string, options: Options): boolean =>
+  asksForNames(demand) || changesDefault(demand, path, options);
+
+/** Whether a namespace needs more than the host gives it. It is then listed whole: a call passes it as `this`. */
+export const needsList = (demand: Demand, links: (name: string) => boolean): boolean =>
+  demand.needsKeys || askedMembers(demand).some((name) => !links(name));
+
+export const changesDefault = (demand: Demand, path: string, options: Options): boolean =>
+  takesDefault(demand) && usesBundlerInterop(options, path);
+
+/**
+ * Whether a spelled name that is not listed is added on the chance that it exists. Where it does not, it is a key
+ * with `undefined`, which only an importer that lists or tests the keys could tell from none.
+ */
+export function isWorthTrying(name: string, demand: Demand, { complete, inherits }: Names): boolean {
+  if (demand.tested.has(name) || name in Function.prototype) return false;
+  return !demand.needsKeys || !complete || inherits;
 }
 
-/** `taken`: names that another `export *` beside this one provides. Adding them would make both ambiguous. */
-export function planFacade(
-  demand: Demand,
-  target: Target,
-  options: Options,
-  host: HostAbilities,
-  taken?: Set<string>,
-): Plan {
+export const readingInBraces = (mustExist: boolean, options: Options): Reading =>
+  mustExist && options.missing !== 'undefined' ? 'required' : 'optional';
+
+function planNamespace(demand: Demand, offer: Offer, plan: Plan): void {
+  const listing = offer.listing();
+  const reading = demand.readsValues ? 'spread' : 'listed';
+  for (const name of [...listing.names.map((entry) => entry.name), ...offer.doubtful()]) {
+    if (!offer.links(name) && !NEVER_LISTED.has(name)) plan.set(name, reading);
+  }
+  const plain = new Set(
+    listing.complete ? listing.names.filter(({ mayWork }) => !mayWork).map(({ name }) => name) : [],
+  );
+  for (const name of demand.spelled) {
+    if (offer.links(name) || NEVER_LISTED.has(name)) continue;
+    // Equal plans share a facade, so a plain value stays merely listed.
+    if (plan.has(name) ? !plain.has(name) : isWorthTrying(name, demand, listing)) plan.set(name, 'spelled');
+  }
+  // `export *` would pass the key on, and so change what require() of the importer returns.
+  if (!demand.star && !offer.links('module.exports')) plan.set('module.exports', 'listed');
+}
+
+export function planFacade(demand: Demand, offer: Offer, options: Options): Plan {
   const plan: Plan = new Map();
-  const listing = demand.namespace || demand.star ? target.listing : undefined;
-  if ((listing ?? target.outline).format !== 'commonjs') return plan;
-  const found = new Set(host.findsNodeNames ? (listing?.node.certain ?? target.outline.native) : []);
-  for (const { name, isHidden, isUnenumerable } of host.findsRuntimeKeys ? target.listing.names : []) {
-    if (!isHidden && !isUnenumerable) found.add(name);
-  }
-  const isNative = (name: string): boolean =>
-    name === 'default' || (name === 'module.exports' ? host.hasModuleExportsKey : found.has(name));
-
-  const hidden = new Set<string>();
-  if (listing) {
-    for (const { name, isHidden } of listing.names) if (isHidden) hidden.add(name);
-    for (const name of [...listing.names.map((entry) => entry.name), ...listing.node.doubtful]) {
-      if (!isNative(name) && !NEVER_LISTED.has(name) && !taken?.has(name)) plan.set(name, 'listed');
-    }
-    // `export *` would pass the key on, and so change what require() of the importer returns.
-    if (!demand.star && !host.hasModuleExportsKey) plan.set('module.exports', 'listed');
-  }
-  const isProvided = (name: string): boolean => isNative(name) || (plan.has(name) && !hidden.has(name));
-
-  const mayHaveMore = !listing?.complete || listing.inherits;
-  const isWanted = (name: string): boolean =>
-    !isProvided(name) &&
-    !NEVER_LISTED.has(name) &&
-    (hidden.has(name) || (mayHaveMore && !(name in Function.prototype)));
-  for (const name of demand.spelled(isWanted)) plan.set(name, 'spelled');
-
-  let seen: Set<string> | undefined;
-  const isSeen = (name: string): boolean => {
-    seen ??= new Set(target.outline.seen);
-    return seen.has(name);
-  };
+  if (needsList(demand, offer.links)) planNamespace(demand, offer, plan);
   for (const [name, mustExist] of demand.named) {
-    if (isProvided(name)) continue;
-    const mayBeUnset = !mustExist || options.missing === 'undefined' || hidden.has(name) || isSeen(name);
-    plan.set(name, mayBeUnset ? 'optional' : 'required');
+    if (name === 'default' || offer.links(name)) continue;
+    const isKnown = plan.has(name) && offer.listing().names.some((entry) => entry.name === name);
+    plan.set(name, readingInBraces(mustExist && !isKnown && !offer.shows(name), options));
   }
-  if ((demand.namespace || demand.named.has('default')) && usesBundlerInterop(options, target.path)) {
-    plan.set('default', 'interop');
-  }
+  if (changesDefault(demand, offer.path, options)) plan.set('default', 'interop');
   return plan;
 }

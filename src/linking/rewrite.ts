@@ -1,17 +1,19 @@
 // Points a module's static imports at facades by editing its text, for hosts without a resolve hook.
 
 import { fileURLToPath } from 'node:url';
-import type { Request } from '../esm/scan.js';
+import { Importer } from '../importers/importer.js';
+import type { Request } from '../importers/scan.js';
 import { Files } from '../listing/files.js';
 import { nodeStarNames } from '../listing/node-names.js';
 import { debug } from '../log.js';
 import type { Options } from '../options.js';
+import { isInNodeModules } from '../packages.js';
 import { loadPart } from '../parts.js';
+import { demandOf } from './demand.js';
 import { dataURL, standaloneFacadeSource } from './facade.js';
-import { Importer } from './importer.js';
-import { NODE_ABILITIES, readableName } from './linker.js';
-import { type HostAbilities, mayNeedFacade, type Plan, planFacade } from './plan.js';
-import { Target } from './target.js';
+import { readableName } from './module-graph.js';
+import { mayNeedFacade, type Plan, planFacade } from './plan.js';
+import { type HostAbilities, NODE_ABILITIES, Target } from './target.js';
 
 const quote = JSON.stringify;
 
@@ -66,11 +68,17 @@ export function planRequest(
   options: Options,
   host: HostAbilities,
 ): Plan {
-  const demand = importer.demandOf([request]);
-  if (!mayNeedFacade(demand, target.path, options)) return new Map();
-  const others = importer.starSpecifiers.filter((star) => star !== request.specifier);
-  const taken = demand.star ? nodeStarNames(others, url, new Files(target.surroundings.resolver)) : undefined;
-  return planFacade(demand, target, options, host, taken);
+  const demand = demandOf(importer, [request], isInNodeModules(url));
+  // Such a host cannot add to a barrel later, so its `export *` passes every key on.
+  if (demand.star) Object.assign(demand, { needsKeys: true, readsValues: !host.keepsGettersUnread });
+  if (!mayNeedFacade(demand, target.path, options) || target.outline.format !== 'commonjs') return new Map();
+  const plan = planFacade(demand, target.offerTo(host), options);
+  if (demand.star) {
+    const others = importer.starSpecifiers.filter((star) => star !== request.specifier);
+    for (const taken of nodeStarNames(others, url, new Files(target.surroundings.resolver))) plan.delete(taken);
+    plan.delete('default');
+  }
+  return plan;
 }
 
 /** The text of the ES module at `url`, with its imports of CommonJS going through `data:` facades. */
@@ -83,14 +91,10 @@ export function linkByRewriting(text: string, url: string, options: Options): st
     try {
       const targetURL = loadPart('resolver').resolveImport(specifier, url);
       if (!targetURL.startsWith('file:')) continue;
-      const plan = planRequest(
-        request,
-        importer,
-        url,
-        new Target(fileURLToPath(targetURL), options),
-        options,
-        NODE_ABILITIES,
-      );
+      const plan = planRequest(request, importer, url, new Target(fileURLToPath(targetURL), options), options, {
+        ...NODE_ABILITIES,
+        keepsGettersUnread: true,
+      });
       if (plan.size === 0) continue;
       debug?.(`${JSON.stringify(specifier)} in the required ${url}: a facade adds ${plan.size} names`);
       replacements.set(

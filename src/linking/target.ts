@@ -5,17 +5,34 @@ import { CacheSlot, cacheFolder } from '../listing/cache.js';
 import { Files } from '../listing/files.js';
 import { ExportGraph, GETTER } from '../listing/graph.js';
 import { listExports, type Surroundings } from '../listing/index.js';
-import type { Listing } from '../listing/listing.js';
+import type { ListedName, Listing } from '../listing/listing.js';
 import { nodeNames } from '../listing/node-names.js';
 import { debug, warnOnce } from '../log.js';
+import { nodeHas } from '../node-versions.js';
 import type { Options } from '../options.js';
 import { isInNodeModules } from '../packages.js';
+import type { Offer } from './plan.js';
+
+/** What the host links without us. */
+export interface HostAbilities {
+  /** Whether it finds what Node's lexer does, and gives those names their values. */
+  findsNodeNames: boolean;
+  /** Whether it runs the module first, and lists its enumerable keys. */
+  findsRuntimeKeys?: boolean;
+  hasModuleExportsKey: boolean;
+  /** Whether a barrel's `export *` leaves the getters that do work unread. */
+  keepsGettersUnread?: boolean;
+}
+
+export const NODE_ABILITIES: HostAbilities = { findsNodeNames: true, hasModuleExportsKey: nodeHas('moduleExportsKey') };
 
 /** What the lexer alone knows, which is all that a named import needs. */
 interface Outline {
   format: Listing['format'];
   /** Names that the host links without us. */
   native: string[];
+  /** Names that one of Node's lexers may find, and another may not. */
+  doubtful: string[];
   /** Names that stand in the text, and so may be unset at run time without an error. */
   seen: string[];
   /** Whether an exported getter is possible, here or in a file that the lexer does not follow. */
@@ -27,17 +44,20 @@ interface Outline {
 /** An installed file seldom changes, and a start that finds each one cached never compiles the lexer. Others are cached from this size. */
 const CACHED_SIZE = 200_000;
 
+const isEnumerable = ({ isUnenumerable, isHidden }: ListedName): boolean => !isUnenumerable && !isHidden;
+
 function outlineOf(path: string, files: Files): Outline {
   const facts = files.facts(path);
   if (facts.format === 'unreadable') throw facts.error;
   const lexed = facts.format === 'commonjs' ? new ExportGraph(files).namesOf(path) : undefined;
-  const native = nodeNames(path, files).certain;
+  const { certain: native, doubtful } = nodeNames(path, files);
   const scripts = [...files.contents].flatMap(([file, { facts: each, text = '' }]) =>
     each?.format === 'commonjs' ? [{ file, text, ...each }] : [],
   );
   return {
     format: facts.format,
     native,
+    doubtful,
     seen: lexed?.names.map(({ name }) => name) ?? [],
     mayHaveGetters: scripts.some(
       ({ text, extended }) => GETTER.test(text) || (!extended.complete && /\brequire\s*\(\s*["']\./.test(text)),
@@ -62,8 +82,9 @@ export class Target {
   /** Throws where the file cannot be read or lexed. */
   get outline(): Outline {
     if (!this.knownOutline) {
-      const files = new Files(this.surroundings.resolver);
-      const isWorthCaching = isInNodeModules(this.path) || statSync(this.path).size > CACHED_SIZE;
+      const { resolver, supplied } = this.surroundings;
+      const files = new Files(resolver, supplied);
+      const isWorthCaching = !supplied && (isInNodeModules(this.path) || statSync(this.path).size > CACHED_SIZE);
       const folder = isWorthCaching ? cacheFolder(this.options.cache, this.path) : undefined;
       const slot = folder === undefined ? undefined : new CacheSlot<Outline>(folder, this.path, ['outline']);
       this.knownOutline = slot?.read(files);
@@ -83,5 +104,31 @@ export class Target {
       debug?.(`${this.path}: Node finds ${this.knownListing.node.certain.length} names by itself`);
     }
     return this.knownListing;
+  }
+
+  /** The module as a host with these abilities sees it. */
+  offerTo(host: HostAbilities): Offer {
+    let known: Set<string> | undefined;
+    let seen: Set<string> | undefined;
+    const own = host.hasModuleExportsKey ? ['default', 'module.exports'] : ['default'];
+    const linked = (): Set<string> => {
+      known ??= new Set([
+        ...own,
+        ...(host.findsNodeNames ? this.outline.native : []),
+        ...(host.findsRuntimeKeys ? this.listing.names.filter(isEnumerable).map(({ name }) => name) : []),
+      ]);
+      return known;
+    };
+    return {
+      path: this.path,
+      linked,
+      links: (name) => own.includes(name) || (name !== 'module.exports' && linked().has(name)),
+      doubtful: () => this.outline.doubtful,
+      shows: (name) => {
+        seen ??= new Set(this.outline.seen);
+        return seen.has(name);
+      },
+      listing: () => this.listing,
+    };
   }
 }

@@ -26,6 +26,12 @@ function compilesAsCommonJS(text: string): boolean {
   }
 }
 
+/** Throws a `LexError` where the text is no CommonJS. */
+export function commonJSFacts(text: string): Facts & { format: 'commonjs' } {
+  const [node, extended] = lexBoth(text);
+  return { format: 'commonjs', node, extended };
+}
+
 export function factsOf(path: string, readText: () => string): Facts {
   const extension = extname(path);
   if (extension === '.json') return { format: 'json' };
@@ -36,12 +42,12 @@ export function factsOf(path: string, readText: () => string): Facts {
   try {
     const text = readText();
     if (STARTS_AS_MODULE.test(text.slice(0, 8000))) return { format: 'module' };
-    const [node, extended] = lexBoth(text);
-    const exportsNothing = extended.exports.length === 0 && extended.findings.assignments === 0;
+    const facts = commonJSFacts(text);
+    const exportsNothing = facts.extended.exports.length === 0 && facts.extended.findings.assignments === 0;
     if (!isDeclared && exportsNothing && MAY_NEED_MODULE.test(text) && !compilesAsCommonJS(text)) {
       return { format: 'module' };
     }
-    return { format: 'commonjs', node, extended };
+    return facts;
   } catch (error) {
     if (isESMError(error)) return { format: 'module' };
     if (error instanceof LexError) return { format: 'unreadable', error };

@@ -6,7 +6,8 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 import { sourceText } from '../lexer/decode.js';
 import { skippableSpans } from '../lexer/skippable.js';
 import { loadPart } from '../parts.js';
-import { type Facts, factsOf } from './facts.js';
+import { isTypeScriptPath, withoutTypes } from '../platform/type-stripping.js';
+import { commonJSFacts, type Facts, factsOf } from './facts.js';
 
 export type RequestKind = 'require' | 'import';
 
@@ -37,13 +38,22 @@ export function stampOf(path: string): string {
   return Date.now() - Math.max(mtimeMs, ctimeMs) < SETTLED_MS ? '' : `${size}:${mtimeMs}:${ctimeMs}:${ino}`;
 }
 
+/** The text that a host runs as CommonJS in place of a file's own. */
+export interface Supplied {
+  path: string;
+  text: string;
+}
+
 export class Files {
   readonly contents = new Map<string, { stamp: string; bytes: Buffer; text?: string; facts?: Facts }>();
   readonly resolutions = new Map<string, Resolution>();
   readonly resolver: Resolver;
 
-  constructor(resolver: Resolver = resolveAsNode) {
+  constructor(resolver: Resolver = resolveAsNode, supplied?: Supplied) {
     this.resolver = resolver;
+    if (!supplied) return;
+    const { path, text } = supplied;
+    this.contents.set(path, { stamp: '', bytes: Buffer.from(text), text, facts: commonJSFacts(text) });
   }
 
   /** Throws where the file cannot be read. */
@@ -64,8 +74,15 @@ export class Files {
 
   facts(path: string): Facts {
     const content = this.read(path);
-    content.facts ??= factsOf(path, () => this.text(path));
+    content.facts ??= factsOf(path, () => this.script(path));
     return content.facts;
+  }
+
+  /** From here on, TypeScript that may be CommonJS is read as Node runs it: `import type` makes no ES module. */
+  private script(path: string): string {
+    const text = this.text(path);
+    if (isTypeScriptPath(path) && text.includes('exports')) this.read(path).text = withoutTypes(text);
+    return this.text(path);
   }
 
   skippableSpans(path: string): number[] {

@@ -2,7 +2,7 @@
 
 import type { AnalysisSettings } from '../analyser/index.js';
 import { inertBuiltIn } from '../built-ins.js';
-import { scanModule } from '../esm/scan.js';
+import { scanModule } from '../importers/scan.js';
 import type { Lexed } from '../lexer/lex.js';
 import { lineFinder } from '../lines.js';
 import { withoutBOM } from '../packages.js';
@@ -128,8 +128,9 @@ export class ExportGraph {
     }
     this.inherits ||= findings.inherits;
     this.isEmpty &&= findings.assignments === 0;
+    const mayWork = GETTER.test(text) || undefined;
     for (const { name, line } of lexed.exports) {
-      this.add({ name, source: 'lexer', file: path, line, isHidden: findings.guarded?.has(name) }, route);
+      this.add({ name, source: 'lexer', file: path, line, mayWork, isHidden: findings.guarded?.has(name) }, route);
     }
     for (const { specifier } of lexed.reexports) this.follow(specifier, path, 'require');
   }

@@ -10,7 +10,7 @@ import { checkOptions, type ListingOptions } from '../options.js';
 import { appliesTo } from '../packages.js';
 import { loadPart } from '../parts.js';
 import { CacheSlot, cacheFolder } from './cache.js';
-import { Files, type Resolver } from './files.js';
+import { Files, type Resolver, type Supplied } from './files.js';
 import { ExportGraph } from './graph.js';
 import type { Listing } from './listing.js';
 import { nodeNames } from './node-names.js';
@@ -18,6 +18,8 @@ import { nodeNames } from './node-names.js';
 /** What an adapter knows of the place where the module will run. */
 export interface Surroundings {
   resolver?: Resolver;
+  /** What a hook has made of the file. Nothing about it is cached, and it is never evaluated. */
+  supplied?: Supplied;
   /** Whether `window` and its kin may exist. */
   mayBeBrowser?: boolean;
   /** Whether the analyser is asked which getters throw. */
@@ -28,11 +30,11 @@ export interface Surroundings {
 
 /** Lists the names of the module at an absolute path. Throws where that file cannot be read or lexed. */
 export function listExports(path: string, options: ListingOptions, surroundings: Surroundings = {}): Listing {
-  const files = new Files(surroundings.resolver);
+  const files = new Files(surroundings.resolver, surroundings.supplied);
   const { mayBeBrowser = false, probesGetters = false } = surroundings;
   const settings = { nodeEnv: options.nodeEnv ?? process.env.NODE_ENV, mayBeBrowser, probesGetters };
-  const evaluates = appliesTo(options.evaluate, path);
-  const folder = cacheFolder(options.cache, path);
+  const evaluates = !surroundings.supplied && appliesTo(options.evaluate, path);
+  const folder = surroundings.supplied ? undefined : cacheFolder(options.cache, path);
   const question = [settings, evaluates, !!surroundings.simulatesBrowser, process.version, process.platform];
   const slot = folder === undefined ? undefined : new CacheSlot<Listing>(folder, path, question);
   const stored = slot?.read(files);

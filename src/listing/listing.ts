@@ -1,7 +1,7 @@
 import type { Facts } from './facts.js';
 import type { NodeNames } from './node-names.js';
 
-export type NameSource = 'lexer' | 'analyser' | 'evaluation' | 'json' | 'built-in' | 'es-module';
+export type NameSource = 'lexer' | 'analyser' | 'evaluation' | 'json' | 'built-in' | 'es-module' | 'run-time';
 
 export interface ListedName {
   name: string;
@@ -11,6 +11,8 @@ export interface ListedName {
   line?: number;
   /** An accessor that is not enumerable. It is read only for an importer that asks for it. */
   isHidden?: boolean;
+  /** It may be a getter that does work. */
+  mayWork?: boolean;
   /** Known not to be enumerable, as a static method is. */
   isUnenumerable?: boolean;
   /** An enumerable getter that is certain to throw. Set only under `probesGetters`. */

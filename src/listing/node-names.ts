@@ -2,7 +2,7 @@
 
 import { extname } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { scanModule } from '../esm/scan.js';
+import { scanModule } from '../importers/scan.js';
 import type { Files } from './files.js';
 
 export interface NodeNames {

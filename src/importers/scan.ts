@@ -29,9 +29,22 @@ export interface Request {
   specifierEnd: number;
 }
 
+/** One name that a module exports, other than by `export *`. */
+export interface Exported {
+  name: string;
+  start: number;
+  end: number;
+  /** The specifier, where it is a name that the module imports. */
+  from?: string;
+  /** Its name in that other module, or else its variable. */
+  local?: string;
+}
+
 export interface ModuleScan {
   requests: Request[];
-  exports: { name: string; start: number; end: number }[];
+  exports: Exported[];
+  /** False where only the plain statements of the text could be found. */
+  isExact: boolean;
 }
 
 /** es-module-lexer never shrinks its memory, so it is dropped after a text of this length. */
@@ -114,20 +127,27 @@ export function scanModule(text: string): ModuleScan {
   }
   return {
     requests,
-    exports: exports.flatMap((found) => (found.type === 'reexport-all' || found.typeOnly ? [] : [found])),
+    exports: exports.flatMap((found): Exported[] => {
+      if (found.type === 'reexport-all' || found.typeOnly) return [];
+      const { name, start, end } = found;
+      if (found.type === 'direct') return [{ name, start, end, local: found.localName }];
+      return [{ name, start, end, ...(found.importName !== null && { from: found.from, local: found.importName }) }];
+    }),
+    isExact: true,
   };
 }
 
-/** The requests of a text that another tool has yet to compile, such as JSX: at least its plain statements. */
-export function scanRequestsLeniently(text: string): Request[] {
+/** Scans a text that another tool may have yet to compile, such as JSX: it finds at least the plain statements. */
+export function scanLeniently(text: string): ModuleScan {
   try {
-    return scanModule(text).requests;
+    return scanModule(text);
   } catch {
-    return [...text.matchAll(PLAIN_STATEMENT)].map(({ 0: whole, 1: head, 3: specifier, index }) => {
+    const requests = [...text.matchAll(PLAIN_STATEMENT)].map(({ 0: whole, 1: head, 3: specifier, index }) => {
       const start = index + whole.indexOf(head);
       const end = index + whole.length;
       const place = { start, end, specifierStart: start + head.length, specifierEnd: end };
       return requestAt({ ...place, specifier, isDynamic: false, hasAttributes: false }, text);
     });
+    return { requests, exports: [], isExact: false };
   }
 }

@@ -1,0 +1,31 @@
+// The names of a CommonJS module that has run, found without running any getter.
+
+import type { ListedName } from '../listing/listing.js';
+import { doesWork } from './getters.js';
+
+const FUNCTION_KEYS = new Set(['arguments', 'caller', 'length', 'name', 'prototype', 'super_']);
+/** An object with more keys is data, such as a word list. Each key would cost a binding. */
+const MAX_NAMES = 50_000;
+
+/** A key that an object has by its kind, such as an array's `length`. */
+function isBuiltInKey(exported: unknown, name: string): boolean {
+  if (typeof exported === 'function') return FUNCTION_KEYS.has(name);
+  return Array.isArray(exported) || exported instanceof RegExp || exported instanceof Error;
+}
+
+export function loadedNames(exported: unknown): ListedName[] {
+  if (Object(exported) !== exported || ArrayBuffer.isView(exported)) return [];
+  const names: ListedName[] = [];
+  try {
+    const keys = Object.getOwnPropertyNames(exported);
+    for (const name of keys.length > MAX_NAMES ? [] : keys) {
+      const { get, enumerable } = Object.getOwnPropertyDescriptor(exported, name) ?? {};
+      if (!name.isWellFormed() || (!enumerable && isBuiltInKey(exported, name))) continue;
+      const mayWork = get && doesWork(get);
+      names.push({ name, source: 'run-time', mayWork, isHidden: mayWork && !enumerable });
+    }
+  } catch {
+    // A proxy may refuse to be listed.
+  }
+  return names;
+}

@@ -1,0 +1,81 @@
+// What one module's text imports and exports, and what it does with the namespaces that it gets.
+
+import { withoutTypes } from '../platform/type-stripping.js';
+import { type NamespaceUse, namespaceUses, noUse, PASSED_ON, takesNamespace } from './namespace-uses.js';
+import { type Exported, type Request, scanLeniently } from './scan.js';
+
+/**
+ * javascript  it runs as it is
+ * stripped    TypeScript whose types Node strips: every name that it imports without `type` is a value
+ * compiled    JavaScript that a hook made from TypeScript, which cannot tell whether a re-exported name is a type
+ * uncompiled  TypeScript from which a hook may yet drop any name
+ */
+export type Language = 'javascript' | 'stripped' | 'compiled' | 'uncompiled';
+
+/** `import.meta` that may be more than a location, or `mock.module()` of node:test. A comment can only add a match. */
+const MAY_LOOK_UP = /import\.meta(?!\.(?:url|dirname|filename|main)\b)|\.module\s*\(/;
+
+export class Importer {
+  readonly requests: Request[];
+  /** The names that it exports other than by `export *`. */
+  readonly exportNames: Set<string>;
+  /** Whether the whole text could be read, so that no export is missing. */
+  readonly isExact: boolean;
+  /** Whether it may resolve a specifier without importing it. */
+  readonly mayLookUp: boolean;
+  private readonly language: Language;
+  private readonly exports: Exported[];
+  private readonly bySpecifier = new Map<string | undefined, Request[]>();
+  /** Kept only until the uses of its namespaces are known. */
+  private text: string | undefined;
+  private uses: Map<Request, NamespaceUse> | undefined;
+
+  constructor(text: string, language: Language = 'javascript') {
+    const { requests, exports, isExact } = scanLeniently(text);
+    this.requests = requests;
+    this.exportNames = new Set(exports.map(({ name }) => name));
+    this.exports = exports;
+    this.isExact = isExact;
+    this.language = language;
+    this.mayLookUp = MAY_LOOK_UP.test(text);
+    this.text = requests.some(takesNamespace) ? text : undefined;
+    for (const request of requests) {
+      const same = this.bySpecifier.get(request.specifier);
+      if (same) same.push(request);
+      else this.bySpecifier.set(request.specifier, [request]);
+    }
+  }
+
+  get starSpecifiers(): string[] {
+    return this.requests.filter(({ isStar }) => isStar).map(({ specifier }) => specifier as string);
+  }
+
+  /** The requests that have this specifier; without one, the computed `import()` calls. */
+  requestsFor(specifier: string | undefined): Request[] {
+    return this.bySpecifier.get(specifier) ?? [];
+  }
+
+  originOf(exportName: string): Exported | undefined {
+    return this.exports.find(({ name }) => name === exportName);
+  }
+
+  /** Whether a name in braces is certain to be a value. */
+  needsValue({ specifier }: Request, name: string): boolean {
+    if (this.language !== 'compiled') return this.language !== 'uncompiled';
+    return !this.exports.some(({ from, local }) => from === specifier && local === name);
+  }
+
+  useOf(request: Request): NamespaceUse {
+    if (!takesNamespace(request)) return noUse();
+    if (this.text !== undefined) {
+      const hasTypes = this.language === 'stripped' || this.language === 'uncompiled';
+      try {
+        this.uses = namespaceUses(hasTypes ? withoutTypes(this.text) : this.text, this.requests);
+      } catch {
+        // JSX, for one, may be beyond the lexer.
+      }
+      this.text = undefined;
+    }
+    return this.uses?.get(request) ?? { ...noUse(), ...PASSED_ON };
+  }
+}

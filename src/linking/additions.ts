@@ -1,0 +1,43 @@
+// The names that a facade of the loader adds.
+
+import type { Asker } from '../generated/missing-export.js';
+import { READINGS, type Reading } from '../generated/read-export.js';
+import type { ListedName } from '../listing/listing.js';
+import type { Source } from './stars.js';
+
+export interface Addition {
+  reading: Reading;
+  /** The URLs of the CommonJS modules that may have the name. The first that has it gives its value. */
+  sources: string[];
+  /** Whom the error for a missing name points at. */
+  asker?: Asker;
+  /** Whether a weaker reading may leave it without its value. To answer may take the analyser. */
+  leavesUnread(weaker: Reading): boolean;
+}
+
+export type Additions = Map<string, Addition>;
+
+/** An addition from the first of some modules that has the name. */
+export function additionOf(name: string, reading: Reading, offers: Source[], asker?: Asker): Addition {
+  const entry = (): ListedName | undefined => offers[0][1].listing().names.find((each) => each.name === name);
+  return {
+    reading,
+    sources: offers.map(([url]) => url),
+    asker: reading === 'required' ? asker : undefined,
+    leavesUnread: (weaker) => !!(weaker === 'listed' ? entry()?.mayWork : weaker === 'spread' && entry()?.isHidden),
+  };
+}
+
+export const isWeaker = (one: Addition, other: Addition): boolean =>
+  READINGS.indexOf(one.reading) < READINGS.indexOf(other.reading);
+
+/** Keeps the stronger of two wishes for a name. */
+export function add(additions: Additions, name: string, addition: Addition): void {
+  const earlier = additions.get(name);
+  if (!earlier || isWeaker(earlier, addition)) additions.set(name, addition);
+}
+
+export const canFail = (additions: Additions): boolean => [...additions.values()].some(({ asker }) => asker);
+
+export const keyOf = (additions: Additions): string =>
+  JSON.stringify([...additions].map(([name, { reading, sources, asker }]) => [name, reading, sources, asker]));
