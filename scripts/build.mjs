@@ -85,10 +85,10 @@ const directBuiltIns = {
         /^import (?!type )([^;]+?) from '(node:[\w/]+)';$/gm,
         (_, clause, id) => {
           const take = `/* @__PURE__ */ BUILT_IN('${id}')`;
-          // Beside a default import, the source has only types.
-          if (!clause.startsWith('{')) return `const ${clause.split(',')[0]} = ${take};`;
-          const names = clause.match(/(?<!type )\b(?!type\b)\w+/g);
-          return names.map((name) => `const ${name} = /* @__PURE__ */ (() => ${take}.${name})();`).join(' ');
+          const [whole, braces = ''] = clause.split('{');
+          const names = braces.match(/(?<!type )\b(?!type\b)\w+/g) ?? [];
+          const members = names.map((name) => `const ${name} = /* @__PURE__ */ (() => ${take}.${name})();`);
+          return [whole && `const ${whole.split(',')[0]} = ${take};`, ...members].join(' ');
         },
       ),
     }));

@@ -1,6 +1,8 @@
 // Every check of Node's version. Each feature lists the first release of each line that has it; all later lines do.
 
 const FEATURES = {
+  /** There is `module.registerHooks`. */
+  syncHooks: ['22.15.0', '23.5.0'],
   /** Before these, a pass-through `load` hook takes `require.cache` from imported CommonJS, and breaks `require(esm)`. */
   soundSyncHooks: ['22.22.3', '24.11.1', '25.1.0'],
   /** The imports of an ES module that is loaded by `require()` go through `module.register` hooks. */

@@ -10,6 +10,9 @@ const APP = { 'a.cjs': COMPUTED, 'main.mjs': `import { a } from './a.cjs'; conso
 const LISTED = `const api = { x: 1 }; module.exports = api;`;
 const withOptions = (options) => ({ 'package.json': { 'cjs-named': options } });
 
+const permissionFlag = async (node) =>
+  (await run(node, ['--help'])).stdout.includes('--permission ') ? '--permission' : '--experimental-permission';
+
 /** The table in docs/loader.md: a module, and its default import under 'node' and under 'bundler'. */
 const DEFAULTS = [
   [`module.exports = { a: 1 }`, '{"a":1}', '{"a":1}'],
@@ -20,7 +23,7 @@ const DEFAULTS = [
   [`module.exports = null`, 'null', 'null'],
 ];
 
-onEachNode('loader settings', (node) => {
+onEachNode('loader settings', (node, version) => {
   const loader = loaderOn(node);
 
   for (const [column, interop] of ['node', 'bundler'].entries()) {
@@ -79,6 +82,7 @@ onEachNode('loader settings', (node) => {
 
   const starts = {
     "--import 'cjs-named/register'": [['--import', 'cjs-named/register']],
+    "--require 'cjs-named/register'": [['--require', 'cjs-named/register']],
     'register(options)': [
       ['--import', './start.mjs'],
       `import { register } from 'cjs-named/loader'; register({ missing: 'undefined' });`,
@@ -95,6 +99,40 @@ onEachNode('loader settings', (node) => {
       assert.equal(await outputOf(node, [...flags, 'main.mjs'], { cwd }), 'A true');
     });
   }
+
+  it('starts a CommonJS entry as Node does under --require, and links in its workers', () =>
+    loader.prints(
+      {
+        ...APP,
+        'main.cjs': `console.log(require.main === module, new Error().stack.includes('ModuleJob'));
+          import('./main.mjs').then(() => new (require('node:worker_threads').Worker)('./main.mjs'));`,
+      },
+      'true false\nA\nA',
+      { host: 'packages', main: 'main.cjs', start: ['--require', 'cjs-named/register'] },
+    ));
+
+  it('finds the options however the entry is named', async () => {
+    const cwd = project({
+      'app/package.json': { main: 'src/main.js', type: 'module', 'cjs-named': { missing: 'undefined' } },
+      'app/src/a.cjs': COMPUTED,
+      'app/src/main.js': `import { c } from './a.cjs'; console.log(c);`,
+    });
+    symlinkSync(join(cwd, 'app/src/main.js'), join(cwd, 'link.js'));
+    for (const main of ['app', 'app/src/main', 'link.js']) await loader.prints(cwd, 'undefined', { main });
+    await loader.prints(join(cwd, 'app'), 'undefined', { main: '.' });
+  });
+
+  it('runs the program under the permission model without workers, with one warning where it cannot link', async () => {
+    const files = {
+      ...APP,
+      'plain.mjs': `console.log('ran'); await import('./main.mjs').catch((error) => console.log(error.name));`,
+    };
+    const before = [await permissionFlag(node), '--allow-fs-read=*', '--no-warnings'];
+    const { status, stdout, stderr } = await loader.hooked(files, { main: 'plain.mjs', before });
+    const needsThread = /^20|^22\.15/.test(version);
+    assert.deepEqual({ status, stdout }, { status: 0, stdout: needsThread ? 'ran\nSyntaxError\n' : 'ran\nA\n' });
+    assert.match(stderr, needsThread ? /^cjs-named: [^\n]*--allow-worker[^\n]*\n$/ : /^$/);
+  });
 
   it('can be registered twice, and takes the later options', () =>
     loader.prints(
@@ -144,12 +182,7 @@ onEachNode('loader settings', (node) => {
     });
     mkdirSync(join(cwd, 'node_modules'));
     // File modes do not bind root, and Node's permission model does.
-    const help = (await run(node, ['--help'])).stdout;
-    const flags = [
-      help.includes('--permission ') ? '--permission' : '--experimental-permission',
-      '--allow-fs-read=*',
-      '--allow-worker',
-    ];
+    const flags = [await permissionFlag(node), '--allow-fs-read=*', '--allow-worker'];
     await loader.prints(cwd, 'x', { before: flags, mayWarn: true });
     assert.deepEqual(readdirSync(join(cwd, 'node_modules')), []);
   });

@@ -3,6 +3,7 @@
 // They are registered again after each other hook, and Node cannot take the earlier copies out. The copy that
 // first sees a request is the outermost, and the others pass it on.
 
+import { readFileSync } from 'node:fs';
 import Module, { type LoadFnOutput, type LoadHook, type ResolveFnOutput, type ResolveHook } from 'node:module';
 import { Hooks, hooksURL, type Settings } from './hooks.js';
 import { stayingAwake } from './hooks-thread.js';
@@ -44,7 +45,7 @@ class ThreadHooks {
       return nextResolve(specifier, context);
     }
     const own = hooks.resolveOwn(specifier, parentURL);
-    if (own) return own;
+    if (own) return 'url' in own ? own : nextResolve(specifier, { ...context, ...own });
     const resolved = hooks.resolvedEarly(specifier, parentURL) ?? (await nextResolve(specifier, context));
     const work = this.isRelieved ? undefined : hooks.link(specifier, parentURL, resolved);
     if (!work) return resolved;
@@ -72,7 +73,15 @@ class ThreadHooks {
     return this.movingPastMocks;
   }
 
-  // It never supplies the source of CommonJS: that module would lose `require.cache` and `require.extensions`.
+  /**
+   * CommonJS that is given its source loses `require.cache` and `require.extensions`, so it is left without. But a
+   * synchronous load hook needs the source, which it would have had if no hook had started this thread.
+   */
+  private withSourceIfNeeded(url: string, loaded: LoadFnOutput): LoadFnOutput {
+    const isNeeded = this.isRelieved && loaded.format === 'commonjs' && loaded.source == null;
+    return isNeeded ? { ...loaded, source: readFileSync(new URL(url)) } : loaded;
+  }
+
   readonly load: LoadHook = async (url, context, nextLoad) => {
     const { hooks, loading } = this;
     if (this.isInnerCopy(context, nextLoad)) return nextLoad(url, context);
@@ -89,7 +98,7 @@ class ThreadHooks {
         }),
       );
       try {
-        const loaded = hooks.noteLoaded(realURL, await nextLoad(...request));
+        const loaded = hooks.noteLoaded(realURL, this.withSourceIfNeeded(realURL, await nextLoad(...request)));
         if (generated) hooks.keepEarlyLoad(realURL, loaded);
         return loaded;
       } finally {

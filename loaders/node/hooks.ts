@@ -59,15 +59,17 @@ export class Hooks {
     this.graph.evalText = evalText;
   }
 
-  /** Answers for what a generated module imports. */
-  resolveOwn(specifier: string, parentURL: string | undefined): ResolveFnOutput | undefined {
+  /** Answers for what a generated module imports; or gives the importer from which the next hook is to resolve it. */
+  resolveOwn(specifier: string, parentURL: string | undefined): ResolveFnOutput | { parentURL: string } | undefined {
     const generated = this.linker?.generated;
     if (!generated) return undefined;
     if (specifier === generated.runtimeURL) return answerWith({ url: specifier, format: OWN_FORMAT });
     const asked = generated.askedFor(specifier);
     if (asked?.source) return answerWith({ url: asked.url, format: OWN_FORMAT });
-    const standIn = asked ?? (parentURL === undefined ? undefined : generated.at(parentURL));
-    return standIn && answerWith(standIn.edge.resolved);
+    if (asked) return answerWith(asked.edge.resolved);
+    const edge = parentURL === undefined ? undefined : generated.at(parentURL)?.edge;
+    // A hook outside ours may try other specifiers first.
+    return edge && (specifier === edge.specifier ? answerWith(edge.resolved) : { parentURL: edge.parent.url });
   }
 
   /** The answer that the hooks inside ours have given already, when we asked ahead of Node. */

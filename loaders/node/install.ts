@@ -5,6 +5,7 @@ import { debug, warnOnce } from '../../src/log.js';
 import { nodeHas } from '../../src/node-versions.js';
 import type { Options } from '../../src/options.js';
 import type { ThreadSettings } from './async-hooks.js';
+import { hasEarlierLoadHook } from './earlier-hooks.js';
 import { hooksURL, type Settings } from './hooks.js';
 import { hookRequire } from './require-esm.js';
 import { settingsFor } from './settings.js';
@@ -82,7 +83,7 @@ function isHooksThread(): boolean {
 
 function install(first: Settings): (settings: Settings) => void {
   if (isHooksThread()) return () => {};
-  const isSync = nodeHas('soundSyncHooks');
+  const isSync = nodeHas('soundSyncHooks') || (nodeHas('syncHooks') && hasEarlierLoadHook());
   if (!isSync && process.permission?.has('worker') === false) {
     warnOnce(
       'On this Node the loader needs a thread, which the permission model denies, so it is off. Add --allow-worker.',

@@ -36,7 +36,7 @@ const resolve: ResolveHookSync = (specifier, context, nextResolve) => {
     return nextResolve(specifier, context);
   }
   const own = hooks.resolveOwn(specifier, parentURL);
-  if (own) return own;
+  if (own) return 'url' in own ? own : nextResolve(specifier, { ...context, ...own });
   const resolved = hooks.resolvedEarly(specifier, parentURL) ?? hooks.realAnswer(nextResolve(specifier, context));
   const work = hooks.link(specifier, parentURL, resolved);
   if (!work) return resolved;

@@ -126,7 +126,7 @@ class Trace {
   private followWholeExpression(first: Token, last: Token, wrapping: Wrapping): void {
     const before = first.previous;
     // A lone word in braces is a property: { ns }
-    const isDropped = first !== last && startsStatement(first) && endsStatement(last);
+    const isDropped = (first !== last || !first.isWord) && startsStatement(first) && endsStatement(last);
     if (before?.previous && ASSIGNMENTS.has(before.kind)) this.followAssignment(before.previous, last, wrapping);
     else if (before?.kind === '=>') this.followResult(functionWith(before.previous), wrapping);
     else if (before?.kind === 'return') this.followResult(functionAround(before), wrapping);
@@ -177,7 +177,8 @@ class Trace {
   }
 
   private followParenthesis(group: Token, first: Token, wrapping: Wrapping): void {
-    if (statementHead(group)) return;
+    // A parameter's default has been bound already.
+    if (statementHead(group) || functionWith(group)) return;
     if (!isSuffix(group)) {
       this.follow(group, group, wrapping);
       return;

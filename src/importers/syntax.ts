@@ -35,8 +35,12 @@ function endsWithoutSemicolon(token: Token): boolean {
 }
 
 /** Whether a (…) or […] belongs to what stands before it, as a call's arguments or an index. */
-export function isSuffix({ previous, start }: Token): boolean {
-  if (previous?.kind === '{') return !hasLineEnd(previous.end, start);
+export function isSuffix({ kind, previous, start }: Token): boolean {
+  if (previous?.kind === '{') {
+    // Only a function expression can be called, and no block.
+    const owner = functionWith(previous.previous);
+    return kind === '(' ? !!owner?.isPlain && !startsStatement(owner.first) : !hasLineEnd(previous.end, start);
+  }
   return previous?.kind === '?.' || endsOperand(previous);
 }
 

@@ -10,11 +10,11 @@ import type { GateSetup } from '../generated/gate.js';
 import { runtimePath } from '../parts.js';
 import type { Additions } from './additions.js';
 import { SOURCE_URL } from './facade.js';
-import { type Edge, withoutQuery } from './module-graph.js';
+import type { Edge } from './module-graph.js';
 
 export interface Generated {
   id: string;
-  /** The real module's URL, with the id as its query. So a tool that looks for a file finds one. */
+  /** The runtime's URL, with the id as its query. So a tool that looks for a file finds an ES module. */
   url: string;
   /** The import that it stands in for. */
   edge: Edge;
@@ -87,10 +87,7 @@ export class GeneratedModules {
 
   add(edge: Edge, source?: () => string, needsLoad = false): Generated {
     const id = `${this.prefix}${this.byId.size}`;
-    const url = new URL(
-      `?cjs-named=${id}`,
-      edge.target.url.startsWith('file:') ? withoutQuery(edge.target.url) : this.runtimeURL,
-    ).href;
+    const url = `${this.runtimeURL}?cjs-named=${id}`;
     const generated = { id, url, edge, needsLoad, source: source && once(source) };
     this.byId.set(id, generated);
     return generated;

@@ -8,8 +8,8 @@ export const COMPUTED = `for (const name of Buffer.from('612c62', 'hex').toStrin
 export function loaderOn(node) {
   const start = (cwd, flags, { main = 'main.mjs', ...options }) =>
     run(node, [...flags, ...(main ? [main] : [])], { cwd, timeout: 30_000, ...options });
-  const hooked = (files, { host, before = [], after = [], ...options } = {}) =>
-    start(typeof files === 'string' ? files : project(files, host), [...before, ...REGISTER, ...after], options);
+  const hooked = (files, { host, before = [], after = [], start: ours = REGISTER, ...options } = {}) =>
+    start(typeof files === 'string' ? files : project(files, host), [...before, ...ours, ...after], options);
   return {
     hooked,
 

@@ -1,0 +1,29 @@
+// Finds out whether another tool has registered a synchronous load hook before us. Node has no way to ask.
+
+import Module, { createRequire } from 'node:module';
+
+/** Node's name for the frame that calls each hook of a chain, and then its own loading. */
+const CHAIN_FRAME = /\bat nextStep\b/g;
+/** Those for our hook and for Node's own loading. */
+const OWN_FRAMES = 2;
+
+/** Sends one `require()` of a built-in module through the chain, and counts the frames where Node reads its format. */
+export function hasEarlierLoadHook(): boolean {
+  let frames = 0;
+  const probe = Module.registerHooks({
+    load(url, context, nextLoad) {
+      const { format } = context;
+      const get = (): typeof format => {
+        frames = Math.max(frames, String(new Error().stack).match(CHAIN_FRAME)?.length ?? 0);
+        return format;
+      };
+      return nextLoad(url, Object.defineProperty(context, 'format', { get, set() {} }));
+    },
+  });
+  try {
+    createRequire(process.execPath)('node:path');
+  } finally {
+    probe.deregister();
+  }
+  return frames > OWN_FRAMES;
+}
