@@ -52,6 +52,17 @@ onEachNode('evidence', (node, version) => {
     assert.doesNotMatch(await decisionsFor(files), /analys/);
   });
 
+  it('gives a script of node:vm every key', () =>
+    loader.prints(
+      {
+        'a.cjs': COMPUTED,
+        'main.mjs': `import { constants, runInThisContext } from 'node:vm';
+          console.log((await runInThisContext('import("./a.cjs")', { importModuleDynamically: constants.USE_MAIN_CONTEXT_DEFAULT_LOADER })).b);`,
+      },
+      'B',
+      { mayWarn: true },
+    ));
+
   it('gives import() a spelled name only where it exists, also an inherited one', () =>
     loader.prints(
       {

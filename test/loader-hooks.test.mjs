@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { it } from 'node:test';
 import { COMPUTED, loaderOn } from './support/loader.mjs';
-import { onEachNode } from './support/projects.mjs';
+import { has, onEachNode } from './support/projects.mjs';
 
 /** Files that register hooks. Their bodies may `await` the next hook, which the synchronous form leaves out. */
 function hooksOf(kind, { resolve = 'return next(specifier, context);', load = 'return next(url, context);' }) {
@@ -17,10 +17,11 @@ function hooksOf(kind, { resolve = 'return next(specifier, context);', load = 'r
   };
 }
 
-onEachNode('other hooks', (node, version) => {
+onEachNode('other hooks', (node) => {
   const loader = loaderOn(node);
+  const hasSyncHooks = has(node, 'syncHooks');
 
-  for (const kind of version.startsWith('20') ? ['register'] : ['register', 'registerHooks']) {
+  for (const kind of hasSyncHooks ? ['register', 'registerHooks'] : ['register']) {
     for (const order of ['before', 'after']) {
       const options = { [order]: ['--import', './other.mjs'], mayWarn: true };
       const beside = `${kind} ${order} it`;
@@ -91,7 +92,7 @@ onEachNode('other hooks', (node, version) => {
 
   it(
     'keeps require.cache for imported CommonJS once a synchronous hook is gone',
-    { skip: version.startsWith('20') && 'Node 20 has no such hooks' },
+    { skip: !hasSyncHooks && 'this Node has no such hooks' },
     () =>
       loader.prints(
         {

@@ -4,12 +4,12 @@ import { join } from 'node:path';
 import { it } from 'node:test';
 import { pathToFileURL } from 'node:url';
 import { COMPUTED, loaderOn } from './support/loader.mjs';
-import { onEachNode, project, run, shapesFolder } from './support/projects.mjs';
+import { has, onEachNode, project, run, shapesFolder } from './support/projects.mjs';
 
 const quote = JSON.stringify;
 const shapes = Object.entries(JSON.parse(readFileSync(join(shapesFolder, 'expected.json'), 'utf8')));
 
-onEachNode('named imports', (node, version) => {
+onEachNode('named imports', (node) => {
   const loader = loaderOn(node);
 
   it('links real packages that plain Node refuses, and prints no warning', async () => {
@@ -113,7 +113,7 @@ onEachNode('named imports', (node, version) => {
       'esm.mjs': `export * from './deep.mjs';`,
       'main.cjs': `console.log(require('./esm.mjs').a);`,
     };
-    if (version.startsWith('20'))
+    if (!has(node, 'hooksBelowRequire'))
       assert.match((await loader.hooked(files, { main: 'main.cjs' })).stderr, /SyntaxError/);
     else await loader.prints(files, 'A', { main: 'main.cjs', mayWarn: true });
   });
@@ -225,6 +225,15 @@ onEachNode('named imports', (node, version) => {
       '0,1,2,3,4,5,6,7,8\n0,1,2,3,4,5,6,7,8',
     );
   });
+
+  it("links a file that is past the lexer's limits", () =>
+    loader.prints(
+      {
+        'a.cjs': `${COMPUTED} void ${'`${'.repeat(1100)}1${'}`'.repeat(1100)};`,
+        'main.mjs': `import { a } from './a.cjs'; console.log(a);`,
+      },
+      'A',
+    ));
 
   it('keeps a query that the specifier has', () =>
     loader.prints({ 'a.cjs': COMPUTED, 'main.mjs': `import { a } from './a.cjs?x=1#y'; console.log(a);` }, 'A'));

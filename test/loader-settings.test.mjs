@@ -4,7 +4,7 @@ import { mkdirSync, readdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { it } from 'node:test';
 import { COMPUTED, loaderOn } from './support/loader.mjs';
-import { onEachNode, outputOf, project, run } from './support/projects.mjs';
+import { has, onEachNode, outputOf, project, run } from './support/projects.mjs';
 
 const APP = { 'a.cjs': COMPUTED, 'main.mjs': `import { a } from './a.cjs'; console.log(a);` };
 const LISTED = `const api = { x: 1 }; module.exports = api;`;
@@ -23,7 +23,7 @@ const DEFAULTS = [
   [`module.exports = null`, 'null', 'null'],
 ];
 
-onEachNode('loader settings', (node, version) => {
+onEachNode('loader settings', (node) => {
   const loader = loaderOn(node);
 
   for (const [column, interop] of ['node', 'bundler'].entries()) {
@@ -129,7 +129,7 @@ onEachNode('loader settings', (node, version) => {
     };
     const before = [await permissionFlag(node), '--allow-fs-read=*', '--no-warnings'];
     const { status, stdout, stderr } = await loader.hooked(files, { main: 'plain.mjs', before });
-    const needsThread = /^20|^22\.15/.test(version);
+    const needsThread = !has(node, 'soundSyncHooks');
     assert.deepEqual({ status, stdout }, { status: 0, stdout: needsThread ? 'ran\nSyntaxError\n' : 'ran\nA\n' });
     assert.match(stderr, needsThread ? /^cjs-named: [^\n]*--allow-worker[^\n]*\n$/ : /^$/);
   });

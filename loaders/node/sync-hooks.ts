@@ -25,16 +25,16 @@ let lookupAttributes: object | undefined;
 const resolve: ResolveHookSync = (specifier, context, nextResolve) => {
   const { parentURL, importAttributes, conditions } = context;
   // require() has no attributes, and needs nothing from us. An import with a type is no CommonJS.
-  if (!importAttributes || importAttributes.type) return nextResolve(specifier, context);
+  if (importAttributes === undefined || importAttributes?.type) return nextResolve(specifier, context);
   if (specifier === PROBE) {
     lookupAttributes = importAttributes;
     return { url: specifier, shortCircuit: true };
   }
-  if (importAttributes === lookupAttributes) {
-    // `mock.module()` of node:test registers its hooks without the public function, and then looks the module up.
-    moveOutermost();
-    return nextResolve(specifier, context);
-  }
+  const isLookup = importAttributes === lookupAttributes || importAttributes === null;
+  // `mock.module()` of node:test registers its hooks without the public function, and then looks the module up.
+  // Where no look-up shows as one, that request at least has the frozen attributes of Node's own.
+  if (isLookup || (!lookupAttributes && Object.isFrozen(importAttributes))) moveOutermost();
+  if (isLookup) return nextResolve(specifier, context);
   const own = hooks.resolveOwn(specifier, parentURL);
   if (own) return 'url' in own ? own : nextResolve(specifier, { ...context, ...own });
   const resolved = hooks.resolvedEarly(specifier, parentURL) ?? hooks.realAnswer(nextResolve(specifier, context));

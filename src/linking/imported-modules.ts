@@ -4,10 +4,11 @@ import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import type { Asker } from '../generated/missing-export.js';
 import type { ListedName, Names } from '../listing/listing.js';
+import { flagValues } from '../node-flags.js';
 import type { Options } from '../options.js';
 import { isInNodeModules } from '../packages.js';
 import { withoutTypes } from '../platform/type-stripping.js';
-import { type Evidence, evidenceOf, noDemand } from './demand.js';
+import { type Evidence, everyKey, evidenceOf, noDemand } from './demand.js';
 import {
   type Edge,
   type GraphNode,
@@ -33,6 +34,16 @@ export interface HookSettings {
 const NO_NAMES: Names = { names: [], complete: true, inherits: false, isEmpty: false };
 
 export const exactNames = (names: ListedName[]): Names => ({ names, complete: true, inherits: true, isEmpty: false });
+
+/** A module whose namespace is known to have just these keys. */
+export const offerOfKeys = (path: string, linked: Set<string>, names: Names): Offer => ({
+  path,
+  linked: () => linked,
+  links: (name) => linked.has(name),
+  doubtful: () => [],
+  shows: () => false,
+  listing: () => names,
+});
 
 /** Another hook's wrapper has the URL of the module that it wraps, with a query. */
 export const isOwnWrapping = ({ parent, target }: Edge): boolean =>
@@ -71,8 +82,9 @@ export class ImportedModules {
 
   private findEvidence(edge: Edge): Evidence {
     const { parent, specifier, isRepeat } = edge;
-    // Node imports a preload from a folder, and drops the result.
-    if (parent.url.endsWith('/')) return { kind: 'unknown', demand: noDemand() };
+    // Node drops what it preloads. Else only a script of node:vm has a folder for its URL.
+    if (parent.url.endsWith('/'))
+      return { kind: 'dynamic', demand: flagValues('--import').includes(specifier) ? noDemand() : everyKey() };
     const evidence = evidenceOf(specifier, {
       importer: this.graph.importerOf(parent),
       isInstalled: isInNodeModules(withoutQuery(parent.url)),
@@ -107,6 +119,13 @@ export class ImportedModules {
     return { ...(this.offers.get(target) as Offer), listing: () => this.listingOf(node, target) };
   }
 
+  /** For CommonJS that Node runs and we cannot lex, no name is known, and so each one that is asked for is tried. */
+  blindOfferOf(node: GraphNode): Offer | undefined {
+    if (!node.format?.startsWith('commonjs')) return undefined;
+    const linked = new Set(NODE_ABILITIES.hasModuleExportsKey ? ['default', 'module.exports'] : ['default']);
+    return offerOfKeys(this.fileOf(node).path, linked, { ...NO_NAMES, complete: false });
+  }
+
   /** Whether an ES module in the place of CommonJS is a mock, whose namespace is its own, and no mere wrapper. */
   isMock(node: GraphNode): boolean {
     if (!node.format?.startsWith('module')) return false;
@@ -122,14 +141,8 @@ export class ImportedModules {
     const wrapped = !this.isMock(node) && this.formatOf(file) === 'commonjs' ? file.offerTo(NODE_ABILITIES) : undefined;
     const passedOn = wrapped && importer.starSpecifiers.length > 0 ? wrapped.linked() : [];
     const linked = new Set([...importer.exportNames, ...passedOn]);
-    return {
-      path: file.path,
-      linked: () => linked,
-      links: (name) => linked.has(name),
-      doubtful: () => [],
-      shows: (name) => !!wrapped?.shows(name),
-      listing: () => (wrapped ? this.listingOf(node, file) : NO_NAMES),
-    };
+    const offer = offerOfKeys(file.path, linked, NO_NAMES);
+    return wrapped ? { ...offer, shows: wrapped.shows, listing: () => this.listingOf(node, file) } : offer;
   }
 
   private listingOf(node: GraphNode, target: Target): Names {

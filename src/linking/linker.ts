@@ -8,7 +8,14 @@ import { type Addition, type Additions, add, additionOf, keyOf } from './additio
 import { Barrels } from './barrels.js';
 import type { Demand, Evidence } from './demand.js';
 import { type Generated, GeneratedModules } from './generated-modules.js';
-import { askerOf, exactNames, type HookSettings, ImportedModules, isOwnWrapping } from './imported-modules.js';
+import {
+  askerOf,
+  exactNames,
+  type HookSettings,
+  ImportedModules,
+  isOwnWrapping,
+  offerOfKeys,
+} from './imported-modules.js';
 import { type Edge, type ModuleGraph, mayBeCommonJS } from './module-graph.js';
 import { Namespaces } from './namespaces.js';
 import {
@@ -85,12 +92,16 @@ export class Linker {
 
   private *linkCommonJS(edge: Edge, { kind, demand }: Evidence): Resolving<Link | undefined> {
     if (kind === 'dynamic') return linkTo(this.gateFor(edge, demand), KEEPS_URL);
-    const plan = (): Additions => this.additionsTo(edge, demand, this.modules.offerOf(edge.target));
+    const { modules } = this;
+    // Through `export *`, a name that is merely tried could clash with another's.
+    const offer = (): Offer | undefined =>
+      modules.offerOf(edge.target) ?? (demand.star ? undefined : modules.blindOfferOf(edge.target));
+    const plan = (): Additions => this.additionsTo(edge, demand, offer());
     const additions = plan();
     if (demand.star) return linkTo(yield* this.starFacade(edge, demand, additions));
     sayAdded(edge, additions);
     // Where the file does not show what the module is, only its load can.
-    const isKnown = edge.target.format !== undefined || this.modules.offerOf(edge.target) !== undefined;
+    const isKnown = edge.target.format !== undefined || offer() !== undefined;
     const own = (specifier?: string): Generated | undefined =>
       isKnown && additions.size === 0 ? undefined : this.facade(edge, additions, plan, specifier);
     if (kind === 'unknown' && KEEPS_URL) return linkTo(own(this.generated.aliasFor(edge)), true);
@@ -197,14 +208,7 @@ export class Linker {
     const { target } = edge;
     if (!this.modules.isMock(target)) this.modules.reportedNames.set(target, names);
     const keys = new Set(linked);
-    const offer: Offer = {
-      path: fileURLToPath(target.url),
-      linked: () => keys,
-      links: (name) => keys.has(name),
-      doubtful: () => [],
-      shows: () => false,
-      listing: () => exactNames(names),
-    };
+    const offer = offerOfKeys(fileURLToPath(target.url), keys, exactNames(names));
     // Each of these spelled names exists, so none has to be left out for fear that it does not.
     const demand = { ...asked, needsKeys: true, spelled: new Set(spelled), tested: new Set<string>() };
     const additions = this.additionsTo(edge, demand, keys.has('default') ? offer : undefined);

@@ -1,10 +1,11 @@
 // Scratch projects, and real processes that run in them.
-import { spawn } from 'node:child_process';
+import { execFileSync, spawn } from 'node:child_process';
 import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { describe } from 'node:test';
 import { pathToFileURL } from 'node:url';
+import { nodeHas } from '../../dist/internals.mjs';
 import { hostFolder, NODE_VERSIONS, nodeBinary, root } from '../../scripts/hosts.mjs';
 
 export { hostFolder, root };
@@ -56,6 +57,10 @@ export async function outputOf(program, args, options) {
   if (status !== 0) throw new Error(`${args.join(' ').slice(0, 200)} exited with ${status}:\n${stdout}\n${stderr}`);
   return stdout.trim();
 }
+
+/** Whether a Node has a feature of src/node-versions.ts. */
+export const has = (node, feature) =>
+  nodeHas(feature, execFileSync(node, ['-p', 'process.versions.node'], { encoding: 'utf8' }));
 
 /** Describes a suite on one Node. A Node that could not be installed is a skip, and in CI a failure. */
 export function onNode(version, title, body) {
