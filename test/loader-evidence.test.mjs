@@ -57,7 +57,7 @@ onEachNode('evidence', (node, version) => {
       {
         'a.cjs': COMPUTED,
         'main.mjs': `import { constants, runInThisContext } from 'node:vm';
-          console.log((await runInThisContext('import("./a.cjs")', { importModuleDynamically: constants.USE_MAIN_CONTEXT_DEFAULT_LOADER })).b);`,
+          console.log((await runInThisContext('import("./a.cjs")', { filename: process.cwd() + '/made.js', importModuleDynamically: constants.USE_MAIN_CONTEXT_DEFAULT_LOADER })).b);`,
       },
       'B',
       { mayWarn: true },

@@ -4,11 +4,10 @@ import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import type { Asker } from '../generated/missing-export.js';
 import type { ListedName, Names } from '../listing/listing.js';
-import { flagValues } from '../node-flags.js';
 import type { Options } from '../options.js';
 import { isInNodeModules } from '../packages.js';
 import { withoutTypes } from '../platform/type-stripping.js';
-import { type Evidence, everyKey, evidenceOf, noDemand } from './demand.js';
+import { type Evidence, evidenceOf, noDemand } from './demand.js';
 import {
   type Edge,
   type GraphNode,
@@ -82,9 +81,8 @@ export class ImportedModules {
 
   private findEvidence(edge: Edge): Evidence {
     const { parent, specifier, isRepeat } = edge;
-    // Node drops what it preloads. Else only a script of node:vm has a folder for its URL.
-    if (parent.url.endsWith('/'))
-      return { kind: 'dynamic', demand: flagValues('--import').includes(specifier) ? noDemand() : everyKey() };
+    // Node imports a preload from a folder, and drops the result.
+    if (parent.url.endsWith('/')) return { kind: 'unknown', demand: noDemand() };
     const evidence = evidenceOf(specifier, {
       importer: this.graph.importerOf(parent),
       isInstalled: isInNodeModules(withoutQuery(parent.url)),
