@@ -55,7 +55,7 @@ onEachNode('evidence', (node, version) => {
   it('gives a script of node:vm every key', () =>
     loader.prints(
       {
-        'a.cjs': COMPUTED,
+        'a.cjs': `const api = { b: 'B' }; module.exports = api;`,
         'main.mjs': `import { constants, runInThisContext } from 'node:vm';
           console.log((await runInThisContext('import("./a.cjs")', { filename: process.cwd() + '/made.js', importModuleDynamically: constants.USE_MAIN_CONTEXT_DEFAULT_LOADER })).b);`,
       },
