@@ -5,34 +5,42 @@ import { join } from 'node:path';
 import { isMainThread } from 'node:worker_threads';
 import { warnOnce } from '../src/log.js';
 import type { ProjectConfig } from './host.js';
+import { isWrapperEntry } from './original-config.js';
 
 declare const DIST_FOLDER: string;
 
-const isOurs = (transformer: string): boolean =>
+export const isOurs = (transformer: string): boolean =>
   /[\\/]dist[\\/]jest\.[cm]js$/.test(transformer) && transformer.startsWith(DIST_FOLDER);
 
+/** Where an installed file lies under npm, and under pnpm. */
+const INSTALLED_FILES = [
+  'node_modules/any-package/index.js',
+  'node_modules/.pnpm/any-package@1.0.0/node_modules/any-package/index.js',
+];
+
 export function ignoresPackages({ rootDir, transformIgnorePatterns }: ProjectConfig): boolean {
-  const anyPackage = join(rootDir, 'node_modules', 'any-package', 'index.js');
-  return transformIgnorePatterns.some((pattern) => new RegExp(pattern).test(anyPackage));
+  return transformIgnorePatterns.some((pattern) =>
+    INSTALLED_FILES.some((file) => new RegExp(pattern).test(join(rootDir, file))),
+  );
 }
 
+const ADVICE = 'Wrap the config as it is in withCjsNamed(…) from "cjs-named/jest-config".';
+
 function problems(config: ProjectConfig): string[] {
+  if (config.transform.some(isWrapperEntry)) return [];
   const found: string[] = [];
   if (ignoresPackages(config)) {
     found.push(
-      `"transformIgnorePatterns" keeps node_modules from cjs-named/jest, so imports inside ES dependencies are not linked. ` +
-        `Set it to [], and list the packages that need compiling in the transformer's option "packages".`,
+      `"transformIgnorePatterns" keeps node_modules from cjs-named/jest, so imports inside ES dependencies are not linked. ${ADVICE}`,
     );
   }
   const first = (extension: string): ProjectConfig['transform'][0] | undefined =>
     config.transform.find(([pattern]) => new RegExp(pattern).test(join(config.rootDir, `any.${extension}`)));
   for (const entry of new Set(['js', 'mjs', 'cjs', 'jsx', 'ts', 'tsx'].map(first))) {
-    if (!entry || isOurs(entry[1])) continue;
-    const name = /.*node_modules[\\/]((?:@[^\\/]+[\\/])?[^\\/]+)/.exec(entry[1])?.[1].replace('\\', '/') ?? entry[1];
-    found.push(
-      `The "transform" entry ${JSON.stringify(entry[0])} takes its files away from cjs-named/jest. ` +
-        `Change its value to ["cjs-named/jest", { "transformer": ${JSON.stringify(name)} }].`,
-    );
+    if (entry && !isOurs(entry[1]))
+      found.push(
+        `The "transform" entry ${JSON.stringify(entry[0])} takes its files away from cjs-named/jest. ${ADVICE}`,
+      );
   }
   return found;
 }

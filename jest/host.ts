@@ -15,31 +15,37 @@ interface JestResolver {
 
 export interface JestHost {
   resolver: Resolver;
-
+  /** What an import leads to in the project's environment, and in the other that a test file may pick. */
+  filesFor(specifier: string, from: string): string[];
   /** From 30.4, Jest lists a module's run-time keys itself, and reads each. */
   findsRuntimeKeys: boolean;
   /** Whether `require()` can load an ES module. */
   requiresModules: boolean;
+  /** Whether Jest strips the types of a file that no transformer takes. */
+  stripsTypes: boolean;
   /** Whether Jest's own lexer gets through a text. */
   canLex(text: string): boolean;
 }
 
+const BROWSER = ['browser'];
+const NODE = ['node', 'node-addons'];
+
 function environmentConditions({ testEnvironment, testEnvironmentOptions }: ProjectConfig): string[] {
   const custom = testEnvironmentOptions.customExportConditions;
   if (Array.isArray(custom)) return custom;
-  return /jsdom|happy-dom/.test(testEnvironment) ? ['browser'] : ['node', 'node-addons'];
+  return /jsdom|happy-dom/.test(testEnvironment) ? BROWSER : NODE;
 }
 
+/** Loads Jest's own packages. The test runner depends on the jest-runtime in use, whatever the layout of node_modules. */
+export const jestRequire = (config: ProjectConfig): NodeJS.Require =>
+  createRequire(createRequire(config.testRunner).resolve('jest-runtime'));
+
 export function jestHost(config: ProjectConfig): JestHost {
-  // The test runner depends on the jest-runtime that is in use, whatever the layout of node_modules.
-  const load = createRequire(createRequire(config.testRunner).resolve('jest-runtime'));
+  const load = jestRequire(config);
   const [major, minor] = (load('jest-runtime/package.json').version as string).split('.').map(Number);
   const isRecent = major > 30 || (major === 30 && minor >= 4);
   const modules = load('jest-haste-map').ModuleMap.create(config.rootDir);
   const resolver: JestResolver = load('jest-runtime').default.createResolver(config, modules);
-  const conditionsFor = (kind: string): { conditions: string[] } => ({
-    conditions: [kind, 'default', ...environmentConditions(config)],
-  });
   const attempt = (find: () => string | null): string | undefined => {
     try {
       return find() ?? undefined;
@@ -47,15 +53,26 @@ export function jestHost(config: ProjectConfig): JestHost {
       return undefined;
     }
   };
-  const mappedPath = (specifier: string, from: string): string | undefined =>
-    attempt(() => resolver.resolveStubModuleName(from, specifier, conditionsFor('import')));
+  const resolveIn = (environment: string[], specifier: string, from: string, kind: string): string | undefined => {
+    if (isBuiltin(specifier)) return builtInName(specifier);
+    const options = { conditions: [kind, 'default', ...environment] };
+    return (
+      attempt(() => resolver.resolveStubModuleName(from, specifier, options)) ??
+      attempt(() => resolver.resolveModule(from, specifier, options))
+    );
+  };
+  const own = environmentConditions(config);
   return {
-    resolver: (specifier, from, kind) => {
-      if (isBuiltin(specifier)) return builtInName(specifier);
-      return mappedPath(specifier, from) ?? attempt(() => resolver.resolveModule(from, specifier, conditionsFor(kind)));
+    resolver: (specifier, from, kind) => resolveIn(own, specifier, from, kind),
+    filesFor: (specifier, from) => {
+      const environments = specifier.startsWith('.') ? [own] : [own, own === BROWSER ? NODE : BROWSER];
+      return [
+        ...new Set(environments.flatMap((environment) => resolveIn(environment, specifier, from, 'import') ?? [])),
+      ];
     },
     findsRuntimeKeys: isRecent,
     requiresModules: isRecent && 'hasAsyncGraph' in (SourceTextModule?.prototype ?? {}),
+    stripsTypes: major > 30 || (major === 30 && minor >= 5),
     canLex: (text) => attempt(() => load('cjs-module-lexer').parse(text) && '') !== undefined,
   };
 }

@@ -1,28 +1,28 @@
-// Routes a file's imports of CommonJS through `data:` facades, in Jest's ESM mode.
+// In Jest's ESM mode, edits the imports for which Jest lacks a name.
 
-import { existsSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { readFileSync } from 'node:fs';
+import { dirname, relative, sep } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { Importer } from '../src/importers/importer.js';
-import type { Request } from '../src/importers/scan.js';
-import { dataURL, plannedExportsSource, requiringHostSource, runtimeKeysImportSource } from '../src/linking/facade.js';
-import { planRequest, withSpecifiers } from '../src/linking/rewrite.js';
+import { editImports } from '../src/linking/edited-importer.js';
+import { type EditingHost, type ImportEdits, planImportEdits } from '../src/linking/import-edits.js';
+import type { Offer } from '../src/linking/plan.js';
 import { Target } from '../src/linking/target.js';
-import { debug } from '../src/log.js';
+import type { TextEdit } from '../src/linking/text-edit.js';
+import { Files } from '../src/listing/files.js';
+import { nodeStarNames } from '../src/listing/node-names.js';
+import { GLOBAL_OBJECT } from '../src/marked-modules.js';
 import type { Options } from '../src/options.js';
+import { isInNodeModules } from '../src/packages.js';
 import { isScriptName, type JestHost, type ProjectConfig } from './host.js';
 
-const quote = JSON.stringify;
-
-const MOCK_CALL = /(?<![\w$.])jest\.unstable_mockModule(?=\s*\(\s*(["'])([^"'\\\n]+)\1)/g;
-const MOCK_STAND_IN = '$cjs$mockModule';
+const relativeSpecifier = (from: string, to: string): string => `./${relative(from, to).replaceAll(sep, '/')}`;
 
 export class JestImports {
   private readonly host: JestHost;
   private readonly config: ProjectConfig;
   private readonly options: Options;
   /** Jest makes a transformer for each test file, so nothing here outlives an edit. */
-  private readonly targets = new Map<string, Target>();
+  private readonly targets = new Map<string, Target | undefined>();
   private readonly unimportable = new Map<Target, boolean>();
 
   constructor(host: JestHost, config: ProjectConfig, options: Options) {
@@ -31,117 +31,76 @@ export class JestImports {
     this.options = options;
   }
 
-  /** All that `rewrite` takes from other files, for the cache key. */
+  /** All that `edit` takes from other files, for the cache key. */
   fingerprint(text: string, path: string): string {
-    return quote([[...this.replacements(new Importer(text), path).values()], this.mockedHosts(text, path)]);
+    return JSON.stringify([...this.plan(text, path).edits].map(([{ start }, edit]) => [start, [...edit.plan], edit]));
   }
 
-  rewrite(text: string, path: string): string {
-    const importer = new Importer(text);
-    const hasComputed = importer.requests.some(({ specifier }) => specifier === undefined);
-    const loadComputed = hasComputed && !this.host.findsRuntimeKeys ? runtimeKeysImportSource(path) : undefined;
-    return this.withMocks(
-      withSpecifiers(text, importer.requests, this.replacements(importer, path), loadComputed),
-      path,
-    );
+  edit(edit: TextEdit, text: string, path: string, isModule: boolean): void {
+    const name = relativeSpecifier(this.config.rootDir, path).slice(2);
+    const settings = { name, globalObject: GLOBAL_OBJECT, mayBeMocked: true, isScript: !isModule };
+    editImports(edit, text, this.plan(text, path), settings);
   }
 
-  private targetOf(specifier: string, from: string): Target | undefined {
-    // Jest finds a package's manual mock by name, and a facade imports by path.
-    const hasManualMock = this.config.roots.some((root) =>
-      this.config.moduleFileExtensions.some((extension) =>
-        existsSync(join(root, '__mocks__', `${specifier}.${extension}`)),
-      ),
-    );
-    if (/^(?:@jest\/globals$|data:)/.test(specifier) || (hasManualMock && !specifier.startsWith('.'))) return undefined;
-    const path = this.host.resolver(
-      specifier.startsWith('file:') ? fileURLToPath(specifier) : specifier,
-      from,
-      'import',
-    );
-    if (path === undefined || !isScriptName(path, this.config)) return undefined;
-    const { resolver, findsRuntimeKeys } = this.host;
-    const surroundings = {
-      resolver,
-      probesGetters: findsRuntimeKeys,
-      mayBeBrowser: /dom/.test(this.config.testEnvironment),
+  private plan(text: string, path: string): ImportEdits {
+    const { findsRuntimeKeys, resolver } = this.host;
+    const host: EditingHost = {
+      isInstalled: isInNodeModules(path),
+      addsModuleExports: true,
+      dropsUnread: false,
+      listsKeys: findsRuntimeKeys,
+      followsComputed: !findsRuntimeKeys,
+      offersFor: (specifier) => this.targetsOf(specifier, path).map((target) => this.offerOf(target)),
+      starNames: (specifiers) => nodeStarNames(specifiers, pathToFileURL(path).href, new Files(resolver)),
+      requiredAs: (specifier) => this.requiredAs(specifier, path),
     };
-    if (!this.targets.has(path)) this.targets.set(path, new Target(path, this.options, surroundings));
-    const target = this.targets.get(path) as Target;
-    return target.outline.format === 'commonjs' ? target : undefined;
+    return planImportEdits(text, host, this.options);
   }
 
-  /** Whether Jest's own `import` of a module fails. Then `require` loads it. */
+  private offerOf(target: Target): Offer {
+    const { findsRuntimeKeys } = this.host;
+    return target.offerTo({ findsNodeNames: true, findsRuntimeKeys, hasModuleExportsKey: findsRuntimeKeys });
+  }
+
+  /** A test file can pick another environment than the project's, and so another build of a package. */
+  private targetsOf(specifier: string, from: string): Target[] {
+    if (/^(?:@jest\/globals$|data:)/.test(specifier)) return [];
+    const paths = this.host.filesFor(specifier.startsWith('file:') ? fileURLToPath(specifier) : specifier, from);
+    return paths.flatMap((path) => this.targetAt(path) ?? []);
+  }
+
+  private targetAt(path: string): Target | undefined {
+    if (!this.targets.has(path)) {
+      const surroundings = {
+        resolver: this.host.resolver,
+        probesGetters: true,
+        mayBeBrowser: /dom/.test(this.config.testEnvironment),
+      };
+      const target = isScriptName(path, this.config) ? new Target(path, this.options, surroundings) : undefined;
+      this.targets.set(path, target?.outline.format === 'commonjs' ? target : undefined);
+    }
+    return this.targets.get(path);
+  }
+
+  /** The specifier by which `require` loads a module whose `import` fails in Jest. */
+  private requiredAs(specifier: string, from: string): string | undefined {
+    const [target] = this.targetsOf(specifier, from);
+    if (!target || !this.isUnimportable(target)) return undefined;
+    const isSame = this.host.resolver(specifier, from, 'require') === target.path;
+    return isSame ? specifier : relativeSpecifier(dirname(from), target.path);
+  }
+
   private isUnimportable(target: Target): boolean {
     if (!this.unimportable.has(target)) {
       const { unusualFiles, native, mayHaveGetters } = target.outline;
+      const mayBeNull =
+        native.length > 0 && /\bmodule\.exports\s*=\s*(?:null|undefined)\b/.test(readFileSync(target.path, 'utf8'));
       const fails =
+        mayBeNull ||
         unusualFiles.some((file) => !this.host.canLex(readFileSync(file, 'utf8'))) ||
-        (this.host.findsRuntimeKeys
-          ? mayHaveGetters && target.listing.names.some(({ throws }) => throws)
-          : native.length > 0 &&
-            /\bmodule\.exports\s*=\s*(?:null|undefined)\b/.test(readFileSync(target.path, 'utf8')));
+        (this.host.findsRuntimeKeys && mayHaveGetters && target.listing.names.some(({ throws }) => throws));
       this.unimportable.set(target, fails);
     }
     return this.unimportable.get(target) as boolean;
-  }
-
-  /** The specifier by which a facade reaches the module. Jest keeps mocks by path, so they apply to it. */
-  private hostSpecifier(target: Target): string {
-    return this.isUnimportable(target) ? dataURL(requiringHostSource(target.path)) : pathToFileURL(target.path).href;
-  }
-
-  private facadeFor(request: Request, importer: Importer, path: string): string | undefined {
-    const { specifier } = request;
-    const target = specifier === undefined || request.hasAttributes ? undefined : this.targetOf(specifier, path);
-    if (specifier === undefined || !target) return undefined;
-    const isImportable = !this.isUnimportable(target);
-    const from = this.hostSpecifier(target);
-    // Jest's own binding is kept where its identity shows: in a namespace or a re-export.
-    const keepsOwn = isImportable && (request.isExport || request.isDynamic || request.namespace !== undefined);
-    const findsRuntimeKeys = keepsOwn && this.host.findsRuntimeKeys;
-    const abilities = { findsNodeNames: keepsOwn, findsRuntimeKeys, hasModuleExportsKey: findsRuntimeKeys };
-    const plan = planRequest(request, importer, pathToFileURL(path).href, target, this.options, abilities);
-    if (plan.size === 0) return isImportable ? undefined : from;
-    // A mock may have no default, so that is not re-exported.
-    const wantsDefault = !request.isStar && !plan.has('default');
-    const context = { specifier, importer: [...plan.values()].includes('required') ? path : '' };
-    const head = `import*as host from${quote(from)};export*from${quote(from)};${wantsDefault ? 'export default host.default;' : ''}`;
-    return dataURL(head + plannedExportsSource(plan, context));
-  }
-
-  private replacements(importer: Importer, path: string): Map<Request, string> {
-    const replacements = new Map<Request, string>();
-    for (const request of importer.requests) {
-      try {
-        const facade = this.facadeFor(request, importer, path);
-        if (facade !== undefined) replacements.set(request, facade);
-      } catch (error) {
-        debug?.(`${quote(request.specifier)} in ${path}: left to Jest after ${error}`);
-      }
-    }
-    return replacements;
-  }
-
-  /** For each mocked module that is loaded by `require`, the generated module that has to be mocked in its place. */
-  private mockedHosts(text: string, path: string): [string, string][] {
-    return [...text.matchAll(MOCK_CALL)].flatMap(([, , specifier]): [string, string][] => {
-      try {
-        const target = this.targetOf(specifier, path);
-        return target && this.isUnimportable(target) ? [[specifier, this.hostSpecifier(target)]] : [];
-      } catch {
-        return [];
-      }
-    });
-  }
-
-  private withMocks(text: string, path: string): string {
-    const hosts = new Map(this.mockedHosts(text, path));
-    if (hosts.size === 0) return text;
-    const edited = text.replace(MOCK_CALL, (call, _quote, specifier) =>
-      hosts.has(specifier) ? MOCK_STAND_IN.padEnd(call.length) : call,
-    );
-    const mock = `jest.unstable_mockModule(new Map(${quote([...hosts])}).get(name),...rest)`;
-    return `${edited}\n;/* istanbul ignore next */function ${MOCK_STAND_IN}(name,...rest){return ${mock}}`;
   }
 }

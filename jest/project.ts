@@ -1,6 +1,7 @@
 // The edits that one Jest project's files get before and after the inner transformer.
 
 import { isBuiltin } from 'node:module';
+import { TextEdit } from '../src/linking/text-edit.js';
 import { Files } from '../src/listing/files.js';
 import {
   COMPILED_MODULE_TAG,
@@ -27,15 +28,13 @@ export interface Job {
   isESMMode: boolean;
 }
 
-/** Jest reads a trailing source map comment itself, so that stays last. */
-const SOURCE_MAP_COMMENT = /\n\/\/# sourceMappingURL=\S+\s*$/;
-
 export class Project {
   private readonly config: ProjectConfig;
   private readonly options: Options;
   private readonly compilesPackages: boolean;
   private knownHost: JestHost | undefined;
   private knownImports: JestImports | undefined;
+  private lastCalls: [Job, RequireCall[]] | undefined;
   private readonly marked = new Map<string, boolean>();
 
   constructor(config: ProjectConfig, options: Options, compilesPackages: boolean) {
@@ -44,7 +43,7 @@ export class Project {
     this.compilesPackages = compilesPackages;
   }
 
-  private get host(): JestHost {
+  get host(): JestHost {
     this.knownHost ??= jestHost(this.config);
     return this.knownHost;
   }
@@ -70,32 +69,40 @@ export class Project {
     if (isCompiled || !isInNodeModules(path)) {
       return requireCalls(text).filter(({ specifier }) => specifier === undefined || this.isMarked(specifier, path));
     }
-    // To resolve each call of each installed file would take too long, so these decide at run time.
     const canLoadModules = this.compilesPackages || (isESMMode && this.host.requiresModules);
-    const mayBeModule = (specifier = ''): boolean =>
-      specifier.startsWith('.') ? specifier.endsWith('.mjs') : !isBuiltin(specifier);
-    return canLoadModules && mayRequire(text, mayBeModule)
-      ? requireCalls(text).filter(({ specifier }) => mayBeModule(specifier))
+    // To resolve each relative call of each installed file would take too long.
+    const mayBeMarked = (specifier?: string): boolean =>
+      specifier === undefined ||
+      ((specifier.startsWith('.') ? specifier.endsWith('.mjs') : !isBuiltin(specifier)) &&
+        this.isMarked(specifier, path));
+    return canLoadModules && mayRequire(text, mayBeMarked)
+      ? requireCalls(text).filter(({ specifier }) => mayBeMarked(specifier))
       : [];
   }
 
-  private linksImports({ isESMMode, isModule, isCompiled }: Job, text: string): boolean {
-    if (!isESMMode || this.config.automock) return false;
-    // Under automock a facade would be mocked in place of its module. A script can only have import() or a mock.
-    return isModule || (isCompiled && text.includes('unstable_mockModule')) || /\bimport\s*\(/.test(text);
+  /** A script can only have import(). */
+  private linksImports({ isESMMode, isModule }: Job, text: string): boolean {
+    return isESMMode && (isModule || /\bimport\s*\(/.test(text));
   }
 
   /** All that the edits take from outside the file, for the cache key. */
   fingerprint(job: Job): string {
-    const calls =
-      job.isCompiled || !isInNodeModules(job.path) ? this.unwrappingCalls(job).map(({ start }) => start) : [];
+    const calls = this.callsOf(job).map(({ start }) => start);
     return `${calls}\0${this.linksImports(job, job.text) ? this.imports.fingerprint(job.text, job.path) : ''}`;
+  }
+
+  /** Jest asks for a file's key just before it has the file transformed. */
+  private callsOf(job: Job): RequireCall[] {
+    const [last, calls] = this.lastCalls ?? [];
+    if (calls && last?.text === job.text && last.path === job.path && last.isESMMode === job.isESMMode) return calls;
+    this.lastCalls = [job, this.unwrappingCalls(job)];
+    return this.lastCalls[1];
   }
 
   /** The text for the inner transformer, and a function that finishes its output. */
   edit(job: Job): [text: string, finish: (code: string) => string] {
     const { text, path, isCompiled, isModule } = job;
-    const calls = this.unwrappingCalls(job);
+    const calls = this.callsOf(job);
     const becomesCommonJS = isCompiled && !isModule && /^\s*export\b/m.test(text.replaceAll(';', '\n'));
     let before = becomesCommonJS ? withoutESModuleExport(text) : text;
     if (calls.length > 0) before = withUnwrappingCalls(before, calls, isCompiled && /\.[cm]?tsx?$/.test(path));
@@ -103,11 +110,10 @@ export class Project {
       (calls.length > 0 ? unwrappingRequireSource(text) : '') +
       (becomesCommonJS && mayCarryMarker(text) ? COMPILED_MODULE_TAG : '');
     const finish = (code: string): string => {
-      const links = this.linksImports(job, code);
-      if (!links && epilogue === '') return code;
-      const comment = SOURCE_MAP_COMMENT.exec(code)?.[0] ?? '';
-      const body = code.slice(0, code.length - comment.length);
-      return (links ? this.imports.rewrite(body, path) : body) + epilogue + comment;
+      const edit = new TextEdit(code);
+      if (this.linksImports(job, code)) this.imports.edit(edit, code, path, isModule);
+      edit.append(epilogue);
+      return edit.toString();
     };
     return [before, finish];
   }

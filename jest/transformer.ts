@@ -3,22 +3,19 @@
 import { createHash } from 'node:crypto';
 import type { SyncTransformer, TransformedSource, TransformOptions } from '@jest/transform';
 import { codedError } from '../src/errors.js';
-import { appOptions, checkOptions, isNameList, type Options, type Rule } from '../src/options.js';
-import { appliesTo, isInNodeModules } from '../src/packages.js';
-import { checkConfig, ignoresPackages } from './config-check.js';
+import { appOptions, checkOptions, isNameList, type Rule } from '../src/options.js';
+import { isTypeScriptPath, withoutTypes } from '../src/platform/type-stripping.js';
+import { checkConfig, isOurs } from './config-check.js';
 import type { ProjectConfig } from './host.js';
-import { type Inner, type InnerChoice, loadInner } from './inner.js';
+import { identityMap } from './identity-map.js';
+import { type Inner, Inners } from './inner.js';
+import { loadPreset, type UserSettings } from './original-config.js';
 import { type Job, Project } from './project.js';
+import { type JestOptions, nameAndConfig, type Routes, routesAsBefore, routesByOptions } from './routes.js';
 
 declare const BUILD_ID: string;
-declare const DIST_FOLDER: string;
 
-export interface JestOptions extends Options {
-  /** The transformer that compiles: a name, a name with its config, or false for none. Default: `'babel-jest'`. */
-  transformer?: InnerChoice;
-  /** The installed packages that it runs on. Default: none. */
-  packages?: readonly string[];
-}
+export type { JestOptions };
 
 const WHERE = 'the config of cjs-named/jest';
 const RULES: Record<string, Rule> = {
@@ -31,109 +28,18 @@ const RULES: Record<string, Rule> = {
 
 interface Setup {
   project: Project;
+  routes: Routes;
   /** What every cache key of the project starts with. */
   salt: string;
-  /** The user's own `transformIgnorePatterns` has chosen the installed files that reach us. */
-  compilesEveryFile: boolean;
 }
 
-function buildTransformer(given: JestOptions, inner: Inner | undefined): SyncTransformer<JestOptions> {
-  const setups = new WeakMap<ProjectConfig, Setup>();
-  const setupOf = ({ config, configString }: TransformOptions): Setup => {
-    if (!setups.has(config)) {
-      checkConfig(config);
-      const options = appOptions(config.rootDir, given, WHERE, RULES);
-      const compilesEveryFile = ignoresPackages(config);
-      const project = new Project(config, options, compilesEveryFile || !!options.packages?.length);
-      const salt = createHash('sha1')
-        .update(JSON.stringify([BUILD_ID, options, inner?.path, process.version, configString]))
-        .digest('hex');
-      setups.set(config, { project, salt, compilesEveryFile });
-    }
-    return setups.get(config) as Setup;
-  };
-
-  const jobOf = (text: string, path: string, options: TransformOptions): Job => {
-    const isModule = !!options.supportsStaticESM;
-    let isCompiled = inner !== undefined && !path.startsWith(DIST_FOLDER);
-    if (isInNodeModules(path)) isCompiled &&= setupOf(options).compilesEveryFile || appliesTo(given.packages, path);
-    // Jest's own default leaves .mjs and .cjs alone, unless it has to instrument them. As a script, .mjs cannot run.
-    else if (given.transformer === undefined && /\.[cm]js$/.test(path))
-      isCompiled &&= options.instrument || (!isModule && path.endsWith('.mjs'));
-    return { text, path, isCompiled, isModule, isESMMode: !!options.supportsDynamicImport };
-  };
-
-  const innerOptions = (options: TransformOptions): TransformOptions => ({
-    ...options,
-    transformerConfig: inner?.config,
-  });
-
-  const keyOf = (job: Job, options: TransformOptions, innerKey: string | undefined): string => {
-    const { project, salt } = setupOf(options);
-    const flags = [job.isCompiled, job.isModule, job.isESMMode, options.instrument];
-    return createHash('sha1')
-      .update(`${salt}\0${job.path}\0${flags}\0${innerKey}\0${project.fingerprint(job)}\0`)
-      .update(job.text)
-      .digest('hex');
-  };
-
-  /** Each method hands the inner transformer's answer, or a promise of it, to `then`. */
-  function cacheKey<T>(
-    text: string,
-    path: string,
-    options: TransformOptions,
-    isAsync: boolean,
-    then: Then<string | undefined, string, T>,
-  ): T {
-    const job = jobOf(text, path, options);
-    const { getCacheKey, getCacheKeyAsync } = inner?.transformer ?? {};
-    const method: InnerMethod<string> | undefined = job.isCompiled
-      ? ((isAsync ? getCacheKeyAsync : undefined) ?? getCacheKey)
-      : undefined;
-    return then(method?.call(inner?.transformer, text, path, innerOptions(options)), (innerKey) =>
-      keyOf(job, options, innerKey),
-    );
-  }
-
-  function transform<T>(
-    text: string,
-    path: string,
-    options: TransformOptions,
-    isAsync: boolean,
-    then: Then<TransformedSource, TransformedSource, T>,
-  ): T {
-    const job = jobOf(text, path, options);
-    const [edited, finish] = setupOf(options).project.edit(job);
-    const method: InnerMethod<TransformedSource> | undefined =
-      (isAsync ? inner?.transformer.processAsync : undefined) ?? inner?.transformer.process;
-    if (job.isCompiled && !method) {
-      throw codedError(
-        'ERR_CJS_NAMED_TRANSFORMER',
-        `${inner?.path} has only processAsync, so it cannot compile the required file ${path}`,
-      );
-    }
-    if (!job.isCompiled) return then({ code: edited }, ({ code }) => ({ code: finish(code) }));
-    // ts-jest may take a file's text from Jest's cache, and not from its argument.
-    if (edited !== text) options.cacheFS.set(path, edited);
-    try {
-      const compiled = method?.call(inner?.transformer, edited, path, innerOptions(options)) as TransformedSource;
-      return then(compiled, (result) => {
-        if (edited !== text) options.cacheFS.set(path, text);
-        return { ...result, code: finish(result.code) };
-      });
-    } catch (error) {
-      options.cacheFS.set(path, text);
-      throw error;
-    }
-  }
-
-  return {
-    canInstrument: inner?.transformer.canInstrument,
-    getCacheKey: (text, path, options) => cacheKey(text, path, options, false, now),
-    getCacheKeyAsync: (text, path, options) => cacheKey(text, path, options, true, later),
-    process: (text, path, options) => transform(text, path, options, false, now),
-    processAsync: (text, path, options) => transform(text, path, options, true, later),
-  };
+/** One file on its way through us. */
+interface Task extends Setup {
+  job: Job;
+  inner: Inner | undefined;
+  innerOptions: TransformOptions;
+  /** The inner transformer is another of ours, which does the editing. */
+  isPassedOn: boolean;
 }
 
 type InnerMethod<T> = (text: string, path: string, options: TransformOptions) => T | Promise<T>;
@@ -143,9 +49,130 @@ const now = <From, To>(value: From | Promise<From>, next: (value: From) => To): 
 const later = async <From, To>(value: From | Promise<From>, next: (value: From) => To): Promise<To> =>
   next(await value);
 
+/** The configs that `withCjsNamed` shows to inner transformers. They need no advice. */
+const restoredConfigs = new WeakSet<ProjectConfig>();
+
+function buildTransformer(
+  given: JestOptions,
+  wrapped: UserSettings | undefined,
+  inners: Inners,
+): SyncTransformer<JestOptions> {
+  const setups = new WeakMap<ProjectConfig, Setup>();
+  let canInstrument = false;
+
+  function setupOf({ config, configString }: TransformOptions): Setup {
+    if (!setups.has(config)) {
+      if (!restoredConfigs.has(config)) checkConfig(config);
+      const options = appOptions(config.rootDir, given, WHERE, RULES);
+      const routes = wrapped ? routesAsBefore(config, wrapped, inners) : routesByOptions(config, options, inners);
+      if (wrapped) restoredConfigs.add(routes.config);
+      const facts = [BUILD_ID, options, routes.config.transformIgnorePatterns, process.version, configString];
+      const salt = createHash('sha1').update(JSON.stringify(facts)).digest('hex');
+      setups.set(config, { project: new Project(config, options, routes.compilesPackages), routes, salt });
+    }
+    return setups.get(config) as Setup;
+  }
+
+  function taskOf(text: string, path: string, options: TransformOptions): Task {
+    const setup = setupOf(options);
+    const inner = setup.routes.innerFor(path, options);
+    const job = {
+      text,
+      path,
+      isCompiled: !!inner,
+      isModule: !!options.supportsStaticESM,
+      isESMMode: !!options.supportsDynamicImport,
+    };
+    const innerOptions = { ...options, config: setup.routes.config, transformerConfig: inner?.config };
+    return { ...setup, job, inner, innerOptions, isPassedOn: !!inner && isOurs(inner.path) };
+  }
+
+  /** Each method hands the inner transformer's answer, or a promise of it, to `then`. */
+  function cacheKey<T>(task: Task, isAsync: boolean, then: Then<string | undefined, string, T>): T {
+    const { job, inner, innerOptions, project, salt } = task;
+    const { getCacheKey, getCacheKeyAsync } = inner?.transformer ?? {};
+    const method: InnerMethod<string> | undefined = (isAsync ? getCacheKeyAsync : undefined) ?? getCacheKey;
+    const flags = [job.isModule, job.isESMMode, innerOptions.instrument, inner?.path];
+    return then(method?.call(inner?.transformer, job.text, job.path, innerOptions), (innerKey) =>
+      createHash('sha1')
+        .update(`${salt}\0${job.path}\0${flags}\0${innerKey}\0${task.isPassedOn || project.fingerprint(job)}\0`)
+        .update(job.text)
+        .digest('hex'),
+    );
+  }
+
+  /** Jest asks whether we instrument right after it has read a result's code, and that depends on the file. */
+  function handOver({ code, ...rest }: TransformedSource, inner: Inner | undefined): TransformedSource {
+    const instruments = !!inner?.transformer.canInstrument;
+    return {
+      ...rest,
+      get code() {
+        canInstrument = instruments;
+        return code;
+      },
+    };
+  }
+
+  /** For a file that no transformer takes, we do what Jest would have done by itself. */
+  function uncompiled({ job, project, routes, innerOptions }: Task): TransformedSource {
+    const isLeftToJest = routes.isLeftToJest(job.path);
+    const isStripped = isLeftToJest && isTypeScriptPath(job.path) && project.host.stripsTypes;
+    const [edited, finish] = project.edit({ ...job, text: isStripped ? withoutTypes(job.text) : job.text });
+    // Without a map, Jest would not lead a stack trace back from the instrumented code.
+    return {
+      code: finish(edited),
+      map: isLeftToJest && innerOptions.instrument ? identityMap(job.text, job.path) : undefined,
+    };
+  }
+
+  function transform<T>(task: Task, isAsync: boolean, then: Then<TransformedSource, TransformedSource, T>): T {
+    const { job, inner, innerOptions, project } = task;
+    if (!inner) return then(uncompiled(task), (result) => handOver(result, undefined));
+    const { text, path } = job;
+    const method: InnerMethod<TransformedSource> | undefined =
+      (isAsync ? inner.transformer.processAsync : undefined) ?? inner.transformer.process;
+    if (!method) {
+      throw codedError(
+        'ERR_CJS_NAMED_TRANSFORMER',
+        `${inner.path} has only processAsync, so it cannot compile the required file ${path}`,
+      );
+    }
+    const [edited, finish] = task.isPassedOn ? [text, (code: string) => code] : project.edit(job);
+    // ts-jest may take a file's text from Jest's cache, and not from its argument.
+    const { cacheFS } = innerOptions;
+    if (edited !== text) cacheFS.set(path, edited);
+    try {
+      return then(method.call(inner.transformer, edited, path, innerOptions), (result) => {
+        if (edited !== text) cacheFS.set(path, text);
+        // Jest has its own words for a result that is none.
+        return typeof result?.code === 'string' ? handOver({ ...result, code: finish(result.code) }, inner) : result;
+      });
+    } catch (error) {
+      if (edited !== text) cacheFS.set(path, text);
+      throw error;
+    }
+  }
+
+  return {
+    get canInstrument() {
+      return canInstrument;
+    },
+    getCacheKey: (...file) => cacheKey(taskOf(...file), false, now),
+    getCacheKeyAsync: (...file) => cacheKey(taskOf(...file), true, later),
+    process: (...file) => transform(taskOf(...file), false, now),
+    processAsync: (...file) => transform(taskOf(...file), true, later),
+  };
+}
+
 export async function createTransformer(options?: JestOptions): Promise<SyncTransformer<JestOptions>> {
-  const given = checkOptions(options, WHERE, RULES);
-  return buildTransformer(given, await loadInner(given.transformer));
+  const { wrapped, ...rest } = (options ?? {}) as JestOptions & { wrapped?: UserSettings };
+  const given = checkOptions(wrapped ? rest : options, WHERE, RULES);
+  const inners = new Inners();
+  const choices = wrapped
+    ? Object.values({ ...loadPreset(wrapped.preset, process.cwd()).transform, ...wrapped.transform })
+    : [given.transformer];
+  for (const choice of choices.map(nameAndConfig)) if (choice) await inners.loadAhead(...choice);
+  return buildTransformer(given, wrapped, inners);
 }
 
 export default { createTransformer };

@@ -1,86 +1,55 @@
-// 'cjs-named/vite'. In SSR, an import of an externalised CommonJS package goes through a facade, which is
-// bundled with the app: the built output needs nothing from us.
+// 'cjs-named/vite'. In SSR, Vite leaves installed packages to Node. We edit the importer only after Vite has done all
+// else: by then what it drops is gone, and an import that is still bare is one that it has left external.
 
-import { createHash } from 'node:crypto';
-import { isAbsolute, posix } from 'node:path';
-import { pathToFileURL } from 'node:url';
+import { isAbsolute, join, posix, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { Importer } from '../src/importers/importer.js';
-import type { Request } from '../src/importers/scan.js';
-import { standaloneFacadeSource } from '../src/linking/facade.js';
-import { planRequest, withSpecifiers } from '../src/linking/rewrite.js';
-import { type HostAbilities, Target } from '../src/linking/target.js';
-import { resolveAsNode } from '../src/listing/files.js';
-import { debug } from '../src/log.js';
+import { isBareSpecifier, NodeOutputs, type Output } from '../src/linking/node-output.js';
+import { TextEdit } from '../src/linking/text-edit.js';
 import { appOptions, checkOptions, type Options } from '../src/options.js';
-import { isInNodeModules } from '../src/packages.js';
 
-interface PluginContext {
-  resolve(specifier: string, importer: string): Promise<{ id: string; external?: boolean | string } | null>;
+interface Environment {
+  mode: string;
+  config: { consumer: string };
+  fetchModule(id: string, importer: string): Promise<{ externalize?: string; type?: string }>;
 }
+
+type Edited = { code: string; map: null } | undefined;
 
 /** The part of Vite's `Plugin` that this one is, so that its types need no Vite. */
 export interface VitePlugin {
   name: string;
   enforce: 'post';
-  configResolved(config: { root: string; command: string }): void;
-  resolveId: { order: 'pre'; handler(id: string): string | undefined };
-  load: { order: 'pre'; handler(id: string): string | undefined };
-  transform(code: string, id: string, options?: { ssr?: boolean }): Promise<{ code: string; map: null } | undefined>;
+  configResolved(config: { root: string }): void;
+  transform: { order: 'post'; handler(code: string, id: string): Promise<Edited> };
+  renderChunk(code: string, chunk: { fileName: string }, output: { format: string; dir?: string | undefined }): Edited;
 }
 
 const WHERE = 'the cjs-named/vite plugin';
-const BARE_SPECIFIER = /^(?:@[^/:]+\/)?\w[^:]*$/;
-/** The output may run on any Node, and a namespace is not made a facade for the "module.exports" key alone. */
-const ABILITIES: HostAbilities = { findsNodeNames: true, hasModuleExportsKey: true };
+
+/** The file that the dev server gives Node for each bare specifier that is CommonJS. */
+async function externalFiles(environment: Environment, importer: Importer, file: string): Promise<Map<string, string>> {
+  const files = new Map<string, string>();
+  for (const { specifier } of importer.requests) {
+    if (specifier === undefined || !isBareSpecifier(specifier) || files.has(specifier)) continue;
+    // Vite reports what it cannot find itself, if the import is ever run.
+    const { externalize } = await environment.fetchModule(specifier, file).catch(() => ({ externalize: undefined }));
+    if (externalize?.startsWith('file:')) files.set(specifier, fileURLToPath(externalize));
+  }
+  return files;
+}
 
 export function cjsNamed(given?: Options): VitePlugin {
-  let options = checkOptions(given, WHERE);
+  checkOptions(given, WHERE);
   let root = '';
-  let isBuild = false;
-  const facades = new Map<string, string>();
-  const targets = new Map<string, Target>();
+  let outputs: NodeOutputs;
 
-  /** The file that Node will load for a specifier that Vite leaves to it. */
-  async function externalFile(
-    context: PluginContext,
-    specifier: string,
-    importer: string,
-  ): Promise<string | undefined> {
-    const resolved = await context.resolve(specifier, importer);
-    const path = resolveAsNode(specifier, importer, 'import');
-    if (!resolved || path === undefined || !/\.c?js$/.test(path)) return undefined;
-    // The dev server decides later. It can run no CommonJS itself, but it may have an alias or a pre-bundled copy.
-    return resolved.external || (!isBuild && isInNodeModules(resolved.id) && !resolved.id.includes('/.vite/'))
-      ? path
-      : undefined;
-  }
-
-  async function facadeFor(
-    context: PluginContext,
-    request: Request,
-    importer: Importer,
-    file: string,
-  ): Promise<string | undefined> {
-    const { specifier } = request;
-    if (specifier === undefined || request.hasAttributes || !BARE_SPECIFIER.test(specifier)) return undefined;
-    const path = await externalFile(context, specifier, file);
-    if (path === undefined) return undefined;
-    if (!targets.has(path)) targets.set(path, new Target(path, options));
-    const plan = planRequest(
-      request,
-      importer,
-      pathToFileURL(file).href,
-      targets.get(path) as Target,
-      options,
-      ABILITIES,
-    );
-    if (plan.size === 0) return undefined;
-    const name = [...plan.values()].includes('required') ? posix.relative(root, file) : '';
-    const source = standaloneFacadeSource(specifier, plan, { specifier, importer: name });
-    // Beside the importer, the facade resolves the specifier as the importer does.
-    const id = `${posix.dirname(file)}/cjs-named-${createHash('sha1').update(source).digest('hex').slice(0, 12)}.js`;
-    facades.set(id, source);
-    return id;
+  /** No position moves, so the source map stays right. */
+  function linked(output: Output): Edited {
+    const edit = new TextEdit(output.text);
+    outputs.link(edit, output);
+    const code = edit.toString();
+    return code === output.text ? undefined : { code, map: null };
   }
 
   return {
@@ -88,35 +57,33 @@ export function cjsNamed(given?: Options): VitePlugin {
     enforce: 'post',
     configResolved(config) {
       ({ root } = config);
-      isBuild = config.command === 'build';
-      options = appOptions(root, given, WHERE);
+      outputs = new NodeOutputs(appOptions(root, given, WHERE), join(root, 'index.js'));
     },
-    // The dev server turns an id into a URL, and asks for that again.
-    resolveId: {
-      order: 'pre',
-      handler: (id) => [id, root + id, id.replace(/^\/@fs\/(?=\w:)|^\/@fs/, '')].find((each) => facades.has(each)),
+    transform: {
+      order: 'post',
+      async handler(this: { environment: Environment }, text, id) {
+        const { environment } = this;
+        const isServed = environment.mode === 'dev' && environment.config.consumer === 'server';
+        // Vitest has an interop of its own, with live names.
+        if (!isServed || process.env.VITEST || !/\b(?:import|export)\b/.test(text)) return undefined;
+        const [file] = id.split('?');
+        const path = isAbsolute(file) ? file : join(root, 'index.js');
+        const importer = new Importer(text);
+        const files = await externalFiles(environment, importer, path);
+        if (files.size === 0) return undefined;
+        return linked({
+          text,
+          path,
+          name: posix.relative(root, file),
+          importer,
+          fileOf: (specifier) => files.get(specifier),
+        });
+      },
     },
-    load: { order: 'pre', handler: (id) => facades.get(id) },
-    async transform(this: PluginContext, code, id, transformOptions) {
-      // Vitest has its own interop, and its mocks go by specifier.
-      if (!transformOptions?.ssr || facades.has(id) || process.env.VITEST || !/\b(?:import|export)\b/.test(code))
-        return undefined;
-      const [path] = id.split('?');
-      const file = isAbsolute(path) ? path : `${root}/index.js`;
-      const importer = new Importer(code);
-      const replacements = new Map<Request, string>();
-      for (const request of importer.requests) {
-        try {
-          const facade = await facadeFor(this, request, importer, file);
-          if (facade !== undefined) replacements.set(request, facade);
-        } catch (error) {
-          debug?.(`${JSON.stringify(request.specifier)} in ${id}: left to Vite after ${error}`);
-        }
-      }
-      // No position moves, so the source map stays right.
-      return replacements.size > 0
-        ? { code: withSpecifiers(code, importer.requests, replacements), map: null }
-        : undefined;
+    renderChunk(this: { environment: Environment }, text, { fileName }, { format, dir = root }) {
+      // CommonJS output reads each name off `module.exports` already.
+      if (this.environment.config.consumer !== 'server' || format !== 'es') return undefined;
+      return linked({ text, path: resolve(root, dir, fileName), name: fileName });
     },
   };
 }

@@ -19,6 +19,7 @@ const ENTRIES = {
   vite: 'loaders/vite.ts',
   esbuild: 'loaders/esbuild.ts',
   jest: 'jest/transformer.ts',
+  'jest-config': 'jest/config.ts',
 };
 const IMPORT_ONLY = {
   loader: 'loaders/loader.ts',

@@ -9,6 +9,8 @@ import type { RequireCall } from './require-calls.js';
 
 /** As long as `require`. Jest lets the factory of a mock use a name that starts so. */
 const REQUIRE_STAND_IN = 'mock$rq';
+/** The global object, whatever names a file declares. */
+export const GLOBAL_OBJECT = '(()=>{}).constructor("return this")()';
 /** Tells a module that was just compiled from one that was published as CommonJS, which Node never unwraps. */
 const WAS_MODULE = 'Symbol.for("cjs-named.compiled")';
 
@@ -24,7 +26,7 @@ export function isMarkedModule(path: string, files: Files): boolean {
 }
 
 /** To be appended to an ES module once it is CommonJS. */
-export const COMPILED_MODULE_TAG = `\n;/* istanbul ignore next */typeof exports=="object"&&Reflect.defineProperty(exports,${WAS_MODULE},{value:true});`;
+export const COMPILED_MODULE_TAG = `/* istanbul ignore next */typeof exports=="object"&&(({Reflect,Symbol})=>Reflect.defineProperty(exports,${WAS_MODULE},{value:true}))(${GLOBAL_OBJECT});`;
 
 /** Makes the calls go to the function that `unwrappingRequireSource` declares. */
 export function withUnwrappingCalls(text: string, calls: RequireCall[], isTypeScript: boolean): string {
@@ -40,7 +42,7 @@ export function withUnwrappingCalls(text: string, calls: RequireCall[], isTypeSc
 /** To be appended, after any compiler, to the edited form of `text`. */
 export function unwrappingRequireSource(text: string): string {
   let source =
-    `\n;/* istanbul ignore next */function ${REQUIRE_STAND_IN}(id){const value=require(id);` +
+    `/* istanbul ignore next */function ${REQUIRE_STAND_IN}(id){const value=require(id),{Object,Symbol}=${GLOBAL_OBJECT};` +
     `const isModule=Object(value)===value&&(Object.hasOwn(value,${WAS_MODULE})||Object.getOwnPropertyDescriptor(value,Symbol.toStringTag)?.value==="Module"&&!Object.getPrototypeOf(value)&&!Object.isExtensible(value));` +
     `return isModule?(${requiredValue})(value):value}`;
   try {

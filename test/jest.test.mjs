@@ -3,8 +3,9 @@ import assert from 'node:assert/strict';
 import { cpSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { it } from 'node:test';
+import { jestOn } from './support/jest.mjs';
 import { COMPUTED } from './support/loader.mjs';
-import { hostFolder, onNode, project, run, shapesFolder, write } from './support/projects.mjs';
+import { onNode, shapesFolder, write } from './support/projects.mjs';
 
 const quote = JSON.stringify;
 const PRESET = { preset: 'cjs-named' };
@@ -17,33 +18,6 @@ const MARKED = {
   'unwrap.js': `export default Object.freeze({ frozen: true }); export const __cjsUnwrapDefault = true; export const named = 2;`,
   'own.js': `const yes = true; export { yes as __esModule, yes }; export default 'kept';`,
 };
-
-function jestOn(node, host) {
-  const bin = join(hostFolder(host), 'node_modules/jest/bin/jest.js');
-  async function start(cwd, config, { esm = true, flags = ['--runInBand'] } = {}) {
-    write(cwd, { 'jest.config.json': { cacheDirectory: '<rootDir>/.cache', ...config } });
-    const { stdout, stderr } = await run(
-      node,
-      [...(esm ? ['--experimental-vm-modules'] : []), bin, '--json', '--ci=false', ...flags],
-      { cwd },
-    );
-    assert.ok(stdout.startsWith('{'), stderr);
-    const report = JSON.parse(stdout);
-    const failed = report.testResults.filter(({ status }) => status === 'failed');
-    return { ...report, stderr, failures: failed.map(({ message }) => message).join('\n') };
-  }
-  return {
-    start,
-    project: (files, isModule = true) =>
-      project({ 'package.json': { name: 'app', type: isModule ? 'module' : 'commonjs' }, ...files }, host),
-    async passes(cwd, config, count, options) {
-      const report = await start(cwd, config, options);
-      assert.equal(report.failures, '');
-      assert.equal(report.numPassedTests, count);
-      return report;
-    },
-  };
-}
 
 const shapesTest = () =>
   Object.entries(JSON.parse(readFileSync(join(shapesFolder, 'expected.json'), 'utf8')))
@@ -263,7 +237,7 @@ for (const [host, version] of [
         transformIgnorePatterns: ['/node_modules/'],
       });
       assert.equal(both.length, 2);
-      assert.match(both.join('\n'), /"transformIgnorePatterns".*Set it to \[\].*\n.*"transformer": "babel-jest"/);
+      assert.match(both.join('\n'), /"transformIgnorePatterns".*withCjsNamed.*\n.*"transform".*withCjsNamed/);
       assert.equal((await told({ transform: { '\\.js$': 'cjs-named/jest' } })).length, 1);
     });
 

@@ -46,6 +46,23 @@ for (const [major, version] of [
       });
     }
 
+    it("leaves Vitest's own import of a dependency as it was", async () => {
+      const cwd = project(
+        {
+          'package.json': { type: 'module', 'cjs-named': { interop: 'bundler' } },
+          'setup.js': FILES['setup.js'],
+          'node_modules/mailer/package.json': { name: 'mailer' },
+          'node_modules/mailer/index.js': `const mailer = { sent: 0, send: () => ++mailer.sent, get legacy() { globalThis.hasRun = true; } }; module.exports = mailer;`,
+          'a.test.js': `import { expect, test, vi } from 'vitest'; import mailer, { send, sent } from 'mailer';
+            test('live', () => { send(); expect([sent, globalThis.hasRun]).toEqual([1, undefined]); });
+            test('spy', () => { vi.spyOn(mailer, 'send').mockReturnValue('stubbed'); expect(send()).toBe('stubbed'); });`,
+        },
+        host,
+      );
+      for (const hasPlugin of [false, true])
+        assert.deepEqual(await outcome(cwd, {}, hasPlugin), { passed: 2, failed: 0 });
+    });
+
     it('reaches projects of every kind', async () => {
       const config = `export default { test: ${JSON.stringify({ name: 'file', ...flagsFor('forks') })} };`;
       const cwd = project(

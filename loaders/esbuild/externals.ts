@@ -4,12 +4,12 @@
 import { dirname } from 'node:path';
 import type { PluginBuild } from 'esbuild';
 import { foldersUp, manifestText } from '../../src/packages.js';
-import { OWN_REQUEST } from './listing.js';
+import { OWN_REQUEST, resolverFor } from './resolving.js';
 
 const NAMESPACE = 'cjs-named-external';
 
 /** An import is eager, so only a package that has to be there anyway is safe to import. */
-function isRequiredPeer(specifier: string, importer: string): boolean {
+export function isRequiredPeer(specifier: string, importer: string): boolean {
   const name = /^(?:@[^/]+\/)?[^/]+/.exec(specifier)?.[0] ?? '';
   for (const folder of foldersUp(dirname(importer))) {
     const manifest = JSON.parse(manifestText(folder) ?? '{}');
@@ -19,19 +19,25 @@ function isRequiredPeer(specifier: string, importer: string): boolean {
   return false;
 }
 
+/** What `require` would give for the module whose namespace a variable holds. */
+export const requiredValueSource = (peer: string): string =>
+  `"module.exports" in ${peer} ? ${peer}["module.exports"] : Object.keys(${peer}).every(function (name) { return name === "default" || name in Object(${peer}.default); }) ? ${peer}.default : ${peer}`;
+
+/** A banner is the usual place for a `require` of the user's own. */
+export const hasOwnRequire = ({ initialOptions }: PluginBuild): boolean =>
+  !!initialOptions.banner?.js?.includes('require');
+
 export function importExternalPeers(build: PluginBuild): void {
-  // A banner is the usual place for a `require` of the user's own.
-  if (build.initialOptions.banner?.js?.includes('require')) return;
-  build.onResolve({ filter: /^[^./]/ }, async ({ path, kind, importer, resolveDir, namespace, pluginData }) => {
+  if (hasOwnRequire(build)) return;
+  const resolveOnce = resolverFor(build);
+  build.onResolve({ filter: /^[^./]/ }, async (args) => {
+    const { path, kind, importer, namespace, pluginData } = args;
     if (namespace === NAMESPACE) return { path, external: true };
     if (kind !== 'require-call' || namespace !== 'file' || pluginData === OWN_REQUEST) return undefined;
-    if (!isRequiredPeer(path, importer)) return undefined;
-    const resolved = await build.resolve(path, { kind, importer, resolveDir, pluginData: OWN_REQUEST });
-    return resolved.external ? { path: resolved.path, namespace: NAMESPACE } : undefined;
+    const resolved = isRequiredPeer(path, importer) ? await resolveOnce(args) : undefined;
+    return resolved?.external ? { path: resolved.path, namespace: NAMESPACE } : undefined;
   });
   build.onLoad({ filter: /./, namespace: NAMESPACE }, ({ path }) => ({
-    contents:
-      `import * as peer from ${JSON.stringify(path)};\n` +
-      'module.exports = "module.exports" in peer ? peer["module.exports"] : Object.keys(peer).every((name) => name === "default" || name in Object(peer.default)) ? peer.default : peer;',
+    contents: `import * as peer from ${JSON.stringify(path)};\nmodule.exports = ${requiredValueSource('peer')};`,
   }));
 }

@@ -7,9 +7,7 @@ import { builtInName, type RequestKind, type Resolver } from '../../src/listing/
 import { listExports } from '../../src/listing/index.js';
 import type { Listing } from '../../src/listing/listing.js';
 import type { Options } from '../../src/options.js';
-
-/** Marks our own calls of `build.resolve`, which come back to our callbacks. */
-export const OWN_REQUEST = Symbol('cjs-named');
+import { OWN_REQUEST } from './resolving.js';
 
 function nodeEnvOf({
   define,
@@ -27,7 +25,12 @@ function nodeEnvOf({
 }
 
 /** The core is synchronous and esbuild's resolver is not; so the core runs again until it asks nothing new. */
-export async function listForBundle(path: string, build: PluginBuild, options: Options): Promise<Listing> {
+export async function listForBundle(
+  path: string,
+  build: PluginBuild,
+  options: Options,
+  text?: string,
+): Promise<Listing> {
   const { initialOptions } = build;
   const answers = new Map<string, string | undefined>();
   const ask = async (key: string, [specifier, importer, kind]: Parameters<Resolver>): Promise<void> => {
@@ -52,7 +55,13 @@ export async function listForBundle(path: string, build: PluginBuild, options: O
       if (!answers.has(key)) questions.set(key, question);
       return answers.get(key);
     };
-    const surroundings = { resolver, mayBeBrowser: initialOptions.platform !== 'node', simulatesBrowser: true };
+    const surroundings = {
+      resolver,
+      supplied: text === undefined ? undefined : { path, text },
+      probesGetters: true,
+      mayBeBrowser: initialOptions.platform !== 'node',
+      simulatesBrowser: true,
+    };
     const listing = listExports(path, { ...settings, evaluate: evaluates && options.evaluate }, surroundings);
     if (questions.size > 0) await Promise.all([...questions].map(([key, question]) => ask(key, question)));
     else if (evaluates || listing.complete || !options.evaluate) return listing;

@@ -1,6 +1,7 @@
 // The analyser: an abstract interpreter that follows a module's code as far as its names depend on it.
 // It knows no package and no helper by name, and runs none of the module's code for real.
 
+import { textDoesWork } from '../generated/getters.js';
 import { lineFinder } from '../lines.js';
 import type { Files } from '../listing/files.js';
 import type { ListedName, Names } from '../listing/listing.js';
@@ -80,6 +81,11 @@ function throwingGetters(values: Value[]): Set<string> {
   return names;
 }
 
+function mayDoWork({ get: getter }: Accessor): boolean {
+  const closure = getter instanceof Fn ? getter.closure : undefined;
+  return closure?.node ? textDoesWork(closure.chunk.textOf(closure.node)) : getter !== undefined;
+}
+
 function namesOf(values: Value[]): ListedName[] {
   const finders = new Map<SourceFile, (position: number) => number>();
   const names: ListedName[] = [];
@@ -92,7 +98,7 @@ function namesOf(values: Value[]): ListedName[] {
         continue;
       // The first turn of a loop of unknown length leaves an index behind.
       if (value.isOpen && /^[01]$/.test(name) && optionsOf(stored).includes(ABSENT)) continue;
-      const mayWork = optionsOf(stored).some((option) => option instanceof Accessor) || undefined;
+      const accessors = optionsOf(stored).filter((option) => option instanceof Accessor);
       const file = chunk?.file;
       if (file && !finders.has(file)) finders.set(file, lineFinder(file.text));
       const line = file && finders.get(file)?.(chunk.positionInFile(position));
@@ -101,8 +107,8 @@ function namesOf(values: Value[]): ListedName[] {
         source: 'analyser',
         file: file?.path,
         line,
-        mayWork,
-        isHidden: (mayWork && !isEnumerable) || undefined,
+        mayWork: accessors.some(mayDoWork) || undefined,
+        isHidden: (accessors.length > 0 && !isEnumerable) || undefined,
         isUnenumerable: !isEnumerable || undefined,
       });
     }

@@ -22,8 +22,9 @@ function isLookUp(tokens: string[]): boolean {
 }
 
 /** Whether a function does anything but return a variable or a member. */
-export function doesWork(getter: () => unknown): boolean {
-  const source = Function.prototype.toString.call(getter);
+export const doesWork = (getter: () => unknown): boolean => textDoesWork(Function.prototype.toString.call(getter));
+
+export function textDoesWork(source: string): boolean {
   if (source.length > MAX_LENGTH) return true;
   const tokens = [...source.matchAll(TOKEN)].flatMap(([, token]) => (token === undefined ? [] : [token]));
   const parameters = tokens.indexOf('(');

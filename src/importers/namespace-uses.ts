@@ -259,7 +259,15 @@ class Trace {
   }
 }
 
-function useOf(request: Request, statements: Request[], program: Token, variables: Variables): NamespaceUse {
+/** The reads of an imported variable, other than in the statements that import. */
+const readsOutside = (requests: Request[], variables: Variables, name: string): Token[] =>
+  variables
+    .readsOfImport(name)
+    .filter(
+      (read) => !requests.some(({ isDynamic, start, end }) => !isDynamic && start <= read.start && read.start < end),
+    );
+
+function useOf(request: Request, requests: Request[], program: Token, variables: Variables): NamespaceUse {
   const trace = new Trace(variables);
   if (request.isDynamic) {
     const keyword = program.tokenAt(request.start);
@@ -267,9 +275,7 @@ function useOf(request: Request, statements: Request[], program: Token, variable
     if (keyword.next?.kind === '(') trace.follow(keyword, keyword.next, ['promise']);
   } else if (request.isExport) trace.note(PASSED_ON);
   else {
-    for (const read of variables.readsOfImport(request.namespace as string)) {
-      if (!statements.some(({ start, end }) => start <= read.start && read.start < end)) trace.follow(read, read, []);
-    }
+    for (const read of readsOutside(requests, variables, request.namespace as string)) trace.follow(read, read, []);
   }
   return trace.use;
 }
@@ -281,9 +287,16 @@ export function namespaceUses(text: string, requests: Request[]): Map<Request, N
   return withTape(text, () => {
     const program = programOnTape();
     const variables = new Variables(program);
-    const statements = requests.filter(({ isDynamic }) => !isDynamic);
     return new Map(
-      requests.filter(takesNamespace).map((request) => [request, useOf(request, statements, program, variables)]),
+      requests.filter(takesNamespace).map((request) => [request, useOf(request, requests, program, variables)]),
     );
+  });
+}
+
+/** Those of some imported variables that the text reads. Throws where it cannot be lexed. */
+export function readVariables(text: string, requests: Request[], names: string[]): string[] {
+  return withTape(text, () => {
+    const variables = new Variables(programOnTape());
+    return names.filter((name) => readsOutside(requests, variables, name).length > 0);
   });
 }

@@ -5,6 +5,8 @@ import { loadPart, unloadPart } from '../parts.js';
 
 export interface ImportedName {
   name: string;
+  /** The variable that it is imported into, or the name under which it is exported again. */
+  alias: string;
   position: number;
 }
 
@@ -15,6 +17,8 @@ export interface Request {
   isDynamic: boolean;
   isExport: boolean;
   hasAttributes: boolean;
+  /** `import defer` or `import.defer()` */
+  isDeferred: boolean;
   /** The names in braces, and `default` for a default import. */
   names: ImportedName[];
   /** The `x` of `* as x`. */
@@ -76,7 +80,8 @@ function readClause(request: Request, text: string): void {
     // An even number of words is TypeScript's `type A` or `type A as B`.
     if (item.length % 2 === 1) {
       const name = inBraces ? tokenValue(first[0]) : 'default';
-      if (first[0] !== '*') request.names.push({ name, position: clauseStart + first.index });
+      if (first[0] !== '*')
+        request.names.push({ name, alias: tokenValue(item[item.length - 1][0]), position: clauseStart + first.index });
       else if (item.length === 1) request.isStar = true;
       else request.namespace = tokenValue(item[2][0]);
     }
@@ -93,7 +98,7 @@ function readClause(request: Request, text: string): void {
 
 type Place = Pick<
   Request,
-  'specifier' | 'isDynamic' | 'hasAttributes' | 'start' | 'end' | 'specifierStart' | 'specifierEnd'
+  'specifier' | 'isDynamic' | 'hasAttributes' | 'isDeferred' | 'start' | 'end' | 'specifierStart' | 'specifierEnd'
 >;
 
 function requestAt(place: Place, text: string): Request {
@@ -120,6 +125,7 @@ export function scanModule(text: string): ModuleScan {
     const place = {
       start: found.importStart,
       end: found.importEnd,
+      isDeferred: found.phase === 'defer',
       specifierStart: found.start - quote,
       specifierEnd: found.end + quote,
     };
@@ -145,7 +151,7 @@ export function scanLeniently(text: string): ModuleScan {
     const requests = [...text.matchAll(PLAIN_STATEMENT)].map(({ 0: whole, 1: head, 3: specifier, index }) => {
       const start = index + whole.indexOf(head);
       const end = index + whole.length;
-      const place = { start, end, specifierStart: start + head.length, specifierEnd: end };
+      const place = { start, end, specifierStart: start + head.length, specifierEnd: end, isDeferred: false };
       return requestAt({ ...place, specifier, isDynamic: false, hasAttributes: false }, text);
     });
     return { requests, exports: [], isExact: false };

@@ -34,10 +34,11 @@ export function demandOf(importer: Importer, requests: Request[], isInstalled: b
     for (const { name } of request.names) demand.named.set(name, importer.needsValue(request, name));
     demand.star ||= request.isStar;
     const use = importer.useOf(request);
-    for (const name of use.spelled) demand.spelled.add(name);
+    const isPluginLoad = isInstalled && request.specifier === undefined;
+    for (const name of use.spelled) if (!isPluginLoad || name !== 'default') demand.spelled.add(name);
     for (const name of use.tested) demand.tested.add(name);
     // Such loaders have an interop of their own, which further keys would send down another path.
-    if (isInstalled && request.specifier === undefined) {
+    if (isPluginLoad) {
       demand.isPluginLoad = true;
       continue;
     }

@@ -4,4 +4,4 @@ export { loadedNames } from '../generated/loaded-names.js';
 export { Importer } from '../importers/importer.js';
 export { placeOfImport } from '../importers/place-of-import.js';
 export { Linker } from './linker.js';
-export { linkByRewriting } from './rewrite.js';
+export { linkByRewriting } from './required-module.js';

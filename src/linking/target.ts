@@ -20,8 +20,6 @@ export interface HostAbilities {
   /** Whether it runs the module first, and lists its enumerable keys. */
   findsRuntimeKeys?: boolean;
   hasModuleExportsKey: boolean;
-  /** Whether a barrel's `export *` leaves the getters that do work unread. */
-  keepsGettersUnread?: boolean;
 }
 
 export const NODE_ABILITIES: HostAbilities = { findsNodeNames: true, hasModuleExportsKey: nodeHas('moduleExportsKey') };
@@ -109,6 +107,7 @@ export class Target {
   /** The module as a host with these abilities sees it. */
   offerTo(host: HostAbilities): Offer {
     let known: Set<string> | undefined;
+    let native: Set<string> | undefined;
     let seen: Set<string> | undefined;
     const own = host.hasModuleExportsKey ? ['default', 'module.exports'] : ['default'];
     const linked = (): Set<string> => {
@@ -119,10 +118,17 @@ export class Target {
       ]);
       return known;
     };
+    const isNative = (name: string): boolean => {
+      native ??= new Set(host.findsNodeNames ? this.outline.native : []);
+      return native.has(name);
+    };
     return {
       path: this.path,
       linked,
-      links: (name) => own.includes(name) || (name !== 'module.exports' && linked().has(name)),
+      // The lexer's names come first, so that they take no analysis.
+      links: (name) =>
+        own.includes(name) ||
+        (name !== 'module.exports' && (isNative(name) || (!!host.findsRuntimeKeys && linked().has(name)))),
       doubtful: () => this.outline.doubtful,
       shows: (name) => {
         seen ??= new Set(this.outline.seen);

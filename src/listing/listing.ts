@@ -30,6 +30,9 @@ export interface Names {
   isEmpty: boolean;
 }
 
+/** A getter that was seen to do work. Where no importer is known to ask for it, it is better left out than run. */
+export const isWorkingGetter = ({ source, mayWork }: ListedName): boolean => source === 'analyser' && !!mayWork;
+
 export interface Listing extends Names {
   format: Facts['format'];
   node: NodeNames;

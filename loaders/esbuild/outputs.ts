@@ -1,0 +1,86 @@
+// Edits the finished ES output, whichever plugin has made a package external. No position moves, so source maps hold.
+
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+import type { Metafile, PluginBuild } from 'esbuild';
+import { NodeOutputs } from '../../src/linking/node-output.js';
+import { blanked, TextEdit } from '../../src/linking/text-edit.js';
+import type { Options } from '../../src/options.js';
+import { packageType } from '../../src/packages.js';
+import { hasOwnRequire, isRequiredPeer, requiredValueSource } from './externals.js';
+
+/** Where esbuild's stand-in for `require` looks for a real one, before it settles for "Dynamic require is not supported". */
+const REQUIRE_TEST = /typeof require\s*(?:!==?|<)\s*"u(?:ndefined)?"\s*\?\s*require(?=\s*:\s*typeof Proxy)/;
+const FINDER = '$c$require';
+
+const quote = JSON.stringify;
+
+/** The external peers that bundled code still requires. */
+function requiredPeers({ inputs }: Metafile, root: string): string[] {
+  const peers = Object.entries(inputs).flatMap(([input, { imports }]) =>
+    imports.filter(
+      ({ kind, external, path }) => kind === 'require-call' && external && isRequiredPeer(path, resolve(root, input)),
+    ),
+  );
+  return [...new Set(peers.map(({ path }) => path))].sort();
+}
+
+function supplyRequire(edit: TextEdit, text: string, peers: string[] | 'node'): void {
+  const found = REQUIRE_TEST.exec(text);
+  if (!found || peers.length === 0) return;
+  edit.replace(found.index, found.index + found[0].length, blanked(found[0], `1?${FINDER}()`));
+  let imports = `import{createRequire as ${FINDER}0}from"node:module";`;
+  let made = `${FINDER}0(import.meta.url)`;
+  if (peers !== 'node') {
+    imports = peers.map((peer, index) => `import*as ${FINDER}${index} from${quote(peer)};`).join('');
+    const cases = peers.map((peer, index) => `if(id===${quote(peer)})return ${requiredValueSource(FINDER + index)};`);
+    made = `function(id){${cases.join('')}throw Error('Dynamic require of "'+id+'" is not supported')}`;
+  }
+  edit.append(`${imports}function ${FINDER}(){return typeof require!=="undefined"?require:${made}}`);
+}
+
+export function editOutputs(build: PluginBuild, options: Options): void {
+  const { initialOptions } = build;
+  const { absWorkingDir: root = process.cwd(), platform, outExtension, metafile: wantsMetafile } = initialOptions;
+  initialOptions.metafile = true;
+
+  /** A tool that turns the ES output into CommonJS afterwards has chosen the extension for that. */
+  const staysModule = (path: string): boolean =>
+    path.endsWith('.mjs') ||
+    (path.endsWith('.js') && (outExtension?.['.js'] !== '.js' || packageType(dirname(path)) === 'module'));
+
+  function lower(statement: string): string {
+    const { target, supported } = initialOptions;
+    try {
+      return build.esbuild.transformSync(statement, { target, supported, minifyWhitespace: true }).code;
+    } catch {
+      // No Node that runs ES modules is as old as a target that cannot have it.
+      return statement;
+    }
+  }
+
+  build.onEnd((result) => {
+    const { metafile, outputFiles } = result;
+    if (!wantsMetafile) result.metafile = undefined;
+    if (!metafile) return;
+    const peers = platform === 'node' ? platform : requiredPeers(metafile, root);
+    const forNode = new NodeOutputs(options, join(root, 'index.js'));
+    for (const [name, output] of peers.length > 0 ? Object.entries(metafile.outputs) : []) {
+      const path = resolve(root, name);
+      // Without a place to write to, the one output is called <stdout>.
+      const file = outputFiles?.find((each) => each.path === path || each.path === '<stdout>');
+      const isOnDisk =
+        !outputFiles && (initialOptions.outdir ?? initialOptions.outfile) !== undefined && existsSync(path);
+      if (!staysModule(path) || (!file && !isOnDisk)) continue;
+      const text = file?.text ?? readFileSync(path, 'utf8');
+      const edit = new TextEdit(text);
+      if (platform === 'node') forNode.link(edit, { text, path, name, lower });
+      if (platform === 'node' || !hasOwnRequire(build)) supplyRequire(edit, text, peers);
+      const contents = Buffer.from(edit.toString());
+      if (contents.length === output.bytes) continue;
+      output.bytes = contents.length;
+      if (file) file.contents = contents;
+      else writeFileSync(path, contents);
+    }
+  });
+}

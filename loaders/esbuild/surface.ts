@@ -1,0 +1,133 @@
+// The names that an entry point's bundle lacks: those of CommonJS, as the entry itself or behind its `export *`.
+
+import { readFileSync } from 'node:fs';
+import { dirname } from 'node:path';
+import type { Loader, PluginBuild, ResolveResult } from 'esbuild';
+import { Importer } from '../../src/importers/importer.js';
+import { isWorkingGetter, type Listing } from '../../src/listing/listing.js';
+import type { Options } from '../../src/options.js';
+import { wrappedNames } from '../../src/wrapper.js';
+import { listForBundle } from './listing.js';
+import { OWN_REQUEST } from './resolving.js';
+
+export const SCRIPT = /\.[cm]?[jt]sx?$/;
+
+/** Names, and the CommonJS file that has them. */
+export interface Source {
+  file: Pick<ResolveResult, 'path' | 'namespace' | 'suffix' | 'pluginData'>;
+  names: string[];
+}
+
+export interface Surface {
+  isCommonJS: boolean;
+  hasDefault: boolean;
+  sources: Source[];
+  watchFiles: string[];
+  warnings: string[];
+}
+
+/** Nobody is known to ask for a getter that does work, so it is not read. */
+const safeNames = (listing: Listing): string[] =>
+  wrappedNames({ ...listing, names: listing.names.filter((entry) => !isWorkingGetter(entry)) });
+
+export class Surfaces {
+  private readonly build: PluginBuild;
+  private readonly options: Options;
+  private readonly listings = new Map<string, Promise<Listing | Error>>();
+
+  constructor(build: PluginBuild, options: Options) {
+    this.build = build;
+    this.options = options;
+  }
+
+  forget(): void {
+    this.listings.clear();
+  }
+
+  private listingOf(path: string, text?: string): Promise<Listing | Error> {
+    if (!this.listings.has(path))
+      this.listings.set(
+        path,
+        listForBundle(path, this.build, this.options, text).catch((error) => error),
+      );
+    return this.listings.get(path) as Promise<Listing | Error>;
+  }
+
+  /** `text`: that of standard input, which is no file. */
+  async of(file: Source['file'], text?: string): Promise<Surface> {
+    const listing = await this.listingOf(file.path, text);
+    if (!(listing instanceof Error) && listing.format === 'commonjs') {
+      const names = safeNames(listing);
+      const hasNames = names.length > 0 || listing.names.some(({ name }) => name === 'default');
+      const warnings = listing.warning ? [listing.warning] : [];
+      return {
+        isCommonJS: true,
+        hasDefault: true,
+        sources: hasNames ? [{ file, names }] : [],
+        watchFiles: listing.files,
+        warnings,
+      };
+    }
+    const importer = await this.importerOf(file.path, text);
+    const isNoteworthy = listing instanceof Error && file.path.endsWith('.cjs');
+    const warnings = isNoteworthy ? [`No named exports for ${file.path}: ${listing.message}`] : [];
+    const surface: Surface = {
+      isCommonJS: false,
+      hasDefault: importer.exportNames.has('default'),
+      sources: [],
+      watchFiles: [],
+      warnings,
+    };
+    const taken = new Set<string>();
+    await this.followStars(file.path, importer, surface, taken, new Set([file.path]));
+    // An ES module's name wins, and else the first.
+    for (const source of surface.sources) {
+      source.names = source.names.filter((name) => !taken.has(name));
+      for (const name of source.names) taken.add(name);
+    }
+    surface.sources = surface.sources.filter(({ names }) => names.length > 0);
+    return surface;
+  }
+
+  private async followStars(
+    path: string,
+    importer: Importer,
+    surface: Surface,
+    taken: Set<string>,
+    seen: Set<string>,
+  ): Promise<void> {
+    for (const name of importer.exportNames) taken.add(name);
+    for (const specifier of importer.starSpecifiers) {
+      const request = {
+        kind: 'import-statement',
+        importer: path,
+        resolveDir: dirname(path),
+        pluginData: OWN_REQUEST,
+      } as const;
+      const file = await this.build.resolve(specifier, request);
+      if (file.namespace !== 'file' || file.external || !SCRIPT.test(file.path) || seen.has(file.path)) continue;
+      seen.add(file.path);
+      surface.watchFiles.push(file.path);
+      const listing = await this.listingOf(file.path);
+      if (listing instanceof Error || listing.format !== 'commonjs') {
+        await this.followStars(file.path, await this.importerOf(file.path), surface, taken, seen);
+        continue;
+      }
+      surface.sources.push({ file, names: safeNames(listing) });
+      surface.watchFiles.push(...listing.files);
+      if (listing.warning) surface.warnings.push(listing.warning);
+    }
+  }
+
+  /** JSX may be beyond the lexer, and TypeScript exports types, so those are compiled first. */
+  private async importerOf(path: string, text = readFileSync(path, 'utf8')): Promise<Importer> {
+    const written = new Importer(text);
+    const isTypeScript = /\.[cm]?tsx?$/.test(path);
+    if (written.isExact && !isTypeScript) return written;
+    const loader = `${isTypeScript ? 'ts' : 'js'}${isTypeScript && !path.endsWith('x') ? '' : 'x'}` as Loader;
+    return this.build.esbuild.transform(text, { loader }).then(
+      ({ code }) => new Importer(code),
+      () => written,
+    );
+  }
+}

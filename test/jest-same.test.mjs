@@ -1,0 +1,256 @@
+// Tests that passed in Jest without us pass with us, and withCjsNamed compiles each file as before.
+import assert from 'node:assert/strict';
+import { mkdirSync, readdirSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
+import { join } from 'node:path';
+import { it } from 'node:test';
+import { jestOn } from './support/jest.mjs';
+import { onNode, write } from './support/projects.mjs';
+
+const JEST = `import { jest } from '@jest/globals';`;
+const TO_COMMONJS = { 'babel.config.json': { plugins: ['@babel/plugin-transform-modules-commonjs'] } };
+/** No Jest links `inherited`. */
+const LIBRARY = (word) => `module.exports = Object.create({ inherited: '${word}' }); module.exports.own = '${word}';`;
+const NAMED_TEST = `import { inherited } from './library.cjs'; test('named', () => expect(inherited).toBe('real'));`;
+const MODERN = { 'package.json': { name: 'modern', main: 'index.js' }, 'index.js': 'export const answer = 42;' };
+const inFolder = (folder, files) =>
+  Object.fromEntries(Object.entries(files).map(([name, text]) => [`${folder}/${name}`, text]));
+
+/** plain.config.cjs, and with.config.cjs, which wraps it. */
+const configs = (source) => ({
+  'plain.config.cjs': `module.exports = ${source};`,
+  'with.config.cjs': `module.exports = require('cjs-named/jest-config').withCjsNamed(require('./plain.config.cjs'));`,
+});
+/** A transformer that replaces a word with its option. */
+const REPLACER = `exports.createTransformer = ({ answer }) => ({ process: (text) => ({ code: text.replace('ANSWER', answer) }) });`;
+
+const cachedTexts = (cwd) =>
+  readdirSync(join(cwd, '.cache'), { recursive: true, withFileTypes: true })
+    .filter(
+      (entry) => entry.isFile() && entry.parentPath.includes('jest-transform-cache') && !entry.name.endsWith('.map'),
+    )
+    .map((entry) => [entry.name.split('_')[0], readFileSync(join(entry.parentPath, entry.name), 'utf8')]);
+
+for (const [host, version] of [
+  ['jest29', '20.19.0'],
+  ['jest30', '24'],
+]) {
+  onNode(version, `unchanged tests in ${host}`, (node) => {
+    const jest = jestOn(node, host);
+
+    /** `count` tests pass without us; with us, so do those of `more`, and nothing is printed. */
+    async function passesBoth(cwd, count, { more = {}, folder = '.', ...options } = {}) {
+      await jest.passes(cwd, `${folder}/plain.config.cjs`, count, options);
+      const added = Object.keys(more).filter((name) => name.includes('.test.')).length;
+      const { stderr } = await jest.passes(write(cwd, more), `${folder}/with.config.cjs`, count + added, options);
+      assert.doesNotMatch(stderr, /cjs-named/);
+    }
+
+    it('leaves conditions, mocks and parallel imports to Jest, and edits only what lacks a name', async () => {
+      const cwd = jest.project({
+        ...configs('{ transform: {} }'),
+        'node_modules/dual/package.json': { exports: { browser: './browser.js', default: './index.js' } },
+        'node_modules/dual/browser.js': LIBRARY('browser'),
+        'node_modules/dual/index.js': LIBRARY('node'),
+        'node_modules/mailer/package.json': {},
+        'node_modules/mailer/index.js': LIBRARY('real'),
+        'node_modules/other/package.json': {},
+        'node_modules/other/index.js': LIBRARY('real'),
+        'src/__mocks__/mailer.js': LIBRARY('mock'),
+        'src/package.json': { type: 'commonjs' },
+        'mails.js': `export { own, inherited } from 'mailer';`,
+        'first.js': `export { own } from 'other';`,
+        'second.js': `export { own } from 'other';`,
+        'dom.test.js': `/** @jest-environment jsdom */\nimport { own } from 'dual'; test('a', () => expect(own).toBe('browser'));`,
+        'manual.test.js': `${JEST} jest.unstable_mockModule('mailer', () => ({ own: 'mock', inherited: 'mock' }));
+          test('a', async () => { const { own, inherited } = await import('./mails.js'); expect([own, inherited]).toEqual(['mock', 'mock']); });`,
+        'factory.test.js': `${JEST} jest.unstable_mockModule('other', () => ({ default: { inner: 1 }, own: 1 }));
+          test('a', async () => expect(Object.keys(await import('other')).sort()).toEqual(['default', 'own']));`,
+        'parallel.test.js': `test('a', async () => expect((await Promise.all([import('./first.js'), import('./second.js')])).map(({ own }) => own)).toEqual(['real', 'real']));`,
+        'hoisting.test.js': `${JEST} import { createRequire } from 'node:module';
+          test('a', () => { jest.mock('other', () => 'stubbed'); expect(createRequire(import.meta.url)('other')).toBe('stubbed'); });`,
+      });
+      const more = {
+        'third.js': `export { inherited } from 'other';`,
+        'fourth.js': `export { inherited } from 'other';`,
+        'named.test.js': `/** @jest-environment jsdom */\nconst early = dual; import { inherited as dual } from 'dual'; import { inherited } from 'mailer';
+          const Object = 0, Symbol = 0, require = 0, globalThis = 0, Function = 0, Set = 0, Map = 0; import * as other from 'other';
+          test('a', async () => {
+            const both = await Promise.all([import('./third.js'), import('./fourth.js')]);
+            expect([early, inherited, other.inherited, ...both.map((each) => each.inherited)]).toEqual(['browser', 'real', 'real', 'real', 'real']);
+          });`,
+      };
+      await passesBoth(cwd, 5, { more });
+      const texts = cachedTexts(cwd);
+      const edited = texts.filter(([, text]) => text.includes('$c$')).map(([name]) => name);
+      const listers = host === 'jest29' ? ['factorytest', 'paralleltest'] : [];
+      assert.deepEqual(edited.filter((name) => !listers.includes(name)).sort(), [
+        'fourth',
+        'mails',
+        'namedtest',
+        'third',
+      ]);
+      assert.deepEqual(
+        texts.filter(([, text]) => text.includes(cwd)),
+        [],
+      );
+    });
+
+    it('takes a preset, with its transformer and its options', () =>
+      passesBoth(
+        jest.project({
+          ...configs(`{ preset: 'ts-jest/presets/default-esm' }`),
+          'tsconfig.json': {
+            compilerOptions: { module: 'esnext', target: 'es2022', isolatedModules: true, types: [] },
+          },
+          'library.cjs': LIBRARY('real'),
+          'a.test.ts': `enum Kind { One = 1 } test('a', () => expect(Kind.One).toBe(1)); export {};`,
+        }),
+        1,
+        { more: { 'named.test.ts': NAMED_TEST } },
+      ));
+
+    it("takes a function's config, with projects, a preset's patterns and a root elsewhere", async () => {
+      const projects = `[
+        { rootDir: __dirname + '/one', preset: '../preset.cjs' },
+        { rootDir: __dirname + '/two', transform: { '\\\\.js$': ['<rootDir>/../replacer.cjs', { answer: 2 }] } },
+      ]`;
+      const cwd = jest.project(
+        inFolder('app', {
+          ...configs(`async () => ({ projects: ${projects} })`),
+          'package.json': { type: 'module' },
+          'replacer.cjs': REPLACER,
+          'preset.cjs': `module.exports = { transform: { '\\\\.js$': [__dirname + '/replacer.cjs', { answer: 1 }] }, transformIgnorePatterns: ['/node_modules/(?!compiled/)'] };`,
+          'node_modules/compiled/package.json': {},
+          'node_modules/compiled/index.js': `module.exports = 'ANSWER';`,
+          'node_modules/ignored/package.json': {},
+          'node_modules/ignored/index.js': `module.exports = 'ANSWER';`,
+          'one/a.test.js': `import compiled from 'compiled'; import ignored from 'ignored'; test('a', () => expect([ANSWER, compiled, ignored.length]).toEqual([1, '1', 6]));`,
+          'two/a.test.js': `import compiled from 'compiled'; test('a', () => expect([ANSWER, compiled.length]).toEqual([2, 6]));`,
+          'two/library.cjs': LIBRARY('real'),
+        }),
+      );
+      await passesBoth(cwd, 2, { folder: 'app', more: { 'app/two/named.test.js': NAMED_TEST } });
+    });
+
+    it('takes a promise, a transformer that starts asynchronously, and a config that has our preset', async () => {
+      const files = {
+        'async.cjs': REPLACER.replace('({ answer })', 'async ({ answer })'),
+        'library.cjs': LIBRARY('real'),
+        'a.test.js': `test('a', () => expect(ANSWER).toBe(3));`,
+      };
+      const transform = `transform: { '\\\\.js$': ['./async.cjs', { answer: 3 }] }`;
+      await passesBoth(jest.project({ ...files, ...configs(`Promise.resolve({ ${transform} })`) }, false), 1, {
+        esm: false,
+      });
+      const advised = configs(`{ preset: 'cjs-named', ${transform}, transformIgnorePatterns: ['/node_modules/'] }`);
+      await passesBoth(jest.project({ ...files, ...advised }), 1, { more: { 'named.test.js': NAMED_TEST } });
+    });
+
+    for (const esm of [false, true]) {
+      it(`compiles the packages that the patterns let through${esm ? ', in ESM mode' : ''}`, async () => {
+        const store = 'node_modules/.pnpm/modern@1.0.0/node_modules/modern';
+        const cwd = jest.project(
+          {
+            ...TO_COMMONJS,
+            ...inFolder(store, MODERN),
+            'a.test.js': `import { answer } from 'modern'; test('a', () => expect(answer).toBe(42));`,
+          },
+          false,
+        );
+        symlinkSync(join(cwd, store), join(cwd, 'node_modules/modern'), 'junction');
+        const transformIgnorePatterns = ['<rootDir>/node_modules/.pnpm/(?!modern@)'];
+        for (const patterns of [transformIgnorePatterns, []])
+          await jest.passes(
+            write(cwd, configs(JSON.stringify({ transformIgnorePatterns: patterns }))),
+            'with.config.cjs',
+            1,
+            { esm },
+          );
+        await jest.passes(cwd, { preset: 'cjs-named', transformIgnorePatterns }, 1, { esm });
+      });
+    }
+
+    for (const [title, transform] of [
+      ['Babel', 'undefined'],
+      ['no transformer', '{}'],
+    ]) {
+      it(`gives the same coverage and stack trace with ${title}`, async () => {
+        const cwd = jest.project({
+          ...configs(
+            `{ transform: ${transform}, collectCoverage: true, coverageReporters: ['json-summary'] }`.replace(
+              'transform: undefined,',
+              '',
+            ),
+          ),
+          'used.js': `export const fail = () => {\n  throw new Error('no');\n};\nexport function unused(a) {\n  return a ? 1 : 2;\n}\n`,
+          'script.cjs': `exports.unused = () => 1;`,
+          'a.test.js': `import { fail } from './used.js'; import './script.cjs'; test('a', () => { fail(); });`,
+        });
+        const observe = async (config) => {
+          const { failures } = await jest.start(cwd, config);
+          return [
+            failures.match(/\w+\.js:\d+:\d+/g).slice(0, 2),
+            readFileSync(join(cwd, 'coverage/coverage-summary.json'), 'utf8'),
+          ];
+        };
+        const plain = await observe('plain.config.cjs');
+        assert.match(plain[0][0], /^used\.js:2:/);
+        assert.deepEqual(await observe('with.config.cjs'), plain);
+      });
+    }
+
+    it("takes <rootDir> in the transformer option as the project's root, and loads a package with its own Symbol", async () => {
+      const cwd = jest.project(
+        inFolder('app', {
+          'jest.config.json': {
+            transform: {
+              '\\.js$': [
+                'cjs-named/jest',
+                { transformer: ['<rootDir>/replacer.cjs', { answer: 4 }], packages: ['other'] },
+              ],
+            },
+            transformIgnorePatterns: [],
+          },
+          'replacer.cjs': REPLACER,
+          'node_modules/shadowing/index.js': `var Symbol = require('./sym' + 'bol.js'), Object = 0; module.exports = Symbol;`,
+          'node_modules/shadowing/symbol.js': `module.exports = { own: true };`,
+          'a.test.js': `test('a', () => expect([ANSWER, require('shadowing').own]).toEqual([4, true]));`,
+        }),
+        false,
+      );
+      await jest.passes(cwd, 'app/jest.config.json', 1, { esm: false });
+    });
+
+    it('reaches an upgraded package though the cache is warm', async () => {
+      const cwd = jest.project({
+        ...configs('{}'),
+        'a.test.js': `import { inherited } from 'linked'; import { readFileSync } from 'node:fs';
+        test('a', () => expect(inherited).toBe(readFileSync('version.txt', 'utf8')));`,
+      });
+      mkdirSync(join(cwd, 'node_modules'));
+      for (const version of ['1', '2']) {
+        const store = `node_modules/.pnpm/linked@${version}/node_modules/linked`;
+        write(cwd, {
+          'version.txt': version,
+          ...inFolder(store, { 'package.json': {}, 'index.js': LIBRARY(version) }),
+        });
+        rmSync(join(cwd, 'node_modules/linked'), { force: true });
+        symlinkSync(join(cwd, store), join(cwd, 'node_modules/linked'), 'junction');
+        await jest.passes(cwd, 'with.config.cjs', 1);
+      }
+    });
+
+    if (host === 'jest30') {
+      it('lets Jest strip the types of a file that no transformer takes', () =>
+        passesBoth(
+          jest.project({
+            ...configs(`{ transform: {}, extensionsToTreatAsEsm: ['.ts'] }`),
+            'library.cjs': LIBRARY('real'),
+            'a.test.ts': `const one: number = 1; test('a', () => expect(one).toBe(1));`,
+          }),
+          1,
+          { more: { 'named.test.ts': `type Word = string; ${NAMED_TEST}` } },
+        ));
+    }
+  });
+}
