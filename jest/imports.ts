@@ -3,9 +3,9 @@
 import { readFileSync } from 'node:fs';
 import { dirname, relative, sep } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
+import { Importer } from '../src/importers/importer.js';
 import { editImports } from '../src/linking/edited-importer.js';
 import { type EditingHost, type ImportEdits, planImportEdits } from '../src/linking/import-edits.js';
-import type { Offer } from '../src/linking/plan.js';
 import { Target } from '../src/linking/target.js';
 import type { TextEdit } from '../src/linking/text-edit.js';
 import { Files } from '../src/listing/files.js';
@@ -44,22 +44,26 @@ export class JestImports {
 
   private plan(text: string, path: string): ImportEdits {
     const { findsRuntimeKeys, resolver } = this.host;
+    const importer = new Importer(text);
+    // Which keys Jest will find takes the analyser. That is worth it only where a needless edit could show: in a file
+    // whose exports a cycle may use before it has run.
+    const hasExports = importer.exportNames.size > 0 || importer.starSpecifiers.length > 0;
+    const abilities = {
+      findsNodeNames: true,
+      findsRuntimeKeys: findsRuntimeKeys && hasExports,
+      hasModuleExportsKey: findsRuntimeKeys,
+    };
     const host: EditingHost = {
       isInstalled: isInNodeModules(path),
       addsModuleExports: true,
       dropsUnread: false,
       listsKeys: findsRuntimeKeys,
       followsComputed: !findsRuntimeKeys,
-      offersFor: (specifier) => this.targetsOf(specifier, path).map((target) => this.offerOf(target)),
+      offersFor: (specifier) => this.targetsOf(specifier, path).map((target) => target.offerTo(abilities)),
       starNames: (specifiers) => nodeStarNames(specifiers, pathToFileURL(path).href, new Files(resolver)),
       requiredAs: (specifier) => this.requiredAs(specifier, path),
     };
-    return planImportEdits(text, host, this.options);
-  }
-
-  private offerOf(target: Target): Offer {
-    const { findsRuntimeKeys } = this.host;
-    return target.offerTo({ findsNodeNames: true, findsRuntimeKeys, hasModuleExportsKey: findsRuntimeKeys });
+    return planImportEdits(text, host, this.options, importer);
   }
 
   /** A test file can pick another environment than the project's, and so another build of a package. */
