@@ -87,7 +87,8 @@ export class Project {
 
   /** All that the edits take from outside the file, for the cache key. */
   fingerprint(job: Job): string {
-    const calls = this.callsOf(job).map(({ start }) => start);
+    // To resolve the calls of each installed file would slow every warm run, and those seldom change what they reach.
+    const calls = job.isCompiled || !isInNodeModules(job.path) ? this.callsOf(job).map(({ start }) => start) : [];
     return `${calls}\0${this.linksImports(job, job.text) ? this.imports.fingerprint(job.text, job.path) : ''}`;
   }
 

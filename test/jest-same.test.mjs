@@ -95,6 +95,26 @@ for (const [host, version] of [
       );
     });
 
+    it('edits every form of import, under automock and in isolation too', async () => {
+      const cwd = jest.project({
+        'library.cjs': `${LIBRARY('real')} module.exports.run = () => 'ran'; Object.assign(module.exports, JSON.parse('{"a b":1}'));`,
+        'listed.cjs': `const api = { listed: 1, mine: 1 }; module.exports = api;`,
+        'barrel.js': `'text'.length; export * as whole from './library.cjs'; export { default, inherited as 'x y' } from './library.cjs';
+          export * from './listed.cjs'; export const mine = 2; import first, * as ns from './library.cjs'; export const same = first === ns.default && ns.inherited;`,
+        'script.cjs': `module.exports = (path) => import(path).then((ns) => ({ ...ns }));`,
+        'a.test.js': `${JEST} import * as barrel from './barrel.js'; import load from './script.cjs';
+          test('forms', async () => expect([barrel.whole['a b'], barrel['x y'], barrel.listed, barrel.mine, barrel.same, barrel.default.own, (await load('./library.cjs'))['a b']])
+            .toEqual([1, 'real', 1, 2, 'real', 'real', 1]));
+          test('isolated', () => jest.isolateModulesAsync(async () => expect((await import('./library.cjs')).inherited).toBe('real')));`,
+      });
+      await jest.passes(cwd, { preset: 'cjs-named' }, 2);
+      const automocked = jest.project({
+        'library.cjs': `module.exports = new (class { run() { return 'ran'; } })();`,
+        'a.test.js': `import library, { run } from './library.cjs'; test('a', () => expect([run === library.run, run()]).toEqual([true, undefined]));`,
+      });
+      await jest.passes(automocked, { preset: 'cjs-named', automock: true }, 1);
+    });
+
     it('takes a preset, with its transformer and its options', () =>
       passesBoth(
         jest.project({

@@ -8,7 +8,8 @@
 // Import statements are hoisted, so they all move to the end, and no other position changes.
 
 import type { Request } from '../importers/scan.js';
-import { programOnTape, STRING } from '../importers/token-tree.js';
+import { endsStatement } from '../importers/syntax.js';
+import { programOnTape, STRING, type Token } from '../importers/token-tree.js';
 import { withTape } from '../lexer/lex.js';
 import { readerSource } from './facade.js';
 import type { ImportEdit, ImportEdits } from './import-edits.js';
@@ -38,10 +39,12 @@ const HIDDEN = '/* istanbul ignore next */';
 /** Whether we have edited a text already. */
 export const isEdited = (text: string): boolean => text.includes(`function ${READER}(`);
 
+const isDirective = (token: Token): boolean => token.kind === ';' || (token.kind === STRING && endsStatement(token));
+
 /** Where the first statement starts, after any hashbang, comments and directives. */
 function firstStatementAt(text: string): number | undefined {
   try {
-    return withTape(text, () => programOnTape().children.find(({ kind }) => kind !== STRING && kind !== ';')?.start);
+    return withTape(text, () => programOnTape().children.find((token) => !isDirective(token))?.start);
   } catch {
     return undefined;
   }

@@ -90,7 +90,14 @@ function editFor(request: Request, importer: Importer, host: EditingHost, option
 function dropUnread(text: string, requests: Request[], edits: Map<Request, ImportEdit>): void {
   const imports = [...edits].filter(([{ isExport }]) => !isExport);
   const aliases = imports.flatMap(([{ names }]) => names.map(({ alias }) => alias));
-  const read = new Set(aliases.length > 0 ? readVariables(text, requests, aliases) : []);
+  if (aliases.length === 0) return;
+  let read: Set<string>;
+  try {
+    read = new Set(readVariables(text, requests, aliases));
+  } catch {
+    // In a text that cannot be lexed, any name may be read.
+    return;
+  }
   for (const [{ names }, edit] of imports) {
     edit.unread = [...edit.plan.keys()].filter(
       (name) => !names.some((each) => each.name === name && read.has(each.alias)),
