@@ -108,6 +108,8 @@ for (const [host, version] of [
           test('isolated', () => jest.isolateModulesAsync(async () => expect((await import('./library.cjs')).inherited).toBe('real')));`,
       });
       await jest.passes(cwd, { preset: 'cjs-named' }, 2);
+      // Jest 29 cannot import anything under automock.
+      if (host === 'jest29') return;
       const automocked = jest.project({
         'library.cjs': `module.exports = new (class { run() { return 'ran'; } })();`,
         'a.test.js': `import library, { run } from './library.cjs'; test('a', () => expect([run === library.run, run()]).toEqual([true, undefined]));`,
