@@ -3,9 +3,8 @@
 import { readFileSync } from 'node:fs';
 import { dirname, relative, sep } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { Importer } from '../src/importers/importer.js';
 import { editImports } from '../src/linking/edited-importer.js';
-import { type EditingHost, type ImportEdits, planImportEdits } from '../src/linking/import-edits.js';
+import { type EditingHost, type ImportEdits, importerFor, planImportEdits } from '../src/linking/import-edits.js';
 import { Target } from '../src/linking/target.js';
 import type { TextEdit } from '../src/linking/text-edit.js';
 import { Files } from '../src/listing/files.js';
@@ -44,7 +43,7 @@ export class JestImports {
 
   private plan(text: string, path: string): ImportEdits {
     const { findsRuntimeKeys, resolver } = this.host;
-    const importer = new Importer(text);
+    const importer = importerFor(text, this.options);
     // Which keys Jest will find takes the analyser. That is worth it only where a needless edit could show: in a file
     // whose exports a cycle may use before it has run.
     const hasExports = importer.exportNames.size > 0 || importer.starSpecifiers.length > 0;

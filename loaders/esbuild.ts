@@ -5,6 +5,7 @@ import type { Plugin } from 'esbuild';
 import { appOptions, checkOptions, type Options } from '../src/options.js';
 import { wrapEntries } from './esbuild/entries.js';
 import { importExternalPeers } from './esbuild/externals.js';
+import { unwrapDefaults } from './esbuild/interop.js';
 import { editOutputs } from './esbuild/outputs.js';
 
 const WHERE = 'the cjs-named/esbuild plugin';
@@ -19,6 +20,7 @@ export function cjsNamed(given?: Options): Plugin {
       if (!bundle || !isESM) return;
       const options = appOptions(absWorkingDir, given, WHERE);
       await wrapEntries(build, options);
+      if (options.interop === 'auto') unwrapDefaults(build);
       importExternalPeers(build);
       editOutputs(build, options);
     },

@@ -3,7 +3,9 @@
 
 import { isAbsolute, join, posix, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { Importer } from '../src/importers/importer.js';
+import { unloadablePackages } from '../src/checking/unloadable-packages.js';
+import type { Importer } from '../src/importers/importer.js';
+import { importerFor } from '../src/linking/import-edits.js';
 import { isBareSpecifier, NodeOutputs, type Output } from '../src/linking/node-output.js';
 import { TextEdit } from '../src/linking/text-edit.js';
 import { appOptions, checkOptions, type Options } from '../src/options.js';
@@ -14,12 +16,19 @@ interface Environment {
   fetchModule(id: string, importer: string): Promise<{ externalize?: string; type?: string }>;
 }
 
+interface EnvironmentOptions {
+  consumer?: string;
+  resolve?: { noExternal?: unknown };
+}
+
 type Edited = { code: string; map: null } | undefined;
 
 /** The part of Vite's `Plugin` that this one is, so that its types need no Vite. */
 export interface VitePlugin {
   name: string;
   enforce: 'post';
+  config(config: object): void;
+  configEnvironment(name: string, options: object): { resolve: { noExternal: string[] } } | undefined;
   configResolved(config: { root: string }): void;
   transform: { order: 'post'; handler(code: string, id: string): Promise<Edited> };
   renderChunk(code: string, chunk: { fileName: string }, output: { format: string; dir?: string | undefined }): Edited;
@@ -40,7 +49,8 @@ async function externalFiles(environment: Environment, importer: Importer, file:
 }
 
 export function cjsNamed(given?: Options): VitePlugin {
-  checkOptions(given, WHERE);
+  let options = checkOptions(given, WHERE);
+  let unloadable: string[] | undefined;
   let root = '';
   let outputs: NodeOutputs;
 
@@ -55,9 +65,21 @@ export function cjsNamed(given?: Options): VitePlugin {
   return {
     name: 'cjs-named:vite',
     enforce: 'post',
+    config(config: { root?: string }) {
+      root = resolve(config.root ?? '');
+      options = appOptions(root, given, WHERE);
+    },
+    configEnvironment(
+      name,
+      { consumer = name === 'client' ? 'client' : 'server', resolve: settings }: EnvironmentOptions,
+    ) {
+      if (consumer !== 'server' || settings?.noExternal === true || process.env.VITEST) return undefined;
+      unloadable ??= unloadablePackages(root, options);
+      return unloadable.length > 0 ? { resolve: { noExternal: unloadable } } : undefined;
+    },
     configResolved(config) {
       ({ root } = config);
-      outputs = new NodeOutputs(appOptions(root, given, WHERE), join(root, 'index.js'));
+      outputs = new NodeOutputs(options, join(root, 'index.js'));
     },
     transform: {
       order: 'post',
@@ -68,7 +90,7 @@ export function cjsNamed(given?: Options): VitePlugin {
         if (!isServed || process.env.VITEST || !/\b(?:import|export)\b/.test(text)) return undefined;
         const [file] = id.split('?');
         const path = isAbsolute(file) ? file : join(root, 'index.js');
-        const importer = new Importer(text);
+        const importer = importerFor(text, options);
         const files = await externalFiles(environment, importer, path);
         if (files.size === 0) return undefined;
         return linked({

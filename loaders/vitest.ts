@@ -1,14 +1,20 @@
 // 'cjs-named/vitest'. A test's own imports go through Vite and work already. Externalised dependencies are
 // imported by Node itself, so each worker gets the loader.
 
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
+import { unloadablePackages } from '../src/checking/unloadable-packages.js';
 import { appOptions, type Options } from '../src/options.js';
 
 declare const DIST_FOLDER: string;
 
 interface VitestConfig {
   root?: string;
-  test?: { globalSetup?: string | string[]; provide?: Record<string, unknown> };
+  test?: {
+    globalSetup?: string | string[];
+    provide?: Record<string, unknown>;
+    root?: string;
+    server?: { deps?: { inline?: (string | RegExp)[] | true } };
+  };
 }
 
 export interface VitestPlugin {
@@ -25,6 +31,15 @@ export function cjsNamed(given?: Options): VitestPlugin {
       config.test ??= {};
       config.test.globalSetup = [join(DIST_FOLDER, 'vitest-setup.mjs'), config.test.globalSetup ?? []].flat();
       config.test.provide = { ...config.test.provide, 'cjs-named': options };
+      // The loader mends the rest, but only Vite can import a stylesheet.
+      const inline = config.test.server?.deps?.inline ?? [];
+      const unloadable =
+        inline === true ? [] : unloadablePackages(resolve(config.test.root ?? config.root ?? ''), options, ['asset']);
+      if (inline === true || unloadable.length === 0) return;
+      config.test.server = {
+        ...config.test.server,
+        deps: { ...config.test.server?.deps, inline: [...inline, ...unloadable] },
+      };
     },
   };
 }

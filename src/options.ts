@@ -19,11 +19,14 @@ export interface ListingOptions {
 export interface Options extends ListingOptions {
   /**
    * With `'bundler'`, or for the listed packages, the default import of a module whose `__esModule` is true
-   * is its `exports.default`. Default: `'node'`, where it is always `module.exports`.
+   * is its `exports.default`. With `'auto'`, it is that only for an importer whose use of it needs that.
+   * Default: `'node'`, where it is always `module.exports`.
    */
-  interop?: 'node' | 'bundler' | readonly string[];
+  interop?: 'node' | 'bundler' | 'auto' | readonly string[];
   /** What importing an absent name gives. Default: `'error'`. */
   missing?: 'error' | 'undefined';
+  /** Whether a static import that Node refuses is tried as a bundler would. Default: true. */
+  repair?: boolean;
 }
 
 export type Rule = [expected: string, accepts: (value: unknown) => boolean];
@@ -36,11 +39,12 @@ const RULES: Record<keyof Options, Rule> = {
   evaluate: ['true, false or a list of package names', (value) => typeof value === 'boolean' || isNameList(value)],
   evaluateTimeout: ['a whole number of milliseconds above 0', (value) => Number.isInteger(value) && Number(value) > 0],
   interop: [
-    "'node', 'bundler' or a list of package names",
-    (value) => value === 'node' || value === 'bundler' || isNameList(value),
+    "'node', 'bundler', 'auto' or a list of package names",
+    (value) => value === 'node' || value === 'bundler' || value === 'auto' || isNameList(value),
   ],
   missing: ["'error' or 'undefined'", (value) => value === 'error' || value === 'undefined'],
   nodeEnv: ['a string', (value) => typeof value === 'string'],
+  repair: ['true or false', (value) => typeof value === 'boolean'],
 };
 
 const optionError = (message: string): Error => codedError('ERR_CJS_NAMED_OPTION', message, TypeError);

@@ -5,7 +5,8 @@
 
 import { readFileSync } from 'node:fs';
 import Module, { type LoadFnOutput, type LoadHook, type ResolveFnOutput, type ResolveHook } from 'node:module';
-import { Hooks, hooksURL, type Settings } from './hooks.js';
+import type { Resolving } from '../../src/linking/stars.js';
+import { Hooks, hooksURL, rethrowUnlessExpected, type Settings } from './hooks.js';
 import { stayingAwake } from './hooks-thread.js';
 
 export interface ThreadSettings extends Settings {
@@ -46,9 +47,16 @@ class ThreadHooks {
     }
     const own = hooks.resolveOwn(specifier, parentURL);
     if (own) return 'url' in own ? own : nextResolve(specifier, { ...context, ...own });
-    const resolved = hooks.resolvedEarly(specifier, parentURL) ?? (await nextResolve(specifier, context));
-    const work = this.isRelieved ? undefined : hooks.link(specifier, parentURL, resolved);
-    if (!work) return resolved;
+    if (this.isRelieved) return nextResolve(specifier, context);
+    let work: Resolving<ResolveFnOutput>;
+    try {
+      const resolved = hooks.resolvedEarly(specifier, parentURL) ?? (await nextResolve(specifier, context));
+      const linking = hooks.link(specifier, parentURL, resolved);
+      if (!linking) return resolved;
+      work = linking;
+    } catch (error) {
+      work = hooks.repair(specifier, parentURL, error);
+    }
     let step = stayingAwake(() => work.next());
     while (!step.done) {
       const [asked, from] = step.value;
@@ -108,7 +116,7 @@ class ThreadHooks {
     };
     if (!generated) return hooks.loadKnown(url) ?? loadReal(url, context);
     const needed = hooks.loadNeededBy(generated, context);
-    if (needed) await loadReal(...needed);
+    if (needed) await loadReal(...needed).catch((error) => rethrowUnlessExpected(generated, error));
     return stayingAwake(() => hooks.loadGenerated(generated));
   };
 }

@@ -39,6 +39,18 @@ const OWN_FORMAT = 'cjs-named';
 /** The module that `module.register` is given. */
 export const hooksURL = (): URL => pathToFileURL(join(DIST_FOLDER, 'hooks.mjs'));
 
+const MENDABLE_ERRORS: unknown[] = ['ERR_MODULE_NOT_FOUND', 'ERR_UNSUPPORTED_DIR_IMPORT'];
+
+/** Lets an error of a load come through, unless it is the one for which a generated module has a repair. */
+export function rethrowUnlessExpected(generated: Generated, error: unknown): void {
+  if (
+    !generated.expectsRefusal ||
+    !/^ERR_IMPORT_(?:ATTRIBUTE|ASSERTION_TYPE)_MISSING$/.test(String((error as { code?: string }).code))
+  )
+    throw error;
+  generated.wasRefused = true;
+}
+
 const answerWith = (resolved: Resolved): ResolveFnOutput => ({ ...resolved, shortCircuit: true });
 
 export class Hooks {
@@ -57,6 +69,7 @@ export class Hooks {
   configure({ options, evalText }: Settings): void {
     this.settings.options = options;
     this.graph.evalText = evalText;
+    this.graph.followsDefaults = options.interop === 'auto';
   }
 
   /** Answers for what a generated module imports; or gives the importer from which the next hook is to resolve it. */
@@ -94,14 +107,31 @@ export class Hooks {
     if (parentURL === undefined) graph.noteEntry(resolved.url);
     if (parentURL === undefined || resolved.format === 'builtin' || resolved.importAttributes?.type) return undefined;
     const edge = graph.noteRequest(parentURL, specifier, resolved);
-    const mayNeedUs = mayBeCommonJS(resolved) || (edge.target.origin !== edge && graph.mayHaveStars(edge.target));
+    const mayNeedUs =
+      mayBeCommonJS(resolved) ||
+      resolved.format === 'json' ||
+      (edge.target.origin !== edge && graph.mayHaveStars(edge.target));
     return mayNeedUs ? this.linkEdge(edge, resolved) : undefined;
+  }
+
+  private loadLinker(): Linker {
+    this.linker ??= new (loadPart('linker').Linker)(this.graph, this.settings, this.isSync ? '' : 't');
+    return this.linker;
+  }
+
+  /** The work for an import that the next hook has refused. It throws that error, unless a second try succeeds. */
+  *repair(specifier: string, parentURL: string | undefined, error: unknown): Resolving<ResolveFnOutput> {
+    const isMendable =
+      parentURL !== undefined && MENDABLE_ERRORS.includes((error as { code?: string } | undefined)?.code);
+    const resolved = isMendable ? yield* this.loadLinker().repairs.complete(specifier, parentURL) : undefined;
+    if (!resolved) throw error;
+    const work = this.link(specifier, parentURL, resolved);
+    return work ? yield* work : answerWith(resolved);
   }
 
   private *linkEdge(edge: Edge, resolved: ResolveFnOutput): Resolving<ResolveFnOutput> {
     try {
-      this.linker ??= new (loadPart('linker').Linker)(this.graph, this.settings, this.isSync ? '' : 't');
-      const link = yield* this.linker.link(edge);
+      const link = yield* this.loadLinker().link(edge);
       return link ? this.answerFor(link, edge) : answerWith(resolved);
     } catch (error) {
       debug?.(`${JSON.stringify(edge.specifier)} in ${edge.parent.url}: left to Node after ${error}`);
@@ -123,8 +153,11 @@ export class Hooks {
   }
 
   /** The real module that has to be loaded before the text of a generated one can be made. */
-  loadNeededBy({ needsLoad, edge }: Generated, context: LoadHookContext): [string, LoadHookContext] | undefined {
-    if (!needsLoad || edge.target.format !== undefined) return undefined;
+  loadNeededBy(
+    { needsLoad, expectsRefusal, edge }: Generated,
+    context: LoadHookContext,
+  ): [string, LoadHookContext] | undefined {
+    if (!needsLoad || (edge.target.format !== undefined && !expectsRefusal)) return undefined;
     const { type: _ours, ...importAttributes } = context.importAttributes ?? {};
     const { url, format } = edge.resolved;
     return [url, { ...context, format, importAttributes: edge.resolved.importAttributes ?? importAttributes }];

@@ -2,11 +2,12 @@
 
 import Module, { type LoadHookSync, type ModuleHooks, type ResolveFnOutput, type ResolveHookSync } from 'node:module';
 import { types } from 'node:util';
+import type { Resolving } from '../../src/linking/stars.js';
 import type { ListedName } from '../../src/listing/listing.js';
 import { nodeHas } from '../../src/node-versions.js';
 import { loadPart } from '../../src/parts.js';
 import { evalText } from '../../src/platform/eval-text.js';
-import { Hooks, type Settings } from './hooks.js';
+import { Hooks, rethrowUnlessExpected, type Settings } from './hooks.js';
 
 const PROBE = 'cjs-named:probe';
 
@@ -37,9 +38,14 @@ const resolve: ResolveHookSync = (specifier, context, nextResolve) => {
   if (isLookup) return nextResolve(specifier, context);
   const own = hooks.resolveOwn(specifier, parentURL);
   if (own) return 'url' in own ? own : nextResolve(specifier, { ...context, ...own });
-  const resolved = hooks.resolvedEarly(specifier, parentURL) ?? hooks.realAnswer(nextResolve(specifier, context));
-  const work = hooks.link(specifier, parentURL, resolved);
-  if (!work) return resolved;
+  let work: Resolving<ResolveFnOutput> | undefined;
+  try {
+    const resolved = hooks.resolvedEarly(specifier, parentURL) ?? hooks.realAnswer(nextResolve(specifier, context));
+    work = hooks.link(specifier, parentURL, resolved);
+    if (!work) return resolved;
+  } catch (error) {
+    work = hooks.repair(specifier, parentURL, error);
+  }
   hooks.graph.evalText ??= evalText();
   let step = work.next();
   while (!step.done) {
@@ -63,7 +69,11 @@ const load: LoadHookSync = (url, context, nextLoad) => {
   const generated = hooks.generatedAt(url, context);
   if (!generated) return hooks.loadKnown(url) ?? hooks.noteLoaded(url, nextLoad(url, context));
   const needed = hooks.loadNeededBy(generated, context);
-  if (needed) hooks.keepEarlyLoad(needed[0], hooks.noteLoaded(needed[0], nextLoad(...needed)));
+  try {
+    if (needed) hooks.keepEarlyLoad(needed[0], hooks.noteLoaded(needed[0], nextLoad(...needed)));
+  } catch (error) {
+    rethrowUnlessExpected(generated, error);
+  }
   return hooks.loadGenerated(generated);
 };
 

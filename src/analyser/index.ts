@@ -161,6 +161,7 @@ function analyse(path: string): Analysis {
     names,
     complete,
     isFinished,
+    mayBeFunction: values.some((value) => !(value instanceof Obj) || value instanceof Fn),
     inherits: !objects.every(hasSharedPrototype) || values.some((value) => typeof value === 'string'),
     isEmpty: complete && names.length === 0 && values.every(isPlain),
   };

@@ -1,16 +1,17 @@
-// cjs-named check <entry…>
+// cjs-named check [entry|folder…]
 
-import { pathToFileURL } from 'node:url';
-import { nearestName } from '../generated/nearest-name.js';
-import { type Request, scanLeniently } from '../importers/scan.js';
+import { adviceFor } from '../checking/advice.js';
+import { entriesOf } from '../checking/entries.js';
+import { ModuleExports } from '../checking/module-exports.js';
+import { type FileLinks, linksOf, type RefusalKind, SCRIPT_PATH } from '../checking/refusals.js';
+import type { Request } from '../importers/scan.js';
 import { lineFinder } from '../lines.js';
 import { Files } from '../listing/files.js';
-import { existingFile, listExports } from '../listing/index.js';
-import { nodeNames, nodeStarNames } from '../listing/node-names.js';
+import { listExports } from '../listing/index.js';
 import type { Options } from '../options.js';
 import { isInNodeModules } from '../packages.js';
 import { requireCalls } from '../require-calls.js';
-import { nodeSees } from './plain-node.js';
+import { confirmed } from './plain-node.js';
 import { count, Progress, paint, shownName, shownPath } from './terminal.js';
 
 interface Place {
@@ -22,23 +23,22 @@ interface Place {
 export interface Report {
   /** How many files were read. */
   files: number;
-  problems: (Place & { name: string; fix: string })[];
+  /** `name` is empty where the whole import is refused. */
+  problems: (Place & { kind: RefusalKind; name: string; fix: string })[];
+  /** Default imports that link, and then fail when they are used. */
+  warnings: (Place & { fix: string })[];
   /** Static imports that lead to no file, and so were not checked. */
   unresolved: Place[];
 }
 
-const SCRIPT = /(?:\.[cm]?[jt]sx?|[\\/][^.\\/]*)$/;
-
-function suggestion(name: string, names: string[]): string {
-  const nearest = nearestName(name, names);
-  return nearest === undefined ? '' : `Did you mean '${nearest}'?`;
-}
+const DOUBLE_DEFAULT =
+  'The default import is module.exports, and what it is used as lies at its .default. Read that, or set "interop": "auto".';
 
 class Walk {
-  readonly report: Report = { files: 0, problems: [], unresolved: [] };
+  readonly report: Report = { files: 0, problems: [], warnings: [], unresolved: [] };
   private readonly files = new Files();
+  private readonly exports = new ModuleExports(this.files);
   private readonly options: Options;
-  private readonly judges = new Map<string, (name: string) => Promise<boolean>>();
 
   constructor(options: Options) {
     this.options = options;
@@ -50,7 +50,8 @@ class Walk {
     try {
       for (const path of queue) {
         progress.update(`Checked ${this.report.files} of ${queue.size} files found so far`);
-        for (const target of await this.visit(path)) if (SCRIPT.test(target)) queue.add(target);
+        for (const target of await this.visit(path))
+          if (SCRIPT_PATH.test(target) && !target.startsWith('node:')) queue.add(target);
         this.report.files++;
       }
     } finally {
@@ -59,80 +60,70 @@ class Walk {
   }
 
   /** Checks one file's imports, and returns the files that it leads to. */
-  private async visit(path: string): Promise<string[]> {
-    const facts = this.files.facts(path);
-    if (facts.format === 'unreadable' && !/x$/.test(path))
-      throw Object.assign(facts.error, { message: `${facts.error.message} in ${path}` });
-    const text = this.files.text(path);
+  private async visit(file: string): Promise<string[]> {
+    const facts = this.files.facts(file);
+    if (facts.format === 'unreadable' && !file.endsWith('x'))
+      throw Object.assign(facts.error, { message: `${facts.error.message} in ${file}` });
+    const text = this.files.text(file);
     const lineAt = lineFinder(text);
-    const isScript = facts.format === 'commonjs';
-    const targets =
-      isScript && !isInNodeModules(path)
-        ? requireCalls(text).map(({ specifier }) => specifier && this.files.resolve(specifier, path))
-        : [];
-    for (const request of scanLeniently(text).requests) {
-      const { specifier } = request;
-      if (specifier === undefined || /^(?!file:)\w{2,}:/.test(specifier)) continue;
-      const target = this.files.resolve(specifier, path, 'import');
-      targets.push(target);
-      if (target === undefined && !request.isDynamic)
-        this.report.unresolved.push({ file: path, line: lineAt(request.start), specifier });
-      else if (target !== undefined && SCRIPT.test(target))
-        await this.checkNames(request, target, (position) => ({ file: path, line: lineAt(position), specifier }));
+    const placeOf = (request: Request, position = request.start): Place => ({
+      file,
+      line: lineAt(position),
+      specifier: request.specifier as string,
+    });
+    const links = linksOf(file, this.exports);
+    for (const refusal of await confirmed(links.refusals, this.exports)) {
+      const { kind, request, imported } = refusal;
+      const fix = adviceFor(refusal, this.exports, this.options);
+      this.report.problems.push({ ...placeOf(request, imported?.position), kind, name: imported?.name ?? '', fix });
     }
-    return targets.filter((target): target is string => !!target && !target.startsWith('node:'));
+    this.report.unresolved.push(...links.unresolved.map((request) => placeOf(request)));
+    this.report.warnings.push(
+      ...this.doubleDefaults(file, links).map((request) => ({ ...placeOf(request), fix: DOUBLE_DEFAULT })),
+    );
+
+    const calls = facts.format === 'commonjs' && !isInNodeModules(file) ? requireCalls(text) : [];
+    const required = calls.flatMap(({ specifier }) => (specifier && this.files.resolve(specifier, file)) || []);
+    return [...required, ...links.targets.map(([, target]) => target)];
   }
 
-  private judgeOf(target: string): (name: string) => Promise<boolean> {
-    const { format } = this.files.facts(target);
-    if (format === 'commonjs') return nodeSees(target, nodeNames(target, this.files));
-    // TypeScript's exports include types, and a text that cannot be lexed is reported when it is visited.
-    if (format !== 'module' || !/\.m?js$/.test(target)) return async () => true;
-    const url = pathToFileURL(target).href;
-    const names = nodeStarNames([url], url, this.files);
-    return async (name) => names.has(name);
-  }
-
-  private async checkNames({ names }: Request, target: string, placeAt: (position: number) => Place): Promise<void> {
-    for (const { name, position } of names) {
-      if (!this.judges.has(target)) this.judges.set(target, this.judgeOf(target));
-      if (await this.judges.get(target)?.(name)) continue;
-      const place = placeAt(position);
-      this.report.problems.push({ ...place, name, fix: this.fixFor(name, target, place) });
-    }
-  }
-
-  private fixFor(name: string, target: string, { specifier, file }: Place): string {
-    const listing = listExports(target, { ...this.options, evaluate: false });
-    const names = listing.names.map((entry) => entry.name);
-    if (listing.complete && !listing.inherits && !names.includes(name))
-      return `The module has no such name. ${suggestion(name, names)}`.trim();
-    const loader = 'run Node with --import cjs-named/register';
-    if (listing.format === 'module')
-      return `It can only come from CommonJS through export *. Import that module's default, or ${loader}.`;
-    if (isInNodeModules(file)) return `This import is inside a dependency: ${loader}.`;
-    const key = /^[\w$]+$/.test(name) ? name : `${JSON.stringify(name)}: value`;
-    return `Write: import pkg from ${JSON.stringify(specifier)}; const { ${key} } = pkg; or ${loader}.`;
+  private doubleDefaults(file: string, { targets }: FileLinks): Request[] {
+    const isDouble = ([request, target]: FileLinks['targets'][0]): boolean => {
+      if (target.startsWith('node:') || !SCRIPT_PATH.test(target) || this.files.facts(target).format !== 'commonjs')
+        return false;
+      const use = this.exports.importerAt(file).defaultUseOf(request);
+      if (!use) return false;
+      const listing = listExports(target, { ...this.options, evaluate: false });
+      const has = (name: string): boolean => listing.names.some((entry) => entry.name === name);
+      if (!has('__esModule') || !has('default') || listing.mayBeFunction) return false;
+      return (
+        use.isCalled ||
+        use.isElementType ||
+        (listing.complete && use.members.some((name) => !has(name) && !(name in {})))
+      );
+    };
+    return targets.filter(isDouble).map(([request]) => request);
   }
 }
 
-export async function check(entries: string[], options: Options): Promise<Report> {
+export async function check(paths: string[], options: Options): Promise<Report> {
   const walk = new Walk(options);
-  await walk.run(entries.map(existingFile));
+  await walk.run(entriesOf(paths.length > 0 ? paths : ['.']));
   return walk.report;
 }
 
-export function formatReport({ files, problems, unresolved }: Report): string {
+export function formatReport({ files, problems, warnings, unresolved }: Report): string {
   const at = ({ file, line }: Place): string => paint('bold', `${shownPath(file)}:${line}`);
+  const from = ({ specifier }: Place): string => JSON.stringify(specifier);
   const lines = [
-    ...unresolved.map(
-      (place) =>
-        `${at(place)} ${paint('yellow', 'not checked:')} ${JSON.stringify(place.specifier)} cannot be resolved`,
+    ...unresolved.map((place) => `${at(place)} ${paint('yellow', 'not checked:')} ${from(place)} cannot be resolved`),
+    ...warnings.map(
+      (place) => `${at(place)} ${paint('yellow', 'warning:')} a double default in ${from(place)}\n  ${place.fix}`,
     ),
-    ...problems.map(
-      (problem) =>
-        `${at(problem)} ${paint('red', 'refused:')} ${shownName(problem.name)} from ${JSON.stringify(problem.specifier)}\n  ${problem.fix}`,
-    ),
+    ...problems.map((place) => {
+      const name = /^(?:commonjs|absent|ambiguous)$/.test(place.kind) ? `${shownName(place.name)} from ` : '';
+      return `${at(place)} ${paint('red', 'refused:')} ${name}${from(place)}\n  ${place.fix}`;
+    }),
   ];
   const verdict =
     problems.length > 0

@@ -5,9 +5,11 @@ import { parseArgs } from 'node:util';
 import { codedError, messageOf } from '../errors.js';
 import { writeAtomically } from '../listing/cache.js';
 import { existingFile } from '../listing/index.js';
-import { appOptions } from '../options.js';
+import { appOptions, type Options } from '../options.js';
 import { createESMStub } from '../stubs.js';
+import { annotate, formatAnnotations } from './annotate.js';
 import { check, formatReport } from './check.js';
+import { fix, formatFixes } from './fix.js';
 import { findModule, formatInspection, inspect } from './inspect.js';
 import { paint, shownPath } from './terminal.js';
 
@@ -17,18 +19,22 @@ const HELP = `Usage: cjs-named <command> [options]
 
 Commands:
   inspect <file|package>   List each name: where it is, what found it, and whether plain Node sees it
-  check <entry...>         List each named import that plain Node would refuse, without running anything
+  check [entry|folder...]  List each import that plain Node would refuse, without running anything
+  fix <entry|folder...>    Rewrite your own files so that plain Node links their imports
+  annotate <file|package...>  Add to CommonJS the dead code from which plain Node learns its names
   stub <file|package>      Print an ES module that wraps a CommonJS entry
 
 Options:
   --json                   Print the result as JSON
   -o, --output <file>      stub: write the module to this file
-  --evaluate               inspect: run the module in a child process where its text does not tell all
+  --dry-run                fix: print a diff, and write nothing
+  --check                  annotate: write nothing, and fail if a hint is missing or stale
+  --evaluate               inspect, annotate: run the module in a child process where its text does not tell all
   --no-evaluate            stub: never do that
   -h, --help               Print this help
   -v, --version            Print the version
 
-Exit codes: 0 done; 1 an import would be refused, or the command failed; 2 wrong usage
+Exit codes: 0 done; 1 an import would be refused, a hint is stale, or the command failed; 2 wrong usage
 `;
 
 const FLAGS = {
@@ -36,6 +42,8 @@ const FLAGS = {
   output: { type: 'string', short: 'o' },
   evaluate: { type: 'boolean' },
   'no-evaluate': { type: 'boolean' },
+  'dry-run': { type: 'boolean' },
+  check: { type: 'boolean' },
   help: { type: 'boolean', short: 'h' },
   version: { type: 'boolean', short: 'v' },
 } as const;
@@ -64,35 +72,86 @@ function findsSameFile(path: string, entry: string): boolean {
   }
 }
 
+interface Command {
+  takes: string;
+  least: number;
+  most: number;
+  flags: string[];
+  perform(
+    targets: string[],
+    options: Options,
+    flags: { output?: string; evaluate?: boolean; 'dry-run'?: boolean; check?: boolean },
+  ): Promise<Outcome>;
+}
+
+const ONE_MODULE = { takes: 'one file or package', least: 1, most: 1 };
+const ANY_NUMBER = Number.POSITIVE_INFINITY;
+
+const COMMANDS: Record<string, Command> = {
+  inspect: {
+    ...ONE_MODULE,
+    flags: ['evaluate'],
+    async perform([target], options) {
+      const inspection = await inspect(target, options);
+      return [inspection, formatInspection(inspection)];
+    },
+  },
+  check: {
+    takes: 'files or folders',
+    least: 0,
+    most: ANY_NUMBER,
+    flags: [],
+    async perform(targets, options) {
+      const report = await check(targets, options);
+      return [report, formatReport(report), report.problems.length > 0 ? 1 : 0];
+    },
+  },
+  fix: {
+    takes: 'one or more files or folders',
+    least: 1,
+    most: ANY_NUMBER,
+    flags: ['dry-run'],
+    async perform(targets, options, { 'dry-run': isDryRun = false }) {
+      const report = await fix(targets, options, isDryRun);
+      return [report, formatFixes(report, isDryRun), report.left.length + report.errors.length > 0 ? 1 : 0];
+    },
+  },
+  annotate: {
+    takes: 'one or more files or packages',
+    least: 1,
+    most: ANY_NUMBER,
+    flags: ['check', 'evaluate'],
+    async perform(targets, options, flags) {
+      const report = annotate(targets, options, !!flags.check);
+      const hasFailed = report.errors.length > 0 || report.files.some(({ status }) => status === 'stale');
+      return [report, formatAnnotations(report), hasFailed ? 1 : 0];
+    },
+  },
+  stub: {
+    ...ONE_MODULE,
+    flags: ['output', 'evaluate'],
+    perform: ([target], _, { output, evaluate }) => stub(target, output, evaluate),
+  },
+};
+
 async function run(args: string[]): Promise<[output: string, exitCode?: number]> {
   const { values, positionals } = parseArgs({ args, options: FLAGS, allowPositionals: true });
   const [command, ...targets] = positionals;
   const [version] = BUILD_ID.split('+');
   if (values.help) return [HELP];
   if (values.version) return [`${values.json ? JSON.stringify({ version }) : version}\n`];
-  if (!['inspect', 'check', 'stub'].includes(command))
+  if (!Object.hasOwn(COMMANDS, command ?? ''))
     throw codedError(USAGE, command ? `Unknown command '${command}'` : 'No command is given');
-  if (targets.length === 0 || (targets.length > 1 && command !== 'check')) {
-    throw codedError(
-      USAGE,
-      `${command} takes ${command === 'check' ? 'one or more entry files' : 'one file or package'}`,
-    );
-  }
-  if (values.output !== undefined && command !== 'stub') throw codedError(USAGE, '--output is only for stub');
-  if (values.evaluate && command === 'check')
-    throw codedError(USAGE, 'check never runs a module, so it takes no --evaluate');
+  const { takes, least, most, flags, perform } = COMMANDS[command];
+  if (targets.length < least || targets.length > most) throw codedError(USAGE, `${command} takes ${takes}`);
+  const stray = Object.keys(values).find((flag) => !['json', 'no-evaluate', ...flags].includes(flag));
+  if (stray !== undefined) throw codedError(USAGE, `${command} takes no --${stray}`);
 
   const evaluate = values['no-evaluate'] ? false : values.evaluate;
-  const options = appOptions(process.cwd(), { evaluate }, 'the command line');
-  let outcome: Outcome;
-  if (command === 'stub') outcome = await stub(targets[0], values.output, evaluate);
-  else if (command === 'inspect') {
-    const inspection = await inspect(targets[0], options);
-    outcome = [inspection, formatInspection(inspection)];
-  } else {
-    const report = await check(targets, options);
-    outcome = [report, formatReport(report), report.problems.length > 0 ? 1 : 0];
-  }
+  const outcome = await perform(targets, appOptions(process.cwd(), { evaluate }, 'the command line'), {
+    ...values,
+    evaluate,
+  });
   return [values.json ? `${JSON.stringify(outcome[0], null, 2)}\n` : outcome[1], outcome[2]];
 }
 

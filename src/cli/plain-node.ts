@@ -1,6 +1,8 @@
 // Whether the running Node, without our loader, links a name of a CommonJS module.
 
 import { pathToFileURL } from 'node:url';
+import type { ModuleExports } from '../checking/module-exports.js';
+import type { Refusal } from '../checking/refusals.js';
 import type { NodeNames } from '../listing/node-names.js';
 import { nodeHas } from '../node-versions.js';
 
@@ -18,4 +20,15 @@ async function links(path: string, name: string): Promise<boolean> {
 export function nodeSees(path: string, { certain, doubtful }: NodeNames): (name: string) => Promise<boolean> {
   const known = new Set(['default', ...certain, ...(nodeHas('moduleExportsKey') ? ['module.exports'] : [])]);
   return async (name) => known.has(name) || (doubtful.includes(name) && links(path, name));
+}
+
+/** The refusals that the running Node really has: its lexer may find a name that another Node's does not. */
+export async function confirmed(refusals: Refusal[], exports: ModuleExports): Promise<Refusal[]> {
+  const real: Refusal[] = [];
+  for (const refusal of refusals) {
+    const { kind, target = '', imported } = refusal;
+    if (kind !== 'commonjs' || !(await nodeSees(target, exports.nodeNamesOf(target))(imported?.name as string)))
+      real.push(refusal);
+  }
+  return real;
 }

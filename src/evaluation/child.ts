@@ -3,6 +3,7 @@
 import { writeSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
+import { loadedNames } from '../generated/loaded-names.js';
 import { REPORT_DESCRIPTOR, type Report, type Task } from './report.js';
 
 const { path, simulatesBrowser }: Task = JSON.parse(process.argv.splice(2)[0]);
@@ -63,7 +64,14 @@ try {
   const names = isObject ? Object.keys(exported).filter((name) => name.isWellFormed()) : [];
   if (isObject && !names.includes('__esModule') && Object.hasOwn(exported, '__esModule')) names.push('__esModule');
   const isEmpty = isObject && names.length === 0 && Object.getPrototypeOf(exported) === Object.prototype;
-  finish({ outcome: 'loaded', names, isEmpty, files: Object.keys(load.cache).filter((file) => !earlier.has(file)) });
+  const working = loadedNames(exported).flatMap(({ name, mayWork }) => (mayWork ? [name] : []));
+  finish({
+    outcome: 'loaded',
+    names,
+    working,
+    isEmpty,
+    files: Object.keys(load.cache).filter((file) => !earlier.has(file)),
+  });
 } catch (error) {
   finish({ outcome: 'threw', message: String(error).split('\n')[0] });
 }

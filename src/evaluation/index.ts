@@ -75,10 +75,11 @@ export function withEvaluation(listing: Listing, path: string, files: Files, lim
       // An entry of require.cache need not be a file.
     }
   }
+  const working = new Set(report.working);
   const known = new Set(listing.names.map(({ name }) => name));
   const added = report.names
     .filter((name) => !known.has(name))
-    .map((name) => ({ name, source: 'evaluation' as const, mayWork: true }));
+    .map((name) => ({ name, source: 'evaluation' as const, mayWork: working.has(name) || undefined }));
   return {
     ...listing,
     names: [...listing.names, ...added],

@@ -6,7 +6,7 @@ export interface Task {
 
 /** What it answers, on file descriptor 3. */
 export type Report =
-  | { outcome: 'loaded'; names: string[]; isEmpty: boolean; files: string[] }
+  | { outcome: 'loaded'; names: string[]; working: string[]; isEmpty: boolean; files: string[] }
   | { outcome: 'threw'; message: string }
   | { outcome: 'no-browser' };
 

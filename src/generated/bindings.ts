@@ -4,7 +4,7 @@ import Module from 'node:module';
 import { fileURLToPath } from 'node:url';
 import { throwAtImport } from './import-error.js';
 import { type Asker, missingExportMessage } from './missing-export.js';
-import { type Host, READINGS, type Reading, readExport } from './read-export.js';
+import { type Host, type Reading, readExport, strengthOf } from './read-export.js';
 
 /** The default export of a module that owns bindings. */
 type Setter = (index: number, value: unknown) => void;
@@ -48,7 +48,7 @@ function bindingOf([set, index, name, , sources]: Wish): Binding {
 
 /** Returns whether the module has the name. A value is read once; a stronger reading may run a getter later. */
 function fill(binding: Binding, host: Host, name: string, reading: Reading): boolean {
-  const strength = READINGS.indexOf(reading);
+  const strength = strengthOf(reading);
   if (binding.isRead || strength <= binding.strength) return true;
   const found = readExport(host, name, reading);
   if (!found) return false;

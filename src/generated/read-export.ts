@@ -1,5 +1,6 @@
 // Reads one name of a CommonJS module that has run.
 
+import { defaultFor } from './default-interop.js';
 import { doesWork } from './getters.js';
 
 /**
@@ -11,9 +12,14 @@ import { doesWork } from './getters.js';
  * optional  imported in braces, and may be unset
  * required  imported in braces, and has to exist
  * interop   the default, by a bundler's rule
+ * auto:…    the default that one importer's use needs; that use follows as JSON
  */
-export const READINGS = ['listed', 'spread', 'spelled', 'optional', 'required', 'interop'] as const;
-export type Reading = (typeof READINGS)[number];
+const READINGS = ['listed', 'spread', 'spelled', 'optional', 'required', 'interop'] as const;
+export type Reading = (typeof READINGS)[number] | `auto:${string}`;
+
+export const isAuto = (reading: Reading): reading is `auto:${string}` => reading.startsWith('auto:');
+
+export const strengthOf = (reading: Reading): number => READINGS.indexOf(isAuto(reading) ? 'interop' : reading);
 
 /** The host's own namespace for a module. */
 export type Host = Record<string, unknown>;
@@ -66,6 +72,7 @@ export function readExport(host: Host, name: string, reading: Reading): Found | 
   const exported = Object(host.default) as Host;
   if (name === 'module.exports') return { value: host.default };
   if (reading === 'interop') return { value: exported.__esModule ? exported.default : host.default };
+  if (isAuto(reading)) return { value: defaultFor(host.default, JSON.parse(reading.slice('auto:'.length))) };
   if (name in host) return { value: host[name] };
   try {
     return read(exported, name, reading);

@@ -1,6 +1,8 @@
 // What one module's text imports and exports, and what it does with the namespaces that it gets.
 
+import type { DefaultUse } from '../generated/default-interop.js';
 import { withoutTypes } from '../platform/type-stripping.js';
+import { defaultUses } from './default-uses.js';
 import { type NamespaceUse, namespaceUses, noUse, PASSED_ON, takesNamespace } from './namespace-uses.js';
 import { type Exported, type Request, scanLeniently } from './scan.js';
 
@@ -28,9 +30,12 @@ export class Importer {
   private readonly bySpecifier = new Map<string | undefined, Request[]>();
   /** Kept only until the uses of its namespaces are known. */
   private text: string | undefined;
+  private readonly defaults: (() => Map<Request, DefaultUse>) | undefined;
+  private knownDefaults: Map<Request, DefaultUse> | undefined;
   private uses: Map<Request, NamespaceUse> | undefined;
 
-  constructor(text: string, language: Language = 'javascript') {
+  /** `followsDefaults`: `defaultUseOf` will be asked. */
+  constructor(text: string, language: Language = 'javascript', followsDefaults = false) {
     const { requests, exports, isExact } = scanLeniently(text);
     this.requests = requests;
     this.exportNames = new Set(exports.map(({ name }) => name));
@@ -39,6 +44,7 @@ export class Importer {
     this.language = language;
     this.mayLookUp = MAY_LOOK_UP.test(text);
     this.text = requests.some(takesNamespace) ? text : undefined;
+    this.defaults = followsDefaults ? () => defaultUses(this.asJavaScript(text), requests) : undefined;
     for (const request of requests) {
       const same = this.bySpecifier.get(request.specifier);
       if (same) same.push(request);
@@ -65,12 +71,26 @@ export class Importer {
     return !this.exports.some(({ from, local }) => from === specifier && local === name);
   }
 
+  private asJavaScript(text: string): string {
+    return this.language === 'stripped' || this.language === 'uncompiled' ? withoutTypes(text) : text;
+  }
+
+  /** Nothing, unless the use of a request's default import could fail on `module.exports`. */
+  defaultUseOf(request: Request): DefaultUse | undefined {
+    if (!request.names.some(({ name }) => name === 'default')) return undefined;
+    try {
+      this.knownDefaults ??= this.defaults?.();
+    } catch {
+      this.knownDefaults = new Map();
+    }
+    return this.knownDefaults?.get(request);
+  }
+
   useOf(request: Request): NamespaceUse {
     if (!takesNamespace(request)) return noUse();
     if (this.text !== undefined) {
-      const hasTypes = this.language === 'stripped' || this.language === 'uncompiled';
       try {
-        this.uses = namespaceUses(hasTypes ? withoutTypes(this.text) : this.text, this.requests);
+        this.uses = namespaceUses(this.asJavaScript(this.text), this.requests);
       } catch {
         // JSX, for one, may be beyond the lexer.
       }

@@ -260,7 +260,7 @@ class Trace {
 }
 
 /** The reads of an imported variable, other than in the statements that import. */
-const readsOutside = (requests: Request[], variables: Variables, name: string): Token[] =>
+export const readsOutside = (requests: Request[], variables: Variables, name: string): Token[] =>
   variables
     .readsOfImport(name)
     .filter(

@@ -8,6 +8,8 @@ export interface ImportedName {
   /** The variable that it is imported into, or the name under which it is exported again. */
   alias: string;
   position: number;
+  /** The end of its alias. */
+  end: number;
 }
 
 /** One `import … from`, `export … from` or `import()`. */
@@ -23,6 +25,8 @@ export interface Request {
   names: ImportedName[];
   /** The `x` of `* as x`. */
   namespace: string | undefined;
+  /** TypeScript's `import type` or `export type` */
+  isTypeOnly: boolean;
   /** `export * from` */
   isStar: boolean;
   /** The whole statement or call. */
@@ -71,17 +75,24 @@ function readClause(request: Request, text: string): void {
   );
   tokens.pop();
   if (tokens.length > 1 && /^(?:type|defer)$/.test(tokens[0][0]) && tokens[1][0] !== ',') {
-    if (tokens.shift()?.[0] === 'type') return;
+    request.isTypeOnly = tokens.shift()?.[0] === 'type';
+    if (request.isTypeOnly) return;
   }
   let inBraces = false;
   let item: RegExpExecArray[] = [];
   const endItem = (): void => {
     const [first] = item;
+    const last = item[item.length - 1];
     // An even number of words is TypeScript's `type A` or `type A as B`.
     if (item.length % 2 === 1) {
       const name = inBraces ? tokenValue(first[0]) : 'default';
       if (first[0] !== '*')
-        request.names.push({ name, alias: tokenValue(item[item.length - 1][0]), position: clauseStart + first.index });
+        request.names.push({
+          name,
+          alias: tokenValue(last[0]),
+          position: clauseStart + first.index,
+          end: clauseStart + last.index + last[0].length,
+        });
       else if (item.length === 1) request.isStar = true;
       else request.namespace = tokenValue(item[2][0]);
     }
@@ -102,7 +113,14 @@ type Place = Pick<
 >;
 
 function requestAt(place: Place, text: string): Request {
-  const request = { ...place, isExport: text[place.start] === 'e', names: [], namespace: undefined, isStar: false };
+  const request = {
+    ...place,
+    isExport: text[place.start] === 'e',
+    names: [],
+    namespace: undefined,
+    isStar: false,
+    isTypeOnly: false,
+  };
   if (!place.isDynamic) readClause(request, text);
   return request;
 }

@@ -1,7 +1,7 @@
 // The names that a facade of the loader adds.
 
 import type { Asker } from '../generated/missing-export.js';
-import { READINGS, type Reading } from '../generated/read-export.js';
+import { isAuto, type Reading, strengthOf } from '../generated/read-export.js';
 import type { ListedName } from '../listing/listing.js';
 import type { Source } from './stars.js';
 
@@ -29,7 +29,7 @@ export function additionOf(name: string, reading: Reading, offers: Source[], ask
 }
 
 export const isWeaker = (one: Addition, other: Addition): boolean =>
-  READINGS.indexOf(one.reading) < READINGS.indexOf(other.reading);
+  strengthOf(one.reading) < strengthOf(other.reading);
 
 /** Keeps the stronger of two wishes for a name. */
 export function add(additions: Additions, name: string, addition: Addition): void {
@@ -37,7 +37,9 @@ export function add(additions: Additions, name: string, addition: Addition): voi
   if (!earlier || isWeaker(earlier, addition)) additions.set(name, addition);
 }
 
-export const canFail = (additions: Additions): boolean => [...additions.values()].some(({ asker }) => asker);
+/** An error for a missing name is one importer's, and so is a default that was picked for its use. */
+export const isPersonal = (additions: Additions): boolean =>
+  [...additions.values()].some(({ asker, reading }) => asker || isAuto(reading));
 
 export const keyOf = (additions: Additions): string =>
   JSON.stringify([...additions].map(([name, { reading, sources, asker }]) => [name, reading, sources, asker]));

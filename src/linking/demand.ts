@@ -10,6 +10,7 @@
 //
 // A getter that does work runs only for its own name, or where the app's own code reads a namespace's values.
 
+import type { DefaultUse } from '../generated/default-interop.js';
 import type { Importer } from '../importers/importer.js';
 import { type NamespaceUse, noUse } from '../importers/namespace-uses.js';
 import type { Request } from '../importers/scan.js';
@@ -17,6 +18,8 @@ import type { Request } from '../importers/scan.js';
 export interface Demand extends NamespaceUse {
   /** Names in static imports and re-exports, each with whether it has to exist. */
   named: Map<string, boolean>;
+  /** Set only under `interop: 'auto'`. */
+  defaultUse?: DefaultUse;
   /** `export * from` */
   star: boolean;
   /** An installed package loads a module that it does not know, such as a plugin or a config file. */
@@ -33,6 +36,7 @@ export function demandOf(importer: Importer, requests: Request[], isInstalled: b
   for (const request of requests) {
     for (const { name } of request.names) demand.named.set(name, importer.needsValue(request, name));
     demand.star ||= request.isStar;
+    demand.defaultUse ??= importer.defaultUseOf(request);
     const use = importer.useOf(request);
     const isPluginLoad = isInstalled && request.specifier === undefined;
     for (const name of use.spelled) if (!isPluginLoad || name !== 'default') demand.spelled.add(name);
@@ -47,7 +51,8 @@ export function demandOf(importer: Importer, requests: Request[], isInstalled: b
     demand.showsIdentity ||= use.showsIdentity;
     demand.isCompared ||= use.isCompared;
   }
-  return demand;
+  // A namespace beside the default import has the same default.
+  return demand.spelled.has('default') ? { ...demand, defaultUse: undefined } : demand;
 }
 
 /** What a resolve hook knows of a request besides its specifier. */

@@ -9,7 +9,7 @@ const quote = JSON.stringify;
 declare const STANDALONE_READER: string;
 
 /** The globals that src/generated/ uses. */
-const GLOBALS = 'Array,ArrayBuffer,Error,Function,Map,Math,Number,Object,RegExp,Set,Symbol,SyntaxError';
+const GLOBALS = 'Array,ArrayBuffer,Error,Function,JSON,Map,Math,Number,Object,RegExp,Set,Symbol,SyntaxError';
 
 /** An expression for the exports of src/generated/standalone.ts, whatever names the file around it declares. */
 export const readerSource = (globalObject = 'globalThis'): string =>

@@ -7,8 +7,9 @@
 
 import { pathToFileURL } from 'node:url';
 import type { GateSetup } from '../generated/gate.js';
+import { isAuto } from '../generated/read-export.js';
 import { runtimePath } from '../parts.js';
-import type { Additions } from './additions.js';
+import type { Addition, Additions } from './additions.js';
 import { SOURCE_URL } from './facade.js';
 import type { Edge } from './module-graph.js';
 
@@ -20,6 +21,9 @@ export interface Generated {
   edge: Edge;
   /** Its text depends on what the real module turns out to be, so that has to be loaded first. */
   needsLoad?: boolean;
+  /** That load may be refused, and the text is then made without it. */
+  expectsRefusal?: boolean;
+  wasRefused?: boolean;
   /** An alias has none. */
   source?(): string;
   /** For a gate: the namespace for what it has reported, or nothing for the real module's own. */
@@ -106,7 +110,10 @@ export class GeneratedModules {
 
   facadeSource(edge: Edge, { specifier, hasDefault, onlyNames, provides }: Base, additions: Additions): string {
     const from = quote(specifier);
-    const keyOf = (name: string): string => quote([name, additions.get(name)?.sources]);
+    const keyOf = (name: string): string => {
+      const { sources, reading } = additions.get(name) as Addition;
+      return quote([name, sources, isAuto(reading) && reading]);
+    };
     const unowned = [...additions.keys()].filter((name) => !this.bindings.has(keyOf(name)));
     if (unowned.length > 0) {
       const { url } = this.add(edge, () => bindingsSource(unowned.length));

@@ -77,7 +77,12 @@ function editFor(request: Request, importer: Importer, host: EditingHost, option
     edit.plan = starPlan(request, importer, offer, host, options);
   }
   for (const offer of offers) {
-    for (const entry of planFacade({ ...noDemand(), named: demand.named }, offer, options)) edit.plan.set(...entry);
+    for (const entry of planFacade(
+      { ...noDemand(), named: demand.named, defaultUse: demand.defaultUse },
+      offer,
+      options,
+    ))
+      edit.plan.set(...entry);
     if (!takesNamespace(request)) continue;
     const isInterop = changesDefault({ ...demand, named: new Map() }, offer.path, options);
     const lacks = needsList({ ...demand, needsKeys: demand.needsKeys && !host.listsKeys }, offer.links);
@@ -106,6 +111,9 @@ function dropUnread(text: string, requests: Request[], edits: Map<Request, Impor
   }
 }
 
+export const importerFor = (text: string, options: Options): Importer =>
+  new Importer(text, 'javascript', options.interop === 'auto');
+
 export interface ImportEdits {
   requests: Request[];
   edits: Map<Request, ImportEdit>;
@@ -115,7 +123,7 @@ export function planImportEdits(
   text: string,
   host: EditingHost,
   options: Options,
-  importer = new Importer(text),
+  importer = importerFor(text, options),
 ): ImportEdits {
   const edits = new Map<Request, ImportEdit>();
   const starred = new Set<string>();

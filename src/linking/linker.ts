@@ -27,6 +27,7 @@ import {
   type Offer,
   planFacade,
 } from './plan.js';
+import { Repairs } from './repairs.js';
 import { type Resolving, Stars } from './stars.js';
 
 /** What an import leads to in place of the real module. */
@@ -61,6 +62,7 @@ const isInBraces = ({ reading }: Addition): boolean => reading === 'required' ||
 export class Linker {
   readonly generated: GeneratedModules;
   readonly modules: ImportedModules;
+  readonly repairs: Repairs;
   private readonly stars: Stars;
   private readonly barrels: Barrels;
   private readonly namespaces = new Namespaces();
@@ -68,12 +70,14 @@ export class Linker {
   constructor(graph: ModuleGraph, settings: HookSettings, idPrefix: string) {
     this.generated = new GeneratedModules(idPrefix);
     this.modules = new ImportedModules(graph, settings);
-    this.stars = new Stars(this.modules);
+    this.repairs = new Repairs(this.modules, this.generated);
+    this.stars = new Stars(this.modules, this.repairs);
     this.barrels = new Barrels(this.modules, this.stars);
   }
 
   *link(edge: Edge): Resolving<Link | undefined> {
     const { modules } = this;
+    if (edge.resolved.format === 'json') return linkTo(this.repairs.jsonFacade(edge));
     if (mayBeCommonJS(edge.resolved)) {
       const evidence = modules.evidenceOf(edge);
       const { demand } = evidence;

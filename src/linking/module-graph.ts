@@ -86,6 +86,8 @@ function languageOf({ url, format, source }: GraphNode): Language {
 export class ModuleGraph {
   /** The text of a program that is no file. */
   evalText: string | undefined;
+  /** Set under `interop: 'auto'`. */
+  followsDefaults = false;
   private readonly nodes = new Map<string, GraphNode>();
   private readonly withSource = new Set<GraphNode>();
   private keptBytes = 0;
@@ -159,7 +161,8 @@ export class ModuleGraph {
   importerOf(node: GraphNode): Importer | undefined {
     if (!node.importer) {
       const text = this.textAt(node);
-      if (text !== undefined) node.importer = new (loadPart('linker').Importer)(text, languageOf(node));
+      if (text !== undefined)
+        node.importer = new (loadPart('linker').Importer)(text, languageOf(node), this.followsDefaults);
     }
     return node.importer;
   }

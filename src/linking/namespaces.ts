@@ -1,6 +1,7 @@
 // Keeps `a === b` true for two namespaces of one module: all importers that may compare theirs get the same one.
 
-import { type Additions, canFail, isWeaker } from './additions.js';
+import { isAuto } from '../generated/read-export.js';
+import { type Additions, isPersonal, isWeaker } from './additions.js';
 import type { Demand } from './demand.js';
 import type { Generated } from './generated-modules.js';
 import type { Edge, GraphNode } from './module-graph.js';
@@ -18,7 +19,7 @@ export interface Namespace {
 function serves({ additions }: Namespace, needed: Additions, { isCompared }: Demand, canReadLater: boolean): boolean {
   return [...needed].every(([name, wanted]) => {
     const given = additions.get(name);
-    const isInBraces = wanted.reading === 'required' || wanted.reading === 'optional';
+    const isInBraces = wanted.reading === 'required' || wanted.reading === 'optional' || isAuto(wanted.reading);
     if (isCompared && !isInBraces) return true;
     if (!given) return wanted.reading === 'listed' || wanted.reading === 'spread';
     return canReadLater || !isWeaker(given, wanted) || !wanted.leavesUnread(given.reading);
@@ -51,8 +52,7 @@ export class Namespaces {
 
   /** Notes a namespace that its importer may compare, and returns its facade. */
   keep(edge: Edge, namespace: Namespace): Generated | undefined {
-    // An error for a missing name is one importer's.
-    if (!this.shared.has(edge.target) && !canFail(namespace.additions)) this.shared.set(edge.target, namespace);
+    if (!this.shared.has(edge.target) && !isPersonal(namespace.additions)) this.shared.set(edge.target, namespace);
     else if (!edge.isRepeat) this.unshared.set(edge, namespace);
     return namespace.facade;
   }

@@ -1,5 +1,6 @@
 // Decides which names a facade adds to a CommonJS module for one demand. No names means no facade.
 
+import type { DefaultUse } from '../generated/default-interop.js';
 import type { Reading } from '../generated/read-export.js';
 import type { Names } from '../listing/listing.js';
 import type { Options } from '../options.js';
@@ -42,7 +43,7 @@ export const asksForNames = (demand: Demand): boolean =>
 
 /** Whether a demand can need a facade at all. A default or bare import does not, so its file is never read. */
 export const mayNeedFacade = (demand: Demand, path: string, options: Options): boolean =>
-  asksForNames(demand) || changesDefault(demand, path, options);
+  asksForNames(demand) || !!demand.defaultUse || changesDefault(demand, path, options);
 
 /** Whether a namespace needs more than the host gives it. It is then listed whole: a call passes it as `this`. */
 export const needsList = (demand: Demand, links: (name: string) => boolean): boolean =>
@@ -59,6 +60,8 @@ export function isWorthTrying(name: string, demand: Demand, { complete, inherits
   if (demand.tested.has(name) || name in Function.prototype) return false;
   return !demand.needsKeys || !complete || inherits;
 }
+
+export const autoReading = (use: DefaultUse): Reading => `auto:${JSON.stringify(use)}`;
 
 export const readingInBraces = (mustExist: boolean, options: Options): Reading =>
   mustExist && options.missing !== 'undefined' ? 'required' : 'optional';
@@ -90,5 +93,6 @@ export function planFacade(demand: Demand, offer: Offer, options: Options): Plan
     plan.set(name, readingInBraces(mustExist && !isKnown && !offer.shows(name), options));
   }
   if (changesDefault(demand, offer.path, options)) plan.set('default', 'interop');
+  else if (demand.defaultUse) plan.set('default', autoReading(demand.defaultUse));
   return plan;
 }

@@ -37,7 +37,7 @@ function facadeFor(request: Request, importer: Importer, url: string, options: O
 
 /** Every line, column and offset stays: the statements, which are hoisted anyway, all move to the end. */
 export function linkByRewriting(text: string, url: string, options: Options): string {
-  const importer = new Importer(text);
+  const importer = new Importer(text, 'javascript', options.interop === 'auto');
   const statements = importer.requests.filter(({ isDynamic }) => !isDynamic);
   const facades = statements.map((request) => {
     try {

@@ -4,6 +4,7 @@ import { inertBuiltIn } from '../built-ins.js';
 import type { ImportedModules } from './imported-modules.js';
 import { type Edge, type GraphNode, type Resolved, withoutQuery } from './module-graph.js';
 import type { Offer } from './plan.js';
+import type { Repairs } from './repairs.js';
 
 /** Work that yields requests for the host to resolve, and is given each answer, or nothing for an error. */
 export type Resolving<Result> = Generator<[specifier: string, parentURL: string], Result, Resolved | undefined>;
@@ -29,9 +30,11 @@ const AMBIGUOUS = 'ambiguous';
 
 export class Stars {
   private readonly modules: ImportedModules;
+  private readonly repairs: Repairs;
   private readonly surveys = new Map<GraphNode, Survey>();
 
-  constructor(modules: ImportedModules) {
+  constructor(modules: ImportedModules, repairs: Repairs) {
+    this.repairs = repairs;
     this.modules = modules;
   }
 
@@ -43,7 +46,7 @@ export class Stars {
   private *edgeOf(parent: GraphNode, specifier: string): Resolving<Edge | undefined> {
     const known = parent.edges?.get(specifier);
     if (known) return known;
-    const resolved = yield [specifier, parent.url];
+    const resolved = (yield [specifier, parent.url]) ?? (yield* this.repairs.complete(specifier, parent.url));
     return resolved && this.modules.graph.noteRequest(parent.url, specifier, resolved, true);
   }
 

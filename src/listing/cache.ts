@@ -4,7 +4,7 @@
 // It holds our version, the question, a hash of each file that the answer depends on,
 // and each resolution that led to them. A file whose stamp is unchanged is not hashed again.
 
-import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { debug } from '../log.js';
 import { foldersUp, packageType } from '../packages.js';
@@ -43,11 +43,12 @@ export function cacheFolder(choice: boolean | string | undefined, file: string):
 }
 
 /** Writes a file so that no reader ever sees a part of it. */
-export function writeAtomically(path: string, text: string): void {
+export function writeAtomically(path: string, text: string | Uint8Array, mode?: number): void {
   const temporary = `${path}.${process.pid}-${Math.random().toString(36).slice(2)}.tmp`;
   mkdirSync(dirname(path), { recursive: true });
   try {
     writeFileSync(temporary, text);
+    if (mode !== undefined) chmodSync(temporary, mode);
     renameSync(temporary, path);
   } catch (error) {
     rmSync(temporary, { force: true });

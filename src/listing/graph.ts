@@ -30,6 +30,7 @@ export class ExportGraph {
   private readonly queue = new Map<string, Route>();
   private complete = true;
   private inherits = false;
+  private mayBeFunction = false;
   private isEmpty = true;
 
   constructor(files: Files, settings?: AnalysisSettings) {
@@ -47,11 +48,12 @@ export class ExportGraph {
         this.complete = false;
       }
     }
-    const { complete, inherits } = this;
+    const { complete, inherits, mayBeFunction } = this;
     return {
       names: [...this.found.values()],
       complete,
       inherits,
+      mayBeFunction,
       isEmpty: complete && this.isEmpty && this.found.size === 0,
     };
   }
@@ -120,6 +122,7 @@ export class ExportGraph {
       const analysed = loadPart('analyser').analyseFile(path, this.files, this.settings, namesOfRequired);
       for (const entry of analysed.names) this.add(entry, route);
       this.inherits ||= analysed.inherits;
+      this.mayBeFunction ||= !!analysed.mayBeFunction;
       this.isEmpty &&= analysed.isEmpty;
       if (analysed.complete || !isExact) this.complete &&= analysed.complete;
       if (analysed.complete || (analysed.isFinished && !lexed.complete)) return;

@@ -18,8 +18,10 @@ import { nodeNames } from './node-names.js';
 /** What an adapter knows of the place where the module will run. */
 export interface Surroundings {
   resolver?: Resolver;
-  /** What a hook has made of the file. Nothing about it is cached, and it is never evaluated. */
+  /** What a hook has made of the file. Nothing about it is cached, and as a rule it is not evaluated. */
   supplied?: Supplied;
+  /** Whether the file on disk runs the same as the supplied text, and so may be evaluated. */
+  evaluatesFile?: boolean;
   /** Whether `window` and its kin may exist. */
   mayBeBrowser?: boolean;
   /** Whether the analyser is asked which getters throw. */
@@ -33,7 +35,7 @@ export function listExports(path: string, options: ListingOptions, surroundings:
   const files = new Files(surroundings.resolver, surroundings.supplied);
   const { mayBeBrowser = false, probesGetters = false } = surroundings;
   const settings = { nodeEnv: options.nodeEnv ?? process.env.NODE_ENV, mayBeBrowser, probesGetters };
-  const evaluates = !surroundings.supplied && appliesTo(options.evaluate, path);
+  const evaluates = (!surroundings.supplied || !!surroundings.evaluatesFile) && appliesTo(options.evaluate, path);
   const folder = surroundings.supplied ? undefined : cacheFolder(options.cache, path);
   const question = [settings, evaluates, !!surroundings.simulatesBrowser, process.version, process.platform];
   const slot = folder === undefined ? undefined : new CacheSlot<Listing>(folder, path, question);

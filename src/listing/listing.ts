@@ -26,12 +26,14 @@ export interface Names {
   complete: boolean;
   /** Whether the exports object may have a prototype with further names. */
   inherits: boolean;
+  /** Whether the analyser found that `module.exports` may be a function. */
+  mayBeFunction?: boolean;
   /** Whether `module.exports` is known to stay an empty, plain object. */
   isEmpty: boolean;
 }
 
 /** A getter that was seen to do work. Where no importer is known to ask for it, it is better left out than run. */
-export const isWorkingGetter = ({ source, mayWork }: ListedName): boolean => source === 'analyser' && !!mayWork;
+export const isWorkingGetter = ({ source, mayWork }: ListedName): boolean => source !== 'lexer' && !!mayWork;
 
 export interface Listing extends Names {
   format: Facts['format'];

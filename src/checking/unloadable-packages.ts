@@ -1,0 +1,97 @@
+// The installed ES packages that a project imports and plain Node could not load.
+
+import { readFileSync } from 'node:fs';
+import { basename } from 'node:path';
+import { scanLeniently } from '../importers/scan.js';
+import { isBareSpecifier } from '../linking/node-output.js';
+import { CacheSlot, cacheFolder } from '../listing/cache.js';
+import { Files } from '../listing/files.js';
+import { debug } from '../log.js';
+import type { Options } from '../options.js';
+import { isInNodeModules, packageName } from '../packages.js';
+import { ownFilesIn } from '../platform/own-files.js';
+import { ModuleExports } from './module-exports.js';
+import { linksOf, type Refusal, type RefusalKind, SCRIPT_PATH } from './refusals.js';
+import { targetOf } from './targets.js';
+
+/** For each kind of refusal, the packages that have one, or that lead to one that has. */
+type Verdict = Partial<Record<RefusalKind, string[]>>;
+
+const SOURCE_FILE = /\.(?:[cm]?[jt]sx?|vue|svelte|astro|mdx)$/;
+/** What a bundler takes. */
+const MENDABLE: RefusalKind[] = ['commonjs', 'absent', 'incomplete', 'attribute', 'asset'];
+
+function isCertain({ kind, target = '', imported }: Refusal, exports: ModuleExports): boolean {
+  if (kind === 'commonjs') return !exports.nodeNamesOf(target).doubtful.includes(imported?.name as string);
+  if (kind !== 'absent') return MENDABLE.includes(kind);
+  return target.endsWith('.json') || (!target.startsWith('node:') && exports.commonJSBehind(target).length > 0);
+}
+
+function judge(entry: string, files: Files): Verdict {
+  const exports = new ModuleExports(files);
+  const importersOf = new Map<string, string[]>([[entry, []]]);
+  const refused = new Map<RefusalKind, Set<string>>();
+  for (const path of importersOf.keys()) {
+    if (!SCRIPT_PATH.test(path) || files.facts(path).format !== 'module') continue;
+    const { refusals, targets } = linksOf(path, exports);
+    for (const { kind } of refusals.filter((refusal) => isCertain(refusal, exports)))
+      refused.set(kind, (refused.get(kind) ?? new Set()).add(path));
+    for (const [{ isDynamic }, target] of targets) {
+      if (!isDynamic && !target.startsWith('node:'))
+        importersOf.set(target, [...(importersOf.get(target) ?? []), path]);
+    }
+  }
+  const verdict: Verdict = {};
+  for (const [kind, paths] of refused) {
+    // Node would load what an external package imports, so each package on the way counts.
+    for (const path of paths) for (const importer of importersOf.get(path) ?? []) paths.add(importer);
+    verdict[kind] = [...new Set([...paths].flatMap((path) => packageName(path) ?? []))];
+  }
+  return verdict;
+}
+
+function verdictFor(entry: string, options: Options): Verdict {
+  const files = new Files();
+  if (files.facts(entry).format !== 'module') return {};
+  const folder = cacheFolder(options.cache, entry);
+  const slot = folder === undefined ? undefined : new CacheSlot<Verdict>(folder, entry, ['loadable', process.version]);
+  const stored = slot?.read(files);
+  if (stored) return stored;
+  const verdict = judge(entry, files);
+  slot?.write(verdict, files);
+  return verdict;
+}
+
+/** The installed files that the project's own sources import. A config file runs in Node, and not through the bundler. */
+function importedEntries(root: string): Set<string> {
+  const files = new Files();
+  const entries = new Set<string>();
+  const firstImporters = new Map<string, string>();
+  for (const path of ownFilesIn(root, SOURCE_FILE).filter((file) => !/\.config\./.test(basename(file)))) {
+    // In a component, a statement may follow its <script> tag on one line.
+    const text = readFileSync(path, 'utf8');
+    for (const { specifier = '' } of scanLeniently(SCRIPT_PATH.test(path) ? text : text.replace(/[>;]/g, '$&\n'))
+      .requests) {
+      if (isBareSpecifier(specifier) && !firstImporters.has(specifier)) firstImporters.set(specifier, path);
+    }
+  }
+  for (const [specifier, importer] of firstImporters) {
+    const { path } = targetOf(specifier, importer, files);
+    if (path !== undefined && isInNodeModules(path) && SCRIPT_PATH.test(path)) entries.add(path);
+  }
+  return entries;
+}
+
+export function unloadablePackages(root: string, options: Options, kinds = MENDABLE): string[] {
+  const names = new Set<string>();
+  for (const entry of options.repair === false ? [] : importedEntries(root)) {
+    try {
+      const verdict = verdictFor(entry, options);
+      for (const name of kinds.flatMap((kind) => verdict[kind] ?? [])) names.add(name);
+    } catch (error) {
+      debug?.(`${entry} is left to Node after ${error}`);
+    }
+  }
+  if (names.size > 0) debug?.(`Node could not load ${[...names].join(', ')}, so Vite processes them`);
+  return [...names].sort();
+}

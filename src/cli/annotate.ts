@@ -1,0 +1,49 @@
+// cjs-named annotate <file|package…>
+
+import { annotated } from '../codemods/hint.js';
+import { SourceFile } from '../codemods/source-file.js';
+import { messageOf } from '../errors.js';
+import type { Options } from '../options.js';
+import { findModule } from './inspect.js';
+import { count, paint, shownName, shownPath } from './terminal.js';
+
+export interface AnnotateReport {
+  files: {
+    file: string;
+    /** `stale` is the answer of --check for a file that would be written. */
+    status: 'written' | 'current' | 'stale';
+    names: string[];
+    leftOut: string[];
+    complete: boolean;
+  }[];
+  errors: { file: string; message: string }[];
+}
+
+export function annotate(targets: string[], options: Options, onlyChecks: boolean): AnnotateReport {
+  const report: AnnotateReport = { files: [], errors: [] };
+  for (const target of targets) {
+    try {
+      const file = new SourceFile(findModule(target));
+      const { text, ...found } = annotated(file, options);
+      const change = onlyChecks ? 'stale' : 'written';
+      if (text !== file.text && !onlyChecks) file.replaceWith(text);
+      report.files.push({ file: file.path, status: text === file.text ? 'current' : change, ...found });
+    } catch (error) {
+      report.errors.push({ file: target, message: messageOf(error) });
+    }
+  }
+  return report;
+}
+
+export function formatAnnotations({ files, errors }: AnnotateReport): string {
+  const lines = files.map(({ file, status, names, leftOut, complete }) => {
+    const getters =
+      leftOut.length > 0 ? ` Getters that do work are left out: ${leftOut.map(shownName).join(', ')}.` : '';
+    const caveat = complete ? '' : ' There may be more at run time; --evaluate finds them.';
+    return `${paint(status === 'stale' ? 'red' : 'green', `${status}:`)} ${shownPath(file)}, ${count(names.length, 'name')}.${getters}${caveat}`;
+  });
+  lines.push(
+    ...errors.map(({ file, message }) => `${paint('bold', file)} ${paint('red', 'left as it was:')} ${message}`),
+  );
+  return `${lines.join('\n')}\n`;
+}

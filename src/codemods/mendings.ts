@@ -1,0 +1,108 @@
+// Decides how each refused import of the user's own files is mended, or why it is not safe to.
+
+import { absenceOf, adviceFor, listingFor } from '../checking/advice.js';
+import type { ModuleExports } from '../checking/module-exports.js';
+import type { Refusal } from '../checking/refusals.js';
+import { readsOutside } from '../importers/namespace-uses.js';
+import type { ImportedName, Request } from '../importers/scan.js';
+import { programOnTape } from '../importers/token-tree.js';
+import { Variables } from '../importers/variables.js';
+import { withTape } from '../lexer/lex.js';
+import type { Options } from '../options.js';
+import { isInNodeModules } from '../packages.js';
+import { isTypeScriptPath, withoutTypes } from '../platform/type-stripping.js';
+import type { Mending } from './import-mender.js';
+
+const IN_CYCLE = 'The file is in an import cycle, which may use its exports before a variable has its value.';
+
+export class Mendings {
+  readonly byFile = new Map<string, Map<Request, Mending>>();
+  private readonly exports: ModuleExports;
+  private readonly options: Options;
+  /** The files that each of the user's own imports statically. */
+  private readonly imports: Map<string, string[]>;
+
+  constructor(exports: ModuleExports, options: Options, imports: Map<string, string[]>) {
+    this.exports = exports;
+    this.options = options;
+    this.imports = imports;
+  }
+
+  private at(file: string, request: Request): Mending {
+    const mendings = this.byFile.get(file) ?? new Map<Request, Mending>();
+    const mending = mendings.get(request) ?? { names: [], starNames: new Set() };
+    this.byFile.set(file, mendings.set(request, mending));
+    return mending;
+  }
+
+  private isInCycle(file: string): boolean {
+    const reached = new Set(this.imports.get(file));
+    for (const path of reached) for (const next of this.imports.get(path) ?? []) reached.add(next);
+    return reached.has(file);
+  }
+
+  /** A variable would not be the type that TypeScript has under the same name. */
+  private mayBeType(file: string, { alias }: ImportedName, { isExport }: Request): boolean {
+    if (!isTypeScriptPath(file) || !/^\p{Lu}/u.test(alias)) return false;
+    if (isExport) return true;
+    const { requests } = this.exports.importerAt(file);
+    const text = this.exports.files.read(file).bytes.toString();
+    const reads = (source: string): boolean[] =>
+      withTape(source, () =>
+        readsOutside(requests, new Variables(programOnTape()), alias).map(
+          ({ previous, next }) => previous?.kind === 'new' || next?.kind === '(',
+        ),
+      );
+    const written = reads(text);
+    const stripped = withoutTypes(text);
+    return !written.every(Boolean) && (stripped === text || reads(stripped).length < written.length);
+  }
+
+  private addName({
+    file,
+    request,
+    target,
+    imported,
+  }: Refusal & { target: string; imported: ImportedName }): string | undefined {
+    const listing = listingFor(target, this.options);
+    const absence = absenceOf(imported.name, listing);
+    if (absence !== undefined) return absence;
+    const isListed = listing.names.some(({ name }) => name === imported.name);
+    if ((isTypeScriptPath(file) && !isListed && request.isExport) || this.mayBeType(file, imported, request))
+      return 'It may also be used as a type, which a variable is not.';
+    if (this.isInCycle(file)) return IN_CYCLE;
+    this.at(file, request).names.push(imported);
+    return undefined;
+  }
+
+  /** A name that comes through the user's own `export *` of CommonJS is exported there by name. */
+  private addToBarrel(refusal: Refusal, name: string): string | undefined {
+    const stars = this.exports.commonJSBehind(refusal.target as string);
+    const listing = stars.filter(({ path }) =>
+      listingFor(path, this.options).names.some((entry) => entry.name === name),
+    );
+    const [star, other] =
+      listing.length > 0
+        ? listing
+        : stars.filter(({ path }) => absenceOf(name, listingFor(path, this.options)) === undefined);
+    if (!star || name === 'default') return adviceFor(refusal, this.exports, this.options);
+    if (other && other.path !== star.path) return 'More than one module behind export * may have it.';
+    if (isInNodeModules(star.barrel))
+      return 'The export * that hides it is inside a dependency: run Node with --import cjs-named/register.';
+    if (this.isInCycle(star.barrel)) return IN_CYCLE;
+    this.at(star.barrel, star.request).starNames.add(name);
+    return undefined;
+  }
+
+  /** Plans to mend a refusal, or returns why not. */
+  add(refusal: Refusal): string | undefined {
+    const { kind, file, request, target, imported } = refusal;
+    if (kind === 'incomplete') this.at(file, request).specifier = refusal.completed;
+    else if (kind === 'attribute') this.at(file, request).needsAttribute = true;
+    else if (target === undefined || imported === undefined || kind === 'ambiguous' || target.startsWith('node:'))
+      return adviceFor(refusal, this.exports, this.options);
+    else if (kind === 'commonjs' || target.endsWith('.json')) return this.addName({ ...refusal, target, imported });
+    else return this.addToBarrel(refusal, imported.name);
+    return undefined;
+  }
+}
