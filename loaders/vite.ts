@@ -9,6 +9,7 @@ import { importerFor } from '../src/linking/import-edits.js';
 import { isBareSpecifier, NodeOutputs, type Output } from '../src/linking/node-output.js';
 import { TextEdit } from '../src/linking/text-edit.js';
 import { appOptions, checkOptions, type Options } from '../src/options.js';
+import { BuiltDefaults, type ResolvingContext } from './vite/built-defaults.js';
 
 interface Environment {
   mode: string;
@@ -30,6 +31,8 @@ export interface VitePlugin {
   config(config: object): void;
   configEnvironment(name: string, options: object): { resolve: { noExternal: string[] } } | undefined;
   configResolved(config: { root: string }): void;
+  resolveId: { order: 'pre'; handler(specifier: string, importer: string | undefined): Promise<string | undefined> };
+  load(id: string): string | undefined;
   transform: { order: 'post'; handler(code: string, id: string): Promise<Edited> };
   renderChunk(code: string, chunk: { fileName: string }, output: { format: string; dir?: string | undefined }): Edited;
 }
@@ -52,10 +55,12 @@ export function cjsNamed(given?: Options): VitePlugin {
   let options = checkOptions(given, WHERE);
   let unloadable: string[] | undefined;
   let root = '';
-  let outputs: NodeOutputs;
+  let served: NodeOutputs;
+  let built: NodeOutputs;
+  const defaults = new BuiltDefaults();
 
   /** No position moves, so the source map stays right. */
-  function linked(output: Output): Edited {
+  function linked(outputs: NodeOutputs, output: Output): Edited {
     const edit = new TextEdit(output.text);
     outputs.link(edit, output);
     const code = edit.toString();
@@ -79,21 +84,35 @@ export function cjsNamed(given?: Options): VitePlugin {
     },
     configResolved(config) {
       ({ root } = config);
-      outputs = new NodeOutputs(options, join(root, 'index.js'));
+      served = new NodeOutputs(options, join(root, 'index.js'));
+      built =
+        options.interop === 'auto' ? new NodeOutputs({ ...options, interop: 'node' }, join(root, 'index.js')) : served;
     },
+    resolveId: {
+      order: 'pre',
+      async handler(this: ResolvingContext & { environment: Environment }, specifier, importer) {
+        const isPicked = options.interop === 'auto' && this.environment.config.consumer === 'server';
+        return isPicked ? defaults.resolve(this, specifier, importer, root) : undefined;
+      },
+    },
+    load: (id) => defaults.load(id),
     transform: {
       order: 'post',
       async handler(this: { environment: Environment }, text, id) {
         const { environment } = this;
-        const isServed = environment.mode === 'dev' && environment.config.consumer === 'server';
         // Vitest has an interop of its own, with live names.
-        if (!isServed || process.env.VITEST || !/\b(?:import|export)\b/.test(text)) return undefined;
+        if (environment.config.consumer !== 'server' || process.env.VITEST || !/\b(?:import|export)\b/.test(text))
+          return undefined;
+        if (environment.mode !== 'dev') {
+          if (options.interop === 'auto') defaults.note(text, id);
+          return undefined;
+        }
         const [file] = id.split('?');
         const path = isAbsolute(file) ? file : join(root, 'index.js');
         const importer = importerFor(text, options);
         const files = await externalFiles(environment, importer, path);
         if (files.size === 0) return undefined;
-        return linked({
+        return linked(served, {
           text,
           path,
           name: posix.relative(root, file),
@@ -105,7 +124,7 @@ export function cjsNamed(given?: Options): VitePlugin {
     renderChunk(this: { environment: Environment }, text, { fileName }, { format, dir = root }) {
       // CommonJS output reads each name off `module.exports` already.
       if (this.environment.config.consumer !== 'server' || format !== 'es') return undefined;
-      return linked({ text, path: resolve(root, dir, fileName), name: fileName });
+      return linked(built, { text, path: resolve(root, dir, fileName), name: fileName });
     },
   };
 }

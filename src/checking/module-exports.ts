@@ -49,9 +49,9 @@ export class ModuleExports {
   }
 
   /** As the standard's ResolveExport. Nothing, where the name is not found. */
-  bindingOf(path: string, name: string, seen = new Set<Binding>()): Binding | undefined {
+  bindingOf(path: string, name: string, seen = new Set<Binding>(), chain: Binding[] = []): Binding | undefined {
     const own = JSON.stringify([path, name]);
-    if (seen.has(own)) return undefined;
+    if (seen.has(own) || chain.includes(own)) return undefined;
     seen.add(own);
     if (path.startsWith('node:')) {
       const builtIn = inertBuiltIn(path);
@@ -66,10 +66,14 @@ export class ModuleExports {
 
     const exported = this.importerAt(path).originOf(name);
     if (exported?.from === undefined)
-      return exported ? JSON.stringify([path, exported.local ?? name]) : this.starBinding(path, name, seen);
+      return exported ? JSON.stringify([path, exported.local ?? name]) : this.starBinding(path, name, seen, chain);
     // A re-export that fails is reported where it stands.
     const from = targetOf(exported.from, path, this.files).path;
-    return (from === undefined ? undefined : this.bindingOf(from, exported.local as string, seen)) ?? own;
+    return (
+      (from === undefined
+        ? undefined
+        : this.bindingOf(from, exported.local as string, new Set([own]), [...chain, own])) ?? own
+    );
   }
 
   private commonJSBinding(path: string, name: string, own: Binding, isBehindBarrel: boolean): Binding | undefined {
@@ -79,10 +83,10 @@ export class ModuleExports {
     return isBehindBarrel && doubtful.includes(name) ? UNKNOWN : undefined;
   }
 
-  private starBinding(barrel: string, name: string, seen: Set<Binding>): Binding | undefined {
+  private starBinding(barrel: string, name: string, seen: Set<Binding>, chain: Binding[]): Binding | undefined {
     if (name === 'default') return undefined;
     const found = new Set(
-      this.starsOf(barrel).map(([, path]) => (path === undefined ? UNKNOWN : this.bindingOf(path, name, seen))),
+      this.starsOf(barrel).map(([, path]) => (path === undefined ? UNKNOWN : this.bindingOf(path, name, seen, chain))),
     );
     found.delete(undefined);
     if (found.has(UNKNOWN)) return UNKNOWN;

@@ -41,6 +41,8 @@ async function walk(
   const queue = new Set(entries);
   for (const file of queue) {
     try {
+      // This refuses UTF-16, in which no import would be found.
+      exports.files.text(file);
       const facts = exports.files.facts(file);
       if (facts.format === 'unreadable') throw facts.error;
       const links = linksOf(file, exports);

@@ -178,7 +178,7 @@ class Mender {
     }
     const restOfLine = /^[ \t]*(?:\/\/.*)?(?=[\r\n]|$)/.exec(text.slice(end, end + 2000))?.[0];
     // A new line would move the lines of a source map.
-    const keepsLines = restOfLine === undefined || /^\/\/# sourceMappingURL=/m.test(text);
+    const keepsLines = (end > 0 && restOfLine === undefined) || /^\/\/# sourceMappingURL=/m.test(text);
     const closed = this.declarations.map((declaration) => declaration.replace(/;?$/, ';'));
     if (end === 0)
       this.edited.appendLeft(first?.start ?? 0, closed.join(keepsLines ? ' ' : lineEnd) + (keepsLines ? ' ' : lineEnd));

@@ -3,10 +3,9 @@
 import { absenceOf, adviceFor, listingFor } from '../checking/advice.js';
 import type { ModuleExports } from '../checking/module-exports.js';
 import type { Refusal } from '../checking/refusals.js';
-import { readsOutside } from '../importers/namespace-uses.js';
 import type { ImportedName, Request } from '../importers/scan.js';
 import { programOnTape } from '../importers/token-tree.js';
-import { Variables } from '../importers/variables.js';
+import { wordsSpelled } from '../importers/variables.js';
 import { withTape } from '../lexer/lex.js';
 import type { Options } from '../options.js';
 import { isInNodeModules } from '../packages.js';
@@ -42,16 +41,15 @@ export class Mendings {
   }
 
   /** A variable would not be the type that TypeScript has under the same name. */
-  private mayBeType(file: string, { alias }: ImportedName, { isExport }: Request): boolean {
+  private mayBeType(file: string, { alias }: ImportedName, { isExport, start, end }: Request): boolean {
     if (!isTypeScriptPath(file) || !/^\p{Lu}/u.test(alias)) return false;
     if (isExport) return true;
-    const { requests } = this.exports.importerAt(file);
     const text = this.exports.files.read(file).bytes.toString();
     const reads = (source: string): boolean[] =>
       withTape(source, () =>
-        readsOutside(requests, new Variables(programOnTape()), alias).map(
-          ({ previous, next }) => previous?.kind === 'new' || next?.kind === '(',
-        ),
+        wordsSpelled(alias, programOnTape())
+          .filter((word) => word.start < start || word.start >= end)
+          .map(({ previous, next }) => previous?.kind === 'new' || next?.kind === '('),
       );
     const written = reads(text);
     const stripped = withoutTypes(text);

@@ -102,7 +102,7 @@ function isRead({ previous, next, parent }: Token): boolean {
   return !isKey && previous?.kind !== 'as' && !ASSIGNMENTS.has(next?.kind);
 }
 
-function wordsSpelled(name: string, program: Token): Token[] {
+export function wordsSpelled(name: string, program: Token): Token[] {
   const words: Token[] = [];
   for (let at = text.indexOf(name); at >= 0; at = text.indexOf(name, at + name.length)) {
     if (isWordAt(at - 1) || isWordAt(at + name.length)) continue;
