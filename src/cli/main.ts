@@ -18,11 +18,11 @@ declare const BUILD_ID: string;
 const HELP = `Usage: cjs-named <command> [options]
 
 Commands:
-  inspect <file|package>   List each name: where it is, what found it, and whether plain Node sees it
-  check [entry|folder...]  List each import that plain Node would refuse, without running anything
-  fix <entry|folder...>    Rewrite your own files so that plain Node links their imports
-  annotate <file|package...>  Add to CommonJS the dead code from which plain Node learns its names
-  stub <file|package>      Print an ES module that wraps a CommonJS entry
+  inspect <file|package>       List each name: where it is, what found it, and whether plain Node sees it
+  check [entry|folder...]      List each import that plain Node would refuse, without running anything
+  fix <entry|folder...>        Rewrite your own files so that plain Node links their imports
+  annotate <file|package...>   Add to CommonJS the dead code from which plain Node learns its names
+  stub <file|package>          Print an ES module that wraps a CommonJS entry
 
 Options:
   --json                   Print the result as JSON
