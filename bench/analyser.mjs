@@ -11,7 +11,7 @@ export function* analyserRows({ node26, rounds }) {
       'node_modules/.keep': '',
       ...Object.fromEntries(
         Object.entries({ whole: '* as lodash', default: 'lodash' }).flatMap(([name, clause]) => [
-          [`${name}.mjs`, `import ${clause} from 'lodash';`],
+          [`${name}.mjs`, `import ${clause} from 'lodash'; Object.keys(lodash);`],
           [`time-${name}.mjs`, timedImport(`${name}.mjs`)],
         ]),
       ),

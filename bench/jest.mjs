@@ -27,7 +27,7 @@ export function* jestRows({ node26 }) {
       if (state === 'cold') rmSync(join(cwd, 'node_modules/.cache'), { recursive: true, force: true });
       return wallTime(node26, ['--experimental-vm-modules', bin, '--runInBand'], cwd);
     };
-    const { ours, theirs } = inTurns({ ours: timed(named), theirs: timed(plain) }, 7);
+    const { ours, theirs } = inTurns({ ours: timed(named), theirs: timed(plain) }, 21);
     const detail = `${ms(median(ours))}; ${ms(median(theirs))}`;
     yield [
       `Jest 30, three files on lodash and mongoose, ${state}`,
