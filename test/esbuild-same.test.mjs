@@ -150,7 +150,7 @@ for (const minify of [false, true]) {
       'node_modules/tools/package.json': { name: 'tools' },
       'node_modules/tools/index.js': COMPUTED,
       'script.cjs': `exports.found = [require('path').posix.sep, require('tools').b, require.resolve('tools').endsWith('index.js')].join('');`,
-      'lazy.js': `export { b } from 'tools';`,
+      'lazy.js': `export { b } from 'tools/index';`,
       'main.ts': `import { a, OnlyAType } from 'tools'; import * as tools from 'tools'; import { found } from './script.cjs';
 import('./lazy.js').then(async ({ b }) => console.log(a as OnlyAType, b, found, Object.keys(tools)[0], (await import('tools')).b,
   new Error().stack));`,

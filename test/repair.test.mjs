@@ -171,7 +171,11 @@ const UNLOADABLE = {
   ...esPackage('short', { 'index.js': `export { short } from './data';`, 'data.json': { short: 'short' } }),
   ...esPackage('outer', { 'index.js': `export * from 'short'; export * from 'sound';` }),
   ...esPackage('sound', { 'index.js': `export const sound = 'sound'; export const probe = () => import('./absent');` }),
-  'main.js': `import { named } from 'named'; import { styled } from 'styled'; import { short, sound } from 'outer'; import 'sound';
+  'node_modules/dates/package.json': { name: 'dates' },
+  'node_modules/dates/locale/package.json': { module: '../esm/locale/index.js' },
+  'node_modules/dates/locale/index.js': COMPUTED,
+  'node_modules/dates/esm/locale/index.js': `export const a = 'A';`,
+  'main.js': `import { a } from 'dates/locale'; if (a !== 'A') throw new Error(a); import { named } from 'named'; import { styled } from 'styled'; import { short, sound } from 'outer'; import 'sound';
     export const all = [named, styled, short, sound].join(); console.log(all);`,
 };
 

@@ -3,11 +3,11 @@
 import { inertBuiltIn } from '../built-ins.js';
 import { Importer } from '../importers/importer.js';
 import type { Request } from '../importers/scan.js';
+import { targetOf } from '../linking/import-target.js';
 import type { Files } from '../listing/files.js';
 import { type NodeNames, nodeNames } from '../listing/node-names.js';
 import { nodeHas } from '../node-versions.js';
 import { isTypeScriptPath } from '../platform/type-stripping.js';
-import { targetOf } from './targets.js';
 
 /** An `export *` of CommonJS. */
 export interface CommonJSStar {

@@ -4,9 +4,9 @@ import { extname } from 'node:path';
 import { readVariables } from '../importers/namespace-uses.js';
 import type { ImportedName, Request } from '../importers/scan.js';
 import { isRelative } from '../linking/completion.js';
+import { targetOf } from '../linking/import-target.js';
 import { isTypeScriptPath, withoutTypes } from '../platform/type-stripping.js';
 import { AMBIGUOUS, type ModuleExports } from './module-exports.js';
-import { targetOf } from './targets.js';
 
 /**
  * commonjs    a name that Node's lexer does not find in a CommonJS module

@@ -3,6 +3,7 @@
 import { readFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { scanLeniently } from '../importers/scan.js';
+import { targetOf } from '../linking/import-target.js';
 import { isBareSpecifier } from '../linking/node-output.js';
 import { CacheSlot, cacheFolder } from '../listing/cache.js';
 import { Files } from '../listing/files.js';
@@ -12,7 +13,6 @@ import { isInNodeModules, packageName } from '../packages.js';
 import { ownFilesIn } from '../platform/own-files.js';
 import { ModuleExports } from './module-exports.js';
 import { linksOf, type Refusal, type RefusalKind, SCRIPT_PATH } from './refusals.js';
-import { targetOf } from './targets.js';
 
 /** For each kind of refusal, the packages that have one, or that lead to one that has. */
 type Verdict = Partial<Record<RefusalKind, string[]>>;

@@ -65,9 +65,9 @@ class Statements {
   }
 
   /** Keeps what the host links of a statement, and declares variables for the rest. */
-  add(request: Request, { plan, unread, namespace, requiredAs }: ImportEdit): void {
+  add(request: Request, { plan, unread, namespace, requiredAs, completed }: ImportEdit): void {
     const { names, isExport, isStar } = request;
-    const from = quote(request.specifier);
+    const from = quote(completed ?? request.specifier);
     const host = `${START}${this.count++}`;
     const isImportable = requiredAs === undefined;
     const kept = names.filter(({ name }) => isImportable && !plan.has(name) && !unread.includes(name));

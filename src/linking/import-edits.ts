@@ -19,6 +19,8 @@ export interface ImportEdit {
   namespace?: NamespaceNeeds;
   /** The host's `import` of the module throws, so `require` has to load it by this specifier, unless it is mocked. */
   requiredAs?: string;
+  /** The specifier that Node needs in place of the one that is written. */
+  completed?: string;
 }
 
 /** What our own resolving finds. It decides whether an import is edited, and never what is loaded. */
@@ -37,6 +39,7 @@ export interface EditingHost {
   /** The names that the host gets through `export *` of these specifiers. */
   starNames(specifiers: string[]): Set<string>;
   requiredAs?(specifier: string): string | undefined;
+  completed?(specifier: string): string | undefined;
 }
 
 const needsOf = (
@@ -68,8 +71,9 @@ function editFor(request: Request, importer: Importer, host: EditingHost, option
     return edit;
   }
   edit.requiredAs = host.requiredAs?.(request.specifier);
+  edit.completed = request.isDynamic ? undefined : host.completed?.(request.specifier);
   const offers = host
-    .offersFor(request.specifier)
+    .offersFor(edit.completed ?? request.specifier)
     .filter(({ path }) => demand.star || mayNeedFacade(demand, path, options));
   if (demand.star && offers.length > 0) {
     // What `require` loads has no names that the host passes on.
@@ -137,7 +141,8 @@ export function planImportEdits(
         if (starred.has(name)) edit.plan.delete(name);
         starred.add(name);
       }
-      if (edit.plan.size > 0 || edit.namespace || edit.requiredAs !== undefined) edits.set(request, edit);
+      if (edit.plan.size > 0 || edit.namespace || (edit.requiredAs ?? edit.completed) !== undefined)
+        edits.set(request, edit);
     } catch (error) {
       debug?.(`${JSON.stringify(request.specifier)}: left to the host after ${error}`);
     }

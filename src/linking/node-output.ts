@@ -6,8 +6,10 @@ import { Files, type Resolver, resolveAsNode } from '../listing/files.js';
 import { nodeStarNames } from '../listing/node-names.js';
 import type { Options } from '../options.js';
 import { isInNodeModules } from '../packages.js';
+import { isSubpath } from './completion.js';
 import { type EditSettings, editImports, isEdited } from './edited-importer.js';
 import { type EditingHost, planImportEdits } from './import-edits.js';
+import { targetOf } from './import-target.js';
 import { type HostAbilities, Target } from './target.js';
 import type { TextEdit } from './text-edit.js';
 
@@ -58,6 +60,14 @@ export class NodeOutputs {
         if (!this.targets.has(file)) this.targets.set(file, new Target(file, this.options, { probesGetters: true }));
         const target = this.targets.get(file) as Target;
         return target.outline.format === 'commonjs' ? [target.offerTo(ABILITIES)] : [];
+      },
+      // A bundler that completes a subpath for itself may still leave it as it was for Node.
+      completed: (specifier) => {
+        const isRefused =
+          !fileOf && this.options.repair !== false && isSubpath(specifier) && asNode(specifier) === undefined;
+        return isRefused
+          ? [path, this.root].map((from) => targetOf(specifier, from, new Files()).completed).find(Boolean)
+          : undefined;
       },
       starNames: (specifiers) => nodeStarNames(specifiers, pathToFileURL(path).href, new Files(resolver)),
     };

@@ -1,9 +1,9 @@
 // The file that a static import means, also where plain Node would not find it.
 
 import { pathToFileURL } from 'node:url';
-import { complete, isRelative, isSubpath } from '../linking/completion.js';
 import type { Files } from '../listing/files.js';
 import { isTypeScriptPath } from '../platform/type-stripping.js';
+import { complete, isRelative, isSubpath } from './completion.js';
 
 export interface ImportTarget {
   path?: string;
