@@ -10,6 +10,7 @@ import type { ModuleExports } from './module-exports.js';
 import type { Refusal } from './refusals.js';
 
 const LOADER = 'run Node with --import cjs-named/register';
+const INSIDE_DEPENDENCY = `This import is inside a dependency: ${LOADER}.`;
 
 export const listingFor = (path: string, options: Options): Listing =>
   listExports(path, { ...options, evaluate: false });
@@ -43,21 +44,22 @@ function adviceForName(
   if (absence !== undefined) return absence;
   if (kind === 'absent' && exports.commonJSBehind(target).length === 0) return 'The module has no such name.';
   if (kind === 'absent') return `It can only come from CommonJS through export *. Run cjs-named fix, or ${LOADER}.`;
-  if (isInNodeModules(file)) return `This import is inside a dependency: ${LOADER}.`;
+  if (isInNodeModules(file)) return INSIDE_DEPENDENCY;
   const key = /^[\w$]+$/.test(name) ? name : `${JSON.stringify(name)}: value`;
   return `Write: import pkg from ${JSON.stringify(request.specifier)}; const { ${key} } = pkg; or ${LOADER}.`;
 }
 
 export function adviceFor(refusal: Refusal, exports: ModuleExports, options: Options): string {
   const isInstalled = isInNodeModules(refusal.file);
-  const inside = `This import is inside a dependency: ${LOADER}.`;
   switch (refusal.kind) {
     case 'ambiguous':
       return 'Two export * give this name. Export the one that is meant by name.';
     case 'incomplete':
-      return isInstalled ? inside : `Node completes no specifier. Write ${JSON.stringify(refusal.completed)}.`;
+      return isInstalled
+        ? INSIDE_DEPENDENCY
+        : `Node completes no specifier. Write ${JSON.stringify(refusal.completed)}.`;
     case 'attribute':
-      return isInstalled ? inside : 'Add: with { type: "json" }.';
+      return isInstalled ? INSIDE_DEPENDENCY : 'Add: with { type: "json" }.';
     case 'asset':
       return 'Only a bundler can import such a file. Under Vite, add the cjs-named plugin.';
     case 'missing':

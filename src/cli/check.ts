@@ -1,13 +1,12 @@
 // cjs-named check [entry|folder…]
 
-import { adviceFor } from '../checking/advice.js';
+import { adviceFor, listingFor } from '../checking/advice.js';
 import { entriesOf } from '../checking/entries.js';
 import { ModuleExports } from '../checking/module-exports.js';
 import { type FileLinks, linksOf, type RefusalKind, SCRIPT_PATH } from '../checking/refusals.js';
 import type { Request } from '../importers/scan.js';
 import { lineFinder } from '../lines.js';
 import { Files } from '../listing/files.js';
-import { listExports } from '../listing/index.js';
 import type { Options } from '../options.js';
 import { isInNodeModules } from '../packages.js';
 import { requireCalls } from '../require-calls.js';
@@ -93,7 +92,7 @@ class Walk {
         return false;
       const use = this.exports.importerAt(file).defaultUseOf(request);
       if (!use) return false;
-      const listing = listExports(target, { ...this.options, evaluate: false });
+      const listing = listingFor(target, this.options);
       const has = (name: string): boolean => listing.names.some((entry) => entry.name === name);
       if (!has('__esModule') || !has('default') || listing.mayBeFunction) return false;
       return (

@@ -28,6 +28,8 @@ export function additionOf(name: string, reading: Reading, offers: Source[], ask
   };
 }
 
+export const isInBraces = ({ reading }: Addition): boolean => reading === 'required' || reading === 'optional';
+
 export const isWeaker = (one: Addition, other: Addition): boolean =>
   strengthOf(one.reading) < strengthOf(other.reading);
 

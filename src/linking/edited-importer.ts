@@ -115,14 +115,16 @@ class Statements {
 const requireSource = (module: string, { isScript }: EditSettings): string =>
   `${module}.createRequire(${isScript ? '__filename' : 'import.meta.url'})`;
 
+/** The same, for where no import statement can be added. */
+const awaitedRequireSource = (settings: EditSettings): string =>
+  requireSource('(await import("node:module")).default', settings);
+
 const fallbackSource = (specifier: string, settings: EditSettings): string =>
-  `.catch(async()=>${READER}().hostOf(${requireSource('(await import("node:module")).default', settings)}(${quote(specifier)})))`;
+  `.catch(async()=>${READER}().hostOf(${awaitedRequireSource(settings)}(${quote(specifier)})))`;
 
 /** What follows an `import()` to give its result the keys. */
 function callSuffix({ namespace, requiredAs }: ImportEdit, settings: EditSettings): string {
-  const cache = settings.mayBeMocked
-    ? `,${requireSource('(await import("node:module")).default', settings)}.cache`
-    : '';
+  const cache = settings.mayBeMocked ? `,${awaitedRequireSource(settings)}.cache` : '';
   const fallback = requiredAs === undefined ? '' : fallbackSource(requiredAs, settings);
   return `${fallback}.then(${cache && 'async '}function(host){return ${READER}().namespace(host,${quote(namespace)}${cache})})`;
 }

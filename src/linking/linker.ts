@@ -4,7 +4,7 @@ import { fileURLToPath } from 'node:url';
 import type { Report } from '../generated/gate.js';
 import { debug } from '../log.js';
 import { nodeHas } from '../node-versions.js';
-import { type Addition, type Additions, add, additionOf, keyOf } from './additions.js';
+import { type Addition, type Additions, add, additionOf, isInBraces, keyOf } from './additions.js';
 import { Barrels } from './barrels.js';
 import type { Demand, Evidence } from './demand.js';
 import { type Generated, GeneratedModules } from './generated-modules.js';
@@ -56,8 +56,6 @@ function sayAdded(edge: Edge, additions: Additions): void {
 
 const linkTo = (generated: Generated | undefined, keepsURL = false): Link | undefined =>
   generated && { generated, keepsURL };
-
-const isInBraces = ({ reading }: Addition): boolean => reading === 'required' || reading === 'optional';
 
 export class Linker {
   readonly generated: GeneratedModules;

@@ -1,7 +1,7 @@
 // Keeps `a === b` true for two namespaces of one module: all importers that may compare theirs get the same one.
 
 import { isAuto } from '../generated/read-export.js';
-import { type Additions, isPersonal, isWeaker } from './additions.js';
+import { type Additions, isInBraces, isPersonal, isWeaker } from './additions.js';
 import type { Demand } from './demand.js';
 import type { Generated } from './generated-modules.js';
 import type { Edge, GraphNode } from './module-graph.js';
@@ -19,8 +19,7 @@ export interface Namespace {
 function serves({ additions }: Namespace, needed: Additions, { isCompared }: Demand, canReadLater: boolean): boolean {
   return [...needed].every(([name, wanted]) => {
     const given = additions.get(name);
-    const isInBraces = wanted.reading === 'required' || wanted.reading === 'optional' || isAuto(wanted.reading);
-    if (isCompared && !isInBraces) return true;
+    if (isCompared && !isInBraces(wanted) && !isAuto(wanted.reading)) return true;
     if (!given) return wanted.reading === 'listed' || wanted.reading === 'spread';
     return canReadLater || !isWeaker(given, wanted) || !wanted.leavesUnread(given.reading);
   });
