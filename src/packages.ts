@@ -40,9 +40,14 @@ export function packageType(folder: string): string | undefined {
   return types.get(folder);
 }
 
+const INSTALLED_PACKAGE = /^.*[\\/]node_modules[\\/]((?:@[^\\/]+[\\/])?[^\\/]+)(?=[\\/])/s;
+
+/** The folder of the installed package that a file belongs to. All files that are not installed share ''. */
+export const packageRoot = (file: string): string => INSTALLED_PACKAGE.exec(file)?.[0] ?? '';
+
 /** The name under which a file's package is installed, or else the name in its package.json. */
 export function packageName(file: string): string | undefined {
-  const installed = /.*[\\/]node_modules[\\/]((?:@[^\\/]+[\\/])?[^\\/]+)[\\/]/s.exec(file);
+  const installed = INSTALLED_PACKAGE.exec(file);
   if (installed) return installed[1].replace('\\', '/');
   for (const folder of foldersUp(dirname(file))) {
     const name = manifestField(manifestText(folder), 'name');

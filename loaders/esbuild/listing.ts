@@ -61,10 +61,11 @@ export async function listForBundle(
       probesGetters: true,
       mayBeBrowser: initialOptions.platform !== 'node',
       simulatesBrowser: true,
+      skipsProof: options.evaluate !== true,
     };
     const listing = listExports(path, { ...settings, evaluate: evaluates && options.evaluate }, surroundings);
     if (questions.size > 0) await Promise.all([...questions].map(([key, question]) => ask(key, question)));
-    else if (evaluates || listing.complete || !options.evaluate) return listing;
+    else if (evaluates || !options.evaluate || (listing.complete && options.evaluate === true)) return listing;
     else evaluates = true;
   }
 }

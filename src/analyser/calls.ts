@@ -1,18 +1,37 @@
-// Calls functions: local ones now, those of other files when a name depends on them.
+// Calls functions.
 
 import { reflect } from './built-ins.js';
 import { initialiseFields } from './classes.js';
-import { assignList, evaluate } from './expressions.js';
-import { addPending, force, forkOver, join, machine, maybe, REPEAT_BUDGET, step } from './machine.js';
-import { get, letEscape, newArray, newFunction, newObject } from './objects.js';
-import { Scope } from './scope.js';
-import { isSelfContained } from './self-contained.js';
+import { exposeMethod, exposePublished, letEscape, makeVolatile, watch } from './escape.js';
+import { evaluate } from './expressions.js';
+import { force } from './laziness.js';
+import { newArray } from './lists.js';
+import { fail, forkOver, isLate, join, joinAll, machine, maybe, spend, step, write } from './machine.js';
+import { define, distinctOptions, get, newFunction, newObject } from './objects.js';
+import { assignList } from './patterns.js';
+import { postpone } from './postponing.js';
+import { Scope, saysUseStrict } from './scope.js';
 import { runBody } from './statements.js';
 import { addPatternNames, type Body, type FunctionNode } from './syntax.js';
-import { type Closure, Fn, isPrimitive, Lazy, Obj, optionsOf, UNKNOWN, Union, Vague, type Value } from './values.js';
+import {
+  ABSENT,
+  type Cell,
+  type Closure,
+  Fn,
+  type Items,
+  isPrimitive,
+  Lazy,
+  Obj,
+  optionsOf,
+  SCALAR,
+  UNKNOWN,
+  Union,
+  Vague,
+  type Value,
+} from './values.js';
 
 /** What one function has cost so far. */
-interface Usage {
+export interface Usage {
   runs: number;
   /** Runs in which it was given nothing that is known. */
   blindRuns: number;
@@ -29,12 +48,6 @@ const MAX_DEPTH = 150;
 const MAX_FUNCTION_STEPS = 150_000;
 /** For a function that may never run at all, with those that it calls. */
 const MAX_OUTSIDE_STEPS = 3000;
-/** A callback that may write names, so that the function which it is given to is worth following. */
-const MAY_WRITE_NAMES = /\]\s*=[^=]|defineProperty|\bexports\b/;
-
-const usages = new WeakMap<FunctionNode, Usage>();
-/** Steps that the current run's callees took. */
-let calleeSteps = 0;
 
 export function newClosure(node: FunctionNode, scope: Scope, home?: Obj): Fn {
   const fn = newFunction();
@@ -43,104 +56,147 @@ export function newClosure(node: FunctionNode, scope: Scope, home?: Obj): Fn {
     inner = new Scope(scope);
     inner.declare(node.id.name, fn);
   }
+  inner.keep();
   fn.closure = { node, scope: inner, chunk: machine.chunk as Closure['chunk'], home };
   return fn;
 }
 
 function usageOf(node: FunctionNode, { chunk }: Closure): Usage {
-  let usage = usages.get(node);
+  let usage = machine.usages.get(node);
   if (!usage) {
-    const usesArguments = node.type !== 'ArrowFunctionExpression' && chunk.textOf(node).includes('arguments');
-    usage = {
-      runs: 0,
-      blindRuns: 0,
-      steps: 0,
-      active: 0,
-      branches: 0,
-      usesArguments,
-      parameters: node.params.flatMap((parameter) => addPatternNames(parameter, [])),
-    };
-    usages.set(node, usage);
+    const text = chunk.textOf(node);
+    spend(12 + (text.length >> 10));
+    const usesArguments = node.type !== 'ArrowFunctionExpression' && text.includes('arguments');
+    const parameters = node.params.flatMap((parameter) => addPatternNames(parameter, []));
+    usage = { runs: 0, blindRuns: 0, steps: 0, active: 0, branches: 0, usesArguments, parameters };
+    machine.usages.set(node, usage);
   }
   return usage;
 }
 
-/** Runs a function as unknown code might: with any arguments, or not at all. */
-export function callFromOutside(fn: Obj): void {
-  const node = fn instanceof Fn ? fn.closure?.node : undefined;
-  if (!node || usages.get(node)?.runs) return;
+/** For the sketch: runs a function as unknown code might, with any arguments or not at all, to see its names. */
+export function callFromOutside(fn: Fn): void {
+  const node = fn.closure?.node;
+  if (!node || machine.isProof || machine.usages.get(node)?.runs) return;
   const { callLimit } = machine;
+  const args = node.params.map(() => UNKNOWN);
   machine.callLimit = Math.min(callLimit, machine.steps + MAX_OUTSIDE_STEPS);
-  maybe(
-    () =>
-      void letEscape(
-        call(
-          fn,
-          UNKNOWN,
-          node.params.map(() => UNKNOWN),
-        ),
-      ),
-  );
+  maybe(() => letEscape(call(fn, UNKNOWN, args)));
   machine.callLimit = callLimit;
 }
 
-/** A call that is not followed. */
+/** A call of code that is not known. */
 export function callUnknown(self: Value, args: Value[]): Value {
   machine.doubts++;
   letEscape(self);
   for (const arg of args) letEscape(arg);
+  exposePublished();
   for (const arg of args)
     if (arg instanceof Fn && arg.closure?.node?.type !== 'FunctionDeclaration') callFromOutside(arg);
   return UNKNOWN;
 }
 
+/** A call of a known function that is not followed. */
+function passOver(callee: Value, self: Value, args: Value[]): Value {
+  if (!machine.isProof) return callUnknown(self, args);
+  exposeMethod(callee, self);
+  return callUnknown(undefined, args);
+}
+
 function bodyOf(node: FunctionNode, { chunk }: Closure): Body | undefined {
   try {
     return node.body?.type === 'BlockStatement' ? chunk.bodyOf(node) : { statements: [], chunk };
-  } catch {
-    return undefined;
+  } catch (error) {
+    if (error instanceof SyntaxError) return undefined;
+    throw error;
   }
 }
 
+/** Whether running a function again, with as little knowledge as before, would show nothing new. */
+function isFutile(usage: Usage, self: Value, args: Value[]): boolean {
+  const isBlind =
+    args.some((arg) => arg instanceof Vague) && !args.some((arg) => arg instanceof Obj || typeof arg === 'string');
+  if (isBlind && !(self instanceof Obj) && ++usage.blindRuns > 2) return true;
+  return usage.active > 0 && machine.snapshots.length > usage.branches && !args.every(isPrimitive);
+}
+
+function isTooCostly(usage: Usage): boolean {
+  if (machine.steps > machine.callLimit || machine.depth > MAX_DEPTH) return true;
+  return usage.runs > 0 && (isLate() || usage.steps > MAX_FUNCTION_STEPS);
+}
+
+/** Sloppy code gets an object for `this`. */
+function sloppyThis(self: Value): Value {
+  if (self instanceof Obj) return self;
+  const choose = (option: Value): Value => {
+    if (option == null) return reflect(globalThis);
+    return machine.isProof && (isPrimitive(option) || option === SCALAR) ? UNKNOWN : option;
+  };
+  return joinAll(optionsOf(self).map(choose));
+}
+
+export function newArguments(args: Value[]): Obj {
+  const list = newArray(args);
+  list.kind = 'arguments';
+  list.prototype = reflect(Object.prototype);
+  define(list, Symbol.iterator, reflect(Array.prototype.values), false);
+  return list;
+}
+
+/** In sloppy code, a parameter and its item of `arguments` are one. */
+function tieTogether(parameter: Cell, item: Cell): void {
+  for (const [from, to] of [
+    [parameter, item],
+    [item, parameter],
+  ]) {
+    watch(from, () => {
+      if (from.isVolatile) makeVolatile(to);
+      if (from.value !== ABSENT && to.value !== ABSENT && to.value !== from.value) write(to, from.value);
+    });
+  }
+}
+
+function enter(fn: Fn, usage: Usage, body: Body, self: Value, args: Value[], newTarget: Value): Scope {
+  const closure = fn.closure as Closure;
+  const node = closure.node as FunctionNode;
+  const scope = new Scope(closure.scope);
+  scope.isStrict ||= saysUseStrict(body.statements);
+  const list = usage.usesArguments ? newArguments(args) : undefined;
+  if (node.type !== 'ArrowFunctionExpression') {
+    scope.declare('this', scope.isStrict || newTarget ? self : sloppyThis(self));
+    scope.declare('new.target', newTarget);
+    if (closure.home) scope.declare('super', closure.home);
+    if (closure.isDerived) scope.declare('class', fn);
+    if (list) scope.declare('arguments', list);
+  }
+  scope.declareAll(usage.parameters);
+  assignList(node.params, args, scope);
+  if (list && machine.isProof && !scope.isStrict && node.params.every(({ type }) => type === 'Identifier')) {
+    for (const [index, name] of usage.parameters.slice(0, args.length).entries())
+      tieTogether(scope.find(name) as Cell, list.properties.get(String(index)) as Cell);
+  }
+  return scope;
+}
+
 /** Runs a function's code. `newTarget` is set under `new`. */
-export function runClosure(fn: Fn, self: Value, args: Value[], newTarget?: Value): Value {
+function runClosure(fn: Fn, self: Value, args: Value[], newTarget?: Value): Value {
   const closure = fn.closure as Closure;
   const node = closure.node as FunctionNode;
   const usage = usageOf(node, closure);
-  const isBlind =
-    args.some((arg) => arg instanceof Vague) && !args.some((arg) => arg instanceof Obj || typeof arg === 'string');
-  // Running it again with as little knowledge would show nothing new.
-  const isFutile =
-    (isBlind && !(self instanceof Obj) && ++usage.blindRuns > 2) ||
-    (usage.active > 0 && machine.snapshots.length > usage.branches && !args.every(isPrimitive));
-  if (isFutile || node.generator) return callUnknown(self, args);
-  const isOverBudget = usage.runs > 0 && (machine.steps > REPEAT_BUDGET || usage.steps > MAX_FUNCTION_STEPS);
-  const body =
-    isOverBudget || machine.steps > machine.callLimit || machine.depth > MAX_DEPTH ? undefined : bodyOf(node, closure);
-  if (!body) {
-    machine.isUnsure ||= !isSelfContained(fn);
-    return callUnknown(self, args);
-  }
+  // When the rest of these runs is not known.
+  const isSuspended = node.generator || (node.async && machine.isProof);
+  const body = isSuspended || isFutile(usage, self, args) || isTooCostly(usage) ? undefined : bodyOf(node, closure);
+  if (!body) return newTarget ? constructUnseen(fn, self, args, newTarget) : passOver(fn, self, args);
 
-  const { chunk, position, steps } = machine;
+  const { chunk, position, steps, calleeSteps } = machine;
   const { branches } = usage;
-  const outerCalleeSteps = calleeSteps;
   usage.runs++;
   usage.active++;
   usage.branches = machine.snapshots.length;
   machine.depth++;
-  calleeSteps = 0;
-  const scope = new Scope(closure.scope);
-  if (node.type !== 'ArrowFunctionExpression') {
-    scope.declare('this', self === undefined && !newTarget && !isStrict(body) ? reflect(globalThis) : self);
-    scope.declare('new.target', newTarget);
-    if (closure.home) scope.declare('super', closure.home);
-    if (closure.isDerived) scope.declare('class', fn);
-    if (usage.usesArguments) scope.declare('arguments', newArray(args));
-  }
+  machine.calleeSteps = 0;
   machine.chunk = closure.chunk;
-  scope.declareAll(usage.parameters);
-  assignList(node.params, args, scope);
+  const scope = enter(fn, usage, body, self, args, newTarget);
   machine.chunk = body.chunk;
   let result =
     node.body?.type === 'BlockStatement' ? runBody(body.statements, scope) : evaluate(node.body as FunctionNode, scope);
@@ -149,8 +205,8 @@ export function runClosure(fn: Fn, self: Value, args: Value[], newTarget?: Value
 
   usage.active--;
   usage.branches = branches;
-  usage.steps += machine.steps - steps - calleeSteps;
-  calleeSteps = outerCalleeSteps + machine.steps - steps;
+  usage.steps += machine.steps - steps - machine.calleeSteps;
+  machine.calleeSteps = calleeSteps + machine.steps - steps;
   machine.depth--;
   machine.chunk = chunk;
   machine.position = position;
@@ -161,46 +217,13 @@ export function runClosure(fn: Fn, self: Value, args: Value[], newTarget?: Value
   return result;
 }
 
-/** Only a function's own directive counts. Where its file is strict, `this` is at worst taken for the global object. */
-const isStrict = ({ statements: [first] }: Body): boolean =>
-  first?.type === 'ExpressionStatement' && first.directive === 'use strict';
-
 /** What `new` gives: the returned value where that is an object, else `this`. */
-export function constructed(returned: Value, self: Value): Value {
-  const choose = (option: Value): Value =>
-    isPrimitive(option) ? self : option instanceof Vague ? join(self, UNKNOWN) : option;
-  return optionsOf(force(returned, false)).map(choose).reduce(join);
-}
-
-/** A call of another file's function, to be followed when its result or an argument's keys are needed. */
-function postpone(callee: Lazy, self: Value, args: Value[], run: (forced: Value) => Value): Value {
-  const mayWriteNames = (arg: Value): boolean => {
-    const closure = arg instanceof Fn ? arg.closure : undefined;
-    const node = closure?.node;
-    return (
-      !!node && node.type !== 'FunctionDeclaration' && MAY_WRITE_NAMES.test(closure.chunk.textOf(node).slice(0, 2000))
-    );
+function constructed(returned: Value, self: Value): Value {
+  const choose = (option: Value): Value => {
+    if (isPrimitive(option) || option === SCALAR) return self;
+    return option === UNKNOWN ? join(self, UNKNOWN) : option;
   };
-  if (args.some(mayWriteNames)) {
-    const forced = force(callee, false);
-    return forced instanceof Lazy ? callUnknown(self, args) : run(forced);
-  }
-  machine.doubts++;
-  const { chunk, position } = machine;
-  const result = new Lazy(() => {
-    const forced = force(callee, true);
-    Object.assign(machine, { chunk, position });
-    return run(forced);
-  });
-  for (const value of [self, ...args]) {
-    addPending(value, result);
-    // fill({ target: exports }), fill(module)
-    if (value instanceof Obj && value !== self && value.properties.size < 32) {
-      for (const property of value.properties.values())
-        if (property.value instanceof Obj) addPending(property.value, result);
-    }
-  }
-  return result;
+  return joinAll(optionsOf(force(returned, false)).map(choose));
 }
 
 export function call(callee: Value, self: Value, args: Value[]): Value {
@@ -208,48 +231,59 @@ export function call(callee: Value, self: Value, args: Value[]): Value {
   if (!machine.isAlive) return UNKNOWN;
   if (callee instanceof Fn) {
     if (callee.native) return callee.native(args, self);
-    return callee.closure?.node && !callee.closure.fields ? runClosure(callee, self, args) : callUnknown(self, args);
+    return callee.closure?.fields ? fail() : runClosure(callee, self, args);
   }
   if (callee instanceof Lazy) {
     const run = (forced: Value): Value => call(forced, self === callee.owner ? force(self, true) : self, args);
     return callee.compute ? postpone(callee, self, args, run) : run(callee.value);
   }
-  const options = callee instanceof Union ? callee.options.filter((option) => !isPrimitive(option)) : [];
-  return options.length > 0 ? forkOver(options, (option) => call(option, self, args)) : callUnknown(self, args);
+  if (callee instanceof Union) {
+    const options = distinctOptions(callee).filter((option) => !isPrimitive(option) && option !== SCALAR);
+    if (options.length < callee.options.length) machine.doubts++;
+    if (options.length > 0) return forkOver(options, (option) => call(option, self, args));
+  }
+  if (callee !== UNKNOWN) fail();
+  return callUnknown(self, args);
 }
 
-/** A call in the program. One that only wraps a required module, as interop helpers do, can wait with it. */
-export function callInExpression(callee: Value, self: Value, args: Value[]): Value {
-  const onlyWraps =
-    args.some((arg) => arg instanceof Lazy && arg.compute) &&
-    args.every((arg) => arg instanceof Lazy || isPrimitive(arg));
-  if (!onlyWraps || self !== undefined || !(callee instanceof Fn) || !isSelfContained(callee))
-    return call(callee, self, args);
-  const result = new Lazy(() => call(callee, self, args));
-  for (const arg of args) addPending(arg, result);
-  return result;
+/** A call whose arguments come from a spread or from `apply`. */
+export function callWithItems(callee: Value, self: Value, { values, isExact }: Items): Value {
+  return isExact || !machine.isProof ? call(callee, self, values) : passOver(callee, self, values);
+}
+
+function newInstance(newTarget: Value): Obj {
+  return newObject(newTarget instanceof Obj ? get(newTarget, 'prototype') : UNKNOWN);
+}
+
+/** A constructor that is not followed may add names, but those of a class that extends it are still there. */
+function constructUnseen(callee: Value, self: Value, args: Value[], newTarget: Value): Value {
+  const instance = self instanceof Obj ? self : newInstance(newTarget);
+  instance.isOpen = true;
+  if (machine.isProof) letEscape(instance);
+  passOver(callee, undefined, args);
+  if (newTarget === callee) return UNKNOWN;
+  return machine.isProof ? join(instance, UNKNOWN) : instance;
 }
 
 export function construct(callee: Value, args: Value[], newTarget: Value = callee): Value {
   step();
   if (!machine.isAlive) return UNKNOWN;
-  if (callee instanceof Lazy) {
-    const run = (forced: Value): Value => construct(forced, args, newTarget === callee ? forced : newTarget);
-    return callee.compute ? postpone(callee, undefined, args, run) : run(callee.value);
-  }
-  if (callee instanceof Union)
-    return forkOver(callee.options, (option) => construct(option, args, newTarget === callee ? option : newTarget));
+  const constructAs = (each: Value): Value => construct(each, args, newTarget === callee ? each : newTarget);
+  if (callee instanceof Lazy)
+    return callee.compute ? postpone(callee, undefined, args, constructAs) : constructAs(callee.value);
+  // Each class in a chain of bases may be one of several.
+  if (callee instanceof Union && !isLate()) return forkOver(callee.options, constructAs);
   if (callee instanceof Fn && callee.construct) return callee.construct(args, newTarget);
-  const self = newObject(newTarget instanceof Obj ? get(newTarget, 'prototype') : UNKNOWN);
-  if (!(callee instanceof Fn) || !callee.closure) {
-    // An unknown base class may add names, but those of the class that extends it are still there.
-    self.isOpen = true;
-    callUnknown(undefined, args);
-    return newTarget === callee ? UNKNOWN : self;
-  }
+  if (!(callee instanceof Fn) || !callee.closure) return constructUnseen(callee, undefined, args, newTarget);
   const { node, isDerived } = callee.closure;
   if (isDerived && node) return runClosure(callee, undefined, args, newTarget);
-  const instance = isDerived ? construct(force(callee.prototype, true), args, newTarget) : self;
+  const instance = isDerived ? construct(force(callee.prototype, true), args, newTarget) : newInstance(newTarget);
   initialiseFields(callee, instance);
   return node ? runClosure(callee, instance, args, newTarget) : instance;
+}
+
+export function constructWithItems(callee: Value, { values, isExact }: Items, newTarget: Value = callee): Value {
+  return isExact || !machine.isProof
+    ? construct(callee, values, newTarget)
+    : constructUnseen(callee, undefined, values, newTarget);
 }

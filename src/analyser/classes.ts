@@ -1,13 +1,15 @@
 // Classes: their statics, prototypes and fields.
 
 import type { ESTree } from 'meriyah';
-import { construct, newClosure } from './calls.js';
+import { constructWithItems, newClosure } from './calls.js';
 import { defineMember, evaluate, keyOf } from './expressions.js';
-import { force, machine, write } from './machine.js';
+import { newPrivateName } from './keys.js';
+import { force } from './laziness.js';
+import { machine, perhaps, write } from './machine.js';
 import { forEachTarget, get, newFunction } from './objects.js';
 import { Scope } from './scope.js';
 import { runBody } from './statements.js';
-import { type Closure, Fn, type Obj, UNKNOWN, type Value } from './values.js';
+import { type Closure, Fn, type Items, type Obj, UNKNOWN, type Value } from './values.js';
 
 function scopeWithThis(outer: Scope, self: Value): Scope {
   const scope = new Scope(outer);
@@ -18,7 +20,9 @@ function scopeWithThis(outer: Scope, self: Value): Scope {
 function defineField(target: Value, key: Value, field: ESTree.PropertyDefinition, scope: Scope): void {
   const value = field.value ? evaluate(field.value, scopeWithThis(scope, target)) : undefined;
   machine.position = field.start ?? 0;
-  forEachTarget(target, value, (object) => defineMember(object, key, 'init', value, true));
+  forEachTarget(target, value, (object, isOnly) =>
+    perhaps(isOnly, () => defineMember(object, key, 'init', value, true)),
+  );
 }
 
 export function initialiseFields(type: Fn, instance: Value): void {
@@ -32,15 +36,22 @@ export function initialiseFields(type: Fn, instance: Value): void {
 export function evaluateClass(node: ESTree.ClassDeclaration | ESTree.ClassExpression, outer: Scope): Fn {
   const type = newFunction();
   const scope = new Scope(outer);
+  scope.isStrict = true;
   if (node.id) scope.declare(node.id.name, type);
+  for (const member of node.body.body as ESTree.Node[]) {
+    const key = 'key' in member ? member.key : undefined;
+    if (key?.type === 'PrivateIdentifier') scope.declare(`#${key.name}`, newPrivateName(key.name));
+  }
+  scope.keep();
   const closure: Closure = { node: undefined, scope, chunk: machine.chunk as Closure['chunk'], fields: [] };
   type.closure = closure;
   const prototype = get(type, 'prototype') as Obj;
   closure.home = prototype;
   if (node.superClass) {
     closure.isDerived = true;
-    type.prototype = evaluate(node.superClass, outer);
-    prototype.prototype = type.prototype === null ? null : get(type.prototype, 'prototype');
+    const base = evaluate(node.superClass, scope);
+    if (base !== null) type.prototype = base;
+    prototype.prototype = base === null ? null : get(base, 'prototype');
   }
 
   // Static fields and blocks run once all methods are there.
@@ -63,11 +74,11 @@ export function evaluateClass(node: ESTree.ClassDeclaration | ESTree.ClassExpres
 }
 
 /** `super(…)`: the base class makes `this`, then the fields go on it. */
-export function callSuper(args: Value[], scope: Scope): Value {
+export function callSuper(args: Items, scope: Scope): Value {
   const type = scope.find('class')?.value;
   const self = scope.find('this');
   if (!(type instanceof Fn) || !self) return UNKNOWN;
-  write(self, construct(force(type.prototype, false), args, scope.find('new.target')?.value));
+  write(self, constructWithItems(force(type.prototype, false), args, scope.find('new.target')?.value));
   initialiseFields(type, self.value);
   return self.value;
 }

@@ -1,134 +1,111 @@
 // Evaluates expressions.
 
 import type { ESTree } from 'meriyah';
-import { readGlobal, reflect } from './built-ins.js';
-import { call, callInExpression, construct, newClosure } from './calls.js';
+import { readGlobal } from './built-ins.js';
+import { call, callWithItems, constructWithItems, newClosure } from './calls.js';
 import { callSuper, evaluateClass } from './classes.js';
-import { force, fork, join, machine, step, withIdentity, write } from './machine.js';
-import {
-  copyProperties,
-  define,
-  get,
-  itemsOf,
-  letEscape,
-  newArray,
-  newObject,
-  ownProperty,
-  set,
-  toKey,
-  withKeys,
-} from './objects.js';
+import { letEscape } from './escape.js';
+import { withIdentity } from './laziness.js';
+import { itemsOf, newArray } from './lists.js';
+import { COST, fork, join, jump, land, machine, maybe, newLanding, perhaps, read, step } from './machine.js';
+import { define, get, newObject, ownProperty, remove, set, setEnumerable, withKeys } from './objects.js';
 import { binary, isNullish, shortCircuited, truthOf, unary } from './operators.js';
+import { assign, spreadInto } from './patterns.js';
+import { callInExpression } from './postponing.js';
+import { newRegex } from './regex-natives.js';
 import type { Scope } from './scope.js';
 import type { FunctionNode } from './syntax.js';
-import { ABSENT, Accessor, Obj, SCALAR, UNKNOWN, Union, type Value } from './values.js';
+import { Accessor, type Items, isPrimitive, Lazy, type Obj, SCALAR, UNKNOWN, type Value } from './values.js';
 
 type Member = ESTree.Property | ESTree.MethodDefinition | ESTree.PropertyDefinition;
 
+/** Deeper than this, the result of an unknown call is not expected to become the exports object. */
+const MAX_KEEPING_DEPTH = 2;
+
+function readName(name: string, scope: Scope): Value {
+  const cell = scope.find(name);
+  return cell && read(cell);
+}
+
 export function keyOf(member: Member, scope: Scope): Value {
   const key = member.key as ESTree.Expression | ESTree.PrivateIdentifier;
-  if (key.type === 'PrivateIdentifier') return Symbol.for(`#${key.name}`);
+  if (key.type === 'PrivateIdentifier') return readName(`#${key.name}`, scope);
   return key.type === 'Identifier' && !member.computed ? key.name : evaluate(key, scope);
 }
 
-function memberKey({ property, computed }: ESTree.MemberExpression, scope: Scope): Value {
-  if (property.type === 'PrivateIdentifier') return Symbol.for(`#${property.name}`);
+export function memberKey({ property, computed }: ESTree.MemberExpression, scope: Scope): Value {
+  if (property.type === 'PrivateIdentifier') return readName(`#${property.name}`, scope);
   return computed ? evaluate(property, scope) : (property as ESTree.Identifier).name;
 }
 
-/** Defines a member of a literal or a class. A getter joins the setter of its key, and the other way round. */
+/** A getter joins the setter of its key, and the other way round. */
+function storedForm(kind: string, value: Value, earlier: Value): Value {
+  const pair = earlier instanceof Accessor ? earlier : undefined;
+  if (kind === 'get') return new Accessor(value, pair?.set);
+  return kind === 'set' ? new Accessor(pair?.get, value) : value;
+}
+
+/** Defines a member of a literal or a class. */
 export function defineMember(object: Obj, key: Value, kind: string, value: Value, isEnumerable: boolean): void {
-  withKeys(object, key, value, (each) => {
-    if (kind !== 'get' && kind !== 'set') return define(object, each, value, isEnumerable);
-    const earlier = ownProperty(object, each)?.value;
-    const pair = earlier instanceof Accessor ? earlier : new Accessor(undefined, undefined);
-    define(object, each, kind === 'get' ? new Accessor(value, pair.set) : new Accessor(pair.get, value), isEnumerable);
-  });
+  withKeys(object, key, value, (each, isOnly) =>
+    perhaps(isOnly, () => {
+      const stored = storedForm(kind, value, ownProperty(object, each)?.value);
+      setEnumerable(define(object, each, stored, isEnumerable), isEnumerable, true);
+    }),
+  );
 }
 
 function evaluateObject(node: ESTree.ObjectExpression, scope: Scope): Obj {
   const object = newObject();
   for (const member of node.properties) {
-    if (member.type === 'SpreadElement') copyProperties(object, evaluate(member.argument, scope));
+    if (member.type === 'SpreadElement') spreadInto(object, evaluate(member.argument, scope));
     if (member.type !== 'Property') continue;
     const key = keyOf(member, scope);
     const isMethod = member.method || member.kind !== 'init';
     const value = isMethod ? newClosure(member.value as FunctionNode, scope, object) : evaluate(member.value, scope);
     machine.position = member.start ?? 0;
-    if (key === '__proto__' && !member.computed && !member.shorthand && !isMethod) object.prototype = value;
+    if (key === '__proto__' && !member.computed && !member.shorthand && !isMethod) {
+      if (value === null || !isPrimitive(value)) object.prototype = value;
+    } else if (typeof key === 'string' && member.kind === 'init') define(object, key, value);
     else defineMember(object, key, member.kind, value, true);
   }
   return object;
 }
 
-function evaluateList(nodes: (ESTree.Node | null)[], scope: Scope): Value[] {
+/** Arguments, or the elements of an array with its holes. */
+function evaluateList(nodes: (ESTree.Node | null)[], scope: Scope): Items {
   const values: Value[] = [];
+  let isExact = true;
   for (let index = 0; index < nodes.length; index++) {
     const node = nodes[index];
-    if (node?.type !== 'SpreadElement') values.push(node ? evaluate(node, scope) : undefined);
-    else for (const item of itemsOf(evaluate(node.argument, scope))) values.push(item);
-  }
-  return values;
-}
-
-function assignObjectPattern(pattern: ESTree.ObjectPattern, value: Value, scope: Scope): void {
-  const taken: Value[] = [];
-  for (const member of pattern.properties as (ESTree.Property | ESTree.RestElement)[]) {
-    if (member.type === 'Property') {
-      taken.push(keyOf(member, scope));
-      assign(member.value, get(value, taken[taken.length - 1]), scope);
-    } else {
-      const rest = newObject();
-      copyProperties(rest, value);
-      for (const key of taken) if (typeof key === 'string') rest.properties.delete(key);
-      assign(member.argument, rest, scope);
+    if (!node) values.length++;
+    else if (node.type !== 'SpreadElement') values.push(evaluate(node, scope));
+    else {
+      const spread = itemsOf(evaluate(node.argument, scope));
+      for (const item of spread.values) values.push(item);
+      isExact &&= spread.isExact;
     }
   }
+  return { values, isExact };
 }
 
-/** Assigns to a variable, a member or a pattern. */
-export function assign(target: ESTree.Node, value: Value, scope: Scope): void {
-  switch (target.type) {
-    case 'Identifier': {
-      const cell = scope.find(target.name);
-      if (cell) write(cell, value);
-      else set(reflect(globalThis), target.name, value);
-      break;
-    }
-    case 'MemberExpression':
-      setMember(target, evaluate(target.object, scope), memberKey(target, scope), value);
-      break;
-    case 'AssignmentPattern': {
-      const fallBack = (): Value => evaluate(target.right as ESTree.Node, scope);
-      const isMissing = binary('===', value, undefined);
-      assign(target.left, isMissing === SCALAR ? fork(() => value, fallBack) : isMissing ? fallBack() : value, scope);
-      break;
-    }
-    case 'ObjectPattern':
-      assignObjectPattern(target, value, scope);
-      break;
-    case 'ArrayPattern': {
-      const list = force(value, false);
-      const isExact = list instanceof Obj && typeof get(list, 'length') === 'number';
-      if (!isExact) letEscape(list);
-      assignList(target.elements, isExact ? itemsOf(list) : [UNKNOWN], scope, !isExact || list.isOpen);
-    }
-  }
+function evaluateArray({ elements }: ESTree.ArrayExpression, scope: Scope): Value {
+  const isAffordable = machine.budget.canAfford(elements.length * 4 * COST.property);
+  if (!isAffordable && elements.every((element) => element?.type === 'Literal')) return UNKNOWN;
+  const { values, isExact } = evaluateList(elements, scope);
+  return newArray(values, isExact || !machine.isProof);
 }
 
-/** Assigns to the elements of an array pattern, or to parameters. `isOpen`: there may be more values. */
-export function assignList(targets: (ESTree.Node | null)[], values: Value[], scope: Scope, isOpen = false): void {
-  for (let index = 0; index < targets.length; index++) {
-    const target = targets[index];
-    if (target?.type === 'RestElement')
-      assign(target.argument, isOpen ? UNKNOWN : newArray(values.slice(index)), scope);
-    else if (target) assign(target, isOpen && index >= values.length ? UNKNOWN : values[index], scope);
-  }
-}
-
-function setMember(node: ESTree.MemberExpression, base: Value, key: Value, value: Value): void {
+export function setMember(node: ESTree.MemberExpression, base: Value, key: Value, value: Value, scope: Scope): void {
   machine.position = node.property.start ?? 0;
-  set(node.object.type === 'Super' ? UNKNOWN : base, key, value);
+  if (node.object.type !== 'Super') {
+    set(base, key, value);
+    return;
+  }
+  // It goes to a setter of the base class, or else onto `this`.
+  const self = readName('this', scope);
+  set(self, key, value);
+  letEscape(self);
 }
 
 function logical(operator: string, left: Value, right: () => Value): Value {
@@ -141,7 +118,7 @@ function logical(operator: string, left: Value, right: () => Value): Value {
 function update(
   target: ESTree.Node,
   scope: Scope,
-  change: (read: () => Value, store: (value: Value) => Value) => Value,
+  change: (load: () => Value, store: (value: Value) => Value) => Value,
 ): Value {
   const member = target.type === 'MemberExpression' ? target : undefined;
   const base = member && evaluate(member.object, scope);
@@ -149,7 +126,7 @@ function update(
   return change(
     () => (member ? get(base, key) : evaluate(target, scope)),
     (value) => {
-      if (member) setMember(member, base, key, value);
+      if (member) setMember(member, base, key, value, scope);
       else assign(target, value, scope);
       return value;
     },
@@ -159,61 +136,83 @@ function update(
 /** Evaluates what is about to be stored. Near the top level, an unknown call's result may be given names and exported. */
 export function evaluateToKeep(node: ESTree.Node, scope: Scope): Value {
   const value = evaluate(node, scope);
-  return machine.depth < 3 && (node.type === 'CallExpression' || node.type === 'NewExpression')
-    ? withIdentity(value)
-    : value;
+  const isCall = node.type === 'CallExpression' || node.type === 'NewExpression';
+  return isCall && machine.depth <= MAX_KEEPING_DEPTH ? withIdentity(value) : value;
 }
 
 function evaluateAssignment({ left, operator, right }: ESTree.AssignmentExpression, scope: Scope): Value {
-  return update(left, scope, (read, store) => {
+  return update(left, scope, (load, store) => {
     if (operator === '=') return store(evaluateToKeep(right, scope));
     const inner = operator.slice(0, -1);
     if (inner === '&&' || inner === '||' || inner === '??')
-      return logical(inner, read(), () => store(evaluate(right, scope)));
-    return store(binary(inner, read(), evaluate(right, scope)));
+      return logical(inner, load(), () => store(evaluate(right, scope)));
+    return store(binary(inner, load(), evaluate(right, scope)));
   });
 }
 
-function evaluateUnary({ operator, argument }: ESTree.UnaryExpression, scope: Scope): Value {
-  if (operator !== 'delete') return unary(operator, evaluate(argument, scope));
-  if (argument.type !== 'MemberExpression') return true;
-  const base = force(evaluate(argument.object, scope), false);
-  const key = toKey(memberKey(argument, scope));
-  const property = base instanceof Obj && typeof key !== 'object' && ownProperty(base, key);
-  if (property) write(property, ABSENT);
-  return true;
+function evaluateDelete(target: ESTree.Node, scope: Scope): Value {
+  if (target.type === 'ChainExpression') return evaluateChain(() => evaluateDelete(target.expression, scope), true);
+  if (target.type === 'MemberExpression') return remove(evaluateBase(target, scope), memberKey(target, scope));
+  evaluate(target, scope);
+  return SCALAR;
 }
 
-const thisOf = (scope: Scope): Value => scope.find('this')?.value;
+function evaluateUnary({ operator, argument }: ESTree.UnaryExpression, scope: Scope): Value {
+  return operator === 'delete' ? evaluateDelete(argument, scope) : unary(operator, evaluate(argument, scope));
+}
 
-function evaluateCall(node: ESTree.CallExpression, scope: Scope): Value {
-  const target = node.callee as ESTree.Node;
-  if (target.type === 'Super') return callSuper(evaluateList(node.arguments, scope), scope);
+/** Evaluates an optional chain. `shortCut` is its value where a link ends it early. */
+function evaluateChain(evaluateLinks: () => Value, shortCut: Value): Value {
+  const outer = machine.chainEnd;
+  const end = newLanding();
+  machine.chainEnd = end;
+  const value = evaluateLinks();
+  machine.chainEnd = outer;
+  const result = machine.isAlive ? value : shortCut;
+  if (!end.snapshot) return result;
+  land(end);
+  return join(result, shortCut);
+}
+
+/** `value?.` */
+function leaveChainIfNullish(value: Value): void {
+  // What another file makes is not worked out just for this.
+  const leaves = value instanceof Lazy && value.compute ? false : isNullish(value);
+  if (leaves) jump(machine.chainEnd);
+  else if (leaves === undefined) maybe(() => jump(machine.chainEnd));
+}
+
+function evaluateBase(node: ESTree.MemberExpression, scope: Scope): Value {
+  const base = evaluate(node.object, scope);
+  if (node.optional) leaveChainIfNullish(base);
+  return base;
+}
+
+function evaluateMember(node: ESTree.MemberExpression, scope: Scope): Value {
+  const base = evaluateBase(node, scope);
+  return get(base, memberKey(node, scope), node.object.type === 'Super' ? readName('this', scope) : base);
+}
+
+function evaluateCall(node: ESTree.CallExpression | ESTree.TaggedTemplateExpression, scope: Scope): Value {
+  const isTagged = node.type === 'TaggedTemplateExpression';
+  const target = (isTagged ? node.tag : node.callee) as ESTree.Node;
+  if (!isTagged && target.type === 'Super') return callSuper(evaluateList(node.arguments, scope), scope);
   let self: Value;
   let callee: Value;
   if (target.type === 'MemberExpression') {
-    self = evaluate(target.object, scope);
-    if (self == null && (target.optional || node.optional)) return undefined;
-    callee = get(self, memberKey(target, scope));
-    if (target.object.type === 'Super') self = thisOf(scope);
+    const base = evaluateBase(target, scope);
+    self = target.object.type === 'Super' ? readName('this', scope) : base;
+    callee = get(base, memberKey(target, scope), self);
   } else {
     callee = evaluate(target, scope);
-    // A direct eval can reach every variable.
-    if (target.type === 'Identifier' && target.name === 'eval') machine.isUnsure = true;
+    // A direct eval can reach every variable, and `(a?.b)()` has a `this` that is not kept here.
+    machine.isUnsure ||= (target.type === 'Identifier' && target.name === 'eval') || target.type === 'ChainExpression';
   }
-  if (node.optional && callee == null) return undefined;
+  if (isTagged) return call(callee, self, [UNKNOWN, ...evaluateList(node.quasi.expressions, scope).values]);
+  if (node.optional) leaveChainIfNullish(callee);
   const args = evaluateList(node.arguments, scope);
   machine.position = node.start ?? 0;
-  return callInExpression(callee, self, args);
-}
-
-function evaluateLiteral(node: ESTree.Literal): Value {
-  if (!('regex' in node)) return node.value as Value;
-  const regex = newObject(reflect(RegExp.prototype));
-  regex.kind = 'regex';
-  define(regex, 'source', node.regex.pattern, false);
-  define(regex, 'flags', node.regex.flags, false);
-  return regex;
+  return args.isExact ? callInExpression(callee, self, args.values) : callWithItems(callee, self, args);
 }
 
 function evaluateTemplate({ quasis, expressions }: ESTree.TemplateLiteral, scope: Scope): Value {
@@ -224,15 +223,17 @@ function evaluateTemplate({ quasis, expressions }: ESTree.TemplateLiteral, scope
   return text;
 }
 
-function evaluateMember(node: ESTree.MemberExpression, scope: Scope): Value {
-  const base = evaluate(node.object, scope);
-  if (node.optional && base == null) return undefined;
-  const value = get(base, memberKey(node, scope), node.object.type === 'Super' ? thisOf(scope) : base);
-  return node.optional && base instanceof Union ? join(value, undefined) : value;
+function evaluateBinary({ operator, left, right }: ESTree.BinaryExpression, scope: Scope): Value {
+  const key = left as ESTree.Node;
+  const leftValue = key.type === 'PrivateIdentifier' ? SCALAR : evaluate(left, scope);
+  return binary(operator, leftValue, evaluate(right, scope));
 }
 
 const evaluateLogical = ({ operator, left, right }: ESTree.LogicalExpression, scope: Scope): Value =>
   logical(operator, evaluate(left, scope), () => evaluate(right, scope));
+
+const evaluateOptional = ({ expression }: ESTree.ChainExpression, scope: Scope): Value =>
+  evaluateChain(() => evaluate(expression, scope), undefined);
 
 function evaluateConditional({ test, consequent, alternate }: ESTree.ConditionalExpression, scope: Scope): Value {
   const truth = truthOf(evaluate(test, scope));
@@ -244,8 +245,8 @@ function evaluateConditional({ test, consequent, alternate }: ESTree.Conditional
 }
 
 function evaluateUpdate({ argument, operator, prefix }: ESTree.UpdateExpression, scope: Scope): Value {
-  return update(argument, scope, (read, store) => {
-    const before = unary('+', read());
+  return update(argument, scope, (load, store) => {
+    const before = unary('+', load());
     const after = store(binary(operator[0], before, 1));
     return prefix ? after : before;
   });
@@ -254,16 +255,18 @@ function evaluateUpdate({ argument, operator, prefix }: ESTree.UpdateExpression,
 // No closure is made here: V8 would then allocate a context for every node.
 export function evaluate(node: ESTree.Node, scope: Scope): Value {
   step();
+  if (!machine.isAlive) return UNKNOWN;
   switch (node.type) {
     case 'Identifier': {
       const cell = scope.find(node.name);
-      return cell ? cell.value : readGlobal(node.name);
+      return cell ? read(cell) : readGlobal(node.name);
     }
     case 'Literal':
-      return evaluateLiteral(node);
+      return 'regex' in node ? newRegex(node.regex.pattern, node.regex.flags) : (node.value as Value);
     case 'MemberExpression':
       return evaluateMember(node, scope);
     case 'CallExpression':
+    case 'TaggedTemplateExpression':
       return evaluateCall(node, scope);
     case 'AssignmentExpression':
       return evaluateAssignment(node, scope);
@@ -271,11 +274,9 @@ export function evaluate(node: ESTree.Node, scope: Scope): Value {
     case 'ArrowFunctionExpression':
       return newClosure(node, scope);
     case 'ThisExpression':
-      return thisOf(scope);
+      return readName('this', scope);
     case 'BinaryExpression':
-      return node.left.type === ('PrivateIdentifier' as string)
-        ? SCALAR
-        : binary(node.operator, evaluate(node.left, scope), evaluate(node.right, scope));
+      return evaluateBinary(node, scope);
     case 'LogicalExpression':
       return evaluateLogical(node, scope);
     case 'UnaryExpression':
@@ -285,29 +286,32 @@ export function evaluate(node: ESTree.Node, scope: Scope): Value {
     case 'ObjectExpression':
       return evaluateObject(node, scope);
     case 'ArrayExpression':
-      return newArray(evaluateList(node.elements, scope));
+      return evaluateArray(node, scope);
     case 'SequenceExpression':
-      return evaluateList(node.expressions, scope).pop();
+      return evaluateList(node.expressions, scope).values.pop();
     case 'UpdateExpression':
       return evaluateUpdate(node, scope);
     case 'NewExpression':
-      return construct(evaluate(node.callee, scope), evaluateList(node.arguments, scope));
+      return constructWithItems(evaluate(node.callee, scope), evaluateList(node.arguments, scope));
     case 'TemplateLiteral':
       return evaluateTemplate(node, scope);
-    case 'TaggedTemplateExpression':
-      return call(evaluate(node.tag, scope), undefined, [UNKNOWN, ...evaluateList(node.quasi.expressions, scope)]);
     case 'ClassExpression':
       return evaluateClass(node, scope);
     case 'ChainExpression':
-      return evaluate(node.expression, scope);
+      return evaluateOptional(node, scope);
     case 'Super':
-      return (scope.find('super')?.value as Obj | undefined)?.prototype ?? UNKNOWN;
+      return (readName('super', scope) as Obj | undefined)?.prototype ?? UNKNOWN;
     case 'MetaProperty':
-      return scope.find('new.target')?.value;
+      return readName('new.target', scope);
     case 'AwaitExpression':
       letEscape(evaluate(node.argument, scope));
       return UNKNOWN;
+    case 'ImportExpression':
+      // What it loads runs after the module has.
+      evaluate(node.source, scope);
+      return UNKNOWN;
     default:
+      machine.isUnsure = true;
       return UNKNOWN;
   }
 }

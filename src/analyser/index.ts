@@ -1,182 +1,139 @@
-// The analyser: an abstract interpreter that follows a module's code as far as its names depend on it.
-// It knows no package and no helper by name, and runs none of the module's code for real.
+// The analyser: an abstract interpreter that follows a module's code without running any of it for real.
+// It knows no package and no helper by name.
+//
+// It makes up to two passes. The sketch is after the names, and follows only what they depend on. The proof is after
+// the promise that none is missing, and follows everything or else assumes the worst.
 
-import { textDoesWork } from '../generated/getters.js';
-import { lineFinder } from '../lines.js';
-import type { Files } from '../listing/files.js';
-import type { ListedName, Names } from '../listing/listing.js';
 import { debug } from '../log.js';
+import { packageRoot } from '../packages.js';
+import type { Budget } from '../platform/budget.js';
 import { callFromOutside } from './calls.js';
-import {
-  type AnalysisSettings,
-  force,
-  jump,
-  land,
-  Machine,
-  machine,
-  maySpeculate,
-  newLanding,
-  takeSnapshot,
-  useMachine,
-} from './machine.js';
+import { force, settle } from './laziness.js';
+import { Machine, machine, maySpeculate, type Task, useMachine } from './machine.js';
 import { runModule } from './modules.js';
-import { get, keysOf, settle } from './objects.js';
-import type { SourceFile } from './syntax.js';
-import { ABSENT, Accessor, Fn, isPrimitive, Lazy, Obj, optionsOf, SCALAR, type Value } from './values.js';
+import { isClosed, namesOf, possibleNames, showRealKeys, throwingGetters } from './names.js';
+import { get } from './objects.js';
+import type { Analysis, AnalysisSettings, FoundName, Proof, Sketch, Sources } from './sources.js';
+import { Fn, Lazy, Obj, optionsOf, UNKNOWN, type Value } from './values.js';
 
-export type { AnalysisSettings };
+export type { Analysis, AnalysisSettings, FoundName, Sources };
 
-export interface Analysis extends Names {
-  /** False where the analysis was cut short, so that even names which the lexer sees may be missing. */
-  isFinished: boolean;
-}
-
-/** The steps for running functions that unknown code could call. They can only take back `complete`, or add a name. */
-const ESCAPED_BUDGET = 20_000;
-const FUNCTION_KEYS = /^(?:arguments|caller|length|name|prototype|super_)$/;
+/** The steps for running functions that unknown code could call. */
+const ESCAPED_STEPS = 20_000;
 
 function exportedValues(module: Obj): Value[] {
   settle(module, true);
   const values = optionsOf(force(get(module, 'exports'), true));
   for (const value of values) if (value instanceof Obj) settle(value, true);
+  showRealKeys(values);
   return values;
 }
 
-/** An object that another file made may also be extended by the other files of its package. Returns whether all ran. */
-function runPossibleExtenders(path: string): boolean {
-  const lazies = machine.requires.get(path) ?? [];
-  return lazies.every((lazy) => !(force(lazy, false) instanceof Lazy));
+/** What `module.exports` was when a pass was cut short. */
+function lastExportedValues(path: string): Value[] {
+  const module = machine.modules.get(path)?.value;
+  const exported = module instanceof Obj ? module.properties.get('exports')?.value : UNKNOWN;
+  return optionsOf(exported).flatMap((value) => optionsOf(value instanceof Lazy ? value.value : value));
 }
 
-function runEscapedFunctions(): boolean {
-  const limit = machine.steps + ESCAPED_BUDGET;
-  while (machine.escapedFunctions.length > 0 && machine.steps < limit && !machine.isUnsure && maySpeculate()) {
-    callFromOutside(machine.escapedFunctions.pop() as Obj);
-  }
-  return machine.escapedFunctions.length === 0;
-}
-
-function throwsWhenRead(object: Obj, name: string): boolean {
-  const caught = newLanding();
-  const start = { snapshot: takeSnapshot() };
-  machine.catcher = caught;
-  get(object, name);
-  const throws = !machine.isAlive;
-  land(caught);
-  jump(undefined);
-  land(start);
-  return throws;
-}
-
-/** The enumerable getters among some values that are certain to throw. */
-function throwingGetters(values: Value[]): Set<string> {
-  const names = new Set<string>();
-  for (const value of values) {
-    if (!(value instanceof Obj)) continue;
-    for (const [name, { value: stored, isEnumerable }] of [...value.properties]) {
-      if (typeof name === 'string' && isEnumerable && stored instanceof Accessor && throwsWhenRead(value, name))
-        names.add(name);
-    }
-  }
-  return names;
-}
-
-function mayDoWork({ get: getter }: Accessor): boolean {
-  const closure = getter instanceof Fn ? getter.closure : undefined;
-  return closure?.node ? textDoesWork(closure.chunk.textOf(closure.node)) : getter !== undefined;
-}
-
-function namesOf(values: Value[]): ListedName[] {
-  const finders = new Map<SourceFile, (position: number) => number>();
-  const names: ListedName[] = [];
-  for (const value of values) {
-    if (!(value instanceof Obj)) continue;
-    if (value.real) keysOf(value, 'enumerable');
-    for (const [name, { value: stored, isEnumerable, chunk, position }] of value.properties) {
-      if (typeof name !== 'string' || stored === ABSENT || !name.isWellFormed()) continue;
-      if (!isEnumerable && (value.real || value.kind !== 'plain' || (value instanceof Fn && FUNCTION_KEYS.test(name))))
-        continue;
-      // The first turn of a loop of unknown length leaves an index behind.
-      if (value.isOpen && /^[01]$/.test(name) && optionsOf(stored).includes(ABSENT)) continue;
-      const accessors = optionsOf(stored).filter((option) => option instanceof Accessor);
-      const file = chunk?.file;
-      if (file && !finders.has(file)) finders.set(file, lineFinder(file.text));
-      const line = file && finders.get(file)?.(chunk.positionInFile(position));
-      names.push({
-        name,
-        source: 'analyser',
-        file: file?.path,
-        line,
-        mayWork: accessors.some(mayDoWork) || undefined,
-        isHidden: (accessors.length > 0 && !isEnumerable) || undefined,
-        isUnenumerable: !isEnumerable || undefined,
-      });
-    }
-  }
-  return names;
-}
-
-function isClosed(value: Value): boolean {
-  if (!(value instanceof Obj)) return isPrimitive(value) || value === SCALAR;
-  // Any module may add to these two.
-  if (value.real === process || value.kind === 'global') return false;
-  return !value.isOpen && (value.kind !== 'array' || typeof get(value, 'length') === 'number');
+function runEscapedFunctions(): void {
+  const { escapedFunctions } = machine.exposure;
+  const limit = machine.steps + ESCAPED_STEPS;
+  while (escapedFunctions.length > 0 && machine.steps < limit && maySpeculate())
+    callFromOutside(escapedFunctions.pop() as Fn);
 }
 
 const hasSharedPrototype = ({ prototype }: Obj): boolean =>
   prototype === null ||
   (prototype instanceof Obj && (prototype.real === Object.prototype || prototype.real === Function.prototype));
 
-function analyse(path: string): Analysis {
-  let values: Value[] = [];
-  let isFinished = false;
-  let complete = false;
-  let throwing: Set<string> | undefined;
-  try {
-    const module = runModule(path);
-    values = exportedValues(module);
-    const isForeign = values.some((value) => value instanceof Obj && !value.real && value.path !== path);
-    complete = !isForeign || runPossibleExtenders(path);
-    values = exportedValues(module);
-    isFinished = true;
-    complete &&= !machine.isUnsure && values.every(isClosed) && runEscapedFunctions();
-    values = exportedValues(module);
-    complete &&= !machine.isUnsure && !module.isOpen && values.every(isClosed);
-    if (machine.settings.probesGetters) throwing = throwingGetters(values);
-    debug?.(`${path}: analysed in ${machine.steps} steps and ${machine.modules.size} files`);
-  } catch (error) {
-    debug?.(`${path}: the analysis ended with ${error}`);
-    complete = false;
-    if (!isFinished)
-      values = optionsOf(machine.modules.get(path)?.properties.get('exports')?.value).map((value) =>
-        value instanceof Lazy ? value.value : value,
-      );
-  }
-  const names = namesOf(values);
-  for (const entry of names) if (throwing?.has(entry.name)) entry.throws = true;
-  const objects = values.filter((value) => value instanceof Obj);
-  const isPlain = (value: Value): boolean =>
-    value instanceof Obj && !(value instanceof Fn) && hasSharedPrototype(value);
+function shapeOf(values: Value[]): Pick<Analysis, 'inherits' | 'mayBeFunction' | 'isPlain'> {
   return {
-    names,
-    complete,
-    isFinished,
+    inherits: values.some((value) => typeof value === 'string' || (value instanceof Obj && !hasSharedPrototype(value))),
     mayBeFunction: values.some((value) => !(value instanceof Obj) || value instanceof Fn),
-    inherits: !objects.every(hasSharedPrototype) || values.some((value) => typeof value === 'string'),
-    isEmpty: complete && names.length === 0 && values.every(isPlain),
+    isPlain: values.every((value) => value instanceof Obj && !(value instanceof Fn) && hasSharedPrototype(value)),
   };
 }
 
-export function analyseFile(
-  path: string,
-  files: Files,
-  settings: AnalysisSettings,
-  namesOfRequired: (path: string) => Names,
-): Analysis {
-  useMachine(new Machine(files, settings, namesOfRequired));
+/** The files that made the exports object. */
+const makersOf = (values: Value[]): string[] => values.flatMap((value) => (value instanceof Obj && value.path) || []);
+
+export class Analyser {
+  private readonly task: Task;
+  /** The packages of the files that a sketch has needed, and of those that made an exports object. */
+  private readonly packages = new Set<string>();
+  private readonly owners = new Set<string>();
+
+  constructor(sources: Sources, settings: AnalysisSettings, budget: Budget) {
+    this.task = { sources, settings, budget, chunks: new Map() };
+  }
+
+  sketch(path: string): Sketch {
+    return pass(new Machine(this.task), path, () => {
+      const { values, isFinished, seemsComplete, throwing } = runSketch(path);
+      const names = namesOf(values);
+      for (const entry of names) if (throwing?.has(entry.name)) entry.throws = true;
+      for (const file of machine.modules.keys()) this.packages.add(packageRoot(file));
+      for (const file of makersOf(values)) this.owners.add(packageRoot(file));
+      const hasWaitingFiles = [...machine.requires.values()].flat().some(({ compute }) => compute);
+      const mayBeExtended =
+        makersOf(values).some((file) => file !== path) || (hasWaitingFiles && machine.hasBareRequire);
+      return { names, ...shapeOf(values), isFinished, seemsComplete, mayBeExtended };
+    });
+  }
+
+  /** `packageRoots` are those of the files that the module is known to re-export. */
+  prove(path: string, packageRoots: string[]): Proof {
+    // The sketch shows which other packages are worth following.
+    if (this.packages.size === 0) this.sketch(path);
+    const owners = new Set([...this.owners, ...packageRoots]);
+    return pass(new Machine(this.task, new Set([...this.packages, ...owners]), owners), path, () => {
+      const { values, isProven } = runProof(path);
+      return { names: namesOf(values), ...shapeOf(values), isProven, possibleNames: possibleNames(values) };
+    });
+  }
+}
+
+interface SketchRun {
+  values: Value[];
+  isFinished: boolean;
+  seemsComplete: boolean;
+  throwing?: Set<string>;
+}
+
+function runSketch(path: string): SketchRun {
+  let values: Value[] | undefined;
   try {
-    return analyse(path);
+    const module = runModule(path, UNKNOWN);
+    values = exportedValues(module);
+    if (!machine.isUnsure && values.every(isClosed)) runEscapedFunctions();
+    values = exportedValues(module);
+    const seemsComplete = !machine.isUnsure && !module.isOpen && values.every(isClosed);
+    const throwing = machine.task.settings.probesGetters ? throwingGetters(values) : undefined;
+    return { values, isFinished: true, seemsComplete, throwing };
+  } catch (error) {
+    debug?.(`${path}: the sketch ended with ${error}`);
+    return { values: values ?? lastExportedValues(path), isFinished: values !== undefined, seemsComplete: false };
+  }
+}
+
+function runProof(path: string): { values: Value[]; isProven: boolean } {
+  try {
+    const values = exportedValues(runModule(path, UNKNOWN));
+    return { values, isProven: !machine.isUnsure && values.every(isClosed) };
+  } catch (error) {
+    debug?.(`${path}: the proof ended with ${error}`);
+    return { values: lastExportedValues(path), isProven: false };
+  }
+}
+
+function pass<T>(next: Machine, path: string, run: () => T): T {
+  useMachine(next);
+  try {
+    return run();
   } finally {
+    const { steps, modules, isProof, budget } = next;
+    debug?.(`${path}: ${isProof ? 'proof' : 'sketch'} of ${steps} steps in ${modules.size} files, ${budget.left} left`);
     useMachine(undefined as never);
   }
 }

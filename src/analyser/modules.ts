@@ -2,132 +2,252 @@
 
 import { dirname } from 'node:path';
 import { inertBuiltIn } from '../built-ins.js';
-import { withoutBOM } from '../packages.js';
+import { skippableSpans } from '../lexer/skippable.js';
+import { packageRoot } from '../packages.js';
+import { costOfReading } from '../platform/budget.js';
 import { reflect } from './built-ins.js';
-import { apart, jump, machine } from './machine.js';
-import { define, get, newArray, newFunction, newObject, toKey } from './objects.js';
-import { Scope } from './scope.js';
+import { callUnknown, newArguments } from './calls.js';
+import { letEscape, makeVolatile, watch } from './escape.js';
+import { jsonValue } from './json.js';
+import { newLazy } from './laziness.js';
+import { forkOver, jump, machine, remember, spend, write } from './machine.js';
+import { define, get, newFunction, newObject, objectFrom, ownProperty, toKey } from './objects.js';
+import { Scope, saysUseStrict } from './scope.js';
 import { runBody } from './statements.js';
 import { Chunk } from './syntax.js';
-import { isPrimitive, Lazy, type Obj, SCALAR, UNKNOWN, type Value } from './values.js';
+import { ABSENT, Accessor, Cell, type Fn, type Lazy, Obj, optionsOf, SCALAR, UNKNOWN, type Value } from './values.js';
 
-const MAX_MODULES = 1500;
+/** Files that are loading inside each other. More might not fit on the stack. */
+const MAX_NESTING = 100;
+/** Built-in modules that can load any file, or get at those that are loaded. */
+const LOADING_BUILT_INS = new Set(['node:module']);
 
-/** A JSON value. Each level is made when it is needed, as data files can be large. */
-function fromJSON(value: unknown): Value {
-  if (isPrimitive(value as Value)) return value as Value;
-  return new Lazy(() => {
-    if (Array.isArray(value)) return newArray(value.map(fromJSON));
-    const object = newObject();
-    for (const [key, member] of Object.entries(value as object)) define(object, key, fromJSON(member));
-    return object;
+function slotOf(path: string): Cell {
+  let slot = machine.modules.get(path);
+  if (!slot) {
+    slot = new Cell(ABSENT, 0);
+    machine.modules.set(path, slot);
+    if (machine.exposure.packages.has(packageRoot(path))) exposeExports(slot);
+  }
+  return slot;
+}
+
+function exposeExports(slot: Cell): void {
+  watch(slot, (modules) => {
+    for (const module of optionsOf(modules)) {
+      const exported = module instanceof Obj && ownProperty(module, 'exports');
+      if (exported) makeVolatile(exported);
+    }
   });
 }
 
-function newRequire(from: string): Obj {
-  const required = new Map<string, Value>();
+/** Code that is not followed may load any file of this file's package. */
+function exposePackage(path: string): void {
+  const root = packageRoot(path);
+  if (!machine.isProof || machine.exposure.packages.has(root)) return;
+  machine.exposure.packages.add(root);
+  for (const [file, slot] of machine.modules) if (packageRoot(file) === root) exposeExports(slot);
+}
+
+/** Code that is not followed may require this file, and so run it and whatever it requires. */
+function exposeFile(entry: string): void {
+  const { exposure, task } = machine;
+  const queue = new Set([entry]);
+  for (const path of queue) {
+    if (LOADING_BUILT_INS.has(path)) exposePackage(entry);
+    if (path.startsWith('node:') || exposure.files.has(path) || !isFollowed(path)) continue;
+    exposure.files.add(path);
+    const slot = slotOf(path);
+    exposeExports(slot);
+    if (slot.value instanceof Obj && machine.snapshots.length === 0) continue;
+    const loaded = task.sources.loadedBy(path);
+    if (!loaded) exposePackage(path);
+    for (const next of loaded ?? []) queue.add(next);
+  }
+}
+
+function isFollowed(path: string): boolean {
+  const { followedPackages, ownerPackages, task } = machine;
+  if (!followedPackages || followedPackages.has(packageRoot(path))) return true;
+  const leadsBack = task.sources.leadsBackTo(path, ownerPackages);
+  if (leadsBack) followedPackages.add(packageRoot(path));
+  return leadsBack;
+}
+
+/** A property through which any module can be reached, such as `require.cache`. */
+function wayToAnyModule(from: string, value: Value): Accessor {
+  const getter = newFunction(() => {
+    exposePackage(from);
+    return value;
+  });
+  getter.internals = { expose: () => exposePackage(from) };
+  return new Accessor(getter, getter);
+}
+
+function requireFrom(from: string, module: Obj, specifier: string): Value {
+  const path = machine.task.sources.resolve(specifier, from);
+  if (path && LOADING_BUILT_INS.has(path)) exposePackage(from);
+  return path === undefined ? UNKNOWN : exportsAt(path, module);
+}
+
+function newRequire(from: string, module: Obj): Fn {
+  const { sources } = machine.task;
+  const required = new Map<string, Lazy>();
   const relatives: Lazy[] = [];
   machine.requires.set(from, relatives);
-  const fn = newFunction(([argument]) => {
-    const specifier = toKey(argument);
+
+  const requireOne = (specifier: Value): Value => {
+    machine.doubts++;
     if (typeof specifier !== 'string') {
-      machine.doubts++;
-      return UNKNOWN;
+      exposePackage(from);
+      return callUnknown(undefined, []);
     }
-    if (machine.catcher) {
-      // An optional dependency: one that is missing throws, and a native one may.
-      const target = machine.files.resolve(specifier, from);
-      if (target === undefined) jump(machine.catcher);
-      else if (!specifier.startsWith('.') || target.endsWith('.node')) machine.doubts++;
-    }
-    if (!required.has(specifier)) {
-      const lazy = new Lazy(() => exportsAt(machine.files.resolve(specifier, from)));
+    // An optional dependency that is missing.
+    if (machine.catcher && sources.resolve(specifier, from) === undefined) jump(machine.catcher);
+    if (machine.isProof) return machine.isAlive ? requireFrom(from, module, specifier) : UNKNOWN;
+    let lazy = required.get(specifier);
+    if (!lazy) {
+      lazy = newLazy(() => requireFrom(from, module, specifier));
       required.set(specifier, lazy);
       if (specifier.startsWith('.')) relatives.push(lazy);
     }
-    return required.get(specifier);
+    return lazy;
+  };
+  const fn = newFunction(([specifier]) => forkOver(optionsOf(toKey(specifier)), requireOne));
+  fn.internals = {
+    expose(specifiers) {
+      if (!machine.isProof) return;
+      if (!specifiers) exposePackage(from);
+      for (const specifier of specifiers ?? []) {
+        const path = sources.resolve(specifier, from);
+        if (path && LOADING_BUILT_INS.has(path)) exposePackage(from);
+        else if (path) exposeFile(path);
+      }
+    },
+  };
+  const resolve = newFunction(([specifier, options]) => {
+    machine.doubts++;
+    return (typeof specifier === 'string' && options === undefined && sources.resolve(specifier, from)) || SCALAR;
   });
-  define(
-    fn,
-    'resolve',
-    newFunction(() => {
-      machine.doubts++;
-      return SCALAR;
-    }),
-  );
   // The module is being imported, so it is not the program's entry.
-  define(fn, 'main', newObject(UNKNOWN));
-  fn.isOpen = true;
+  const main = newObject(UNKNOWN);
+  letEscape(main);
+  define(fn, 'resolve', resolve);
+  define(fn, 'main', main);
+  define(fn, 'cache', wayToAnyModule(from, UNKNOWN));
+  define(fn, 'extensions', UNKNOWN);
   return fn;
 }
 
-/** Runs a CommonJS file, once, and returns its `module`. Throws where it cannot be parsed. */
-export function runModule(path: string): Obj {
-  const known = machine.modules.get(path);
-  if (known) return known;
-  const text = machine.files.text(path);
-  // The parser allows a hashbang only at the very start.
-  const file = { path, text: text.replace(/^\ufeff#!/, ' //'), skippable: machine.files.skippableSpans(path) };
-  const chunk = new Chunk(file, 0, text.length, 0);
-  const { body } = chunk.parse();
-  return apart(() => {
-    machine.chunk = chunk;
-    const module = newObject();
-    const exported = newObject();
-    const require = newRequire(path);
-    machine.modules.set(path, module);
-    const fields = {
-      exports: exported,
-      require,
-      id: path,
-      filename: path,
-      loaded: false,
-      parent: UNKNOWN,
-      paths: UNKNOWN,
-      children: UNKNOWN,
-      constructor: UNKNOWN,
-    };
-    for (const [key, value] of Object.entries(fields)) define(module, key, value);
-    const scope = new Scope(undefined);
-    const parameters = { exports: exported, require, module, __filename: path, __dirname: dirname(path) };
-    for (const [name, value] of Object.entries({ ...parameters, this: exported })) scope.declare(name, value);
-    scope.declare('arguments', newArray(Object.values(parameters)));
-    runBody(body as Parameters<typeof runBody>[0], scope);
-    machine.isUnsure ||= !machine.isAlive;
-    return module;
-  }) as Obj;
+/** Throws where the file cannot be read or parsed. */
+function chunkOf(path: string): Chunk {
+  const { chunks, sources } = machine.task;
+  let chunk = chunks.get(path);
+  if (!chunk) {
+    const text = sources.text(path);
+    // The parser allows a hashbang only at the very start.
+    const file = { path, text: text.replace(/^\ufeff#!/, ' //'), skippable: skippableSpans(text) };
+    spend(file.skippable.length + costOfReading(text));
+    chunk = new Chunk(file, 0, text.length, 0);
+    chunks.set(path, chunk);
+  }
+  return chunk;
+}
+
+function runFile(chunk: Chunk, parent: Value): Obj {
+  const { path } = chunk.file;
+  const body = chunk.parse().body as Parameters<typeof runBody>[0];
+  const exported = newObject();
+  const module = objectFrom({ exports: exported, id: path, filename: path, path: dirname(path), loaded: SCALAR });
+  const require = newRequire(path, module);
+  const registry = wayToAnyModule(path, UNKNOWN);
+  for (const [key, value] of Object.entries({
+    require,
+    parent,
+    paths: UNKNOWN,
+    children: registry,
+    constructor: registry,
+  }))
+    define(module, key, value);
+  define(module, '__proto__', registry, false);
+  write(slotOf(path), module);
+
+  const scope = new Scope(undefined);
+  scope.isStrict = saysUseStrict(body);
+  const parameters = { exports: exported, require, module, __filename: path, __dirname: dirname(path) };
+  for (const [name, value] of Object.entries({ ...parameters, this: exported })) scope.declare(name, value);
+  scope.declare('arguments', newArguments(Object.values(parameters)));
+  runBody(body, scope);
+  return module;
+}
+
+/** Runs a CommonJS file and returns its `module`. Throws where it cannot be parsed. */
+export function runModule(path: string, parent: Value): Obj {
+  const { chunk, position, history, depth } = machine;
+  const own = chunkOf(path);
+  const started = ++machine.clock;
+  Object.assign(machine, { chunk: own, history: history && new Map(), depth: machine.isProof ? 0 : depth });
+  machine.nesting++;
+  const module = runFile(own, parent);
+  machine.nesting--;
+  // A module that throws is forgotten, so what its own objects were like while it loaded does not matter.
+  for (const [cell, value] of machine.history ?? []) if (history && cell.born < started) remember(history, cell, value);
+  Object.assign(machine, { chunk, position, history, depth });
+  if (!machine.isAlive && machine.snapshots.length === 0) machine.isAlive = machine.isUnsure = true;
+  return module;
 }
 
 /** The object that `require()` returns for an ES module: its names, but not their values. */
 function namespaceOf(path: string): Value {
-  const { names, complete } = machine.namesOfRequired(path);
+  if (machine.isProof) exposeImportsOf(path);
+  const { names, complete } = machine.task.sources.namesOfRequired(path);
   const namespace = newObject(null);
   namespace.isOpen = !complete;
+  namespace.isLoose = namespace.isLocked = true;
   for (const { name } of names) define(namespace, name, UNKNOWN);
+  if (machine.isProof && namespace.properties.has('default')) define(namespace, '__esModule', true);
   return namespace;
 }
 
-function exportsAt(path: string | undefined): Value {
-  if (path === undefined || (machine.modules.size > MAX_MODULES && !machine.modules.has(path))) return UNKNOWN;
+function exposeImportsOf(path: string): void {
+  const loaded = machine.task.sources.loadedBy(path);
+  if (!loaded) exposePackage(path);
+  for (const next of loaded ?? []) exposeFile(next);
+  callUnknown(undefined, []);
+}
+
+/** The format of a file that can be followed. Its text is parsed by then. */
+function followedFormat(path: string): string | undefined {
+  try {
+    if (machine.nesting > MAX_NESTING) return undefined;
+    const format = machine.task.sources.formatOf(path);
+    if (format === 'commonjs') chunkOf(path).parse();
+    return format;
+  } catch (error) {
+    if (machine.budget.left < 0) throw error;
+    return undefined;
+  }
+}
+
+function load(path: string, parent: Value): Value {
+  const format = followedFormat(path);
+  if (format === 'commonjs') return get(runModule(path, parent), 'exports');
+  if (format === 'module' || format === 'json') {
+    const exported = format === 'json' ? jsonValue(machine.task.sources.text(path)) : namespaceOf(path);
+    write(slotOf(path), objectFrom({ exports: exported }));
+    return get(slotOf(path).value, 'exports');
+  }
+  if (machine.isProof) exposeFile(path);
+  return callUnknown(undefined, []);
+}
+
+function exportsAt(path: string, parent: Value): Value {
   if (path.startsWith('node:')) {
     const real = inertBuiltIn(path);
     return real ? reflect(real) : UNKNOWN;
   }
-  const { steps } = machine;
-  try {
-    const { format } = machine.files.facts(path);
-    if (format === 'commonjs') return get(runModule(path), 'exports');
-    if (format === 'module') return namespaceOf(path);
-    if (format !== 'json') return UNKNOWN;
-    if (!machine.modules.has(path)) {
-      const module = newObject();
-      define(module, 'exports', fromJSON(JSON.parse(withoutBOM(machine.files.text(path)))));
-      machine.modules.set(path, module);
-    }
-    return get(machine.modules.get(path), 'exports');
-  } catch (error) {
-    // A file that cannot be read or parsed is unknown. A failure while it ran ends the analysis.
-    if (machine.steps > steps) throw error;
-    return UNKNOWN;
-  }
+  if (!isFollowed(path)) return callUnknown(undefined, []);
+  return forkOver(optionsOf(slotOf(path).value), (module) =>
+    module === ABSENT ? load(path, parent) : get(module, 'exports'),
+  );
 }

@@ -1,127 +1,97 @@
-// What the language's built-in functions do to keys, lists of names and strings.
+// What the built-in functions do. Each model is exact, or gives the call up as unknown code's; so does a function
+// that has none.
 
 import { EventEmitter } from 'node:events';
 import { inherits } from 'node:util';
+import { arrayLikeItems, arrayNatives } from './array-natives.js';
 import { reflect } from './built-ins.js';
-import { call, callUnknown, construct } from './calls.js';
-import { arrayNatives, collectionNatives, newCollection } from './list-natives.js';
-import { force, join, machine } from './machine.js';
-import { objectNatives } from './object-natives.js';
-import { define, forEachTarget, get, itemsOf, newArray, newFunction, newObject } from './objects.js';
+import { call, callUnknown, callWithItems, construct, constructWithItems } from './calls.js';
+import { collectionNatives, newCollection } from './collection-natives.js';
+import { exposeMethod, letEscape } from './escape.js';
+import { force } from './laziness.js';
+import { itemsOf } from './lists.js';
+import { join, machine, maybe } from './machine.js';
+import { objectNatives, toObject } from './object-natives.js';
+import { coerce, define, forEachTarget, get, has, newFunction, newObject, set, setPrototype } from './objects.js';
 import { truthOf } from './operators.js';
-import { isPrimitive, type Native, Obj, SCALAR, UNKNOWN, type Value } from './values.js';
+import { pureNatives } from './pure-natives.js';
+import { regexNatives } from './regex-natives.js';
+import { Fn, type Items, type Native, type NativeTable, type Obj, SCALAR, UNKNOWN, type Value } from './values.js';
 
-export type NativeTable = [real: unknown, native: Native][];
+/** The arguments that `apply` takes from a list. */
+function argumentsIn(list: Value): Items {
+  return arrayLikeItems(force(list, true)) ?? itemsOf(list);
+}
 
-const MAX_TEXT_LENGTH = 2000;
-/** A repeated group, or many repeats, can make a regex take longer than any budget. */
-const MAY_BACKTRACK = /\)[*+{]|(?:[*+{][^*+{]*){3}/;
-
-const listOf = (value: Value): Value[] => (value == null ? [] : itemsOf(value));
-
-/** The real value of a primitive, a regex or a list of primitives; else UNKNOWN. */
-function toReal(value: Value): unknown {
-  const forced = force(value, false);
-  if (isPrimitive(forced)) return typeof forced === 'string' && forced.length > MAX_TEXT_LENGTH ? UNKNOWN : forced;
-  if (!(forced instanceof Obj)) return UNKNOWN;
-  if (forced.kind === 'regex') {
-    const source = get(forced, 'source') as string;
-    return MAY_BACKTRACK.test(source) ? UNKNOWN : new RegExp(source, get(forced, 'flags') as string);
-  }
-  if (forced.kind === 'array' && typeof get(forced, 'length') === 'number') {
-    const items = itemsOf(forced);
-    return items.every(isPrimitive) ? items : UNKNOWN;
-  }
-  if (!('closure' in forced)) return UNKNOWN;
-  // The callback of replace()
-  return (...args: Value[]) => {
-    const result = call(forced, undefined, args.filter(isPrimitive));
-    if (isPrimitive(result)) return result;
-    throw new RangeError('not known');
+const bind: Native = ([self, ...bound], fn) => {
+  const result = newFunction((args) => call(fn, self, [...bound, ...args]));
+  result.construct = (args, newTarget) => construct(fn, [...bound, ...args], newTarget === result ? fn : newTarget);
+  result.internals = {
+    expose() {
+      if (!machine.isProof) return;
+      for (const value of bound) letEscape(value);
+      exposeMethod(fn, self);
+    },
   };
-}
+  return result;
+};
 
-/** A function of strings and numbers that changes nothing: where its inputs are known, the real one is run. */
-function pure(real: (...args: never[]) => unknown, otherwise: Value): NativeTable[0] {
-  const native: Native = (args, self) => {
-    const { steps } = machine;
-    try {
-      const inputs = [self instanceof Obj && self.real ? undefined : self, ...args].map(toReal);
-      if (inputs.includes(UNKNOWN)) return otherwise;
-      const result = Reflect.apply(real, inputs[0], inputs.slice(1));
-      if (Array.isArray(result)) return newArray([...result]);
-      return typeof result === 'string' && result.length > MAX_TEXT_LENGTH ? SCALAR : (result as Value);
-    } catch (error) {
-      // Only a callback takes steps, and it may have run out of them.
-      if (machine.steps > steps && (error as Error).message !== 'not known') throw error;
-      return otherwise;
-    }
-  };
-  return [real, native];
-}
-
-function pureNatives(): NativeTable {
-  const from = (holder: object, names: string, otherwise: Value): NativeTable =>
-    names.split(' ').map((name) => pure(Reflect.get(holder, name), otherwise));
-  const texts =
-    'at charAt charCodeAt concat endsWith includes indexOf lastIndexOf replace replaceAll slice startsWith substr substring toLocaleLowerCase toLocaleUpperCase toLowerCase toString toUpperCase trim trimEnd trimStart';
-  return [
-    ...from(String.prototype, texts, SCALAR),
-    ...from(String.prototype, 'match split', UNKNOWN),
-    ...from(Array.prototype, 'includes indexOf join', SCALAR),
-    ...from(RegExp.prototype, 'test', SCALAR),
-    ...from(Math, 'abs ceil floor max min pow round', SCALAR),
-    ...from(globalThis, 'Number String parseInt isNaN', SCALAR),
-    ...from(String, 'fromCharCode', SCALAR),
-    ...from(Number.prototype, 'toString', SCALAR),
-  ];
-}
+/** `Function('return this')` is the old way to the global object. */
+const functionFromText: Native = (args) => {
+  if (args.length === 1 && (args[0] === 'return this' || args[0] === 'return this;'))
+    return newFunction(() => reflect(globalThis));
+  return callUnknown(undefined, args);
+};
 
 function functionNatives(): NativeTable {
-  const bind: Native = ([self, ...bound], fn) => {
-    const result = newFunction((args) => call(fn, self, [...bound, ...args]));
-    result.construct = (args) => construct(fn, [...bound, ...args]);
-    return result;
-  };
   return [
     [Function.prototype.call, ([self, ...args], fn) => call(fn, self, args)],
-    [Function.prototype.apply, ([self, args], fn) => call(fn, self, listOf(args))],
+    [Function.prototype.apply, ([self, args], fn) => callWithItems(fn, self, argumentsIn(args))],
     [Function.prototype.bind, bind],
     [Function.prototype.toString, () => SCALAR],
-    [Reflect.apply, ([fn, self, args]) => call(fn, self, listOf(args))],
-    [Reflect.construct, ([fn, args, newTarget]) => construct(fn, listOf(args), newTarget ?? fn)],
+    [Reflect.apply, ([fn, self, args]) => callWithItems(fn, self, argumentsIn(args))],
+    [Reflect.construct, ([fn, args, newTarget]) => constructWithItems(fn, argumentsIn(args), newTarget ?? fn)],
     [Function, functionFromText],
     [Boolean, ([value]) => truthOf(value) ?? SCALAR],
     [Symbol, () => Symbol()],
-    [Symbol.for, ([name]) => (typeof name === 'string' ? Symbol.for(name) : Symbol())],
-    [JSON.stringify, () => SCALAR],
+    [
+      Symbol.for,
+      ([name]) =>
+        typeof name === 'string' && machine.budget.trySpend(8 + (name.length >> 3)) ? Symbol.for(name) : SCALAR,
+    ],
   ];
 }
 
-/** `Function('return this')` is the old way to the global object. */
-const functionFromText: Native = ([text]) =>
-  typeof text === 'string' && /^return this;?$/.test(text) ? newFunction(() => reflect(globalThis)) : UNKNOWN;
+function startEmitter(self: Value): undefined {
+  for (const key of Object.keys(new EventEmitter())) set(self, key, UNKNOWN);
+}
 
-const startEmitter: Native = (_, self) => {
-  forEachTarget(self, undefined, (object) => {
-    for (const key of Object.keys(new EventEmitter())) define(object, key, UNKNOWN);
-  });
+/** Nothing is called yet, unless the event is one that adding a listener emits. */
+const addListener: Native = ([event, listener], self) => {
+  if (typeof event !== 'string' || event === 'newListener') coerce(self);
+  coerce(listener);
+  if (has(self, '_events', false) !== true || get(self, '_events') !== UNKNOWN) maybe(() => startEmitter(self));
+  return self;
+};
+
+const inherit: Native = ([type, base]) => {
+  forEachTarget(type, base, (object) => define(object, 'super_', base, false));
+  forEachTarget(get(type, 'prototype'), base, (object, isOnly) => setPrototype(object, get(base, 'prototype'), isOnly));
   return undefined;
 };
 
 function nodeNatives(): NativeTable {
-  const listeners = ['on', 'once', 'setMaxListeners'] as const;
-  const inherit: Native = ([type, base]) => {
-    forEachTarget(type, base, (object) => define(object, 'super_', base, false));
-    forEachTarget(get(type, 'prototype'), base, (object, isOnly) => {
-      object.prototype = isOnly ? get(base, 'prototype') : join(object.prototype, get(base, 'prototype'));
-    });
-    return undefined;
+  const { prototype } = EventEmitter;
+  const setMaxListeners: Native = ([count], self) => {
+    set(self, '_maxListeners', count);
+    return self;
   };
   return [
-    [EventEmitter, startEmitter],
+    [EventEmitter, (_, self) => startEmitter(self)],
+    [prototype.on, addListener],
+    [prototype.once, addListener],
+    [prototype.setMaxListeners, setMaxListeners],
     [inherits, inherit],
-    ...listeners.map((name): NativeTable[0] => [EventEmitter.prototype[name], (_, self) => self]),
   ];
 }
 
@@ -134,29 +104,58 @@ export function nativeFunction(real: unknown): Native | undefined {
     ...collectionNatives(),
     ...functionNatives(),
     ...pureNatives(),
+    ...regexNatives(),
     ...nodeNatives(),
   ]);
   return functions.get(real);
 }
 
+const instanceOf = (newTarget: Value): Obj => newObject(get(newTarget, 'prototype'));
+const isBuiltIn = (type: Value): boolean => type instanceof Fn && type.real !== undefined;
+
+/** For a built-in whose model does not cover a class that extends it. */
+function unlessExtended(model: Native): Native {
+  return (args, newTarget) => (isBuiltIn(newTarget) ? model(args, newTarget) : construct(UNKNOWN, args, newTarget));
+}
+
+function constructCollection(isMap: boolean): Native {
+  // The items of a class that extends one go to its own `add` or `set`.
+  return ([items], newTarget) =>
+    items == null || isBuiltIn(newTarget)
+      ? newCollection(instanceOf(newTarget), items, isMap)
+      : construct(UNKNOWN, [items], newTarget);
+}
+
+const constructEmitter: Native = (_, newTarget) => {
+  const emitter = instanceOf(newTarget);
+  startEmitter(emitter);
+  return emitter;
+};
+
+const constructError: Native = (args, newTarget) => {
+  const error = instanceOf(newTarget);
+  for (const value of args) coerce(value);
+  for (const key of ['stack', 'message']) define(error, key, SCALAR, false);
+  // An option, or a list of errors, becomes a further key.
+  error.isOpen = machine.isProof && args.length > 1;
+  return error;
+};
+
+/** A proxy mostly has its target's keys, but its handler may do anything. */
+const constructProxy: Native = ([target, handler]) => {
+  if (machine.isProof || get(handler, 'ownKeys') !== undefined) return callUnknown(target, [handler]);
+  return join(target, UNKNOWN);
+};
+
+const ERRORS = new Set<unknown>([Error, TypeError, RangeError, SyntaxError, ReferenceError, EvalError, URIError]);
+
 /** What `new` does. It is given the arguments and the class that was named after `new`. */
 export function nativeConstructor(real: unknown): Native | undefined {
-  const instanceOf = (newTarget: Value): Obj => newObject(get(newTarget, 'prototype'));
-  if (real === Object) return (_, newTarget) => instanceOf(newTarget);
-  if (real === Function) return functionFromText;
-  if (real === Array) return nativeFunction(Array);
-  if (real === Map || real === Set || real === WeakMap || real === WeakSet) {
-    return ([items], newTarget) =>
-      newCollection(instanceOf(newTarget), listOf(items), real === Map || real === WeakMap);
-  }
-  // A proxy has its target's keys, unless its handler says otherwise.
-  if (real === Proxy)
-    return ([target, handler]) =>
-      get(handler, 'ownKeys') === undefined ? join(target, UNKNOWN) : callUnknown(target, []);
-  if (real !== EventEmitter && real !== Error && !(Object.getPrototypeOf(real) === Error)) return undefined;
-  return (args, newTarget) => {
-    const instance = instanceOf(newTarget);
-    if (real === EventEmitter) startEmitter(args, instance);
-    return instance;
-  };
+  if (real === Object) return ([value], newTarget) => (isBuiltIn(newTarget) ? toObject(value) : instanceOf(newTarget));
+  if (real === Function || real === Array) return unlessExtended(nativeFunction(real) as Native);
+  if (real === Map || real === WeakMap) return constructCollection(true);
+  if (real === Set || real === WeakSet) return constructCollection(false);
+  if (real === Proxy) return constructProxy;
+  if (real === EventEmitter) return constructEmitter;
+  return ERRORS.has(real) ? constructError : undefined;
 }

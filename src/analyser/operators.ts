@@ -1,10 +1,13 @@
 // Conditions and operators.
 
-import { force, join } from './machine.js';
-import { has } from './objects.js';
+import { force } from './laziness.js';
+import { joinAll, machine, spend } from './machine.js';
+import { coerce, get, has } from './objects.js';
 import { Fn, isPrimitive, Lazy, Obj, optionsOf, type Primitive, SCALAR, UNKNOWN, Union, type Value } from './values.js';
 
-const MAX_STRING_LENGTH = 100_000;
+/** V8 hashes a longer string by its length alone, so that a table of them takes quadratic time. */
+export const MAX_STRING_LENGTH = 16_000;
+const MAX_PROTOTYPES = 32;
 
 /** The answer that every option of a value gives, if they agree. */
 function agreed<T>(value: Value, ask: (option: Value) => T | undefined): T | undefined {
@@ -32,7 +35,7 @@ export function shortCircuited(left: Value, operator: string): Value {
     if (operator === '||') return truth === false ? [] : [option];
     return truth ? [] : [truth === false ? option : SCALAR];
   });
-  return kept.length > 0 ? kept.reduce(join) : left;
+  return kept.length > 0 ? joinAll(kept) : left;
 }
 
 export function typeOf(value: Value): Value {
@@ -44,6 +47,7 @@ export function typeOf(value: Value): Value {
 }
 
 function equals(left: Value, right: Value, isLoose: boolean): boolean | undefined {
+  if (typeof left === 'string') spend(left.length >> 8);
   if (isPrimitive(left) && isPrimitive(right) && (!isLoose || typeof left === typeof right)) return left === right;
   return agreed(left, (a) =>
     agreed(right, (b) => {
@@ -52,25 +56,37 @@ function equals(left: Value, right: Value, isLoose: boolean): boolean | undefine
       // biome-ignore lint/suspicious/noDoubleEquals: this is the analysed program's ==
       if (isPrimitive(a) && isPrimitive(b)) return isLoose ? a == b : a === b;
       if (a instanceof Obj && b instanceof Obj) return a === b;
-      return !isLoose && (a instanceof Obj || b instanceof Obj) ? false : undefined;
+      if (!isLoose) return a instanceof Obj || b instanceof Obj ? false : undefined;
+      coerce(a);
+      coerce(b);
+      return undefined;
     }),
   );
 }
 
+/** Whether `instanceof` asks a function for nothing but its `prototype`. */
+function isOrdinaryType(type: Value): type is Fn {
+  if (!(type instanceof Fn) || !(type.real || type.closure)) return false;
+  const test = get(type, Symbol.hasInstance);
+  if (test instanceof Fn && test.real === Function.prototype[Symbol.hasInstance]) return true;
+  if (test instanceof Fn) coerce(test);
+  return !machine.isProof && !(test instanceof Fn);
+}
+
 function isInstance(value: Value, type: Value): Value {
-  const prototype =
-    type instanceof Fn ? (type.real ?? type.closure) && type.properties.get('prototype')?.value : UNKNOWN;
-  if (isPrimitive(value)) return false;
-  let holder: Value = value;
-  for (let depth = 0; holder instanceof Obj && depth < 32; depth++) {
-    holder = holder.prototype;
-    if (
-      holder === prototype ||
-      (holder instanceof Obj && holder.real && holder.real === (type as Fn)?.real?.['prototype' as never])
-    )
-      return true;
+  if (!isOrdinaryType(type)) {
+    // A type's own test may do anything with the value.
+    if (type instanceof Fn && !type.real && get(type, Symbol.hasInstance) instanceof Fn) coerce(value);
+    return SCALAR;
   }
-  return holder === null && type instanceof Fn ? false : SCALAR;
+  if (isPrimitive(value)) return false;
+  const prototype = get(type, 'prototype');
+  let holder: Value = value;
+  for (let depth = 0; holder instanceof Obj && depth < MAX_PROTOTYPES; depth++) {
+    holder = holder.prototype;
+    if (holder === prototype && holder instanceof Obj) return true;
+  }
+  return holder === null && prototype instanceof Obj ? false : SCALAR;
 }
 
 const ARITHMETIC: Record<string, (a: number, b: number) => Primitive> = {
@@ -102,7 +118,13 @@ export function binary(operator: string, left: Value, right: Value): Value {
     const isEqual = equals(left, right, operator.length === 2);
     return isEqual === undefined ? SCALAR : isEqual === (operator[0] === '=');
   }
-  if (!isPlain(left) || !isPlain(right)) return SCALAR;
+  if (!isPlain(left) || !isPlain(right)) {
+    coerce(left);
+    coerce(right);
+    return SCALAR;
+  }
+  // A string that is joined, compared or read as a number is walked, and may be copied.
+  for (const operand of [left, right]) if (typeof operand === 'string') spend(operand.length >> 3);
   const result = compute(left as number, right as number);
   return typeof result === 'string' && result.length > MAX_STRING_LENGTH ? SCALAR : result;
 }
@@ -114,6 +136,12 @@ export function unary(operator: string, value: Value): Value {
     const truth = truthOf(value);
     return truth === undefined ? SCALAR : !truth;
   }
-  if (!isPlain(value)) return SCALAR;
-  return operator === '~' ? ~Number(value) : operator === '-' ? -Number(value) : Number(value);
+  if (!isPlain(value)) {
+    coerce(value);
+    return SCALAR;
+  }
+  if (typeof value === 'string') spend(value.length >> 3);
+  const number = Number(value);
+  if (operator === '~') return ~number;
+  return operator === '-' ? -number : number;
 }

@@ -2,6 +2,7 @@
 // text without function bodies, and a body is parsed when it is first called.
 
 import { type ESTree, parse } from 'meriyah';
+import { spend } from './machine.js';
 
 export type FunctionNode = ESTree.FunctionDeclaration | ESTree.FunctionExpression | ESTree.ArrowFunctionExpression;
 
@@ -12,9 +13,18 @@ export interface SourceFile {
   skippable: number[];
 }
 
-/** Longer than this, a text takes more time and memory to parse than its names are worth. */
-const MAX_CHUNK_LENGTH = 4_000_000;
 const OPTIONS = { next: true, webcompat: true, validateRegex: false, ranges: { start: true, end: true } };
+
+const PUNCTUATOR_COST = 8;
+const IS_PUNCTUATOR = new Uint8Array(128);
+for (const character of '([{,;.:=?+-*/%&|^<>!~`\n') IS_PUNCTUATOR[character.charCodeAt(0)] = 1;
+
+/** A syntax tree has at most about two nodes for each punctuator. */
+function costOfParsing(text: string): number {
+  let punctuators = 0;
+  for (let at = 0; at < text.length; at++) punctuators += IS_PUNCTUATOR[text.charCodeAt(at) & 127];
+  return 40 + (text.length >> 3) + punctuators * PUNCTUATOR_COST;
+}
 
 /** A stretch of a file as the parser saw it. The positions in a syntax tree are positions in its chunk. */
 export class Chunk {
@@ -25,6 +35,7 @@ export class Chunk {
   /** For the position of each emptied body, its index in `file.skippable`. */
   private readonly holes = new Map<number, number>();
   private readonly bodies = new Map<number, Body>();
+  private program: ESTree.Program | undefined;
 
   /** The text between two positions, whose skippable spans start at index `first`, inside `head` and `tail`. */
   constructor(file: SourceFile, start: number, end: number, first: number, head = '', tail = '') {
@@ -33,6 +44,7 @@ export class Chunk {
     let copied = start;
     this.shifts = [0, start - head.length];
     for (let index = first; index < skippable.length && skippable[index] < end; index += 2) {
+      if ((index & 15) === 0) spend(1);
       const from = skippable[index];
       if (from < copied) continue;
       kept += text.slice(copied, from);
@@ -65,8 +77,11 @@ export class Chunk {
   }
 
   parse(): ESTree.Program {
-    if (this.text.length > MAX_CHUNK_LENGTH) throw new RangeError('too much text to parse');
-    return parse(this.text, { ...OPTIONS, sourceType: 'commonjs' });
+    if (!this.program) {
+      spend(costOfParsing(this.text));
+      this.program = parse(this.text, { ...OPTIONS, sourceType: 'commonjs' });
+    }
+    return this.program;
   }
 
   /** The statements of a function that has a block for a body. Throws where they cannot be parsed. */
@@ -101,7 +116,8 @@ function parseBody(file: SourceFile, index: number, node: FunctionNode): Body {
   };
   try {
     return parseIn(`({${modifiers}m()`);
-  } catch {
+  } catch (error) {
+    if (!(error instanceof SyntaxError)) throw error;
     // super() and private names need a class around them. It is not the first try, as it makes the code strict.
     return parseIn(`(class extends A{${modifiers ? `${modifiers}m` : 'constructor'}()`);
   }

@@ -14,23 +14,64 @@ export class Vague {
   }
 }
 
-/** Anything. An object that could be this is marked `isOpen`. */
+/** Any primitive, any object that has escaped, or one that the analyser has never seen. */
 export const UNKNOWN: Vague = new Vague('any value');
 export const SCALAR: Vague = new Vague('any primitive');
 /** Only in a property's cell. */
 export const ABSENT: Vague = new Vague('no such property');
 
-/** A variable or a property. `born` is the time at which its scope or object was made. */
-export interface Cell {
+/** A variable or a property. */
+export class Cell {
   value: Value;
-  born: number;
+  /** The time at which its scope or object was made. */
+  readonly born: number;
+  /** Code that is not followed may read and write it at any time. */
+  isVolatile = false;
+  /** Each is told every value that the cell gets. */
+  watchers: ((value: Value) => void)[] | undefined = undefined;
+
+  constructor(value: Value, born: number) {
+    this.value = value;
+    this.born = born;
+  }
 }
 
-export interface Property extends Cell {
-  isEnumerable: boolean;
+export class Property extends Cell {
+  readonly owner: Obj;
+  isEnumerable = true;
+  /** Writing or deleting it may fail without an error. */
+  isFixed = false;
+  /** Of a built-in object whose keys differ from process to process: reading it is all that is certain. */
+  mayBeMissing = false;
   /** Where it was first set. */
-  chunk: Chunk | undefined;
-  position: number;
+  chunk: Chunk | undefined = undefined;
+  position = 0;
+
+  constructor(owner: Obj, value: Value) {
+    super(value, owner.born);
+    this.owner = owner;
+  }
+}
+
+/** What iterating an object gives: something for each item of a list. */
+export interface Walk {
+  list: Obj;
+  project(item: Value, index: Value): Value;
+  /** Lets escape what `project` reads besides the list. */
+  expose?(): void;
+}
+
+/** What a built-in object holds besides its properties. */
+export interface Internals {
+  /** Called when code that is not followed may call it or get at what it holds. `require` is told for what. */
+  expose?(specifiers?: Iterable<string>): void;
+  walk?: Walk;
+  /** How far an iterator has got. */
+  position?: Cell;
+  /** The values of a map or set, each under a symbol that stands for its key. */
+  entries?: Obj;
+  regex?: { pattern: string; flags: string };
+  mayHaveHoles?: boolean;
 }
 
 export class Obj {
@@ -39,15 +80,24 @@ export class Obj {
   /** The file whose code made it. */
   readonly path: string | undefined;
   prototype: Value;
-  kind: 'plain' | 'array' | 'regex' | 'collection' | 'global' = 'plain';
+  kind: 'plain' | 'array' | 'arguments' | 'regex' | 'collection' | 'iterator' | 'global' = 'plain';
   /** It may have keys that are not in `properties`. */
   isOpen = false;
+  /** The order of its keys, or which of them are enumerable, is not certain. For a list: where each item stands. */
+  isLoose = false;
+  /** Frozen, sealed or not extensible: a change may fail without an error. */
+  isLocked = false;
   /** Code that is not followed can reach it. */
   hasEscaped = false;
+  /** The key that was added last. */
+  lastKey: Key | undefined;
+  /** Each is told every property that the object gets. */
+  watchers: ((key: Key, property: Property) => void)[] | undefined;
   /** Calls that were given this object and are not followed yet. */
   pending: Lazy[] | undefined;
-  /** The real built-in object or regex that this stands for. */
+  /** The real built-in object that this stands for. */
   real: object | undefined;
+  internals: Internals | undefined;
 
   constructor(prototype: Value, born: number, path: string | undefined) {
     this.prototype = prototype;
@@ -57,6 +107,7 @@ export class Obj {
 }
 
 export type Native = (args: Value[], self: Value) => Value;
+export type NativeTable = [real: unknown, native: Native][];
 
 export interface Closure {
   /** Absent for a class without a constructor. */
@@ -87,6 +138,8 @@ export class Accessor {
   }
 }
 
+export const UNKNOWN_ACCESSOR: Accessor = new Accessor(UNKNOWN, UNKNOWN);
+
 export class Union {
   readonly options: Value[];
   constructor(options: Value[]) {
@@ -94,7 +147,7 @@ export class Union {
   }
 }
 
-/** A required module, or something made from one. It is worked out only when a name depends on it. */
+/** In the sketch: a required module, or something made from one. It is worked out only when a name depends on it. */
 export class Lazy {
   compute: (() => Value) | undefined;
   value: Value = UNKNOWN;
@@ -110,6 +163,19 @@ export class Lazy {
 
 export type Value = Primitive | Vague | Obj | Union | Lazy | Accessor;
 
+/** The keys of an object, the items of a list, or the arguments of a call. */
+export interface Items {
+  values: Value[];
+  /** Without this, each value may stand anywhere, any number of times. A vague one stands for those not known. */
+  isExact: boolean;
+}
+
 export const isPrimitive = (value: Value): value is Primitive => typeof value !== 'object' || value === null;
+
+export const isList = (value: Value): value is Obj & { kind: 'array' | 'arguments' } =>
+  value instanceof Obj && (value.kind === 'array' || value.kind === 'arguments');
+
+export const isIndex = (key: Key): boolean =>
+  typeof key === 'string' && key.charCodeAt(0) <= 57 && String(Number(key) >>> 0) === key;
 
 export const optionsOf = (value: Value): Value[] => (value instanceof Union ? value.options : [value]);

@@ -1,10 +1,10 @@
 // The child process: requires one module, reports its keys, and exits.
 
 import { writeSync } from 'node:fs';
-import { createRequire } from 'node:module';
+import Module, { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { loadedNames } from '../generated/loaded-names.js';
-import { REPORT_DESCRIPTOR, type Report, type Task } from './report.js';
+import { REPORT_DESCRIPTOR, type Report, type Request, type Task } from './report.js';
 
 const { path, simulatesBrowser }: Task = JSON.parse(process.argv.splice(2)[0]);
 const { exit } = process;
@@ -56,8 +56,25 @@ function simulateBrowser(): void {
   for (const name of ['window', 'self', 'top', 'parent']) define(name, globalThis);
 }
 
+/** Notes each request from here on, so that the cache can tell when one would lead elsewhere. */
+function watchRequests(): Request[] {
+  type Loader = (specifier: string, parent?: { filename?: string }, ...rest: unknown[]) => unknown;
+  const internals = Module as unknown as Record<string, Loader>;
+  const requests: Request[] = [];
+  // `require` skips the second for a request that it has seen, and `require.resolve` skips the first.
+  for (const name of ['_load', '_resolveFilename']) {
+    const original = internals[name];
+    internals[name] = function (this: unknown, specifier, parent, ...rest) {
+      if (parent?.filename && specifier !== path) requests.push([specifier, parent.filename]);
+      return original.call(this, specifier, parent, ...rest);
+    };
+  }
+  return requests;
+}
+
 try {
   if (simulatesBrowser) simulateBrowser();
+  const requests = watchRequests();
   const earlier = new Set(Object.keys(load.cache));
   const exported: unknown = load(path);
   const isObject = (typeof exported === 'object' && exported !== null) || typeof exported === 'function';
@@ -70,6 +87,7 @@ try {
     names,
     working,
     isEmpty,
+    requests,
     files: Object.keys(load.cache).filter((file) => !earlier.has(file)),
   });
 } catch (error) {

@@ -11,6 +11,8 @@ interface Limits {
   nodeEnv: string | undefined;
   timeout: number | undefined;
   simulatesBrowser: boolean | undefined;
+  /** Whether what the result depends on is worth noting in `files`. */
+  isCached: boolean;
 }
 
 const DEFAULT_TIMEOUT_MS = 10_000;
@@ -75,6 +77,7 @@ export function withEvaluation(listing: Listing, path: string, files: Files, lim
       // An entry of require.cache need not be a file.
     }
   }
+  if (limits.isCached) for (const [specifier, from] of report.requests) files.resolve(specifier, from);
   const working = new Set(report.working);
   const known = new Set(listing.names.map(({ name }) => name));
   const added = report.names
@@ -84,6 +87,8 @@ export function withEvaluation(listing: Listing, path: string, files: Files, lim
     ...listing,
     names: [...listing.names, ...added],
     complete: true,
+    seemsComplete: true,
+    isEvaluated: true,
     inherits: true,
     isEmpty: report.isEmpty && known.size === 0,
     warning: printed

@@ -148,6 +148,7 @@ function readStarLoop(within: number): boolean {
   loops ??= new StarLoops();
   const end = loops.read(within, findings);
   if (end >= 0) resume = end;
+  findings.isHandledElsewhere ||= end >= 0;
   return end >= 0;
 }
 
@@ -328,5 +329,6 @@ export function readExtendedPatterns(into: Findings): void {
     else if (kind !== SITE_EVAL) refuseModuleSyntax(kind, start, within);
     else if (bytes[next(start + 4)] === OPEN_PAREN) into.complete = false;
   }
+  into.isHandledElsewhere ||= callsMethod;
   if (into.complete && (mentionsUnknownName() || thisMayAddNames())) into.complete = false;
 }

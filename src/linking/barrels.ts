@@ -85,11 +85,7 @@ export class Barrels {
       for (const [name, lister] of listers) want(name, demand.readsValues ? 'spread' : 'listed', [lister]);
       for (const name of demand.spelled) {
         const lister = listers.get(name);
-        want(
-          name,
-          'spelled',
-          lister ? [lister] : all.filter(([, offer]) => isWorthTrying(name, demand, offer.listing())),
-        );
+        want(name, 'spelled', lister ? [lister] : all.filter(([, offer]) => isWorthTrying(name, demand, offer)));
       }
     }
     for (const [name, mustExist] of named) {

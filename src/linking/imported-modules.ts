@@ -30,9 +30,15 @@ export interface HookSettings {
   loadedNames?(path: string): ListedName[] | undefined;
 }
 
-const NO_NAMES: Names = { names: [], complete: true, inherits: false, isEmpty: false };
+const NO_NAMES: Names = { names: [], complete: true, seemsComplete: true, inherits: false, isEmpty: false };
 
-export const exactNames = (names: ListedName[]): Names => ({ names, complete: true, inherits: true, isEmpty: false });
+export const exactNames = (names: ListedName[]): Names => ({
+  names,
+  complete: true,
+  seemsComplete: true,
+  inherits: true,
+  isEmpty: false,
+});
 
 /** A module whose namespace is known to have just these keys. */
 export const offerOfKeys = (path: string, linked: Set<string>, names: Names): Offer => ({
@@ -42,6 +48,7 @@ export const offerOfKeys = (path: string, linked: Set<string>, names: Names): Of
   doubtful: () => [],
   shows: () => false,
   listing: () => names,
+  isComplete: () => names.complete,
 });
 
 /** Another hook's wrapper has the URL of the module that it wraps, with a query. */
@@ -114,14 +121,14 @@ export class ImportedModules {
     const target = this.targetOf(node);
     if (!target || this.formatOf(target) !== 'commonjs') return undefined;
     if (!this.offers.has(target)) this.offers.set(target, target.offerTo(NODE_ABILITIES));
-    return { ...(this.offers.get(target) as Offer), listing: () => this.listingOf(node, target) };
+    return { ...(this.offers.get(target) as Offer), ...this.listsOf(node, target) };
   }
 
   /** For CommonJS that Node runs and we cannot lex, no name is known, and so each one that is asked for is tried. */
   blindOfferOf(node: GraphNode): Offer | undefined {
     if (!node.format?.startsWith('commonjs')) return undefined;
     const linked = new Set(NODE_ABILITIES.hasModuleExportsKey ? ['default', 'module.exports'] : ['default']);
-    return offerOfKeys(this.fileOf(node).path, linked, { ...NO_NAMES, complete: false });
+    return offerOfKeys(this.fileOf(node).path, linked, { ...NO_NAMES, complete: false, seemsComplete: false });
   }
 
   /** Whether an ES module in the place of CommonJS is a mock, whose namespace is its own, and no mere wrapper. */
@@ -140,13 +147,21 @@ export class ImportedModules {
     const passedOn = wrapped && importer.starSpecifiers.length > 0 ? wrapped.linked() : [];
     const linked = new Set([...importer.exportNames, ...passedOn]);
     const offer = offerOfKeys(file.path, linked, NO_NAMES);
-    return wrapped ? { ...offer, shows: wrapped.shows, listing: () => this.listingOf(node, file) } : offer;
+    return wrapped ? { ...offer, shows: wrapped.shows, ...this.listsOf(node, file) } : offer;
   }
 
-  private listingOf(node: GraphNode, target: Target): Names {
-    const isFile = target === this.fileOf(node);
-    const loaded = this.reportedNames.get(node) ?? (isFile ? this.settings.loadedNames?.(target.path) : undefined);
-    return loaded ? exactNames(loaded) : target.listing;
+  /** The names that a module has shown by running, or else those in its text. */
+  private listsOf(node: GraphNode, target: Target): Pick<Offer, 'listing' | 'isComplete'> {
+    const loadedNames = (): ListedName[] | undefined =>
+      this.reportedNames.get(node) ??
+      (target === this.fileOf(node) ? this.settings.loadedNames?.(target.path) : undefined);
+    return {
+      listing: () => {
+        const loaded = loadedNames();
+        return loaded ? exactNames(loaded) : target.listing;
+      },
+      isComplete: () => loadedNames() !== undefined || target.isComplete,
+    };
   }
 
   private formatOf(target: Target): string | undefined {

@@ -20,6 +20,8 @@ export interface Offer {
   /** Whether a name stands in the text, and so may be unset without an error. */
   shows(name: string): boolean;
   listing(): Names;
+  /** Whether the list is proven to lack no name. That can take a second pass of the analyser. */
+  isComplete(): boolean;
 }
 
 /**
@@ -56,9 +58,9 @@ export const changesDefault = (demand: Demand, path: string, options: Options): 
  * Whether a spelled name that is not listed is added on the chance that it exists. Where it does not, it is a key
  * with `undefined`, which only an importer that lists or tests the keys could tell from none.
  */
-export function isWorthTrying(name: string, demand: Demand, { complete, inherits }: Names): boolean {
+export function isWorthTrying(name: string, demand: Demand, offer: Offer): boolean {
   if (demand.tested.has(name) || name in Function.prototype) return false;
-  return !demand.needsKeys || !complete || inherits;
+  return !demand.needsKeys || offer.listing().inherits || !offer.isComplete();
 }
 
 export const autoReading = (use: DefaultUse): Reading => `auto:${JSON.stringify(use)}`;
@@ -73,12 +75,12 @@ function planNamespace(demand: Demand, offer: Offer, plan: Plan): void {
     if (!offer.links(name) && !NEVER_LISTED.has(name)) plan.set(name, reading);
   }
   const plain = new Set(
-    listing.complete ? listing.names.filter(({ mayWork }) => !mayWork).map(({ name }) => name) : [],
+    listing.seemsComplete ? listing.names.filter(({ mayWork }) => !mayWork).map(({ name }) => name) : [],
   );
   for (const name of demand.spelled) {
     if (offer.links(name) || NEVER_LISTED.has(name)) continue;
     // Equal plans share a facade, so a plain value stays merely listed.
-    if (plan.has(name) ? !plain.has(name) : isWorthTrying(name, demand, listing)) plan.set(name, 'spelled');
+    if (plan.has(name) ? !plain.has(name) : isWorthTrying(name, demand, offer)) plan.set(name, 'spelled');
   }
   // `export *` would pass the key on, and so change what require() of the importer returns.
   if (!demand.star && !offer.links('module.exports')) plan.set('module.exports', 'listed');

@@ -70,6 +70,7 @@ export class Target {
   readonly surroundings: Surroundings;
   private knownOutline: Outline | undefined;
   private knownListing: Listing | undefined;
+  private provenListing: Listing | undefined;
 
   constructor(path: string, options: Options, surroundings: Surroundings = {}) {
     this.path = path;
@@ -97,11 +98,19 @@ export class Target {
   /** Throws where the file cannot be read or lexed. */
   get listing(): Listing {
     if (!this.knownListing) {
-      this.knownListing = listExports(this.path, this.options, this.surroundings);
+      this.knownListing = listExports(this.path, this.options, { ...this.surroundings, skipsProof: true });
       if (this.knownListing.warning) warnOnce(this.knownListing.warning);
       debug?.(`${this.path}: Node finds ${this.knownListing.node.certain.length} names by itself`);
     }
     return this.knownListing;
+  }
+
+  /** Whether `listing` is proven to lack no name. */
+  get isComplete(): boolean {
+    const { complete, seemsComplete, names } = this.listing;
+    if (complete || !seemsComplete) return complete;
+    this.provenListing ??= listExports(this.path, { ...this.options, evaluate: false }, this.surroundings);
+    return this.provenListing.complete && this.provenListing.names.length === names.length;
   }
 
   /** The module as a host with these abilities sees it. */
@@ -135,6 +144,7 @@ export class Target {
         return seen.has(name);
       },
       listing: () => this.listing,
+      isComplete: () => this.isComplete,
     };
   }
 }

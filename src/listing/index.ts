@@ -6,6 +6,7 @@ import { fileURLToPath } from 'node:url';
 import { codedError, messageOf } from '../errors.js';
 import { LexError } from '../lexer/errors.js';
 import { debug, warnOnce } from '../log.js';
+import { conditionFlags } from '../node-flags.js';
 import { checkOptions, type ListingOptions } from '../options.js';
 import { appliesTo } from '../packages.js';
 import { loadPart } from '../parts.js';
@@ -28,6 +29,8 @@ export interface Surroundings {
   probesGetters?: boolean;
   /** Whether an evaluation that fails for want of `window` is tried again in a simulated browser. */
   simulatesBrowser?: boolean;
+  /** Whether only the names matter. `complete` may then be false for want of the work to prove it. */
+  skipsProof?: boolean;
 }
 
 /** Lists the names of the module at an absolute path. Throws where that file cannot be read or lexed. */
@@ -37,7 +40,11 @@ export function listExports(path: string, options: ListingOptions, surroundings:
   const settings = { nodeEnv: options.nodeEnv ?? process.env.NODE_ENV, mayBeBrowser, probesGetters };
   const evaluates = (!surroundings.supplied || !!surroundings.evaluatesFile) && appliesTo(options.evaluate, path);
   const folder = surroundings.supplied ? undefined : cacheFolder(options.cache, path);
-  const question = [settings, evaluates, !!surroundings.simulatesBrowser, process.version, process.platform];
+  // A package that the user names is evaluated whatever the analyser says.
+  const mustEvaluate = evaluates && typeof options.evaluate === 'object';
+  const needsProof = evaluates ? !mustEvaluate : !surroundings.skipsProof;
+  const evaluation = evaluates && [mustEvaluate, !!surroundings.simulatesBrowser, conditionFlags()];
+  const question = [settings, needsProof, evaluation, process.version, process.platform];
   const slot = folder === undefined ? undefined : new CacheSlot<Listing>(folder, path, question);
   const stored = slot?.read(files);
   if (stored) {
@@ -46,13 +53,18 @@ export function listExports(path: string, options: ListingOptions, surroundings:
   }
 
   const graph = new ExportGraph(files, settings);
-  const names = graph.namesOf(path);
+  const names = graph.namesOf(path, needsProof);
   let listing: Listing = { ...names, format: files.facts(path).format, node: nodeNames(path, files), files: [] };
-  let isWorthStoring = graph.usedAnalyser;
-  if (evaluates && !listing.complete && listing.format !== 'module') {
-    const limits = { ...settings, timeout: options.evaluateTimeout, simulatesBrowser: surroundings.simulatesBrowser };
+  let isWorthStoring = graph.wasCostly;
+  if (evaluates && (mustEvaluate || !listing.complete) && listing.format !== 'module') {
+    const limits = {
+      ...settings,
+      timeout: options.evaluateTimeout,
+      simulatesBrowser: surroundings.simulatesBrowser,
+      isCached: !!slot,
+    };
     listing = loadPart('evaluation').withEvaluation(listing, path, files, limits);
-    isWorthStoring = listing.complete;
+    isWorthStoring = listing.isEvaluated === true;
   }
   listing.files = [...files.contents.keys()];
   debug?.(`${path}: ${listing.names.length} names, ${listing.complete ? 'complete' : 'incomplete'}`);

@@ -1,22 +1,11 @@
+import type { FoundName } from '../analyser/index.js';
 import type { Facts } from './facts.js';
 import type { NodeNames } from './node-names.js';
 
 export type NameSource = 'lexer' | 'analyser' | 'evaluation' | 'json' | 'built-in' | 'es-module' | 'run-time';
 
-export interface ListedName {
-  name: string;
+export interface ListedName extends FoundName {
   source: NameSource;
-  /** The file and line that define the name, where they are known. */
-  file?: string;
-  line?: number;
-  /** An accessor that is not enumerable. It is read only for an importer that asks for it. */
-  isHidden?: boolean;
-  /** It may be a getter that does work. */
-  mayWork?: boolean;
-  /** Known not to be enumerable, as a static method is. */
-  isUnenumerable?: boolean;
-  /** An enumerable getter that is certain to throw. Set only under `probesGetters`. */
-  throws?: boolean;
 }
 
 /** The names of one module, as one source or all of them know them. It is plain data, and is cached as JSON. */
@@ -24,6 +13,8 @@ export interface Names {
   names: ListedName[];
   /** A promise that no own name is missing. */
   complete: boolean;
+  /** Nothing that was read hints at a further name. This takes less work to find, and is no promise. */
+  seemsComplete: boolean;
   /** Whether the exports object may have a prototype with further names. */
   inherits: boolean;
   /** Whether the analyser found that `module.exports` may be a function. */
@@ -40,6 +31,7 @@ export interface Listing extends Names {
   node: NodeNames;
   /** Every file that the result depends on. */
   files: string[];
+  isEvaluated?: boolean;
   /** What went wrong in an evaluation. */
   warning?: string;
 }

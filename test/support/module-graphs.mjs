@@ -1,26 +1,10 @@
 // Makes up programs of ES and CommonJS modules that log all that they do. The programs ask only for what plain Node
 // gives them, so their log has to be the same under the loader.
 
+import { randomFrom } from './random.mjs';
+
 const NAMES = ['ash', 'birch', 'cedar', 'elm', 'fir', 'oak'];
 const quote = JSON.stringify;
-
-/** mulberry32 */
-function randomFrom(seed) {
-  let state = seed;
-  const fraction = () => {
-    state = (state + 0x6d2b79f5) | 0;
-    let mixed = Math.imul(state ^ (state >>> 15), 1 | state);
-    mixed = (mixed + Math.imul(mixed ^ (mixed >>> 7), 61 | mixed)) ^ mixed;
-    return ((mixed ^ (mixed >>> 14)) >>> 0) / 2 ** 32;
-  };
-  const below = (limit) => Math.floor(fraction() * limit);
-  return {
-    below,
-    chance: (share) => fraction() < share,
-    pick: (list) => list[below(list.length)],
-    some: (list, share) => list.filter(() => fraction() < share),
-  };
-}
 
 /** Ways to define a name. Node's lexer finds only the first. */
 const DEFINITIONS = [

@@ -1,0 +1,83 @@
+// An upper bound on the work of a backtracking search, so that a real regex is run only where that is affordable.
+
+/** The most ways in which one pattern can go through a text. */
+class WayCounter {
+  private readonly pattern: string;
+  private readonly textLength: number;
+  private at = 0;
+
+  constructor(pattern: string, textLength: number) {
+    this.pattern = pattern;
+    this.textLength = textLength;
+  }
+
+  /** `a|b`, up to a closing parenthesis or the end. */
+  alternatives(): number {
+    let ways = this.sequence();
+    while (this.take('|')) ways += this.sequence();
+    return ways;
+  }
+
+  private take(character: string): boolean {
+    const isThere = this.pattern[this.at] === character;
+    if (isThere) this.at++;
+    return isThere;
+  }
+
+  private sequence(): number {
+    let ways = 1;
+    while (this.at < this.pattern.length && !'|)'.includes(this.pattern[this.at])) ways *= this.repeated(this.atom());
+    return ways;
+  }
+
+  private atom(): number {
+    const character = this.pattern[this.at++];
+    if (character === '(') {
+      // What follows `(?` counts as plain characters.
+      this.take('?');
+      const ways = this.alternatives();
+      this.take(')');
+      return ways;
+    }
+    if (character === '[') {
+      while (this.at < this.pattern.length && !this.take(']')) this.at += this.pattern[this.at] === '\\' ? 2 : 1;
+    } else if (character === '\\') {
+      // A reference back compares a stretch of the text.
+      return '123456789k'.includes(this.pattern[this.at++]) ? this.textLength + 1 : 1;
+    }
+    return 1;
+  }
+
+  /** The least and the most repeats that the quantifier at the current position allows. */
+  private bounds(): [number, number] | undefined {
+    if (this.take('*')) return [0, Number.POSITIVE_INFINITY];
+    if (this.take('+')) return [1, Number.POSITIVE_INFINITY];
+    if (this.take('?')) return [0, 1];
+    const end = this.pattern[this.at] === '{' ? this.pattern.indexOf('}', this.at) : -1;
+    if (end < 0) return undefined;
+    const [least, most = least] = this.pattern.slice(this.at + 1, end).split(',');
+    if (least === '' || Number.isNaN(Number(least) + Number(most))) return undefined;
+    this.at = end + 1;
+    return [Number(least), most === '' ? Number.POSITIVE_INFINITY : Number(most)];
+  }
+
+  private repeated(waysOfOne: number): number {
+    const bounds = this.bounds();
+    if (!bounds) return waysOfOne;
+    this.take('?');
+    // Past the least number, a repeat has to move on in the text.
+    const repeats = Math.min(bounds[1], bounds[0] + this.textLength);
+    return (repeats + 1) * waysOfOne ** repeats;
+  }
+}
+
+const MAX_PATTERN_LENGTH = 2000;
+const COMPARISONS_PER_UNIT = 64;
+
+/** In units of the budget. It may be infinite. */
+export function costOfSearch(pattern: string, flags: string, textLength: number): number {
+  // With the flag v, a class can hold strings and other classes.
+  if (pattern.length > MAX_PATTERN_LENGTH || flags.includes('v')) return Number.POSITIVE_INFINITY;
+  const ways = new WayCounter(pattern, textLength).alternatives();
+  return 20 + pattern.length * 4 + Math.ceil((ways * (textLength + 1) * pattern.length) / COMPARISONS_PER_UNIT);
+}
