@@ -3,6 +3,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { compileFunction } from 'node:vm';
 import { parseCommonJS } from '../dist/index.mjs';
 import { hostFolder } from '../scripts/hosts.mjs';
 import { inTurns, median, ratio } from './measure.mjs';
@@ -14,8 +15,10 @@ const reference = await import(
 );
 await reference.init();
 
+/** Test fixtures in packages are often no valid JavaScript, and each lexer gives up on those in its own way. */
 function isCommonJS(text) {
   try {
+    compileFunction(text);
     return Boolean(reference.parse(text));
   } catch {
     return false;

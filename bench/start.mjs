@@ -1,7 +1,8 @@
 import { project, REGISTER } from '../test/support/projects.mjs';
 import { inTurns, median, ms, ratio, times, wallTime } from './measure.mjs';
 
-const PACKAGES = { lodash: 'debounce', mongoose: 'Schema', express: 'Router', pg: 'Pool', typescript: 'createProgram' };
+/** None is so large that it would hide our cost. */
+const PACKAGES = { lodash: 'debounce', express: 'Router', pg: 'Pool', jsonwebtoken: 'sign', moment: 'duration' };
 
 const IDLE_HOOKS = {
   'hooks.mjs': `export const resolve = (specifier, context, next) => next(specifier, context);
@@ -11,37 +12,61 @@ const IDLE_HOOKS = {
   'async.mjs': `import { register } from 'node:module'; register('./hooks.mjs', import.meta.url);`,
 };
 
-function compare(node, cwd, idle, [ourApp, theirApp], rounds) {
+const eachPackage = (line) =>
+  Object.entries(PACKAGES)
+    .map(([from, name]) => line(from, name))
+    .join('\n');
+
+const APPS = {
+  'one-named.mjs': `import { extend } from 'dayjs';`,
+  'one-default.mjs': `import dayjs from 'dayjs';`,
+  'named.mjs': eachPackage((from, name) => `import { ${name} } from '${from}';`),
+  'default.mjs': eachPackage((from) => `import ${from} from '${from}';`),
+  'dynamic.mjs': eachPackage((from) => `Object.keys(await import('${from}'));`),
+};
+
+const SYNC = ['--import', './sync.mjs'];
+const ASYNC = ['--import', './async.mjs'];
+
+function compare(node, cwd, ourArguments, theirArguments, rounds) {
   const contenders = {
-    ours: () => wallTime(node, [...REGISTER, ourApp], cwd),
-    theirs: () => wallTime(node, ['--import', idle, theirApp], cwd),
+    ours: () => wallTime(node, [...REGISTER, ...ourArguments], cwd),
+    theirs: () => wallTime(node, theirArguments, cwd),
   };
   const { ours, theirs } = inTurns(contenders, rounds);
   return [`${times(ratio(ours, theirs))} the time`, `${ms(median(ours))}; ${ms(median(theirs))}`];
 }
 
 export function* startRows({ node20, node26, rounds }) {
-  const entries = Object.entries(PACKAGES);
-  const cwd = project(
-    {
-      ...IDLE_HOOKS,
-      'named.mjs': entries.map(([from, name]) => `import { ${name} } from '${from}';`).join('\n'),
-      'default.mjs': entries.map(([from]) => `import ${from} from '${from}';`).join('\n'),
-    },
-    'packages',
-  );
-  for (const [version, node, idle, goal] of [
-    [26, node26, './sync.mjs', '1.05x'],
-    [20, node20, './async.mjs', '1.10x'],
-  ]) {
-    const [result, detail] = compare(node, cwd, idle, ['named.mjs', 'default.mjs'], rounds);
-    yield [
-      `start with named imports from five large packages, Node ${version}`,
-      'default imports, idle hooks',
-      result,
-      goal,
-      detail,
-    ];
+  const warm = project({ ...IDLE_HOOKS, ...APPS, 'node_modules/.keep': '' }, 'packages');
+  const uncached = project({ ...APPS, 'package.json': { 'cjs-named': { cache: false } } }, 'packages');
+  const hooked = 'default imports, idle hooks';
+  const rows = [
+    [
+      'one named import from dayjs',
+      'its default import, no loader',
+      '1.10x',
+      node26,
+      warm,
+      'one-named.mjs',
+      ['one-default.mjs'],
+    ],
+    [
+      'one named import from dayjs',
+      'its default import, idle hooks',
+      '',
+      node26,
+      warm,
+      'one-named.mjs',
+      [...SYNC, 'one-default.mjs'],
+    ],
+    ['named imports from five packages', hooked, '1.05x', node26, warm, 'named.mjs', [...SYNC, 'default.mjs']],
+    ['the same on Node 20', hooked, '1.10x', node20, warm, 'named.mjs', [...ASYNC, 'default.mjs']],
+    ['`import()` of five packages, no cache', 'no loader', '1.20x', node26, uncached, 'dynamic.mjs', ['dynamic.mjs']],
+  ];
+  for (const [what, beside, goal, node, cwd, app, theirs] of rows) {
+    const [result, detail] = compare(node, cwd, [app], theirs, rounds);
+    yield [what, beside, result, goal, detail];
   }
 
   const modules = Array.from({ length: 2000 }, (_, index) => {
@@ -53,6 +78,6 @@ export function* startRows({ node20, node26, rounds }) {
     ];
   });
   const app = project({ ...IDLE_HOOKS, ...Object.fromEntries(modules), 'package.json': { type: 'module' } });
-  const [result, detail] = compare(node26, app, './sync.mjs', ['0.js', '0.js'], rounds);
-  yield ['start of 2,000 ES modules, Node 26', 'idle hooks', result, '1.03x', detail];
+  const [result, detail] = compare(node26, app, ['0.js'], [...SYNC, '0.js'], rounds);
+  yield ['2,000 ES modules', 'idle hooks', result, '1.03x', detail];
 }

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync, utimesSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { describe, it } from 'node:test';
@@ -276,10 +276,13 @@ describe('exportsOf', () => {
 });
 
 /** Calls exportsOf in a new process. Returns the names, whether they came from the cache, and any warning. */
-async function listedApart(cwd, options = {}) {
+async function listedApart(cwd, options = {}, flags = []) {
   const script = `const { names, complete } = require(${JSON.stringify(join(root, 'dist/index.cjs'))}).exportsOf('index.js', ${JSON.stringify(options)});
     console.log(names.sort().join(' '), complete)`;
-  const { stdout, stderr } = await run(process.execPath, ['-e', script], { cwd, env: { NODE_DEBUG: 'cjs-named' } });
+  const { stdout, stderr } = await run(process.execPath, [...flags, '-e', script], {
+    cwd,
+    env: { NODE_DEBUG: 'cjs-named' },
+  });
   return {
     result: stdout.trim(),
     isCached: stderr.includes('from the cache'),
@@ -325,6 +328,22 @@ describe('the cache', { concurrency: 2 }, () => {
     });
   }
 
+  it('is pruned from 32 MB, oldest first, and leaves other files in its folder alone', async () => {
+    const cwd = cached();
+    const older = Array.from({ length: 33 }, (_, index) => `${String(index).padStart(8, '0')}.entry`);
+    for (const [index, name] of [...older, 'notes.txt'].entries()) {
+      write(folderIn(cwd), { [name]: Buffer.alloc(2 ** 20) });
+      utimesSync(join(folderIn(cwd), name), 1000, name === 'notes.txt' ? 0 : 1000 + index);
+    }
+    await expect(cwd, 'a true', false);
+    await expect(cwd, 'a true', true);
+    const left = readdirSync(folderIn(cwd));
+    assert.deepEqual(
+      [older.filter((name) => left.includes(name)), left.includes('notes.txt')],
+      [older.slice(10), true],
+    );
+  });
+
   it('is shared by parallel processes, is safe to delete, and may be unwritable', async () => {
     const cwd = cached();
     const all = await Promise.all([1, 2, 3, 4].map(() => listedApart(cwd)));
@@ -359,6 +378,42 @@ describe('evaluation', { concurrency: 2 }, () => {
       [results, readFileSync(join(cwd, 'runs'), 'utf8')],
       [['false', 'false', 'a true', 'a true', 'b true', 'c true'], 'xx'],
     );
+  });
+
+  it('runs a package that the user names, though its list is complete', async () => {
+    const cwd = project({ runs: '', 'index.js': `${counted} exports.a = 1` });
+    for (const evaluate of [true, ['app']]) assert.equal((await listedApart(cwd, { evaluate })).result, 'a true');
+    assert.equal(readFileSync(join(cwd, 'runs'), 'utf8'), 'x');
+  });
+
+  it('runs again when a require() inside the module would lead to another file', async () => {
+    const cwd = project({
+      'node_modules/.keep': '',
+      'package.json': { imports: { '#key': { testing: './testing.js', default: './usual/index.js' } } },
+      'index.js': `const load = (id) => { try { return require(atob(btoa(id))) } catch { return 'none' } };
+        for (const id of ['#key', './usual', 'optional']) exports[load(id)] = 1`,
+      'testing.js': `module.exports = 'testing'`,
+      'usual/index.js': `module.exports = 'usual'`,
+    });
+    const results = [];
+    const list = async (flags) => {
+      const { result, isCached } = await listedApart(cwd, { evaluate: true }, flags);
+      results.push(isCached ? 'cached' : result);
+    };
+    await list();
+    await list();
+    await list(['--conditions=testing']);
+    write(cwd, { 'usual.js': `module.exports = 'nearer'` });
+    await list();
+    write(cwd, { 'node_modules/optional/index.js': `module.exports = 'installed'` });
+    await list();
+    assert.deepEqual(results, [
+      'none usual true',
+      'cached',
+      'none testing usual true',
+      'nearer none usual true',
+      'installed nearer usual true',
+    ]);
   });
 
   const troubles = [

@@ -1,7 +1,7 @@
 // 'cjs-named/lexer': the interface of cjs-module-lexer.
 
 import { sourceText } from './decode.js';
-import { LexError } from './errors.js';
+import { isESMError, LexError, positionOf } from './errors.js';
 import { Findings } from './findings.js';
 import { withTape } from './lex.js';
 import { readNodePatterns } from './node-patterns.js';
@@ -22,8 +22,12 @@ export function parse(source: string, name = '@'): Exports {
   try {
     return withTape(sourceText(source), readExports);
   } catch (error) {
-    if (error instanceof LexError) error.message += `\n  at ${name}:${error.line}:${error.column}`;
-    throw error;
+    if (!(error instanceof LexError)) throw error;
+    error.message += `\n  at ${name}:${error.line}:${error.column}`;
+    // The WebAssembly build of cjs-module-lexer calls the position idx, and its JavaScript build loc.
+    const position = positionOf(error, typeof source === 'string' ? source : '');
+    const code = isESMError(error) ? 'ERR_LEXER_ESM_SYNTAX' : error.code;
+    throw Object.assign(error, { code, reason: error.code, idx: position, loc: position });
   }
 }
 

@@ -51,8 +51,10 @@ export class LexError extends SyntaxError {
   }
 }
 
+const LINE_END = /\r\n?|[\n\u2028\u2029]/g;
+
 export function lexErrorAt(code: LexErrorCode, text: string, position: number): LexError {
-  const lineEnds = /\r\n?|[\n\u2028\u2029]/g;
+  const lineEnds = new RegExp(LINE_END);
   const before = text.slice(0, position);
   let line = 1;
   let lineStart = text.startsWith('\ufeff') && position > 0 ? 1 : 0;
@@ -61,6 +63,13 @@ export function lexErrorAt(code: LexErrorCode, text: string, position: number): 
     lineStart = lineEnds.lastIndex;
   }
   return new LexError(code, line, position - lineStart + 1);
+}
+
+/** The position in a text that an error's line and column stand for. */
+export function positionOf({ line, column }: LexError, text: string): number {
+  const lineEnds = new RegExp(LINE_END);
+  for (let count = 1; count < line; count++) lineEnds.test(text);
+  return (line === 1 && text.startsWith('\ufeff') ? 1 : lineEnds.lastIndex) + column - 1;
 }
 
 export function isESMError(error: unknown): boolean {

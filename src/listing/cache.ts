@@ -9,6 +9,7 @@ import { dirname, join } from 'node:path';
 import { debug } from '../log.js';
 import { foldersUp, packageType } from '../packages.js';
 import { type Files, type Resolution, stampOf } from './files.js';
+import { noteWritten } from './pruning.js';
 
 /** The package's version and a hash of its source, put in by the build. */
 declare const BUILD_ID: string;
@@ -108,6 +109,7 @@ export class CacheSlot<T> {
     try {
       const json = JSON.stringify(entry);
       writeAtomically(this.path, `${json}\n${json}`);
+      noteWritten(dirname(this.path), 2 * json.length);
     } catch (error) {
       debug?.(`cache entry ${this.path} is not written: ${error}`);
     }
