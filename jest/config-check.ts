@@ -3,14 +3,13 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { isMainThread } from 'node:worker_threads';
-import { warnOnce } from '../src/log.js';
+import { builtPath } from '../src/platform/build.js';
+import { warnOnce } from '../src/platform/log.js';
 import type { ProjectConfig } from './host.js';
 import { isWrapperEntry } from './original-config.js';
 
-declare const DIST_FOLDER: string;
-
 export const isOurs = (transformer: string): boolean =>
-  /[\\/]dist[\\/]jest\.[cm]js$/.test(transformer) && transformer.startsWith(DIST_FOLDER);
+  /[\\/]dist[\\/]jest\.[cm]js$/.test(transformer) && transformer.startsWith(builtPath());
 
 /** Where an installed file lies under npm, and under pnpm. */
 const INSTALLED_FILES = [

@@ -1,11 +1,9 @@
 // 'cjs-named/jest-config'
 
-import { join } from 'node:path';
-import { codedError } from '../src/errors.js';
-import { checkOptions, type Options } from '../src/options.js';
+import { builtPath } from '../src/platform/build.js';
+import { codedError } from '../src/platform/errors.js';
+import { checkOptions, type Options } from '../src/platform/options.js';
 import type { UserSettings } from './original-config.js';
-
-declare const DIST_FOLDER: string;
 
 /** Every path but JSON's. It must not match "a.js", by which Jest finds the entry that may be its own babel-jest. */
 const EVERY_FILE = '[\\\\/](?!.*\\.json$)';
@@ -35,7 +33,7 @@ function wrap(config: Config, options: Options): Config {
   return {
     ...config,
     // The other entries stay, so that Jest merges and resolves them as before. Ours hands each file to its own.
-    transform: { [EVERY_FILE]: [join(DIST_FOLDER, 'jest.cjs'), { ...options, wrapped }], ...transform },
+    transform: { [EVERY_FILE]: [builtPath('jest.cjs'), { ...options, wrapped }], ...transform },
     ...(seesEveryFile && { transformIgnorePatterns: [] }),
     ...(projects && {
       projects: projects.map((project) => (typeof project === 'string' ? project : wrap(project as Config, options))),

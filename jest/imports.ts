@@ -9,9 +9,9 @@ import { Target } from '../src/linking/target.js';
 import type { TextEdit } from '../src/linking/text-edit.js';
 import { Files } from '../src/listing/files.js';
 import { nodeStarNames } from '../src/listing/node-names.js';
-import { GLOBAL_OBJECT } from '../src/marked-modules.js';
-import type { Options } from '../src/options.js';
-import { isInNodeModules } from '../src/packages.js';
+import { GLOBAL_OBJECT } from '../src/markers/marked-modules.js';
+import type { Options } from '../src/platform/options.js';
+import { isInNodeModules } from '../src/platform/packages.js';
 import { isScriptName, type JestHost, type ProjectConfig } from './host.js';
 
 const relativeSpecifier = (from: string, to: string): string => `./${relative(from, to).replaceAll(sep, '/')}`;

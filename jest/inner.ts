@@ -4,9 +4,8 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { Transformer, TransformerFactory } from '@jest/transform';
-import { codedError } from '../src/errors.js';
-
-declare const DIST_FOLDER: string;
+import { builtPath } from '../src/platform/build.js';
+import { codedError } from '../src/platform/errors.js';
 
 export type InnerChoice = string | [name: string, config?: object] | false | null;
 
@@ -25,7 +24,7 @@ export function resolveInner(name: string, rootDir: string): string {
     (): string =>
       names.reduce((from, next) => createRequire(from).resolve(next), start);
   const given = name.replace('<rootDir>', rootDir);
-  const [inRoot, inWorkingFolder, besideUs] = [rootDir, process.cwd(), DIST_FOLDER].map((folder) =>
+  const [inRoot, inWorkingFolder, besideUs] = [rootDir, process.cwd(), builtPath()].map((folder) =>
     join(folder, 'index.js'),
   );
   const fromJest = [

@@ -1,6 +1,7 @@
 // The edits that one Jest project's files get before and after the inner transformer.
 
 import { isBuiltin } from 'node:module';
+import { mayRequire, type RequireCall, requireCalls } from '../src/importers/require-calls.js';
 import { TextEdit } from '../src/linking/text-edit.js';
 import { Files } from '../src/listing/files.js';
 import {
@@ -10,10 +11,9 @@ import {
   unwrappingRequireSource,
   withoutESModuleExport,
   withUnwrappingCalls,
-} from '../src/marked-modules.js';
-import type { Options } from '../src/options.js';
-import { isInNodeModules } from '../src/packages.js';
-import { mayRequire, type RequireCall, requireCalls } from '../src/require-calls.js';
+} from '../src/markers/marked-modules.js';
+import type { Options } from '../src/platform/options.js';
+import { isInNodeModules } from '../src/platform/packages.js';
 import { type JestHost, jestHost, type ProjectConfig } from './host.js';
 import { JestImports } from './imports.js';
 

@@ -1,14 +1,13 @@
 // Which transformer compiles a file, if any.
 
 import type { TransformOptions } from '@jest/transform';
-import type { Options } from '../src/options.js';
-import { appliesTo, isInNodeModules } from '../src/packages.js';
+import { builtPath } from '../src/platform/build.js';
+import type { Options } from '../src/platform/options.js';
+import { appliesTo, isInNodeModules } from '../src/platform/packages.js';
 import { ignoresPackages } from './config-check.js';
 import type { ProjectConfig } from './host.js';
 import { type Inner, type InnerChoice, type Inners, resolveInner } from './inner.js';
 import { originalConfig, type UserSettings } from './original-config.js';
-
-declare const DIST_FOLDER: string;
 
 export interface JestOptions extends Options {
   /** The transformer that compiles: a name, a name with its config, or false for none. Default: `'babel-jest'`. */
@@ -38,7 +37,7 @@ export function routesByOptions(config: ProjectConfig, { transformer, packages }
   // The user's own patterns have chosen the installed files that reach us.
   const compilesEveryFile = packages ? ignoresPackages(config) : config.transformIgnorePatterns.length > 0;
   const isCompiled = (path: string, { instrument, supportsStaticESM }: TransformOptions): boolean => {
-    if (path.startsWith(DIST_FOLDER)) return false;
+    if (path.startsWith(builtPath())) return false;
     if (isInNodeModules(path)) return compilesEveryFile || appliesTo(packages, path);
     // Jest's own default leaves .mjs and .cjs alone, unless it has to instrument them. As a script, .mjs cannot run.
     if (transformer !== undefined || !/\.[cm]js$/.test(path)) return true;

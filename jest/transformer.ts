@@ -2,8 +2,9 @@
 
 import { createHash } from 'node:crypto';
 import type { SyncTransformer, TransformedSource, TransformOptions } from '@jest/transform';
-import { codedError } from '../src/errors.js';
-import { appOptions, checkOptions, isNameList, type Rule } from '../src/options.js';
+import { buildId } from '../src/platform/build.js';
+import { codedError } from '../src/platform/errors.js';
+import { appOptions, checkOptions, isNameList, type Rule } from '../src/platform/options.js';
 import { isTypeScriptPath, withoutTypes } from '../src/platform/type-stripping.js';
 import { checkConfig, isOurs } from './config-check.js';
 import type { ProjectConfig } from './host.js';
@@ -12,8 +13,6 @@ import { type Inner, Inners } from './inner.js';
 import { loadPreset, type UserSettings } from './original-config.js';
 import { type Job, Project } from './project.js';
 import { type JestOptions, nameAndConfig, type Routes, routesAsBefore, routesByOptions } from './routes.js';
-
-declare const BUILD_ID: string;
 
 export type { JestOptions };
 
@@ -66,7 +65,7 @@ function buildTransformer(
       const options = appOptions(config.rootDir, given, WHERE, RULES);
       const routes = wrapped ? routesAsBefore(config, wrapped, inners) : routesByOptions(config, options, inners);
       if (wrapped) restoredConfigs.add(routes.config);
-      const facts = [BUILD_ID, options, routes.config.transformIgnorePatterns, process.version, configString];
+      const facts = [buildId, options, routes.config.transformIgnorePatterns, process.version, configString];
       const salt = createHash('sha1').update(JSON.stringify(facts)).digest('hex');
       setups.set(config, { project: new Project(config, options, routes.compilesPackages), routes, salt });
     }

@@ -37,16 +37,20 @@ export function installLocked(folder, ...flags) {
 
 export const hostFolder = (name) => join(root, 'fixtures', 'hosts', name);
 
-/** Installs a project of fixtures/hosts, with a copy of the current build, and returns its folder. */
-export function installHost(name) {
-  const folder = hostFolder(name);
-  installLocked(folder, '--legacy-peer-deps');
+/** Copies the current build into a project's node_modules, and returns the project's folder. */
+export function installedIn(folder) {
   const copy = join(folder, 'node_modules', 'cjs-named');
   rmSync(copy, { recursive: true, force: true });
   const { files } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
   for (const file of ['package.json', ...files.filter((name) => name[0] !== '!')])
     cpSync(join(root, file), join(copy, file), { recursive: true });
   return folder;
+}
+
+/** Installs a project of fixtures/hosts, with a copy of the current build, and returns its folder. */
+export function installHost(name) {
+  installLocked(hostFolder(name), '--legacy-peer-deps');
+  return installedIn(hostFolder(name));
 }
 
 function nodePackage() {

@@ -1,13 +1,13 @@
 // 'cjs-named'
 
-import type { ListingOptions } from './options.js';
-import { loadPart } from './parts.js';
-import type { StubOptions } from './stubs.js';
+import { exportsOf as listedExportsOf } from './listing/index.js';
+import type { ListingOptions } from './platform/options.js';
+import { type StubOptions, createESMStub as stubText, writeESMStub as writeStub } from './stubs/stubs.js';
 
-export { LexError, type LexErrorCode } from './lexer/errors.js';
 export { type ParseOptions, type ParseResult, parseCommonJS } from './lexer/lex.js';
-export { isCJSModule } from './markers.js';
-export type { ListingOptions, Options } from './options.js';
+export { LexError, type LexErrorCode } from './lexer/scan/errors.js';
+export { isCJSModule } from './markers/markers.js';
+export type { ListingOptions, Options } from './platform/options.js';
 export type { StubOptions };
 
 /**
@@ -15,17 +15,17 @@ export type { StubOptions };
  * unless `evaluate` allows that. `complete` is a promise that no own name is missing.
  */
 export function exportsOf(file: string | URL, options?: ListingOptions): { names: string[]; complete: boolean } {
-  const { names, complete } = loadPart('listing').exportsOf(file, options);
+  const { names, complete } = listedExportsOf(file, options);
   // A copy, so that under Jest the array is of the caller's realm.
   return { names: [...names], complete };
 }
 
 /** The text of an ES module at `stubPath` that wraps the CommonJS file `entry`. */
 export async function createESMStub(entry: string, stubPath: string, options?: StubOptions): Promise<string> {
-  return loadPart('stubs').createESMStub(entry, stubPath, options);
+  return stubText(entry, stubPath, options);
 }
 
 /** Writes such a module under the `node_modules/.cache` of the entry's package, and returns its path. */
 export async function writeESMStub(entry: string, options?: StubOptions): Promise<string> {
-  return loadPart('stubs').writeESMStub(entry, options);
+  return writeStub(entry, options);
 }

@@ -390,7 +390,7 @@ describe('evaluation', { concurrency: 2 }, () => {
     const cwd = project({
       'node_modules/.keep': '',
       'package.json': { imports: { '#key': { testing: './testing.js', default: './usual/index.js' } } },
-      'index.js': `const load = (id) => { try { return require(atob(btoa(id))) } catch { return 'none' } };
+      'index.js': `const load = (id) => { try { return require(atob(btoa(id))) } catch { return atob('bm9uZQ') } };
         for (const id of ['#key', './usual', 'optional']) exports[load(id)] = 1`,
       'testing.js': `module.exports = 'testing'`,
       'usual/index.js': `module.exports = 'usual'`,

@@ -257,4 +257,17 @@ describe('cjs-named/lexer', () => {
     assert.deepEqual([initSync(), await init()], [undefined, undefined]);
     assert.throws(() => parseAsNode('(', 'file.js'), /at file\.js:1:1/);
   });
+
+  it('throws what callers of cjs-module-lexer test for', () => {
+    const code = 'ERR_LEXER_ESM_SYNTAX';
+    assert.throws(() => parseAsNode('a;\r\nimport b from "b"'), {
+      code,
+      reason: 'UNEXPECTED_ESM_IMPORT',
+      idx: 4,
+      loc: 4,
+    });
+    assert.throws(() => parseAsNode('\ufeffexport {}'), { code, idx: 1, loc: 1 });
+    assert.throws(() => parseAsNode('a=import.meta'), { code, idx: 2, loc: 2 });
+    assert.throws(() => parseAsNode('size)'), { code: 'UNEXPECTED_PAREN', idx: 4, loc: 4 });
+  });
 });

@@ -5,7 +5,7 @@ import { basename, dirname, join, resolve, sep } from 'node:path';
 import type { OnLoadResult, PluginBuild } from 'esbuild';
 import { Importer } from '../../src/importers/importer.js';
 import { usesBundlerInterop } from '../../src/linking/plan.js';
-import type { Options } from '../../src/options.js';
+import type { Options } from '../../src/platform/options.js';
 import { OWN_REQUEST, resolverFor } from './resolving.js';
 import { SCRIPT, type Source, type Surface, Surfaces } from './surface.js';
 

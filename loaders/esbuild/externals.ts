@@ -3,7 +3,7 @@
 
 import { dirname } from 'node:path';
 import type { PluginBuild } from 'esbuild';
-import { foldersUp, manifestText } from '../../src/packages.js';
+import { foldersUp, manifestText } from '../../src/platform/packages.js';
 import { OWN_REQUEST, resolverFor } from './resolving.js';
 
 const NAMESPACE = 'cjs-named-external';

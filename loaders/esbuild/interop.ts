@@ -8,7 +8,7 @@ import { Importer } from '../../src/importers/importer.js';
 import { readerSource } from '../../src/linking/facade.js';
 import { autoReading } from '../../src/linking/plan.js';
 import { Files } from '../../src/listing/files.js';
-import { packageType } from '../../src/packages.js';
+import { packageType } from '../../src/platform/packages.js';
 import { OWN_REQUEST, resolverFor } from './resolving.js';
 import { SCRIPT } from './surface.js';
 

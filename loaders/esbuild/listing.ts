@@ -6,7 +6,7 @@ import type { BuildOptions, PluginBuild } from 'esbuild';
 import { builtInName, type RequestKind, type Resolver } from '../../src/listing/files.js';
 import { listExports } from '../../src/listing/index.js';
 import type { Listing } from '../../src/listing/listing.js';
-import type { Options } from '../../src/options.js';
+import type { Options } from '../../src/platform/options.js';
 import { OWN_REQUEST } from './resolving.js';
 
 function nodeEnvOf({

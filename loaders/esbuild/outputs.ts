@@ -5,8 +5,8 @@ import { dirname, join, resolve } from 'node:path';
 import type { Metafile, PluginBuild } from 'esbuild';
 import { NodeOutputs } from '../../src/linking/node-output.js';
 import { blanked, TextEdit } from '../../src/linking/text-edit.js';
-import type { Options } from '../../src/options.js';
-import { packageType } from '../../src/packages.js';
+import type { Options } from '../../src/platform/options.js';
+import { packageType } from '../../src/platform/packages.js';
 import { hasOwnRequire, isRequiredPeer, requiredValueSource } from './externals.js';
 
 /** Where esbuild's stand-in for `require` looks for a real one, before it settles for "Dynamic require is not supported". */

@@ -5,8 +5,8 @@ import { dirname } from 'node:path';
 import type { Loader, PluginBuild, ResolveResult } from 'esbuild';
 import { Importer } from '../../src/importers/importer.js';
 import { isWorkingGetter, type Listing } from '../../src/listing/listing.js';
-import type { Options } from '../../src/options.js';
-import { wrappedNames } from '../../src/wrapper.js';
+import type { Options } from '../../src/platform/options.js';
+import { wrappedNames } from '../../src/stubs/wrapper.js';
 import { listForBundle } from './listing.js';
 import { OWN_REQUEST } from './resolving.js';
 

@@ -4,7 +4,7 @@
 // first sees a request is the outermost, and the others pass it on.
 
 import { readFileSync } from 'node:fs';
-import Module, { type LoadFnOutput, type LoadHook, type ResolveFnOutput, type ResolveHook } from 'node:module';
+import { type LoadFnOutput, type LoadHook, Module, type ResolveFnOutput, type ResolveHook } from 'node:module';
 import type { Resolving } from '../../src/linking/stars.js';
 import { Hooks, hooksURL, rethrowUnlessExpected, type Settings } from './hooks.js';
 import { stayingAwake } from './hooks-thread.js';

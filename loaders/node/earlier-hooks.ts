@@ -1,6 +1,6 @@
 // Finds out whether another tool has registered a synchronous load hook before us. Node has no way to ask.
 
-import Module, { createRequire } from 'node:module';
+import { createRequire, Module } from 'node:module';
 
 /** Node's name for the frame that calls each hook of a chain, and then its own loading. */
 const CHAIN_FRAME = /\bat nextStep\b/g;

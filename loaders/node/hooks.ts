@@ -4,11 +4,11 @@
 
 import { readFileSync } from 'node:fs';
 import type { LoadFnOutput, LoadHookContext, ResolveFnOutput } from 'node:module';
-import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { Generated } from '../../src/linking/generated-modules.js';
 import type { HookSettings } from '../../src/linking/imported-modules.js';
-import type { Link, Linker } from '../../src/linking/linker.js';
+import type { Link } from '../../src/linking/linker.js';
+import { Linker } from '../../src/linking/linker.js';
 import {
   type Edge,
   ModuleGraph,
@@ -18,17 +18,17 @@ import {
   withoutQuery,
 } from '../../src/linking/module-graph.js';
 import type { Resolving } from '../../src/linking/stars.js';
-import { debug } from '../../src/log.js';
-import { nodeHas } from '../../src/node-versions.js';
-import type { Options } from '../../src/options.js';
-import { loadPart, runtimePath } from '../../src/parts.js';
-
-declare const DIST_FOLDER: string;
+import { builtPath, parts } from '../../src/platform/build.js';
+import { saveBytecode } from '../../src/platform/bytecode.js';
+import { debug } from '../../src/platform/log.js';
+import { nodeHas } from '../../src/platform/node-versions.js';
+import type { Options } from '../../src/platform/options.js';
 
 export interface Settings {
   options: Options;
   /** The text of a program that is no file, where Node has it by now. */
   evalText?: string;
+  keepsBytecode?: boolean;
 }
 
 /** Prefixes the id of a generated module that has the real module's URL. */
@@ -37,7 +37,7 @@ const OWN_TYPE = 'cjs-named:';
 const OWN_FORMAT = 'cjs-named';
 
 /** The module that `module.register` is given. */
-export const hooksURL = (): URL => pathToFileURL(join(DIST_FOLDER, 'hooks.mjs'));
+export const hooksURL = (): URL => pathToFileURL(builtPath('hooks.mjs'));
 
 const MENDABLE_ERRORS: unknown[] = ['ERR_MODULE_NOT_FOUND', 'ERR_UNSUPPORTED_DIR_IMPORT'];
 
@@ -66,8 +66,9 @@ export class Hooks {
     this.settings = { options: {}, mayShowInLookUp: !isSync && nodeHas('synchronousLinking'), loadedNames };
   }
 
-  configure({ options, evalText }: Settings): void {
+  configure({ options, evalText, keepsBytecode }: Settings): void {
     this.settings.options = options;
+    parts.onStep = keepsBytecode ? () => parts.compiled.size > 0 && saveBytecode() : undefined;
     this.graph.evalText = evalText;
     this.graph.followsDefaults = options.interop === 'auto';
   }
@@ -115,7 +116,7 @@ export class Hooks {
   }
 
   private loadLinker(): Linker {
-    this.linker ??= new (loadPart('linker').Linker)(this.graph, this.settings, this.isSync ? '' : 't');
+    this.linker ??= new Linker(this.graph, this.settings, this.isSync ? '' : 't');
     return this.linker;
   }
 
@@ -136,6 +137,8 @@ export class Hooks {
     } catch (error) {
       debug?.(`${JSON.stringify(edge.specifier)} in ${edge.parent.url}: left to Node after ${error}`);
       return answerWith(resolved);
+    } finally {
+      parts.onStep?.();
     }
   }
 
@@ -164,14 +167,16 @@ export class Hooks {
   }
 
   loadGenerated({ source }: Generated): LoadFnOutput {
-    return { format: 'module', source: source?.(), shortCircuit: true };
+    const text = source?.();
+    parts.onStep?.();
+    return { format: 'module', source: text, shortCircuit: true };
   }
 
   /** The runtime, or a module that was loaded early. */
   loadKnown(url: string): LoadFnOutput | undefined {
     if (!this.linker) return undefined;
     if (withoutQuery(url) === this.linker.generated.runtimeURL)
-      return { format: 'module', source: readFileSync(runtimePath()), shortCircuit: true };
+      return { format: 'module', source: readFileSync(builtPath('runtime.mjs')), shortCircuit: true };
     const loaded = this.earlyLoads.get(url);
     return this.earlyLoads.delete(url) ? { ...(loaded as LoadFnOutput), shortCircuit: true } : undefined;
   }

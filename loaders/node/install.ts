@@ -1,9 +1,9 @@
 // Puts the hooks into this thread, by the means that is sound on this Node, and keeps them outside all others.
 
-import Module, { type ModuleHooks } from 'node:module';
-import { debug, warnOnce } from '../../src/log.js';
-import { nodeHas } from '../../src/node-versions.js';
-import type { Options } from '../../src/options.js';
+import { Module, type ModuleHooks } from 'node:module';
+import { debug, warnOnce } from '../../src/platform/log.js';
+import { nodeHas } from '../../src/platform/node-versions.js';
+import type { Options } from '../../src/platform/options.js';
 import type { ThreadSettings } from './async-hooks.js';
 import { hasEarlierLoadHook } from './earlier-hooks.js';
 import { hooksURL, type Settings } from './hooks.js';
@@ -77,6 +77,8 @@ function installAsync(first: Settings): (settings: Settings) => void {
 
 /** Node runs each `--require` on its hooks thread too, where there is no program to serve. */
 function isHooksThread(): boolean {
+  // Node marks what a thread cannot do. To load node:worker_threads takes a millisecond.
+  if (nodeHas('soundSyncHooks') && !('disabled' in process.abort)) return false;
   const { isMainThread, parentPort } = process.getBuiltinModule('node:worker_threads');
   return !isMainThread && !parentPort;
 }

@@ -4,16 +4,16 @@
 // CommonJS code. A getter for `_compile` learns of each module as well, and has returned before the module runs.
 
 import { readFileSync } from 'node:fs';
-import Module from 'node:module';
+import { Module } from 'node:module';
 import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { types } from 'node:util';
-import { debug } from '../../src/log.js';
-import { requiredValue } from '../../src/markers.js';
-import { nodeHas } from '../../src/node-versions.js';
-import type { Options } from '../../src/options.js';
-import { isInNodeModules, packageType } from '../../src/packages.js';
-import { loadPart } from '../../src/parts.js';
+import { linkByRewriting } from '../../src/linking/required-module.js';
+import { requiredValue } from '../../src/markers/markers.js';
+import { debug } from '../../src/platform/log.js';
+import { nodeHas } from '../../src/platform/node-versions.js';
+import type { Options } from '../../src/platform/options.js';
+import { isInNodeModules, packageType } from '../../src/platform/packages.js';
 
 type Compile = (this: Module, text: string, filename: string, ...rest: unknown[]) => unknown;
 
@@ -62,7 +62,7 @@ function withFacades(compile: Compile, filename: string, currentOptions: () => O
   return function (text, ...rest) {
     let linked = text;
     try {
-      linked = loadPart('linker').linkByRewriting(text, pathToFileURL(filename).href, currentOptions());
+      linked = linkByRewriting(text, pathToFileURL(filename).href, currentOptions());
     } catch (error) {
       debug?.(`the required ${filename} is left to Node after ${error}`);
     }

@@ -1,11 +1,12 @@
 // What the hooks need to know of the way in which Node was started.
 
-import { realpathSync, statSync } from 'node:fs';
+import { existsSync, realpathSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, resolve } from 'node:path';
-import { appOptions, type Options } from '../../src/options.js';
-import { isInNodeModules } from '../../src/packages.js';
+import { cacheFolder } from '../../src/platform/cache-folder.js';
 import { evalText } from '../../src/platform/eval-text.js';
+import { appOptions, type Options } from '../../src/platform/options.js';
+import { isInNodeModules } from '../../src/platform/packages.js';
 import type { Settings } from './hooks.js';
 
 /** The file that Node runs for its argument, which may be a link, a folder, or a name without its extension. */
@@ -27,10 +28,19 @@ function appFolders(): string[] {
   return [...new Set(places.map((file) => (isInNodeModules(file) ? process.cwd() : dirname(file))))];
 }
 
+/** A first start, or one in a container that is thrown away, finds no cache and spends nothing on bytecode. */
+function hasUsualCache({ cache = true }: Options): boolean {
+  try {
+    const folder = cache === true ? cacheFolder(cache, process.execPath) : undefined;
+    return folder !== undefined && existsSync(folder);
+  } catch {
+    // Node's permission model may deny the look.
+    return false;
+  }
+}
+
 export function settingsFor(given: Options | undefined): Settings {
   const text = evalText();
-  return {
-    options: appOptions(text === undefined ? appFolders() : process.cwd(), given, 'register()'),
-    evalText: text,
-  };
+  const options = appOptions(text === undefined ? appFolders() : process.cwd(), given, 'register()');
+  return { options, evalText: text, keepsBytecode: hasUsualCache(options) };
 }

@@ -1,22 +1,23 @@
 // The hooks for `module.registerHooks`, which run on the importer's own thread.
 
-import Module, { type LoadHookSync, type ModuleHooks, type ResolveFnOutput, type ResolveHookSync } from 'node:module';
+import { type LoadHookSync, Module, type ModuleHooks, type ResolveFnOutput, type ResolveHookSync } from 'node:module';
 import { types } from 'node:util';
 import type { Resolving } from '../../src/linking/stars.js';
 import type { ListedName } from '../../src/listing/listing.js';
-import { nodeHas } from '../../src/node-versions.js';
-import { loadPart } from '../../src/parts.js';
+import { loadedNames } from '../../src/listing/loaded-names.js';
+import { parts } from '../../src/platform/build.js';
 import { evalText } from '../../src/platform/eval-text.js';
+import { nodeHas } from '../../src/platform/node-versions.js';
 import { Hooks, rethrowUnlessExpected, type Settings } from './hooks.js';
 
 const PROBE = 'cjs-named:probe';
 
-function loadedNames(path: string): ListedName[] | undefined {
+function namesIfLoaded(path: string): ListedName[] | undefined {
   const cached = (Reflect.get(Module, '_cache') as NodeJS.Dict<Module>)[path];
-  return cached?.loaded && !types.isProxy(cached.exports) ? loadPart('linker').loadedNames(cached.exports) : undefined;
+  return cached?.loaded && !types.isProxy(cached.exports) ? loadedNames(cached.exports) : undefined;
 }
 
-const hooks = new Hooks(true, loadedNames);
+const hooks = new Hooks(true, namesIfLoaded);
 /** Node's own function, from before ours takes its place. */
 const { registerHooks } = Module;
 let registration: ModuleHooks | undefined;
@@ -88,5 +89,5 @@ export function removeSyncHooks(): void {
 export function moveOutermost(): void {
   removeSyncHooks();
   registration = registerHooks({ resolve, load });
-  if (!lookupAttributes && nodeHas('synchronousLinking')) import.meta.resolve(PROBE);
+  if (!lookupAttributes && nodeHas('synchronousLinking')) parts.resolveAsImport?.(PROBE);
 }

@@ -4,9 +4,9 @@
 // It makes up to two passes. The sketch is after the names, and follows only what they depend on. The proof is after
 // the promise that none is missing, and follows everything or else assumes the worst.
 
-import { debug } from '../log.js';
-import { packageRoot } from '../packages.js';
 import type { Budget } from '../platform/budget.js';
+import { debug } from '../platform/log.js';
+import { packageRoot } from '../platform/packages.js';
 import { callFromOutside } from './calls.js';
 import { force, settle } from './laziness.js';
 import { Machine, machine, maySpeculate, type Task, useMachine } from './machine.js';
@@ -132,8 +132,8 @@ function pass<T>(next: Machine, path: string, run: () => T): T {
   try {
     return run();
   } finally {
-    const { steps, modules, isProof, budget } = next;
-    debug?.(`${path}: ${isProof ? 'proof' : 'sketch'} of ${steps} steps in ${modules.size} files, ${budget.left} left`);
+    const { steps, modules, isProof } = next;
+    debug?.(`${path}: analysed in ${steps} steps and ${modules.size} files, as a ${isProof ? 'proof' : 'sketch'}`);
     useMachine(undefined as never);
   }
 }

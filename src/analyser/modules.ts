@@ -1,10 +1,10 @@
 // Loads files into the analysis, as `require` would.
 
 import { dirname } from 'node:path';
-import { inertBuiltIn } from '../built-ins.js';
 import { skippableSpans } from '../lexer/skippable.js';
-import { packageRoot } from '../packages.js';
 import { costOfReading } from '../platform/budget.js';
+import { inertBuiltIn } from '../platform/built-ins.js';
+import { packageRoot } from '../platform/packages.js';
 import { reflect } from './built-ins.js';
 import { callUnknown, newArguments } from './calls.js';
 import { letEscape, makeVolatile, watch } from './escape.js';

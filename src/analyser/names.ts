@@ -1,7 +1,7 @@
 // Reads the names off the exports object, once a pass has run the module.
 
-import { textDoesWork } from '../generated/getters.js';
-import { lineFinder } from '../lines.js';
+import { textDoesWork } from '../platform/getters.js';
+import { lineFinder } from '../platform/lines.js';
 import { ENUMERABLE_NAMES, keysOf } from './keys.js';
 import { jump, land, machine, newLanding, takeSnapshot } from './machine.js';
 import { get } from './objects.js';

@@ -1,11 +1,11 @@
 // What is known of a refused import, and what to do about it.
 
-import { inertBuiltIn } from '../built-ins.js';
 import { nearestName } from '../generated/nearest-name.js';
 import { listExports } from '../listing/index.js';
 import type { Listing } from '../listing/listing.js';
-import type { Options } from '../options.js';
-import { isInNodeModules } from '../packages.js';
+import { inertBuiltIn } from '../platform/built-ins.js';
+import type { Options } from '../platform/options.js';
+import { isInNodeModules } from '../platform/packages.js';
 import type { ModuleExports } from './module-exports.js';
 import type { Refusal } from './refusals.js';
 

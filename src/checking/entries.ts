@@ -2,10 +2,10 @@
 
 import { existsSync, statSync } from 'node:fs';
 import { join, sep } from 'node:path';
-import { codedError, messageOf } from '../errors.js';
 import { existingFile } from '../listing/index.js';
-import { manifestText } from '../packages.js';
+import { codedError, messageOf } from '../platform/errors.js';
 import { ownFilesIn } from '../platform/own-files.js';
+import { manifestText } from '../platform/packages.js';
 
 export const SOURCE_NAME = /\.[cm]?[jt]sx?$/;
 /** Node never takes these from an `exports` map. */

@@ -1,12 +1,12 @@
 // What plain Node finds for a name of a module, from the files alone.
 
-import { inertBuiltIn } from '../built-ins.js';
 import { Importer } from '../importers/importer.js';
-import type { Request } from '../importers/scan.js';
+import type { Request } from '../importers/requests.js';
 import { targetOf } from '../linking/import-target.js';
 import type { Files } from '../listing/files.js';
 import { type NodeNames, nodeNames } from '../listing/node-names.js';
-import { nodeHas } from '../node-versions.js';
+import { inertBuiltIn } from '../platform/built-ins.js';
+import { nodeHas } from '../platform/node-versions.js';
 import { isTypeScriptPath } from '../platform/type-stripping.js';
 
 /** An `export *` of CommonJS. */

@@ -2,7 +2,7 @@
 
 import { extname } from 'node:path';
 import { readVariables } from '../importers/namespace-uses.js';
-import type { ImportedName, Request } from '../importers/scan.js';
+import type { ImportedName, Request } from '../importers/requests.js';
 import { isRelative } from '../linking/completion.js';
 import { targetOf } from '../linking/import-target.js';
 import { isTypeScriptPath, withoutTypes } from '../platform/type-stripping.js';

@@ -5,12 +5,13 @@ import { basename } from 'node:path';
 import { scanLeniently } from '../importers/scan.js';
 import { targetOf } from '../linking/import-target.js';
 import { isBareSpecifier } from '../linking/node-output.js';
-import { CacheSlot, cacheFolder } from '../listing/cache.js';
+import { CacheSlot } from '../listing/cache.js';
 import { Files } from '../listing/files.js';
-import { debug } from '../log.js';
-import type { Options } from '../options.js';
-import { isInNodeModules, packageName } from '../packages.js';
+import { cacheFolder } from '../platform/cache-folder.js';
+import { debug } from '../platform/log.js';
+import type { Options } from '../platform/options.js';
 import { ownFilesIn } from '../platform/own-files.js';
+import { isInNodeModules, packageName } from '../platform/packages.js';
 import { ModuleExports } from './module-exports.js';
 import { linksOf, type Refusal, type RefusalKind, SCRIPT_PATH } from './refusals.js';
 

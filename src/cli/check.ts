@@ -4,12 +4,12 @@ import { adviceFor, listingFor } from '../checking/advice.js';
 import { entriesOf } from '../checking/entries.js';
 import { ModuleExports } from '../checking/module-exports.js';
 import { type FileLinks, linksOf, type RefusalKind, SCRIPT_PATH } from '../checking/refusals.js';
-import type { Request } from '../importers/scan.js';
-import { lineFinder } from '../lines.js';
+import type { Request } from '../importers/requests.js';
+import { requireCalls } from '../importers/require-calls.js';
 import { Files } from '../listing/files.js';
-import type { Options } from '../options.js';
-import { isInNodeModules } from '../packages.js';
-import { requireCalls } from '../require-calls.js';
+import { lineFinder } from '../platform/lines.js';
+import type { Options } from '../platform/options.js';
+import { isInNodeModules } from '../platform/packages.js';
 import { confirmed } from './plain-node.js';
 import { count, Progress, paint, shownName, shownPath } from './terminal.js';
 

@@ -8,12 +8,12 @@ import { linksOf, type Refusal, SCRIPT_PATH } from '../checking/refusals.js';
 import { mendImports } from '../codemods/import-mender.js';
 import { Mendings } from '../codemods/mendings.js';
 import { SourceFile } from '../codemods/source-file.js';
-import { messageOf } from '../errors.js';
 import { Importer } from '../importers/importer.js';
-import { lineFinder } from '../lines.js';
 import { Files } from '../listing/files.js';
-import type { Options } from '../options.js';
-import { isInNodeModules } from '../packages.js';
+import { messageOf } from '../platform/errors.js';
+import { lineFinder } from '../platform/lines.js';
+import type { Options } from '../platform/options.js';
+import { isInNodeModules } from '../platform/packages.js';
 import { confirmed } from './plain-node.js';
 import { count, paint, shownName, shownPath } from './terminal.js';
 

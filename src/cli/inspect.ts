@@ -2,12 +2,12 @@
 
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
-import { codedError } from '../errors.js';
 import { resolveAsNode } from '../listing/files.js';
 import { existingFile, listNamedFile } from '../listing/index.js';
 import type { NameSource } from '../listing/listing.js';
-import { warnOnce } from '../log.js';
-import type { Options } from '../options.js';
+import { codedError } from '../platform/errors.js';
+import { warnOnce } from '../platform/log.js';
+import type { Options } from '../platform/options.js';
 import { nodeSees } from './plain-node.js';
 import { count, paint, shownName, shownPath } from './terminal.js';
 

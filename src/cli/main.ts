@@ -2,18 +2,17 @@
 
 import { resolve } from 'node:path';
 import { parseArgs } from 'node:util';
-import { codedError, messageOf } from '../errors.js';
-import { writeAtomically } from '../listing/cache.js';
 import { existingFile } from '../listing/index.js';
-import { appOptions, type Options } from '../options.js';
-import { createESMStub } from '../stubs.js';
+import { writeAtomically } from '../platform/atomic-write.js';
+import { buildId } from '../platform/build.js';
+import { codedError, messageOf } from '../platform/errors.js';
+import { appOptions, type Options } from '../platform/options.js';
+import { createESMStub } from '../stubs/stubs.js';
 import { annotate, formatAnnotations } from './annotate.js';
 import { check, formatReport } from './check.js';
 import { fix, formatFixes } from './fix.js';
 import { findModule, formatInspection, inspect } from './inspect.js';
 import { paint, shownPath } from './terminal.js';
-
-declare const BUILD_ID: string;
 
 const HELP = `Usage: cjs-named <command> [options]
 
@@ -137,7 +136,7 @@ const COMMANDS: Record<string, Command> = {
 async function run(args: string[]): Promise<[output: string, exitCode?: number]> {
   const { values, positionals } = parseArgs({ args, options: FLAGS, allowPositionals: true });
   const [command, ...targets] = positionals;
-  const [version] = BUILD_ID.split('+');
+  const [version] = buildId.split('+');
   if (values.help) return [HELP];
   if (values.version) return [`${values.json ? JSON.stringify({ version }) : version}\n`];
   if (!Object.hasOwn(COMMANDS, command ?? ''))
@@ -160,11 +159,7 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   if (error.code !== 'EPIPE') throw error;
 });
 
-try {
-  const [output, exitCode = 0] = await run(process.argv.slice(2));
-  process.stdout.write(output);
-  process.exitCode = exitCode;
-} catch (error) {
+function report(error: unknown): void {
   const { code } = error as { code?: string };
   const isUsage = code === USAGE || !!code?.startsWith('ERR_PARSE_ARGS');
   const message = isUsage
@@ -173,3 +168,8 @@ try {
   process.stderr.write(`${paint('red', 'cjs-named:', process.stderr)} ${message}\n`);
   process.exitCode = isUsage ? 2 : 1;
 }
+
+run(process.argv.slice(2)).then(([output, exitCode = 0]) => {
+  process.stdout.write(output);
+  process.exitCode = exitCode;
+}, report);

@@ -4,7 +4,7 @@ import { pathToFileURL } from 'node:url';
 import type { ModuleExports } from '../checking/module-exports.js';
 import type { Refusal } from '../checking/refusals.js';
 import type { NodeNames } from '../listing/node-names.js';
-import { nodeHas } from '../node-versions.js';
+import { nodeHas } from '../platform/node-versions.js';
 
 const dataURL = (source: string): string => `data:text/javascript,${encodeURIComponent(source)}`;
 

@@ -1,11 +1,11 @@
 // The dead code from which Node's own lexer learns a CommonJS file's names.
 
-import { codedError } from '../errors.js';
 import { NEVER_LISTED } from '../linking/plan.js';
 import { Files } from '../listing/files.js';
 import { listExports } from '../listing/index.js';
 import { nodeNames } from '../listing/node-names.js';
-import type { Options } from '../options.js';
+import { codedError } from '../platform/errors.js';
+import type { Options } from '../platform/options.js';
 import type { SourceFile } from './source-file.js';
 
 const HEADING = '// cjs-named: names for the lexer of Node. This code never runs.';

@@ -3,8 +3,8 @@
 //   import { a } from 'x';   becomes   import x from 'x'; const { a } = x;
 //   export { a } from 'x';   becomes   import x from 'x'; export const { a } = x;
 
-import MagicString from 'magic-string';
-import type { ImportedName, Request } from '../importers/scan.js';
+import { MagicString } from 'magic-string';
+import type { ImportedName, Request } from '../importers/requests.js';
 import { endsStatement } from '../importers/syntax.js';
 import { programOnTape, STRING, type Token } from '../importers/token-tree.js';
 import { withTape } from '../lexer/lex.js';

@@ -3,12 +3,12 @@
 import { absenceOf, adviceFor, listingFor } from '../checking/advice.js';
 import type { ModuleExports } from '../checking/module-exports.js';
 import type { Refusal } from '../checking/refusals.js';
-import type { ImportedName, Request } from '../importers/scan.js';
+import type { ImportedName, Request } from '../importers/requests.js';
 import { programOnTape } from '../importers/token-tree.js';
 import { wordsSpelled } from '../importers/variables.js';
 import { withTape } from '../lexer/lex.js';
-import type { Options } from '../options.js';
-import { isInNodeModules } from '../packages.js';
+import type { Options } from '../platform/options.js';
+import { isInNodeModules } from '../platform/packages.js';
 import { isTypeScriptPath, withoutTypes } from '../platform/type-stripping.js';
 import type { Mending } from './import-mender.js';
 

@@ -1,9 +1,9 @@
 // A file of the user's that is to be rewritten.
 
 import { readFileSync, statSync } from 'node:fs';
-import { codedError } from '../errors.js';
-import { sourceText } from '../lexer/decode.js';
-import { writeAtomically } from '../listing/cache.js';
+import { sourceText } from '../lexer/scan/decode.js';
+import { writeAtomically } from '../platform/atomic-write.js';
+import { codedError } from '../platform/errors.js';
 
 export class SourceFile {
   readonly path: string;

@@ -1,7 +1,8 @@
 // Gives the names that facades add their values, once the CommonJS modules behind them have run.
 
-import Module from 'node:module';
+import { Module } from 'node:module';
 import { fileURLToPath } from 'node:url';
+import { parts } from '../platform/build.js';
 import { throwAtImport } from './import-error.js';
 import { type Asker, missingExportMessage } from './missing-export.js';
 import { type Host, type Reading, readExport, strengthOf } from './read-export.js';
@@ -75,6 +76,7 @@ function grant(wish: Wish): boolean {
 
 export function want(wishes: Wish[]): void {
   for (const wish of wishes) if (!grant(wish)) waiting.push(wish);
+  if (wishes.length > 0) parts.onStep?.();
 }
 
 /** Says that the CommonJS module at `url` has run. */

@@ -3,8 +3,8 @@
 
 import { types } from 'node:util';
 import type { ListedName } from '../listing/listing.js';
+import { loadedNames } from '../listing/loaded-names.js';
 import { readAgain } from './bindings.js';
-import { loadedNames } from './loaded-names.js';
 import { type Host, propertyOf, readExport } from './read-export.js';
 
 /** What the gate tells the hooks. */

@@ -1,6 +1,6 @@
 // Throws the error for a missing name as Node throws its own: under the importer's line, and with no frame of ours.
 
-import { loadPart } from '../parts.js';
+import { placeOfImport } from '../importers/place-of-import.js';
 import { type Asker, MISSING_EXPORT } from './missing-export.js';
 
 export function throwAtImport(message: string, name: string, { importer, specifier }: Asker): never {
@@ -10,7 +10,7 @@ export function throwAtImport(message: string, name: string, { importer, specifi
     const { Script } = process.getBuiltinModule('node:vm');
     new Script('throw this.error').runInNewContext({ error });
   } catch {
-    const place = loadPart('linker').placeOfImport(importer, specifier, name);
+    const place = placeOfImport(importer, specifier, name);
     const head = `SyntaxError: ${message}`;
     error.stack = place ? `${place.excerpt}\n${head}\n    at ${place.position}` : head;
   }

@@ -1,7 +1,7 @@
 // Reads one name of a CommonJS module that has run.
 
+import { doesWork } from '../platform/getters.js';
 import { defaultFor } from './default-interop.js';
-import { doesWork } from './getters.js';
 
 /**
  * How much an importer wants a name, from least to most:

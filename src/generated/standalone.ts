@@ -1,6 +1,6 @@
 // What generated code needs where it can import nothing of ours. The build turns this file into one expression's text.
 
-import { loadedNames } from './loaded-names.js';
+import { loadedNames } from '../listing/loaded-names.js';
 import { type Asker, MISSING_EXPORT, missingExportMessage } from './missing-export.js';
 import { type Host, type Reading, readExport } from './read-export.js';
 

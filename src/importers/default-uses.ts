@@ -3,7 +3,7 @@
 import type { DefaultUse } from '../generated/default-interop.js';
 import { withTape } from '../lexer/lex.js';
 import { readsOutside } from './namespace-uses.js';
-import type { Request } from './scan.js';
+import type { Request } from './requests.js';
 import { endsExpression, isSuffix, statementHead } from './syntax.js';
 import { programOnTape, TEMPLATE, type Token } from './token-tree.js';
 import { type Variable, Variables } from './variables.js';

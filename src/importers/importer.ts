@@ -3,8 +3,18 @@
 import type { DefaultUse } from '../generated/default-interop.js';
 import { withoutTypes } from '../platform/type-stripping.js';
 import { defaultUses } from './default-uses.js';
-import { type NamespaceUse, namespaceUses, noUse, PASSED_ON, takesNamespace } from './namespace-uses.js';
-import { type Exported, type Request, scanLeniently } from './scan.js';
+import { namespaceUses } from './namespace-uses.js';
+import {
+  type Exported,
+  type ModuleScan,
+  type NamespaceUse,
+  noUse,
+  PASSED_ON,
+  type Request,
+  takesNamespace,
+} from './requests.js';
+import { scanLeniently } from './scan.js';
+import { leadingImports } from './statements.js';
 
 /**
  * javascript  it runs as it is
@@ -19,14 +29,12 @@ const MAY_LOOK_UP = /import\.meta(?!\.(?:url|dirname|filename|main)\b)|\.module\
 
 export class Importer {
   readonly requests: Request[];
-  /** The names that it exports other than by `export *`. */
-  readonly exportNames: Set<string>;
-  /** Whether the whole text could be read, so that no export is missing. */
-  readonly isExact: boolean;
   /** Whether it may resolve a specifier without importing it. */
   readonly mayLookUp: boolean;
   private readonly language: Language;
-  private readonly exports: Exported[];
+  /** The text, until something other than its requests is asked for. */
+  private scan: ModuleScan | string;
+  private knownExportNames: Set<string> | undefined;
   private readonly bySpecifier = new Map<string | undefined, Request[]>();
   /** Kept only until the uses of its namespaces are known. */
   private text: string | undefined;
@@ -36,11 +44,9 @@ export class Importer {
 
   /** `followsDefaults`: `defaultUseOf` will be asked. */
   constructor(text: string, language: Language = 'javascript', followsDefaults = false) {
-    const { requests, exports, isExact } = scanLeniently(text);
+    this.scan = text;
+    const requests = leadingImports(text) ?? this.scanned().requests;
     this.requests = requests;
-    this.exportNames = new Set(exports.map(({ name }) => name));
-    this.exports = exports;
-    this.isExact = isExact;
     this.language = language;
     this.mayLookUp = MAY_LOOK_UP.test(text);
     this.text = requests.some(takesNamespace) ? text : undefined;
@@ -50,6 +56,23 @@ export class Importer {
       if (same) same.push(request);
       else this.bySpecifier.set(request.specifier, [request]);
     }
+  }
+
+  /** Reads what is left to read of the text's structure, and so lets go of the text. */
+  scanned(): ModuleScan {
+    if (typeof this.scan === 'string') this.scan = scanLeniently(this.scan);
+    return this.scan;
+  }
+
+  /** The names that it exports other than by `export *`. */
+  get exportNames(): Set<string> {
+    this.knownExportNames ??= new Set(this.scanned().exports.map(({ name }) => name));
+    return this.knownExportNames;
+  }
+
+  /** Whether the whole text could be read, so that no export is missing. */
+  get isExact(): boolean {
+    return this.scanned().isExact;
   }
 
   get starSpecifiers(): string[] {
@@ -62,13 +85,13 @@ export class Importer {
   }
 
   originOf(exportName: string): Exported | undefined {
-    return this.exports.find(({ name }) => name === exportName);
+    return this.scanned().exports.find(({ name }) => name === exportName);
   }
 
   /** Whether a name in braces is certain to be a value. */
   needsValue({ specifier }: Request, name: string): boolean {
     if (this.language !== 'compiled') return this.language !== 'uncompiled';
-    return !this.exports.some(({ from, local }) => from === specifier && local === name);
+    return !this.scanned().exports.some(({ from, local }) => from === specifier && local === name);
   }
 
   private asJavaScript(text: string): string {

@@ -2,7 +2,7 @@
 // Wherever the text does not show where it goes, it counts as passed on.
 
 import { withTape } from '../lexer/lex.js';
-import type { Request } from './scan.js';
+import { type NamespaceUse, noUse, PASSED_ON, type Request, takesNamespace } from './requests.js';
 import {
   ASSIGNMENTS,
   endsExpression,
@@ -20,34 +20,9 @@ import {
 import { MEMBER, programOnTape, type Token } from './token-tree.js';
 import { type Variable, Variables } from './variables.js';
 
-export interface NamespaceUse {
-  /** `ns.a`, `ns['a']`, `const { a } = ns` */
-  spelled: Set<string>;
-  /** `'a' in ns` */
-  tested: Set<string>;
-  /** Its keys are listed. */
-  needsKeys: boolean;
-  /** Values are read by keys that the text does not show. */
-  readsValues: boolean;
-  /** It may be compared with another importer's namespace. */
-  showsIdentity: boolean;
-  /** The text itself compares it. */
-  isCompared: boolean;
-}
-
-export const noUse = (): NamespaceUse => ({
-  spelled: new Set(),
-  tested: new Set(),
-  needsKeys: false,
-  readsValues: false,
-  showsIdentity: false,
-  isCompared: false,
-});
-
 const LISTED = { needsKeys: true };
 const READ_WHOLE = { needsKeys: true, readsValues: true };
 const COMPARED = { needsKeys: true, showsIdentity: true, isCompared: true };
-export const PASSED_ON: Partial<NamespaceUse> = { needsKeys: true, readsValues: true, showsIdentity: true };
 
 const KNOWN_CALLS = new Map<string, Partial<NamespaceUse>>([
   ['Object.keys', LISTED],
@@ -279,8 +254,6 @@ function useOf(request: Request, requests: Request[], program: Token, variables:
   }
   return trace.use;
 }
-
-export const takesNamespace = ({ isDynamic, namespace }: Request): boolean => isDynamic || namespace !== undefined;
 
 /** What a text does with the namespace of each of its requests. Throws where it cannot be lexed. */
 export function namespaceUses(text: string, requests: Request[]): Map<Request, NamespaceUse> {

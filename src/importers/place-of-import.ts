@@ -2,9 +2,9 @@
 
 import { readFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
-import { lineFinder } from '../lines.js';
-import { withoutBOM } from '../packages.js';
 import { EVAL_URL, evalText } from '../platform/eval-text.js';
+import { lineFinder } from '../platform/lines.js';
+import { withoutBOM } from '../platform/packages.js';
 import { scanLeniently } from './scan.js';
 
 export interface Place {

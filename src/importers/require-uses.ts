@@ -1,5 +1,7 @@
 // What a CommonJS text does with `require` and `module`.
 
+import { withTape } from '../lexer/lex.js';
+import { requiredAt, requireEnd, specifierAt } from '../lexer/patterns/names.js';
 import {
   AMPERSAND,
   BANG,
@@ -12,12 +14,10 @@ import {
   OPEN_PAREN,
   QUESTION,
   SEMICOLON,
-} from '../lexer/characters.js';
-import { withTape } from '../lexer/lex.js';
-import { requiredAt, requireEnd, specifierAt } from '../lexer/names.js';
-import { bytes, skipSpan, text } from '../lexer/tape.js';
-import { byteAt, hasLineEnd, keywordBefore, next, previous, wordEnd } from '../lexer/tokens.js';
-import { positionsOfWord } from '../lexer/words.js';
+} from '../lexer/scan/characters.js';
+import { bytes, skipSpan, text } from '../lexer/scan/tape.js';
+import { byteAt, hasLineEnd, keywordBefore, next, previous, wordEnd } from '../lexer/scan/tokens.js';
+import { positionsOfWord } from '../lexer/scan/words.js';
 
 export type WordUse = { start: number } & (
   | { kind: 'call' /** Undefined where it is computed. */; specifier: string | undefined; isStatement: boolean }

@@ -1,6 +1,6 @@
 // What the tokens around a token show: where its expression and statement end, and which function it is part of.
 
-import { hasLineEnd } from '../lexer/tokens.js';
+import { hasLineEnd } from '../lexer/scan/tokens.js';
 import { PROGRAM, REGEX, STRING, TEMPLATE, type Token } from './token-tree.js';
 
 const kinds = (list: string): Set<string | undefined> => new Set(list.split(' '));

@@ -1,10 +1,10 @@
 // The tokens of the text on the lexer's tape, as a tree of brackets. A bracket is split into tokens only when it is
 // looked into, so a question about one variable of a large bundle touches little of it.
 
-import { BACKTICK, isQuote, REGEX_MARK } from '../lexer/characters.js';
-import { constantEnd, constantValue, nameBetween } from '../lexer/names.js';
-import { bytes, endOf, STRIDE, spanFrom, spanTop, startOf, text } from '../lexer/tape.js';
-import { isWordAt, next, tokenEnd } from '../lexer/tokens.js';
+import { constantEnd, constantValue, nameBetween } from '../lexer/patterns/names.js';
+import { BACKTICK, isQuote, REGEX_MARK } from '../lexer/scan/characters.js';
+import { bytes, endOf, STRIDE, spanFrom, spanTop, startOf, text } from '../lexer/scan/tape.js';
+import { isWordAt, next, tokenEnd } from '../lexer/scan/tokens.js';
 
 /** The kinds that are not a token's own text. A bracket's kind is its opening character. */
 export const PROGRAM = '(program)';

@@ -1,7 +1,7 @@
 // Finds where a variable is read. A word of the same spelling may be another variable, a key or a label.
 
-import { text } from '../lexer/tape.js';
-import { isWordAt } from '../lexer/tokens.js';
+import { text } from '../lexer/scan/tape.js';
+import { isWordAt } from '../lexer/scan/tokens.js';
 import {
   ASSIGNMENTS,
   endsExpression,

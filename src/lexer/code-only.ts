@@ -1,7 +1,7 @@
-import { BACKTICK, CLOSE_BRACE, COMMENT_MARK, isQuote, REGEX_MARK } from './characters.js';
 import { withTape } from './lex.js';
-import { bytes, endOf, parentOf, ROOT, STRIDE, skipSpan, spanTop, startOf } from './tape.js';
-import { stringEnd } from './tokens.js';
+import { BACKTICK, CLOSE_BRACE, COMMENT_MARK, isQuote, REGEX_MARK } from './scan/characters.js';
+import { bytes, endOf, parentOf, ROOT, STRIDE, skipSpan, spanTop, startOf } from './scan/tape.js';
+import { stringEnd } from './scan/tokens.js';
 
 /** Where the stretch of template text that starts on a backtick or a closing brace ends. */
 function templateTextEnds(): Map<number, number> {

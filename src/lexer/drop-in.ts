@@ -1,10 +1,10 @@
 // 'cjs-named/lexer': the interface of cjs-module-lexer.
 
-import { sourceText } from './decode.js';
-import { isESMError, LexError, positionOf } from './errors.js';
-import { Findings } from './findings.js';
 import { withTape } from './lex.js';
-import { readNodePatterns } from './node-patterns.js';
+import { Findings } from './patterns/findings.js';
+import { readNodePatterns } from './patterns/node-patterns.js';
+import { sourceText } from './scan/decode.js';
+import { isESMError, LexError, positionOf } from './scan/errors.js';
 
 export interface Exports {
   exports: string[];

@@ -1,13 +1,13 @@
 // Runs the two stages over a text.
 
-import { sourceText } from './decode.js';
-import { readExtendedPatterns } from './extended-patterns.js';
-import { Findings, Found } from './findings.js';
-import { readNodePatterns } from './node-patterns.js';
-import { scalarStageOne } from './scalar.js';
-import { simdStageOne } from './simd.js';
-import type { StageOne } from './stage-one.js';
-import { noteUnusual, startTape, unusual } from './tape.js';
+import { readExtendedPatterns } from './patterns/extended-patterns.js';
+import { Findings, Found } from './patterns/findings.js';
+import { readNodePatterns } from './patterns/node-patterns.js';
+import { sourceText } from './scan/decode.js';
+import { scalarStageOne } from './scan/scalar.js';
+import { simdStageOne } from './scan/simd.js';
+import type { StageOne } from './scan/stage-one.js';
+import { noteUnusual, startTape, unusual } from './scan/tape.js';
 
 export interface ParseOptions {
   /** `'node'` finds exactly what Node's own lexer does. The default is `'extended'`. */

@@ -1,10 +1,10 @@
 // The stretches of a text that a parser can leave out until they are needed.
 
-import { CLOSE_PAREN, COMMENT_MARK, OPEN_BRACE, STAR } from './characters.js';
 import { withTape } from './lex.js';
-import { classStart, functionStart, isArrow, statementHead } from './slash.js';
-import { bytes, endOf, STRIDE, searchNear, spanClosedAt, spanTop, startOf } from './tape.js';
-import { byteAt, hasLineEnd, previous } from './tokens.js';
+import { CLOSE_PAREN, COMMENT_MARK, OPEN_BRACE, STAR } from './scan/characters.js';
+import { classStart, functionStart, isArrow, statementHead } from './scan/slash.js';
+import { bytes, endOf, STRIDE, searchNear, spanClosedAt, spanTop, startOf } from './scan/tape.js';
+import { byteAt, hasLineEnd, previous } from './scan/tokens.js';
 
 /** Leaving out less than this saves no time. */
 const MIN_LENGTH = 32;

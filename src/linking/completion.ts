@@ -4,7 +4,7 @@
 import { readFileSync } from 'node:fs';
 import { posix } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { withoutBOM } from '../packages.js';
+import { withoutBOM } from '../platform/packages.js';
 import type { Resolved } from './module-graph.js';
 import type { Resolving } from './stars.js';
 

@@ -12,8 +12,8 @@
 
 import type { DefaultUse } from '../generated/default-interop.js';
 import type { Importer } from '../importers/importer.js';
-import { type NamespaceUse, noUse } from '../importers/namespace-uses.js';
-import type { Request } from '../importers/scan.js';
+import type { Request } from '../importers/requests.js';
+import { type NamespaceUse, noUse } from '../importers/requests.js';
 
 export interface Demand extends NamespaceUse {
   /** Names in static imports and re-exports, each with whether it has to exist. */

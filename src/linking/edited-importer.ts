@@ -7,7 +7,7 @@
 //
 // Import statements are hoisted, so they all move to the end, and no other position changes.
 
-import type { Request } from '../importers/scan.js';
+import type { Request } from '../importers/requests.js';
 import { endsStatement } from '../importers/syntax.js';
 import { programOnTape, STRING, type Token } from '../importers/token-tree.js';
 import { withTape } from '../lexer/lex.js';

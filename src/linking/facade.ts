@@ -1,6 +1,7 @@
 // The text of facades and readers that stand alone, for where no hook can serve a module of ours. Every name and path in it is a JSON string.
 
 import type { Asker } from '../generated/missing-export.js';
+import { SOURCE_URL } from './generated-modules.js';
 import type { Plan } from './plan.js';
 
 const quote = JSON.stringify;
@@ -14,9 +15,6 @@ const GLOBALS = 'Array,ArrayBuffer,Error,Function,JSON,Map,Math,Number,Object,Re
 /** An expression for the exports of src/generated/standalone.ts, whatever names the file around it declares. */
 export const readerSource = (globalObject = 'globalThis'): string =>
   `(({${GLOBALS}})=>${STANDALONE_READER})(${globalObject})`;
-
-/** Keeps generated modules out of coverage reports, and marks their frames in a stack trace. */
-export const SOURCE_URL = '\n//# sourceURL=cjs-named:facade';
 
 /** A facade that needs no other generated module. */
 export function standaloneFacadeSource(from: string, plan: Plan, asker: Asker): string {

@@ -8,9 +8,8 @@
 import { pathToFileURL } from 'node:url';
 import type { GateSetup } from '../generated/gate.js';
 import { isAuto } from '../generated/read-export.js';
-import { runtimePath } from '../parts.js';
+import { builtPath } from '../platform/build.js';
 import type { Addition, Additions } from './additions.js';
-import { SOURCE_URL } from './facade.js';
 import type { Edge } from './module-graph.js';
 
 export interface Generated {
@@ -40,6 +39,9 @@ export interface Base {
   provides?: string;
 }
 
+/** Keeps generated modules out of coverage reports, and marks their frames in a stack trace. */
+export const SOURCE_URL = '\n//# sourceURL=cjs-named:facade';
+
 const ID = /[?&]cjs-named=([\w.]+)/;
 const REPORT = '&cjs-named-report=';
 
@@ -60,7 +62,7 @@ function bindingsSource(count: number): string {
 }
 
 export class GeneratedModules {
-  readonly runtimeURL: string = pathToFileURL(runtimePath()).href;
+  readonly runtimeURL: string = pathToFileURL(builtPath('runtime.mjs')).href;
   private readonly prefix: string;
   private readonly byId = new Map<string, Generated>();
   private readonly byNeeds = new Map<string, Generated>();

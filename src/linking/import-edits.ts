@@ -2,11 +2,12 @@
 
 import type { NamespaceNeeds } from '../generated/standalone.js';
 import { Importer } from '../importers/importer.js';
-import { readVariables, takesNamespace } from '../importers/namespace-uses.js';
-import type { Request } from '../importers/scan.js';
+import { readVariables } from '../importers/namespace-uses.js';
+import type { Request } from '../importers/requests.js';
+import { takesNamespace } from '../importers/requests.js';
 import { isWorkingGetter } from '../listing/listing.js';
-import { debug } from '../log.js';
-import type { Options } from '../options.js';
+import { debug } from '../platform/log.js';
+import type { Options } from '../platform/options.js';
 import { type Demand, demandOf, noDemand } from './demand.js';
 import { changesDefault, mayNeedFacade, needsList, type Offer, type Plan, planFacade } from './plan.js';
 

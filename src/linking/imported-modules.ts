@@ -4,8 +4,8 @@ import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import type { Asker } from '../generated/missing-export.js';
 import type { ListedName, Names } from '../listing/listing.js';
-import type { Options } from '../options.js';
-import { isInNodeModules } from '../packages.js';
+import type { Options } from '../platform/options.js';
+import { isInNodeModules } from '../platform/packages.js';
 import { withoutTypes } from '../platform/type-stripping.js';
 import { type Evidence, evidenceOf, noDemand } from './demand.js';
 import {
@@ -166,7 +166,7 @@ export class ImportedModules {
 
   private formatOf(target: Target): string | undefined {
     try {
-      return target.outline.format;
+      return target.format;
     } catch {
       return undefined;
     }

@@ -2,8 +2,8 @@
 
 import { fileURLToPath } from 'node:url';
 import type { Report } from '../generated/gate.js';
-import { debug } from '../log.js';
-import { nodeHas } from '../node-versions.js';
+import { debug } from '../platform/log.js';
+import { nodeHas } from '../platform/node-versions.js';
 import { type Addition, type Additions, add, additionOf, isInBraces, keyOf } from './additions.js';
 import { Barrels } from './barrels.js';
 import type { Demand, Evidence } from './demand.js';

@@ -3,8 +3,8 @@
 
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import type { Importer, Language } from '../importers/importer.js';
-import { loadPart } from '../parts.js';
+import type { Language } from '../importers/importer.js';
+import { Importer } from '../importers/importer.js';
 import { EVAL_URL } from '../platform/eval-text.js';
 import { isTypeScriptPath } from '../platform/type-stripping.js';
 
@@ -161,8 +161,7 @@ export class ModuleGraph {
   importerOf(node: GraphNode): Importer | undefined {
     if (!node.importer) {
       const text = this.textAt(node);
-      if (text !== undefined)
-        node.importer = new (loadPart('linker').Importer)(text, languageOf(node), this.followsDefaults);
+      if (text !== undefined) node.importer = new Importer(text, languageOf(node), this.followsDefaults);
     }
     return node.importer;
   }
@@ -176,7 +175,7 @@ export class ModuleGraph {
   private reduceOldest(): void {
     for (const oldest of this.withSource) {
       if (this.keptBytes <= KEPT_BYTES) break;
-      if (oldest.format?.startsWith('module')) this.importerOf(oldest);
+      if (oldest.format?.startsWith('module')) this.importerOf(oldest)?.scanned();
       this.dropSource(oldest);
     }
   }

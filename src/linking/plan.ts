@@ -3,8 +3,8 @@
 import type { DefaultUse } from '../generated/default-interop.js';
 import type { Reading } from '../generated/read-export.js';
 import type { Names } from '../listing/listing.js';
-import type { Options } from '../options.js';
-import { appliesTo } from '../packages.js';
+import type { Options } from '../platform/options.js';
+import { appliesTo } from '../platform/packages.js';
 import type { Demand } from './demand.js';
 
 export type Plan = Map<string, Reading>;

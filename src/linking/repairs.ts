@@ -3,8 +3,8 @@
 
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import { debug } from '../log.js';
-import { isInNodeModules, withoutBOM } from '../packages.js';
+import { debug } from '../platform/log.js';
+import { isInNodeModules, withoutBOM } from '../platform/packages.js';
 import { complete, isRelative, isSubpath } from './completion.js';
 import type { Generated, GeneratedModules } from './generated-modules.js';
 import type { ImportedModules } from './imported-modules.js';

@@ -2,13 +2,13 @@
 
 import { fileURLToPath } from 'node:url';
 import { Importer } from '../importers/importer.js';
-import type { Request } from '../importers/scan.js';
+import type { Request } from '../importers/requests.js';
 import { Files } from '../listing/files.js';
 import { nodeStarNames } from '../listing/node-names.js';
-import { debug } from '../log.js';
-import type { Options } from '../options.js';
-import { isInNodeModules } from '../packages.js';
-import { loadPart } from '../parts.js';
+import { debug } from '../platform/log.js';
+import type { Options } from '../platform/options.js';
+import { isInNodeModules } from '../platform/packages.js';
+import { resolveImport } from '../platform/resolve-import.js';
 import { demandOf } from './demand.js';
 import { dataURL, standaloneFacadeSource } from './facade.js';
 import { readableName } from './module-graph.js';
@@ -18,7 +18,7 @@ import { blanked, TextEdit } from './text-edit.js';
 
 function facadeFor(request: Request, importer: Importer, url: string, options: Options): string | undefined {
   const specifier = request.specifier as string;
-  const targetURL = loadPart('resolver').resolveImport(specifier, url);
+  const targetURL = resolveImport(specifier, url);
   if (!targetURL.startsWith('file:')) return undefined;
   const target = new Target(fileURLToPath(targetURL), options);
   const demand = demandOf(importer, [request], isInNodeModules(url));

@@ -1,6 +1,6 @@
 // What plain Node gets through `export *`. The host resolves each specifier, if need be ahead of its turn.
 
-import { inertBuiltIn } from '../built-ins.js';
+import { inertBuiltIn } from '../platform/built-ins.js';
 import type { ImportedModules } from './imported-modules.js';
 import { type Edge, type GraphNode, type Resolved, withoutQuery } from './module-graph.js';
 import type { Offer } from './plan.js';

@@ -1,16 +1,18 @@
 // A CommonJS file that is imported. Each thing about it is found when an importer first needs it.
 
 import { statSync } from 'node:fs';
-import { CacheSlot, cacheFolder } from '../listing/cache.js';
+import { CacheSlot } from '../listing/cache.js';
+import { isPlainlyCommonJS } from '../listing/facts.js';
 import { Files } from '../listing/files.js';
 import { ExportGraph, GETTER } from '../listing/graph.js';
 import { listExports, type Surroundings } from '../listing/index.js';
 import type { ListedName, Listing } from '../listing/listing.js';
 import { nodeNames } from '../listing/node-names.js';
-import { debug, warnOnce } from '../log.js';
-import { nodeHas } from '../node-versions.js';
-import type { Options } from '../options.js';
-import { isInNodeModules } from '../packages.js';
+import { cacheFolder } from '../platform/cache-folder.js';
+import { debug, warnOnce } from '../platform/log.js';
+import { nodeHas } from '../platform/node-versions.js';
+import type { Options } from '../platform/options.js';
+import { isInNodeModules } from '../platform/packages.js';
 import type { Offer } from './plan.js';
 
 /** What the host links without us. */
@@ -69,6 +71,7 @@ export class Target {
   private readonly options: Options;
   readonly surroundings: Surroundings;
   private knownOutline: Outline | undefined;
+  private isCommonJS: boolean | undefined;
   private knownListing: Listing | undefined;
   private provenListing: Listing | undefined;
 
@@ -79,13 +82,18 @@ export class Target {
   }
 
   /** Throws where the file cannot be read or lexed. */
+  get format(): Outline['format'] {
+    // With a cache, the outline is made once for all starts. Without, an `import()` may never need it.
+    if (this.knownOutline || this.surroundings.supplied || this.outlineSlot()) return this.outline.format;
+    this.isCommonJS ??= isPlainlyCommonJS(this.path);
+    return this.isCommonJS ? 'commonjs' : this.outline.format;
+  }
+
+  /** Throws where the file cannot be read or lexed. */
   get outline(): Outline {
     if (!this.knownOutline) {
-      const { resolver, supplied } = this.surroundings;
-      const files = new Files(resolver, supplied);
-      const isWorthCaching = !supplied && (isInNodeModules(this.path) || statSync(this.path).size > CACHED_SIZE);
-      const folder = isWorthCaching ? cacheFolder(this.options.cache, this.path) : undefined;
-      const slot = folder === undefined ? undefined : new CacheSlot<Outline>(folder, this.path, ['outline']);
+      const files = new Files(this.surroundings.resolver, this.surroundings.supplied);
+      const slot = this.outlineSlot();
       this.knownOutline = slot?.read(files);
       if (!this.knownOutline) {
         this.knownOutline = outlineOf(this.path, files);
@@ -93,6 +101,13 @@ export class Target {
       }
     }
     return this.knownOutline;
+  }
+
+  private outlineSlot(): CacheSlot<Outline> | undefined {
+    const { path, options, surroundings } = this;
+    const folder = surroundings.supplied ? undefined : cacheFolder(options.cache, path);
+    const isWorthCaching = folder !== undefined && (isInNodeModules(path) || statSync(path).size > CACHED_SIZE);
+    return isWorthCaching ? new CacheSlot(folder, path, ['outline']) : undefined;
   }
 
   /** Throws where the file cannot be read or lexed. */

@@ -4,15 +4,13 @@
 // It holds our version, the question, a hash of each file that the answer depends on,
 // and each resolution that led to them. A file whose stamp is unchanged is not hashed again.
 
-import { chmodSync, existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
-import { debug } from '../log.js';
-import { foldersUp, packageType } from '../packages.js';
+import { existsSync, readFileSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { buildId } from '../platform/build.js';
+import { entryPath, writeCacheFile } from '../platform/cache-folder.js';
+import { debug } from '../platform/log.js';
+import { packageType } from '../platform/packages.js';
 import { type Files, type Resolution, stampOf } from './files.js';
-import { noteWritten } from './pruning.js';
-
-/** The package's version and a hash of its source, put in by the build. */
-declare const BUILD_ID: string;
 
 interface Entry<T> {
   version: string;
@@ -24,39 +22,6 @@ interface Entry<T> {
 
 const hashOf = (bytes: Buffer): string => process.getBuiltinModule('node:crypto').hash('sha1', bytes, 'base64');
 
-/** FNV-1a. It only names files; loading node:crypto for that would take longer than a whole hit. */
-function quickHash(text: string): string {
-  let hash = 0x811c9dc5;
-  for (let at = 0; at < text.length; at++) hash = Math.imul(hash ^ text.charCodeAt(at), 0x01000193);
-  return (hash >>> 0).toString(16).padStart(8, '0');
-}
-
-/** The cache of the project around the working folder, or else around the file. */
-export function cacheFolder(choice: boolean | string | undefined, file: string): string | undefined {
-  if (typeof choice === 'string') return choice;
-  if (choice === false) return undefined;
-  for (const start of [process.cwd(), dirname(file).replace(/[\\/]node_modules(?:[\\/].*)?$/s, '')]) {
-    for (const folder of foldersUp(start)) {
-      if (existsSync(join(folder, 'node_modules'))) return join(folder, 'node_modules', '.cache', 'cjs-named');
-    }
-  }
-  return undefined;
-}
-
-/** Writes a file so that no reader ever sees a part of it. */
-export function writeAtomically(path: string, text: string | Uint8Array, mode?: number): void {
-  const temporary = `${path}.${process.pid}-${Math.random().toString(36).slice(2)}.tmp`;
-  mkdirSync(dirname(path), { recursive: true });
-  try {
-    writeFileSync(temporary, text);
-    if (mode !== undefined) chmodSync(temporary, mode);
-    renameSync(temporary, path);
-  } catch (error) {
-    rmSync(temporary, { force: true });
-    throw error;
-  }
-}
-
 export class CacheSlot<T> {
   private readonly path: string;
   private readonly question: string;
@@ -64,7 +29,7 @@ export class CacheSlot<T> {
   /** The place for one question about the module at `path`. */
   constructor(folder: string, path: string, question: unknown[]) {
     this.question = JSON.stringify([path, packageType(dirname(path)), ...question]);
-    this.path = join(folder, `${quickHash(this.question)}.entry`);
+    this.path = entryPath(folder, this.question);
   }
 
   /** The stored answer, unless anything that it depends on has changed. */
@@ -74,7 +39,7 @@ export class CacheSlot<T> {
       const [json, copy] = readFileSync(this.path, 'utf8').split('\n');
       if (json !== copy) return undefined;
       const entry: Entry<T> = JSON.parse(json);
-      if (entry.version !== BUILD_ID || entry.question !== this.question) return undefined;
+      if (entry.version !== buildId || entry.question !== this.question) return undefined;
 
       let hasNewStamps = false;
       for (const file of entry.files) {
@@ -97,7 +62,7 @@ export class CacheSlot<T> {
 
   write(answer: T, files: Files): void {
     this.store({
-      version: BUILD_ID,
+      version: buildId,
       question: this.question,
       files: [...files.contents].map(([path, { stamp, bytes }]) => [path, stamp, hashOf(bytes)]),
       resolutions: [...files.resolutions.values()],
@@ -108,8 +73,7 @@ export class CacheSlot<T> {
   private store(entry: Entry<T>): void {
     try {
       const json = JSON.stringify(entry);
-      writeAtomically(this.path, `${json}\n${json}`);
-      noteWritten(dirname(this.path), 2 * json.length);
+      writeCacheFile(this.path, `${json}\n${json}`);
     } catch (error) {
       debug?.(`cache entry ${this.path} is not written: ${error}`);
     }

@@ -3,9 +3,9 @@
 import { readFileSync, statSync } from 'node:fs';
 import { createRequire, isBuiltin } from 'node:module';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { sourceText } from '../lexer/decode.js';
+import { sourceText } from '../lexer/scan/decode.js';
 import { skippableSpans } from '../lexer/skippable.js';
-import { loadPart } from '../parts.js';
+import { resolveImport } from '../platform/resolve-import.js';
 import { isTypeScriptPath, withoutTypes } from '../platform/type-stripping.js';
 import { commonJSFacts, type Facts, factsOf } from './facts.js';
 
@@ -23,7 +23,7 @@ export const resolveAsNode: Resolver = (specifier, from, kind) => {
   try {
     if (isBuiltin(specifier)) return builtInName(specifier);
     if (kind === 'require') return createRequire(from).resolve(specifier);
-    return fileURLToPath(loadPart('resolver').resolveImport(specifier, pathToFileURL(from).href));
+    return fileURLToPath(resolveImport(specifier, pathToFileURL(from).href));
   } catch {
     return undefined;
   }

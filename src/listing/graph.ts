@@ -1,13 +1,13 @@
 // Follows re-exports from file to file, and asks the analyser where the lexer falls short.
 
-import type { Analyser, Analysis, AnalysisSettings, Sources } from '../analyser/index.js';
-import { inertBuiltIn } from '../built-ins.js';
+import type { Analysis, AnalysisSettings, Sources } from '../analyser/index.js';
+import { Analyser } from '../analyser/index.js';
 import { scanModule } from '../importers/scan.js';
 import type { Lexed } from '../lexer/lex.js';
-import { lineFinder } from '../lines.js';
-import { packageRoot, withoutBOM } from '../packages.js';
-import { loadPart } from '../parts.js';
 import { Budget } from '../platform/budget.js';
+import { inertBuiltIn } from '../platform/built-ins.js';
+import { lineFinder } from '../platform/lines.js';
+import { packageRoot, withoutBOM } from '../platform/packages.js';
 import type { Files } from './files.js';
 import type { ListedName, Names } from './listing.js';
 import { Reach } from './reach.js';
@@ -79,11 +79,7 @@ export class ExportGraph {
 
   private get analyser(): Analyser {
     this.wasCostly = true;
-    this.knownAnalyser ??= new (loadPart('analyser').Analyser)(
-      this.sources(),
-      this.settings as AnalysisSettings,
-      this.budget,
-    );
+    this.knownAnalyser ??= new Analyser(this.sources(), this.settings as AnalysisSettings, this.budget);
     return this.knownAnalyser;
   }
 

@@ -3,14 +3,15 @@
 import { realpathSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { codedError, messageOf } from '../errors.js';
-import { LexError } from '../lexer/errors.js';
-import { debug, warnOnce } from '../log.js';
-import { conditionFlags } from '../node-flags.js';
-import { checkOptions, type ListingOptions } from '../options.js';
-import { appliesTo } from '../packages.js';
-import { loadPart } from '../parts.js';
-import { CacheSlot, cacheFolder } from './cache.js';
+import { LexError } from '../lexer/scan/errors.js';
+import { cacheFolder } from '../platform/cache-folder.js';
+import { codedError, messageOf } from '../platform/errors.js';
+import { debug, warnOnce } from '../platform/log.js';
+import { conditionFlags } from '../platform/node-flags.js';
+import { checkOptions, type ListingOptions } from '../platform/options.js';
+import { appliesTo } from '../platform/packages.js';
+import { CacheSlot } from './cache.js';
+import { withEvaluation } from './evaluation/index.js';
 import { Files, type Resolver, type Supplied } from './files.js';
 import { ExportGraph } from './graph.js';
 import type { Listing } from './listing.js';
@@ -63,7 +64,7 @@ export function listExports(path: string, options: ListingOptions, surroundings:
       simulatesBrowser: surroundings.simulatesBrowser,
       isCached: !!slot,
     };
-    listing = loadPart('evaluation').withEvaluation(listing, path, files, limits);
+    listing = withEvaluation(listing, path, files, limits);
     isWorthStoring = listing.isEvaluated === true;
   }
   listing.files = [...files.contents.keys()];

@@ -2,8 +2,8 @@
 
 import { type Loading, loadingOf } from '../importers/require-uses.js';
 import { scanModule } from '../importers/scan.js';
-import { packageName, packageRoot } from '../packages.js';
 import { type Budget, COST_OF_RESOLVING, costOfReading } from '../platform/budget.js';
+import { packageName, packageRoot } from '../platform/packages.js';
 import type { Files, RequestKind } from './files.js';
 
 export class Reach {

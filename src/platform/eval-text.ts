@@ -1,6 +1,6 @@
 // A program that Node was given as text, and not as a file.
 
-import { flagValues } from '../node-flags.js';
+import { flagValues } from './node-flags.js';
 
 /** The URLs that Node makes up for such a program. */
 export const EVAL_URL = /\/(?:\[|%5B)(?:eval\d*|stdin)(?:\]|%5D)$/;

@@ -1,6 +1,6 @@
 // Node's own way to turn TypeScript into JavaScript with the same positions.
 
-import Module from 'node:module';
+import { Module } from 'node:module';
 
 export const isTypeScriptPath = (path: string): boolean => /\.[cm]?tsx?$/.test(path);
 

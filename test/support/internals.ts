@@ -1,8 +1,11 @@
-export { doesWork } from '../../src/generated/getters.js';
 export { nearestName } from '../../src/generated/nearest-name.js';
 export { Importer } from '../../src/importers/importer.js';
+export { scanModule } from '../../src/importers/scan.js';
+export { leadingImports } from '../../src/importers/statements.js';
 export { lex } from '../../src/lexer/lex.js';
-export { scalarStageOne } from '../../src/lexer/scalar.js';
-export { simdStageOne } from '../../src/lexer/simd.js';
+export { scalarStageOne } from '../../src/lexer/scan/scalar.js';
+export { simdStageOne } from '../../src/lexer/scan/simd.js';
 export { standaloneFacadeSource } from '../../src/linking/facade.js';
-export { nodeHas } from '../../src/node-versions.js';
+export { isPlainlyCommonJS } from '../../src/listing/facts.js';
+export { doesWork } from '../../src/platform/getters.js';
+export { nodeHas } from '../../src/platform/node-versions.js';

@@ -6,9 +6,9 @@ import { dirname, join } from 'node:path';
 import { describe } from 'node:test';
 import { pathToFileURL } from 'node:url';
 import { nodeHas } from '../../dist/internals.mjs';
-import { hostFolder, NODE_VERSIONS, nodeBinary, root } from '../../scripts/hosts.mjs';
+import { hostFolder, installedIn, NODE_VERSIONS, nodeBinary, root } from '../../scripts/hosts.mjs';
 
-export { hostFolder, root };
+export { hostFolder, installedIn, root };
 
 export const REGISTER = ['--import', pathToFileURL(join(root, 'register.js')).href];
 export const shapesFolder = join(root, 'fixtures', 'shapes');

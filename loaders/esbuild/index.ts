@@ -2,11 +2,11 @@
 // named exports where they come from CommonJS, the names of external CommonJS, and a `require`.
 
 import type { Plugin } from 'esbuild';
-import { appOptions, checkOptions, type Options } from '../src/options.js';
-import { wrapEntries } from './esbuild/entries.js';
-import { importExternalPeers } from './esbuild/externals.js';
-import { unwrapDefaults } from './esbuild/interop.js';
-import { editOutputs } from './esbuild/outputs.js';
+import { appOptions, checkOptions, type Options } from '../../src/platform/options.js';
+import { wrapEntries } from './entries.js';
+import { importExternalPeers } from './externals.js';
+import { unwrapDefaults } from './interop.js';
+import { editOutputs } from './outputs.js';
 
 const WHERE = 'the cjs-named/esbuild plugin';
 

@@ -1,9 +1,9 @@
 // The child process: requires one module, reports its keys, and exits.
 
 import { writeSync } from 'node:fs';
-import Module, { createRequire } from 'node:module';
+import { createRequire, Module } from 'node:module';
 import { join } from 'node:path';
-import { loadedNames } from '../generated/loaded-names.js';
+import { loadedNames } from '../loaded-names.js';
 import { REPORT_DESCRIPTOR, type Report, type Request, type Task } from './report.js';
 
 const { path, simulatesBrowser }: Task = JSON.parse(process.argv.splice(2)[0]);

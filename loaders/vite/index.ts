@@ -3,13 +3,13 @@
 
 import { isAbsolute, join, posix, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { unloadablePackages } from '../src/checking/unloadable-packages.js';
-import type { Importer } from '../src/importers/importer.js';
-import { importerFor } from '../src/linking/import-edits.js';
-import { isBareSpecifier, NodeOutputs, type Output } from '../src/linking/node-output.js';
-import { TextEdit } from '../src/linking/text-edit.js';
-import { appOptions, checkOptions, type Options } from '../src/options.js';
-import { BuiltDefaults, type ResolvingContext } from './vite/built-defaults.js';
+import { unloadablePackages } from '../../src/checking/unloadable-packages.js';
+import type { Importer } from '../../src/importers/importer.js';
+import { importerFor } from '../../src/linking/import-edits.js';
+import { isBareSpecifier, NodeOutputs, type Output } from '../../src/linking/node-output.js';
+import { TextEdit } from '../../src/linking/text-edit.js';
+import { appOptions, checkOptions, type Options } from '../../src/platform/options.js';
+import { BuiltDefaults, type ResolvingContext } from './built-defaults.js';
 
 interface Environment {
   mode: string;

@@ -1,7 +1,7 @@
 // The names of a CommonJS module that has run, found without running any getter.
 
-import type { ListedName } from '../listing/listing.js';
-import { doesWork } from './getters.js';
+import { doesWork } from '../platform/getters.js';
+import type { ListedName } from './listing.js';
 
 const FUNCTION_KEYS = new Set(['arguments', 'caller', 'length', 'name', 'prototype', 'super_']);
 /** An object with more keys is data, such as a word list. Each key would cost a binding. */

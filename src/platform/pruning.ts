@@ -9,7 +9,7 @@ const PRUNED_BYTES = 24 * 1024 * 1024;
 /** A file takes at least one block of the disk. */
 const BLOCK_BYTES = 4096;
 /** The folder may be the user's choice, so nothing else in it is touched. A `.tmp` is left by a process that was killed. */
-const OWN_FILE = /^[\da-f]{8}\.entry(?:\.\d+-\w+\.tmp)?$/;
+const OWN_FILE = /^(?:[\da-f]{8}\.entry|[\w-]+-v\d[\w.-]*\.code)(?:\.\d+-\w+\.tmp)?$/;
 
 /** The size of each folder, as far as this process knows. */
 const sizes = new Map<string, number>();

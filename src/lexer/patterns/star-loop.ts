@@ -1,12 +1,12 @@
 // The loop that Babel and Rollup write for `export * from`:
 //   var x = require('x');  Object.keys(x).forEach(function (key) { … exports[key] = x[key]; });
 
-import { CLOSE_PAREN, DOT, EQUALS, isQuote, OPEN_PAREN, SPACE } from './characters.js';
+import { CLOSE_PAREN, DOT, EQUALS, isQuote, OPEN_PAREN, SPACE } from '../scan/characters.js';
+import { bytes, endOf, parentOf, ROOT, STRIDE, spanClosedAt, startOf, text } from '../scan/tape.js';
+import { byteAt, isWordAt, previous, wordBefore, wordStart } from '../scan/tokens.js';
 import type { Findings } from './findings.js';
 import { grammar } from './grammar.js';
 import { requiredAt, specifierAt } from './names.js';
-import { bytes, endOf, parentOf, ROOT, STRIDE, spanClosedAt, startOf, text } from './tape.js';
-import { byteAt, isWordAt, previous, wordBefore, wordStart } from './tokens.js';
 
 const HAS_OWN = 'Object . < prototype . >? hasOwnProperty . call ( ID , $key )';
 const matchLoop = grammar(`

@@ -1,8 +1,8 @@
 // Reads names and specifiers off the tape, and decodes their escapes.
 
-import { BACKSLASH, BACKTICK, CLOSE_PAREN, DOT, isQuote, OPEN_PAREN } from './characters.js';
-import { bytes, noteUnusual, skipSpan, spanFrom, startOf, text } from './tape.js';
-import { isWord, next, stringEnd } from './tokens.js';
+import { BACKSLASH, BACKTICK, CLOSE_PAREN, DOT, isQuote, OPEN_PAREN } from '../scan/characters.js';
+import { bytes, noteUnusual, skipSpan, spanFrom, startOf, text } from '../scan/tape.js';
+import { isWord, next, stringEnd } from '../scan/tokens.js';
 
 const ESCAPE =
   /\\(?:u\{([\da-fA-F]+)\}|u([\da-fA-F]{4})|x([\da-fA-F]{2})|([0-3][0-7]{0,2}|[4-7][0-7]?)|(\r\n|[\s\S]))/g;

@@ -20,21 +20,7 @@ import {
   PLUS,
   QUESTION,
   SEMICOLON,
-} from './characters.js';
-import type { Findings } from './findings.js';
-import { refuseModuleSyntax } from './module-syntax.js';
-import {
-  constantEnd,
-  constantValue,
-  exportsEnd,
-  moduleExportsEnd,
-  nameBetween,
-  requiredAt,
-  requireEnd,
-  specifierAt,
-} from './names.js';
-import { ownThisEnd, parameterScopeEnd } from './scopes.js';
-import { StarLoops } from './star-loop.js';
+} from '../scan/characters.js';
 import {
   bytes,
   endOf,
@@ -51,7 +37,7 @@ import {
   siteTop,
   startOf,
   text,
-} from './tape.js';
+} from '../scan/tape.js';
 import {
   bracketEnd,
   byteAt,
@@ -65,7 +51,21 @@ import {
   wordBefore,
   wordEnd,
   wordStart,
-} from './tokens.js';
+} from '../scan/tokens.js';
+import type { Findings } from './findings.js';
+import { refuseModuleSyntax } from './module-syntax.js';
+import {
+  constantEnd,
+  constantValue,
+  exportsEnd,
+  moduleExportsEnd,
+  nameBetween,
+  requiredAt,
+  requireEnd,
+  specifierAt,
+} from './names.js';
+import { ownThisEnd, parameterScopeEnd } from './scopes.js';
+import { StarLoops } from './star-loop.js';
 import { isHiddenAccessor, isWholeLiteral, readLiteral, readValue, readValueList } from './values.js';
 
 const ASSIGNING_OPERATOR = /(?:[-+*/%&|^]|\*\*|<<|>>>?|&&|\|\||\?\?)=|\+\+|--/y;

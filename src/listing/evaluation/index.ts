@@ -1,10 +1,10 @@
 // Finds a module's run-time keys by requiring it in a child process.
 
 import { spawnSync } from 'node:child_process';
-import type { Files } from '../listing/files.js';
-import type { Listing } from '../listing/listing.js';
-import { conditionFlags } from '../node-flags.js';
-import { partPath } from '../parts.js';
+import { builtPath } from '../../platform/build.js';
+import { conditionFlags } from '../../platform/node-flags.js';
+import type { Files } from '../files.js';
+import type { Listing } from '../listing.js';
 import { REPORT_DESCRIPTOR, type Report, type Task } from './report.js';
 
 interface Limits {
@@ -25,7 +25,7 @@ function runChild(task: Task, { nodeEnv, timeout = DEFAULT_TIMEOUT_MS }: Limits)
   // NODE_OPTIONS would start the app's preloads a second time.
   const env = { ...process.env, NODE_OPTIONS: undefined, NODE_V8_COVERAGE: undefined, NODE_ENV: nodeEnv };
   const flags = ['--no-warnings', ...conditionFlags().map((condition) => `--conditions=${condition}`)];
-  const child = spawnSync(process.execPath, [...flags, partPath('evaluation-child'), JSON.stringify(task)], {
+  const child = spawnSync(process.execPath, [...flags, builtPath('evaluation-child.cjs'), JSON.stringify(task)], {
     env,
     timeout,
     killSignal: 'SIGKILL',

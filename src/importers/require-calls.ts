@@ -1,6 +1,6 @@
 // Finds the `require(…)` calls that an author wrote.
 
-import { codeOnly } from './lexer/code-only.js';
+import { codeOnly } from '../lexer/code-only.js';
 
 export interface RequireCall {
   /** The position of the word `require`. */

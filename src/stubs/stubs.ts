@@ -3,13 +3,13 @@
 import { existsSync } from 'node:fs';
 import { dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { codedError } from './errors.js';
-import { writeAtomically } from './listing/cache.js';
-import { existingFile, listNamedFile } from './listing/index.js';
-import type { Listing } from './listing/listing.js';
-import { warnOnce } from './log.js';
-import { appOptions, type ListingOptions, type Rule } from './options.js';
-import { foldersUp } from './packages.js';
+import { existingFile, listNamedFile } from '../listing/index.js';
+import type { Listing } from '../listing/listing.js';
+import { writeAtomically } from '../platform/atomic-write.js';
+import { codedError } from '../platform/errors.js';
+import { warnOnce } from '../platform/log.js';
+import { appOptions, type ListingOptions, type Rule } from '../platform/options.js';
+import { foldersUp } from '../platform/packages.js';
 import { namedExportsSource, wrappedNames } from './wrapper.js';
 
 export interface StubOptions extends ListingOptions {

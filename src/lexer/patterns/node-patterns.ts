@@ -11,12 +11,7 @@ import {
   OPEN_BRACE,
   OPEN_BRACKET,
   OPEN_PAREN,
-} from './characters.js';
-import { type Findings, Found } from './findings.js';
-import { grammar } from './grammar.js';
-import { refuseModuleSyntax } from './module-syntax.js';
-import { exportsEnd, nameBetween, requiredAt, requireEnd, specifierAt } from './names.js';
-import { StarLoops } from './star-loop.js';
+} from '../scan/characters.js';
 import {
   bytes,
   noteUnusual,
@@ -32,8 +27,13 @@ import {
   siteTop,
   startOf,
   text,
-} from './tape.js';
-import { byteAt, isIdentifierAt, isWordAt, next, previous, stringEnd, wordBefore, wordEnd } from './tokens.js';
+} from '../scan/tape.js';
+import { byteAt, isIdentifierAt, isWordAt, next, previous, stringEnd, wordBefore, wordEnd } from '../scan/tokens.js';
+import { type Findings, Found } from './findings.js';
+import { grammar } from './grammar.js';
+import { refuseModuleSyntax } from './module-syntax.js';
+import { exportsEnd, nameBetween, requiredAt, requireEnd, specifierAt } from './names.js';
+import { StarLoops } from './star-loop.js';
 
 const matchSafeDescriptor = grammar(`
   { < enumerable : true , >? <

@@ -1,6 +1,6 @@
 // The named exports of an ES module that wraps CommonJS for importers that it does not know: a stub or a bundle.
 
-import type { Listing } from './listing/listing.js';
+import type { Listing } from '../listing/listing.js';
 
 const quote = JSON.stringify;
 

@@ -1,10 +1,8 @@
 // The globalSetup that the Vitest plugin adds: it puts the loader on each worker's command line.
 
-import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import type { Options } from '../src/options.js';
-
-declare const DIST_FOLDER: string;
+import { builtPath } from '../../src/platform/build.js';
+import type { Options } from '../../src/platform/options.js';
 
 interface WithFlags {
   execArgv?: string[];
@@ -19,7 +17,7 @@ interface Project {
 const POOLS = ['forks', 'threads'];
 
 function addLoader(holder: WithFlags, options: Options): void {
-  const loader = pathToFileURL(join(DIST_FOLDER, 'loader.mjs')).href;
+  const loader = pathToFileURL(builtPath('loader.mjs')).href;
   const source = `import{register}from${JSON.stringify(loader)};register(${JSON.stringify(options)})`;
   const flag = `--import=data:text/javascript,${encodeURIComponent(source)}`;
   const flags = holder.execArgv ?? [];

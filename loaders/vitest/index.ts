@@ -1,11 +1,10 @@
 // 'cjs-named/vitest'. A test's own imports go through Vite and work already. Externalised dependencies are
 // imported by Node itself, so each worker gets the loader.
 
-import { join, resolve } from 'node:path';
-import { unloadablePackages } from '../src/checking/unloadable-packages.js';
-import { appOptions, type Options } from '../src/options.js';
-
-declare const DIST_FOLDER: string;
+import { resolve } from 'node:path';
+import { unloadablePackages } from '../../src/checking/unloadable-packages.js';
+import { builtPath } from '../../src/platform/build.js';
+import { appOptions, type Options } from '../../src/platform/options.js';
 
 interface VitestConfig {
   root?: string;
@@ -29,7 +28,7 @@ export function cjsNamed(given?: Options): VitestPlugin {
       const options = appOptions(config.root ?? process.cwd(), given, 'the cjs-named/vitest plugin');
       // Only a globalSetup sees every project, with its final config, before the workers start.
       config.test ??= {};
-      config.test.globalSetup = [join(DIST_FOLDER, 'vitest-setup.mjs'), config.test.globalSetup ?? []].flat();
+      config.test.globalSetup = [builtPath('vitest-setup.mjs'), config.test.globalSetup ?? []].flat();
       config.test.provide = { ...config.test.provide, 'cjs-named': options };
       // The loader mends the rest, but only Vite can import a stylesheet.
       const inline = config.test.server?.deps?.inline ?? [];

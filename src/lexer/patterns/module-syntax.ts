@@ -1,9 +1,9 @@
 // Refuses the syntax that only an ES module may have.
 
-import { DOT, isQuote, OPEN_BRACE, STAR } from './characters.js';
-import { lexErrorAt } from './errors.js';
-import { bytes, noteUnusual, ROOT, SITE_EXPORT, text } from './tape.js';
-import { isMemberName, isWord, isWordAt, next } from './tokens.js';
+import { DOT, isQuote, OPEN_BRACE, STAR } from '../scan/characters.js';
+import { lexErrorAt } from '../scan/errors.js';
+import { bytes, noteUnusual, ROOT, SITE_EXPORT, text } from '../scan/tape.js';
+import { isMemberName, isWord, isWordAt, next } from '../scan/tokens.js';
 
 /** Throws where the `import` or `export` at `start` is a statement or `import.meta`. */
 export function refuseModuleSyntax(kind: number, start: number, within: number): void {

@@ -22,11 +22,11 @@ import {
   REGEX_MARK,
   SEMICOLON,
   STAR,
-} from './characters.js';
+} from '../scan/characters.js';
+import { bytes, skipSpan, text } from '../scan/tape.js';
+import { bracketEnd, hasLineEnd, isWord, isWordAt, next, tokenEnd, wordEnd } from '../scan/tokens.js';
 import type { Findings } from './findings.js';
 import { constantEnd, constantValue, exportsEnd, nameBetween, requiredAt, requireEnd, specifierAt } from './names.js';
-import { bytes, skipSpan, text } from './tape.js';
-import { bracketEnd, hasLineEnd, isWord, isWordAt, next, tokenEnd, wordEnd } from './tokens.js';
 
 const MAX_NESTING = 64;
 const NUMBER =

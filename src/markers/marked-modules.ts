@@ -1,11 +1,11 @@
 // The markers, for hosts that compile ES modules to CommonJS. Every edit keeps the lines and columns of the text.
 
-import { scanModule } from './importers/scan.js';
-import { lex } from './lexer/lex.js';
-import type { Files } from './listing/files.js';
-import { ExportGraph } from './listing/graph.js';
+import type { RequireCall } from '../importers/require-calls.js';
+import { scanModule } from '../importers/scan.js';
+import { lex } from '../lexer/lex.js';
+import type { Files } from '../listing/files.js';
+import { ExportGraph } from '../listing/graph.js';
 import { requiredValue } from './markers.js';
-import type { RequireCall } from './require-calls.js';
 
 /** As long as `require`. Jest lets the factory of a mock use a name that starts so. */
 const REQUIRE_STAND_IN = 'mock$rq';

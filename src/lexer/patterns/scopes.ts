@@ -1,10 +1,10 @@
 // The little that the lexer knows of scope: where `this` is not the exports object, and which functions
 // have a parameter that hides `exports` or `module`.
 
-import { CLOSE_PAREN, COMMA, OPEN_BRACE, OPEN_PAREN } from './characters.js';
-import { classStart, functionStart, statementHead } from './slash.js';
-import { bytes, endOf, parentOf, ROOT, skipSpan, spanClosedAt, startOf } from './tape.js';
-import { byteAt, hasLineEnd, isWordAt, next, previous } from './tokens.js';
+import { CLOSE_PAREN, COMMA, OPEN_BRACE, OPEN_PAREN } from '../scan/characters.js';
+import { classStart, functionStart, statementHead } from '../scan/slash.js';
+import { bytes, endOf, parentOf, ROOT, skipSpan, spanClosedAt, startOf } from '../scan/tape.js';
+import { byteAt, hasLineEnd, isWordAt, next, previous } from '../scan/tokens.js';
 
 /** Whether a span is the body of a function, a method or a class. An arrow's body has no `this` of its own. */
 function bindsThis(span: number): boolean {

@@ -1,0 +1,5 @@
+// 'cjs-named/register'
+
+import { register } from './install.js';
+
+register();

@@ -1,5 +1,0 @@
-// 'cjs-named/register'
-
-import { register } from './node/install.js';
-
-register();

@@ -1,0 +1,82 @@
+// What the build makes of which source file.
+
+const PLATFORM_AT_START =
+  'build cache-folder errors eval-text log node-flags node-versions options packages type-stripping'.split(' ');
+
+/**
+ * Each part is one file of dist/parts/, and is loaded when something in it is first used. A source file or package
+ * belongs to the first part that lists it or its folder; one that none lists is bundled with its importer.
+ *
+ * A warm start of the loader needs only `hooks` and `linker`, so those hold nothing else.
+ */
+export const PARTS = {
+  resolver: ['src/platform/resolve-import.ts'],
+  writing: ['atomic-write', 'bytecode', 'own-files', 'pruning'].map((name) => `src/platform/${name}.ts`),
+  hooks: [
+    'loaders/node/',
+    'src/linking/module-graph.ts',
+    ...PLATFORM_AT_START.map((name) => `src/platform/${name}.ts`),
+  ],
+  editing: [
+    'edited-importer',
+    'facade',
+    'import-edits',
+    'import-target',
+    'node-output',
+    'required-module',
+    'text-edit',
+  ].map((name) => `src/linking/${name}.ts`),
+  linker: [
+    'src/linking/',
+    'src/generated/',
+    'src/platform/getters.ts',
+    'src/platform/built-ins.ts',
+    ...['cache', 'facts', 'files', 'listing', 'loaded-names'].map((name) => `src/listing/${name}.ts`),
+    ...['importer', 'requests', 'statements'].map((name) => `src/importers/${name}.ts`),
+  ],
+  lexer: [
+    'src/lexer/scan/',
+    'src/lexer/patterns/',
+    'src/lexer/lex.ts',
+    'src/lexer/skippable.ts',
+    'src/lexer/code-only.ts',
+  ],
+  importers: ['src/importers/'],
+  evaluation: ['src/listing/evaluation/index.ts'],
+  listing: ['src/listing/'],
+  analyser: ['src/analyser/'],
+  stubs: ['src/stubs/'],
+  checking: ['src/checking/'],
+  'esm-lexer': ['es-module-lexer'],
+  'esm-lexer-js': ['es-module-lexer/js'],
+  'magic-string': ['magic-string'],
+};
+
+export function partOf(file) {
+  const holds = (listed) => file === listed || (listed.endsWith('/') && file.startsWith(listed));
+  return Object.keys(PARTS).find((part) => PARTS[part].some(holds));
+}
+
+/**
+ * The files of dist/. `formats` says which are made; with `forwards`, that one only passes the other on.
+ * With `hasLexer` the lexer is an ordinary import, so that a bundler can take it along.
+ */
+export const ENTRIES = {
+  index: { file: 'src/index.ts', formats: ['mjs', 'cjs'], hasLexer: true },
+  lexer: { file: 'src/lexer/drop-in.ts', formats: ['mjs', 'cjs'], hasLexer: true },
+  // The loader needs import.meta, and every supported Node can require an ES module.
+  loader: { file: 'loaders/node/loader.ts', formats: ['mjs'], forwards: 'cjs' },
+  register: { file: 'loaders/node/register.ts', formats: ['mjs'], forwards: 'cjs', isInline: true },
+  hooks: { file: 'loaders/node/async-hooks.ts', formats: ['mjs'] },
+  runtime: { file: 'src/generated/runtime.ts', formats: ['mjs'] },
+  vite: { file: 'loaders/vite/index.ts', formats: ['cjs'], forwards: 'mjs' },
+  vitest: { file: 'loaders/vitest/index.ts', formats: ['cjs'], forwards: 'mjs' },
+  'vitest-setup': { file: 'loaders/vitest/setup.ts', formats: ['mjs'] },
+  esbuild: { file: 'loaders/esbuild/index.ts', formats: ['cjs'], forwards: 'mjs' },
+  jest: { file: 'jest/transformer.ts', formats: ['cjs'], forwards: 'mjs' },
+  'jest-config': { file: 'jest/config.ts', formats: ['cjs'], forwards: 'mjs' },
+  'jest-setup': { file: 'jest/global-setup.ts', formats: ['cjs'] },
+  'jest-preset': { file: 'jest/preset.cts', formats: ['cjs'] },
+  'evaluation-child': { file: 'src/listing/evaluation/child.ts', formats: ['cjs'], isInline: true },
+  cli: { file: 'src/cli/main.ts', formats: ['mjs'], isCommand: true },
+};
