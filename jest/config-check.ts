@@ -4,6 +4,7 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { isMainThread } from 'node:worker_threads';
 import { builtPath } from '../src/platform/build.js';
+import { seeEntry } from '../src/platform/errors.js';
 import { warnOnce } from '../src/platform/log.js';
 import type { ProjectConfig } from './host.js';
 import { isWrapperEntry } from './original-config.js';
@@ -23,7 +24,7 @@ export function ignoresPackages({ rootDir, transformIgnorePatterns }: ProjectCon
   );
 }
 
-const ADVICE = 'Wrap the config as it is in withCjsNamed(…) from "cjs-named/jest-config".';
+const ADVICE = `Wrap the config as it is in withCjsNamed(…) from "cjs-named/jest-config". ${seeEntry('files-are-kept-from-the-jest-transformer')}`;
 
 function problems(config: ProjectConfig): string[] {
   if (config.transform.some(isWrapperEntry)) return [];

@@ -5,6 +5,7 @@ import { extname } from 'node:path';
 import { SourceTextModule } from 'node:vm';
 import type { TransformOptions } from '@jest/transform';
 import { builtInName, type Resolver } from '../src/listing/files.js';
+import { isSupportedHost } from '../src/platform/host-versions.js';
 
 export type ProjectConfig = TransformOptions['config'];
 
@@ -40,9 +41,20 @@ function environmentConditions({ testEnvironment, testEnvironmentOptions }: Proj
 export const jestRequire = (config: ProjectConfig): NodeJS.Require =>
   createRequire(createRequire(config.testRunner).resolve('jest-runtime'));
 
+const jestVersion = (config: ProjectConfig): string => jestRequire(config)('jest-runtime/package.json').version;
+
+/** A test runner of another make may bring no jest-runtime to ask, and is then given the benefit of the doubt. */
+export function isSupportedJest(config: ProjectConfig): boolean {
+  try {
+    return isSupportedHost('Jest', jestVersion(config));
+  } catch {
+    return true;
+  }
+}
+
 export function jestHost(config: ProjectConfig): JestHost {
   const load = jestRequire(config);
-  const [major, minor] = (load('jest-runtime/package.json').version as string).split('.').map(Number);
+  const [major, minor] = jestVersion(config).split('.').map(Number);
   const isRecent = major > 30 || (major === 30 && minor >= 4);
   const modules = load('jest-haste-map').ModuleMap.create(config.rootDir);
   const resolver: JestResolver = load('jest-runtime').default.createResolver(config, modules);

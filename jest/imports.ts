@@ -9,10 +9,10 @@ import { Target } from '../src/linking/target.js';
 import type { TextEdit } from '../src/linking/text-edit.js';
 import { Files } from '../src/listing/files.js';
 import { nodeStarNames } from '../src/listing/node-names.js';
-import { GLOBAL_OBJECT } from '../src/markers/marked-modules.js';
 import type { Options } from '../src/platform/options.js';
 import { isInNodeModules } from '../src/platform/packages.js';
 import { isScriptName, type JestHost, type ProjectConfig } from './host.js';
+import { GLOBAL_OBJECT, UNCOVERED } from './markers.js';
 
 const relativeSpecifier = (from: string, to: string): string => `./${relative(from, to).replaceAll(sep, '/')}`;
 
@@ -37,7 +37,13 @@ export class JestImports {
 
   edit(edit: TextEdit, text: string, path: string, isModule: boolean): void {
     const name = relativeSpecifier(this.config.rootDir, path).slice(2);
-    const settings = { name, globalObject: GLOBAL_OBJECT, mayBeMocked: true, isScript: !isModule };
+    const settings = {
+      name,
+      globalObject: GLOBAL_OBJECT,
+      beforeFunctions: UNCOVERED,
+      mayBeMocked: true,
+      isScript: !isModule,
+    };
     editImports(edit, text, this.plan(text, path), settings);
   }
 
@@ -95,11 +101,9 @@ export class JestImports {
 
   private isUnimportable(target: Target): boolean {
     if (!this.unimportable.has(target)) {
-      const { unusualFiles, native, mayHaveGetters } = target.outline;
-      const mayBeNull =
-        native.length > 0 && /\bmodule\.exports\s*=\s*(?:null|undefined)\b/.test(readFileSync(target.path, 'utf8'));
+      const { unusualFiles, native, mayHaveGetters, mayBeNullish } = target.outline;
       const fails =
-        mayBeNull ||
+        (mayBeNullish && native.length > 0) ||
         unusualFiles.some((file) => !this.host.canLex(readFileSync(file, 'utf8'))) ||
         (this.host.findsRuntimeKeys && mayHaveGetters && target.listing.names.some(({ throws }) => throws));
       this.unimportable.set(target, fails);

@@ -7,8 +7,6 @@ import type { Transformer, TransformerFactory } from '@jest/transform';
 import { builtPath } from '../src/platform/build.js';
 import { codedError } from '../src/platform/errors.js';
 
-export type InnerChoice = string | [name: string, config?: object] | false | null;
-
 export interface Inner {
   transformer: Transformer;
   path: string;

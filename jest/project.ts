@@ -1,21 +1,17 @@
 // The edits that one Jest project's files get before and after the inner transformer.
 
 import { isBuiltin } from 'node:module';
-import { mayRequire, type RequireCall, requireCalls } from '../src/importers/require-calls.js';
+import { type RequireCall, requireCalls } from '../src/importers/require-calls.js';
 import { TextEdit } from '../src/linking/text-edit.js';
 import { Files } from '../src/listing/files.js';
-import {
-  COMPILED_MODULE_TAG,
-  isMarkedModule,
-  mayCarryMarker,
-  unwrappingRequireSource,
-  withoutESModuleExport,
-  withUnwrappingCalls,
-} from '../src/markers/marked-modules.js';
+import { dropESModuleExport, isMarkedModule, mayCarryMarker } from '../src/markers/compiled-modules.js';
+import { SCRIPT_EXTENSION } from '../src/platform/names.js';
 import type { Options } from '../src/platform/options.js';
 import { isInNodeModules } from '../src/platform/packages.js';
-import { type JestHost, jestHost, type ProjectConfig } from './host.js';
+import { isTypeScriptPath } from '../src/platform/type-stripping.js';
+import { isSupportedJest, type JestHost, jestHost, type ProjectConfig } from './host.js';
 import { JestImports } from './imports.js';
+import { redirectCalls, taggingSource, unwrappingSource } from './markers.js';
 
 export interface Job {
   text: string;
@@ -32,6 +28,7 @@ export class Project {
   private readonly config: ProjectConfig;
   private readonly options: Options;
   private readonly compilesPackages: boolean;
+  private readonly isActive: boolean;
   private knownHost: JestHost | undefined;
   private knownImports: JestImports | undefined;
   private lastCalls: [Job, RequireCall[]] | undefined;
@@ -41,6 +38,7 @@ export class Project {
     this.config = config;
     this.options = options;
     this.compilesPackages = compilesPackages;
+    this.isActive = isSupportedJest(config);
   }
 
   get host(): JestHost {
@@ -55,7 +53,7 @@ export class Project {
 
   private isMarked(specifier: string, from: string): boolean {
     const path = this.host.resolver(specifier, from, 'require');
-    if (path === undefined || !/\.[cm]?[jt]sx?$/.test(path)) return false;
+    if (path === undefined || !SCRIPT_EXTENSION.test(path)) return false;
     try {
       if (!this.marked.has(path)) this.marked.set(path, isMarkedModule(path, new Files(this.host.resolver)));
     } catch {
@@ -75,9 +73,7 @@ export class Project {
       specifier === undefined ||
       ((specifier.startsWith('.') ? specifier.endsWith('.mjs') : !isBuiltin(specifier)) &&
         this.isMarked(specifier, path));
-    return canLoadModules && mayRequire(text, mayBeMarked)
-      ? requireCalls(text).filter(({ specifier }) => mayBeMarked(specifier))
-      : [];
+    return canLoadModules ? requireCalls(text).filter(({ specifier }) => mayBeMarked(specifier)) : [];
   }
 
   /** A script can only have import(). */
@@ -87,6 +83,7 @@ export class Project {
 
   /** All that the edits take from outside the file, for the cache key. */
   fingerprint(job: Job): string {
+    if (!this.isActive) return '';
     // To resolve the calls of each installed file would slow every warm run, and those seldom change what they reach.
     const calls = job.isCompiled || !isInNodeModules(job.path) ? this.callsOf(job).map(({ start }) => start) : [];
     return `${calls}\0${this.linksImports(job, job.text) ? this.imports.fingerprint(job.text, job.path) : ''}`;
@@ -103,19 +100,22 @@ export class Project {
   /** The text for the inner transformer, and a function that finishes its output. */
   edit(job: Job): [text: string, finish: (code: string) => string] {
     const { text, path, isCompiled, isModule } = job;
+    if (!this.isActive) return [text, (code) => code];
     const calls = this.callsOf(job);
-    const becomesCommonJS = isCompiled && !isModule && /^\s*export\b/m.test(text.replaceAll(';', '\n'));
-    let before = becomesCommonJS ? withoutESModuleExport(text) : text;
-    if (calls.length > 0) before = withUnwrappingCalls(before, calls, isCompiled && /\.[cm]?tsx?$/.test(path));
-    const epilogue =
-      (calls.length > 0 ? unwrappingRequireSource(text) : '') +
-      (becomesCommonJS && mayCarryMarker(text) ? COMPILED_MODULE_TAG : '');
+    const mayBecomeCommonJS = isCompiled && !isModule;
+    const before = new TextEdit(text);
+    let epilogue = mayBecomeCommonJS && mayCarryMarker(text) ? taggingSource() : '';
+    if (mayBecomeCommonJS) dropESModuleExport(before, text);
+    if (calls.length > 0) {
+      redirectCalls(before, calls, isCompiled && isTypeScriptPath(path));
+      epilogue += unwrappingSource(text);
+    }
     const finish = (code: string): string => {
       const edit = new TextEdit(code);
       if (this.linksImports(job, code)) this.imports.edit(edit, code, path, isModule);
       edit.append(epilogue);
       return edit.toString();
     };
-    return [before, finish];
+    return [before.toString(), finish];
   }
 }

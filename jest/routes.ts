@@ -2,19 +2,12 @@
 
 import type { TransformOptions } from '@jest/transform';
 import { builtPath } from '../src/platform/build.js';
-import type { Options } from '../src/platform/options.js';
 import { appliesTo, isInNodeModules } from '../src/platform/packages.js';
 import { ignoresPackages } from './config-check.js';
 import type { ProjectConfig } from './host.js';
-import { type Inner, type InnerChoice, type Inners, resolveInner } from './inner.js';
+import { type Inner, type Inners, resolveInner } from './inner.js';
+import type { InnerChoice, JestOptions } from './options.js';
 import { originalConfig, type UserSettings } from './original-config.js';
-
-export interface JestOptions extends Options {
-  /** The transformer that compiles: a name, a name with its config, or false for none. Default: `'babel-jest'`. */
-  transformer?: InnerChoice;
-  /** The installed packages that it runs on. Default: none. */
-  packages?: readonly string[];
-}
 
 export interface Routes {
   /** The config that an inner transformer is shown. */

@@ -10,9 +10,10 @@ import { checkConfig, isOurs } from './config-check.js';
 import type { ProjectConfig } from './host.js';
 import { identityMap } from './identity-map.js';
 import { type Inner, Inners } from './inner.js';
+import type { JestOptions } from './options.js';
 import { loadPreset, type UserSettings } from './original-config.js';
 import { type Job, Project } from './project.js';
-import { type JestOptions, nameAndConfig, type Routes, routesAsBefore, routesByOptions } from './routes.js';
+import { nameAndConfig, type Routes, routesAsBefore, routesByOptions } from './routes.js';
 
 export type { JestOptions };
 

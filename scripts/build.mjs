@@ -1,11 +1,10 @@
-// Builds dist/: the entry points, the parts that they load, and the types.
-import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { Bundler } from './build/bundles.mjs';
+import { Bundler, textsAsDefines } from './build/bundles.mjs';
 import { kernelAsBase64 } from './build/kernel.mjs';
+import { writeTypes } from './build/types.mjs';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const dist = join(root, 'dist');
@@ -21,13 +20,6 @@ function buildId() {
   return `${JSON.parse(read('package.json')).version}+${hash.digest('hex').slice(0, 12)}`;
 }
 
-/** The text of an expression whose value has the exports of a source file. */
-async function expressionOf(file) {
-  const options = { entryPoints: [file], format: 'iife', globalName: 'exported', target: 'es2022', minify: true };
-  const { text } = await new Bundler(root).bundle(options);
-  return `(()=>{${text.trim()}return exported})()`;
-}
-
 function writeNotices(inputs) {
   const names = new Set(inputs.flatMap((input) => /node_modules\/((?:@[^/]+\/)?[^/]+)\//.exec(input)?.[1] ?? []));
   const notices = [...names].sort().map((name) => {
@@ -37,31 +29,10 @@ function writeNotices(inputs) {
   writeFileSync(join(dist, 'THIRD-PARTY-NOTICES.md'), notices.join('\n\n'));
 }
 
-function writeTypes() {
-  const tsc = join(
-    root,
-    'node_modules',
-    'typescript',
-    JSON.parse(read('node_modules/typescript/package.json')).bin.tsc,
-  );
-  const flags = [
-    '--noEmit',
-    'false',
-    '--noCheck',
-    '--declaration',
-    '--emitDeclarationOnly',
-    '--outDir',
-    'dist/types/esm',
-  ];
-  execFileSync(process.execPath, [tsc, ...flags], { cwd: root, stdio: 'inherit' });
-  cpSync(join(dist, 'types/esm'), join(dist, 'types/cjs'), { recursive: true });
-  writeFileSync(join(dist, 'types/cjs/package.json'), '{ "type": "commonjs" }\n');
-}
-
 const bundler = new Bundler(root, {
   KERNEL_BASE64: JSON.stringify(await kernelAsBase64(root)),
   BUILD_ID: JSON.stringify(buildId()),
-  STANDALONE_READER: JSON.stringify(await expressionOf('src/generated/standalone.ts')),
+  ...(await textsAsDefines(root)),
 });
 await bundler.addEntries();
 await bundler.addParts();
@@ -73,4 +44,4 @@ rmSync(dist, { recursive: true, force: true });
 mkdirSync(join(dist, 'parts'), { recursive: true });
 for (const [name, text] of [...bundler.files, ['internals.mjs', internals.text]]) writeFileSync(join(dist, name), text);
 writeNotices([...bundler.inputs]);
-writeTypes();
+writeTypes(root);

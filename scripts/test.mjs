@@ -1,13 +1,31 @@
-// npm test [name…]: installs what is missing, builds, and runs the test files whose names contain a given word.
+// test.mjs <suite> [word…]: installs what is missing, builds, and runs the suite's test files, or those whose names
+// contain one of the words.
 import { spawnSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { installHost, installNode, NODE_VERSIONS, root } from './hosts.mjs';
 import { makeReady } from './ready.mjs';
 
+/** Each suite's folder, and the projects of fixtures/hosts that it runs in. */
+const SUITES = {
+  main: { folder: 'test', hosts: ['packages', 'reports', 'jest29', 'jest30', 'vitest3', 'vitest4', 'vitest5'] },
+  slow: {
+    folder: 'test/slow',
+    hosts: ['packages', 'stacks', 'frameworks', 'packaging', 'outdated', 'jest30', 'vitest3', 'vitest5'],
+  },
+  windows: { folder: 'test/windows', hosts: ['jest29'], nodes: [] },
+};
+
+const [suite, ...words] = process.argv.slice(2);
+const { folder, hosts, nodes = NODE_VERSIONS } = SUITES[suite];
+const files = readdirSync(join(root, folder))
+  .filter((file) => file.endsWith('.test.mjs') && (words.length === 0 || words.some((word) => file.includes(word))))
+  .map((file) => join(folder, file));
+if (files.length === 0) throw new Error(`No test file in ${folder} has ${words.join(' or ')} in its name`);
+
 makeReady();
-for (const host of readdirSync(join(root, 'fixtures', 'hosts'))) installHost(host);
-for (const version of NODE_VERSIONS) {
+for (const host of hosts) installHost(host);
+for (const version of nodes) {
   try {
     installNode(version);
   } catch (error) {
@@ -16,10 +34,6 @@ for (const version of NODE_VERSIONS) {
   }
 }
 
-const words = process.argv.slice(2);
-const files = readdirSync(join(root, 'test'))
-  .filter((file) => file.endsWith('.test.mjs') && (words.length === 0 || words.some((word) => file.includes(word))))
-  .map((file) => join('test', file));
-if (files.length === 0) throw new Error(`No test file has ${words.join(' or ')} in its name`);
-const flags = ['--test', '--test-reporter=spec', '--test-concurrency=2'];
+const reporter = process.env.CJS_NAMED_REPORTER ?? './scripts/reporter.mjs';
+const flags = ['--test', `--test-reporter=${reporter}`, '--test-concurrency=2'];
 process.exitCode = spawnSync(process.execPath, [...flags, ...files], { cwd: root, stdio: 'inherit' }).status ?? 1;

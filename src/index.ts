@@ -1,10 +1,10 @@
 // 'cjs-named'
 
 import { exportsOf as listedExportsOf } from './listing/index.js';
-import type { ListingOptions } from './platform/options.js';
-import { type StubOptions, createESMStub as stubText, writeESMStub as writeStub } from './stubs/stubs.js';
+import type { ListingOptions, StubOptions } from './platform/options.js';
+import { createESMStub as stubText, writeESMStub as writeStub } from './stubs/stubs.js';
 
-export { type ParseOptions, type ParseResult, parseCommonJS } from './lexer/lex.js';
+export { type ParseOptions, type ParseResult, parseCommonJS } from './lexer/parse-common-js.js';
 export { LexError, type LexErrorCode } from './lexer/scan/errors.js';
 export { isCJSModule } from './markers/markers.js';
 export type { ListingOptions, Options } from './platform/options.js';

@@ -1,7 +1,7 @@
 // What an importer's text is found to do with a namespace.
 import assert from 'node:assert/strict';
 import { describe, it } from 'node:test';
-import { doesWork, Importer, nearestName } from '../dist/internals.mjs';
+import { doesWork, Importer, nearestName, requireCalls, showsGetter } from '../dist/internals.mjs';
 
 /** The spelled names, `?name` for each tested one, and how the namespace is used as a whole. */
 function summaryOf(text) {
@@ -153,4 +153,37 @@ it('suggests a name only where it is near', () => {
     ['debunce', 'mpa', 'point', 'totl', 'c', 'MapMouseEvent', 'defer'].map((name) => nearestName(name, names)),
     ['debounce', 'map', 'Point', 'total', undefined, undefined, undefined],
   );
+});
+
+describe('the require() calls of a text', () => {
+  for (const [code, expected] of [
+    [`require('a'); require ( /* ) */ "b" ); require(\`c\`); require(name + f())`, 'a b c ?'],
+    [`// require('no')\n"require('no')"; /require('no')/; \`require('no') \${require('a')}\``, 'a'],
+    [`x.require('no'); x?.\n require('no'); [...require('a')]; required('no'); new require('no')`, 'a'],
+    [`require.resolve('no'); typeof require; ({ require: 1, require(id) {} }); require('a')`, 'a'],
+    [`import x = require('no'); import type y = require('no'); const z = require('a')`, 'a'],
+    [`const require = createRequire(url); require('a')`, 'a'],
+    [`function load(require) { require('no') }`, ''],
+    [`function require() {} require('no')`, ''],
+    [`{ var require = other; require('no') }`, ''],
+    [`const a = <p>Don't require it: {require('a')}</p>; require(pick('b')); x.require('no')`, 'a ?'],
+  ]) {
+    it(`are "${expected}" in ${code}`, () => {
+      const calls = requireCalls(code);
+      assert.equal(calls.map(({ specifier }) => specifier ?? '?').join(' '), expected);
+      assert.ok(calls.every(({ start }) => code.startsWith('require', start)));
+    });
+  }
+});
+
+it('sees a getter in each form, but none in a comment, a string or a call', () => {
+  const getters = [
+    '({ get a() {} })',
+    'class A { static get /**/ [a]() {} }',
+    'f({ get: g })',
+    'f({ a, get })',
+    'f({ "get": g })',
+  ];
+  const others = ['// { get: g }', '"get a() {"', 'map.get(a); get(a)'];
+  assert.deepEqual([...getters, ...others].filter(showsGetter), getters);
 });

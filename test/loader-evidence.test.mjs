@@ -280,7 +280,7 @@ onEachNode('the error for a missing name', (node) => {
     });
     assert.match(
       stderr,
-      /^file:.*main\.mjs:3\n\ttotal, totl as t } from '.\/a.cjs';\n\t {7}\^{4}\nSyntaxError: .*Did you mean 'total'\?\n {4}at file:.*main\.mjs:3:9/,
+      /^file:.*main\.mjs:3\n\ttotal, totl as t } from '.\/a.cjs';\n\t {7}\^{4}\nSyntaxError: .*Did you mean 'total'\? See \S+#err_cjs_named_missing_export\n {4}at file:.*main\.mjs:3:9/,
     );
   });
 

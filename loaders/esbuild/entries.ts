@@ -5,9 +5,11 @@ import { basename, dirname, join, resolve, sep } from 'node:path';
 import type { OnLoadResult, PluginBuild } from 'esbuild';
 import { Importer } from '../../src/importers/importer.js';
 import { usesBundlerInterop } from '../../src/linking/plan.js';
+import { SCRIPT_EXTENSION } from '../../src/platform/names.js';
 import type { Options } from '../../src/platform/options.js';
+import { bundledExportsSource } from '../../src/stubs/wrapper.js';
 import { OWN_REQUEST, resolverFor } from './resolving.js';
-import { SCRIPT, type Source, type Surface, Surfaces } from './surface.js';
+import { type Source, type Surface, Surfaces } from './surface.js';
 
 const NAMESPACE = 'cjs-named';
 /** What a wrapper imports: `cjs-named:0` is the entry, and the further numbers are the files that names come from. */
@@ -38,21 +40,6 @@ class Wrapper {
   }
 }
 
-/** In syntax that every target has. A getter that throws gives `undefined`. */
-function namesSource({ sources }: Surface, allowsStrings: boolean): string {
-  let source = 'function read(from, name) { try { return from[name]; } catch (error) {} }\n';
-  for (const [part, { names }] of sources.entries()) {
-    source += `var exported${part} = require("cjs-named:${part + 1}");\n`;
-    for (const [index, name] of names.entries()) {
-      const isWord = /^[A-Za-z_$][\w$]*$/.test(name);
-      const variable = `v${part}_${index}`;
-      if (isWord || allowsStrings)
-        source += `var ${variable} = /* @__PURE__ */ read(exported${part}, ${quote(name)}); export { ${variable} as ${isWord ? name : quote(name)} };\n`;
-    }
-  }
-  return source;
-}
-
 /** esbuild sends no entry point of a glob to the plugins, so it is asked which files those are. */
 async function withoutGlobs({ esbuild, initialOptions }: PluginBuild): Promise<void> {
   const { entryPoints, absWorkingDir } = initialOptions;
@@ -79,7 +66,7 @@ async function withoutGlobs({ esbuild, initialOptions }: PluginBuild): Promise<v
     }
     // A glob stays where it can, since watch mode then finds new files.
     const mayLackNames = paths.some(
-      (path) => SCRIPT.test(path) && /\bexports\b|\bexport\s*\*/.test(readFileSync(path, 'utf8')),
+      (path) => SCRIPT_EXTENSION.test(path) && /\bexports\b|\bexport\s*\*/.test(readFileSync(path, 'utf8')),
     );
     expanded.push(...((mayLackNames ? paths.sort() : [entry]) as never[]));
   }
@@ -105,7 +92,8 @@ export async function wrapEntries(build: PluginBuild, options: Options): Promise
       ? 'exported0 && exported0.__esModule ? exported0.default : '
       : '';
     const passedOn = `export * from "cjs-named:0";\n${surface.hasDefault ? 'export { default } from "cjs-named:0";\n' : ''}`;
-    const names = namesSource(surface, allowsStrings);
+    const lists = surface.sources.map(({ names }, index): [string, string[]] => [`cjs-named:${index + 1}`, names]);
+    const names = bundledExportsSource(lists, allowsStrings);
     const contents = surface.isCommonJS ? `${names}export default ${unwraps}exported0;\n` : passedOn + names;
     return new Wrapper(hashbang + contents, [file, ...surface.sources.map((source) => source.file)], surface);
   }
@@ -117,7 +105,7 @@ export async function wrapEntries(build: PluginBuild, options: Options): Promise
   build.onResolve({ filter: /./ }, async (args) => {
     if (args.kind !== 'entry-point' || args.pluginData === OWN_REQUEST) return undefined;
     const file = await resolveOnce(args);
-    if (file?.namespace !== 'file' || file.external || !SCRIPT.test(file.path)) return undefined;
+    if (file?.namespace !== 'file' || file.external || !SCRIPT_EXTENSION.test(file.path)) return undefined;
     const surface = await surfaces.of(file);
     const { sources, watchFiles, warnings } = surface;
     if (sources.length === 0) return { watchFiles, warnings: warnings.map((text) => ({ text })) };
@@ -125,7 +113,7 @@ export async function wrapEntries(build: PluginBuild, options: Options): Promise
     wrapped.set(path, [file, surface]);
     return { path, pluginData: file.pluginData };
   });
-  build.onLoad({ filter: SCRIPT, namespace: 'file' }, ({ path, pluginData }) => {
+  build.onLoad({ filter: SCRIPT_EXTENSION, namespace: 'file' }, ({ path, pluginData }) => {
     const [file, surface] = wrapped.get(path) ?? [];
     if (!file || !surface) return undefined;
     // A plugin before ours may have given the entry other `pluginData`, which is meant for the real file.

@@ -3,6 +3,7 @@
 
 import { dirname } from 'node:path';
 import type { PluginBuild } from 'esbuild';
+import { peersSource } from '../../src/generated/texts.js';
 import { foldersUp, manifestText } from '../../src/platform/packages.js';
 import { OWN_REQUEST, resolverFor } from './resolving.js';
 
@@ -19,10 +20,6 @@ export function isRequiredPeer(specifier: string, importer: string): boolean {
   return false;
 }
 
-/** What `require` would give for the module whose namespace a variable holds. */
-export const requiredValueSource = (peer: string): string =>
-  `"module.exports" in ${peer} ? ${peer}["module.exports"] : Object.keys(${peer}).every(function (name) { return name === "default" || name in Object(${peer}.default); }) ? ${peer}.default : ${peer}`;
-
 /** A banner is the usual place for a `require` of the user's own. */
 export const hasOwnRequire = ({ initialOptions }: PluginBuild): boolean =>
   !!initialOptions.banner?.js?.includes('require');
@@ -38,6 +35,6 @@ export function importExternalPeers(build: PluginBuild): void {
     return resolved?.external ? { path: resolved.path, namespace: NAMESPACE } : undefined;
   });
   build.onLoad({ filter: /./, namespace: NAMESPACE }, ({ path }) => ({
-    contents: `import * as peer from ${JSON.stringify(path)};\nmodule.exports = ${requiredValueSource('peer')};`,
+    contents: `import * as peer from ${JSON.stringify(path)};\nmodule.exports = ${peersSource()}.requiredPeer(peer);`,
   }));
 }

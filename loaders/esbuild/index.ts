@@ -2,6 +2,7 @@
 // named exports where they come from CommonJS, the names of external CommonJS, and a `require`.
 
 import type { Plugin } from 'esbuild';
+import { isSupportedHost } from '../../src/platform/host-versions.js';
 import { appOptions, checkOptions, type Options } from '../../src/platform/options.js';
 import { wrapEntries } from './entries.js';
 import { importExternalPeers } from './externals.js';
@@ -17,7 +18,7 @@ export function cjsNamed(given?: Options): Plugin {
     async setup(build) {
       const { absWorkingDir = process.cwd(), bundle, format, platform } = build.initialOptions;
       const isESM = format === 'esm' || (format === undefined && platform === 'neutral');
-      if (!bundle || !isESM) return;
+      if (!bundle || !isESM || !isSupportedHost('esbuild', build.esbuild?.version)) return;
       const options = appOptions(absWorkingDir, given, WHERE);
       await wrapEntries(build, options);
       if (options.interop === 'auto') unwrapDefaults(build);

@@ -3,14 +3,15 @@
 
 import { readFileSync } from 'node:fs';
 import { dirname, relative } from 'node:path';
-import type { Loader, PluginBuild } from 'esbuild';
+import type { PluginBuild } from 'esbuild';
+import { readerSource } from '../../src/generated/texts.js';
 import { Importer } from '../../src/importers/importer.js';
-import { readerSource } from '../../src/linking/facade.js';
 import { autoReading } from '../../src/linking/plan.js';
 import { Files } from '../../src/listing/files.js';
+import { SCRIPT_EXTENSION } from '../../src/platform/names.js';
 import { packageType } from '../../src/platform/packages.js';
 import { OWN_REQUEST, resolverFor } from './resolving.js';
-import { SCRIPT } from './surface.js';
+import { loaderFor } from './surface.js';
 
 const NAMESPACE = 'cjs-named-default';
 const READER = 'cjs-named:reader';
@@ -26,7 +27,7 @@ export function unwrapDefaults(build: PluginBuild): void {
 
   async function compiled(path: string): Promise<Importer> {
     const text = readFileSync(path, 'utf8');
-    const loader: Loader = /\.[cm]?ts$/.test(path) ? 'ts' : 'tsx';
+    const loader = loaderFor(path);
     const { code } = await build.esbuild.transform(text, { loader, jsx: 'automatic' }).catch(() => ({ code: text }));
     return new Importer(code, 'javascript', true);
   }
@@ -37,7 +38,7 @@ export function unwrapDefaults(build: PluginBuild): void {
     if (path === REAL)
       return { path: pluginData.file.path, suffix: pluginData.file.suffix, pluginData: pluginData.file.pluginData };
     const isCandidate = kind === 'import-statement' && namespace === 'file' && pluginData !== OWN_REQUEST;
-    if (!isCandidate || !SCRIPT.test(importer) || !isNodeMode(importer)) return undefined;
+    if (!isCandidate || !SCRIPT_EXTENSION.test(importer) || !isNodeMode(importer)) return undefined;
     if (!importers.has(importer)) importers.set(importer, compiled(importer));
     const source = (await importers.get(importer)) as Importer;
     const use = source
@@ -45,7 +46,7 @@ export function unwrapDefaults(build: PluginBuild): void {
       .map((request) => source.defaultUseOf(request))
       .find(Boolean);
     const file = use && (await resolveOnce(args));
-    if (!use || file?.namespace !== 'file' || file.external || !SCRIPT.test(file.path)) return undefined;
+    if (!use || file?.namespace !== 'file' || file.external || !SCRIPT_EXTENSION.test(file.path)) return undefined;
     const { format } = new Files().facts(file.path);
     const reading = autoReading(use);
     const name = `${relative(root, file.path).replaceAll('\\', '/')} for ${reading}`;

@@ -3,11 +3,12 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import type { Metafile, PluginBuild } from 'esbuild';
+import { peersSource } from '../../src/generated/texts.js';
 import { NodeOutputs } from '../../src/linking/node-output.js';
-import { blanked, TextEdit } from '../../src/linking/text-edit.js';
+import { TextEdit } from '../../src/linking/text-edit.js';
 import type { Options } from '../../src/platform/options.js';
 import { packageType } from '../../src/platform/packages.js';
-import { hasOwnRequire, isRequiredPeer, requiredValueSource } from './externals.js';
+import { hasOwnRequire, isRequiredPeer } from './externals.js';
 
 /** Where esbuild's stand-in for `require` looks for a real one, before it settles for "Dynamic require is not supported". */
 const REQUIRE_TEST = /typeof require\s*(?:!==?|<)\s*"u(?:ndefined)?"\s*\?\s*require(?=\s*:\s*typeof Proxy)/;
@@ -25,18 +26,21 @@ function requiredPeers({ inputs }: Metafile, root: string): string[] {
   return [...new Set(peers.map(({ path }) => path))].sort();
 }
 
+/** The imports for a `require`, and an expression for it. */
+function requireSource(peers: string[] | 'node'): [imports: string, made: string] {
+  if (peers === 'node')
+    return [`import { createRequire as ${FINDER}0 } from "node:module";`, `${FINDER}0(import.meta.url)`];
+  const imports = peers.map((peer, index) => `import * as ${FINDER}${index} from ${quote(peer)};`);
+  const table = peers.map((peer, index) => `${quote(peer)}: ${FINDER}${index}`);
+  return [imports.join(''), `${peersSource()}.requireAmong({ ${table} })`];
+}
+
 function supplyRequire(edit: TextEdit, text: string, peers: string[] | 'node'): void {
   const found = REQUIRE_TEST.exec(text);
   if (!found || peers.length === 0) return;
-  edit.replace(found.index, found.index + found[0].length, blanked(found[0], `1?${FINDER}()`));
-  let imports = `import{createRequire as ${FINDER}0}from"node:module";`;
-  let made = `${FINDER}0(import.meta.url)`;
-  if (peers !== 'node') {
-    imports = peers.map((peer, index) => `import*as ${FINDER}${index} from${quote(peer)};`).join('');
-    const cases = peers.map((peer, index) => `if(id===${quote(peer)})return ${requiredValueSource(FINDER + index)};`);
-    made = `function(id){${cases.join('')}throw Error('Dynamic require of "'+id+'" is not supported')}`;
-  }
-  edit.append(`${imports}function ${FINDER}(){return typeof require!=="undefined"?require:${made}}`);
+  edit.blank(found.index, found.index + found[0].length, `1?${FINDER}()`);
+  const [imports, made] = requireSource(peers);
+  edit.append(`${imports}function ${FINDER}() { return typeof require !== "undefined" ? require : ${made}; }`);
 }
 
 export function editOutputs(build: PluginBuild, options: Options): void {

@@ -4,13 +4,13 @@ import { readFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import type { Loader, PluginBuild, ResolveResult } from 'esbuild';
 import { Importer } from '../../src/importers/importer.js';
-import { isWorkingGetter, type Listing } from '../../src/listing/listing.js';
+import type { Listing } from '../../src/listing/listing.js';
+import { SCRIPT_EXTENSION } from '../../src/platform/names.js';
 import type { Options } from '../../src/platform/options.js';
-import { wrappedNames } from '../../src/stubs/wrapper.js';
+import { isTypeScriptPath } from '../../src/platform/type-stripping.js';
+import { bundledNames, withoutClashes } from '../../src/stubs/wrapper.js';
 import { listForBundle } from './listing.js';
 import { OWN_REQUEST } from './resolving.js';
-
-export const SCRIPT = /\.[cm]?[jt]sx?$/;
 
 /** Names, and the CommonJS file that has them. */
 export interface Source {
@@ -26,9 +26,11 @@ export interface Surface {
   warnings: string[];
 }
 
-/** Nobody is known to ask for a getter that does work, so it is not read. */
-const safeNames = (listing: Listing): string[] =>
-  wrappedNames({ ...listing, names: listing.names.filter((entry) => !isWorkingGetter(entry)) });
+/** JSX is allowed wherever it can be. In `.ts`, `<T>x` means something else. */
+export function loaderFor(path: string): Loader {
+  if (!isTypeScriptPath(path)) return 'jsx';
+  return path.endsWith('x') ? 'tsx' : 'ts';
+}
 
 export class Surfaces {
   private readonly build: PluginBuild;
@@ -57,7 +59,7 @@ export class Surfaces {
   async of(file: Source['file'], text?: string): Promise<Surface> {
     const listing = await this.listingOf(file.path, text);
     if (!(listing instanceof Error) && listing.format === 'commonjs') {
-      const names = safeNames(listing);
+      const names = bundledNames(listing);
       const hasNames = names.length > 0 || listing.names.some(({ name }) => name === 'default');
       const warnings = listing.warning ? [listing.warning] : [];
       return {
@@ -80,13 +82,7 @@ export class Surfaces {
     };
     const taken = new Set<string>();
     await this.followStars(file.path, importer, surface, taken, new Set([file.path]));
-    // An ES module's name wins, and else the first.
-    for (const source of surface.sources) {
-      source.names = source.names.filter((name) => !taken.has(name));
-      for (const name of source.names) taken.add(name);
-    }
-    surface.sources = surface.sources.filter(({ names }) => names.length > 0);
-    return surface;
+    return { ...surface, sources: withoutClashes(surface.sources, taken) };
   }
 
   private async followStars(
@@ -105,7 +101,8 @@ export class Surfaces {
         pluginData: OWN_REQUEST,
       } as const;
       const file = await this.build.resolve(specifier, request);
-      if (file.namespace !== 'file' || file.external || !SCRIPT.test(file.path) || seen.has(file.path)) continue;
+      if (file.namespace !== 'file' || file.external || !SCRIPT_EXTENSION.test(file.path) || seen.has(file.path))
+        continue;
       seen.add(file.path);
       surface.watchFiles.push(file.path);
       const listing = await this.listingOf(file.path);
@@ -113,7 +110,7 @@ export class Surfaces {
         await this.followStars(file.path, await this.importerOf(file.path), surface, taken, seen);
         continue;
       }
-      surface.sources.push({ file, names: safeNames(listing) });
+      surface.sources.push({ file, names: bundledNames(listing) });
       surface.watchFiles.push(...listing.files);
       if (listing.warning) surface.warnings.push(listing.warning);
     }
@@ -122,9 +119,8 @@ export class Surfaces {
   /** JSX may be beyond the lexer, and TypeScript exports types, so those are compiled first. */
   private async importerOf(path: string, text = readFileSync(path, 'utf8')): Promise<Importer> {
     const written = new Importer(text);
-    const isTypeScript = /\.[cm]?tsx?$/.test(path);
-    if (written.isExact && !isTypeScript) return written;
-    const loader = `${isTypeScript ? 'ts' : 'js'}${isTypeScript && !path.endsWith('x') ? '' : 'x'}` as Loader;
+    if (written.isExact && !isTypeScriptPath(path)) return written;
+    const loader = loaderFor(path);
     return this.build.esbuild.transform(text, { loader }).then(
       ({ code }) => new Importer(code),
       () => written,

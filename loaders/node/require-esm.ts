@@ -8,6 +8,7 @@ import { Module } from 'node:module';
 import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { types } from 'node:util';
+import { statementsAtLineStarts } from '../../src/importers/statements.js';
 import { linkByRewriting } from '../../src/linking/required-module.js';
 import { requiredValue } from '../../src/markers/markers.js';
 import { debug } from '../../src/platform/log.js';
@@ -16,8 +17,6 @@ import type { Options } from '../../src/platform/options.js';
 import { isInNodeModules, packageType } from '../../src/platform/packages.js';
 
 type Compile = (this: Module, text: string, filename: string, ...rest: unknown[]) => unknown;
-
-const IMPORT_STATEMENT = /^\s*(?:import|export)\b[^;]*?\bfrom\s*["']/m;
 
 function setOwn(holder: object, key: string, value: unknown): void {
   Object.defineProperty(holder, key, { value, writable: true, enumerable: true, configurable: true });
@@ -50,7 +49,8 @@ function isESModule(filename: string): boolean {
   if (!filename.endsWith('.js')) return filename.endsWith('.mjs');
   const type = packageType(dirname(filename));
   if (type !== undefined || isInNodeModules(filename)) return type === 'module';
-  return IMPORT_STATEMENT.test(readFileSync(filename, 'utf8'));
+  const text = readFileSync(filename, 'utf8');
+  return text.includes('from') && statementsAtLineStarts(text).length > 0;
 }
 
 function withFacades(compile: Compile, filename: string, currentOptions: () => Options): Compile {

@@ -2,8 +2,8 @@
 // they are bundled, by a small module in between.
 
 import { isAbsolute, join, posix } from 'node:path';
+import { readerSource } from '../../src/generated/texts.js';
 import { Importer } from '../../src/importers/importer.js';
-import { readerSource } from '../../src/linking/facade.js';
 import { isBareSpecifier } from '../../src/linking/node-output.js';
 import { autoReading } from '../../src/linking/plan.js';
 import { Files, resolveAsNode } from '../../src/listing/files.js';

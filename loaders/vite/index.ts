@@ -8,6 +8,7 @@ import type { Importer } from '../../src/importers/importer.js';
 import { importerFor } from '../../src/linking/import-edits.js';
 import { isBareSpecifier, NodeOutputs, type Output } from '../../src/linking/node-output.js';
 import { TextEdit } from '../../src/linking/text-edit.js';
+import { isSupportedHost } from '../../src/platform/host-versions.js';
 import { appOptions, checkOptions, type Options } from '../../src/platform/options.js';
 import { BuiltDefaults, type ResolvingContext } from './built-defaults.js';
 
@@ -55,6 +56,8 @@ export function cjsNamed(given?: Options): VitePlugin {
   let options = checkOptions(given, WHERE);
   let unloadable: string[] | undefined;
   let root = '';
+  let isActive = true;
+  const isServer = (environment: Environment): boolean => isActive && environment.config.consumer === 'server';
   let served: NodeOutputs;
   let built: NodeOutputs;
   const defaults = new BuiltDefaults();
@@ -83,6 +86,8 @@ export function cjsNamed(given?: Options): VitePlugin {
       return unloadable.length > 0 ? { resolve: { noExternal: unloadable } } : undefined;
     },
     configResolved(config) {
+      // Vite tells a plugin its version only from 7 on. Environments came with 6.
+      isActive = 'environments' in config || isSupportedHost('Vite', undefined);
       ({ root } = config);
       served = new NodeOutputs(options, join(root, 'index.js'));
       built =
@@ -91,7 +96,7 @@ export function cjsNamed(given?: Options): VitePlugin {
     resolveId: {
       order: 'pre',
       async handler(this: ResolvingContext & { environment: Environment }, specifier, importer) {
-        const isPicked = options.interop === 'auto' && this.environment.config.consumer === 'server';
+        const isPicked = options.interop === 'auto' && isServer(this.environment);
         return isPicked ? defaults.resolve(this, specifier, importer, root) : undefined;
       },
     },
@@ -101,8 +106,7 @@ export function cjsNamed(given?: Options): VitePlugin {
       async handler(this: { environment: Environment }, text, id) {
         const { environment } = this;
         // Vitest has an interop of its own, with live names.
-        if (environment.config.consumer !== 'server' || process.env.VITEST || !/\b(?:import|export)\b/.test(text))
-          return undefined;
+        if (!isServer(environment) || process.env.VITEST || !/\b(?:import|export)\b/.test(text)) return undefined;
         if (environment.mode !== 'dev') {
           if (options.interop === 'auto') defaults.note(text, id);
           return undefined;
@@ -123,7 +127,7 @@ export function cjsNamed(given?: Options): VitePlugin {
     },
     renderChunk(this: { environment: Environment }, text, { fileName }, { format, dir = root }) {
       // CommonJS output reads each name off `module.exports` already.
-      if (this.environment.config.consumer !== 'server' || format !== 'es') return undefined;
+      if (!isServer(this.environment) || format !== 'es') return undefined;
       return linked(built, { text, path: resolve(root, dir, fileName), name: fileName });
     },
   };

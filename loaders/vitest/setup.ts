@@ -2,6 +2,7 @@
 
 import { pathToFileURL } from 'node:url';
 import { builtPath } from '../../src/platform/build.js';
+import { isSupportedHost } from '../../src/platform/host-versions.js';
 import type { Options } from '../../src/platform/options.js';
 
 interface WithFlags {
@@ -25,6 +26,7 @@ function addLoader(holder: WithFlags, options: Options): void {
 }
 
 export default function setup({ vitest, config }: Project): void {
+  if (!isSupportedHost('Vitest', vitest?.version)) return;
   const options = config.provide?.['cjs-named'] ?? {};
   if (Number.parseInt(vitest.version, 10) >= 4) {
     for (const project of vitest.projects) {

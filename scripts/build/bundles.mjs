@@ -1,7 +1,7 @@
 // Bundles the parts and the entry points that layout.mjs lists.
 import { join, posix } from 'node:path';
 import { build } from 'esbuild';
-import { ENTRIES, PARTS, partOf } from './layout.mjs';
+import { ENTRIES, PARTS, partOf, TEXTS } from './layout.mjs';
 
 const quote = JSON.stringify;
 
@@ -110,6 +110,19 @@ export class Bundler {
       if (forwards) this.files.set(`${name}.${forwards}`, forwardingSource(forwards, name, names));
     }
   }
+}
+
+/** For each of `TEXTS`, a string that holds one expression, whose value has the exports of the file. */
+export async function textsAsDefines(root) {
+  const bundler = new Bundler(root);
+  const defines = {};
+  for (const [constant, file] of Object.entries(TEXTS)) {
+    const { names } = await bundler.bundle({ entryPoints: [file], format: 'esm', bundle: false });
+    const stdin = { contents: `import { ${names} } from './${file}'; EXPORTED = { ${names} };`, resolveDir: root };
+    const { text } = await bundler.bundle({ stdin, format: 'esm', target: 'es2022', minify: true });
+    defines[constant] = quote(`(function(){var EXPORTED;${text.trim()}return EXPORTED})()`);
+  }
+  return defines;
 }
 
 function exportsSource(from, names) {

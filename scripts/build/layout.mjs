@@ -3,6 +3,8 @@
 const PLATFORM_AT_START =
   'build cache-folder errors eval-text log node-flags node-versions options packages type-stripping'.split(' ');
 
+const EDITING = 'edited-importer facade import-edits import-target node-output required-module text-edit'.split(' ');
+
 /**
  * Each part is one file of dist/parts/, and is loaded when something in it is first used. A source file or package
  * belongs to the first part that lists it or its folder; one that none lists is bundled with its importer.
@@ -17,20 +19,13 @@ export const PARTS = {
     'src/linking/module-graph.ts',
     ...PLATFORM_AT_START.map((name) => `src/platform/${name}.ts`),
   ],
-  editing: [
-    'edited-importer',
-    'facade',
-    'import-edits',
-    'import-target',
-    'node-output',
-    'required-module',
-    'text-edit',
-  ].map((name) => `src/linking/${name}.ts`),
+  editing: ['src/generated/texts.ts', ...EDITING.map((name) => `src/linking/${name}.ts`)],
   linker: [
     'src/linking/',
     'src/generated/',
     'src/platform/getters.ts',
     'src/platform/built-ins.ts',
+    'src/platform/names.ts',
     ...['cache', 'facts', 'files', 'listing', 'loaded-names'].map((name) => `src/listing/${name}.ts`),
     ...['importer', 'requests', 'statements'].map((name) => `src/importers/${name}.ts`),
   ],
@@ -38,11 +33,12 @@ export const PARTS = {
     'src/lexer/scan/',
     'src/lexer/patterns/',
     'src/lexer/lex.ts',
+    'src/lexer/parse-common-js.ts',
     'src/lexer/skippable.ts',
-    'src/lexer/code-only.ts',
+    'src/lexer/accessors.ts',
   ],
   importers: ['src/importers/'],
-  evaluation: ['src/listing/evaluation/index.ts'],
+  evaluation: ['src/listing/evaluation.ts'],
   listing: ['src/listing/'],
   analyser: ['src/analyser/'],
   stubs: ['src/stubs/'],
@@ -50,6 +46,13 @@ export const PARTS = {
   'esm-lexer': ['es-module-lexer'],
   'esm-lexer-js': ['es-module-lexer/js'],
   'magic-string': ['magic-string'],
+};
+
+/** Source files that go into generated code as text, by the constant that holds each. */
+export const TEXTS = {
+  READER_TEXT: 'src/generated/standalone.ts',
+  PEERS_TEXT: 'src/generated/peers.ts',
+  MARKERS_TEXT: 'src/markers/at-run-time.ts',
 };
 
 export function partOf(file) {
@@ -77,6 +80,6 @@ export const ENTRIES = {
   'jest-config': { file: 'jest/config.ts', formats: ['cjs'], forwards: 'mjs' },
   'jest-setup': { file: 'jest/global-setup.ts', formats: ['cjs'] },
   'jest-preset': { file: 'jest/preset.cts', formats: ['cjs'] },
-  'evaluation-child': { file: 'src/listing/evaluation/child.ts', formats: ['cjs'], isInline: true },
+  'evaluation-child': { file: 'src/listing/evaluation-child.ts', formats: ['cjs'], isInline: true },
   cli: { file: 'src/cli/main.ts', formats: ['mjs'], isCommand: true },
 };

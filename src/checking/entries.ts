@@ -4,10 +4,10 @@ import { existsSync, statSync } from 'node:fs';
 import { join, sep } from 'node:path';
 import { existingFile } from '../listing/index.js';
 import { codedError, messageOf } from '../platform/errors.js';
+import { SCRIPT_EXTENSION } from '../platform/names.js';
 import { ownFilesIn } from '../platform/own-files.js';
 import { manifestText } from '../platform/packages.js';
 
-export const SOURCE_NAME = /\.[cm]?[jt]sx?$/;
 /** Node never takes these from an `exports` map. */
 const OTHER_CONDITIONS = new Set(['types', 'typings', 'browser', 'module', 'deno', 'bun', 'react-native', 'source']);
 
@@ -24,7 +24,7 @@ function filesAt(folder: string, written: string): string[] {
     return [path, `${path}.js`, join(path, 'index.js')].filter(isFile).slice(0, 1);
   }
   const [head, tail] = [path.slice(0, path.indexOf('*')), path.slice(path.lastIndexOf('*') + 1)];
-  return ownFilesIn(head.slice(0, head.lastIndexOf(sep)), SOURCE_NAME).filter(
+  return ownFilesIn(head.slice(0, head.lastIndexOf(sep)), SCRIPT_EXTENSION).filter(
     (file) => file.startsWith(head) && file.endsWith(tail),
   );
 }
@@ -41,14 +41,14 @@ function entriesIn(folder: string): string[] {
   const entries = written
     .flatMap((path) => filesAt(folder, path))
     .filter((path) => !/\.(?:json|css|d\.[cm]?ts)$/.test(path));
-  return entries.length > 0 ? entries : ownFilesIn(folder, SOURCE_NAME);
+  return entries.length > 0 ? entries : ownFilesIn(folder, SCRIPT_EXTENSION);
 }
 
 /** `isWhole`: a folder stands for all its scripts. */
 export function entriesOf(paths: string[], isWhole = false): string[] {
   const entries = paths.map(existingFile).flatMap((path) => {
     if (!statSync(path).isDirectory()) return [path];
-    const found = isWhole ? ownFilesIn(path, SOURCE_NAME) : entriesIn(path);
+    const found = isWhole ? ownFilesIn(path, SCRIPT_EXTENSION) : entriesIn(path);
     if (found.length === 0) throw codedError('ERR_CJS_NAMED_UNREADABLE', `There is no script in ${path}`);
     return found;
   });

@@ -1,11 +1,11 @@
 // The cjs-named command.
 
+import { realpathSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { parseArgs } from 'node:util';
-import { existingFile } from '../listing/index.js';
 import { writeAtomically } from '../platform/atomic-write.js';
 import { buildId } from '../platform/build.js';
-import { codedError, messageOf } from '../platform/errors.js';
+import { messageOf } from '../platform/errors.js';
 import { appOptions, type Options } from '../platform/options.js';
 import { createESMStub } from '../stubs/stubs.js';
 import { annotate, formatAnnotations } from './annotate.js';
@@ -49,6 +49,9 @@ const FLAGS = {
 
 const USAGE = 'ERR_CJS_NAMED_USAGE';
 
+/** Its cure is the help text, so it names no entry of the docs. */
+const usageError = (message: string): Error => Object.assign(new Error(message), { code: USAGE });
+
 /** A command's result, the same as text, and its exit code. */
 type Outcome = [result: object, text: string, exitCode?: number];
 
@@ -56,19 +59,20 @@ async function stub(argument: string, output: string | undefined, evaluate: bool
   const entry = findModule(argument);
   const path = resolve(output ?? 'stub.mjs');
   if (output !== undefined && findsSameFile(path, entry))
-    throw codedError(USAGE, `--output would overwrite the entry ${shownPath(entry)}`);
+    throw usageError(`--output would overwrite the entry ${shownPath(entry)}`);
   const source = await createESMStub(entry, path, { evaluate });
   if (output === undefined) return [{ entry, output: null, source }, source];
   writeAtomically(path, source);
   return [{ entry, output: path, source }, `Wrote ${shownPath(path)}\n`];
 }
 
+/** Two paths to one file may differ in a link, or on Windows and macOS in letter case. */
 function findsSameFile(path: string, entry: string): boolean {
-  try {
-    return existingFile(path) === entry;
-  } catch {
-    return false;
-  }
+  const [one, other] = [path, entry].map((each) => statSync(each, { bigint: true, throwIfNoEntry: false }));
+  if (!one || !other) return false;
+  // Some file systems number no files.
+  if (one.ino === 0n) return realpathSync.native(path) === realpathSync.native(entry);
+  return one.dev === other.dev && one.ino === other.ino;
 }
 
 interface Command {
@@ -140,11 +144,11 @@ async function run(args: string[]): Promise<[output: string, exitCode?: number]>
   if (values.help) return [HELP];
   if (values.version) return [`${values.json ? JSON.stringify({ version }) : version}\n`];
   if (!Object.hasOwn(COMMANDS, command ?? ''))
-    throw codedError(USAGE, command ? `Unknown command '${command}'` : 'No command is given');
+    throw usageError(command ? `Unknown command '${command}'` : 'No command is given');
   const { takes, least, most, flags, perform } = COMMANDS[command];
-  if (targets.length < least || targets.length > most) throw codedError(USAGE, `${command} takes ${takes}`);
+  if (targets.length < least || targets.length > most) throw usageError(`${command} takes ${takes}`);
   const stray = Object.keys(values).find((flag) => !['json', 'no-evaluate', ...flags].includes(flag));
-  if (stray !== undefined) throw codedError(USAGE, `${command} takes no --${stray}`);
+  if (stray !== undefined) throw usageError(`${command} takes no --${stray}`);
 
   const evaluate = values['no-evaluate'] ? false : values.evaluate;
   const outcome = await perform(targets, appOptions(process.cwd(), { evaluate }, 'the command line'), {

@@ -3,10 +3,9 @@
 import { pathToFileURL } from 'node:url';
 import type { ModuleExports } from '../checking/module-exports.js';
 import type { Refusal } from '../checking/refusals.js';
+import { dataURL } from '../linking/facade.js';
 import type { NodeNames } from '../listing/node-names.js';
 import { nodeHas } from '../platform/node-versions.js';
-
-const dataURL = (source: string): string => `data:text/javascript,${encodeURIComponent(source)}`;
 
 /** Asks Node to link the import. A module that comes first and throws keeps the real one from running. */
 async function links(path: string, name: string): Promise<boolean> {

@@ -1,10 +1,10 @@
 // The dead code from which Node's own lexer learns a CommonJS file's names.
 
-import { NEVER_LISTED } from '../linking/plan.js';
 import { Files } from '../listing/files.js';
 import { listExports } from '../listing/index.js';
 import { nodeNames } from '../listing/node-names.js';
 import { codedError } from '../platform/errors.js';
+import { isPlainWord, NEVER_LISTED } from '../platform/names.js';
 import type { Options } from '../platform/options.js';
 import type { SourceFile } from './source-file.js';
 
@@ -23,7 +23,7 @@ export interface Annotation {
 
 /** In ASCII, whatever the file's encoding. */
 function memberSource(name: string): string {
-  if (/^[A-Za-z_$][\w$]*$/.test(name)) return `.${name}`;
+  if (isPlainWord(name)) return `.${name}`;
   const escaped = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
   return `[${JSON.stringify(name).replace(/[^ -~]/g, escaped)}]`;
 }

@@ -1,12 +1,6 @@
 // `interop: 'auto'`: the default that one importer's use needs.
 
-/** What an importer does with its default import. */
-export interface DefaultUse {
-  /** A call, `new`, `extends`, `instanceof` or a tag. */
-  isCalled: boolean;
-  isElementType: boolean;
-  members: string[];
-}
+import type { DefaultUse } from '../importers/requests.js';
 
 const isComponent = (value: unknown): boolean => typeof value === 'function' || '$$typeof' in Object(value);
 

@@ -1,5 +1,6 @@
 // The error for a name in braces that the module turns out not to have.
 
+import { seeEntry } from '../platform/errors.js';
 import { nearestName } from './nearest-name.js';
 import { type Host, holdersOf } from './read-export.js';
 
@@ -32,7 +33,7 @@ function hintFor(name: string, hosts: Host[]): string {
 
 export function missingExportMessage(name: string, hosts: Host[], { specifier, importer, isBarrel }: Asker): string {
   const module = `The ${isBarrel ? '' : 'CommonJS '}module '${specifier}'`;
-  return `${module} does not provide an export named '${name}', which ${importer} imports. ${hintFor(name, hosts)}`;
+  return `${module} does not provide an export named '${name}', which ${importer} imports. ${hintFor(name, hosts)} ${seeEntry(MISSING_EXPORT.toLowerCase())}`;
 }
 
 export const MISSING_EXPORT = 'ERR_CJS_NAMED_MISSING_EXPORT';

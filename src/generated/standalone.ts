@@ -1,6 +1,7 @@
 // What generated code needs where it can import nothing of ours. The build turns this file into one expression's text.
 
 import { loadedNames } from '../listing/loaded-names.js';
+import { NEVER_LISTED } from '../platform/names.js';
 import { type Asker, MISSING_EXPORT, missingExportMessage } from './missing-export.js';
 import { type Host, type Reading, readExport } from './read-export.js';
 
@@ -20,8 +21,6 @@ export interface NamespaceNeeds {
 
 type ModuleCache = Record<string, { exports: unknown } | undefined>;
 
-const NEVER_LISTED = ['default', 'module.exports', 'then', '__esModule'];
-
 /** Stands in for the host's namespace, where the host can only `require` the module. */
 export const hostOf = (exported: unknown): Host => Object.assign(Object.create(null), { default: exported });
 
@@ -38,7 +37,7 @@ export function namespace(host: Host, needs: NamespaceNeeds, cache?: ModuleCache
   for (const name of needs.spelled) readings.set(name, 'spelled');
   const added: Host = Object.create(null);
   for (const [name, reading] of readings) {
-    const found = name in host || NEVER_LISTED.includes(name) ? undefined : readExport(host, name, reading);
+    const found = name in host || NEVER_LISTED.has(name) ? undefined : readExport(host, name, reading);
     if (found) added[name] = found.value;
   }
   if (isCommonJS && needs.addsModuleExports && !('module.exports' in host)) added['module.exports'] = host.default;

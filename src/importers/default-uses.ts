@@ -1,9 +1,8 @@
 // What an importer does with a default import, as far as that tells `module.exports` from `exports.default`.
 
-import type { DefaultUse } from '../generated/default-interop.js';
 import { withTape } from '../lexer/lex.js';
 import { readsOutside } from './namespace-uses.js';
-import type { Request } from './requests.js';
+import type { DefaultUse, Request } from './requests.js';
 import { endsExpression, isSuffix, statementHead } from './syntax.js';
 import { programOnTape, TEMPLATE, type Token } from './token-tree.js';
 import { type Variable, Variables } from './variables.js';

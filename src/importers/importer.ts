@@ -1,9 +1,9 @@
 // What one module's text imports and exports, and what it does with the namespaces that it gets.
 
-import type { DefaultUse } from '../generated/default-interop.js';
 import { withoutTypes } from '../platform/type-stripping.js';
 import { defaultUses } from './default-uses.js';
 import { namespaceUses } from './namespace-uses.js';
+import type { DefaultUse } from './requests.js';
 import {
   type Exported,
   type ModuleScan,

@@ -84,3 +84,11 @@ export const noUse = (): NamespaceUse => ({
 export const PASSED_ON: Partial<NamespaceUse> = { needsKeys: true, readsValues: true, showsIdentity: true };
 
 export const takesNamespace = ({ isDynamic, namespace }: Request): boolean => isDynamic || namespace !== undefined;
+
+/** What an importer does with its default import. */
+export interface DefaultUse {
+  /** A call, `new`, `extends`, `instanceof` or a tag. */
+  isCalled: boolean;
+  isElementType: boolean;
+  members: string[];
+}

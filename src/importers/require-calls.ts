@@ -1,6 +1,7 @@
 // Finds the `require(…)` calls that an author wrote.
 
-import { codeOnly } from '../lexer/code-only.js';
+import { withTape } from '../lexer/lex.js';
+import { usesOnTape, type WordUse } from './require-uses.js';
 
 export interface RequireCall {
   /** The position of the word `require`. */
@@ -9,40 +10,51 @@ export interface RequireCall {
   specifier: string | undefined;
 }
 
-const WORD = /(?<![\w$#]|(?<!\.\.)\.\s*)require(?![\w$])/g;
-const CALL = /\s*\(\s*(?:(["'])([^"'\\\n]*)\1\s*\))?/y;
-/** `require.resolve`, `typeof require`, a key, and the `require` that an ES module makes for itself. */
-const HARMLESS_AFTER = /\s*(?:\??\.|:)/y;
-const HARMLESS_BEFORE = /(?:\btypeof\s+|(?:^|\bdeclare\s+)(?:const|let|var)\s+)$/;
-/** TypeScript's `import x = require('x')` is no call. */
-const IMPORT_EQUALS = /\bimport\s+(?:type\s+)?[\w$]+\s*=\s*$/;
+/** Brackets in a call's argument make it longer than up to the first closing one. */
+const MAX_TRIES = 4;
 
-/** A quick look, without lexing, at whether any call may have a wanted specifier. A computed one is undefined. */
-export function mayRequire(text: string, isWanted: (specifier?: string) => boolean): boolean {
-  for (const call of text.matchAll(/require\s*\(\s*(?:["']([^"'\\\n]*)["']\s*\))?/g))
-    if (isWanted(call[1])) return true;
-  return false;
+/** The use of the `require` at `start`, read from a piece of its line: the word before it, and its call. */
+function useInPiece(text: string, start: number): WordUse | undefined {
+  const line = text.slice(text.lastIndexOf('\n', start) + 1, start);
+  const from = start - line.length + Math.max(...[...'({[,;\'"`'].map((opener) => line.lastIndexOf(opener) + 1));
+  for (let tries = 0, end = start; tries < MAX_TRIES; tries++) {
+    end = text.indexOf(')', end) + 1;
+    if (end === 0) break;
+    try {
+      const uses = withTape(text.slice(from, end), () => usesOnTape('require'));
+      const use = uses.find((each) => each.start === start - from);
+      return use && { ...use, start };
+    } catch {
+      // The next piece is longer.
+    }
+  }
+  return undefined;
 }
+
+function usesIn(text: string): WordUse[] {
+  try {
+    return withTape(text, () => usesOnTape('require'));
+  } catch {
+    // JSX, for one, cannot be lexed as a whole.
+    const uses: WordUse[] = [];
+    for (let at = text.indexOf('require'); at >= 0; at = text.indexOf('require', at + 1)) {
+      const use = useInPiece(text, at);
+      // The word may stand in prose, so it counts only with brackets after it.
+      if (use?.kind === 'call' || use?.kind === 'function') uses.push(use);
+    }
+    return uses;
+  }
+}
+
+/** An ES module may make itself a `require` at its top level. Anywhere else, one that is declared is another function. */
+const mayBeAnotherFunction = (use: WordUse): boolean =>
+  use.kind === 'function' || use.kind === 'value' || (use.kind === 'declared' && !use.isTopLevel);
 
 /** The calls in a text. There are none where `require` may be some inner function, as in a bundle. */
 export function requireCalls(text: string): RequireCall[] {
-  if (!text.includes('require')) return [];
-  let code = text;
-  try {
-    code = codeOnly(text);
-  } catch {
-    // JSX, for one, cannot be lexed.
-  }
-  const calls: RequireCall[] = [];
-  for (const { index: start } of code.matchAll(WORD)) {
-    const before = code.slice(Math.max(0, start - 80), start).replace(/^[\s\S]*\n/, '');
-    CALL.lastIndex = HARMLESS_AFTER.lastIndex = start + 'require'.length;
-    const call = CALL.exec(text);
-    if (call && !/\bfunction\s*$/.test(before)) {
-      // require(id) { is a method.
-      if (!call[1] && /^\s*\([^()]*\)\s*[{:]/.test(code.slice(start + 7, start + 200))) continue;
-      if (!IMPORT_EQUALS.test(before) && !/\bnew\s+$/.test(before)) calls.push({ start, specifier: call[2] });
-    } else if (call || (!HARMLESS_AFTER.test(code) && !HARMLESS_BEFORE.test(before))) return [];
-  }
-  return calls;
+  const uses = text.includes('require') ? usesIn(text) : [];
+  if (uses.some(mayBeAnotherFunction)) return [];
+  return uses.flatMap((use) =>
+    use.kind === 'call' && use.isPlain ? [{ start: use.start, specifier: use.specifier }] : [],
+  );
 }

@@ -15,15 +15,31 @@ import {
   QUESTION,
   SEMICOLON,
 } from '../lexer/scan/characters.js';
-import { bytes, skipSpan, text } from '../lexer/scan/tape.js';
-import { byteAt, hasLineEnd, keywordBefore, next, previous, wordEnd } from '../lexer/scan/tokens.js';
+import { bytes, enclosingSpan, ROOT, skipSpan, text } from '../lexer/scan/tape.js';
+import {
+  byteAt,
+  hasLineEnd,
+  isWordAt,
+  keywordBefore,
+  next,
+  previous,
+  wordEnd,
+  wordStart,
+} from '../lexer/scan/tokens.js';
 import { positionsOfWord } from '../lexer/scan/words.js';
 
 export type WordUse = { start: number } & (
-  | { kind: 'call' /** Undefined where it is computed. */; specifier: string | undefined; isStatement: boolean }
+  | {
+      kind: 'call' /** Undefined where it is computed. */;
+      specifier: string | undefined;
+      isStatement: boolean /** False after `new`, and in TypeScript's `import x = require('x')`. */;
+      isPlain: boolean;
+    }
   | { kind: 'member'; name: string; isOnlyTested: boolean }
-  /** `declared`: `var` or its kin stands before it. `value`: any other use, a parameter too. */
-  | { kind: 'key' | 'tested' | 'declared' | 'function' | 'value' }
+  /** `var` or its kin stands before it. */
+  | { kind: 'declared'; isTopLevel: boolean }
+  /** `function`: it is the name of one. `value`: any other use, a parameter too. */
+  | { kind: 'key' | 'tested' | 'function' | 'value' }
 );
 
 /** Whether the expression between two positions is only compared or tested. */
@@ -37,6 +53,12 @@ function isOnlyTested(start: number, end: number): boolean {
   return (bytes[after] === EQUALS || bytes[after] === BANG) && bytes[after + 1] === EQUALS;
 }
 
+/** `import x =` or `import type x =`, where `last` is the end of that. */
+function followsImportEquals(last: number): boolean {
+  if (byteAt(last) !== EQUALS || !isWordAt(previous(last))) return false;
+  return ['import', 'type'].includes(keywordBefore(previous(wordStart(previous(last)))));
+}
+
 function callAt(start: number, paren: number): WordUse {
   const before = previous(start);
   if (keywordBefore(before) === 'function') return { start, kind: 'function' };
@@ -48,7 +70,8 @@ function callAt(start: number, paren: number): WordUse {
   const isFirst = before < 0 || [SEMICOLON, OPEN_BRACE].includes(bytes[before]) || hasLineEnd(before, start);
   const isLast = bytes[after] === SEMICOLON || after >= text.length || hasLineEnd(end, after);
   const isStatement = isFirst && isLast && ![EQUALS, COLON, QUESTION].includes(byteAt(before));
-  return { start, kind: 'call', specifier: quote < 0 ? undefined : specifierAt(quote), isStatement };
+  const isPlain = keywordBefore(before) !== 'new' && !followsImportEquals(before);
+  return { start, kind: 'call', specifier: quote < 0 ? undefined : specifierAt(quote), isStatement, isPlain };
 }
 
 function useAt(start: number): WordUse {
@@ -63,7 +86,8 @@ function useAt(start: number): WordUse {
   }
   if (bytes[after] === COLON && (byteAt(before) === OPEN_BRACE || byteAt(before) === COMMA))
     return { start, kind: 'key' };
-  if (['const', 'let', 'var'].includes(keywordBefore(before))) return { start, kind: 'declared' };
+  if (['const', 'let', 'var'].includes(keywordBefore(before)))
+    return { start, kind: 'declared', isTopLevel: enclosingSpan(start) === ROOT };
   return { start, kind: isOnlyTested(start, end) ? 'tested' : 'value' };
 }
 

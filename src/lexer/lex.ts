@@ -1,5 +1,6 @@
 // Runs the two stages over a text.
 
+import type { ParseOptions, ParseResult } from './parse-common-js.js';
 import { readExtendedPatterns } from './patterns/extended-patterns.js';
 import { Findings, Found } from './patterns/findings.js';
 import { readNodePatterns } from './patterns/node-patterns.js';
@@ -8,19 +9,6 @@ import { scalarStageOne } from './scan/scalar.js';
 import { simdStageOne } from './scan/simd.js';
 import type { StageOne } from './scan/stage-one.js';
 import { noteUnusual, startTape, unusual } from './scan/tape.js';
-
-export interface ParseOptions {
-  /** `'node'` finds exactly what Node's own lexer does. The default is `'extended'`. */
-  patterns?: 'extended' | 'node';
-}
-
-export interface ParseResult {
-  /** In source order, each name once. Lines start at 1. */
-  exports: { name: string; line: number }[];
-  reexports: { specifier: string; line: number }[];
-  /** False where the exports object goes where the lexer cannot follow. */
-  complete: boolean;
-}
 
 /** What the core needs besides the public result. */
 export interface Lexed extends ParseResult {
@@ -88,18 +76,6 @@ const readNode = reader(readNodePatterns);
 
 export function lex(source: string | Uint8Array, patterns: ParseOptions['patterns'], stage?: StageOne): Lexed {
   return withTape(sourceText(source), patterns === 'node' ? readNode : readExtended, stage);
-}
-
-/** Finds the names that a CommonJS source exports, without running it. Throws a `LexError`. */
-export function parseCommonJS(source: string | Uint8Array, options?: ParseOptions): ParseResult {
-  const patterns = options?.patterns ?? 'extended';
-  if (patterns !== 'extended' && patterns !== 'node') {
-    throw Object.assign(new TypeError(`The option "patterns" must be 'extended' or 'node', not ${String(patterns)}`), {
-      code: 'ERR_CJS_NAMED_OPTION',
-    });
-  }
-  const { exports, reexports, complete } = lex(source, patterns);
-  return { exports, reexports, complete };
 }
 
 /** Node's patterns and the extended ones, from one scan. */

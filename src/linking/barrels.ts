@@ -5,11 +5,12 @@
 // added that another `export *` provides: both would become ambiguous.
 
 import type { Reading } from '../generated/read-export.js';
+import { NEVER_LISTED } from '../platform/names.js';
 import { type Additions, add, additionOf } from './additions.js';
 import { type Demand, everyKey, noDemand } from './demand.js';
 import { askerOf, type ImportedModules } from './imported-modules.js';
 import type { Edge, GraphNode } from './module-graph.js';
-import { asksForNames, isWorthTrying, NEVER_LISTED, needsList, readingInBraces } from './plan.js';
+import { asksForNames, isWorthTrying, needsList, readingInBraces } from './plan.js';
 import type { NameTest, Resolving, Source, Stars } from './stars.js';
 
 /** A barrel, and what one import asks of it. An entry point or a required module has no such import. */

@@ -10,9 +10,8 @@
 //
 // A getter that does work runs only for its own name, or where the app's own code reads a namespace's values.
 
-import type { DefaultUse } from '../generated/default-interop.js';
 import type { Importer } from '../importers/importer.js';
-import type { Request } from '../importers/requests.js';
+import type { DefaultUse, Request } from '../importers/requests.js';
 import { type NamespaceUse, noUse } from '../importers/requests.js';
 
 export interface Demand extends NamespaceUse {

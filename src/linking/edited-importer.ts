@@ -7,19 +7,22 @@
 //
 // Import statements are hoisted, so they all move to the end, and no other position changes.
 
+import { readerSource } from '../generated/texts.js';
 import type { Request } from '../importers/requests.js';
 import { endsStatement } from '../importers/syntax.js';
 import { programOnTape, STRING, type Token } from '../importers/token-tree.js';
 import { withTape } from '../lexer/lex.js';
-import { readerSource } from './facade.js';
+import { nameSource } from '../platform/names.js';
 import type { ImportEdit, ImportEdits } from './import-edits.js';
-import { blanked, type TextEdit } from './text-edit.js';
+import type { TextEdit } from './text-edit.js';
 
 export interface EditSettings {
   /** The importer, as the error for a missing name calls it. */
   name: string;
   /** An expression for the global object, where the text may have its own `globalThis`. */
   globalObject?: string;
+  /** A comment to stand before each function of ours. */
+  beforeFunctions?: string;
   /** Whether a module may be a mock, which `require.cache` tells. */
   mayBeMocked?: boolean;
   isScript?: boolean;
@@ -34,7 +37,6 @@ const START = '$c$';
 /** As long as `import`, whose place it takes. */
 const IMPORT_STAND_IN = '$c$imp';
 const READER = '$c$read';
-const HIDDEN = '/* istanbul ignore next */';
 
 /** Whether we have edited a text already. */
 export const isEdited = (text: string): boolean => text.includes(`function ${READER}(`);
@@ -49,9 +51,6 @@ function firstStatementAt(text: string): number | undefined {
     return undefined;
   }
 }
-
-/** A string is a name only in newer syntax than a plain word. */
-const nameSource = (name: string): string => (/^[A-Za-z_$][\w$]*$/.test(name) ? name : quote(name));
 
 class Statements {
   moved = '';
@@ -148,7 +147,9 @@ function editCalls(edit: TextEdit, calls: [Request, ImportEdit][], settings: Edi
       ? `default:return import(specifier)${callSuffix(needs, settings)};`
       : `case ${quote(specifier)}:return import(${quote(specifier)})${callSuffix(needs, settings)};`,
   );
-  edit.append(`${HIDDEN}function ${IMPORT_STAND_IN}(specifier){switch(specifier){${cases.join('')}}}`);
+  edit.append(
+    `${settings.beforeFunctions ?? ''}function ${IMPORT_STAND_IN}(specifier){switch(specifier){${cases.join('')}}}`,
+  );
 }
 
 function editStatements(edit: TextEdit, text: string, { requests, edits }: ImportEdits, settings: EditSettings): void {
@@ -165,10 +166,9 @@ function editStatements(edit: TextEdit, text: string, { requests, edits }: Impor
   const fits = firstAt === all[0].start && firstLine.length >= call.length;
   // Code that stands before the first import may read the names already.
   if (!fits) edit.replace(firstAt, firstAt, call);
-  for (const { start, end } of all)
-    edit.replace(start, end, blanked(text.slice(start, end), fits && start === firstAt ? call : ';'));
+  for (const { start, end } of all) edit.blank(start, end, fits && start === firstAt ? call : ';');
   edit.append(
-    `${statements.moved}${HIDDEN}${statements.awaits ? 'async ' : ''}function ${START}(){${statements.filling}}`,
+    `${statements.moved}${settings.beforeFunctions ?? ''}${statements.awaits ? 'async ' : ''}function ${START}(){${statements.filling}}`,
   );
 }
 
@@ -179,6 +179,6 @@ export function editImports(edit: TextEdit, text: string, planned: ImportEdits, 
   if (calls.length > 0) editCalls(edit, calls, settings);
   const making = `${READER}.made=${readerSource(settings.globalObject)};`;
   edit.append(
-    `${HIDDEN}function ${READER}(){if(!${READER}.made){${settings.lower?.(making) ?? making}}return ${READER}.made}`,
+    `${settings.beforeFunctions ?? ''}function ${READER}(){if(!${READER}.made){${settings.lower?.(making) ?? making}}return ${READER}.made}`,
   );
 }

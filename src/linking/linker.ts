@@ -3,6 +3,7 @@
 import { fileURLToPath } from 'node:url';
 import type { Report } from '../generated/gate.js';
 import { debug } from '../platform/log.js';
+import { NEVER_LISTED } from '../platform/names.js';
 import { nodeHas } from '../platform/node-versions.js';
 import { type Addition, type Additions, add, additionOf, isInBraces, keyOf } from './additions.js';
 import { Barrels } from './barrels.js';
@@ -18,15 +19,7 @@ import {
 } from './imported-modules.js';
 import { type Edge, type ModuleGraph, mayBeCommonJS } from './module-graph.js';
 import { Namespaces } from './namespaces.js';
-import {
-  asksForNames,
-  changesDefault,
-  mayNeedFacade,
-  NEVER_LISTED,
-  needsList,
-  type Offer,
-  planFacade,
-} from './plan.js';
+import { asksForNames, changesDefault, mayNeedFacade, needsList, type Offer, planFacade } from './plan.js';
 import { Repairs } from './repairs.js';
 import { type Resolving, Stars } from './stars.js';
 

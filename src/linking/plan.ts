@@ -1,8 +1,9 @@
 // Decides which names a facade adds to a CommonJS module for one demand. No names means no facade.
 
-import type { DefaultUse } from '../generated/default-interop.js';
 import type { Reading } from '../generated/read-export.js';
+import type { DefaultUse } from '../importers/requests.js';
 import type { Names } from '../listing/listing.js';
+import { NEVER_LISTED } from '../platform/names.js';
 import type { Options } from '../platform/options.js';
 import { appliesTo } from '../platform/packages.js';
 import type { Demand } from './demand.js';
@@ -23,12 +24,6 @@ export interface Offer {
   /** Whether the list is proven to lack no name. That can take a second pass of the analyser. */
   isComplete(): boolean;
 }
-
-/**
- * Only a static import adds these. In a namespace, `then` would hijack `await import()`, and `__esModule`
- * would send interop code that works today down another path.
- */
-export const NEVER_LISTED: ReadonlySet<string> = new Set(['default', 'module.exports', 'then', '__esModule']);
 
 export const usesBundlerInterop = (options: Options, path: string): boolean =>
   appliesTo(typeof options.interop === 'object' ? options.interop : options.interop === 'bundler', path);

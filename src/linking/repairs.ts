@@ -4,12 +4,12 @@
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { debug } from '../platform/log.js';
+import { NEVER_LISTED } from '../platform/names.js';
 import { isInNodeModules, withoutBOM } from '../platform/packages.js';
 import { complete, isRelative, isSubpath } from './completion.js';
 import type { Generated, GeneratedModules } from './generated-modules.js';
 import type { ImportedModules } from './imported-modules.js';
 import type { Edge, Resolved } from './module-graph.js';
-import { NEVER_LISTED } from './plan.js';
 import type { Resolving } from './stars.js';
 
 const quote = JSON.stringify;

@@ -1,7 +1,7 @@
 // Points the static imports of a required ES module at `data:` facades, on the Nodes where no hook runs for them.
 
 import { fileURLToPath } from 'node:url';
-import { Importer } from '../importers/importer.js';
+import type { Importer } from '../importers/importer.js';
 import type { Request } from '../importers/requests.js';
 import { Files } from '../listing/files.js';
 import { nodeStarNames } from '../listing/node-names.js';
@@ -11,10 +11,11 @@ import { isInNodeModules } from '../platform/packages.js';
 import { resolveImport } from '../platform/resolve-import.js';
 import { demandOf } from './demand.js';
 import { dataURL, standaloneFacadeSource } from './facade.js';
+import { importerFor } from './import-edits.js';
 import { readableName } from './module-graph.js';
 import { mayNeedFacade, planFacade } from './plan.js';
 import { NODE_ABILITIES, Target } from './target.js';
-import { blanked, TextEdit } from './text-edit.js';
+import { TextEdit } from './text-edit.js';
 
 function facadeFor(request: Request, importer: Importer, url: string, options: Options): string | undefined {
   const specifier = request.specifier as string;
@@ -37,7 +38,7 @@ function facadeFor(request: Request, importer: Importer, url: string, options: O
 
 /** Every line, column and offset stays: the statements, which are hoisted anyway, all move to the end. */
 export function linkByRewriting(text: string, url: string, options: Options): string {
-  const importer = new Importer(text, 'javascript', options.interop === 'auto');
+  const importer = importerFor(text, options);
   const statements = importer.requests.filter(({ isDynamic }) => !isDynamic);
   const facades = statements.map((request) => {
     try {
@@ -51,7 +52,7 @@ export function linkByRewriting(text: string, url: string, options: Options): st
   const edit = new TextEdit(text);
   for (const [index, { start, end, specifierStart, specifierEnd }] of statements.entries()) {
     const specifier = facades[index] ? JSON.stringify(facades[index]) : text.slice(specifierStart, specifierEnd);
-    edit.replace(start, end, blanked(text.slice(start, end), ';'));
+    edit.blank(start, end, ';');
     edit.append(`${text.slice(start, specifierStart)}${specifier}${text.slice(specifierEnd, end)};`);
   }
   return edit.toString();

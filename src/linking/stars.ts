@@ -1,6 +1,7 @@
 // What plain Node gets through `export *`. The host resolves each specifier, if need be ahead of its turn.
 
 import { inertBuiltIn } from '../platform/built-ins.js';
+import { SCRIPT_EXTENSION } from '../platform/names.js';
 import type { ImportedModules } from './imported-modules.js';
 import { type Edge, type GraphNode, type Resolved, withoutQuery } from './module-graph.js';
 import type { Offer } from './plan.js';
@@ -25,7 +26,6 @@ export interface Survey {
   isWhole: boolean;
 }
 
-const SCRIPT_URL = /\.[cm]?[jt]sx?$/;
 const AMBIGUOUS = 'ambiguous';
 
 export class Stars {
@@ -89,7 +89,7 @@ export class Stars {
       const builtIn = inertBuiltIn(node.url);
       return builtIn && new Set(Object.keys(builtIn));
     }
-    const isScript = node.format?.startsWith('module') ?? SCRIPT_URL.test(withoutQuery(node.url));
+    const isScript = node.format?.startsWith('module') ?? SCRIPT_EXTENSION.test(withoutQuery(node.url));
     const importer = isScript ? this.modules.graph.importerOf(node) : undefined;
     return importer?.isExact ? importer.exportNames : undefined;
   }

@@ -1,10 +1,12 @@
 // A CommonJS file that is imported. Each thing about it is found when an importer first needs it.
 
 import { statSync } from 'node:fs';
+import { loadingOf } from '../importers/require-uses.js';
+import { showsGetter } from '../lexer/accessors.js';
 import { CacheSlot } from '../listing/cache.js';
 import { isPlainlyCommonJS } from '../listing/facts.js';
 import { Files } from '../listing/files.js';
-import { ExportGraph, GETTER } from '../listing/graph.js';
+import { ExportGraph } from '../listing/graph.js';
 import { listExports, type Surroundings } from '../listing/index.js';
 import type { ListedName, Listing } from '../listing/listing.js';
 import { nodeNames } from '../listing/node-names.js';
@@ -37,6 +39,8 @@ interface Outline {
   seen: string[];
   /** Whether an exported getter is possible, here or in a file that the lexer does not follow. */
   mayHaveGetters: boolean;
+  /** Whether `null` or `undefined` is assigned to `module.exports`. */
+  mayBeNullish: boolean;
   /** The files among those read that another lexer may lose its way in. */
   unusualFiles: string[];
 }
@@ -45,6 +49,9 @@ interface Outline {
 const CACHED_SIZE = 200_000;
 
 const isEnumerable = ({ isUnenumerable, isHidden }: ListedName): boolean => !isUnenumerable && !isHidden;
+
+const requiresOwnFile = (text: string): boolean =>
+  loadingOf(text).specifiers.some((specifier) => specifier.startsWith('.'));
 
 function outlineOf(path: string, files: Files): Outline {
   const facts = files.facts(path);
@@ -60,8 +67,9 @@ function outlineOf(path: string, files: Files): Outline {
     doubtful,
     seen: lexed?.names.map(({ name }) => name) ?? [],
     mayHaveGetters: scripts.some(
-      ({ text, extended }) => GETTER.test(text) || (!extended.complete && /\brequire\s*\(\s*["']\./.test(text)),
+      ({ text, extended }) => showsGetter(text) || (!extended.complete && requiresOwnFile(text)),
     ),
+    mayBeNullish: facts.format === 'commonjs' && facts.extended.findings.mayBeNullish,
     unusualFiles: scripts.filter(({ node }) => node.unusual).map(({ file }) => file),
   };
 }

@@ -1,14 +1,17 @@
 // Edits that keep the positions in a text, so that its source map stays right untouched.
 
+import { MagicString } from 'magic-string';
+
 /** Tools read a trailing source map comment, so that stays last. */
 const SOURCE_MAP_COMMENT = /\n\/\/# sourceMappingURL=\S+\s*$/;
 
 /** `head`, and then spaces, with the length and the line ends of `text`. */
-export const blanked = (text: string, head = ''): string => head + text.slice(head.length).replace(/./g, ' ');
+const blanked = (text: string, head = ''): string => head + text.slice(head.length).replace(/./g, ' ');
 
 export class TextEdit {
   private readonly text: string;
-  private readonly replacements: [start: number, end: number, text: string][] = [];
+  /** Most texts stay as they are, and then magic-string is not even loaded. */
+  private edited: MagicString | undefined;
   private tail = '';
 
   constructor(text: string) {
@@ -16,7 +19,14 @@ export class TextEdit {
   }
 
   replace(start: number, end: number, text: string): void {
-    this.replacements.push([start, end, text]);
+    this.edited ??= new MagicString(this.text);
+    if (start === end) this.edited.appendLeft(start, text);
+    else this.edited.update(start, end, text);
+  }
+
+  /** Overwrites a stretch with `head` and then spaces. */
+  blank(start: number, end: number, head = ''): void {
+    this.replace(start, end, blanked(this.text.slice(start, end), head));
   }
 
   append(code: string): void {
@@ -24,15 +34,9 @@ export class TextEdit {
   }
 
   toString(): string {
-    let edited = '';
-    let copied = 0;
-    for (const [start, end, text] of this.replacements.sort((a, b) => a[0] - b[0] || a[1] - b[1])) {
-      edited += this.text.slice(copied, start) + text;
-      copied = end;
-    }
-    const rest = this.text.slice(copied);
-    if (this.tail === '') return edited + rest;
-    const comment = SOURCE_MAP_COMMENT.exec(rest)?.[0] ?? '\n';
-    return `${edited}${rest.endsWith(comment) ? rest.slice(0, -comment.length) : rest}\n;${this.tail}${comment}`;
+    const body = this.edited?.toString() ?? this.text;
+    if (this.tail === '') return body;
+    const comment = SOURCE_MAP_COMMENT.exec(body)?.[0] ?? '\n';
+    return `${body.endsWith(comment) ? body.slice(0, -comment.length) : body}\n;${this.tail}${comment}`;
   }
 }

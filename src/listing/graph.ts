@@ -3,6 +3,7 @@
 import type { Analysis, AnalysisSettings, Sources } from '../analyser/index.js';
 import { Analyser } from '../analyser/index.js';
 import { scanModule } from '../importers/scan.js';
+import { showsGetter } from '../lexer/accessors.js';
 import type { Lexed } from '../lexer/lex.js';
 import { Budget } from '../platform/budget.js';
 import { inertBuiltIn } from '../platform/built-ins.js';
@@ -11,8 +12,6 @@ import { packageRoot, withoutBOM } from '../platform/packages.js';
 import type { Files } from './files.js';
 import type { ListedName, Names } from './listing.js';
 import { Reach } from './reach.js';
-
-export const GETTER = /[{,]\s*["']?get["']?\s*[:(,}]|\bget\s+[\w$"'[][^\s(]*\s*\(\s*\)\s*\{|Getter__/;
 
 /** Each name becomes a variable of a generated module. A list is cut here, and is then incomplete. */
 export const MAX_NAMES = 50_000;
@@ -200,7 +199,7 @@ export class ExportGraph {
     if (route !== 'require') this.roots.push(path);
     // The lexer lists both arms of a branch. Where NODE_ENV picks one, that is too many.
     const isExact = lexed.complete && !(findings.assignments > 1 && text.includes('NODE_ENV'));
-    const hasGetters = this.settings?.probesGetters && GETTER.test(text);
+    const hasGetters = this.settings?.probesGetters && showsGetter(text);
     this.needsAnalyser ||= !isExact || findings.isHandledElsewhere;
     if (this.settings && (!isExact || hasGetters)) {
       const sketch = this.analyser.sketch(path);
@@ -216,7 +215,7 @@ export class ExportGraph {
     }
     this.inherits ||= findings.inherits;
     this.isPlain &&= findings.assignments === 0;
-    const mayWork = GETTER.test(text) || undefined;
+    const mayWork = (lexed.exports.length > 0 && showsGetter(text)) || undefined;
     for (const { name, line } of lexed.exports)
       this.add({ name, source: 'lexer', file: path, line, mayWork, isHidden: findings.guarded?.has(name) }, route);
     for (const { specifier } of lexed.reexports) this.follow(specifier, path, 'require');

@@ -11,7 +11,7 @@ import { conditionFlags } from '../platform/node-flags.js';
 import { checkOptions, type ListingOptions } from '../platform/options.js';
 import { appliesTo } from '../platform/packages.js';
 import { CacheSlot } from './cache.js';
-import { withEvaluation } from './evaluation/index.js';
+import { withEvaluation } from './evaluation.js';
 import { Files, type Resolver, type Supplied } from './files.js';
 import { ExportGraph } from './graph.js';
 import type { Listing } from './listing.js';

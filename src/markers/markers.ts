@@ -2,10 +2,7 @@
 
 type Namespace = Record<PropertyKey, unknown>;
 
-/**
- * What `require()` returns for an ES module's namespace. Generated code holds this function's text, so it
- * uses nothing outside itself.
- */
+/** What `require()` returns for an ES module's namespace. @internal */
 export function requiredValue(namespace: Namespace): unknown {
   if ('module.exports' in namespace) return namespace['module.exports'];
   const isMarked = '__cjsUnwrapDefault' in namespace && 'default' in namespace;

@@ -1,16 +1,47 @@
-import { chmodSync, mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, mkdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 
-/** Writes a file so that no reader ever sees a part of it. */
-export function writeAtomically(path: string, text: string | Uint8Array, mode?: number): void {
+/** What Windows answers while another process has the file open. */
+const BUSY_CODES: unknown[] = ['EPERM', 'EACCES', 'EBUSY'];
+/** A virus scanner lets go of a file within moments. A reader that stays is not waited for. */
+const PAUSES_MS = [5, 15, 40, 100];
+
+function pause(milliseconds: number): void {
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds);
+}
+
+/** Returns false where Windows refuses because the target is open. */
+function tryRename(from: string, to: string): boolean {
+  try {
+    renameSync(from, to);
+    return true;
+  } catch (error) {
+    if (process.platform === 'win32' && BUSY_CODES.includes((error as { code?: string }).code)) return false;
+    throw error;
+  }
+}
+
+function replace(path: string, temporary: string, bytes: Buffer): void {
+  if (tryRename(temporary, path) || readFileSync(path).equals(bytes)) return;
+  for (const milliseconds of PAUSES_MS) {
+    pause(milliseconds);
+    if (tryRename(temporary, path)) return;
+  }
+  // Writing into a file that has further hard links, as in pnpm's store, would change those too.
+  if (statSync(path).nlink > 1) renameSync(temporary, path);
+  else writeFileSync(path, bytes);
+}
+
+/** Writes a file so that no reader sees a part of it. On Windows, one that stays open elsewhere is written in place. */
+export function writeAtomically(path: string, contents: string | Uint8Array, mode?: number): void {
   const temporary = `${path}.${process.pid}-${Math.random().toString(36).slice(2)}.tmp`;
+  const bytes = Buffer.from(contents);
   mkdirSync(dirname(path), { recursive: true });
   try {
-    writeFileSync(temporary, text);
+    writeFileSync(temporary, bytes);
     if (mode !== undefined) chmodSync(temporary, mode);
-    renameSync(temporary, path);
-  } catch (error) {
+    replace(path, temporary, bytes);
+  } finally {
     rmSync(temporary, { force: true });
-    throw error;
   }
 }

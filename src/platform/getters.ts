@@ -1,10 +1,40 @@
 // Tells a getter that only hands a value over from one that does work, such as loading a file or printing a warning.
+// It runs in the user's files too, where our lexer is not at hand.
 
-const TOKEN =
-  /\s+|\/\/.*|\/\*[\s\S]*?\*\/|([\p{ID_Continue}$#]+|"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|=>|\?\.|[\s\S])/guy;
 const ATOM = /^[\p{ID_Continue}$#"']/u;
 /** A longer text is no mere look-up, whatever its comments. */
 const MAX_LENGTH = 2000;
+
+const isQuote = (character: string): boolean => character === '"' || character === "'";
+
+function endOf(source: string, closer: string, from: number): number {
+  const at = source.indexOf(closer, from);
+  return at < 0 ? source.length : at + closer.length;
+}
+
+function tokenEnd(source: string, start: number): number {
+  const pair = source.slice(start, start + 2);
+  if (pair === '//' || pair === '/*') return endOf(source, pair === '//' ? '\n' : '*/', start + 2);
+  if (pair === '=>' || pair === '?.') return start + 2;
+  let end = start + 1;
+  if (isQuote(source[start])) {
+    while (end < source.length && source[end] !== source[start]) end += source[end] === '\\' ? 2 : 1;
+    return end + 1;
+  }
+  while (ATOM.test(source[start]) && ATOM.test(source[end] ?? '') && !isQuote(source[end])) end++;
+  return end;
+}
+
+/** Words, strings and operators, without spaces and comments. */
+function tokensOf(source: string): string[] {
+  const tokens: string[] = [];
+  for (let start = 0, end = 0; start < source.length; start = end) {
+    end = tokenEnd(source, start);
+    const token = source.slice(start, end);
+    if (token.trim() !== '' && !token.startsWith('//') && !token.startsWith('/*')) tokens.push(token);
+  }
+  return tokens;
+}
 
 /** `a`, `a.b`, `a?.[b]` or `a['b'].c`, in any number of parentheses. */
 function isLookUp(tokens: string[]): boolean {
@@ -26,7 +56,7 @@ export const doesWork = (getter: () => unknown): boolean => textDoesWork(Functio
 
 export function textDoesWork(source: string): boolean {
   if (source.length > MAX_LENGTH) return true;
-  const tokens = [...source.matchAll(TOKEN)].flatMap(([, token]) => (token === undefined ? [] : [token]));
+  const tokens = tokensOf(source);
   const parameters = tokens.indexOf('(');
   if (tokens[parameters + 1] !== ')') return true;
   const body = tokens.slice(parameters + (tokens[parameters + 2] === '=>' ? 3 : 2));

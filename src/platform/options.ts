@@ -29,8 +29,15 @@ export interface Options extends ListingOptions {
   repair?: boolean;
 }
 
+export interface StubOptions extends ListingOptions {
+  /** Whether reserved words such as `delete` are exported. Default: true. */
+  reservedWords?: boolean;
+}
+
+/** @internal */
 export type Rule = [expected: string, accepts: (value: unknown) => boolean];
 
+/** @internal */
 export const isNameList = (value: unknown): boolean =>
   Array.isArray(value) && value.every((item) => typeof item === 'string' && item !== '');
 
@@ -52,7 +59,7 @@ const optionError = (message: string): Error => codedError('ERR_CJS_NAMED_OPTION
 const show = (value: unknown): string =>
   typeof value === 'object' || typeof value === 'string' ? JSON.stringify(value) : String(value);
 
-/** Returns the options that are set, or throws an error that names the wrong one. */
+/** Returns the options that are set, or throws an error that names the wrong one. @internal */
 export function checkOptions<T extends Options>(given: T | undefined, where: string, extra?: Record<string, Rule>): T {
   if (given === undefined) return {} as T;
   if (typeof given !== 'object' || given === null || Array.isArray(given)) {
@@ -98,7 +105,7 @@ function packageOptions(start: string): Options | undefined {
   return undefined;
 }
 
-/** The caller's options over those in the app's package.json. Of several folders, the first with any counts. */
+/** The caller's options over those in the app's package.json. Of several folders, the first with any counts. @internal */
 export function appOptions<T extends Options>(
   folders: string | string[],
   given: T | undefined,

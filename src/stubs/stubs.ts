@@ -8,14 +8,9 @@ import type { Listing } from '../listing/listing.js';
 import { writeAtomically } from '../platform/atomic-write.js';
 import { codedError } from '../platform/errors.js';
 import { warnOnce } from '../platform/log.js';
-import { appOptions, type ListingOptions, type Rule } from '../platform/options.js';
+import { appOptions, type Rule, type StubOptions } from '../platform/options.js';
 import { foldersUp } from '../platform/packages.js';
 import { namedExportsSource, wrappedNames } from './wrapper.js';
-
-export interface StubOptions extends ListingOptions {
-  /** Whether reserved words such as `delete` are exported. Default: true. */
-  reservedWords?: boolean;
-}
 
 const STUB_RULES: Record<string, Rule> = { reservedWords: ['true or false', (value) => typeof value === 'boolean'] };
 

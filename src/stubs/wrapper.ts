@@ -1,23 +1,56 @@
 // The named exports of an ES module that wraps CommonJS for importers that it does not know: a stub or a bundle.
 
-import type { Listing } from '../listing/listing.js';
+import { isWorkingGetter, type Listing } from '../listing/listing.js';
+import { isPlainWord, NEVER_LISTED, nameSource } from '../platform/names.js';
 
 const quote = JSON.stringify;
 
 /** Without a demand, no hidden getter is run, and the names that a namespace never lists stay out. */
 export function wrappedNames({ names }: Listing): string[] {
-  return names
-    .filter(({ name, isHidden }) => !isHidden && !/^(?:default|then|__esModule|module\.exports)$/.test(name))
-    .map(({ name }) => name);
+  return names.filter(({ name, isHidden }) => !isHidden && !NEVER_LISTED.has(name)).map(({ name }) => name);
+}
+
+/** A bundle reads each of its names as it loads, so a getter that does work stays out too. */
+export function bundledNames(listing: Listing): string[] {
+  return wrappedNames({ ...listing, names: listing.names.filter((entry) => !isWorkingGetter(entry)) });
+}
+
+/** What each of several modules behind `export *` is left to give. A name that is `taken` wins, and else the first. */
+export function withoutClashes<Source extends { names: string[] }>(
+  sources: Source[],
+  taken: Iterable<string>,
+): Source[] {
+  const given = new Set(taken);
+  return sources.flatMap((source) => {
+    const names = source.names.filter((name) => !given.has(name));
+    for (const name of names) given.add(name);
+    return names.length > 0 ? [{ ...source, names }] : [];
+  });
 }
 
 /** Statements that export each name of the variable `exported`. A getter that throws gives `undefined`. */
 export function namedExportsSource(names: string[]): string {
   if (names.length === 0) return '';
-  const exportName = (name: string): string => (/^[A-Za-z_$][\w$]*$/.test(name) ? name : quote(name));
   return (
     'const read = (name) => { try { return exported[name]; } catch {} };\n' +
     names.map((name, index) => `const v${index} = /* @__PURE__ */ read(${quote(name)});\n`).join('') +
-    `export {\n${names.map((name, index) => `  v${index} as ${exportName(name)},\n`).join('')}};\n`
+    `export {\n${names.map((name, index) => `  v${index} as ${nameSource(name)},\n`).join('')}};\n`
   );
+}
+
+/**
+ * The same for a bundle, in syntax that every target has. Each list of names is read off what its specifier
+ * requires, which lies in the variable `exported0`, `exported1` and so on.
+ */
+export function bundledExportsSource(lists: [specifier: string, names: string[]][], allowsStrings: boolean): string {
+  const lines = ['function read(from, name) { try { return from[name]; } catch (error) {} }'];
+  for (const [part, [specifier, names]] of lists.entries()) {
+    lines.push(`var exported${part} = require(${quote(specifier)});`);
+    for (const [index, name] of names.filter((each) => allowsStrings || isPlainWord(each)).entries()) {
+      const variable = `v${part}_${index}`;
+      const value = `/* @__PURE__ */ read(exported${part}, ${quote(name)})`;
+      lines.push(`var ${variable} = ${value}; export { ${variable} as ${nameSource(name)} };`);
+    }
+  }
+  return `${lines.join('\n')}\n`;
 }

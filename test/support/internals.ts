@@ -1,7 +1,9 @@
 export { nearestName } from '../../src/generated/nearest-name.js';
 export { Importer } from '../../src/importers/importer.js';
+export { requireCalls } from '../../src/importers/require-calls.js';
 export { scanModule } from '../../src/importers/scan.js';
 export { leadingImports } from '../../src/importers/statements.js';
+export { showsGetter } from '../../src/lexer/accessors.js';
 export { lex } from '../../src/lexer/lex.js';
 export { scalarStageOne } from '../../src/lexer/scan/scalar.js';
 export { simdStageOne } from '../../src/lexer/scan/simd.js';

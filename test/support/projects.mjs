@@ -8,7 +8,7 @@ import { pathToFileURL } from 'node:url';
 import { nodeHas } from '../../dist/internals.mjs';
 import { hostFolder, installedIn, NODE_VERSIONS, nodeBinary, root } from '../../scripts/hosts.mjs';
 
-export { hostFolder, installedIn, root };
+export { hostFolder, installedIn, nodeBinary, root };
 
 export const REGISTER = ['--import', pathToFileURL(join(root, 'register.js')).href];
 export const shapesFolder = join(root, 'fixtures', 'shapes');

@@ -223,6 +223,7 @@ function readUse(start: number, end: number, within: number, isModule: boolean):
   if (byte === OPEN_BRACKET) return readComputedMember(start, at, within);
   if (byte === EQUALS && bytes[at + 1] !== EQUALS) {
     const value = next(at + 1);
+    findings.mayBeNullish ||= isModule && (isWord(value, 'null') || isWord(value, 'undefined'));
     if (isModule) readValue(value, findings, 0);
     // `exports = x` is understood where x is, or becomes, module.exports.
     else if (exportsEnd(value) < 0 && wordBefore(previous(previous(start)), 'module.exports') < 0) return false;

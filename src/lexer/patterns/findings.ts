@@ -40,6 +40,8 @@ export class Findings {
   assignments = 0;
   /** Whether the exports object may have a prototype with names of its own. */
   inherits = false;
+  /** Whether `module.exports` is given `null` or `undefined`. */
+  mayBeNullish = false;
   /** A method of the exports object is called, or a re-exported module is kept in a variable: other code gets at it. */
   isHandledElsewhere = false;
 

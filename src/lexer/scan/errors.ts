@@ -1,5 +1,10 @@
+// The lexer's errors, and its limits.
+
+/** @internal */
 export const MAX_LENGTH = 134_217_728;
+/** @internal */
 export const MAX_DEPTH = 10_000;
+/** @internal */
 export const MAX_TEMPLATES = 1024;
 
 const MESSAGES = {
@@ -22,7 +27,7 @@ const MESSAGES = {
 
 export type LexErrorCode = keyof typeof MESSAGES;
 
-/** The kernel's faults, by the number that it returns, less one. */
+/** The kernel's faults, by the number that it returns, less one. @internal */
 export const FAULTS: LexErrorCode[] = [
   'UNEXPECTED_PAREN',
   'UNEXPECTED_BRACE',
@@ -53,6 +58,7 @@ export class LexError extends SyntaxError {
 
 const LINE_END = /\r\n?|[\n\u2028\u2029]/g;
 
+/** @internal */
 export function lexErrorAt(code: LexErrorCode, text: string, position: number): LexError {
   const lineEnds = new RegExp(LINE_END);
   const before = text.slice(0, position);
@@ -65,13 +71,14 @@ export function lexErrorAt(code: LexErrorCode, text: string, position: number): 
   return new LexError(code, line, position - lineStart + 1);
 }
 
-/** The position in a text that an error's line and column stand for. */
+/** The position in a text that an error's line and column stand for. @internal */
 export function positionOf({ line, column }: LexError, text: string): number {
   const lineEnds = new RegExp(LINE_END);
   for (let count = 1; count < line; count++) lineEnds.test(text);
   return (line === 1 && text.startsWith('\ufeff') ? 1 : lineEnds.lastIndex) + column - 1;
 }
 
+/** @internal */
 export function isESMError(error: unknown): boolean {
   return error instanceof LexError && error.code.startsWith('UNEXPECTED_ESM');
 }

@@ -85,6 +85,13 @@ export function skipSpan(position: number): number {
   return spans[span] === position && spans[span + 1] > position ? spans[span + 1] : position + 1;
 }
 
+/** The innermost span that holds `position`. */
+export function enclosingSpan(position: number): number {
+  let span = spanFrom(position);
+  while (span !== ROOT && spans[span + 1] <= position) span = spans[span + 2];
+  return span;
+}
+
 /** The span that the bracket at `position` closes. */
 export function spanClosedAt(position: number): number {
   let span = spanFrom(position);

@@ -1,8 +1,8 @@
 // Whatever plain Node runs logs the same under the loader. CJS_NAMED_SEED and CJS_NAMED_PROGRAMS pick other programs.
 import assert from 'node:assert/strict';
 import { it } from 'node:test';
-import { DRIVER, makeProgram } from './support/module-graphs.mjs';
-import { onEachNode, outputOf, project, REGISTER } from './support/projects.mjs';
+import { DRIVER, makeProgram } from '../support/module-graphs.mjs';
+import { onEachNode, outputOf, project, REGISTER } from '../support/projects.mjs';
 
 const FIRST_SEED = Number(process.env.CJS_NAMED_SEED ?? 1);
 const COUNT = Number(process.env.CJS_NAMED_PROGRAMS ?? 250);

@@ -3,8 +3,8 @@
 import { writeSync } from 'node:fs';
 import { createRequire, Module } from 'node:module';
 import { join } from 'node:path';
-import { loadedNames } from '../loaded-names.js';
-import { REPORT_DESCRIPTOR, type Report, type Request, type Task } from './report.js';
+import { REPORT_DESCRIPTOR, type Report, type Request, type Task } from './evaluation-report.js';
+import { loadedNames } from './loaded-names.js';
 
 const { path, simulatesBrowser }: Task = JSON.parse(process.argv.splice(2)[0]);
 const { exit } = process;

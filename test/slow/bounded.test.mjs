@@ -1,8 +1,8 @@
 // A module that plain Node loads also loads under the loader, in a small heap, whatever it makes the analyser do.
 import assert from 'node:assert/strict';
 import { describe, it } from 'node:test';
-import { COSTLY_MODULES } from './support/costly-modules.mjs';
-import { outputOf, project, REGISTER } from './support/projects.mjs';
+import { COSTLY_MODULES } from '../support/costly-modules.mjs';
+import { outputOf, project, REGISTER } from '../support/projects.mjs';
 
 describe('under a heap of 256 MB', { concurrency: 2 }, () => {
   for (const [title, makeFiles] of Object.entries(COSTLY_MODULES)) {

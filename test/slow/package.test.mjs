@@ -5,9 +5,9 @@ import { cpSync, existsSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { before, describe, it } from 'node:test';
 import { pathToFileURL } from 'node:url';
-import { npm } from '../scripts/hosts.mjs';
-import { COMPUTED } from './support/loader.mjs';
-import { hostFolder, outputOf, project, root } from './support/projects.mjs';
+import { npm } from '../../scripts/hosts.mjs';
+import { COMPUTED } from '../support/loader.mjs';
+import { hostFolder, outputOf, project, root } from '../support/projects.mjs';
 
 const tools = join(hostFolder('packaging'), 'node_modules');
 const tool = (name, command) => {
@@ -55,12 +55,57 @@ describe('the package', () => {
   it('ships no tests, fixtures or install script, and needs no other package', () => {
     const strays = packed.files
       .map(({ path }) => path)
-      .filter((path) => !/^(?:dist\/(?!internals)|register\.js|README\.md|LICENSE|package\.json)/.test(path));
+      .filter(
+        (path) =>
+          !/^(?:dist\/(?!internals)|docs\/|jest-preset\.cjs|register\.js|README\.md|LICENSE|package\.json)/.test(path),
+      );
     const { scripts, dependencies } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
     assert.deepEqual(
       [strays, dependencies, Object.keys(scripts).filter((name) => name.endsWith('install'))],
       [[], undefined, []],
     );
+  });
+
+  it('has no peer whose version could block an install', () => {
+    const { peerDependencies, peerDependenciesMeta } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
+    const blocking = Object.entries(peerDependencies).filter(
+      ([name, range]) => range !== '*' || !peerDependenciesMeta[name].optional,
+    );
+    assert.deepEqual(blocking, []);
+  });
+
+  it('has types for what is public alone', () => {
+    const declared = packed.files
+      .filter(({ path }) => path.includes('.d.'))
+      .flatMap(({ path }) => [...readFileSync(join(root, path), 'utf8').matchAll(/^export declare \w+ (\w+)/gm)])
+      .map(([, name]) => name);
+    const library = 'LexError createESMStub exportsOf isCJSModule parseCommonJS writeESMStub';
+    const others = 'cjsNamed createTransformer init initSync initialize load parse register resolve withCjsNamed';
+    assert.deepEqual(new Set(declared), new Set(`${library} ${others}`.split(' ')));
+  });
+
+  it('shows the names of its functions in a stack trace', async () => {
+    const script = `try { require('./dist/index.cjs').exportsOf('absent.js') } catch (error) { console.log(error.stack) }`;
+    assert.match(await node(root, '-e', script), /at (?:Object\.)?existingFile .*\n.*at (?:Object\.)?exportsOf/);
+  });
+
+  it('has a lexer that a bundler can take along', async () => {
+    const { buildSync } = await import('esbuild');
+    const cwd = project({
+      'entry.mjs': `import { parseCommonJS } from ${JSON.stringify(join(root, 'dist/index.mjs'))}; console.log(parseCommonJS('exports.a = 1').exports[0].name)`,
+    });
+    for (const format of ['esm', 'cjs']) {
+      const outfile = join(cwd, format === 'esm' ? 'out.mjs' : 'out.cjs');
+      buildSync({
+        entryPoints: [join(cwd, 'entry.mjs')],
+        bundle: true,
+        platform: 'node',
+        format,
+        outfile,
+        logLevel: 'error',
+      });
+      assert.equal(await node(cwd, outfile), 'a');
+    }
   });
 
   it('passes publint', () => node(root, tool('publint', 'publint'), 'run', '--strict', sources.tarball));

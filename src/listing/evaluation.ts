@@ -1,11 +1,12 @@
 // Finds a module's run-time keys by requiring it in a child process.
 
 import { spawnSync } from 'node:child_process';
-import { builtPath } from '../../platform/build.js';
-import { conditionFlags } from '../../platform/node-flags.js';
-import type { Files } from '../files.js';
-import type { Listing } from '../listing.js';
-import { REPORT_DESCRIPTOR, type Report, type Task } from './report.js';
+import { builtPath } from '../platform/build.js';
+import { seeEntry } from '../platform/errors.js';
+import { conditionFlags } from '../platform/node-flags.js';
+import { REPORT_DESCRIPTOR, type Report, type Task } from './evaluation-report.js';
+import type { Files } from './files.js';
+import type { Listing } from './listing.js';
 
 interface Limits {
   nodeEnv: string | undefined;
@@ -67,7 +68,10 @@ export function withEvaluation(listing: Listing, path: string, files: Files, lim
   }
   if (typeof report === 'string' || report.outcome !== 'loaded') {
     const reason = typeof report === 'string' ? report : `it threw ${(report as { message: string }).message}`;
-    return { ...listing, warning: `Could not evaluate ${path}: ${reason}. Only the names in its text are listed.` };
+    return {
+      ...listing,
+      warning: `Could not evaluate ${path}: ${reason}. Only the names in its text are listed. ${seeEntry('could-not-evaluate')}`,
+    };
   }
 
   for (const file of report.files) {
@@ -92,7 +96,7 @@ export function withEvaluation(listing: Listing, path: string, files: Files, lim
     inherits: true,
     isEmpty: report.isEmpty && known.size === 0,
     warning: printed
-      ? `${path} printed ${JSON.stringify(printed)} while it was evaluated; that output was dropped.`
+      ? `${path} printed ${JSON.stringify(printed)} while it was evaluated; that output was dropped. ${seeEntry('could-not-evaluate')}`
       : undefined,
   };
 }

@@ -5,7 +5,7 @@ import { execFileSync } from 'node:child_process';
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { it } from 'node:test';
-import { hostFolder, onEachNode, outputOf, project, REGISTER, root, run, write } from './support/projects.mjs';
+import { hostFolder, onEachNode, outputOf, project, REGISTER, root, run, write } from '../support/projects.mjs';
 
 const installed = (path) => join(hostFolder('stacks'), 'node_modules', path);
 const IMPORT = REGISTER.join(' ');

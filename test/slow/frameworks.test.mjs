@@ -2,8 +2,8 @@
 import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { it } from 'node:test';
-import { COMPUTED } from './support/loader.mjs';
-import { hostFolder, onNode, outputOf, project } from './support/projects.mjs';
+import { COMPUTED } from '../support/loader.mjs';
+import { hostFolder, onNode, outputOf, project } from '../support/projects.mjs';
 
 const installed = (path) => join(hostFolder('frameworks'), 'node_modules', path);
 

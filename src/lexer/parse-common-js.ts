@@ -1,0 +1,28 @@
+// The lexer as the library offers it.
+
+import { lex } from './lex.js';
+
+export interface ParseOptions {
+  /** `'node'` finds exactly what Node's own lexer does. The default is `'extended'`. */
+  patterns?: 'extended' | 'node';
+}
+
+export interface ParseResult {
+  /** In source order, each name once. Lines start at 1. */
+  exports: { name: string; line: number }[];
+  reexports: { specifier: string; line: number }[];
+  /** False where this text takes the exports object where the lexer cannot follow. Other files do not count. */
+  complete: boolean;
+}
+
+/** Finds the names that a CommonJS source exports, without running it. Throws a `LexError`. */
+export function parseCommonJS(source: string | Uint8Array, options?: ParseOptions): ParseResult {
+  const patterns = options?.patterns ?? 'extended';
+  if (patterns !== 'extended' && patterns !== 'node') {
+    throw Object.assign(new TypeError(`The option "patterns" must be 'extended' or 'node', not ${String(patterns)}`), {
+      code: 'ERR_CJS_NAMED_OPTION',
+    });
+  }
+  const { exports, reexports, complete } = lex(source, patterns);
+  return { exports, reexports, complete };
+}

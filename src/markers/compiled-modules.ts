@@ -1,0 +1,55 @@
+// The markers, for hosts that compile ES modules to CommonJS. Every edit keeps the lines and columns of the text.
+
+import { withOwnGlobals } from '../generated/texts.js';
+import { scanLeniently } from '../importers/scan.js';
+import { startsAsModule } from '../importers/statements.js';
+import { programOnTape, type Token } from '../importers/token-tree.js';
+import { withTape } from '../lexer/lex.js';
+import type { TextEdit } from '../linking/text-edit.js';
+import type { Files } from '../listing/files.js';
+import { ExportGraph } from '../listing/graph.js';
+
+/** at-run-time.ts as one expression, put in by the build. */
+declare const MARKERS_TEXT: string;
+
+const MARKERS = ['module.exports', '__cjsUnwrapDefault'];
+
+/** An expression for the exports of at-run-time.ts. */
+export const markersSource = (globalObject?: string): string => withOwnGlobals(MARKERS_TEXT, globalObject);
+
+/** Whether a text exports a marker, or may pass one on with `export *`. */
+export function mayCarryMarker(text: string): boolean {
+  const namesMarker = MARKERS.some((marker) => text.includes(marker));
+  if (!text.includes('export') || !(namesMarker || text.includes('from'))) return false;
+  const { exports, requests, isExact } = scanLeniently(text);
+  if (requests.some(({ isStar }) => isStar)) return true;
+  // JSX, for one, hides its exports from the lexer.
+  return isExact ? exports.some(({ name }) => MARKERS.includes(name)) : namesMarker && hasExportStatement(text);
+}
+
+const hasExportStatement = (text: string): boolean =>
+  text.split('\n').some((line) => line.trimStart().startsWith('export') && startsAsModule(line));
+
+export function isMarkedModule(path: string, files: Files): boolean {
+  if (files.facts(path).format !== 'module' || !mayCarryMarker(files.text(path))) return false;
+  return new ExportGraph(files).namesOf(path).names.some(({ name }) => MARKERS.includes(name));
+}
+
+/** The stretch whose removal stops a name from being exported: the `export` before it, or its item in braces. */
+function exportingStretch(name: Token): [start: number, end: number] | undefined {
+  const keyword = name.previous?.previous;
+  if (keyword?.kind === 'export') return [keyword.start, keyword.end];
+  const item = name.parent?.kind === '{' ? name.parent.items.find((tokens) => tokens.includes(name)) : undefined;
+  return item && [item[0].start, (name.next?.kind === ',' ? name.next : name).end];
+}
+
+/** Drops a module's own export of `__esModule`: compilers refuse it, or define it twice. */
+export function dropESModuleExport(edit: TextEdit, text: string): void {
+  const exported = text.includes('__esModule') && scanLeniently(text).exports.find(({ name }) => name === '__esModule');
+  try {
+    const stretch = exported && withTape(text, () => exportingStretch(programOnTape().tokenAt(exported.start)));
+    if (stretch) edit.blank(...stretch);
+  } catch {
+    // The compiler has its own words for a text that cannot be lexed.
+  }
+}

@@ -1,0 +1,15 @@
+// What the name of a file, or of an export, says.
+
+/** JavaScript or TypeScript, with or without JSX. */
+export const SCRIPT_EXTENSION = /\.[cm]?[jt]sx?$/;
+
+export const isPlainWord = (name: string): boolean => /^[A-Za-z_$][\w$]*$/.test(name);
+
+/** A name as it stands in `import { … }` or `export { … }`. Only newer syntax allows the string. */
+export const nameSource = (name: string): string => (isPlainWord(name) ? name : JSON.stringify(name));
+
+/**
+ * Only a static import adds these. In a namespace, `then` would hijack `await import()`, and `__esModule`
+ * would send interop code that works today down another path.
+ */
+export const NEVER_LISTED: ReadonlySet<string> = new Set(['default', 'module.exports', 'then', '__esModule']);
