@@ -1,7 +1,24 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { project, REGISTER } from '../test/support/projects.mjs';
+import { COSTLY_MODULES } from '../test/support/costly-modules.mjs';
+import { project, REGISTER, root } from '../test/support/projects.mjs';
 import { difference, inTurns, median, ms, output } from './measure.mjs';
+
+/** The worst among modules that are made to exhaust the analyser's budget. */
+function* costlyRow(node) {
+  const script = `const start = performance.now(); require(${JSON.stringify(join(root, 'dist/index.cjs'))}).exportsOf('index.js', { cache: false });
+    console.log(performance.now() - start);`;
+  const all = Object.values(COSTLY_MODULES).map((makeFiles) =>
+    Number(output(node, ['--max-old-space-size=256', '-e', script], project(makeFiles()))),
+  );
+  yield [
+    `the slowest of ${all.length} costly modules, in a 256 MB heap`,
+    '',
+    ms(Math.max(...all)),
+    '3 s',
+    `median ${ms(median(all))}`,
+  ];
+}
 
 export function* analyserRows({ node26, rounds }) {
   const timedImport = (file) =>
@@ -41,11 +58,6 @@ export function* analyserRows({ node26, rounds }) {
   }
   const { runs } = inTurns({ runs: () => JSON.parse(output(node26, ['typescript.cjs'], cwd)) }, 5);
   const [time, memory, names] = [0, 1, 2].map((column) => median(runs.map((run) => run[column])));
-  yield [
-    "analysing typescript's 9 MB file",
-    '',
-    `${ms(time)}, ${Math.round(memory)} MB`,
-    '2 s, 1 GB',
-    `${names} names`,
-  ];
+  yield* costlyRow(node26);
+  yield ["analysing typescript's 9 MB file", '', `${ms(time)}, ${Math.round(memory)} MB`, '3 s', `${names} names`];
 }

@@ -1,4 +1,4 @@
-// npm run bench -- [lexer] [start] [analyser] [jest] [scaling] [--corpus DIR] [--rounds N]
+// npm run bench -- [lexer] [start] [parts] [analyser] [jest] [scaling] [--corpus DIR] [--rounds N]
 import { cpus } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
@@ -8,10 +8,18 @@ import { analyserRows } from './analyser.mjs';
 import { jestRows } from './jest.mjs';
 import { lexerRows } from './lexer.mjs';
 import { output } from './measure.mjs';
+import { partsRows } from './parts.mjs';
 import { scalingRows } from './scaling.mjs';
 import { startRows } from './start.mjs';
 
-const SECTIONS = { lexer: lexerRows, start: startRows, analyser: analyserRows, jest: jestRows, scaling: scalingRows };
+const SECTIONS = {
+  lexer: lexerRows,
+  start: startRows,
+  parts: partsRows,
+  analyser: analyserRows,
+  jest: jestRows,
+  scaling: scalingRows,
+};
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
@@ -31,5 +39,5 @@ const setting = {
 console.log(`${cpus().length} cores of ${cpus()[0].model}, Node ${output(setting.node26, ['-v']).trim()}\n`);
 console.log('| What | Beside | Result | Goal | Medians (ours first) |\n|---|---|---|---|---|');
 for (const name of positionals.length > 0 ? positionals : Object.keys(SECTIONS)) {
-  for (const row of SECTIONS[name](setting)) console.log(`| ${row.join(' | ')} |`);
+  for await (const row of SECTIONS[name](setting)) console.log(`| ${row.join(' | ')} |`);
 }

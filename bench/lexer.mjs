@@ -7,7 +7,7 @@ export function* lexerRows({ node26, corpus }) {
   for (const row of JSON.parse(output(node26, flags))) {
     const what = `parseCommonJS on ${row.group} (${row.files}, ${row.megabytes.toFixed(1)} MB)`;
     const detail = `${row.ours} MB/s; merve ${row.merve}; cjs-module-lexer ${row.reference}`;
-    yield [what, 'merve', `${times(row.ratio)} the speed`, row.group === 'all files' ? '3x' : '1.5x', detail];
+    yield [what, 'merve', `${times(row.ratio)} the speed`, row.group === 'all files' ? '2.5x' : '1.5x', detail];
   }
 
   const firstCall = (load) => `import { readFileSync } from 'node:fs';

@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { spawnSync } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, it } from 'node:test';
@@ -7,6 +8,27 @@ import { outputOf, project, root, run } from './support/projects.mjs';
 
 const cli = (cwd, ...args) => run(process.execPath, [join(root, 'dist/cli.mjs'), ...args], { cwd });
 const json = async (cwd, ...args) => JSON.parse((await cli(cwd, ...args, '--json')).stdout);
+
+/** util-linux's `script` gives a command a terminal. */
+const hasTerminal = process.platform === 'linux' && !spawnSync('script', ['--version']).error;
+
+it('colours its output and shows progress on a terminal, and only there', {
+  skip: !hasTerminal && 'no script command',
+}, async () => {
+  const cwd = project({
+    // Progress appears once a task has taken a while.
+    'slow-clock.cjs': 'let now = 0; Date.now = () => (now += 1000);',
+    'a.cjs': COMPUTED,
+    'main.mjs': `import { a } from './a.cjs';`,
+  });
+  const args = ['--require', './slow-clock.cjs', join(root, 'dist/cli.mjs'), 'check', 'main.mjs'];
+  const command = [process.execPath, ...args].map((word) => JSON.stringify(word)).join(' ');
+  const env = { TERM: 'xterm', CI: undefined, NO_COLOR: undefined };
+  const { stdout: shown } = await run('script', ['-qec', command, '/dev/null'], { cwd, env });
+  assert.deepEqual([shown.includes('\x1b[31m'), shown.includes('\r\x1b[K')], [true, true]);
+  const { stdout, stderr } = await run(process.execPath, args, { cwd, env });
+  assert.deepEqual([stdout.includes('refused'), (stdout + stderr).includes('\x1b')], [true, false]);
+});
 
 describe('the command', { concurrency: 2 }, () => {
   it('inspect gives each name its place, its source and whether Node sees it', async () => {

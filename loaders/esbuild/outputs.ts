@@ -2,7 +2,7 @@
 
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import type { Metafile, PluginBuild } from 'esbuild';
+import type { Metafile, OutputFile, PluginBuild } from 'esbuild';
 import { peersSource } from '../../src/generated/texts.js';
 import { NodeOutputs } from '../../src/linking/node-output.js';
 import { TextEdit } from '../../src/linking/text-edit.js';
@@ -63,28 +63,40 @@ export function editOutputs(build: PluginBuild, options: Options): void {
     }
   }
 
+  /** Nothing, for output that esbuild serves or prints. */
+  function outputAt(
+    path: string,
+    outputFiles: OutputFile[] | undefined,
+  ): { text: string; write(bytes: Buffer): void } | undefined {
+    // Without a place to write to, the one output is called <stdout>.
+    const file = outputFiles?.find((each) => each.path === path || each.path === '<stdout>');
+    if (file) return { text: file.text, write: (contents) => Object.assign(file, { contents }) };
+    const isOnDisk =
+      !outputFiles && (initialOptions.outdir ?? initialOptions.outfile) !== undefined && existsSync(path);
+    return isOnDisk ? { text: readFileSync(path, 'utf8'), write: (bytes) => writeFileSync(path, bytes) } : undefined;
+  }
+
+  function editAll(metafile: Metafile, outputFiles: OutputFile[] | undefined, peers: string[] | 'node'): void {
+    const forNode = new NodeOutputs(options, join(root, 'index.js'));
+    for (const [name, described] of Object.entries(metafile.outputs)) {
+      const path = resolve(root, name);
+      const output = staysModule(path) ? outputAt(path, outputFiles) : undefined;
+      if (!output) continue;
+      const { text } = output;
+      const edit = new TextEdit(text);
+      if (peers === 'node') forNode.link(edit, { text, path, name, lower });
+      if (peers === 'node' || !hasOwnRequire(build)) supplyRequire(edit, text, peers);
+      const bytes = Buffer.from(edit.toString());
+      if (bytes.length !== described.bytes) output.write(bytes);
+      described.bytes = bytes.length;
+    }
+  }
+
   build.onEnd((result) => {
     const { metafile, outputFiles } = result;
     if (!wantsMetafile) result.metafile = undefined;
     if (!metafile) return;
     const peers = platform === 'node' ? platform : requiredPeers(metafile, root);
-    const forNode = new NodeOutputs(options, join(root, 'index.js'));
-    for (const [name, output] of peers.length > 0 ? Object.entries(metafile.outputs) : []) {
-      const path = resolve(root, name);
-      // Without a place to write to, the one output is called <stdout>.
-      const file = outputFiles?.find((each) => each.path === path || each.path === '<stdout>');
-      const isOnDisk =
-        !outputFiles && (initialOptions.outdir ?? initialOptions.outfile) !== undefined && existsSync(path);
-      if (!staysModule(path) || (!file && !isOnDisk)) continue;
-      const text = file?.text ?? readFileSync(path, 'utf8');
-      const edit = new TextEdit(text);
-      if (platform === 'node') forNode.link(edit, { text, path, name, lower });
-      if (platform === 'node' || !hasOwnRequire(build)) supplyRequire(edit, text, peers);
-      const contents = Buffer.from(edit.toString());
-      if (contents.length === output.bytes) continue;
-      output.bytes = contents.length;
-      if (file) file.contents = contents;
-      else writeFileSync(path, contents);
-    }
+    if (peers.length > 0) editAll(metafile, outputFiles, peers);
   });
 }

@@ -21,8 +21,9 @@ import {
   walkList,
 } from './lists.js';
 import { join, joinAll, jump, land, machine, maybe, newLanding, read, write } from './machine.js';
-import { define, forEachTarget, get, newFunction, newObject, objectFrom } from './objects.js';
+import { define, newFunction, newObject, objectFrom } from './objects.js';
 import { truthOf } from './operators.js';
+import { get } from './reading.js';
 import {
   Cell,
   type Items,
@@ -37,6 +38,7 @@ import {
   type Value,
   type Walk,
 } from './values.js';
+import { forEachTarget } from './writing.js';
 
 const listOf = ({ values, isExact }: Items): Obj => newArray(values, isExact);
 

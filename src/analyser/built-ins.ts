@@ -5,7 +5,8 @@ import { callUnknown } from './calls.js';
 import { newArray } from './lists.js';
 import { atTime, COST, machine, spend } from './machine.js';
 import { nativeConstructor, nativeFunction } from './natives.js';
-import { addProperty, get } from './objects.js';
+import { addProperty } from './objects.js';
+import { get } from './reading.js';
 import { Accessor, Fn, type Key, Obj, type Property, SCALAR, UNKNOWN, type Value } from './values.js';
 
 /** Globals whose absence tells a feature test that it runs in Node. */

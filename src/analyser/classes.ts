@@ -6,10 +6,12 @@ import { defineMember, evaluate, keyOf } from './expressions.js';
 import { newPrivateName } from './keys.js';
 import { force } from './laziness.js';
 import { machine, perhaps, write } from './machine.js';
-import { forEachTarget, get, newFunction } from './objects.js';
+import { newFunction } from './objects.js';
+import { get } from './reading.js';
 import { Scope } from './scope.js';
 import { runBody } from './statements.js';
 import { type Closure, Fn, type Items, type Obj, UNKNOWN, type Value } from './values.js';
+import { forEachTarget } from './writing.js';
 
 function scopeWithThis(outer: Scope, self: Value): Scope {
   const scope = new Scope(outer);
@@ -33,8 +35,10 @@ export function initialiseFields(type: Fn, instance: Value): void {
   machine.chunk = outer;
 }
 
-export function evaluateClass(node: ESTree.ClassDeclaration | ESTree.ClassExpression, outer: Scope): Fn {
-  const type = newFunction();
+type ClassNode = ESTree.ClassDeclaration | ESTree.ClassExpression;
+
+/** The class's own name and its private names. */
+function scopeOfClass(node: ClassNode, outer: Scope, type: Fn): Scope {
   const scope = new Scope(outer);
   scope.isStrict = true;
   if (node.id) scope.declare(node.id.name, type);
@@ -43,33 +47,41 @@ export function evaluateClass(node: ESTree.ClassDeclaration | ESTree.ClassExpres
     if (key?.type === 'PrivateIdentifier') scope.declare(`#${key.name}`, newPrivateName(key.name));
   }
   scope.keep();
+  return scope;
+}
+
+/** Adds a member. Static fields and blocks run once all methods are there, so for those it returns that work. */
+function addMember(member: ESTree.Node, type: Fn, closure: Closure): (() => void) | undefined {
+  const { scope } = closure;
+  if (member.type === 'StaticBlock') return () => runBody(member.body, scopeWithThis(scope, type));
+  if (member.type === 'PropertyDefinition') {
+    const key = keyOf(member, scope);
+    if (member.static) return () => defineField(type, key, member, scope);
+    closure.fields?.push([key, member]);
+  } else if (member.type === 'MethodDefinition') {
+    const home = member.static ? type : (closure.home as Obj);
+    machine.position = member.start ?? 0;
+    if (member.kind === 'constructor') closure.node = member.value;
+    else defineMember(home, keyOf(member, scope), member.kind, newClosure(member.value, scope, home), false);
+  }
+  return undefined;
+}
+
+export function evaluateClass(node: ClassNode, outer: Scope): Fn {
+  const type = newFunction();
+  const scope = scopeOfClass(node, outer, type);
   const closure: Closure = { node: undefined, scope, chunk: machine.chunk as Closure['chunk'], fields: [] };
   type.closure = closure;
   const prototype = get(type, 'prototype') as Obj;
   closure.home = prototype;
   if (node.superClass) {
-    closure.isDerived = true;
     const base = evaluate(node.superClass, scope);
+    closure.isDerived = true;
     if (base !== null) type.prototype = base;
     prototype.prototype = base === null ? null : get(base, 'prototype');
   }
-
-  // Static fields and blocks run once all methods are there.
-  const statics: (() => void)[] = [];
-  for (const member of node.body.body as ESTree.Node[]) {
-    if (member.type === 'StaticBlock') statics.push(() => runBody(member.body, scopeWithThis(scope, type)));
-    else if (member.type === 'PropertyDefinition') {
-      const key = keyOf(member, scope);
-      if (member.static) statics.push(() => defineField(type, key, member, scope));
-      else closure.fields?.push([key, member]);
-    } else if (member.type === 'MethodDefinition') {
-      const home = member.static ? type : prototype;
-      machine.position = member.start ?? 0;
-      if (member.kind === 'constructor') closure.node = member.value;
-      else defineMember(home, keyOf(member, scope), member.kind, newClosure(member.value, scope, home), false);
-    }
-  }
-  for (const run of statics) run();
+  const statics = (node.body.body as ESTree.Node[]).map((member) => addMember(member, type, closure));
+  for (const run of statics) run?.();
   return type;
 }
 

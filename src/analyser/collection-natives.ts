@@ -6,8 +6,10 @@ import { letEscape } from './escape.js';
 import { force } from './laziness.js';
 import { append, forEachItem, newArray, walkList } from './lists.js';
 import { COST, joinAll, machine, readEach, spend } from './machine.js';
-import { get, has, newObject, set } from './objects.js';
+import { newObject } from './objects.js';
+import { get, has } from './reading.js';
 import { isPrimitive, type Native, type NativeTable, Obj, optionsOf, SCALAR, type Value, type Walk } from './values.js';
+import { set } from './writing.js';
 
 interface Collection {
   self: Obj;

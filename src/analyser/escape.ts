@@ -234,31 +234,37 @@ function applyToStored(stored: Value, use: Use, receiver: Obj): void {
   }
 }
 
+/** Applies a use of a member to what one object on the way up holds. Returns whether the look-up ends there. */
+function applyToHolder(holder: Obj, name: Key, use: Use, receiver: Obj): boolean {
+  const apply = (stored: Value): void => applyToStored(stored, use, receiver);
+  const own = name === ANY_MEMBER ? undefined : ownProperty(holder, name);
+  if (holder.isOpen && use.isMethod) letEscape(receiver);
+  if (!holder.real) watchProperties(holder, name, (cell) => watch(cell, apply));
+  else if (own) apply(own.value);
+  return own !== undefined && !optionsOf(own.value).includes(ABSENT);
+}
+
+/** Whether a use of a member leaves nothing to be known of the object. */
+function losesReceiver(receiver: Obj, name: Key, { isWritten, isMethod }: Use): boolean {
+  if (name !== ANY_MEMBER) return isWritten && isList(receiver);
+  return isWritten || isMethod || receiver.internals?.expose !== undefined;
+}
+
 function applyToMember(receiver: Obj, name: Key, use: Use): void {
-  if (use.isWritten) {
-    if (name === ANY_MEMBER || isList(receiver)) {
-      letEscape(receiver);
-      return;
-    }
-    ownProperty(receiver, name);
-    makeVolatile(receiver.properties.get(name) ?? addProperty(receiver, name, ABSENT, true));
-  }
-  if (name === ANY_MEMBER && (use.isMethod || receiver.internals?.expose)) {
+  if (losesReceiver(receiver, name, use)) {
     letEscape(receiver);
     return;
   }
+  if (use.isWritten)
+    makeVolatile(
+      ownProperty(receiver, name) ?? receiver.properties.get(name) ?? addProperty(receiver, name, ABSENT, true),
+    );
   const holders = new Set<Value>([receiver]);
   for (const holder of holders) {
     spend(2);
     if (holder === UNKNOWN) letEscape(receiver);
-    if (!(holder instanceof Obj)) continue;
-    if (holder.isOpen && use.isMethod) letEscape(receiver);
-    const own = name === ANY_MEMBER ? undefined : ownProperty(holder, name);
-    if (!holder.real)
-      watchProperties(holder, name, (cell) => watch(cell, (value) => applyToStored(value, use, receiver)));
-    else if (own) applyToStored(own.value, use, receiver);
-    if (!own || optionsOf(own.value).includes(ABSENT))
-      for (const next of optionsOf(holder.prototype)) holders.add(next);
+    if (!(holder instanceof Obj) || applyToHolder(holder, name, use, receiver)) continue;
+    for (const next of optionsOf(holder.prototype)) holders.add(next);
   }
 }
 

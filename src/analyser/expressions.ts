@@ -8,14 +8,16 @@ import { letEscape } from './escape.js';
 import { withIdentity } from './laziness.js';
 import { itemsOf, newArray } from './lists.js';
 import { COST, fork, join, jump, land, machine, maybe, newLanding, perhaps, read, step } from './machine.js';
-import { define, get, newObject, ownProperty, remove, set, setEnumerable, withKeys } from './objects.js';
+import { define, newObject, ownProperty, setEnumerable } from './objects.js';
 import { binary, isNullish, shortCircuited, truthOf, unary } from './operators.js';
 import { assign, spreadInto } from './patterns.js';
 import { callInExpression } from './postponing.js';
+import { get } from './reading.js';
 import { newRegex } from './regex-natives.js';
 import type { Scope } from './scope.js';
 import type { FunctionNode } from './syntax.js';
 import { Accessor, type Items, isPrimitive, Lazy, type Obj, SCALAR, UNKNOWN, type Value } from './values.js';
+import { remove, set, withKeys } from './writing.js';
 
 type Member = ESTree.Property | ESTree.MethodDefinition | ESTree.PropertyDefinition;
 

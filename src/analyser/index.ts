@@ -12,7 +12,7 @@ import { force, settle } from './laziness.js';
 import { Machine, machine, maySpeculate, type Task, useMachine } from './machine.js';
 import { runModule } from './modules.js';
 import { isClosed, namesOf, possibleNames, showRealKeys, throwingGetters } from './names.js';
-import { get } from './objects.js';
+import { get } from './reading.js';
 import type { Analysis, AnalysisSettings, FoundName, Proof, Sketch, Sources } from './sources.js';
 import { Fn, Lazy, Obj, optionsOf, UNKNOWN, type Value } from './values.js';
 

@@ -5,7 +5,8 @@ import { exposeMembers, loosen } from './escape.js';
 import { force, settle } from './laziness.js';
 import { exactLength } from './lists.js';
 import { machine, perhaps, readEach, step } from './machine.js';
-import { get, has, ownProperty, storedOptions } from './objects.js';
+import { ownProperty, storedOptions } from './objects.js';
+import { get, has } from './reading.js';
 import {
   ABSENT,
   Fn,

@@ -7,7 +7,8 @@ import { reflect } from './built-ins.js';
 import { letEscape, loosen } from './escape.js';
 import { force, settle } from './laziness.js';
 import { isLate, join, joinAll, machine, perhaps, read, step, write } from './machine.js';
-import { define, get, has, newObject } from './objects.js';
+import { define, newObject } from './objects.js';
+import { get, has } from './reading.js';
 import { visitLoosely } from './repetition.js';
 import {
   ABSENT,

@@ -4,7 +4,7 @@ import { textDoesWork } from '../platform/getters.js';
 import { lineFinder } from '../platform/lines.js';
 import { ENUMERABLE_NAMES, keysOf } from './keys.js';
 import { jump, land, machine, newLanding, takeSnapshot } from './machine.js';
-import { get } from './objects.js';
+import { get } from './reading.js';
 import type { FoundName } from './sources.js';
 import type { SourceFile } from './syntax.js';
 import {

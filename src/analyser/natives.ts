@@ -12,11 +12,13 @@ import { force } from './laziness.js';
 import { itemsOf } from './lists.js';
 import { join, machine, maybe } from './machine.js';
 import { objectNatives, toObject } from './object-natives.js';
-import { coerce, define, forEachTarget, get, has, newFunction, newObject, set, setPrototype } from './objects.js';
+import { coerce, define, newFunction, newObject, setPrototype } from './objects.js';
 import { truthOf } from './operators.js';
 import { pureNatives } from './pure-natives.js';
+import { get, has } from './reading.js';
 import { regexNatives } from './regex-natives.js';
 import { Fn, type Items, type Native, type NativeTable, type Obj, SCALAR, UNKNOWN, type Value } from './values.js';
+import { forEachTarget, set } from './writing.js';
 
 /** The arguments that `apply` takes from a list. */
 function argumentsIn(list: Value): Items {

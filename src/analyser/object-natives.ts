@@ -2,158 +2,27 @@
 
 import { reflect } from './built-ins.js';
 import { callUnknown } from './calls.js';
-import { allowClimbing, exposeMembers, letEscape } from './escape.js';
-import {
-  ALL_KEYS,
-  copyProperties,
-  ENUMERABLE_KEYS,
-  ENUMERABLE_NAMES,
-  forEachKey,
-  type KeyChoice,
-  keysOf,
-} from './keys.js';
+import { defineProperties, defineProperty, describe } from './descriptors.js';
+import { allowClimbing } from './escape.js';
+import { ALL_KEYS, copyProperties, ENUMERABLE_NAMES, forEachKey, type KeyChoice, keysOf } from './keys.js';
 import { force } from './laziness.js';
 import { forEachItem, newArray } from './lists.js';
-import { join, joinAll, machine, noteLoosened, perhaps, readEach } from './machine.js';
+import { join, joinAll, machine, noteLoosened, perhaps } from './machine.js';
+import { define, newObject, objectFrom, ownProperty, setPrototype, toKey } from './objects.js';
+import { get, has } from './reading.js';
 import {
-  define,
-  forEachTarget,
-  get,
-  has,
-  newObject,
-  objectFrom,
-  ownProperty,
-  remove,
-  set,
-  setEnumerable,
-  setPrototype,
-  storedOptions,
-  toKey,
-  withKeys,
-} from './objects.js';
-import { truthOf } from './operators.js';
-import {
-  ABSENT,
-  Accessor,
   Fn,
-  isList,
   isPrimitive,
   type Key,
   type Native,
   type NativeTable,
   Obj,
   optionsOf,
-  type Property,
   SCALAR,
   UNKNOWN,
-  UNKNOWN_ACCESSOR,
   type Value,
 } from './values.js';
-
-/** A descriptor's field: ABSENT where it has none, which may be one of several options. */
-function fieldOf(descriptor: Value, name: string): Value {
-  const isThere = has(descriptor, name, false);
-  if (isThere === false) return ABSENT;
-  return isThere === true || !machine.isProof ? get(descriptor, name) : join(get(descriptor, name), ABSENT);
-}
-
-/** A field, or else what the property had. */
-function orEarlier(field: Value, earlier: Value): Value {
-  return joinAll(optionsOf(field).map((option) => (option === ABSENT ? earlier : option)));
-}
-
-/** What a property holds once a descriptor has been applied to it. */
-function storedBy(descriptor: Value, earlier: Value): Value {
-  const [getter, setter, value] = ['get', 'set', 'value'].map((name) => fieldOf(descriptor, name));
-  const pair = earlier instanceof Accessor ? earlier : undefined;
-  const accessor = new Accessor(orEarlier(getter, pair?.get), orEarlier(setter, pair?.set));
-  const data = orEarlier(value, earlier === ABSENT ? undefined : earlier);
-  if (getter === ABSENT && setter === ABSENT) return data;
-  if (!machine.isProof)
-    return [getter, setter].flatMap(optionsOf).some((each) => each instanceof Fn || descriptor instanceof Obj)
-      ? accessor
-      : data;
-  const mayBeData = [getter, setter].every((field) => optionsOf(field).includes(ABSENT));
-  return mayBeData ? join(accessor, data) : accessor;
-}
-
-function applyDescriptor(object: Obj, key: Key, descriptor: Value, isOnly: boolean): void {
-  const earlier = ownProperty(object, key);
-  const earlierOptions = earlier ? optionsOf(earlier.value) : [ABSENT];
-  const stored = joinAll(earlierOptions.map((option) => storedBy(descriptor, option)));
-  const enumerable = fieldOf(descriptor, 'enumerable');
-  const isCertain = isOnly && !(machine.isProof && (object.isLocked || earlier?.isFixed));
-  const isEnumerable = enumerable === ABSENT ? earlier?.isEnumerable : truthOf(enumerable);
-  const property = define(object, key, isCertain ? stored : join(earlier?.value ?? ABSENT, stored), !!isEnumerable);
-  if (enumerable !== ABSENT) setEnumerable(property, isEnumerable, isCertain);
-  const isGranted = (name: string): boolean => {
-    const field = fieldOf(descriptor, name);
-    return field === ABSENT ? !earlierOptions.includes(ABSENT) : truthOf(field) === true;
-  };
-  if (machine.isProof && !(isGranted('configurable') && (stored instanceof Accessor || isGranted('writable'))))
-    fix(property);
-}
-
-function fix(property: Property): void {
-  if (!property.isFixed) noteLoosened(property);
-  property.isFixed = true;
-}
-
-function defineProperty(target: Value, key: Value, given: Value): Value {
-  const descriptor = force(given, false);
-  forEachTarget(target, descriptor, (object, isOnlyObject) => {
-    // The length of a list is not kept in step here.
-    if (isList(object) && machine.isProof) letEscape(object);
-    const apply = (each: Key, isOnlyKey: boolean): void => {
-      const options = machine.isProof ? optionsOf(descriptor).filter((option) => option != null) : [descriptor];
-      readEach(
-        options.length > 0 ? options : [UNKNOWN],
-        (option) => void applyDescriptor(object, each, option, isOnlyObject && isOnlyKey),
-      );
-    };
-    withKeys(object, key, descriptor, apply);
-  });
-  return target;
-}
-
-function defineProperties(target: Value, table: Value): Value {
-  forEachKey(table, ENUMERABLE_KEYS, (key, holder) => defineProperty(target, key, get(holder, key)));
-  return target;
-}
-
-function descriptorOf(object: Obj, property: Property, stored: Value): Value {
-  if (stored === ABSENT) return undefined;
-  if (machine.isProof && (stored === UNKNOWN_ACCESSOR || object.hasEscaped || (object.real && stored === UNKNOWN)))
-    return UNKNOWN;
-  const isFree = !machine.isProof || !(property.isFixed || object.isLocked || object.real) || SCALAR;
-  const fields =
-    stored instanceof Accessor ? { get: stored.get, set: stored.set } : { value: stored, writable: isFree };
-  const enumerable = machine.isProof && object.isLoose ? SCALAR : property.isEnumerable;
-  return objectFrom({ ...fields, enumerable, configurable: isFree });
-}
-
-function describe(target: Value, keyValue: Value): Value {
-  const key = toKey(keyValue);
-  const describeOption = (object: Value): Value => {
-    if (isPrimitive(object) && typeof object !== 'string') return undefined;
-    if (!(object instanceof Obj)) return UNKNOWN;
-    if (typeof key === 'object' || (machine.isProof && isList(object))) {
-      if (machine.isProof) exposeMembers(object);
-      return UNKNOWN;
-    }
-    const property = ownProperty(object, key);
-    if (!property) return object.isOpen ? UNKNOWN : undefined;
-    if (property.mayBeMissing) return UNKNOWN;
-    const options = storedOptions(property);
-    const isData = (option: Value): boolean => option !== ABSENT && !(option instanceof Accessor);
-    const data = options.filter(isData);
-    const others = options.filter((option) => !isData(option) && (machine.isProof || option !== ABSENT));
-    const forms = data.length > 0 ? [joinAll(data), ...others] : others;
-    const described = forms.map((stored) => descriptorOf(object, property, stored));
-    return joinAll(machine.isProof && object.isOpen ? [...described, UNKNOWN] : described);
-  };
-  return joinAll(optionsOf(force(target, true)).map(describeOption));
-}
+import { forEachTarget, remove, set, withKeys } from './writing.js';
 
 /** A list with an item for each key. */
 function listByKeys(source: Value, choice: KeyChoice, item: (key: Value) => Value): Obj {

@@ -2,8 +2,9 @@
 
 import { force } from './laziness.js';
 import { joinAll, machine, spend } from './machine.js';
-import { coerce, get, has } from './objects.js';
-import { Fn, isPrimitive, Lazy, Obj, optionsOf, type Primitive, SCALAR, UNKNOWN, Union, type Value } from './values.js';
+import { coerce } from './objects.js';
+import { get, has } from './reading.js';
+import { Fn, isPrimitive, Obj, optionsOf, type Primitive, SCALAR, Union, type Value } from './values.js';
 
 /** V8 hashes a longer string by its length alone, so that a table of them takes quadratic time. */
 export const MAX_STRING_LENGTH = 16_000;
@@ -46,22 +47,30 @@ export function typeOf(value: Value): Value {
   return agreed(value, ask) ?? SCALAR;
 }
 
+const isVague = (value: Value): boolean => !isPrimitive(value) && !(value instanceof Obj);
+
+function isStrictlyEqual(a: Value, b: Value): boolean | undefined {
+  if (!isVague(a) && !isVague(b)) return a === b;
+  // Whichever primitive it is, it is no object.
+  const isMixed = (a === SCALAR && b instanceof Obj) || (b === SCALAR && a instanceof Obj);
+  return isMixed ? false : undefined;
+}
+
+function isLooselyEqual(a: Value, b: Value): boolean | undefined {
+  if (a == null || b == null) return isVague(a) || isVague(b) ? undefined : a == null && b == null;
+  // biome-ignore lint/suspicious/noDoubleEquals: this is the analysed program's ==
+  if (isPrimitive(a) && isPrimitive(b)) return a == b;
+  if (a instanceof Obj && b instanceof Obj) return a === b;
+  coerce(a);
+  coerce(b);
+  return undefined;
+}
+
 function equals(left: Value, right: Value, isLoose: boolean): boolean | undefined {
+  const compare = isLoose ? isLooselyEqual : isStrictlyEqual;
   if (typeof left === 'string') spend(left.length >> 8);
-  if (isPrimitive(left) && isPrimitive(right) && (!isLoose || typeof left === typeof right)) return left === right;
-  return agreed(left, (a) =>
-    agreed(right, (b) => {
-      if (a === UNKNOWN || b === UNKNOWN || a instanceof Lazy || b instanceof Lazy) return undefined;
-      if (isLoose && (a == null || b == null) && a !== SCALAR && b !== SCALAR) return a == null && b == null;
-      // biome-ignore lint/suspicious/noDoubleEquals: this is the analysed program's ==
-      if (isPrimitive(a) && isPrimitive(b)) return isLoose ? a == b : a === b;
-      if (a instanceof Obj && b instanceof Obj) return a === b;
-      if (!isLoose) return a instanceof Obj || b instanceof Obj ? false : undefined;
-      coerce(a);
-      coerce(b);
-      return undefined;
-    }),
-  );
+  if (isPrimitive(left) && isPrimitive(right)) return compare(left, right);
+  return agreed(left, (a) => agreed(right, (b) => compare(a, b)));
 }
 
 /** Whether `instanceof` asks a function for nothing but its `prototype`. */

@@ -8,10 +8,12 @@ import { copyProperties } from './keys.js';
 import { force } from './laziness.js';
 import { anyOf, itemsOf, newArray } from './lists.js';
 import { fork, joinAll, machine, write } from './machine.js';
-import { define, get, newObject, remove, set, withKeys } from './objects.js';
+import { define, newObject } from './objects.js';
 import { binary } from './operators.js';
+import { get } from './reading.js';
 import type { Scope } from './scope.js';
 import { Lazy, optionsOf, SCALAR, UNKNOWN, type Value } from './values.js';
+import { remove, set, withKeys } from './writing.js';
 
 /** `{ ...source }` */
 export function spreadInto(object: ReturnType<typeof newObject>, source: Value): void {

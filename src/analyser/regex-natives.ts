@@ -5,10 +5,12 @@ import { call, callUnknown } from './calls.js';
 import { force } from './laziness.js';
 import { newArray } from './lists.js';
 import { machine, spend } from './machine.js';
-import { define, get, newObject, set } from './objects.js';
+import { define, newObject } from './objects.js';
 import { MAX_STRING_LENGTH } from './operators.js';
+import { get } from './reading.js';
 import { costOfSearch } from './regex-cost.js';
 import { Fn, isPrimitive, type Native, type NativeTable, Obj, SCALAR, UNKNOWN, type Value } from './values.js';
+import { set } from './writing.js';
 
 /** One search may not take much of the budget: a module may make thousands, and few decide a name. */
 const MAX_SEARCH_COST = 20_000;

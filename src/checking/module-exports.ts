@@ -3,6 +3,7 @@
 import { Importer } from '../importers/importer.js';
 import type { Request } from '../importers/requests.js';
 import { targetOf } from '../linking/import-target.js';
+import { agreedBinding } from '../linking/stars.js';
 import type { Files } from '../listing/files.js';
 import { type NodeNames, nodeNames } from '../listing/node-names.js';
 import { inertBuiltIn } from '../platform/built-ins.js';
@@ -21,7 +22,6 @@ type Binding = string;
 
 /** The text of some module on the way does not show its names. */
 export const UNKNOWN = 'unknown';
-export const AMBIGUOUS = 'ambiguous';
 
 export class ModuleExports {
   readonly files: Files;
@@ -88,9 +88,7 @@ export class ModuleExports {
     const found = new Set(
       this.starsOf(barrel).map(([, path]) => (path === undefined ? UNKNOWN : this.bindingOf(path, name, seen, chain))),
     );
-    found.delete(undefined);
-    if (found.has(UNKNOWN)) return UNKNOWN;
-    return found.size > 1 ? AMBIGUOUS : [...found][0];
+    return found.has(UNKNOWN) ? UNKNOWN : agreedBinding(found);
   }
 
   /** The CommonJS that an ES module reaches through `export *`. */

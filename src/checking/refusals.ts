@@ -5,8 +5,9 @@ import { readVariables } from '../importers/namespace-uses.js';
 import type { ImportedName, Request } from '../importers/requests.js';
 import { isRelative } from '../linking/completion.js';
 import { targetOf } from '../linking/import-target.js';
+import { AMBIGUOUS } from '../linking/stars.js';
 import { isTypeScriptPath, withoutTypes } from '../platform/type-stripping.js';
-import { AMBIGUOUS, type ModuleExports } from './module-exports.js';
+import type { ModuleExports } from './module-exports.js';
 
 /**
  * commonjs    a name that Node's lexer does not find in a CommonJS module
@@ -60,35 +61,48 @@ function nameRefusals(file: string, request: Request, target: string, exports: M
   });
 }
 
+/** What Node refuses of a static import whose target is known. */
+function refusalsOf(
+  file: string,
+  request: Request,
+  target: string,
+  completed: string | undefined,
+  exports: ModuleExports,
+): Refusal[] {
+  const isScript = target.startsWith('node:') || SCRIPT_PATH.test(target);
+  const isJSON = extname(target) === '.json';
+  const kinds: RefusalKind[] = [];
+  if (completed !== undefined) kinds.push('incomplete');
+  if (isJSON && !request.hasAttributes) kinds.push('attribute');
+  if (!isScript && !LOADABLE.has(extname(target))) kinds.push('asset');
+  const ofNames = isScript || isJSON ? nameRefusals(file, request, target, exports) : [];
+  return [...kinds.map((kind) => ({ kind, file, request, target, completed })), ...ofNames];
+}
+
+function withoutTypeImports(refusals: Refusal[], text: string, requests: Request[]): Refusal[] {
+  const types = typeAliases(text, requests);
+  return refusals.filter(({ imported, request }) => request.isExport || !imported || !types.has(imported.alias));
+}
+
+/** A URL that leads neither to a file nor to a built-in module. A Windows drive has only one letter. */
+const OTHER_SCHEME = /^(?!file:|node:)\w{2,}:/;
+
 export function linksOf(file: string, exports: ModuleExports): FileLinks {
   const { files } = exports;
   const { requests } = exports.importerAt(file);
   const links: FileLinks = { refusals: [], targets: [], unresolved: [] };
   const isTypeScript = isTypeScriptPath(file);
   for (const request of requests) {
-    const { specifier, isDynamic } = request;
-    if (specifier === undefined || /^(?!file:|node:)\w{2,}:/.test(specifier)) continue;
+    const { specifier, isDynamic, isTypeOnly } = request;
+    if (specifier === undefined || OTHER_SCHEME.test(specifier)) continue;
     const { path: target, completed } = targetOf(specifier, file, files);
     if (target !== undefined) links.targets.push([request, target]);
-    if (isDynamic || request.isTypeOnly) continue;
-    const refuse = (kind: RefusalKind): number => links.refusals.push({ kind, file, request, target, completed });
-    if (target === undefined) {
-      if (isRelative(specifier) && !isTypeScript) refuse('missing');
-      else links.unresolved.push(request);
-      continue;
-    }
-    if (completed !== undefined) refuse('incomplete');
-    const isScript = target.startsWith('node:') || SCRIPT_PATH.test(target);
-    if (extname(target) === '.json' && !request.hasAttributes) refuse('attribute');
-    if (!isScript && !LOADABLE.has(extname(target))) refuse('asset');
-    if (isScript || extname(target) === '.json') links.refusals.push(...nameRefusals(file, request, target, exports));
+    if (isDynamic || isTypeOnly) continue;
+    if (target !== undefined) links.refusals.push(...refusalsOf(file, request, target, completed, exports));
+    else if (isRelative(specifier) && !isTypeScript) links.refusals.push({ kind: 'missing', file, request });
+    else links.unresolved.push(request);
   }
-  if (!isTypeScript || links.refusals.length === 0) return links;
-  const types = typeAliases(files.read(file).bytes.toString(), requests);
-  return {
-    ...links,
-    refusals: links.refusals.filter(
-      ({ imported, request }) => request.isExport || !imported || !types.has(imported.alias),
-    ),
-  };
+  if (isTypeScript && links.refusals.length > 0)
+    links.refusals = withoutTypeImports(links.refusals, files.read(file).bytes.toString(), requests);
+  return links;
 }

@@ -37,6 +37,31 @@ function stemOf(specifier: string): string {
   return WORD.test(stem) ? stem : 'pkg';
 }
 
+/** How a statement is written, for what takes its place. */
+class Style {
+  private readonly mark: string;
+  readonly semicolon: string;
+
+  constructor(mark: string, hasSemicolon: boolean) {
+    this.mark = mark;
+    this.semicolon = hasSemicolon ? ';' : '';
+  }
+
+  quoted(value: string): string {
+    const escaped = JSON.stringify(value).slice(1, -1);
+    return this.mark + (this.mark === "'" ? escaped.replaceAll("'", "\\'") : escaped) + this.mark;
+  }
+
+  key(name: string): string {
+    return WORD.test(name) ? name : this.quoted(name);
+  }
+
+  destructuring(names: { name: string; alias: string }[], whole: string): string {
+    const entries = names.map(({ name, alias }) => (name === alias ? name : `${this.key(name)}: ${alias}`));
+    return `const { ${entries.join(', ')} } = ${whole}${this.semicolon}`;
+  }
+}
+
 class Mender {
   private readonly edited: MagicString;
   private readonly file: SourceFile;
@@ -78,61 +103,63 @@ class Mender {
   mend(request: Request, { specifier, needsAttribute, names, starNames }: Mending): void {
     const { text } = this.file;
     const { specifierStart, specifierEnd } = request;
-    const mark = text[specifierStart];
-    const quoted = (value: string): string =>
-      mark +
-      JSON.stringify(value)
-        .slice(1, -1)
-        .replaceAll(mark === "'" ? "'" : '\0', "\\'") +
-      mark;
-    const from = specifier === undefined ? text.slice(specifierStart, specifierEnd) : quoted(specifier);
-    const attribute = needsAttribute ? ` with { type: ${quoted('json')} }` : text.slice(specifierEnd, request.end);
+    const style = new Style(text[specifierStart], this.endOf(request) > request.end);
+    const from = specifier === undefined ? text.slice(specifierStart, specifierEnd) : style.quoted(specifier);
+    const attribute = needsAttribute
+      ? ` with { type: ${style.quoted('json')} }`
+      : text.slice(specifierEnd, request.end);
     this.edited.overwrite(specifierStart, request.end, from + attribute);
     if (names.length === 0 && starNames.size === 0) return;
+    if (request.isExport) this.mendExport(request, names, [...starNames], from + attribute, style);
+    else this.mendImport(request, names, style);
+  }
 
-    const semicolon = this.endOf(request) > request.end ? ';' : '';
-    const key = (name: string): string => (WORD.test(name) ? name : quoted(name));
-    const entry = (name: string, variable: string): string => (name === variable ? name : `${key(name)}: ${variable}`);
-    const writtenDefault = request.isExport ? undefined : this.defaultBeforeBraces(request);
+  private bracesOf([first]: ImportedName[]): Token {
+    return this.program.tokenAt(first.position).parent as Token;
+  }
+
+  /** `import { a } from 'x'` becomes `import x from 'x'; const { a } = x`. */
+  private mendImport(request: Request, names: ImportedName[], style: Style): void {
+    const writtenDefault = this.defaultBeforeBraces(request);
     const whole = writtenDefault ?? this.freeName(stemOf(request.specifier as string));
-    const isEmptied = names.length > 0 && this.removeNames(request, names);
+    const braces = this.bracesOf(names);
+    const isEmptied = this.removeNames(request, names);
+    if (isEmptied && writtenDefault) this.edited.remove((braces.previous as Token).start, braces.end);
+    else if (isEmptied) this.edited.overwrite(braces.start, braces.end, this.spaced(braces, whole));
+    else if (!writtenDefault) this.edited.appendLeft(braces.start, `${this.gapAt(braces.start - 1)}${whole}, `);
+    this.declarations.push(style.destructuring(names, whole));
+  }
 
-    if (!request.isExport) {
-      const braces = this.program.tokenAt(names[0].position).parent as Token;
-      if (isEmptied && writtenDefault) this.edited.remove((braces.previous as Token).start, braces.end);
-      else if (isEmptied) this.edited.overwrite(braces.start, braces.end, this.spaced(braces, whole));
-      else if (!writtenDefault)
-        this.edited.appendLeft(braces.start, `${/\s/.test(text[braces.start - 1]) ? '' : ' '}${whole}, `);
-      this.declarations.push(
-        `const { ${names.map(({ name, alias }) => entry(name, alias)).join(', ')} } = ${whole}${semicolon}`,
-      );
-      return;
-    }
-    if (isEmptied) {
-      const braces = this.program.tokenAt(names[0].position).parent as Token;
+  /** `export { a } from 'x'` becomes `import x from 'x'; export const { a } = x`. */
+  private mendExport(request: Request, names: ImportedName[], starNames: string[], from: string, style: Style): void {
+    const whole = this.freeName(stemOf(request.specifier as string));
+    if (names.length > 0 && this.removeNames(request, names)) {
+      const braces = this.bracesOf(names);
       this.edited.overwrite(request.start, request.start + 'export'.length, 'import');
       this.edited.overwrite(braces.start, braces.end, this.spaced(braces, whole));
-    } else
-      this.edited.appendLeft(
-        this.endOf(request),
-        `${semicolon ? '' : ';'} import ${whole} from ${from}${attribute}${semicolon}`,
-      );
-    const wanted = [...names, ...[...starNames].map((name) => ({ name, alias: name }))];
-    const variables = wanted.map(({ alias }) => this.freeName(alias));
-    const pattern = `const { ${wanted.map(({ name }, index) => entry(name, variables[index])).join(', ')} } = ${whole}${semicolon}`;
-    if (wanted.every(({ alias }, index) => alias === variables[index])) this.declarations.push(`export ${pattern}`);
-    else {
-      const list = wanted.map(({ alias }, index) =>
-        alias === variables[index] ? alias : `${variables[index]} as ${key(alias)}`,
-      );
-      this.declarations.push(pattern, `export { ${list.join(', ')} }${semicolon}`);
+    } else {
+      const opening = style.semicolon ? '' : ';';
+      this.edited.appendLeft(this.endOf(request), `${opening} import ${whole} from ${from}${style.semicolon}`);
     }
+    const wanted = [...names, ...starNames.map((name) => ({ name, alias: name }))];
+    const variables = wanted.map(({ name, alias }) => ({ name, alias: this.freeName(alias), exported: alias }));
+    const declaration = style.destructuring(variables, whole);
+    if (variables.every(({ alias, exported }) => alias === exported)) this.declarations.push(`export ${declaration}`);
+    else {
+      const list = variables.map(({ alias, exported }) =>
+        alias === exported ? alias : `${alias} as ${style.key(exported)}`,
+      );
+      this.declarations.push(declaration, `export { ${list.join(', ')} }${style.semicolon}`);
+    }
+  }
+
+  private gapAt(position: number): string {
+    return /\s/.test(this.file.text[position]) ? '' : ' ';
   }
 
   /** A word in the place of braces needs the spaces that minified code has left out. */
   private spaced({ start, end }: Token, word: string): string {
-    const gap = (position: number): string => (/\s/.test(this.file.text[position]) ? '' : ' ');
-    return gap(start - 1) + word + gap(end);
+    return this.gapAt(start - 1) + word + this.gapAt(end);
   }
 
   private defaultBeforeBraces({ names }: Request): string | undefined {
@@ -142,7 +169,7 @@ class Mender {
 
   /** Takes names out of their braces. Returns true, and changes nothing, where no name or comment would be left. */
   private removeNames(request: Request, names: ImportedName[]): boolean {
-    const braces = this.program.tokenAt(names[0].position).parent as Token;
+    const braces = this.bracesOf(names);
     const items = braces.items.filter((item) => item.length > 0);
     const removed = items.filter(([first]) => names.some(({ position }) => position === first.start));
     const gaps = [braces.start + 1, ...braces.children.flatMap(({ start, end }) => [start, end]), braces.end - 1];
@@ -161,27 +188,29 @@ class Mender {
     return false;
   }
 
+  /** Where the directives and imports at the top end, and the first token after them. */
+  private head(): { end: number; first?: Token } {
+    let end = 0;
+    for (const token of this.program.children) {
+      if (token.start < end) continue;
+      const request = this.requests.find(({ start }) => start === token.start);
+      const isDirective = token.kind === ';' || (token.kind === STRING && endsStatement(token));
+      if (!request && !isDirective) return { end, first: token };
+      end = request ? this.endOf(request) : token.end;
+    }
+    return { end };
+  }
+
   /** Imports are hoisted, so the variables go before the first statement that is none. */
   private addDeclarations(): void {
     const { text, lineEnd } = this.file;
-    let end = 0;
-    let first: Token | undefined;
-    for (const token of this.program.children) {
-      const request = this.requests.find(({ start }) => start === token.start);
-      if (request) end = this.endOf(request);
-      else if (token.kind === ';' || (token.kind === STRING && endsStatement(token) && token.start >= end))
-        end = Math.max(end, token.end);
-      else if (token.start >= end) {
-        first = token;
-        break;
-      }
-    }
+    const { end, first } = this.head();
     const restOfLine = /^[ \t]*(?:\/\/.*)?(?=[\r\n]|$)/.exec(text.slice(end, end + 2000))?.[0];
     // A new line would move the lines of a source map.
     const keepsLines = (end > 0 && restOfLine === undefined) || /^\/\/# sourceMappingURL=/m.test(text);
     const closed = this.declarations.map((declaration) => declaration.replace(/;?$/, ';'));
-    if (end === 0)
-      this.edited.appendLeft(first?.start ?? 0, closed.join(keepsLines ? ' ' : lineEnd) + (keepsLines ? ' ' : lineEnd));
+    const separator = keepsLines ? ' ' : lineEnd;
+    if (end === 0) this.edited.appendLeft(first?.start ?? 0, closed.join(separator) + separator);
     else if (keepsLines) this.edited.appendLeft(end, `${text[end - 1] === ';' ? '' : ';'} ${closed.join(' ')}`);
     else {
       // Without its semicolon, a declaration would take in a statement that starts with a bracket.

@@ -24,13 +24,8 @@ type ModuleCache = Record<string, { exports: unknown } | undefined>;
 /** Stands in for the host's namespace, where the host can only `require` the module. */
 export const hostOf = (exported: unknown): Host => Object.assign(Object.create(null), { default: exported });
 
-/**
- * The host's namespace, or a copy with the keys that it lacks. With `cache`, the module may be a mock or an ES module,
- * and gets the whole list only if it is found there.
- */
-export function namespace(host: Host, needs: NamespaceNeeds, cache?: ModuleCache): Host {
-  if (!('default' in Object(host))) return host;
-  const isCommonJS = !cache || Object.keys(cache).some((path) => cache[path]?.exports === host.default);
+/** The names that a module has and the host's namespace lacks. Of a mock or an ES module, only those that are spelled. */
+function lackingIn(host: Host, needs: NamespaceNeeds, isCommonJS: boolean): Host {
   const readings = new Map<string, Reading>();
   for (const { name } of isCommonJS ? loadedNames(host.default) : [])
     readings.set(name, needs.readsValues ? 'spread' : 'listed');
@@ -40,13 +35,25 @@ export function namespace(host: Host, needs: NamespaceNeeds, cache?: ModuleCache
     const found = name in host || NEVER_LISTED.has(name) ? undefined : readExport(host, name, reading);
     if (found) added[name] = found.value;
   }
+  return added;
+}
+
+function namespaceWith(host: Host, added: Host): Host {
+  const copy: Host = Object.create(null, { [Symbol.toStringTag]: { value: 'Module' } });
+  for (const name of [...new Set([...Object.getOwnPropertyNames(host), ...Object.keys(added)])].sort())
+    Object.defineProperty(copy, name, { value: (name in added ? added : host)[name], enumerable: true });
+  return Object.preventExtensions(copy);
+}
+
+/**
+ * The host's namespace, or a copy with the keys that it lacks. With `cache`, the module may be a mock or an ES module,
+ * and gets the whole list only if it is found there.
+ */
+export function namespace(host: Host, needs: NamespaceNeeds, cache?: ModuleCache): Host {
+  if (!('default' in Object(host))) return host;
+  const isCommonJS = !cache || Object.keys(cache).some((path) => cache[path]?.exports === host.default);
+  const added = lackingIn(host, needs, isCommonJS);
   if (isCommonJS && needs.addsModuleExports && !('module.exports' in host)) added['module.exports'] = host.default;
   if (isCommonJS && needs.isInterop) added.default = readExport(host, 'default', 'interop')?.value;
-  if (Object.keys(added).length === 0) return host;
-
-  const copy: Host = Object.create(null, { [Symbol.toStringTag]: { value: 'Module' } });
-  for (const name of [...new Set([...Object.getOwnPropertyNames(host), ...Object.keys(added)])].sort()) {
-    Object.defineProperty(copy, name, { value: (name in added ? added : host)[name], enumerable: true });
-  }
-  return Object.preventExtensions(copy);
+  return Object.keys(added).length === 0 ? host : namespaceWith(host, added);
 }

@@ -26,7 +26,13 @@ export interface Survey {
   isWhole: boolean;
 }
 
-const AMBIGUOUS = 'ambiguous';
+export const AMBIGUOUS = 'ambiguous';
+
+/** The variable that several `export *` give for a name, each of which has found one or none. */
+export function agreedBinding(found: Iterable<string | undefined>): string | undefined {
+  const bindings = new Set([...found].filter((binding) => binding !== undefined));
+  return bindings.size > 1 ? AMBIGUOUS : [...bindings][0];
+}
 
 export class Stars {
   private readonly modules: ImportedModules;
@@ -143,8 +149,7 @@ export class Stars {
       const edge = yield* this.edgeOf(node, specifier);
       if (edge) found.add(yield* this.bindingBehind(edge, name, seen));
     }
-    found.delete(undefined);
-    return found.size > 1 ? AMBIGUOUS : [...found][0];
+    return agreedBinding(found);
   }
 
   private *bindingBehind(star: Edge, name: string, seen: Set<string>): Resolving<string | undefined> {

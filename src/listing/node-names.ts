@@ -30,24 +30,28 @@ export function nodeNames(entry: string, files: Files): NodeNames {
   return { certain: [...certain], doubtful: [...doubtful].filter((name) => !certain.has(name)) };
 }
 
+/** A module's own names in plain Node, and the specifiers that it passes on with `export *`. */
+function ownNamesOf(path: string, files: Files): { names: string[]; stars: string[] } {
+  if (path.startsWith('node:')) return { names: Object.keys(process.getBuiltinModule(path) ?? {}), stars: [] };
+  if (files.facts(path).format !== 'module') {
+    const { certain, doubtful } = nodeNames(path, files);
+    return { names: [...certain, ...doubtful], stars: [] };
+  }
+  const { exports, requests } = scanModule(files.text(path));
+  const stars = requests.filter(({ isStar }) => isStar).map(({ specifier }) => specifier as string);
+  return { names: exports.map(({ name }) => name), stars };
+}
+
 /** The names that `export *` of each specifier in `importerURL` passes on in plain Node. */
 export function nodeStarNames(specifiers: string[], importerURL: string, files: Files): Set<string> {
-  const names = new Set<string>();
+  const found = new Set<string>();
   const importer = fileURLToPath(importerURL.startsWith('file:') ? importerURL : pathToFileURL('importer'));
   const queue = new Set(specifiers.map((specifier) => files.resolve(specifier, importer, 'import')));
   for (const path of queue) {
     if (path === undefined) continue;
-    if (path.startsWith('node:')) {
-      for (const name of Object.keys(process.getBuiltinModule(path) ?? {})) names.add(name);
-    } else if (files.facts(path).format === 'module') {
-      const { exports, requests } = scanModule(files.text(path));
-      for (const { name } of exports) names.add(name);
-      for (const { isStar, specifier } of requests)
-        if (isStar) queue.add(files.resolve(specifier as string, path, 'import'));
-    } else {
-      const { certain, doubtful } = nodeNames(path, files);
-      for (const name of [...certain, ...doubtful]) names.add(name);
-    }
+    const { names, stars } = ownNamesOf(path, files);
+    for (const name of names) found.add(name);
+    for (const specifier of stars) queue.add(files.resolve(specifier, path, 'import'));
   }
-  return names;
+  return found;
 }

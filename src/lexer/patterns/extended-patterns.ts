@@ -104,33 +104,38 @@ function mayBeTarget(start: number, at: number): boolean {
   return (byteAt(before) === PLUS || byteAt(before) === MINUS) && byteAt(before - 1) === bytes[before];
 }
 
+/** The start of the `exports` or `module.exports` that the `=` at this position assigns to, or -1. */
+function exportsAssignedAt(equals: number): number {
+  let at = wordBefore(previous(equals), 'exports');
+  if (at >= 0 && isMemberName(at)) at = wordBefore(previous(previous(at)), 'module');
+  return at >= 0 && !isMemberName(at) ? at : -1;
+}
+
+/** `0 && (module.exports = …)` only groups, unlike the arguments of a call, or `(module.exports = …).x`. */
+function onlyGroups(paren: number): boolean {
+  const callee = previous(startOf(paren));
+  const after = bytes[next(endOf(paren))];
+  if (after === DOT || after === OPEN_BRACKET || after === OPEN_PAREN) return false;
+  return !isWordAt(callee) && byteAt(callee) !== CLOSE_PAREN && byteAt(callee) !== CLOSE_BRACKET;
+}
+
+/** Whether a statement starts after the token that ends on `last`. */
+function precedesStatement(last: number): boolean {
+  if (last < 0) return true;
+  if (isWordAt(last)) return !/^(?:return|throw|yield|await|of|extends)$/.test(keywordBefore(last));
+  return bytes[last] === OPEN_BRACE ? byteAt(last - 1) !== DOLLAR : ';})\'"`]'.includes(text[last]);
+}
+
 /** Whether nothing takes the value of the expression at `start`, but `exports` and `module.exports`. */
-function isValueUnused(start: number, within: number): boolean {
-  let span = within;
-  let at = start;
-  for (let links = 0; links < MAX_CHAIN; links++) {
-    const before = previous(at);
-    const byte = byteAt(before);
-    if (before < 0 || byte === SEMICOLON || byte === CLOSE_BRACE) return true;
-    if (byte === EQUALS) {
-      at = wordBefore(previous(before), 'exports');
-      if (at >= 0 && isMemberName(at)) at = wordBefore(previous(previous(at)), 'module');
-      if (at < 0 || isMemberName(at)) return false;
-    } else if (byte === OPEN_PAREN || (byte === COMMA && byteAt(startOf(span)) === OPEN_PAREN)) {
-      // 0 && (module.exports = …), but no argument of a call, and not (module.exports = …).x
-      at = startOf(span);
-      const callee = previous(at);
-      const after = bytes[next(endOf(span))];
-      if (after === DOT || after === OPEN_BRACKET || after === OPEN_PAREN || isWordAt(callee)) return false;
-      if (byteAt(callee) === CLOSE_PAREN || byteAt(callee) === CLOSE_BRACKET) return false;
-      span = parentOf(span);
-    } else if (byte === AMPERSAND)
-      return wordBefore(previous(before - 1), '0') >= 0 && isValueUnused(previous(before - 1), span);
-    else if (isWordAt(before)) return !/^(?:return|throw|yield|await|of|extends)$/.test(keywordBefore(before));
-    else if (byte === OPEN_BRACE) return byteAt(before - 1) !== DOLLAR;
-    else return ')\'"`]'.includes(text[before]);
-  }
-  return false;
+function isValueUnused(start: number, within: number, links = 0): boolean {
+  if (start < 0 || links === MAX_CHAIN) return false;
+  const before = previous(start);
+  const byte = byteAt(before);
+  if (byte === EQUALS) return isValueUnused(exportsAssignedAt(before), within, links + 1);
+  if (byte === AMPERSAND) return isValueUnused(wordBefore(previous(before - 1), '0'), within, links + 1);
+  const isInParens = byte === OPEN_PAREN || (byte === COMMA && byteAt(startOf(within)) === OPEN_PAREN);
+  if (isInParens) return onlyGroups(within) && isValueUnused(startOf(within), parentOf(within), links + 1);
+  return precedesStatement(before);
 }
 
 /** `.name` or `['name']`, where `at` is the token after it. */

@@ -16,10 +16,8 @@ import {
   bytes,
   noteUnusual,
   ROOT,
-  SITE_EXPORT,
   SITE_EXPORT_STAR,
   SITE_EXPORTS,
-  SITE_IMPORT,
   SITE_MODULE,
   STRIDE,
   searchNear,
@@ -55,29 +53,37 @@ function readRequire(start: number, findings: Findings): number {
   return requireEnd(quote);
 }
 
+/** `...require('f')` or `...word`. Returns the position after it, or -1. */
+function readSpread(operand: number, findings: Findings): number {
+  const end = readRequire(operand, findings);
+  if (end >= 0) return next(end);
+  return isIdentifierAt(operand) ? next(wordEnd(operand)) : -1;
+}
+
+/** `a`, `b: c` or `'d': e`. Returns the position after it, or -1. */
+function readProperty(key: number, findings: Findings): number {
+  const isQuoted = isQuote(bytes[key]);
+  if (!isQuoted && !isIdentifierAt(key)) return -1;
+  const keyEnd = isQuoted ? stringEnd(key) : wordEnd(key);
+  let at = next(keyEnd);
+  if (bytes[at] === COLON) {
+    const value = next(at + 1);
+    if (!isIdentifierAt(value)) return -1;
+    at = wordEnd(value);
+  } else if (isQuoted) return -1;
+  // Node's lexers disagree on whether `get x() {}` exports "get".
+  else if (isWordAt(at) || isQuote(bytes[at]) || bytes[at] === OPEN_BRACKET) noteUnusual();
+  findings.addName(isQuoted ? nameBetween(key + 1, keyEnd - 1) : nameBetween(key, keyEnd), key);
+  return at;
+}
+
 /** `{ a, b: c, 'd': e, ...require('f') }`, up to the first value that is more than one word. */
 function readLiteral(brace: number, findings: Findings): void {
   let at = brace;
   do {
     const key = next(at + 1);
-    const quoted = isQuote(bytes[key]);
-    if (quoted || isIdentifierAt(key)) {
-      const keyEnd = quoted ? stringEnd(key) : wordEnd(key);
-      at = next(keyEnd);
-      if (bytes[at] === COLON) {
-        const value = next(at + 1);
-        if (!isIdentifierAt(value)) return;
-        at = wordEnd(value);
-      } else if (quoted) return;
-      // Node's lexers disagree on whether `get x() {}` exports "get".
-      else if (isWordAt(at) || isQuote(bytes[at]) || bytes[at] === OPEN_BRACKET) noteUnusual();
-      findings.addName(quoted ? nameBetween(key + 1, keyEnd - 1) : nameBetween(key, keyEnd), key);
-    } else if (text.startsWith('...', key)) {
-      const end = readRequire(key + 3, findings);
-      if (end < 0 && !isIdentifierAt(key + 3)) return;
-      at = next(end < 0 ? wordEnd(key + 3) : end);
-    } else return;
-  } while (bytes[at] === COMMA);
+    at = text.startsWith('...', key) ? readSpread(key + 3, findings) : readProperty(key, findings);
+  } while (byteAt(at) === COMMA);
 }
 
 function isDefinePropertyCall(paren: number): boolean {
@@ -133,34 +139,38 @@ function readUse(start: number, end: number, within: number, findings: Findings)
   }
 }
 
+/** Reads `exports` or `module.exports`, and returns the position up to which the text has been read. */
+function readReference(start: number, within: number, findings: Findings, loops: () => StarLoops): number {
+  const end = startsToken(start) ? exportsEnd(start) : -1;
+  if (end < 0) return start;
+  if (byteAt(start - 1) > 127) noteUnusual();
+  return readUse(start, end, within, findings) ? Math.max(end, loops().read(within, findings)) : end;
+}
+
+function withoutGuarded({ keys, positions }: Found, guarded: Set<string>): Found {
+  const kept = new Found();
+  for (const [index, name] of keys.entries()) if (!guarded.has(name)) kept.add(name, positions[index]);
+  return kept;
+}
+
 export function readNodePatterns(findings: Findings): void {
-  let loops: StarLoops | undefined;
+  let knownLoops: StarLoops | undefined;
+  const loops = (): StarLoops => {
+    knownLoops ??= new StarLoops();
+    return knownLoops;
+  };
   let resume = 0;
   for (let site = 0; site < siteTop; site += STRIDE) {
     const kind = sites[site] & 7;
     const start = sites[site] >> 3;
-    if (kind > SITE_EXPORT_STAR || start < resume) continue;
     const within = sites[site + 1];
+    if (kind > SITE_EXPORT_STAR || start < resume) continue;
     searchNear(sites[site + 2]);
-    if (kind === SITE_EXPORTS || kind === SITE_MODULE) {
-      const end = startsToken(start) ? exportsEnd(start) : -1;
-      if (end < 0) continue;
-      if (byteAt(start - 1) > 127) noteUnusual();
-      resume = end;
-      if (!readUse(start, end, within, findings)) continue;
-      loops ??= new StarLoops();
-      resume = Math.max(end, loops.read(within, findings));
-    } else if (within === ROOT) {
-      if (kind === SITE_IMPORT || kind === SITE_EXPORT) refuseModuleSyntax(kind, start, within);
-      else readRequire(wordEnd(start) + 1, findings);
-    }
+    if (kind === SITE_EXPORTS || kind === SITE_MODULE) resume = readReference(start, within, findings, loops);
+    else if (within === ROOT && kind === SITE_EXPORT_STAR) readRequire(wordEnd(start) + 1, findings);
+    else if (within === ROOT) refuseModuleSyntax(kind, start, within);
   }
-  const { guarded, names } = findings;
-  if (guarded) {
-    findings.names = new Found();
-    for (const [index, name] of names.keys.entries())
-      if (!guarded.has(name)) findings.addName(name, names.positions[index]);
-  }
+  if (findings.guarded) findings.names = withoutGuarded(findings.names, findings.guarded);
   // These patterns pass over too much to promise anything.
   findings.complete = false;
 }

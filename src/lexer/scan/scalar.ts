@@ -52,6 +52,8 @@ const PADDING = 32;
 let spanTop = 0;
 let siteTop = 0;
 let open = ROOT;
+/** The span that the last bracket closed. */
+let closed = ROOT;
 let depth = 0;
 let templates = 0;
 
@@ -149,40 +151,51 @@ function skipComment(start: number): number {
   return end;
 }
 
+function closeBracket(at: number): number {
+  const isParen = bytes[at] === CLOSE_PAREN;
+  if (byteAt(startOf(open)) !== (isParen ? OPEN_PAREN : OPEN_BRACE))
+    throw lexErrorAt(isParen ? 'UNEXPECTED_PAREN' : 'UNEXPECTED_BRACE', text, at);
+  closed = open;
+  depth--;
+  closeSpan(at + 1);
+  return byteAt(startOf(open)) === BACKTICK ? skipTemplateText(at + 1) : at + 1;
+}
+
+function openTemplate(at: number): number {
+  if (++templates > MAX_TEMPLATES) throw lexErrorAt('TEMPLATE_NEST_OVERFLOW', text, at);
+  open = addSpan(at, 0);
+  return skipTemplateText(at + 1);
+}
+
+/** A comment, a regex, or an operator that starts like one. */
+function skipSlashOrHTML(at: number): number {
+  if (bytes[at] === SLASH && (bytes[at + 1] === SLASH || bytes[at + 1] === STAR)) return skipComment(at);
+  const end = skipAmbiguous(at, open, closed, spanTop);
+  if (end > 0) addSpan(at, end);
+  return end || at + 1;
+}
+
+/** Puts the token at a position on the tape, and returns the position after it. */
+function scanToken(at: number): number {
+  const byte = bytes[at];
+  if (WORD_BYTES[byte] === 1) return skipWord(at);
+  if (isQuote(byte)) return skipString(at);
+  if (byte === CLOSE_PAREN || byte === CLOSE_BRACE) return closeBracket(at);
+  if (byte === BACKTICK) return openTemplate(at);
+  if (byte === SLASH || byte === LESS_THAN || byte === MINUS) return skipSlashOrHTML(at);
+  if (byte === OPEN_PAREN || byte === OPEN_BRACE) openBracket(at);
+  return at + 1;
+}
+
 function scan(): void {
   const { length } = text;
   useLists(new Uint8Array(length + PADDING), new Int32Array(0), new Int32Array(0));
   for (let at = 0; at < length; at++) bytes[at] = narrowUnit(text.charCodeAt(at));
   blankHashbang();
   spanTop = siteTop = depth = templates = 0;
-  open = ROOT;
+  open = closed = ROOT;
   addSpan(-1, length + 1);
-  let closed = ROOT;
-
-  for (let at = 0; at < length; ) {
-    const byte = bytes[at];
-    if (WORD_BYTES[byte] === 1) at = skipWord(at);
-    else if (isQuote(byte)) at = skipString(at);
-    else if (byte === OPEN_PAREN || byte === OPEN_BRACE) openBracket(at++);
-    else if (byte === CLOSE_PAREN || byte === CLOSE_BRACE) {
-      if (byteAt(startOf(open)) !== (byte === CLOSE_PAREN ? OPEN_PAREN : OPEN_BRACE)) {
-        throw lexErrorAt(byte === CLOSE_PAREN ? 'UNEXPECTED_PAREN' : 'UNEXPECTED_BRACE', text, at);
-      }
-      closed = open;
-      depth--;
-      closeSpan(++at);
-      if (byteAt(startOf(open)) === BACKTICK) at = skipTemplateText(at);
-    } else if (byte === BACKTICK) {
-      if (++templates > MAX_TEMPLATES) throw lexErrorAt('TEMPLATE_NEST_OVERFLOW', text, at);
-      open = addSpan(at, 0);
-      at = skipTemplateText(at + 1);
-    } else if (byte === SLASH && (bytes[at + 1] === SLASH || bytes[at + 1] === STAR)) at = skipComment(at);
-    else if (byte === SLASH || byte === LESS_THAN || byte === MINUS) {
-      const end = skipAmbiguous(at, open, closed, spanTop);
-      if (end > 0) addSpan(at, end);
-      at = end || at + 1;
-    } else at++;
-  }
+  for (let at = 0; at < length; ) at = scanToken(at);
   setTops(spanTop, siteTop);
   requireClosed(open);
 }
