@@ -164,15 +164,21 @@ function buildTransformer(
   };
 }
 
-export async function createTransformer(options?: JestOptions): Promise<SyncTransformer<JestOptions>> {
-  const { wrapped, ...rest } = (options ?? {}) as JestOptions & { wrapped?: UserSettings };
-  const given = checkOptions(wrapped ? rest : options, WHERE, RULES);
-  const inners = new Inners();
+async function loadInners(options: JestOptions | undefined, wrapped: UserSettings | undefined, inners: Inners): Promise<void> {
+  const { transformer } = checkOptions(options, WHERE, RULES);
   const choices = wrapped
     ? Object.values({ ...loadPreset(wrapped.preset, process.cwd()).transform, ...wrapped.transform })
-    : [given.transformer];
+    : [transformer];
   for (const choice of choices.map(nameAndConfig)) if (choice) await inners.loadAhead(...choice);
-  return buildTransformer(given, wrapped, inners);
+}
+
+export function createTransformer(options?: JestOptions): Promise<SyncTransformer<JestOptions>> {
+  const { wrapped, ...given } = (options ?? {}) as JestOptions & { wrapped?: UserSettings };
+  const inners = new Inners();
+  const transformer = buildTransformer(given, wrapped, inners);
+  const ready = loadInners(wrapped ? given : options, wrapped, inners).then(() => transformer);
+  // A Jest that is too old takes the promise itself for the transformer, and is told so at its first file.
+  return Object.defineProperties(ready, Object.getOwnPropertyDescriptors(transformer));
 }
 
 export default { createTransformer };

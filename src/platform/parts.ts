@@ -6,7 +6,7 @@
 
 import type { Script } from 'node:vm';
 
-/** A part for which no bytecode was found. */
+/** A part for which no usable bytecode was found. */
 export interface Compiled {
   script: Script;
   /** Where its bytecode belongs, and the text that such a file starts with. */
@@ -77,8 +77,8 @@ export class Parts {
     const key = `${BUILD_ID} ${process.arch} ${source.length} ${filename}\n`;
     const cachedData = readBytecode(path, key);
     const script = new (builtIn('node:vm').Script)(source, { filename, cachedData });
-    // Bytecode that V8 rejects for its flags is left for the starts that have the others.
-    if (!cachedData) this.compiled.set(part, { script, path, key });
+    // V8 rejects bytecode that was made under other flags.
+    if (!cachedData || script.cachedDataRejected) this.compiled.set(part, { script, path, key });
     return script;
   }
 }
@@ -109,7 +109,7 @@ function readBytecode(path: string, key: string): Buffer | undefined {
 /** The entry points of one installation share their parts. */
 export function partsIn(folder: string): Parts {
   const holder = builtIn('node:module');
-  const key = Symbol.for(`cjs-named.parts in ${folder}`);
+  const key = Symbol.for(`cjs-named.parts ${BUILD_ID} in ${folder}`);
   if (!(key in holder)) Object.defineProperty(holder, key, { value: new Parts(folder) });
   return Reflect.get(holder, key);
 }
