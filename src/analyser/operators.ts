@@ -39,7 +39,7 @@ export function shortCircuited(left: Value, operator: string): Value {
   return kept.length > 0 ? joinAll(kept) : left;
 }
 
-export function typeOf(value: Value): Value {
+function typeOf(value: Value): Value {
   const ask = (option: Value): string | undefined => {
     if (option instanceof Obj) return option instanceof Fn ? 'function' : 'object';
     return isPrimitive(option) ? typeof option : undefined;

@@ -132,12 +132,6 @@ export function forEachChild(node: ESTree.Node, visit: (child: ESTree.Node) => v
   }
 }
 
-export function isFunctionNode(node: ESTree.Node): node is FunctionNode {
-  return (
-    node.type === 'FunctionExpression' || node.type === 'FunctionDeclaration' || node.type === 'ArrowFunctionExpression'
-  );
-}
-
 /** Adds the variables that a pattern such as `{ a, b: [c] }` declares. */
 export function addPatternNames(pattern: ESTree.Node | null, names: string[]): string[] {
   if (pattern?.type === 'Identifier') names.push(pattern.name);

@@ -46,7 +46,7 @@ const isCloser = (byte: number): boolean =>
 const skipToken = (start: number): number => (bytes[start] === OPEN_BRACKET ? bracketEnd(start) : tokenEnd(start));
 
 /** The position of the comma or closing bracket after a list item. */
-export function itemEnd(start: number): number {
+function itemEnd(start: number): number {
   let at = start;
   while (at < text.length && !isCloser(bytes[at])) at = next(skipToken(at));
   return at;
