@@ -261,6 +261,16 @@ describe('exportsOf', () => {
     assert.deepEqual(listed(project({ ...Object.fromEntries(files), '3000.js': 'exports.a = 1' })), ['a', true]);
   });
 
+  it('lists any number of names that a text spells, but only so many keys of a data file', () => {
+    const keys = Array.from({ length: 60_000 }, (_, index) => `k${index}`);
+    const counted = (files) => {
+      const { names, complete } = exportsOf(join(project(files), 'index.js'), { cache: false });
+      return [names.length, complete];
+    };
+    assert.deepEqual(counted({ 'index.js': keys.map((key) => `exports.${key} = 1;`).join('\n') }), [60_000, true]);
+    assert.deepEqual(counted({ 'index.js': `module.exports = require('./a.json')`, 'a.json': keys }), [50_000, false]);
+  });
+
   it('names the file and the cause where it cannot answer', () => {
     const folder = project({ 'broken.js': '\n(', 'wide.js': Buffer.from('\ufeffexports.a = 1', 'utf16le') });
     assert.throws(() => exportsOf(join(folder, 'absent.js')), { code: 'ENOENT', message: /absent\.js/ });

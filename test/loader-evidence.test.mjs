@@ -30,6 +30,21 @@ onEachNode('evidence', (node, version) => {
     assert.match(await decisionsFor(files), /analysed/);
   });
 
+  it("runs a package's other files through the analyser only for an importer that sees every key", async () => {
+    const files = {
+      'index.cjs': `module.exports = require('./core.cjs'); require('./all.cjs');`,
+      'core.cjs': 'const api = { own: 1 }; module.exports = api;',
+      'all.cjs': `module.exports = [require('./plugin.cjs')];`,
+      'plugin.cjs': `require('./core.cjs').plugged = 2;`,
+      'barrel.mjs': `export * from './index.cjs';`,
+    };
+    const spelled = { ...files, 'main.mjs': `import * as ns from './index.cjs'; console.log(ns.plugged);` };
+    await loader.prints(spelled, '2');
+    assert.doesNotMatch(await decisionsFor(spelled), /as a proof/);
+    for (const from of ['./index.cjs', './barrel.mjs'])
+      await loader.prints({ ...files, 'main.mjs': `import * as ns from '${from}'; console.log(Object.keys(ns).includes('plugged'));` }, 'true');
+  });
+
   it("does not take a type's name in Node's own TypeScript for a member", async () => {
     const stripsTypes = /^2[246]$/.test(version);
     const main = stripsTypes ? 'main.mts' : 'main.mjs';

@@ -48,6 +48,7 @@ export async function listForBundle(
     else answers.set(key, found.namespace === 'file' && found.errors.length === 0 ? found.path : undefined);
   };
   const settings = { ...options, nodeEnv: options.nodeEnv ?? nodeEnvOf(initialOptions), cache: false };
+  let proves = options.evaluate === true;
   for (let evaluates = false; ; ) {
     const questions = new Map<string, Parameters<Resolver>>();
     const resolver: Resolver = (...question) => {
@@ -61,10 +62,11 @@ export async function listForBundle(
       probesGetters: true,
       mayBeBrowser: initialOptions.platform !== 'node',
       simulatesBrowser: true,
-      skipsProof: options.evaluate !== true,
+      skipsProof: !proves,
     };
     const listing = listExports(path, { ...settings, evaluate: evaluates && options.evaluate }, surroundings);
     if (questions.size > 0) await Promise.all([...questions].map(([key, question]) => ask(key, question)));
+    else if (listing.mayBeExtended && !proves) proves = true;
     else if (evaluates || !options.evaluate || (listing.complete && options.evaluate === true)) return listing;
     else evaluates = true;
   }

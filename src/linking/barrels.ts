@@ -21,10 +21,10 @@ interface Level {
 }
 
 /** For each name, the first of some modules that lists it. */
-function listersAmong(sources: Source[]): Map<string, Source> {
+function listersAmong(sources: Source[], isWhole: boolean): Map<string, Source> {
   const listers = new Map<string, Source>();
   for (const source of sources) {
-    for (const { name } of source[1].listing().names) if (!listers.has(name)) listers.set(name, source);
+    for (const { name } of source[1].listing(isWhole).names) if (!listers.has(name)) listers.set(name, source);
   }
   return listers;
 }
@@ -80,7 +80,7 @@ export class Barrels {
     const named = [...demand.named].filter(([name]) => !isSettled(name));
     const isListed = needsList(demand, isSettled);
     // A name in braces takes no analysis where only one module can have it.
-    const listers = listersAmong(isListed || (named.length > 0 && all.length > 1) ? all : []);
+    const listers = listersAmong(isListed || (named.length > 0 && all.length > 1) ? all : [], demand.needsKeys);
 
     if (isListed) {
       for (const [name, lister] of listers) want(name, demand.readsValues ? 'spread' : 'listed', [lister]);
@@ -162,7 +162,7 @@ export class Barrels {
     ]);
     const isSettled = yield* this.settledNames(barrel);
     const isListed = demands.some((demand) => needsList(demand, isSettled));
-    const listed = isListed ? listersAmong(this.stars.sourcesAmong(commonJS)).keys() : [];
+    const listed = isListed ? listersAmong(this.stars.sourcesAmong(commonJS), demands.some(({ needsKeys }) => needsKeys)).keys() : [];
     const asked = demands.flatMap((demand) => [...demand.named.keys(), ...demand.spelled]);
     return [...asked, ...listed].filter((name) => !isSettled(name));
   }

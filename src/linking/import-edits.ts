@@ -58,7 +58,7 @@ const needsOf = (
 function starPlan(request: Request, importer: Importer, offer: Offer, host: EditingHost, options: Options): Plan {
   const plan = planFacade({ ...noDemand(), star: true, needsKeys: true, readsValues: true }, offer, options);
   const others = importer.starSpecifiers.filter((specifier) => specifier !== request.specifier);
-  const working = offer.listing().names.filter((entry) => isWorkingGetter(entry) || entry.isHidden);
+  const working = offer.listing(true).names.filter((entry) => isWorkingGetter(entry) || entry.isHidden);
   const leftOut = ['default', ...importer.exportNames, ...host.starNames(others), ...working.map(({ name }) => name)];
   for (const name of leftOut) plan.delete(name);
   return plan;

@@ -156,9 +156,10 @@ export class ImportedModules {
       this.reportedNames.get(node) ??
       (target === this.fileOf(node) ? this.settings.loadedNames?.(target.path) : undefined);
     return {
-      listing: () => {
+      listing: (isWhole) => {
         const loaded = loadedNames();
-        return loaded ? exactNames(loaded) : target.listing;
+        if (loaded) return exactNames(loaded);
+        return isWhole ? target.wholeListing : target.listing;
       },
       isComplete: () => loadedNames() !== undefined || target.isComplete,
     };

@@ -154,7 +154,7 @@ export class Linker {
     sayAdded(edge, additions);
     const replan = (): Additions => {
       const loaded = additions.size > 0 ? modules.offerOf(edge.target) : undefined;
-      const listed = new Set(loaded?.listing().names.map(({ name }) => name));
+      const listed = new Set(loaded?.listing(true).names.map(({ name }) => name));
       const isKept = ([name, addition]: [string, Addition]): boolean =>
         !!loaded && !loaded.links(name) && (listed.has(name) || isInBraces(addition));
       return new Map([...additions].filter(isKept));

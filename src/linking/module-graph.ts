@@ -52,7 +52,7 @@ const KEPT_BYTES = 16 * 1024 * 1024;
 /** Where Node has not settled the format, only these can be CommonJS. */
 const SCRIPT_URL = /(?:\.c?[jt]s|\/[^./]*)(?:[?#]|$)/;
 /** Only a text with a match is worth scanning for `export *`. */
-const MAY_HAVE_STAR = /\bexport\s*[*/]/;
+export const MAY_HAVE_STAR = /\bexport\s*[*/]/;
 
 let decoder: TextDecoder | undefined;
 

@@ -20,7 +20,8 @@ export interface Offer {
   doubtful(): string[];
   /** Whether a name stands in the text, and so may be unset without an error. */
   shows(name: string): boolean;
-  listing(): Names;
+  /** With `isWhole`, no effort is spared. */
+  listing(isWhole?: boolean): Names;
   /** Whether the list is proven to lack no name. That can take a second pass of the analyser. */
   isComplete(): boolean;
 }
@@ -64,7 +65,7 @@ export const readingInBraces = (mustExist: boolean, options: Options): Reading =
   mustExist && options.missing !== 'undefined' ? 'required' : 'optional';
 
 function planNamespace(demand: Demand, offer: Offer, plan: Plan): void {
-  const listing = offer.listing();
+  const listing = offer.listing(demand.needsKeys);
   const reading = demand.readsValues ? 'spread' : 'listed';
   for (const name of [...listing.names.map((entry) => entry.name), ...offer.doubtful()]) {
     if (!offer.links(name) && !NEVER_LISTED.has(name)) plan.set(name, reading);

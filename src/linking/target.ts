@@ -81,7 +81,7 @@ export class Target {
   private knownOutline: Outline | undefined;
   private isCommonJS: boolean | undefined;
   private knownListing: Listing | undefined;
-  private provenListing: Listing | undefined;
+  private knownProof: Listing | undefined;
 
   constructor(path: string, options: Options, surroundings: Surroundings = {}) {
     this.path = path;
@@ -128,11 +128,20 @@ export class Target {
     return this.knownListing;
   }
 
-  /** Whether `listing` is proven to lack no name. */
+  private get provenListing(): Listing {
+    this.knownProof ??= listExports(this.path, { ...this.options, evaluate: false }, this.surroundings);
+    return this.knownProof;
+  }
+
+  /** `listing`, with the names that the package's other files add. Only an importer that sees every key pays for those. */
+  get wholeListing(): Listing {
+    return this.listing.mayBeExtended ? this.provenListing : this.listing;
+  }
+
+  /** Whether `wholeListing` is proven to lack no name. */
   get isComplete(): boolean {
-    const { complete, seemsComplete, names } = this.listing;
+    const { complete, seemsComplete, names } = this.wholeListing;
     if (complete || !seemsComplete) return complete;
-    this.provenListing ??= listExports(this.path, { ...this.options, evaluate: false }, this.surroundings);
     return this.provenListing.complete && this.provenListing.names.length === names.length;
   }
 
@@ -166,7 +175,7 @@ export class Target {
         seen ??= new Set(this.outline.seen);
         return seen.has(name);
       },
-      listing: () => this.listing,
+      listing: (isWhole) => (isWhole ? this.wholeListing : this.listing),
       isComplete: () => this.isComplete,
     };
   }

@@ -92,6 +92,7 @@ export function withEvaluation(listing: Listing, path: string, files: Files, lim
     names: [...listing.names, ...added],
     complete: true,
     seemsComplete: true,
+    mayBeExtended: false,
     isEvaluated: true,
     inherits: true,
     isEmpty: report.isEmpty && known.size === 0,

@@ -13,8 +13,8 @@ import type { Files } from './files.js';
 import type { ListedName, Names } from './listing.js';
 import { Reach } from './reach.js';
 
-/** Each name becomes a variable of a generated module. A list is cut here, and is then incomplete. */
-export const MAX_NAMES = 50_000;
+/** A JSON file with more keys is data, such as a word list. Each name would cost a variable of a generated module. */
+const MAX_JSON_KEYS = 50_000;
 
 /** How a file was reached: as the entry, by `require()`, or by an `export *`, which passes no default on. */
 type Route = 'entry' | 'require' | 'star';
@@ -52,7 +52,7 @@ export class ExportGraph {
     this.reach = new Reach(files, budget);
   }
 
-  /** Without `needsProof`, `complete` is false unless the search for names has proved it on the way. */
+  /** Without `needsProof`, `complete` is false. */
   namesOf(entry: string, needsProof = false, entryRoute: Route = 'entry'): Names {
     this.queue.set(entry, entryRoute);
     this.reexports.set(entry, 0);
@@ -64,12 +64,13 @@ export class ExportGraph {
         this.noteGap(route);
       }
     }
-    const isProven = this.settings !== undefined && (needsProof || this.mayBeExtended) && this.prove(entry);
+    const isProven = this.settings !== undefined && needsProof && this.prove(entry);
     const complete = isProven && !this.hasGap;
     return {
       names: [...this.found.values()],
       complete,
       seemsComplete: complete || (this.seemsComplete && !this.hasGap),
+      mayBeExtended: this.mayBeExtended && !needsProof,
       inherits: this.inherits,
       mayBeFunction: this.mayBeFunction,
       isEmpty: complete && this.isPlain && this.found.size === 0,
@@ -123,8 +124,7 @@ export class ExportGraph {
 
   private add(entry: ListedName, route: Route): void {
     if (this.found.has(entry.name) || (route === 'star' && entry.name === 'default')) return;
-    if (this.found.size < MAX_NAMES) this.found.set(entry.name, entry);
-    else this.hasGap = true;
+    this.found.set(entry.name, entry);
   }
 
   private take({ names, inherits, isPlain }: Analysis, route: Route): void {
@@ -174,7 +174,9 @@ export class ExportGraph {
     const value: unknown = JSON.parse(withoutBOM(text));
     if (typeof value !== 'object' || value === null) return;
     this.inherits ||= Array.isArray(value);
-    for (const name of Object.keys(value))
+    const keys = Object.keys(value);
+    this.hasGap ||= keys.length > MAX_JSON_KEYS;
+    for (const name of keys.slice(0, MAX_JSON_KEYS))
       if (name.isWellFormed()) this.add({ name, source: 'json', file: path }, route);
   }
 

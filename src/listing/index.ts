@@ -30,7 +30,7 @@ export interface Surroundings {
   probesGetters?: boolean;
   /** Whether an evaluation that fails for want of `window` is tried again in a simulated browser. */
   simulatesBrowser?: boolean;
-  /** Whether only the names matter. `complete` may then be false for want of the work to prove it. */
+  /** Whether the analyser's sketch will do. `complete` is then false, unless the module is evaluated. */
   skipsProof?: boolean;
 }
 

@@ -15,6 +15,8 @@ export interface Names {
   complete: boolean;
   /** Nothing that was read hints at a further name. This takes less work to find, and is no promise. */
   seemsComplete: boolean;
+  /** The proof was skipped, though there is a sign that it would find names which other files add. */
+  mayBeExtended?: boolean;
   /** Whether the exports object may have a prototype with further names. */
   inherits: boolean;
   /** Whether the analyser found that `module.exports` may be a function. */

@@ -1,5 +1,6 @@
 // The markers, for hosts that compile ES modules to CommonJS. Every edit keeps the lines and columns of the text.
 
+import { MAY_HAVE_STAR } from '../linking/module-graph.js';
 import { withOwnGlobals } from '../generated/texts.js';
 import { scanLeniently } from '../importers/scan.js';
 import { startsAsModule } from '../importers/statements.js';
@@ -17,10 +18,13 @@ const MARKERS = ['module.exports', '__cjsUnwrapDefault'];
 /** An expression for the exports of at-run-time.ts. */
 export const markersSource = (globalObject?: string): string => withOwnGlobals(MARKERS_TEXT, globalObject);
 
+/** Only a text with a match is worth scanning. */
+const MAY_NAME_MARKER = /__cjsUnwrapDefault|["']module\.exports["']/;
+
 /** Whether a text exports a marker, or may pass one on with `export *`. */
 export function mayCarryMarker(text: string): boolean {
-  const namesMarker = MARKERS.some((marker) => text.includes(marker));
-  if (!text.includes('export') || !(namesMarker || text.includes('from'))) return false;
+  const namesMarker = MAY_NAME_MARKER.test(text);
+  if (!namesMarker && !MAY_HAVE_STAR.test(text)) return false;
   const { exports, requests, isExact } = scanLeniently(text);
   if (requests.some(({ isStar }) => isStar)) return true;
   // JSX, for one, hides its exports from the lexer.
@@ -31,7 +35,7 @@ const hasExportStatement = (text: string): boolean =>
   text.split('\n').some((line) => line.trimStart().startsWith('export') && startsAsModule(line));
 
 export function isMarkedModule(path: string, files: Files): boolean {
-  if (files.facts(path).format !== 'module' || !mayCarryMarker(files.text(path))) return false;
+  if (!mayCarryMarker(files.text(path)) || files.facts(path).format !== 'module') return false;
   return new ExportGraph(files).namesOf(path).names.some(({ name }) => MARKERS.includes(name));
 }
 
