@@ -6,7 +6,7 @@ import { parse } from 'es-module-lexer';
 
 /** From the top down. A file may import from its own entry, and from any in a later row. */
 const LAYERS = [
-  ['loaders/node/', 'loaders/vite/', 'loaders/vitest/', 'loaders/esbuild/', 'jest/'],
+  ['loaders/', 'jest/'],
   ['src/index.ts', 'src/cli/'],
   ['src/stubs/', 'src/codemods/', 'src/markers/'],
   ['src/checking/'],
@@ -18,8 +18,14 @@ const LAYERS = [
   ['src/platform/'],
 ];
 
-const entryOf = (file) => LAYERS.flat().find((entry) => file.startsWith(entry));
-const rowOf = (file) => LAYERS.findIndex((row) => row.includes(entryOf(file)));
+const rowOf = (file) => LAYERS.findIndex((row) => row.some((entry) => file.startsWith(entry)));
+
+function entryOf(file) {
+  const [top, folder, ...rest] = file.split('/');
+  // Each folder of loaders/ is an adapter of its own.
+  if (top === 'loaders') return rest.length > 0 ? `loaders/${folder}/` : undefined;
+  return LAYERS.flat().find((entry) => file.startsWith(entry));
+}
 
 function importsOf(root, file) {
   const [imports] = parse(readFileSync(join(root, file), 'utf8'));

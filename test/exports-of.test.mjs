@@ -261,6 +261,14 @@ describe('exportsOf', () => {
     assert.deepEqual(listed(project({ ...Object.fromEntries(files), '3000.js': 'exports.a = 1' })), ['a', true]);
   });
 
+  it('lists the names of 8,000 re-exported files, though their proof is past the budget', () => {
+    const parts = Array.from({ length: 8000 }, (_, at) => [`${at}.js`, `exports.n${at} = 1`]);
+    const barrel = parts.map(([file]) => `__exportStar(require('./${file}'), exports);`).join('\n');
+    const folder = project({ ...Object.fromEntries(parts), 'index.js': barrel });
+    const { names, complete } = exportsOf(join(folder, 'index.js'), { cache: false });
+    assert.deepEqual([names.length, complete], [8000, false]);
+  });
+
   it('lists any number of names that a text spells, but only so many keys of a data file', () => {
     const keys = Array.from({ length: 60_000 }, (_, index) => `k${index}`);
     const counted = (files) => {

@@ -5,7 +5,7 @@ import { Analyser } from '../analyser/index.js';
 import { scanModule } from '../importers/scan.js';
 import { showsGetter } from '../lexer/accessors.js';
 import type { Lexed } from '../lexer/lex.js';
-import { Budget } from '../platform/budget.js';
+import { BUDGET_UNITS, Budget } from '../platform/budget.js';
 import { inertBuiltIn } from '../platform/built-ins.js';
 import { lineFinder } from '../platform/lines.js';
 import { packageRoot, withoutBOM } from '../platform/packages.js';
@@ -225,6 +225,8 @@ export class ExportGraph {
 
   /** `require('./plugin');`, or `module.exports = require('./core')` beside further files that may add to that. */
   private showsExtension(path: string, { reexports, findings }: Lexed): boolean {
+    // In a barrel of many thousand files, the names themselves come first.
+    if (this.budget.left < BUDGET_UNITS / 2) return false;
     const isOwn = (specifier: string): boolean => specifier.startsWith('.');
     const { specifiers, hasBareRequire } = this.reach.loadingOf(path);
     const reexported = reexports.filter(({ specifier }) => isOwn(specifier)).length;
