@@ -164,7 +164,11 @@ function buildTransformer(
   };
 }
 
-async function loadInners(options: JestOptions | undefined, wrapped: UserSettings | undefined, inners: Inners): Promise<void> {
+async function loadInners(
+  options: JestOptions | undefined,
+  wrapped: UserSettings | undefined,
+  inners: Inners,
+): Promise<void> {
   const { transformer } = checkOptions(options, WHERE, RULES);
   const choices = wrapped
     ? Object.values({ ...loadPreset(wrapped.preset, process.cwd()).transform, ...wrapped.transform })

@@ -79,6 +79,7 @@ const BLIND_SPOTS = [
   [`${API} if (true) function f() { api.late = 1 } f()`],
   [`${API} (function () { this.late = 1 }).call(api, ...JSON.parse('[]'))`],
   [`${API} ((a, b) => { b.late = 1 })(...JSON.parse('[0]'), api)`],
+  [`${API} const list = [1, 2]; list.find((item) => { list.pop(); if (item === undefined) api.late = 1 })`],
   [`${API} const regex = /a/g; regex.test('a'); if (!regex.test('a')) api.late = 1`],
   [`${API} 'late'.replace(/(?<word>.+)/, (...found) => { api[found.at(-1).word] = 1 })`],
   [`${API} 'x'.split({ [Symbol.split]() { api.late = 1 } })`],
@@ -119,6 +120,17 @@ for (const [source, others] of BLIND_SPOTS) {
     assert.ok(names.includes('late') || !complete);
   });
 }
+
+it('follows a plugin that declares the package as its peer, though its entry file does not name it', () => {
+  const folder = project({
+    'node_modules/host/index.js': `exports.a = 1; exports.plugin = require('plugin');`,
+    'node_modules/plugin/package.json': { peerDependencies: { host: '*' } },
+    'node_modules/plugin/index.js': `module.exports = require('./install');`,
+    'node_modules/plugin/install.js': `require('host').late = 1;`,
+  });
+  const listed = exportsOf(join(folder, 'node_modules/host/index.js'), { cache: false });
+  assert.deepEqual(listed, { names: ['a', 'plugin', 'late'], complete: true });
+});
 
 it('no generated package is called complete that has more names when it runs', () => {
   const folder = project(FIXED_FILES);

@@ -42,7 +42,10 @@ onEachNode('evidence', (node, version) => {
     await loader.prints(spelled, '2');
     assert.doesNotMatch(await decisionsFor(spelled), /as a proof/);
     for (const from of ['./index.cjs', './barrel.mjs'])
-      await loader.prints({ ...files, 'main.mjs': `import * as ns from '${from}'; console.log(Object.keys(ns).includes('plugged'));` }, 'true');
+      await loader.prints(
+        { ...files, 'main.mjs': `import * as ns from '${from}'; console.log(Object.keys(ns).includes('plugged'));` },
+        'true',
+      );
   });
 
   it("does not take a type's name in Node's own TypeScript for a member", async () => {

@@ -151,13 +151,19 @@ function search(stopsAt: boolean, answer: (item: Value, index: Value) => Value, 
   };
 }
 
-/** `find` and `findIndex` visit holes too. */
-const withoutHoles =
-  (method: Native): Native =>
-  (args, self) =>
-    optionsOf(self).some((list) => list instanceof Obj && list.internals?.mayHaveHoles)
-      ? callUnknown(self, args)
-      : method(args, self);
+/** `find` and `findIndex` also visit holes, and the places that a list loses on the way. Neither is modelled. */
+function whileWhole(method: Native): Native {
+  return (args, self) => {
+    const wholeLength = (): number | undefined =>
+      (self as Obj).internals?.mayHaveHoles ? undefined : exactLength(self);
+    if (!machine.isProof) return method(args, self);
+    const length = self instanceof Obj ? wholeLength() : undefined;
+    if (length === undefined) return callUnknown(self, args);
+    const found = method(args, self);
+    machine.isUnsure ||= wholeLength() !== length;
+    return found;
+  };
+}
 
 const reduce: Native = (args, self) => {
   const total = new Cell(args[1], machine.clock);
@@ -338,8 +344,8 @@ export function arrayNatives(): NativeTable {
     [prototype.flat, flat],
     [prototype.some, search(true, () => true, false)],
     [prototype.every, search(false, () => false, true)],
-    [prototype.find, withoutHoles(search(true, (item) => item, undefined))],
-    [prototype.findIndex, withoutHoles(search(true, (_, index) => index, -1))],
+    [prototype.find, whileWhole(search(true, (item) => item, undefined))],
+    [prototype.findIndex, whileWhole(search(true, (_, index) => index, -1))],
     [prototype.reduce, reduce],
     [prototype.concat, (args, self) => concatenated([self, ...args].map(flattened))],
     [prototype.push, push],

@@ -107,7 +107,8 @@ function runSketch(path: string): SketchRun {
     const module = runModule(path, UNKNOWN);
     values = exportedValues(module);
     // An object that another file made may well be extended by the other files that this one requires.
-    if (makersOf(values).some((file) => file !== path)) for (const lazy of machine.requires.get(path) ?? []) force(lazy, false);
+    if (makersOf(values).some((file) => file !== path))
+      for (const lazy of machine.requires.get(path) ?? []) force(lazy, false);
     if (!machine.isUnsure && values.every(isClosed)) runEscapedFunctions();
     values = exportedValues(module);
     const seemsComplete = !machine.isUnsure && !module.isOpen && values.every(isClosed);

@@ -19,7 +19,8 @@ export type Additions = Map<string, Addition>;
 
 /** An addition from the first of some modules that has the name. */
 export function additionOf(name: string, reading: Reading, offers: Source[], asker?: Asker): Addition {
-  const entryIn = (isWhole: boolean): ListedName | undefined => offers[0][1].listing(isWhole).names.find((each) => each.name === name);
+  const entryIn = (isWhole: boolean): ListedName | undefined =>
+    offers[0][1].listing(isWhole).names.find((each) => each.name === name);
   const entry = (): ListedName | undefined => entryIn(false) ?? entryIn(true);
   return {
     reading,

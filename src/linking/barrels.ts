@@ -162,7 +162,12 @@ export class Barrels {
     ]);
     const isSettled = yield* this.settledNames(barrel);
     const isListed = demands.some((demand) => needsList(demand, isSettled));
-    const listed = isListed ? listersAmong(this.stars.sourcesAmong(commonJS), demands.some(({ needsKeys }) => needsKeys)).keys() : [];
+    const listed = isListed
+      ? listersAmong(
+          this.stars.sourcesAmong(commonJS),
+          demands.some(({ needsKeys }) => needsKeys),
+        ).keys()
+      : [];
     const asked = demands.flatMap((demand) => [...demand.named.keys(), ...demand.spelled]);
     return [...asked, ...listed].filter((name) => !isSettled(name));
   }

@@ -1,9 +1,11 @@
 // Which modules a file can get at, by its text alone.
 
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import { type Loading, loadingOf } from '../importers/require-uses.js';
 import { scanModule } from '../importers/scan.js';
 import { type Budget, COST_OF_RESOLVING, costOfReading } from '../platform/budget.js';
-import { packageName, packageRoot } from '../platform/packages.js';
+import { packageName, packageRoot, withoutBOM } from '../platform/packages.js';
 import type { Files, RequestKind } from './files.js';
 
 export class Reach {
@@ -53,13 +55,21 @@ export class Reach {
     }
   }
 
+  /** The packages that any file of an installed file's package may require. */
+  private dependenciesOf(path: string): string[] {
+    const manifest = join(packageRoot(path), 'package.json');
+    if (packageRoot(path) === '' || !existsSync(manifest)) return [];
+    const { dependencies, peerDependencies } = JSON.parse(withoutBOM(this.files.text(manifest)));
+    return Object.keys({ ...dependencies, ...peerDependencies });
+  }
+
   /** Whether a file of another package shows a way back to one of these packages, as a plugin does. */
   leadsBackTo(path: string, packageRoots: ReadonlySet<string>): boolean {
     try {
       const { specifiers, looksBack } = this.loadingOf(path);
       const names = [...packageRoots].map((root) => packageName(`${root}/`));
       const isOwned = (specifier: string): boolean => names.some((name) => `${specifier}/`.startsWith(`${name}/`));
-      return looksBack || specifiers.some(isOwned);
+      return looksBack || [...specifiers, ...this.dependenciesOf(path)].some(isOwned);
     } catch {
       // With the budget used up, nothing is known.
       return this.budget.left < 0;

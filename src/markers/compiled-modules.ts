@@ -1,11 +1,11 @@
 // The markers, for hosts that compile ES modules to CommonJS. Every edit keeps the lines and columns of the text.
 
-import { MAY_HAVE_STAR } from '../linking/module-graph.js';
 import { withOwnGlobals } from '../generated/texts.js';
 import { scanLeniently } from '../importers/scan.js';
 import { startsAsModule } from '../importers/statements.js';
 import { programOnTape, type Token } from '../importers/token-tree.js';
 import { withTape } from '../lexer/lex.js';
+import { MAY_HAVE_STAR } from '../linking/module-graph.js';
 import type { TextEdit } from '../linking/text-edit.js';
 import type { Files } from '../listing/files.js';
 import { ExportGraph } from '../listing/graph.js';
