@@ -161,3 +161,17 @@ it('makes separate bundles of react, react-dom and lodash that work in Chromium'
   ]);
   assert.match(dom, /<div id="root"><p>it-works<\/p><\/div>/);
 });
+
+it('gives no warning for an entry point that gains no names', async () => {
+  const absWorkingDir = project({
+    'empty.cjs': 'module.exports = () => {}',
+    'barrel.js': `export * from './empty.cjs'`,
+  });
+  const settings = { absWorkingDir, bundle: true, format: 'esm', outdir: 'out', logLevel: 'silent' };
+  const { warnings } = await esbuild.build({
+    ...settings,
+    entryPoints: ['empty.cjs', 'barrel.js'],
+    plugins: [cjsNamed()],
+  });
+  assert.deepEqual(warnings, []);
+});

@@ -108,7 +108,12 @@ export async function wrapEntries(build: PluginBuild, options: Options): Promise
     if (file?.namespace !== 'file' || file.external || !SCRIPT_EXTENSION.test(file.path)) return undefined;
     const surface = await surfaces.of(file);
     const { sources, watchFiles, warnings } = surface;
-    if (sources.length === 0) return { watchFiles, warnings: warnings.map((text) => ({ text })) };
+    if (sources.length === 0) {
+      // esbuild watches these files only for an answer that has a path.
+      const { path, suffix, pluginData, sideEffects } = file;
+      const watched = watchFiles.length > 0 && { path, suffix, pluginData, sideEffects, watchFiles };
+      return { ...watched, warnings: warnings.map((text) => ({ text })) };
+    }
     const path = wrapperPath(file.path);
     wrapped.set(path, [file, surface]);
     return { path, pluginData: file.pluginData };
