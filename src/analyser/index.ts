@@ -58,6 +58,8 @@ function shapeOf(values: Value[]): Pick<Analysis, 'inherits' | 'mayBeFunction' |
 /** The files that made the exports object. */
 const makersOf = (values: Value[]): string[] => values.flatMap((value) => (value instanceof Obj && value.path) || []);
 
+const isMadeElsewhere = (values: Value[], path: string): boolean => makersOf(values).some((file) => file !== path);
+
 export class Analyser {
   private readonly task: Task;
   /** The packages of the files that a sketch has needed, and of those that made an exports object. */
@@ -76,8 +78,7 @@ export class Analyser {
       for (const file of machine.modules.keys()) this.packages.add(packageRoot(file));
       for (const file of makersOf(values)) this.owners.add(packageRoot(file));
       const hasWaitingFiles = [...machine.requires.values()].flat().some(({ compute }) => compute);
-      const mayBeExtended =
-        makersOf(values).some((file) => file !== path) || (hasWaitingFiles && machine.hasBareRequire);
+      const mayBeExtended = isMadeElsewhere(values, path) || (hasWaitingFiles && machine.hasBareRequire);
       return { names, ...shapeOf(values), isFinished, seemsComplete, mayBeExtended };
     });
   }
@@ -107,8 +108,7 @@ function runSketch(path: string): SketchRun {
     const module = runModule(path, UNKNOWN);
     values = exportedValues(module);
     // An object that another file made may well be extended by the other files that this one requires.
-    if (makersOf(values).some((file) => file !== path))
-      for (const lazy of machine.requires.get(path) ?? []) force(lazy, false);
+    if (isMadeElsewhere(values, path)) for (const lazy of machine.requires.get(path) ?? []) force(lazy, false);
     if (!machine.isUnsure && values.every(isClosed)) runEscapedFunctions();
     values = exportedValues(module);
     const seemsComplete = !machine.isUnsure && !module.isOpen && values.every(isClosed);

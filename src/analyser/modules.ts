@@ -76,10 +76,10 @@ function isFollowed(path: string): boolean {
 }
 
 /** A property through which any module can be reached, such as `require.cache`. */
-function wayToAnyModule(from: string, value: Value): Accessor {
+function wayToAnyModule(from: string): Accessor {
   const getter = newFunction(() => {
     exposePackage(from);
-    return value;
+    return UNKNOWN;
   });
   getter.internals = { expose: () => exposePackage(from) };
   return new Accessor(getter, getter);
@@ -135,7 +135,7 @@ function newRequire(from: string, module: Obj): Fn {
   letEscape(main);
   define(fn, 'resolve', resolve);
   define(fn, 'main', main);
-  define(fn, 'cache', wayToAnyModule(from, UNKNOWN));
+  define(fn, 'cache', wayToAnyModule(from));
   define(fn, 'extensions', UNKNOWN);
   return fn;
 }
@@ -161,7 +161,7 @@ function runFile(chunk: Chunk, parent: Value): Obj {
   const exported = newObject();
   const module = objectFrom({ exports: exported, id: path, filename: path, path: dirname(path), loaded: SCALAR });
   const require = newRequire(path, module);
-  const registry = wayToAnyModule(path, UNKNOWN);
+  const registry = wayToAnyModule(path);
   for (const [key, value] of Object.entries({
     require,
     parent,

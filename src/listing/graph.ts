@@ -201,9 +201,9 @@ export class ExportGraph {
     if (route !== 'require') this.roots.push(path);
     // The lexer lists both arms of a branch. Where NODE_ENV picks one, that is too many.
     const isExact = lexed.complete && !(findings.assignments > 1 && text.includes('NODE_ENV'));
-    const hasGetters = this.settings?.probesGetters && showsGetter(text);
+    const probedGetters = this.settings?.probesGetters ? showsGetter(text) : undefined;
     this.needsAnalyser ||= !isExact || findings.isHandledElsewhere;
-    if (this.settings && (!isExact || hasGetters)) {
+    if (this.settings && (!isExact || probedGetters)) {
       const sketch = this.analyser.sketch(path);
       this.take(sketch, route);
       this.needsAnalyser = true;
@@ -217,7 +217,7 @@ export class ExportGraph {
     }
     this.inherits ||= findings.inherits;
     this.isPlain &&= findings.assignments === 0;
-    const mayWork = (lexed.exports.length > 0 && showsGetter(text)) || undefined;
+    const mayWork = (lexed.exports.length > 0 && (probedGetters ?? showsGetter(text))) || undefined;
     for (const { name, line } of lexed.exports)
       this.add({ name, source: 'lexer', file: path, line, mayWork, isHidden: findings.guarded?.has(name) }, route);
     for (const { specifier } of lexed.reexports) this.follow(specifier, path, 'require');
