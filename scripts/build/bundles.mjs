@@ -1,6 +1,8 @@
 // Bundles the parts and the entry points that layout.mjs lists.
+import { readFileSync } from 'node:fs';
 import { join, posix } from 'node:path';
 import { build } from 'esbuild';
+import { entrySource, forwardingSource } from './entries.mjs';
 import { ENTRIES, PARTS, partOf, TEXTS } from './layout.mjs';
 
 const quote = JSON.stringify;
@@ -19,6 +21,8 @@ export class Bundler {
   #imported = new Map(Object.keys(PARTS).map((part) => [part, new Set()]));
   /** The lexer's modules that the library's entry points import. */
   #libraryNeeds = new Set();
+  /** For each source file, the promise of the names that it exports. */
+  #names = new Map();
   #root;
   #define;
 
@@ -64,13 +68,48 @@ export class Bundler {
     return { contents, resolveDir: this.#root };
   }
 
-  #bundlePart(part, format) {
-    const modules = [...this.#imported.get(part)].sort();
-    const lines = modules.map(
-      (file) => `export * as ${quote(`${part}:${file}`)} from ${quote(file.endsWith('.ts') ? `./${file}` : file)};`,
-    );
-    const banner = { js: '"use strict";' };
-    return this.bundle({ stdin: this.#stdin(lines.join('\n')), format, banner, plugins: [this.#otherParts(part)] });
+  #namesOf(file) {
+    const listing = async () => (await this.bundle({ entryPoints: [file], format: 'esm', bundle: false })).names;
+    if (!this.#names.has(file)) this.#names.set(file, listing());
+    return this.#names.get(file);
+  }
+
+  /**
+   * An import of a module, and an expression for its exports. That is a plain object where no export can change: a
+   * namespace's getters take time to define at every start.
+   */
+  async #exportsOf(file, variable) {
+    const isOurs = file.endsWith('.ts');
+    const line = `import * as ${variable} from ${quote(isOurs ? `./${file}` : file)};`;
+    if (!isOurs || readFileSync(join(this.#root, file), 'utf8').includes('\nexport let ')) return [line, variable];
+    return [line, `{ ${(await this.#namesOf(file)).map((name) => `${name}: ${variable}.${name}`)} }`];
+  }
+
+  /** Bundles some modules of a part. What it exports holds the exports of each, by its id. */
+  async #bundlePart(part, modules, format) {
+    const files = [...modules].sort();
+    const found = await Promise.all(files.map((file, index) => this.#exportsOf(file, `module${index}`)));
+    const table = `{ ${found.map(([, value], index) => `${quote(`${part}:${files[index]}`)}: ${value}`)} }`;
+    const lines = [
+      ...found.map(([line]) => line),
+      format === 'esm' ? `export default ${table}` : `EXPORTED = ${table}`,
+    ];
+    const { text } = await this.bundle({
+      stdin: this.#stdin(lines.join('\n')),
+      format,
+      banner: { js: '"use strict";' },
+      define: { ...this.#define, EXPORTED: 'module.exports' },
+      plugins: [this.#otherParts(part)],
+    });
+    return text;
+  }
+
+  /** One expression, whose value has the exports of a file. */
+  async expressionFor(file, options) {
+    const names = await this.#namesOf(file);
+    const stdin = this.#stdin(`import { ${names} } from './${file}'; EXPORTED = { ${names} };`);
+    const { text } = await this.bundle({ stdin, format: 'esm', ...options });
+    return `(function(){var EXPORTED;${text.trim()}return EXPORTED})()`;
   }
 
   async addParts() {
@@ -78,36 +117,36 @@ export class Bundler {
     // Bundling a part shows what it needs of the others.
     for (let before = -1; before < count(); ) {
       before = count();
-      const bundling = Object.keys(PARTS).map(async (part) =>
-        this.files.set(`parts/${part}.cjs`, (await this.#bundlePart(part, 'cjs')).text),
+      const bundling = [...this.#imported].map(async ([part, modules]) =>
+        this.files.set(`parts/${part}.cjs`, await this.#bundlePart(part, modules, 'cjs')),
       );
       await Promise.all(bundling);
     }
-    const lexer = await this.bundle({
-      stdin: this.#stdin(
-        [...this.#libraryNeeds].map((file) => `export * as ${quote(`lexer:${file}`)} from './${file}';`).join('\n'),
-      ),
-      format: 'esm',
-    });
-    this.files.set('parts/lexer.mjs', lexer.text);
+    this.files.set('parts/lexer.mjs', await this.#bundlePart('lexer', this.#libraryNeeds, 'esm'));
+  }
+
+  async #codeOf({ file, isInline }) {
+    const part = isInline ? undefined : partOf(file);
+    if (part === undefined) {
+      const options = { entryPoints: [join(this.#root, file)], format: 'cjs', plugins: [this.#otherParts()] };
+      return (await this.bundle(options)).text;
+    }
+    // An entry point that lies in a part is only a way into it.
+    this.#imported.get(part).add(file);
+    return `module.exports = require(${quote(`${part}:${file}`)});`;
   }
 
   async addEntries() {
-    const loader = await this.bundle({ entryPoints: ['src/platform/parts.ts'], format: 'iife', globalName: 'loading' });
+    const loader = await this.expressionFor('src/platform/parts.ts');
     for (const [name, entry] of Object.entries(ENTRIES)) {
-      const { file, formats, forwards, hasLexer, isInline } = entry;
-      const { names } = await this.bundle({ entryPoints: [file], format: 'esm', bundle: false });
-      // An entry point that lies in a part is only a way into it.
-      const isInPart = partOf(file) !== undefined && !isInline;
-      const source = isInPart
-        ? { stdin: this.#stdin(`export { ${names} } from './${file}'`) }
-        : { entryPoints: [join(this.#root, file)] };
-      const { text } = await this.bundle({ ...source, format: 'cjs', plugins: [this.#otherParts()] });
+      const { file, formats, forwards, hasLexer } = entry;
+      const names = await this.#namesOf(file);
+      const code = await this.#codeOf(entry);
       if (hasLexer)
-        for (const each of this.#imported.get('lexer')) if (text.includes(each)) this.#libraryNeeds.add(each);
+        for (const each of this.#imported.get('lexer')) if (code.includes(each)) this.#libraryNeeds.add(each);
       for (const format of formats)
-        this.files.set(`${name}.${format}`, entrySource(format, entry, loader.text, text, names));
-      if (forwards) this.files.set(`${name}.${forwards}`, forwardingSource(forwards, name, names));
+        this.files.set(`${name}.${format}`, entrySource(format, entry, loader, code, names));
+      if (forwards) this.files.set(`${name}.${forwards}`, forwardingSource(forwards, posix.basename(name), names));
     }
   }
 }
@@ -116,48 +155,7 @@ export class Bundler {
 export async function textsAsDefines(root) {
   const bundler = new Bundler(root);
   const defines = {};
-  for (const [constant, file] of Object.entries(TEXTS)) {
-    const { names } = await bundler.bundle({ entryPoints: [file], format: 'esm', bundle: false });
-    const stdin = { contents: `import { ${names} } from './${file}'; EXPORTED = { ${names} };`, resolveDir: root };
-    const { text } = await bundler.bundle({ stdin, format: 'esm', target: 'es2022', minify: true });
-    defines[constant] = quote(`(function(){var EXPORTED;${text.trim()}return EXPORTED})()`);
-  }
+  for (const [constant, file] of Object.entries(TEXTS))
+    defines[constant] = quote(await bundler.expressionFor(file, { target: 'es2022', minify: true }));
   return defines;
-}
-
-function exportsSource(from, names) {
-  const named = names.filter((name) => name !== 'default');
-  const exported = named.length > 0 ? `export const { ${named.join(', ')} } = ${from};\n` : '';
-  return names.includes('default') ? `${exported}export default ${from}.default;\n` : exported;
-}
-
-/** Tells the tools that read CommonJS without running it that the default is a member. */
-function hintSource(names) {
-  return names.includes('default') ? '0 && (exports.__esModule = true, exports.default = 0);\n' : '';
-}
-
-/** An entry point: the loader of parts, and then its own code, to which that gives `require`. */
-function entrySource(format, { hasLexer, isCommand }, loader, code, names) {
-  const isModule = format === 'mjs';
-  const parts = `loading.partsIn(${isModule ? 'import.meta.dirname' : '__dirname'})`;
-  const lines = [isCommand && '#!/usr/bin/env node', !isModule && '"use strict";', loader.trim()];
-  if (hasLexer) {
-    lines.push(
-      isModule ? 'import * as lexer from "./parts/lexer.mjs";' : 'const lexer = require("./parts/lexer.cjs");',
-      `const requirePart = (id) => lexer[id] ?? new Proxy({}, { get: (_, name) => ${parts}.require(id)[name] });`,
-    );
-  } else {
-    lines.push(
-      `const requirePart = ${parts}.require;`,
-      isModule && `${parts}.resolveAsImport ??= import.meta.resolve;`,
-    );
-  }
-  lines.push(isModule && 'const module = { exports: {} };', `((require) => {\n${code}})(requirePart);`);
-  return `${lines.filter(Boolean).join('\n')}\n${isModule ? exportsSource('module.exports', names) : hintSource(names)}`;
-}
-
-function forwardingSource(format, name, names) {
-  if (format === 'cjs') return `module.exports = require("./${name}.mjs");\n`;
-  const load = `process.getBuiltinModule("node:module").createRequire(import.meta.url)`;
-  return `const loaded = ${load}("./${name}.cjs");\n${exportsSource('loaded', names)}`;
 }

@@ -1,7 +1,9 @@
 // What the build makes of which source file.
 
-const PLATFORM_AT_START =
-  'build cache-folder errors eval-text log node-flags node-versions options packages type-stripping'.split(' ');
+const PLATFORM_AT_START = [
+  ...'build built-ins cache-folder errors eval-text getters log names'.split(' '),
+  ...'node-flags node-versions options packages type-stripping'.split(' '),
+];
 
 const EDITING = 'edited-importer facade import-edits import-target node-output required-module text-edit'.split(' ');
 
@@ -9,23 +11,17 @@ const EDITING = 'edited-importer facade import-edits import-target node-output r
  * Each part is one file of dist/parts/, and is loaded when something in it is first used. A source file or package
  * belongs to the first part that lists it or its folder; one that none lists is bundled with its importer.
  *
- * A warm start of the loader needs only `hooks` and `linker`, so those hold nothing else.
+ * A warm start of the loader needs only `linker`, so that holds nothing else.
  */
 export const PARTS = {
   resolver: ['src/platform/resolve-import.ts'],
   writing: ['atomic-write', 'bytecode', 'own-files', 'pruning'].map((name) => `src/platform/${name}.ts`),
-  hooks: [
-    'loaders/node/',
-    'src/linking/module-graph.ts',
-    ...PLATFORM_AT_START.map((name) => `src/platform/${name}.ts`),
-  ],
   editing: ['src/generated/texts.ts', ...EDITING.map((name) => `src/linking/${name}.ts`)],
   linker: [
+    'loaders/node/',
     'src/linking/',
     'src/generated/',
-    'src/platform/getters.ts',
-    'src/platform/built-ins.ts',
-    'src/platform/names.ts',
+    ...PLATFORM_AT_START.map((name) => `src/platform/${name}.ts`),
     ...['cache', 'facts', 'files', 'listing', 'loaded-names'].map((name) => `src/listing/${name}.ts`),
     ...['importer', 'requests', 'statements'].map((name) => `src/importers/${name}.ts`),
   ],

@@ -1,7 +1,8 @@
 // Tells a getter that only hands a value over from one that does work, such as loading a file or printing a warning.
 // It runs in the user's files too, where our lexer is not at hand.
 
-const ATOM = /^[\p{ID_Continue}$#"']/u;
+/** Outside strings, comments and regexes, all that is neither ASCII nor a space is a letter. */
+const ATOM = /^(?:[\w$#"']|[^\0-\x7f\s])/;
 /** A longer text is no mere look-up, whatever its comments. */
 const MAX_LENGTH = 2000;
 
