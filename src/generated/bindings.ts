@@ -10,8 +10,19 @@ import { type Host, type Reading, readExport, strengthOf } from './read-export.j
 /** The default export of a module that owns bindings. */
 type Setter = (index: number, value: unknown) => void;
 
-/** A binding, its name, and the URLs of the modules that may have that name. */
-export type Wish = [set: Setter, index: number, name: string, reading: Reading, sources: string[], asker?: Asker];
+/** Names that a facade wants read in one way. */
+export interface Wish {
+  /** Which of the facade's setters assigns their variables. */
+  owner: number;
+  reading: Reading;
+  /** The URLs of the modules that may have them. */
+  sources: string[];
+  asker?: Asker;
+  names: [name: string, index: number][];
+}
+
+/** One name of a wish. */
+type Wanted = [binding: Binding, name: string, wish: Wish];
 
 interface Binding {
   set(value: unknown): void;
@@ -27,7 +38,7 @@ const bindings = new Map<Setter, Binding[]>();
 /** By their one source, and then their name. */
 const bindingsOfSource = new Map<string, Map<string, Binding>>();
 /** In a cycle, an importer's facade runs before the modules behind a barrel. */
-let waiting: Wish[] = [];
+let waiting: Wanted[] = [];
 
 /** A module that ran where the hooks do not reach is found in `require.cache`. */
 function hostAt(url: string): Host | undefined {
@@ -36,7 +47,7 @@ function hostAt(url: string): Host | undefined {
   return cached?.loaded ? Object.assign(Object.create(null), { default: cached.exports }) : undefined;
 }
 
-function bindingOf([set, index, name, , sources]: Wish): Binding {
+function bindingOf(set: Setter, index: number, name: string, sources: string[]): Binding {
   const owned = bindings.get(set) ?? [];
   if (!owned[index]) {
     owned[index] = { set: (value) => set(index, value), isRead: false, strength: -1 };
@@ -60,9 +71,7 @@ function fill(binding: Binding, host: Host, name: string, reading: Reading): boo
 }
 
 /** Returns false where a module that may have the name has yet to run. */
-function grant(wish: Wish): boolean {
-  const [, , name, reading, sources, asker] = wish;
-  const binding = bindingOf(wish);
+function grant([binding, name, { reading, sources, asker }]: Wanted): boolean {
   const searched: Host[] = [];
   for (const source of sources) {
     const host = hostAt(source);
@@ -74,17 +83,24 @@ function grant(wish: Wish): boolean {
   return true;
 }
 
-export function want(wishes: Wish[]): void {
-  for (const wish of wishes) if (!grant(wish)) waiting.push(wish);
+function grantOrWait(wanted: Wanted): void {
+  if (!grant(wanted)) waiting.push(wanted);
+}
+
+export function want(setters: Setter[], wishes: Wish[]): void {
+  for (const wish of wishes) {
+    for (const [name, index] of wish.names)
+      grantOrWait([bindingOf(setters[wish.owner], index, name, wish.sources), name, wish]);
+  }
   if (wishes.length > 0) parts.onStep?.();
 }
 
 /** Says that the CommonJS module at `url` has run. */
 export function provide(url: string, host: Host): void {
   hosts.set(url, host);
-  const wishes = waiting;
+  const waited = waiting;
   waiting = [];
-  want(wishes);
+  for (const wanted of waited) grantOrWait(wanted);
 }
 
 /** Reads a name for an importer that shares a namespace in which it was only listed. */

@@ -23,6 +23,8 @@ export interface GateSetup {
   readsValues: boolean;
   /** Whether the hooks have to pick the namespace even where the host's own has every key. */
   alwaysAsks: boolean;
+  /** With a report appended, this specifier leads to the namespace that the hooks pick. */
+  reportTo: string;
 }
 
 type Settle = (value: unknown) => void;
@@ -36,11 +38,11 @@ function exists(host: Host, name: string): boolean {
   }
 }
 
-/** The `then` of a gate. `ask` imports the namespace that the hooks pick for a report. */
+/** The `then` of a gate. `load` is that module's `import()`. */
 export function gate(
-  { url, spelled, readsValues, alwaysAsks }: GateSetup,
+  { url, spelled, readsValues, alwaysAsks, reportTo }: GateSetup,
   hostOrImport: Host | Promise<unknown>,
-  ask: (report: string) => Promise<Host>,
+  load: (specifier: string) => Promise<Host>,
 ): (resolve: Settle, reject: Settle) => void {
   let picked: Host | Promise<Host> | undefined;
 
@@ -49,7 +51,7 @@ export function gate(
     const report: Report = { linked: Object.keys(host), names, spelled: spelled.filter((name) => exists(host, name)) };
     const isAllLinked = [...names.map(({ name }) => name), ...report.spelled].every((name) => name in host);
     if (isAllLinked && !alwaysAsks) return host;
-    return ask(JSON.stringify(report)).then((namespace) => {
+    return load(reportTo + encodeURIComponent(JSON.stringify(report))).then((namespace) => {
       for (const { name, mayWork } of names) if (mayWork && readsValues) readAgain(url, host, name, 'spread');
       for (const name of report.spelled) readAgain(url, host, name, 'spelled');
       picked = namespace;

@@ -1,4 +1,4 @@
-// The modules that the loader makes up, and their text. Every name and URL in it is a JSON string.
+// The modules that the loader makes up.
 //
 // facade    stands between an importer and the real module, passes all of that on, and adds names
 // bindings  owns the variables of added names: with one for each name, two barrels that re-export it do not conflict
@@ -11,6 +11,7 @@ import { isAuto } from '../generated/read-export.js';
 import { builtPath } from '../platform/build.js';
 import type { Addition, Additions } from './additions.js';
 import type { Edge } from './module-graph.js';
+import { type Added, type Base, bindingsText, facadeText, gateText, type Variable } from './module-texts.js';
 
 export interface Generated {
   id: string;
@@ -29,23 +30,11 @@ export interface Generated {
   answer?(report: string): Generated | undefined;
 }
 
-/** What a facade passes on. */
-export interface Base {
-  specifier: string;
-  hasDefault: boolean;
-  /** The names besides `default`, where not all are passed on. */
-  onlyNames?: string[];
-  /** The URL of the CommonJS module that has run by the time that the facade does. */
-  provides?: string;
-}
-
 /** Keeps generated modules out of coverage reports, and marks their frames in a stack trace. */
 export const SOURCE_URL = '\n//# sourceURL=cjs-named:facade';
 
 const ID = /[?&]cjs-named=([\w.]+)/;
 const REPORT = '&cjs-named-report=';
-
-const quote = JSON.stringify;
 
 function once(make: () => string): () => string {
   let text: string | undefined;
@@ -55,19 +44,12 @@ function once(make: () => string): () => string {
   };
 }
 
-function bindingsSource(count: number): string {
-  const variables = Array.from({ length: count }, (_, index) => `v${index}`);
-  const cases = variables.map((variable, index) => `case ${index}:${variable}=value;break;`).join('');
-  return `var ${variables};export{${variables}};export default function(index,value){switch(index){${cases}}}`;
-}
-
 export class GeneratedModules {
   readonly runtimeURL: string = pathToFileURL(builtPath('runtime.mjs')).href;
   private readonly prefix: string;
   private readonly byId = new Map<string, Generated>();
   private readonly byNeeds = new Map<string, Generated>();
-  /** The owner of each binding, and its index there. */
-  private readonly bindings = new Map<string, [owner: string, index: number]>();
+  private readonly variables = new Map<string, Map<string, Variable>>();
 
   /** `prefix` tells our ids from those of a second set of hooks in the process. */
   constructor(prefix: string) {
@@ -101,7 +83,7 @@ export class GeneratedModules {
 
   /** Equal needs of one module share what is generated for them. */
   addOnce(needs: unknown[], edge: Edge, source: () => string, needsLoad = false): Generated {
-    const key = quote([edge.target.url, needs]);
+    const key = JSON.stringify([edge.target.url, needs]);
     if (!this.byNeeds.has(key)) this.byNeeds.set(key, this.add(edge, source, needsLoad));
     return this.byNeeds.get(key) as Generated;
   }
@@ -110,59 +92,35 @@ export class GeneratedModules {
     return this.add(edge).url;
   }
 
-  facadeSource(edge: Edge, { specifier, hasDefault, onlyNames, provides }: Base, additions: Additions): string {
-    const from = quote(specifier);
-    const keyOf = (name: string): string => {
-      const { sources, reading } = additions.get(name) as Addition;
-      return quote([name, sources, isAuto(reading) && reading]);
-    };
-    const unowned = [...additions.keys()].filter((name) => !this.bindings.has(keyOf(name)));
-    if (unowned.length > 0) {
-      const { url } = this.add(edge, () => bindingsSource(unowned.length));
-      for (const [index, name] of unowned.entries()) this.bindings.set(keyOf(name), [url, index]);
-    }
-
-    const owners = new Map<string, { setter: string; exported: string[] }>();
-    const lists = new Map<string, string>();
-    const wishes: string[] = [];
-    for (const [name, { reading, sources, asker }] of additions) {
-      const [url, index] = this.bindings.get(keyOf(name)) as [string, number];
-      const owner = owners.get(url) ?? { setter: `set${owners.size}`, exported: [] };
-      owners.set(url, owner);
-      owner.exported.push(`v${index} as ${quote(name)}`);
-      const list = lists.get(quote(sources)) ?? `sources${lists.size}`;
-      lists.set(quote(sources), list);
-      wishes.push(
-        `[${owner.setter},${index},${quote(name)},${quote(reading)},${list}${asker ? `,${quote(asker)}` : ''}]`,
-      );
-    }
-    const passedOn = onlyNames
-      ? `{${onlyNames.filter((name) => !additions.has(name)).map((name) => quote(name))}}`
-      : '*';
-    return [
-      `import{provide,want}from${quote(this.runtimeURL)};`,
-      `export${passedOn}from${from};`,
-      hasDefault && !additions.has('default') ? `export{default}from${from};` : '',
-      ...[...owners].map(
-        ([url, { setter, exported }]) => `import ${setter} from${quote(url)};export{${exported}}from${quote(url)};`,
-      ),
-      ...[...lists].map(([sources, variable]) => `const ${variable}=${sources};`),
-      provides === undefined ? '' : `import*as host from${from};provide(${quote(provides)},host);`,
-      `want([${wishes}]);`,
-    ].join('\n');
+  /** The variables of the names that are read from the same modules. A default that suits one use has its own. */
+  private variablesLike({ sources, reading }: Addition): Map<string, Variable> {
+    const key = `${sources.join(' ')} ${isAuto(reading) ? reading : ''}`;
+    if (!this.variables.has(key)) this.variables.set(key, new Map());
+    return this.variables.get(key) as Map<string, Variable>;
   }
 
-  /** A static import runs the module at the very moment when the `import()` would have. */
-  gateSource(gate: Generated, specifier: string, importsStatically: boolean, setup: GateSetup): string {
-    const host = importsStatically
-      ? `import*as host from${quote(specifier)};`
-      : `const host=import(${quote(specifier)});`;
-    const ask = `(report)=>import(${quote(gate.url + REPORT)}+encodeURIComponent(report))`;
-    return `import{gate}from${quote(this.runtimeURL)};${host}export const then=gate(${quote(setup)},host,${ask});`;
+  /** Makes a bindings module too, for the names that have no variable yet. */
+  facadeSource(edge: Edge, base: Base, additions: Additions): string {
+    let owner: string | undefined;
+    let count = 0;
+    const added: Added[] = [];
+    for (const [name, addition] of additions) {
+      const variables = this.variablesLike(addition);
+      if (!variables.has(name)) {
+        owner ??= this.add(edge, () => bindingsText(count)).url;
+        variables.set(name, [owner, count++]);
+      }
+      added.push([name, addition, variables.get(name) as Variable]);
+    }
+    return facadeText(this.runtimeURL, base, added);
   }
 
-  /** A gate that only leads on to a facade. */
-  forwardingSource({ url }: Generated): string {
-    return `export const then=(resolve,reject)=>import(${quote(url)}).then(resolve,reject);`;
+  gateSource(
+    gate: Generated,
+    specifier: string,
+    importsStatically: boolean,
+    setup: Omit<GateSetup, 'reportTo'>,
+  ): string {
+    return gateText(this.runtimeURL, specifier, importsStatically, { ...setup, reportTo: gate.url + REPORT });
   }
 }

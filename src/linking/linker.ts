@@ -18,6 +18,7 @@ import {
   offerOfKeys,
 } from './imported-modules.js';
 import { type Edge, type ModuleGraph, mayBeCommonJS } from './module-graph.js';
+import { forwardingText } from './module-texts.js';
 import { Namespaces } from './namespaces.js';
 import { asksForNames, changesDefault, mayNeedFacade, needsList, type Offer, planFacade } from './plan.js';
 import { Repairs } from './repairs.js';
@@ -107,8 +108,9 @@ export class Linker {
     const additions: Additions = new Map();
     if (!offer) return additions;
     const isMock = this.modules.isMock(edge.target);
+    const asker = askerOf(edge);
     for (const [name, reading] of planFacade(demand, offer, this.modules.settings.options)) {
-      const addition = additionOf(name, reading, [[edge.target.url, offer]], askerOf(edge));
+      const addition = additionOf(name, reading, [[edge.target.url, offer]], asker);
       // A mock's namespace has the names that it was given, and its default is its own.
       if (!isMock || isInBraces(addition)) additions.set(name, addition);
     }
@@ -236,7 +238,7 @@ export class Linker {
     const facade = namespaces.pick(edge, demand, additions, own);
     if (!facade || kind !== 'dynamic' || !KEEPS_URL) return linkTo(facade);
     return linkTo(
-      generated.addOnce(['forward', facade.id], edge, () => generated.forwardingSource(facade)),
+      generated.addOnce(['forward', facade.id], edge, () => forwardingText(facade.url)),
       true,
     );
   }

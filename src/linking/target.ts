@@ -92,7 +92,7 @@ export class Target {
   /** Throws where the file cannot be read or lexed. */
   get format(): Outline['format'] {
     // With a cache, the outline is made once for all starts. Without, an `import()` may never need it.
-    if (this.knownOutline || this.surroundings.supplied || this.outlineSlot()) return this.outline.format;
+    if (this.knownOutline || this.surroundings.supplied || this.outlineFolder()) return this.outline.format;
     this.isCommonJS ??= isPlainlyCommonJS(this.path);
     return this.isCommonJS ? 'commonjs' : this.outline.format;
   }
@@ -101,7 +101,8 @@ export class Target {
   get outline(): Outline {
     if (!this.knownOutline) {
       const files = new Files(this.surroundings.resolver, this.surroundings.supplied);
-      const slot = this.outlineSlot();
+      const folder = this.outlineFolder();
+      const slot = folder === undefined ? undefined : new CacheSlot<Outline>(folder, this.path, ['outline']);
       this.knownOutline = slot?.read(files);
       if (!this.knownOutline) {
         this.knownOutline = outlineOf(this.path, files);
@@ -111,11 +112,12 @@ export class Target {
     return this.knownOutline;
   }
 
-  private outlineSlot(): CacheSlot<Outline> | undefined {
+  /** The cache folder, where the outline is worth keeping. */
+  private outlineFolder(): string | undefined {
     const { path, options, surroundings } = this;
     const folder = surroundings.supplied ? undefined : cacheFolder(options.cache, path);
     const isWorthCaching = folder !== undefined && (isInNodeModules(path) || statSync(path).size > CACHED_SIZE);
-    return isWorthCaching ? new CacheSlot(folder, path, ['outline']) : undefined;
+    return isWorthCaching ? folder : undefined;
   }
 
   /** Throws where the file cannot be read or lexed. */
