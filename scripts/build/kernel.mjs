@@ -7,7 +7,7 @@ import asc from 'assemblyscript/asc';
 const FLAGS = '-O3 --converge --noAssert --runtime stub --enable simd --initialMemory 1 --memoryBase 16'.split(' ');
 
 /** A call would spill the vector registers. The decorator is added here, as no other tool can parse it. */
-const withInlining = (text) => text.replaceAll('\nfunction ', '\n@inline function ');
+const withInlining = (text) => text.replace(/^(?:export )?function /gm, '@inline $&');
 
 export async function kernelAsBase64(root) {
   let binary;

@@ -3,15 +3,15 @@
 import { FAULTS, lexErrorAt } from './errors.js';
 import { skipAmbiguous } from './slash.js';
 import { blankHashbang, requireClosed, type StageOne, skipString } from './stage-one.js';
-import { STRIDE, setTops, text, useLists } from './tape.js';
+import { bytes, STRIDE, setTops, text, useLists } from './tape.js';
 
 /** The compiled kernel, put in by the build. */
 declare const KERNEL_BASE64: string;
 
 interface Kernel {
   memory: WebAssembly.Memory;
-  scan(limit: number, length: number, sites: number, spans: number): number;
-  begin(length: number, spans: number): void;
+  scan(limit: number): number;
+  begin(length: number, sites: number, spans: number): void;
   narrow(from: number, to: number, count: number): void;
   countLines(from: number, to: number): number;
 }
@@ -29,14 +29,14 @@ interface Workspace {
   spans: Int32Array;
 }
 
-// The layout of kernel/scan.ts: the state in 32-bit words, then the text's address.
+// The layout of kernel/memory.ts: the state in 32-bit words, then the text's address.
 const POSITION = 0;
 const SPAN_TOP = 1;
 const SITE_TOP = 2;
 const OPEN = 3;
 const CLOSED = 4;
 const STATE_WORDS = 8;
-const TEXT = 128;
+const TEXT = 49_152;
 
 const AT_AMBIGUOUS = -1;
 /** A string with a line end in it, which may yet be U+2028. */
@@ -91,7 +91,7 @@ function use(workspace: Workspace): void {
 }
 
 /** Copies the text in as one byte for each UTF-16 unit. A plain Latin-1 copy would turn `Ģ` into a quote. */
-function copyText({ memory, kernel, spansAt }: Workspace): void {
+function copyText({ memory, kernel, sitesAt, spansAt }: Workspace): void {
   const { length } = text;
   if (ABOVE_LATIN1.test(text)) {
     for (let done = 0; done < length; done += CHUNK) {
@@ -101,21 +101,19 @@ function copyText({ memory, kernel, spansAt }: Workspace): void {
   } else {
     memory.latin1Write(text, TEXT, length);
   }
-  kernel.begin(length, spansAt);
+  kernel.begin(length, sitesAt, spansAt);
 }
-
-const openSpan = (state: Int32Array): number => state[OPEN] >> 2;
 
 /** Takes the kernel past a slash, `<!-` or `-->`. */
 function passAmbiguous(state: Int32Array, spans: Int32Array): void {
   const start = state[POSITION];
   const top = state[SPAN_TOP];
-  const end = skipAmbiguous(start, openSpan(state), state[CLOSED], top);
+  const end = skipAmbiguous(start, state[OPEN], state[CLOSED], top);
   state[POSITION] = end || start + 1;
   if (end === 0) return;
   spans[top] = start;
   spans[top + 1] = end;
-  spans[top + 2] = openSpan(state);
+  spans[top + 2] = state[OPEN];
   state[SPAN_TOP] = top + STRIDE;
 }
 
@@ -124,7 +122,7 @@ function scan(): void {
   if (length > RESIDENT_CAPACITY) {
     const kept = spare?.deref();
     use(kept && kept.capacity >= length ? kept : createWorkspace(length));
-  } else use(resident);
+  } else if (bytes !== resident.bytes) use(resident);
   copyText(current);
   blankHashbang();
   const { kernel, capacity, sitesAt, spansAt } = current;
@@ -134,13 +132,13 @@ function scan(): void {
       use(withViews(kernel, capacity, sitesAt, spansAt, current.spans.length * 1.5 + CHUNK_WORDS));
       ({ state } = current);
     }
-    const reason = kernel.scan(Math.min(state[POSITION] + CHUNK, length), length, sitesAt, spansAt);
+    const reason = kernel.scan(Math.min(state[POSITION] + CHUNK, length));
     if (reason === AT_AMBIGUOUS) passAmbiguous(state, current.spans);
     else if (reason === AT_ODD_STRING) state[POSITION] = skipString(state[POSITION]);
     else if (reason !== 0) throw lexErrorAt(FAULTS[reason - 1], text, state[POSITION]);
   }
   setTops(state[SPAN_TOP], state[SITE_TOP]);
-  requireClosed(openSpan(state));
+  requireClosed(state[OPEN]);
 }
 
 /** Stage one on the kernel, or nothing where WebAssembly, its SIMD or its memory is not to be had. */

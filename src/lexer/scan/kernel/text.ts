@@ -1,8 +1,7 @@
 // Passes over the text that need no knowledge of its tokens.
 
-const LINE_FEED = 10;
-const CARRIAGE_RETURN = 13;
-const NO_BREAK_SPACE = 160;
+import { CARRIAGE_RETURN, LINE_FEED, NO_BREAK_SPACE } from './memory';
+
 const OTHER_LETTER = 128;
 
 /** The same mapping as `narrowUnit` in ../scalar.ts. */
