@@ -227,67 +227,101 @@ export function readValue(start: number, findings: Findings, nesting: number): n
   return readCompoundValue(start, findings, nesting);
 }
 
+/** An expression that is passed from left to right. Each operand that can be its value is read. */
+class CompoundValue {
+  /** The start of the last token, and the position after it. */
+  last: number;
+  end: number;
+  /** How many `?` still wait for their `:`. */
+  conditionals = 0;
+  private operand: number;
+  /** Start and end of the operands of `||` and `??`, which count unless a `?` makes them a condition. */
+  private choices: number[] = [];
+  private isArrowBody = false;
+  /** `conditionals` where the arrow function began. */
+  private arrowLevel = 0;
+  private readonly findings: Findings;
+  private readonly nesting: number;
+
+  constructor(start: number, findings: Findings, nesting: number) {
+    this.last = this.end = this.operand = start;
+    this.findings = findings;
+    this.nesting = nesting;
+  }
+
+  /** Whether `at` is the `=` of a further `module.exports =`. The rest of such a chain is read from that link's site. */
+  isChainLink(at: number): boolean {
+    const isPlain = !this.isArrowBody && this.nesting === 0 && this.conditionals === 0 && this.choices.length === 0;
+    return isPlain && isPlainEquals(at) && exportsEnd(this.operand) === this.end && this.end - this.operand > 7;
+  }
+
+  passToken(at: number): void {
+    const length = this.takeOperator(at);
+    this.end = length === 0 ? skipToken(at) : at + length;
+    this.last = length === 0 ? at : this.end - 1;
+    if (length > 0) this.operand = next(this.end);
+  }
+
+  /** Returns the length of an operator that ends an operand, or 0 for any other token. */
+  private takeOperator(at: number): number {
+    const byte = bytes[at];
+    const second = bytes[at + 1];
+    if (byte === COLON) {
+      this.readOperands();
+      if (--this.conditionals < this.arrowLevel) this.isArrowBody = false;
+      return 1;
+    }
+    if (second === byte && (byte === BAR || byte === QUESTION || byte === AMPERSAND)) {
+      // The left side of && is the value only where it is falsy, and so has no names.
+      if (byte !== AMPERSAND && !this.isArrowBody) this.choices.push(this.operand, this.end);
+      return 2;
+    }
+    if (byte === QUESTION && (second !== DOT || isDigit(bytes[at + 2]))) {
+      this.conditionals++;
+      this.choices = [];
+      return 1;
+    }
+    if (byte === EQUALS && second === GREATER_THAN) {
+      if (!this.isArrowBody) this.arrowLevel = this.conditionals;
+      this.isArrowBody = true;
+      return 2;
+    }
+    if (!isPlainEquals(at)) return 0;
+    // module.exports = api = { … }: the variable is a second way to the object.
+    if (!this.isArrowBody && exportsEnd(this.operand) !== this.end) this.findings.complete = false;
+    return 1;
+  }
+
+  /** Reads the operands of the branch that ends here. */
+  readOperands(): void {
+    if (this.isArrowBody) return;
+    const { choices, findings, nesting } = this;
+    for (let i = 0; i < choices.length; i += 2) readOperand(choices[i], choices[i + 1], findings, nesting);
+    readOperand(this.operand, this.end, findings, nesting);
+    findings.assignments += choices.length / 2 + 1;
+    this.choices = [];
+  }
+}
+
 function readCompoundValue(start: number, findings: Findings, nesting: number): number {
   if (nesting > MAX_NESTING) {
     findings.complete = false;
     return start;
   }
-  /** Operands of `||` and `??`, which count unless a `?` makes them a condition. */
-  let choices: number[] = [];
-  let operand = start;
-  let last = start;
-  let end = start;
-  let isArrowBody = false;
-  let conditionals = 0;
-  const settle = (): void => {
-    if (isArrowBody) return;
-    for (let i = 0; i < choices.length; i += 2) readOperand(choices[i], choices[i + 1], findings, nesting);
-    readOperand(operand, end, findings, nesting);
-    findings.assignments += choices.length / 2 + 1;
-    choices = [];
-  };
-
-  let arrowLevel = 0;
-  for (let at = start; at < text.length; at = next(end)) {
-    const byte = bytes[at];
-    const second = bytes[at + 1];
-    if (isCloser(byte) || (at > start && insertsSemicolon(last, end, at))) break;
-    let after = at + 1;
-    if (byte === COLON) {
-      if (conditionals === 0) break;
-      settle();
-      if (--conditionals < arrowLevel) isArrowBody = false;
-    } else if (second === byte && (byte === BAR || byte === QUESTION || byte === AMPERSAND)) {
-      // The left side of && is the value only where it is falsy, and so has no names.
-      if (byte !== AMPERSAND && !isArrowBody) choices.push(operand, end);
-      after++;
-    } else if (byte === QUESTION && (second !== DOT || isDigit(bytes[at + 2]))) {
-      conditionals++;
-      choices = [];
-    } else if (byte === EQUALS && second === GREATER_THAN) {
-      if (!isArrowBody) arrowLevel = conditionals;
-      isArrowBody = true;
-      after++;
-    } else if (byte === EQUALS && second !== EQUALS && !isComparisonEnd(at)) {
-      // module.exports = api = { … }: the variable is a second way to the object.
-      if (!isArrowBody && exportsEnd(operand) !== end) findings.complete = false;
-      // The rest of a chain is read from that link's own site.
-      else if (!isArrowBody && nesting === 0 && conditionals === 0 && choices.length === 0 && end - operand > 7)
-        return end;
-    } else {
-      last = at;
-      end = skipToken(at);
-      continue;
-    }
-    last = after - 1;
-    end = after;
-    operand = next(after);
+  const value = new CompoundValue(start, findings, nesting);
+  for (let at = start; at < text.length; at = next(value.end)) {
+    if (isCloser(bytes[at]) || (bytes[at] === COLON && value.conditionals === 0)) break;
+    if (at > start && insertsSemicolon(value.last, value.end, at)) break;
+    if (value.isChainLink(at)) return value.end;
+    value.passToken(at);
   }
-  settle();
-  return end;
+  value.readOperands();
+  return value.end;
 }
 
-function isComparisonEnd(equals: number): boolean {
-  const before = bytes[equals - 1];
-  return before === EQUALS || before === BANG || before === LESS_THAN || before === GREATER_THAN;
+/** An `=` that is no part of a comparison or an arrow. */
+function isPlainEquals(at: number): boolean {
+  if (bytes[at] !== EQUALS || bytes[at + 1] === EQUALS || bytes[at + 1] === GREATER_THAN) return false;
+  const before = bytes[at - 1];
+  return before !== EQUALS && before !== BANG && before !== LESS_THAN && before !== GREATER_THAN;
 }
