@@ -1,10 +1,11 @@
 // check finds it, and fix and annotate mend it for plain Node.
 import assert from 'node:assert/strict';
 import { chmodSync, cpSync, linkSync, readFileSync, statSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { describe, it } from 'node:test';
 import { COMPUTED } from './support/loader.mjs';
 import { hostFolder, outputOf, project, root, run, write } from './support/projects.mjs';
+import { randomFrom } from './support/random.mjs';
 
 const cli = (cwd, ...args) => run(process.execPath, [join(root, 'dist/cli.mjs'), ...args], { cwd });
 const json = async (cwd, ...args) => JSON.parse((await cli(cwd, ...args, '--json')).stdout);
@@ -52,6 +53,33 @@ describe('check', { concurrency: 2 }, () => {
       );
     });
   }
+
+  it('agrees with Node on generated graphs of stars and re-exports, circles among them', async () => {
+    const random = randomFrom(1);
+    const graphs = Array.from({ length: 400 }, (_, graph) => {
+      const modules = [0, 1, 2, 3, 4].map((own) => {
+        const stars = random.some(['0.js', '1.js', '2.js', '3.js', '4.js', 'c.cjs'], 0.22);
+        const from = own < 4 ? `${own + 1 + random.below(4 - own)}.js` : 'c.cjs';
+        const x = random.pick(['', '', '', 'export const x = 1;', `export { x } from './${from}';`]);
+        return [`${graph}/${own}.js`, x + stars.map((file) => `export * from './${file}';`).join('')];
+      });
+      const commonJS = random.pick(['exports.x = 1', 'exports.y = 1']);
+      return [...modules, [`${graph}/c.cjs`, commonJS], [`${graph}/main.js`, `import { x } from './0.js'`]];
+    });
+    const cwd = project({
+      ...Object.fromEntries(graphs.flat()),
+      'package.json': { type: 'module' },
+      'try.js': `const refused = [];
+        for (let graph = 0; graph < ${graphs.length}; graph++) await import(\`./\${graph}/main.js\`).catch(() => refused.push(graph));
+        console.log(JSON.stringify(refused))`,
+    });
+    const refused = JSON.parse(await node(cwd, 'try.js'));
+    const { problems } = await json(cwd, 'check', ...graphs.map((_, graph) => `${graph}/main.js`));
+    const reported = new Set(problems.map(({ file }) => Number(basename(dirname(file)))));
+    assert.deepEqual(reported, new Set(refused));
+    assert.deepEqual(new Set(problems.map(({ kind }) => kind)), new Set(['absent', 'ambiguous', 'commonjs']));
+    assert.ok(refused.length < 300);
+  });
 
   it("takes the current package, follows TypeScript's .js, and skips its types", async () => {
     const cwd = project({

@@ -2,8 +2,8 @@
 
 import { Importer } from '../importers/importer.js';
 import type { Request } from '../importers/requests.js';
+import { type Binding, bindingIn, type ExportEntry, ExportSearch, UNKNOWN } from '../linking/export-search.js';
 import { targetOf } from '../linking/import-target.js';
-import { agreedBinding } from '../linking/stars.js';
 import type { Files } from '../listing/files.js';
 import { type NodeNames, nodeNames } from '../listing/node-names.js';
 import { inertBuiltIn } from '../platform/built-ins.js';
@@ -17,11 +17,11 @@ export interface CommonJSStar {
   path: string;
 }
 
-/** A variable, as a text that is equal for the same one. */
-type Binding = string;
+/** A module's path; nothing for a specifier that leads nowhere. */
+type Reached = string | undefined;
 
-/** The text of some module on the way does not show its names. */
-export const UNKNOWN = 'unknown';
+const ownVariable = (isThere: boolean, path: string, name: string): ExportEntry<Reached> =>
+  isThere ? { kind: 'variable', binding: bindingIn(path, name) } : { kind: 'absent' };
 
 export class ModuleExports {
   readonly files: Files;
@@ -48,47 +48,40 @@ export class ModuleExports {
     return stars.map((request) => [request, targetOf(request.specifier as string, barrel, this.files).path]);
   }
 
-  /** As the standard's ResolveExport. Nothing, where the name is not found. */
-  bindingOf(path: string, name: string, seen = new Set<Binding>(), chain: Binding[] = []): Binding | undefined {
-    const own = JSON.stringify([path, name]);
-    if (seen.has(own) || chain.includes(own)) return undefined;
-    seen.add(own);
+  /** Nothing, where the name is not found. */
+  bindingOf(root: string, name: string): Binding | undefined {
+    const search = new ExportSearch<Reached>(root, name, String);
+    for (const [path, wanted] of search.questions)
+      search.answer(wanted, path === undefined ? { kind: 'unknown' } : this.entryOf(path, wanted, path !== root));
+    // A re-export that fails is reported where it stands. In a circle, each of them is.
+    return search.result ?? (search.hasMetReexport && !search.isCircular ? UNKNOWN : undefined);
+  }
+
+  private entryOf(path: string, name: string, isBehindBarrel: boolean): ExportEntry<Reached> {
     if (path.startsWith('node:')) {
       const builtIn = inertBuiltIn(path);
-      if (!builtIn) return UNKNOWN;
-      return name === 'default' || Object.keys(builtIn).includes(name) ? own : undefined;
+      if (!builtIn) return { kind: 'unknown' };
+      return ownVariable(name === 'default' || Object.keys(builtIn).includes(name), path, name);
     }
     const { format } = this.files.facts(path);
-    if (format === 'json') return name === 'default' ? own : undefined;
-    if (format === 'commonjs') return this.commonJSBinding(path, name, own, seen.size > 1);
+    if (format === 'json') return ownVariable(name === 'default', path, name);
+    if (format === 'commonjs') return this.commonJSEntry(path, name, isBehindBarrel);
     // TypeScript's exports include types.
-    if (format !== 'module' || isTypeScriptPath(path) || !this.importerAt(path).isExact) return UNKNOWN;
+    if (format !== 'module' || isTypeScriptPath(path) || !this.importerAt(path).isExact) return { kind: 'unknown' };
 
     const exported = this.importerAt(path).originOf(name);
-    if (exported?.from === undefined)
-      return exported ? JSON.stringify([path, exported.local ?? name]) : this.starBinding(path, name, seen, chain);
-    // A re-export that fails is reported where it stands.
-    const from = targetOf(exported.from, path, this.files).path;
-    return (
-      (from === undefined
-        ? undefined
-        : this.bindingOf(from, exported.local as string, new Set([own]), [...chain, own])) ?? own
-    );
+    if (!exported) return { kind: 'stars', from: this.starsOf(path).map(([, target]) => target) };
+    const { from, local = name } = exported;
+    if (from === undefined) return ownVariable(true, path, local);
+    return { kind: 'reexport', from: targetOf(from, path, this.files).path, name: local };
   }
 
-  private commonJSBinding(path: string, name: string, own: Binding, isBehindBarrel: boolean): Binding | undefined {
+  private commonJSEntry(path: string, name: string, isBehindBarrel: boolean): ExportEntry<Reached> {
     const { certain, doubtful } = this.nodeNamesOf(path);
-    if (name === 'default' || certain.includes(name) || (name === 'module.exports' && nodeHas('moduleExportsKey')))
-      return own;
-    return isBehindBarrel && doubtful.includes(name) ? UNKNOWN : undefined;
-  }
-
-  private starBinding(barrel: string, name: string, seen: Set<Binding>, chain: Binding[]): Binding | undefined {
-    if (name === 'default') return undefined;
-    const found = new Set(
-      this.starsOf(barrel).map(([, path]) => (path === undefined ? UNKNOWN : this.bindingOf(path, name, seen, chain))),
-    );
-    return found.has(UNKNOWN) ? UNKNOWN : agreedBinding(found);
+    const isLinked =
+      name === 'default' || certain.includes(name) || (name === 'module.exports' && nodeHas('moduleExportsKey'));
+    if (!isLinked && isBehindBarrel && doubtful.includes(name)) return { kind: 'unknown' };
+    return ownVariable(isLinked, path, name);
   }
 
   /** The CommonJS that an ES module reaches through `export *`. */

@@ -4,8 +4,8 @@ import { extname } from 'node:path';
 import { readVariables } from '../importers/namespace-uses.js';
 import type { ImportedName, Request } from '../importers/requests.js';
 import { isRelative } from '../linking/completion.js';
+import { AMBIGUOUS } from '../linking/export-search.js';
 import { targetOf } from '../linking/import-target.js';
-import { AMBIGUOUS } from '../linking/stars.js';
 import { isTypeScriptPath, withoutTypes } from '../platform/type-stripping.js';
 import type { ModuleExports } from './module-exports.js';
 

@@ -2,6 +2,7 @@
 
 import { inertBuiltIn } from '../platform/built-ins.js';
 import { SCRIPT_EXTENSION } from '../platform/names.js';
+import { AMBIGUOUS, type Binding, bindingIn, type ExportEntry, ExportSearch } from './export-search.js';
 import type { ImportedModules } from './imported-modules.js';
 import { type Edge, type GraphNode, type Resolved, withoutQuery } from './module-graph.js';
 import type { Offer } from './plan.js';
@@ -26,13 +27,8 @@ export interface Survey {
   isWhole: boolean;
 }
 
-export const AMBIGUOUS = 'ambiguous';
-
-/** The variable that several `export *` give for a name, each of which has found one or none. */
-export function agreedBinding(found: Iterable<string | undefined>): string | undefined {
-  const bindings = new Set([...found].filter((binding) => binding !== undefined));
-  return bindings.size > 1 ? AMBIGUOUS : [...bindings][0];
-}
+/** A module, and whether the import that leads to it is one of CommonJS. */
+type Reached = [node: GraphNode, isCommonJS: boolean];
 
 export class Stars {
   private readonly modules: ImportedModules;
@@ -127,34 +123,39 @@ export class Stars {
     for (const list of lists) for (const name of list) givers.set(name, (givers.get(name) ?? 0) + 1);
     const names = new Set(this.ownNames(barrel));
     for (const [name, count] of givers) {
-      if (count === 1 || (yield* this.bindingOf(barrel, name, new Set())) !== AMBIGUOUS) names.add(name);
+      if (count === 1 || (yield* this.bindingOf(barrel, name)) !== AMBIGUOUS) names.add(name);
     }
     names.delete('default');
     return [...names];
   }
 
-  /** The variable that a name of an ES module stands for, as the standard's ResolveExport finds it. */
-  private *bindingOf(node: GraphNode, name: string, seen: Set<string>): Resolving<string | undefined> {
-    const binding = JSON.stringify([node.url, name]);
-    if (seen.has(binding)) return undefined;
-    seen.add(binding);
+  private *bindingOf(barrel: GraphNode, name: string): Resolving<Binding | undefined> {
+    const search = new ExportSearch<Reached>([barrel, false], name, ([node]) => node.url);
+    for (const [[node, isCommonJS], wanted] of search.questions)
+      search.answer(wanted, isCommonJS ? this.commonJSEntry(node, wanted) : yield* this.moduleEntry(node, wanted));
+    return search.result;
+  }
+
+  private commonJSEntry(node: GraphNode, name: string): ExportEntry<Reached> {
+    const offer = this.modules.offerOf(node);
+    const mayHave = offer?.links(name) || offer?.doubtful().includes(name);
+    return mayHave ? { kind: 'variable', binding: bindingIn(node.url, name) } : { kind: 'absent' };
+  }
+
+  private *moduleEntry(node: GraphNode, name: string): Resolving<ExportEntry<Reached>> {
     if (this.ownNames(node)?.has(name)) {
       const { from, local = name } = this.modules.graph.importerOf(node)?.originOf(name) ?? {};
       const edge = from === undefined ? undefined : yield* this.edgeOf(node, from);
-      if (!edge || this.modules.isCommonJS(edge)) return JSON.stringify([(edge?.target ?? node).url, local]);
-      return yield* this.bindingOf(edge.target, local, seen);
+      // A name in braces that Node does not find in CommonJS is one that we add.
+      if (!edge || this.modules.isCommonJS(edge))
+        return { kind: 'variable', binding: bindingIn((edge?.target ?? node).url, local) };
+      return { kind: 'reexport', from: [edge.target, false], name: local };
     }
-    const found = new Set<string | undefined>();
+    const from: Reached[] = [];
     for (const specifier of this.specifiersIn(node)) {
       const edge = yield* this.edgeOf(node, specifier);
-      if (edge) found.add(yield* this.bindingBehind(edge, name, seen));
+      if (edge) from.push([edge.target, this.modules.isCommonJS(edge)]);
     }
-    return agreedBinding(found);
-  }
-
-  private *bindingBehind(star: Edge, name: string, seen: Set<string>): Resolving<string | undefined> {
-    if (!this.modules.isCommonJS(star)) return yield* this.bindingOf(star.target, name, seen);
-    const offer = this.modules.offerOf(star.target);
-    return offer?.links(name) || offer?.doubtful().includes(name) ? JSON.stringify([star.target.url, name]) : undefined;
+    return { kind: 'stars', from };
   }
 }
