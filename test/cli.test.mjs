@@ -100,13 +100,13 @@ describe('the command', { concurrency: 2 }, () => {
   });
 
   for (const [args, status, message] of [
-    [[], 2, /No command/],
+    [[], 2, /No command.*errors\.md#wrong-usage/],
     [['inspct', 'a.js'], 2, /Unknown command 'inspct'/],
     [['inspect'], 2, /one file or package/],
     [['check', '--fast', 'a.js'], 2, /--fast/],
     [['inspect', 'absent'], 1, /Cannot find a file or package 'absent'/],
     [['check', 'absent.mjs'], 1, /absent\.mjs/],
-    [['inspect', 'broken.js'], 1, /line 1, column 1\) in .*broken\.js/],
+    [['inspect', 'broken.js'], 1, /line 1, column 1\) in .*broken\.js\. See .*errors\.md#lexerror/],
     [['check', 'wide.js'], 1, /UTF-16.*wide\.js/],
   ]) {
     it(`answers "${args.join(' ')}" with one line on stderr and exit code ${status}`, async () => {

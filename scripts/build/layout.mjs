@@ -1,7 +1,8 @@
 // What the build makes of which source file.
+import { existsSync, readdirSync } from 'node:fs';
 
 const PLATFORM_AT_START = [
-  ...'build built-ins cache-folder errors eval-text getters log names'.split(' '),
+  ...'build built-ins cache-folder eval-text getters log names'.split(' '),
   ...'node-flags node-versions options packages type-stripping'.split(' '),
 ];
 
@@ -56,6 +57,11 @@ export function partOf(file) {
   return Object.keys(PARTS).find((part) => PARTS[part].some(holds));
 }
 
+const loaders = new URL('../../loaders/', import.meta.url);
+
+/** Each folder of loaders/ that has an index.ts becomes the entry point `cjs-named/<folder>`. */
+export const HOSTS = readdirSync(loaders).filter((folder) => existsSync(new URL(`${folder}/index.ts`, loaders)));
+
 /**
  * The files of dist/. `formats` says which are made; with `forwards`, that one only passes the other on.
  * With `hasLexer` the lexer is an ordinary import, so that a bundler can take it along.
@@ -68,10 +74,10 @@ export const ENTRIES = {
   register: { file: 'loaders/node/register.ts', formats: ['mjs'], forwards: 'cjs', isInline: true },
   hooks: { file: 'loaders/node/async-hooks.ts', formats: ['mjs'] },
   runtime: { file: 'src/generated/runtime.ts', formats: ['mjs'] },
-  vite: { file: 'loaders/vite/index.ts', formats: ['cjs'], forwards: 'mjs' },
-  vitest: { file: 'loaders/vitest/index.ts', formats: ['cjs'], forwards: 'mjs' },
+  ...Object.fromEntries(
+    HOSTS.map((host) => [host, { file: `loaders/${host}/index.ts`, formats: ['cjs'], forwards: 'mjs' }]),
+  ),
   'vitest-setup': { file: 'loaders/vitest/setup.ts', formats: ['mjs'] },
-  esbuild: { file: 'loaders/esbuild/index.ts', formats: ['cjs'], forwards: 'mjs' },
   jest: { file: 'jest/transformer.ts', formats: ['cjs'], forwards: 'mjs' },
   'jest-config': { file: 'jest/config.ts', formats: ['cjs'], forwards: 'mjs' },
   'jest-setup': { file: 'jest/global-setup.ts', formats: ['cjs'] },

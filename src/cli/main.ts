@@ -5,7 +5,7 @@ import { resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { writeAtomically } from '../platform/atomic-write.js';
 import { buildId } from '../platform/build.js';
-import { messageOf } from '../platform/errors.js';
+import { messageOf, seeEntry } from '../platform/errors.js';
 import { appOptions, type Options } from '../platform/options.js';
 import { createESMStub } from '../stubs/stubs.js';
 import { annotate, formatAnnotations } from './annotate.js';
@@ -49,7 +49,6 @@ const FLAGS = {
 
 const USAGE = 'ERR_CJS_NAMED_USAGE';
 
-/** Its cure is the help text, so it names no entry of the docs. */
 const usageError = (message: string): Error => Object.assign(new Error(message), { code: USAGE });
 
 /** A command's result, the same as text, and its exit code. */
@@ -167,7 +166,7 @@ function report(error: unknown): void {
   const { code } = error as { code?: string };
   const isUsage = code === USAGE || !!code?.startsWith('ERR_PARSE_ARGS');
   const message = isUsage
-    ? `${messageOf(error).split('. To specify')[0]}. Run 'cjs-named --help' for usage.`
+    ? `${messageOf(error).split('. To specify')[0]}. Run 'cjs-named --help' for usage. ${seeEntry('wrong-usage')}`
     : messageOf(error);
   process.stderr.write(`${paint('red', 'cjs-named:', process.stderr)} ${message}\n`);
   process.exitCode = isUsage ? 2 : 1;

@@ -1,5 +1,6 @@
 // The lexer as the library offers it.
 
+import { codedError } from '../platform/errors.js';
 import { lex } from './lex.js';
 
 export interface ParseOptions {
@@ -19,9 +20,8 @@ export interface ParseResult {
 export function parseCommonJS(source: string | Uint8Array, options?: ParseOptions): ParseResult {
   const patterns = options?.patterns ?? 'extended';
   if (patterns !== 'extended' && patterns !== 'node') {
-    throw Object.assign(new TypeError(`The option "patterns" must be 'extended' or 'node', not ${String(patterns)}`), {
-      code: 'ERR_CJS_NAMED_OPTION',
-    });
+    const message = `The option "patterns" must be 'extended' or 'node', not ${String(patterns)}`;
+    throw codedError('ERR_CJS_NAMED_OPTION', message, TypeError);
   }
   const { exports, reexports, complete } = lex(source, patterns);
   return { exports, reexports, complete };

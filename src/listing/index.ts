@@ -3,7 +3,7 @@
 import { realpathSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { LexError } from '../lexer/scan/errors.js';
+import { LexError, nameFileIn } from '../lexer/scan/errors.js';
 import { cacheFolder } from '../platform/cache-folder.js';
 import { codedError, messageOf } from '../platform/errors.js';
 import { debug, warnOnce } from '../platform/log.js';
@@ -97,7 +97,7 @@ export function listNamedFile(path: string, options: ListingOptions, surrounding
         `Cannot read ${path}: ${messageOf(error)}`,
       );
     }
-    error.message += ` in ${path}`;
+    nameFileIn(error, path);
     throw error;
   }
 }

@@ -1,5 +1,7 @@
 // The lexer's errors, and its limits.
 
+import { seeEntry } from '../../platform/errors.js';
+
 /** @internal */
 export const MAX_LENGTH = 134_217_728;
 /** @internal */
@@ -36,6 +38,8 @@ export const FAULTS: LexErrorCode[] = [
   'NESTING_TOO_DEEP',
 ];
 
+const ENDING = `. ${seeEntry('lexerror')}`;
+
 /** The text is no CommonJS that the lexer can read. `line` and `column` start at 1. */
 export class LexError extends SyntaxError {
   override readonly name = 'LexError';
@@ -44,7 +48,7 @@ export class LexError extends SyntaxError {
   readonly column: number;
 
   constructor(code: LexErrorCode, line: number, column: number) {
-    super(`${MESSAGES[code]} (line ${line}, column ${column})`);
+    super(`${MESSAGES[code]} (line ${line}, column ${column})${ENDING}`);
     this.code = code;
     this.line = line;
     this.column = column;
@@ -54,6 +58,11 @@ export class LexError extends SyntaxError {
   static override [Symbol.hasInstance](value: unknown): boolean {
     return (value as Error | null | undefined)?.name === 'LexError';
   }
+}
+
+/** Adds to an error's message which file it is about. @internal */
+export function nameFileIn(error: LexError, path: string): void {
+  error.message = error.message.replace(ENDING, () => ` in ${path}${ENDING}`);
 }
 
 const LINE_END = /\r\n?|[\n\u2028\u2029]/g;
