@@ -46,7 +46,7 @@ const jestVersion = (config: ProjectConfig): string => jestRequire(config)('jest
 /** A test runner of another make may bring no jest-runtime to ask, and is then given the benefit of the doubt. */
 export function isSupportedJest(config: ProjectConfig): boolean {
   try {
-    return isSupportedHost('Jest', jestVersion(config));
+    return isSupportedHost('Jest', '29.7', jestVersion(config));
   } catch {
     return true;
   }

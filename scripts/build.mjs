@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { Bundler } from './build/bundles.mjs';
 import { constantsOf } from './build/constants.mjs';
+import { exportNewHosts } from './build/manifest.mjs';
 import { writeTypes } from './build/types.mjs';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
@@ -29,4 +30,5 @@ rmSync(dist, { recursive: true, force: true });
 mkdirSync(join(dist, 'parts'), { recursive: true });
 for (const [name, text] of [...bundler.files, ['internals.mjs', internals.text]]) writeFileSync(join(dist, name), text);
 writeNotices([...bundler.inputs]);
+exportNewHosts(root);
 writeTypes(root);

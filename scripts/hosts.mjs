@@ -1,7 +1,7 @@
 // Installs what tests and benchmarks run on, at first use: real packages and runners, and other Node versions.
 // They stay out of devDependencies, so that an install from git fetches only what the build needs.
 import { spawnSync } from 'node:child_process';
-import { cpSync, existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
@@ -36,6 +36,14 @@ export function installLocked(folder, ...flags) {
 }
 
 export const hostFolder = (name) => join(root, 'fixtures', 'hosts', name);
+
+/** The projects of fixtures/hosts that name this suite under "testSuites" in their package.json. */
+export function hostsOfSuite(suite) {
+  return readdirSync(hostFolder('.')).filter((name) => {
+    const manifest = join(hostFolder(name), 'package.json');
+    return existsSync(manifest) && JSON.parse(readFileSync(manifest, 'utf8')).testSuites?.includes(suite);
+  });
+}
 
 /** Copies the current build into a project's node_modules, and returns the project's folder. */
 export function installedIn(folder) {

@@ -3,28 +3,24 @@
 import { spawnSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { installHost, installNode, NODE_VERSIONS, root } from './hosts.mjs';
+import { hostsOfSuite, installHost, installNode, NODE_VERSIONS, root } from './hosts.mjs';
 import { makeReady } from './ready.mjs';
 
-/** Each suite's folder, and the projects of fixtures/hosts that it runs in. */
 const SUITES = {
-  main: { folder: 'test', hosts: ['packages', 'reports', 'jest29', 'jest30', 'vitest3', 'vitest4', 'vitest5'] },
-  slow: {
-    folder: 'test/slow',
-    hosts: ['packages', 'stacks', 'frameworks', 'packaging', 'outdated', 'jest30', 'vitest3', 'vitest5'],
-  },
-  windows: { folder: 'test/windows', hosts: ['jest29'], nodes: [] },
+  main: { folder: 'test' },
+  slow: { folder: 'test/slow' },
+  windows: { folder: 'test/windows', nodes: [] },
 };
 
 const [suite, ...words] = process.argv.slice(2);
-const { folder, hosts, nodes = NODE_VERSIONS } = SUITES[suite];
+const { folder, nodes = NODE_VERSIONS } = SUITES[suite];
 const files = readdirSync(join(root, folder))
   .filter((file) => file.endsWith('.test.mjs') && (words.length === 0 || words.some((word) => file.includes(word))))
   .map((file) => join(folder, file));
 if (files.length === 0) throw new Error(`No test file in ${folder} has ${words.join(' or ')} in its name`);
 
 makeReady();
-for (const host of hosts) installHost(host);
+for (const host of hostsOfSuite(suite)) installHost(host);
 for (const version of nodes) {
   try {
     installNode(version);

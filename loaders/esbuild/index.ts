@@ -18,7 +18,7 @@ export function cjsNamed(given?: Options): Plugin {
     async setup(build) {
       const { absWorkingDir = process.cwd(), bundle, format, platform } = build.initialOptions;
       const isESM = format === 'esm' || (format === undefined && platform === 'neutral');
-      if (!bundle || !isESM || !isSupportedHost('esbuild', build.esbuild?.version)) return;
+      if (!bundle || !isESM || !isSupportedHost('esbuild', '0.20', build.esbuild?.version)) return;
       const options = appOptions(absWorkingDir, given, WHERE);
       await wrapEntries(build, options);
       if (options.interop === 'auto') unwrapDefaults(build);

@@ -87,7 +87,7 @@ export function cjsNamed(given?: Options): VitePlugin {
     },
     configResolved(config) {
       // Vite tells a plugin its version only from 7 on. Environments came with 6.
-      isActive = 'environments' in config || isSupportedHost('Vite', undefined);
+      isActive = 'environments' in config || isSupportedHost('Vite', '6.0', undefined);
       ({ root } = config);
       served = new NodeOutputs(options, join(root, 'index.js'));
       built =

@@ -26,7 +26,7 @@ function addLoader(holder: WithFlags, options: Options): void {
 }
 
 export default function setup({ vitest, config }: Project): void {
-  if (!isSupportedHost('Vitest', vitest?.version)) return;
+  if (!isSupportedHost('Vitest', '3.0', vitest?.version)) return;
   const options = config.provide?.['cjs-named'] ?? {};
   if (Number.parseInt(vitest.version, 10) >= 4) {
     for (const project of vitest.projects) {

@@ -146,7 +146,7 @@ export class Bundler {
         for (const each of this.#imported.get('lexer')) if (code.includes(each)) this.#libraryNeeds.add(each);
       for (const format of formats)
         this.files.set(`${name}.${format}`, entrySource(format, entry, loader, code, names));
-      if (forwards) this.files.set(`${name}.${forwards}`, forwardingSource(forwards, posix.basename(name), names));
+      if (forwards) this.files.set(`${name}.${forwards}`, forwardingSource(forwards, name, names));
     }
   }
 }

@@ -12,10 +12,9 @@ function hintSource(names) {
 }
 
 /** `loader` is an expression for the exports of platform/parts.ts. `code` is CommonJS, and is given its `require`. */
-export function entrySource(format, { hasLexer, isCommand, isHost }, loader, code, names) {
+export function entrySource(format, { hasLexer, isCommand }, loader, code, names) {
   const isModule = format === 'mjs';
-  const ownFolder = isModule ? 'import.meta.dirname' : '__dirname';
-  const build = isHost ? `process.getBuiltinModule("node:path").dirname(${ownFolder})` : ownFolder;
+  const build = isModule ? 'import.meta.dirname' : '__dirname';
   const lines = [isCommand && '#!/usr/bin/env node', !isModule && '"use strict";'];
   if (hasLexer) {
     lines.push(

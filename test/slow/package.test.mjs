@@ -7,7 +7,7 @@ import { before, describe, it } from 'node:test';
 import { pathToFileURL } from 'node:url';
 import { npm } from '../../scripts/hosts.mjs';
 import { COMPUTED } from '../support/loader.mjs';
-import { hostFolder, outputOf, project, root } from '../support/projects.mjs';
+import { hostFolder, outputOf, project, root, write } from '../support/projects.mjs';
 
 const tools = join(hostFolder('packaging'), 'node_modules');
 const tool = (name, command) => {
@@ -22,16 +22,48 @@ const INSTALLERS = {
     node(cwd, tool('pnpm', 'pnpm'), 'add', '--prefer-offline', '--config.dangerouslyAllowAllBuilds=true', spec),
 };
 
+const git = (cwd, ...args) => execFileSync('git', args, { cwd, encoding: 'utf8' });
+
+function copyOfProject() {
+  const copy = project({});
+  const tracked = git(root, 'ls-files', '--cached', '--others', '--exclude-standard', '-z').split('\0');
+  for (const file of tracked) if (file && existsSync(join(root, file))) cpSync(join(root, file), join(copy, file));
+  return copy;
+}
+
+it('a new folder in loaders/ ships as an entry point with types, and no other file is touched by hand', async () => {
+  const copy = write(copyOfProject(), {
+    'loaders/toy/index.ts': `import { NodeOutputs } from '../../src/linking/node-output.js';
+      import { TextEdit } from '../../src/linking/text-edit.js';
+      export default function linked(text: string, path: string): string {
+        const edit = new TextEdit(text);
+        new NodeOutputs({}, path).link(edit, { text, path, name: path });
+        return edit.toString();
+      }`,
+  });
+  symlinkSync(join(root, 'node_modules'), join(copy, 'node_modules'), 'junction');
+  await node(copy, 'scripts/build.mjs');
+  await node(copy, 'scripts/check-layers.mjs');
+  const cwd = project({
+    'node_modules/hidden/index.js': COMPUTED,
+    'build.mjs': `import { writeFileSync } from 'node:fs'; import linked from 'cjs-named/toy';
+      writeFileSync('out.mjs', linked("import { a } from 'hidden'; console.log(a)", import.meta.filename));`,
+  });
+  symlinkSync(copy, join(cwd, 'node_modules/cjs-named'), 'junction');
+  await node(cwd, 'build.mjs');
+  assert.equal(await node(cwd, 'out.mjs'), 'A');
+  const { exports } = JSON.parse(readFileSync(join(copy, 'package.json'), 'utf8'));
+  for (const { types } of Object.values(exports['./toy']))
+    assert.match(readFileSync(join(copy, types), 'utf8'), /function linked\(text: string/);
+});
+
 describe('the package', () => {
   const sources = {};
   let packed;
 
   before(() => {
     // Packing runs the build, which must not replace dist/ under the other tests.
-    const copy = project({});
-    const git = (cwd, ...args) => execFileSync('git', args, { cwd, encoding: 'utf8' });
-    const tracked = git(root, 'ls-files', '--cached', '--others', '--exclude-standard', '-z').split('\0');
-    for (const file of tracked) if (file && existsSync(join(root, file))) cpSync(join(root, file), join(copy, file));
+    const copy = copyOfProject();
     git(copy, 'init', '-q');
     git(copy, 'add', '.');
     git(
