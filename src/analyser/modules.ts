@@ -55,7 +55,6 @@ function exposeFile(entry: string): void {
   const { exposure, task } = machine;
   const queue = new Set([entry]);
   for (const path of queue) {
-    if (LOADING_BUILT_INS.has(path)) exposePackage(entry);
     if (path.startsWith('node:') || exposure.files.has(path) || !isFollowed(path)) continue;
     exposure.files.add(path);
     const slot = slotOf(path);

@@ -8,13 +8,11 @@ import type { Lexed } from '../lexer/lex.js';
 import { BUDGET_UNITS, Budget } from '../platform/budget.js';
 import { inertBuiltIn } from '../platform/built-ins.js';
 import { lineFinder } from '../platform/lines.js';
+import { MARKERS, MAX_NAMES } from '../platform/names.js';
 import { packageRoot, withoutBOM } from '../platform/packages.js';
 import type { Files } from './files.js';
 import type { ListedName, Names } from './listing.js';
 import { Reach } from './reach.js';
-
-/** A JSON file with more keys is data, such as a word list. Each name would cost a variable of a generated module. */
-const MAX_JSON_KEYS = 50_000;
 
 /** How a file was reached: as the entry, by `require()`, or by an `export *`, which passes no default on. */
 type Route = 'entry' | 'require' | 'star';
@@ -175,8 +173,8 @@ export class ExportGraph {
     if (typeof value !== 'object' || value === null) return;
     this.inherits ||= Array.isArray(value);
     const keys = Object.keys(value);
-    this.hasGap ||= keys.length > MAX_JSON_KEYS;
-    for (const name of keys.slice(0, MAX_JSON_KEYS))
+    this.hasGap ||= keys.length > MAX_NAMES;
+    for (const name of keys.slice(0, MAX_NAMES))
       if (name.isWellFormed()) this.add({ name, source: 'json', file: path }, route);
   }
 
@@ -185,7 +183,7 @@ export class ExportGraph {
     const { exports, requests } = scanModule(text);
     this.isPlain = false;
     // A marker picks the value that require() returns, and its names are not the module's.
-    if (route === 'require' && exports.some(({ name }) => name === 'module.exports' || name === '__cjsUnwrapDefault')) {
+    if (route === 'require' && exports.some(({ name }) => MARKERS.includes(name))) {
       this.noteGap(route);
       return;
     }

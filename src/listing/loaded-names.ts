@@ -1,11 +1,10 @@
 // The names of a CommonJS module that has run, found without running any getter.
 
 import { doesWork } from '../platform/getters.js';
+import { MAX_NAMES } from '../platform/names.js';
 import type { ListedName } from './listing.js';
 
 const FUNCTION_KEYS = new Set(['arguments', 'caller', 'length', 'name', 'prototype', 'super_']);
-/** An object with more keys is data, such as a word list. Each key would cost a binding. */
-const MAX_NAMES = 50_000;
 
 /** A key that an object has by its kind, such as an array's `length`. */
 function isBuiltInKey(exported: unknown, name: string): boolean {

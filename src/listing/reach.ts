@@ -12,6 +12,7 @@ export class Reach {
   private readonly files: Files;
   private readonly budget: Budget;
   private readonly known = new Map<string, Loading>();
+  private readonly dependencies = new Map<string, string[]>();
 
   constructor(files: Files, budget: Budget) {
     this.files = files;
@@ -57,10 +58,16 @@ export class Reach {
 
   /** The packages that any file of an installed file's package may require. */
   private dependenciesOf(path: string): string[] {
-    const manifest = join(packageRoot(path), 'package.json');
-    if (packageRoot(path) === '' || !existsSync(manifest)) return [];
-    const { dependencies, peerDependencies } = JSON.parse(withoutBOM(this.files.text(manifest)));
-    return Object.keys({ ...dependencies, ...peerDependencies });
+    const root = packageRoot(path);
+    let names = this.dependencies.get(root);
+    if (!names) {
+      const manifest = join(root, 'package.json');
+      const text = root !== '' && existsSync(manifest) ? withoutBOM(this.files.text(manifest)) : '{}';
+      const { dependencies, peerDependencies } = JSON.parse(text);
+      names = Object.keys({ ...dependencies, ...peerDependencies });
+      this.dependencies.set(root, names);
+    }
+    return names;
   }
 
   /** Whether a file of another package shows a way back to one of these packages, as a plugin does. */

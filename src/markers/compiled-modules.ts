@@ -9,11 +9,10 @@ import { MAY_HAVE_STAR } from '../linking/module-graph.js';
 import type { TextEdit } from '../linking/text-edit.js';
 import type { Files } from '../listing/files.js';
 import { ExportGraph } from '../listing/graph.js';
+import { MARKERS } from '../platform/names.js';
 
 /** at-run-time.ts as one expression, put in by the build. */
 declare const MARKERS_TEXT: string;
-
-const MARKERS = ['module.exports', '__cjsUnwrapDefault'];
 
 /** An expression for the exports of at-run-time.ts. */
 export const markersSource = (globalObject?: string): string => withOwnGlobals(MARKERS_TEXT, globalObject);

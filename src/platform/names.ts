@@ -13,3 +13,9 @@ export const nameSource = (name: string): string => (isPlainWord(name) ? name : 
  * would send interop code that works today down another path.
  */
 export const NEVER_LISTED: ReadonlySet<string> = new Set(['default', 'module.exports', 'then', '__esModule']);
+
+/** The exports by which an ES module picks what `require()` returns. */
+export const MARKERS: readonly string[] = ['module.exports', '__cjsUnwrapDefault'];
+
+/** An object with more keys is data, such as a word list. Each key would cost a variable of a generated module. */
+export const MAX_NAMES = 50_000;
