@@ -1,4 +1,4 @@
-import { project, REGISTER } from '../test/support/projects.mjs';
+import { installedIn, project } from '../test/support/projects.mjs';
 import { inTurns, median, ms, ratio, times, wallTime } from './measure.mjs';
 
 /** None is so large that it would hide our cost. */
@@ -25,6 +25,9 @@ const APPS = {
   'dynamic.mjs': eachPackage((from) => `Object.keys(await import('${from}'));`),
 };
 
+/** Each app has an installation of its own, so that it finds no bytecode from another run. */
+const appWith = (files, host) => installedIn(project(files, host));
+const REGISTER = ['--import', './node_modules/cjs-named/register.js'];
 const SYNC = ['--import', './sync.mjs'];
 const ASYNC = ['--import', './async.mjs'];
 
@@ -33,13 +36,15 @@ function compare(node, cwd, ourArguments, theirArguments, rounds) {
     ours: () => wallTime(node, [...REGISTER, ...ourArguments], cwd),
     theirs: () => wallTime(node, theirArguments, cwd),
   };
+  // The first start fills the cache, and the second saves bytecode.
+  inTurns(contenders, 2);
   const { ours, theirs } = inTurns(contenders, rounds);
   return [`${times(ratio(ours, theirs))} the time`, `${ms(median(ours))}; ${ms(median(theirs))}`];
 }
 
 export function* startRows({ node20, node26, rounds }) {
-  const warm = project({ ...IDLE_HOOKS, ...APPS, 'node_modules/.keep': '' }, 'packages');
-  const uncached = project({ ...APPS, 'package.json': { 'cjs-named': { cache: false } } }, 'packages');
+  const warm = appWith({ ...IDLE_HOOKS, ...APPS }, 'packages');
+  const uncached = appWith({ ...APPS, 'package.json': { 'cjs-named': { cache: false } } }, 'packages');
   const hooked = 'default imports, idle hooks';
   const rows = [
     [
@@ -77,7 +82,7 @@ export function* startRows({ node20, node26, rounds }) {
       `${imports.join('')}export const value = ${['1', ...children.map((child) => `v${child}`)].join(' + ')};\n`,
     ];
   });
-  const app = project({ ...IDLE_HOOKS, ...Object.fromEntries(modules), 'package.json': { type: 'module' } });
+  const app = appWith({ ...IDLE_HOOKS, ...Object.fromEntries(modules), 'package.json': { type: 'module' } });
   const [result, detail] = compare(node26, app, ['0.js'], [...SYNC, '0.js'], rounds);
   yield ['2,000 ES modules', 'idle hooks', result, '1.03x', detail];
 }
