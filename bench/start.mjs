@@ -20,6 +20,7 @@ const eachPackage = (line) =>
 const APPS = {
   'one-named.mjs': `import { extend } from 'dayjs';`,
   'one-default.mjs': `import dayjs from 'dayjs';`,
+  'one-dynamic.mjs': `const { extend } = await import('dayjs');`,
   'named.mjs': eachPackage((from, name) => `import { ${name} } from '${from}';`),
   'default.mjs': eachPackage((from) => `import ${from} from '${from}';`),
   'dynamic.mjs': eachPackage((from) => `Object.keys(await import('${from}'));`),
@@ -64,6 +65,15 @@ export function* startRows({ node20, node26, rounds }) {
       warm,
       'one-named.mjs',
       [...SYNC, 'one-default.mjs'],
+    ],
+    [
+      'one name from `import()` of dayjs',
+      'its default import, no loader',
+      '',
+      node26,
+      warm,
+      'one-dynamic.mjs',
+      ['one-default.mjs'],
     ],
     ['named imports from five packages', hooked, '1.05x', node26, warm, 'named.mjs', [...SYNC, 'default.mjs']],
     ['the same on Node 20', hooked, '1.10x', node20, warm, 'named.mjs', [...ASYNC, 'default.mjs']],

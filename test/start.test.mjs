@@ -1,11 +1,11 @@
 // The short cuts that keep a start cheap give the answers of the long way.
 import assert from 'node:assert/strict';
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { it } from 'node:test';
 import { compileFunction } from 'node:vm';
-import { isPlainlyCommonJS, leadingImports, scanModule } from '../dist/internals.mjs';
-import { hostFolder, installedIn, onEachNode, outputOf, project } from './support/projects.mjs';
+import { Importer, isPlainlyCommonJS, leadingImports, scanModule } from '../dist/internals.mjs';
+import { hostFolder, installedIn, onEachNode, outputOf, project, write } from './support/projects.mjs';
 
 const realFiles = ['packages', 'reports'].flatMap((host) =>
   readdirSync(join(hostFolder(host), 'node_modules'), { recursive: true, withFileTypes: true })
@@ -38,6 +38,22 @@ it('the imports that are read off the top of a text are all that the lexer finds
   assert.ok(settled > 300, `only ${settled} texts`);
 });
 
+it('an importer says the same from what was remembered of it as from its text', () => {
+  const throughJSON = (_question, _text, find) => JSON.parse(JSON.stringify(find()));
+  const said = (importer) => [
+    JSON.stringify([importer.requests, importer.scanned()]),
+    importer.requests.map((request) => importer.useOf(request)),
+    importer.requestsFor(undefined).length,
+  ];
+  let namespaces = 0;
+  for (const text of [...IMPORTERS, ...realFiles.map((path) => readFileSync(path, 'utf8'))]) {
+    if (!/import ?[*(]/.test(text)) continue;
+    assert.deepEqual(said(new Importer(text, 'javascript', false, throughJSON)), said(new Importer(text)));
+    namespaces++;
+  }
+  assert.ok(namespaces > 50, `only ${namespaces} texts`);
+});
+
 it('no file is taken for CommonJS at a glance that has to be an ES module', () => {
   const modules = [
     '/* a */export {}',
@@ -61,7 +77,7 @@ it('no file is taken for CommonJS at a glance that has to be an ES module', () =
   assert.ok(plain.length > 1000, `only ${plain.length} files`);
 });
 
-onEachNode('the bytecode of our own parts', (node) => {
+onEachNode('what is kept for a later start', (node) => {
   const app = (options) =>
     installedIn(
       project({
@@ -75,7 +91,7 @@ onEachNode('the bytecode of our own parts', (node) => {
   const cacheIn = (cwd) => join(cwd, 'node_modules/.cache/cjs-named');
   const bytecodeIn = (cwd) => readdirSync(cacheIn(cwd)).filter((name) => name.endsWith('.code'));
 
-  it('is saved by the second start, covers no lexer, and is made anew where it is damaged', async () => {
+  it('has bytecode from the second start on, none of a lexer, and makes it anew where it is damaged', async () => {
     const cwd = app({});
     await start(cwd);
     assert.deepEqual(bytecodeIn(cwd), []);
@@ -93,7 +109,24 @@ onEachNode('the bytecode of our own parts', (node) => {
     assert.ok(!readFileSync(path).equals(damaged));
   });
 
-  it('is not saved where the cache is off', async () => {
+  it('spares an unchanged importer the lexers, and does not hide a change to it', async () => {
+    const importer = (name) => ({ 'main.mjs': `const { ${name} } = await import('late'); console.log(${name})` });
+    const cwd = write(app({}), {
+      ...importer('a'),
+      'node_modules/late/index.js': `module.exports = Object.create({ a: 1, b: 1 }); 0 && (exports.c = 0)`,
+    });
+    const lexersLoaded = async () => {
+      for (const name of bytecodeIn(cwd)) rmSync(join(cacheIn(cwd), name));
+      await start(cwd);
+      return bytecodeIn(cwd).some((name) => name.includes('lexer'));
+    };
+    await start(cwd);
+    assert.deepEqual([await lexersLoaded(), await lexersLoaded()], [true, false]);
+    write(cwd, importer('b'));
+    assert.deepEqual([await lexersLoaded(), await lexersLoaded()], [true, false]);
+  });
+
+  it('is nothing where the cache is off', async () => {
     const cwd = app({ cache: false });
     await start(cwd);
     await start(cwd);

@@ -7,6 +7,7 @@ import type { LoadFnOutput, LoadHookContext, ResolveFnOutput } from 'node:module
 import { pathToFileURL } from 'node:url';
 import type { Generated } from '../../src/linking/generated-modules.js';
 import type { HookSettings } from '../../src/linking/imported-modules.js';
+import { ImporterMemory } from '../../src/linking/importer-memory.js';
 import type { Link } from '../../src/linking/linker.js';
 import { Linker } from '../../src/linking/linker.js';
 import {
@@ -28,7 +29,8 @@ export interface Settings {
   options: Options;
   /** The text of a program that is no file, where Node has it by now. */
   evalText?: string;
-  keepsBytecode?: boolean;
+  /** The usual cache folder, where an earlier start has made it. Only then is anything kept for a faster start. */
+  warmCache?: string;
 }
 
 /** Prefixes the id of a generated module that has the real module's URL. */
@@ -66,9 +68,10 @@ export class Hooks {
     this.settings = { options: {}, mayShowInLookUp: !isSync && nodeHas('synchronousLinking'), loadedNames };
   }
 
-  configure({ options, evalText, keepsBytecode }: Settings): void {
+  configure({ options, evalText, warmCache }: Settings): void {
     this.settings.options = options;
-    parts.onStep = keepsBytecode ? () => parts.compiled.size > 0 && saveBytecode() : undefined;
+    this.graph.memory = warmCache ? new ImporterMemory(warmCache) : undefined;
+    parts.onStep = warmCache ? () => parts.compiled.size > 0 && saveBytecode() : undefined;
     this.graph.evalText = evalText;
     this.graph.followsDefaults = options.interop === 'auto';
   }

@@ -28,19 +28,19 @@ function appFolders(): string[] {
   return [...new Set(places.map((file) => (isInNodeModules(file) ? process.cwd() : dirname(file))))];
 }
 
-/** A first start, or one in a container that is thrown away, finds no cache and spends nothing on bytecode. */
-function hasUsualCache({ cache = true }: Options): boolean {
+/** A first start, or one in a container that is thrown away, finds no cache and spends nothing on later ones. */
+function warmCacheOf({ cache = true }: Options): string | undefined {
   try {
     const folder = cache === true ? cacheFolder(cache, process.execPath) : undefined;
-    return folder !== undefined && existsSync(folder);
+    return folder !== undefined && existsSync(folder) ? folder : undefined;
   } catch {
     // Node's permission model may deny the look.
-    return false;
+    return undefined;
   }
 }
 
 export function settingsFor(given: Options | undefined): Settings {
   const text = evalText();
   const options = appOptions(text === undefined ? appFolders() : process.cwd(), given, 'register()');
-  return { options, evalText: text, keepsBytecode: hasUsualCache(options) };
+  return { options, evalText: text, warmCache: warmCacheOf(options) };
 }

@@ -5,7 +5,7 @@ import { basename } from 'node:path';
 import { scanLeniently } from '../importers/scan.js';
 import { targetOf } from '../linking/import-target.js';
 import { isBareSpecifier } from '../linking/node-output.js';
-import { CacheSlot } from '../listing/cache.js';
+import { aboutModule, CacheSlot } from '../listing/cache.js';
 import { Files } from '../listing/files.js';
 import { cacheFolder } from '../platform/cache-folder.js';
 import { debug } from '../platform/log.js';
@@ -55,7 +55,10 @@ function verdictFor(entry: string, options: Options): Verdict {
   const files = new Files();
   if (files.facts(entry).format !== 'module') return {};
   const folder = cacheFolder(options.cache, entry);
-  const slot = folder === undefined ? undefined : new CacheSlot<Verdict>(folder, entry, ['loadable', process.version]);
+  const slot =
+    folder === undefined
+      ? undefined
+      : new CacheSlot<Verdict>(folder, [...aboutModule(entry), 'loadable', process.version]);
   const stored = slot?.read(files);
   if (stored) return stored;
   const verdict = judge(entry, files);

@@ -13,8 +13,8 @@ import {
   type Request,
   takesNamespace,
 } from './requests.js';
-import { scanLeniently } from './scan.js';
-import { leadingImports } from './statements.js';
+import { scanModule } from './scan.js';
+import { leadingImports, roughScan } from './statements.js';
 
 /**
  * javascript  it runs as it is
@@ -26,6 +26,22 @@ export type Language = 'javascript' | 'stripped' | 'compiled' | 'uncompiled';
 
 /** `import.meta` that may be more than a location, or `mock.module()` of node:test. A comment can only add a match. */
 const MAY_LOOK_UP = /import\.meta(?!\.(?:url|dirname|filename|main)\b)|\.module\s*\(/;
+
+/** Gives what `find` makes of a text, or has made of the same text before. An answer is plain JSON. */
+export type Recall = <Answer>(question: string, text: string, find: () => Answer) => Answer;
+
+const findAnew: Recall = (_question, _text, find) => find();
+
+type PlainUse = Omit<NamespaceUse, 'spelled' | 'tested'> & { spelled: string[]; tested: string[] };
+
+/** The use of each request's namespace, or null where that is not known. */
+function plainUses(text: string, requests: Request[]): (PlainUse | null)[] {
+  const uses = namespaceUses(text, requests);
+  return requests.map((request) => {
+    const use = uses.get(request);
+    return use ? { ...use, spelled: [...use.spelled], tested: [...use.tested] } : null;
+  });
+}
 
 export class Importer {
   readonly requests: Request[];
@@ -40,10 +56,12 @@ export class Importer {
   private text: string | undefined;
   private readonly defaults: (() => Map<Request, DefaultUse>) | undefined;
   private knownDefaults: Map<Request, DefaultUse> | undefined;
-  private uses: Map<Request, NamespaceUse> | undefined;
+  private readonly uses = new Map<Request, NamespaceUse>();
+  private readonly recall: Recall;
 
   /** `followsDefaults`: `defaultUseOf` will be asked. */
-  constructor(text: string, language: Language = 'javascript', followsDefaults = false) {
+  constructor(text: string, language: Language = 'javascript', followsDefaults = false, recall = findAnew) {
+    this.recall = recall;
     this.scan = text;
     const requests = leadingImports(text) ?? this.scanned().requests;
     this.requests = requests;
@@ -60,7 +78,13 @@ export class Importer {
 
   /** Reads what is left to read of the text's structure, and so lets go of the text. */
   scanned(): ModuleScan {
-    if (typeof this.scan === 'string') this.scan = scanLeniently(this.scan);
+    const text = this.scan;
+    if (typeof text !== 'string') return text;
+    try {
+      this.scan = this.recall('scan', text, () => scanModule(text));
+    } catch {
+      this.scan = roughScan(text);
+    }
     return this.scan;
   }
 
@@ -111,14 +135,21 @@ export class Importer {
 
   useOf(request: Request): NamespaceUse {
     if (!takesNamespace(request)) return noUse();
-    if (this.text !== undefined) {
-      try {
-        this.uses = namespaceUses(this.asJavaScript(this.text), this.requests);
-      } catch {
-        // JSX, for one, may be beyond the lexer.
-      }
-      this.text = undefined;
+    try {
+      if (this.text !== undefined) this.findUses(this.text);
+    } catch {
+      // JSX, for one, may be beyond the lexer.
     }
-    return this.uses?.get(request) ?? { ...noUse(), ...PASSED_ON };
+    this.text = undefined;
+    return this.uses.get(request) ?? { ...noUse(), ...PASSED_ON };
+  }
+
+  private findUses(text: string): void {
+    const { requests } = this;
+    // What stripping makes of TypeScript depends on the Node.
+    const question = `uses in ${this.language} on ${process.version}`;
+    const uses = this.recall(question, text, () => plainUses(this.asJavaScript(text), requests));
+    for (const [index, use] of uses.entries())
+      if (use) this.uses.set(requests[index], { ...use, spelled: new Set(use.spelled), tested: new Set(use.tested) });
   }
 }

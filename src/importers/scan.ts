@@ -4,7 +4,7 @@ import { parse as parseWithWebAssembly } from 'es-module-lexer';
 import { parse as parseWithoutWebAssembly } from 'es-module-lexer/js';
 import { parts } from '../platform/build.js';
 import type { Exported, ModuleScan, Request } from './requests.js';
-import { requestAt, statementsAtLineStarts } from './statements.js';
+import { requestAt, roughScan } from './statements.js';
 
 /** es-module-lexer never shrinks its memory, so it is dropped after a text of this length. */
 const HUGE = 4_000_000;
@@ -50,6 +50,6 @@ export function scanLeniently(text: string): ModuleScan {
   try {
     return scanModule(text);
   } catch {
-    return { requests: statementsAtLineStarts(text), exports: [], isExact: false };
+    return roughScan(text);
   }
 }

@@ -1,7 +1,7 @@
 // Reads `import … from` and `export … from` statements, token by token.
 
 import { decodeEscapes } from '../lexer/patterns/names.js';
-import type { Place, Request } from './requests.js';
+import type { ModuleScan, Place, Request } from './requests.js';
 
 interface Token {
   /** `other` is a character that no such statement has, or the end of the text. */
@@ -126,6 +126,12 @@ export function statementsAtLineStarts(text: string): Request[] {
   }
   return requests;
 }
+
+export const roughScan = (text: string): ModuleScan => ({
+  requests: statementsAtLineStarts(text),
+  exports: [],
+  isExact: false,
+});
 
 /** Whether a text's first statement is one that only an ES module can have. */
 export function startsAsModule(text: string): boolean {

@@ -7,6 +7,7 @@ import type { Language } from '../importers/importer.js';
 import { Importer } from '../importers/importer.js';
 import { EVAL_URL } from '../platform/eval-text.js';
 import { isTypeScriptPath } from '../platform/type-stripping.js';
+import type { ImporterMemory } from './importer-memory.js';
 
 export type Source = string | ArrayBuffer | NodeJS.TypedArray;
 
@@ -88,6 +89,7 @@ export class ModuleGraph {
   evalText: string | undefined;
   /** Set under `interop: 'auto'`. */
   followsDefaults = false;
+  memory: ImporterMemory | undefined;
   private readonly nodes = new Map<string, GraphNode>();
   private readonly withSource = new Set<GraphNode>();
   private keptBytes = 0;
@@ -161,7 +163,8 @@ export class ModuleGraph {
   importerOf(node: GraphNode): Importer | undefined {
     if (!node.importer) {
       const text = this.textAt(node);
-      if (text !== undefined) node.importer = new Importer(text, languageOf(node), this.followsDefaults);
+      if (text !== undefined)
+        node.importer = new Importer(text, languageOf(node), this.followsDefaults, this.memory?.recallFor(node.url));
     }
     return node.importer;
   }

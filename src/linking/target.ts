@@ -3,7 +3,7 @@
 import { statSync } from 'node:fs';
 import { loadingOf } from '../importers/require-uses.js';
 import { showsGetter } from '../lexer/accessors.js';
-import { CacheSlot } from '../listing/cache.js';
+import { aboutModule, CacheSlot } from '../listing/cache.js';
 import { isPlainlyCommonJS } from '../listing/facts.js';
 import { Files } from '../listing/files.js';
 import { ExportGraph } from '../listing/graph.js';
@@ -102,7 +102,8 @@ export class Target {
     if (!this.knownOutline) {
       const files = new Files(this.surroundings.resolver, this.surroundings.supplied);
       const folder = this.outlineFolder();
-      const slot = folder === undefined ? undefined : new CacheSlot<Outline>(folder, this.path, ['outline']);
+      const slot =
+        folder === undefined ? undefined : new CacheSlot<Outline>(folder, [...aboutModule(this.path), 'outline']);
       this.knownOutline = slot?.read(files);
       if (!this.knownOutline) {
         this.knownOutline = outlineOf(this.path, files);

@@ -22,13 +22,16 @@ interface Entry<T> {
 
 const hashOf = (bytes: Buffer): string => process.getBuiltinModule('node:crypto').hash('sha1', bytes, 'base64');
 
+/** The start of a question about a module. Its package has a say in what format it has. */
+export const aboutModule = (path: string): unknown[] => [path, packageType(dirname(path))];
+
 export class CacheSlot<T> {
   private readonly path: string;
   private readonly question: string;
 
-  /** The place for one question about the module at `path`. */
-  constructor(folder: string, path: string, question: unknown[]) {
-    this.question = JSON.stringify([path, packageType(dirname(path)), ...question]);
+  /** The place for one question. */
+  constructor(folder: string, question: unknown[]) {
+    this.question = JSON.stringify(question);
     this.path = entryPath(folder, this.question);
   }
 

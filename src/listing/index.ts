@@ -10,7 +10,7 @@ import { debug, warnOnce } from '../platform/log.js';
 import { conditionFlags } from '../platform/node-flags.js';
 import { checkOptions, type ListingOptions } from '../platform/options.js';
 import { appliesTo } from '../platform/packages.js';
-import { CacheSlot } from './cache.js';
+import { aboutModule, CacheSlot } from './cache.js';
 import { withEvaluation } from './evaluation.js';
 import { Files, type Resolver, type Supplied } from './files.js';
 import { ExportGraph } from './graph.js';
@@ -46,7 +46,7 @@ export function listExports(path: string, options: ListingOptions, surroundings:
   const needsProof = evaluates ? !mustEvaluate : !surroundings.skipsProof;
   const evaluation = evaluates && [mustEvaluate, !!surroundings.simulatesBrowser, conditionFlags()];
   const question = [settings, needsProof, evaluation, process.version, process.platform];
-  const slot = folder === undefined ? undefined : new CacheSlot<Listing>(folder, path, question);
+  const slot = folder === undefined ? undefined : new CacheSlot<Listing>(folder, [...aboutModule(path), ...question]);
   const stored = slot?.read(files);
   if (stored) {
     debug?.(`${path}: ${stored.names.length} names from the cache`);
