@@ -202,6 +202,15 @@ class UseFinder {
         return node.expressions.map((expression) => this.look(expression)).pop();
       case 'MetaProperty':
         return this.constructors;
+      default:
+        this.visitOperation(node);
+        return undefined;
+    }
+  }
+
+  /** Calls and operators. */
+  private visitOperation(node: ESTree.Node): void {
+    switch (node.type) {
       case 'Super':
         this.take({ type: 'ThisExpression' });
         this.found.climbs ||= !this.hasOwnThis;
@@ -231,6 +240,14 @@ class UseFinder {
           else this.take(operand);
         }
         break;
+      default:
+        this.visitStructure(node);
+    }
+  }
+
+  /** Branches, declarations and plain statements. */
+  private visitStructure(node: ESTree.Node): void {
+    switch (node.type) {
       case 'IfStatement':
       case 'ConditionalExpression':
         this.test(node.test);
@@ -249,6 +266,24 @@ class UseFinder {
       case 'PropertyDefinition':
         this.visitClassMember(node);
         break;
+      case 'LabeledStatement':
+        this.look(node.body);
+        break;
+      case 'WithStatement':
+        this.found.isOpaque = true;
+        break;
+      case 'Literal':
+      case 'BreakStatement':
+      case 'ContinueStatement':
+        break;
+      default:
+        this.visitScope(node);
+    }
+  }
+
+  /** What opens a scope. Of a node that no case names, every child counts as kept. */
+  private visitScope(node: ESTree.Node): void {
+    switch (node.type) {
       case 'ArrowFunctionExpression':
         this.visitFunction(node, []);
         break;
@@ -289,20 +324,9 @@ class UseFinder {
           this.look(node.body);
         });
         break;
-      case 'LabeledStatement':
-        this.look(node.body);
-        break;
-      case 'WithStatement':
-        this.found.isOpaque = true;
-        break;
-      case 'Literal':
-      case 'BreakStatement':
-      case 'ContinueStatement':
-        break;
       default:
         this.visitChildren(node);
     }
-    return undefined;
   }
 
   private visitChildren(node: ESTree.Node): void {
