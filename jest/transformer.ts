@@ -3,17 +3,15 @@
 import { createHash } from 'node:crypto';
 import type { SyncTransformer, TransformedSource, TransformOptions } from '@jest/transform';
 import { buildId } from '../src/platform/build.js';
-import { codedError } from '../src/platform/errors.js';
 import { appOptions, checkOptions, isNameList, type Rule } from '../src/platform/options.js';
-import { isTypeScriptPath, withoutTypes } from '../src/platform/type-stripping.js';
 import { checkConfig, isOurs } from './config-check.js';
 import type { ProjectConfig } from './host.js';
-import { identityMap } from './identity-map.js';
 import { type Inner, Inners } from './inner.js';
 import type { JestOptions } from './options.js';
 import { loadPreset, type UserSettings } from './original-config.js';
-import { type Job, Project } from './project.js';
-import { nameAndConfig, type Routes, routesAsBefore, routesByOptions } from './routes.js';
+import { Project } from './project.js';
+import { nameAndConfig, routesAsBefore, routesByOptions } from './routes.js';
+import { cacheKey, later, now, type Setup, type Task, transform } from './task.js';
 
 export type { JestOptions };
 
@@ -25,29 +23,6 @@ const RULES: Record<string, Rule> = {
     (value) => value === false || value === null || typeof (Array.isArray(value) ? value[0] : value) === 'string',
   ],
 };
-
-interface Setup {
-  project: Project;
-  routes: Routes;
-  /** What every cache key of the project starts with. */
-  salt: string;
-}
-
-/** One file on its way through us. */
-interface Task extends Setup {
-  job: Job;
-  inner: Inner | undefined;
-  innerOptions: TransformOptions;
-  /** The inner transformer is another of ours, which does the editing. */
-  isPassedOn: boolean;
-}
-
-type InnerMethod<T> = (text: string, path: string, options: TransformOptions) => T | Promise<T>;
-type Then<From, To, Result> = (value: From | Promise<From>, next: (value: From) => To) => Result;
-
-const now = <From, To>(value: From | Promise<From>, next: (value: From) => To): To => next(value as From);
-const later = async <From, To>(value: From | Promise<From>, next: (value: From) => To): Promise<To> =>
-  next(await value);
 
 /** The configs that `withCjsNamed` shows to inner transformers. They need no advice. */
 const restoredConfigs = new WeakSet<ProjectConfig>();
@@ -84,21 +59,14 @@ function buildTransformer(
       isESMMode: !!options.supportsDynamicImport,
     };
     const innerOptions = { ...options, config: setup.routes.config, transformerConfig: inner?.config };
-    return { ...setup, job, inner, innerOptions, isPassedOn: !!inner && isOurs(inner.path) };
-  }
-
-  /** Each method hands the inner transformer's answer, or a promise of it, to `then`. */
-  function cacheKey<T>(task: Task, isAsync: boolean, then: Then<string | undefined, string, T>): T {
-    const { job, inner, innerOptions, project, salt } = task;
-    const { getCacheKey, getCacheKeyAsync } = inner?.transformer ?? {};
-    const method: InnerMethod<string> | undefined = (isAsync ? getCacheKeyAsync : undefined) ?? getCacheKey;
-    const flags = [job.isModule, job.isESMMode, innerOptions.instrument, inner?.path];
-    return then(method?.call(inner?.transformer, job.text, job.path, innerOptions), (innerKey) =>
-      createHash('sha1')
-        .update(`${salt}\0${job.path}\0${flags}\0${innerKey}\0${task.isPassedOn || project.fingerprint(job)}\0`)
-        .update(job.text)
-        .digest('hex'),
-    );
+    return {
+      ...setup,
+      job,
+      inner,
+      innerOptions,
+      isPassedOn: !!inner && isOurs(inner.path),
+      handOver: (result) => handOver(result, inner),
+    };
   }
 
   /** Jest asks whether we instrument right after it has read a result's code, and that depends on the file. */
@@ -111,46 +79,6 @@ function buildTransformer(
         return code;
       },
     };
-  }
-
-  /** For a file that no transformer takes, we do what Jest would have done by itself. */
-  function uncompiled({ job, project, routes, innerOptions }: Task): TransformedSource {
-    const isLeftToJest = routes.isLeftToJest(job.path);
-    const isStripped = isLeftToJest && isTypeScriptPath(job.path) && project.host.stripsTypes;
-    const [edited, finish] = project.edit({ ...job, text: isStripped ? withoutTypes(job.text) : job.text });
-    // Without a map, Jest would not lead a stack trace back from the instrumented code.
-    return {
-      code: finish(edited),
-      map: isLeftToJest && innerOptions.instrument ? identityMap(job.text, job.path) : undefined,
-    };
-  }
-
-  function transform<T>(task: Task, isAsync: boolean, then: Then<TransformedSource, TransformedSource, T>): T {
-    const { job, inner, innerOptions, project } = task;
-    if (!inner) return then(uncompiled(task), (result) => handOver(result, undefined));
-    const { text, path } = job;
-    const method: InnerMethod<TransformedSource> | undefined =
-      (isAsync ? inner.transformer.processAsync : undefined) ?? inner.transformer.process;
-    if (!method) {
-      throw codedError(
-        'ERR_CJS_NAMED_TRANSFORMER',
-        `${inner.path} has only processAsync, so it cannot compile the required file ${path}`,
-      );
-    }
-    const [edited, finish] = task.isPassedOn ? [text, (code: string) => code] : project.edit(job);
-    // ts-jest may take a file's text from Jest's cache, and not from its argument.
-    const { cacheFS } = innerOptions;
-    if (edited !== text) cacheFS.set(path, edited);
-    try {
-      return then(method.call(inner.transformer, edited, path, innerOptions), (result) => {
-        if (edited !== text) cacheFS.set(path, text);
-        // Jest has its own words for a result that is none.
-        return typeof result?.code === 'string' ? handOver({ ...result, code: finish(result.code) }, inner) : result;
-      });
-    } catch (error) {
-      if (edited !== text) cacheFS.set(path, text);
-      throw error;
-    }
   }
 
   return {
