@@ -3,7 +3,7 @@ import { describe, it } from 'node:test';
 import { Script } from 'node:vm';
 import { LexError, parseCommonJS } from '../dist/index.mjs';
 import { init, initSync, parse as parseAsNode } from '../dist/lexer.mjs';
-import { namesIn, onEachStage, specifiersIn } from './support/lexing.mjs';
+import { namesIn, onEachStage, outcomeOf, STAGES, specifiersIn } from './support/lexing.mjs';
 
 const words = (text) => (text ? text.split(' ') : []);
 
@@ -270,4 +270,12 @@ describe('cjs-named/lexer', () => {
     assert.throws(() => parseAsNode('a=import.meta'), { code, idx: 2, loc: 2 });
     assert.throws(() => parseAsNode('size)'), { code: 'UNEXPECTED_PAREN', idx: 4, loc: 4 });
   });
+});
+
+it('an earlier text has no say in how a control character is read', () => {
+  // The first leaves a span's end on the tape, just where the character stands in the second.
+  const source = 'x(! \u0001/(/)';
+  outcomeOf('x(aa)', 'node', STAGES.SIMD);
+  const afterOther = outcomeOf(source, 'node', STAGES.SIMD);
+  assert.deepEqual(afterOther, outcomeOf(source, 'node', STAGES.scalar));
 });

@@ -46,7 +46,8 @@ export function previous(position: number): number {
     const byte = bytes[at];
     if (byte === COMMENT_MARK) {
       const span = spanFrom(at);
-      if (endOf(span) === at + 1) at = startOf(span);
+      // The text may have this character too, inside a span whose end is not set yet.
+      if (bytes[startOf(span)] === COMMENT_MARK && endOf(span) === at + 1) at = startOf(span);
     } else if (byte === NO_BREAK_SPACE) noteUnusual();
     else if (!isAsciiSpace(byte)) break;
     at--;
