@@ -1,8 +1,8 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { COSTLY_MODULES } from '../test/support/costly-modules.mjs';
-import { project, REGISTER, root } from '../test/support/projects.mjs';
-import { difference, inTurns, median, ms, output } from './measure.mjs';
+import { project, root } from '../test/support/projects.mjs';
+import { appWith, difference, inTurns, median, ms, OWN_LOADER, output, PEAK_MEMORY } from './measure.mjs';
 
 /** The worst among modules that are made to exhaust the analyser's budget. */
 function* costlyRow(node) {
@@ -23,9 +23,8 @@ function* costlyRow(node) {
 export function* analyserRows({ node26, rounds }) {
   const timedImport = (file) =>
     `const start = performance.now(); await import('./${file}'); console.log(performance.now() - start);`;
-  const cwd = project(
+  const cwd = appWith(
     {
-      'node_modules/.keep': '',
       ...Object.fromEntries(
         Object.entries({ whole: '* as lodash', default: 'lodash' }).flatMap(([name, clause]) => [
           [`${name}.mjs`, `import ${clause} from 'lodash'; Object.keys(lodash);`],
@@ -33,11 +32,11 @@ export function* analyserRows({ node26, rounds }) {
         ]),
       ),
       'typescript.cjs': `const start = performance.now(), { names } = require('cjs-named').exportsOf(require.resolve('typescript'), { cache: false });
-        console.log(JSON.stringify([performance.now() - start, process.resourceUsage().maxRSS / 1024, names.length]));`,
+        console.log(JSON.stringify([performance.now() - start, ${PEAK_MEMORY}(), names.length]));`,
     },
     'packages',
   );
-  const timed = (name) => () => Number(output(node26, [...REGISTER, `time-${name}.mjs`], cwd));
+  const timed = (name) => () => Number(output(node26, [...OWN_LOADER, `time-${name}.mjs`], cwd));
   const cold = () => {
     rmSync(join(cwd, 'node_modules/.cache'), { recursive: true, force: true });
     return timed('whole')();

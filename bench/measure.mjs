@@ -1,5 +1,6 @@
 // How the benchmarks time things. Contenders take turns, so that a slow spell of the machine hits each alike.
 import { spawnSync } from 'node:child_process';
+import { installedIn, project } from '../test/support/projects.mjs';
 
 export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
@@ -35,3 +36,10 @@ export function wallTime(node, args, cwd) {
 
 export const times = (value) => `${value.toFixed(2)}x`;
 export const ms = (value) => `${value.toFixed(value < 100 ? 1 : 0)} ms`;
+
+/** An app with an installation of its own, so that it finds no bytecode from another run; and the flags for that loader. */
+export const appWith = (files, host) => installedIn(project(files, host));
+export const OWN_LOADER = ['--import', './node_modules/cjs-named/register.js'];
+
+/** An expression for the function of peak-memory.cjs, in a script of either format. */
+export const PEAK_MEMORY = `process.getBuiltinModule('node:module').createRequire(${JSON.stringify(import.meta.url)})('./peak-memory.cjs')`;

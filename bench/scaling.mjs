@@ -1,12 +1,12 @@
 // Time and memory at ten times the size. Linear growth gives about 10x, or less where fixed costs count.
 import { project, REGISTER } from '../test/support/projects.mjs';
-import { inTurns, median, ms, output, ratio, times } from './measure.mjs';
+import { inTurns, median, ms, output, PEAK_MEMORY, ratio, times } from './measure.mjs';
 
 const repeat = (count, make) => Array.from({ length: count }, (_, index) => make(index));
 const measured = (work) => `import { exportsOf } from 'cjs-named';
-  const start = performance.now(), { maxRSS } = process.resourceUsage();
+  const peak = ${PEAK_MEMORY}, before = peak(), start = performance.now();
   ${work};
-  console.log(JSON.stringify([performance.now() - start, (process.resourceUsage().maxRSS - maxRSS) / 1024]));`;
+  console.log(JSON.stringify([performance.now() - start, peak() - before]));`;
 const listing = (files, count) => ({
   ...files,
   'main.mjs': measured(

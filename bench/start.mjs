@@ -1,5 +1,4 @@
-import { installedIn, project } from '../test/support/projects.mjs';
-import { inTurns, median, ms, ratio, times, wallTime } from './measure.mjs';
+import { appWith, inTurns, median, ms, OWN_LOADER, ratio, times, wallTime } from './measure.mjs';
 
 /** None is so large that it would hide our cost. */
 const PACKAGES = { lodash: 'debounce', express: 'Router', pg: 'Pool', jsonwebtoken: 'sign', moment: 'duration' };
@@ -26,15 +25,12 @@ const APPS = {
   'dynamic.mjs': eachPackage((from) => `Object.keys(await import('${from}'));`),
 };
 
-/** Each app has an installation of its own, so that it finds no bytecode from another run. */
-const appWith = (files, host) => installedIn(project(files, host));
-const REGISTER = ['--import', './node_modules/cjs-named/register.js'];
 const SYNC = ['--import', './sync.mjs'];
 const ASYNC = ['--import', './async.mjs'];
 
 function compare(node, cwd, ourArguments, theirArguments, rounds) {
   const contenders = {
-    ours: () => wallTime(node, [...REGISTER, ...ourArguments], cwd),
+    ours: () => wallTime(node, [...OWN_LOADER, ...ourArguments], cwd),
     theirs: () => wallTime(node, theirArguments, cwd),
   };
   // The first start fills the cache, and the second saves bytecode.
