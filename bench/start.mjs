@@ -28,55 +28,42 @@ const APPS = {
 const SYNC = ['--import', './sync.mjs'];
 const ASYNC = ['--import', './async.mjs'];
 
+/** The least that any loader could do for one-named.mjs: it reads nothing, and has its one facade built in. */
+const LEAST_LOADER = `const facade = import.meta.url + '?facade';
+  const source = "import dayjs from 'dayjs'; export * from 'dayjs'; export default dayjs; export const { extend } = dayjs;";
+  process.getBuiltinModule('node:module').registerHooks({
+    resolve: (specifier, context, next) => specifier === 'dayjs' && context.parentURL !== facade
+      ? { url: facade, format: 'module', shortCircuit: true } : next(specifier, context),
+    load: (url, context, next) => url === facade ? { format: 'module', source, shortCircuit: true } : next(url, context),
+  });`;
+
 function compare(node, cwd, ourArguments, theirArguments, rounds) {
   const contenders = {
-    ours: () => wallTime(node, [...OWN_LOADER, ...ourArguments], cwd),
+    ours: () => wallTime(node, ourArguments, cwd),
     theirs: () => wallTime(node, theirArguments, cwd),
   };
-  // The first start fills the cache, and the second saves bytecode.
+  // The first start fills the cache, and the second keeps what makes later ones faster.
   inTurns(contenders, 2);
   const { ours, theirs } = inTurns(contenders, rounds);
   return [`${times(ratio(ours, theirs))} the time`, `${ms(median(ours))}; ${ms(median(theirs))}`];
 }
 
 export function* startRows({ node20, node26, rounds }) {
-  const warm = appWith({ ...IDLE_HOOKS, ...APPS }, 'packages');
+  const warm = appWith({ ...IDLE_HOOKS, ...APPS, 'least.mjs': LEAST_LOADER }, 'packages');
   const uncached = appWith({ ...APPS, 'package.json': { 'cjs-named': { cache: false } } }, 'packages');
-  const hooked = 'default imports, idle hooks';
+  const withUs = (app) => [...OWN_LOADER, app];
+  const plain = ['its default import, no loader', ['one-default.mjs']];
+  const hooked = (flags) => ['default imports, idle hooks', [...flags, 'default.mjs']];
   const rows = [
-    [
-      'one named import from dayjs',
-      'its default import, no loader',
-      '1.10x',
-      node26,
-      warm,
-      'one-named.mjs',
-      ['one-default.mjs'],
-    ],
-    [
-      'one named import from dayjs',
-      'its default import, idle hooks',
-      '',
-      node26,
-      warm,
-      'one-named.mjs',
-      [...SYNC, 'one-default.mjs'],
-    ],
-    [
-      'one name from `import()` of dayjs',
-      'its default import, no loader',
-      '',
-      node26,
-      warm,
-      'one-dynamic.mjs',
-      ['one-default.mjs'],
-    ],
-    ['named imports from five packages', hooked, '1.05x', node26, warm, 'named.mjs', [...SYNC, 'default.mjs']],
-    ['the same on Node 20', hooked, '1.10x', node20, warm, 'named.mjs', [...ASYNC, 'default.mjs']],
-    ['`import()` of five packages, no cache', 'no loader', '1.20x', node26, uncached, 'dynamic.mjs', ['dynamic.mjs']],
+    ['one named import from dayjs', withUs('one-named.mjs'), plain, '1.10x'],
+    ['the same by a loader with its answer built in', ['--import', './least.mjs', 'one-named.mjs'], plain, ''],
+    ['one name from `import()` of dayjs', withUs('one-dynamic.mjs'), plain, ''],
+    ['named imports from five packages', withUs('named.mjs'), hooked(SYNC), '1.05x'],
+    ['the same on Node 20', withUs('named.mjs'), hooked(ASYNC), '1.10x', warm, node20],
+    ['`import()` of five packages, no cache', withUs('dynamic.mjs'), ['no loader', ['dynamic.mjs']], '1.20x', uncached],
   ];
-  for (const [what, beside, goal, node, cwd, app, theirs] of rows) {
-    const [result, detail] = compare(node, cwd, [app], theirs, rounds);
+  for (const [what, ours, [beside, theirs], goal, cwd = warm, node = node26] of rows) {
+    const [result, detail] = compare(node, cwd, ours, theirs, rounds);
     yield [what, beside, result, goal, detail];
   }
 
@@ -89,6 +76,6 @@ export function* startRows({ node20, node26, rounds }) {
     ];
   });
   const app = appWith({ ...IDLE_HOOKS, ...Object.fromEntries(modules), 'package.json': { type: 'module' } });
-  const [result, detail] = compare(node26, app, ['0.js'], [...SYNC, '0.js'], rounds);
+  const [result, detail] = compare(node26, app, withUs('0.js'), [...SYNC, '0.js'], rounds);
   yield ['2,000 ES modules', 'idle hooks', result, '1.03x', detail];
 }
