@@ -1,7 +1,7 @@
 // Loads the parts of the build, each when something in it is first used. The build puts this into each entry point,
 // and turns an import from another part into a call of `Parts.require`.
 //
-// A start with one named import takes 0.56 times as long as from one bundle (`npm run bench -- parts`).
+// A start with one named import takes 0.55 times as long as from one bundle (`npm run bench -- parts`).
 // Node's own `require` would also show a part to the program in `require.cache`, and send it through other tools' hooks.
 
 import type { Script } from 'node:vm';
