@@ -126,6 +126,25 @@ onEachNode('what is kept for a later start', (node) => {
     assert.deepEqual([await lexersLoaded(), await lexersLoaded()], [true, false]);
   });
 
+  it('is written past the spies that the program has put on fs and Math.random', async () => {
+    const cwd = write(app({}), {
+      'main.mjs': `import fs from 'node:fs';
+        const calls = [];
+        const writers = 'mkdirSync writeFileSync writeSync renameSync rmSync unlinkSync readdirSync'.split(' ');
+        for (const [holder, name] of [[Math, 'random'], ...writers.map((name) => [fs, name])]) {
+          const real = holder[name];
+          holder[name] = (...args) => (calls.push(name), real(...args));
+        }
+        await import('./user.mjs');
+        const seen = calls.join();
+        console.log(seen || 1);`,
+      'user.mjs': `import * as all from 'hidden'; all.a`,
+    });
+    await start(cwd);
+    await start(cwd);
+    assert.ok(bytecodeIn(cwd).length > 0);
+  });
+
   it('is nothing where the cache is off', async () => {
     const cwd = app({ cache: false });
     await start(cwd);

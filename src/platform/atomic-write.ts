@@ -1,4 +1,16 @@
-import { chmodSync, mkdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import {
+  chmodSync,
+  closeSync,
+  existsSync,
+  mkdirSync,
+  openSync,
+  readFileSync,
+  renameSync,
+  statSync,
+  unlinkSync,
+  writeFileSync,
+  writeSync,
+} from 'node:fs';
 import { dirname } from 'node:path';
 
 /** What Windows answers while another process has the file open. */
@@ -32,16 +44,27 @@ function replace(path: string, temporary: string, bytes: Buffer): void {
   else writeFileSync(path, bytes);
 }
 
+/** `writeFileSync` would call the functions of `fs` that the program may have mocked. */
+function writeAndClose(descriptor: number, bytes: Buffer): void {
+  try {
+    for (let written = 0; written < bytes.length; ) written += writeSync(descriptor, bytes, written);
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
 /** Writes a file so that no reader sees a part of it. On Windows, one that stays open elsewhere is written in place. */
 export function writeAtomically(path: string, contents: string | Uint8Array, mode?: number): void {
-  const temporary = `${path}.${process.pid}-${Math.random().toString(36).slice(2)}.tmp`;
+  // `Math.random()` would take a number from a program that has seeded it.
+  const temporary = `${path}.${process.pid}-${process.hrtime.bigint().toString(36)}.tmp`;
   const bytes = Buffer.from(contents);
   mkdirSync(dirname(path), { recursive: true });
+  const descriptor = openSync(temporary, 'wx');
   try {
-    writeFileSync(temporary, bytes);
+    writeAndClose(descriptor, bytes);
     if (mode !== undefined) chmodSync(temporary, mode);
     replace(path, temporary, bytes);
   } finally {
-    rmSync(temporary, { force: true });
+    if (existsSync(temporary)) unlinkSync(temporary);
   }
 }

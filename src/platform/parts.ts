@@ -19,9 +19,12 @@ declare const BUILD_ID: string;
 const builtIn = process.getBuiltinModule;
 const { sep } = builtIn('node:path');
 const fs = builtIn('node:fs');
-const { existsSync, readFileSync, realpathSync, statSync, writeSync } = fs;
+const { existsSync, readFileSync } = fs;
+
 /** The functions that are called while the program runs, from before it could mock them. */
-const unmockedFS: object = { __proto__: fs, existsSync, readFileSync, realpathSync, statSync, writeSync };
+const unmockedFS: object = Object.create(fs);
+for (const verb of 'close exists mkdir open readdir readFile realpath rename stat unlink write'.split(' '))
+  Object.defineProperty(unmockedFS, `${verb}Sync`, { value: Reflect.get(fs, `${verb}Sync`) });
 
 export class Parts {
   /** Where the build lies. */
