@@ -107,6 +107,7 @@ describe('the command', { concurrency: 2 }, () => {
     [['inspect', 'absent'], 1, /Cannot find a file or package 'absent'/],
     [['check', 'absent.mjs'], 1, /absent\.mjs/],
     [['inspect', 'broken.js'], 1, /line 1, column 1\) in .*broken\.js\. See .*errors\.md#lexerror/],
+    [['check', 'broken.js'], 1, /line 1, column 1\) in .*broken\.js\. See \S*errors\.md#lexerror\n/],
     [['check', 'wide.js'], 1, /UTF-16.*wide\.js/],
   ]) {
     it(`answers "${args.join(' ')}" with one line on stderr and exit code ${status}`, async () => {

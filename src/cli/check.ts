@@ -6,6 +6,7 @@ import { ModuleExports } from '../checking/module-exports.js';
 import { type FileLinks, linksOf, type RefusalKind, SCRIPT_PATH } from '../checking/refusals.js';
 import type { Request } from '../importers/requests.js';
 import { requireCalls } from '../importers/require-calls.js';
+import { nameFileIn } from '../lexer/scan/errors.js';
 import { Files } from '../listing/files.js';
 import { lineFinder } from '../platform/lines.js';
 import type { Options } from '../platform/options.js';
@@ -61,8 +62,10 @@ class Walk {
   /** Checks one file's imports, and returns the files that it leads to. */
   private async visit(file: string): Promise<string[]> {
     const facts = this.files.facts(file);
-    if (facts.format === 'unreadable' && !file.endsWith('x'))
-      throw Object.assign(facts.error, { message: `${facts.error.message} in ${file}` });
+    if (facts.format === 'unreadable' && !file.endsWith('x')) {
+      nameFileIn(facts.error, file);
+      throw facts.error;
+    }
     const text = this.files.text(file);
     const lineAt = lineFinder(text);
     const placeOf = (request: Request, position = request.start): Place => ({
