@@ -1,19 +1,14 @@
 // What is known of a refused import, and what to do about it.
 
 import { nearestName } from '../generated/nearest-name.js';
-import { listExports } from '../listing/index.js';
 import type { Listing } from '../listing/listing.js';
 import { inertBuiltIn } from '../platform/built-ins.js';
-import type { Options } from '../platform/options.js';
 import { isInNodeModules } from '../platform/packages.js';
 import type { ModuleExports } from './module-exports.js';
 import type { Refusal } from './refusals.js';
 
 const LOADER = 'run Node with --import cjs-named/register';
 const INSIDE_DEPENDENCY = `This import is inside a dependency: ${LOADER}.`;
-
-export const listingFor = (path: string, options: Options): Listing =>
-  listExports(path, { ...options, evaluate: false });
 
 /** Why a name does not seem to exist at all. Nothing, where it may. */
 export function absenceOf(
@@ -28,11 +23,7 @@ export function absenceOf(
   return hint ? `The module's text shows no such name.${hint}` : undefined;
 }
 
-function adviceForName(
-  { kind, file, request, target = '', imported }: Refusal,
-  exports: ModuleExports,
-  options: Options,
-): string {
+function adviceForName({ kind, file, request, target = '', imported }: Refusal, exports: ModuleExports): string {
   const name = imported?.name as string;
   if (target.startsWith('node:')) {
     const names = Object.keys(inertBuiltIn(target) ?? {}).map((key) => ({ name: key, source: 'built-in' as const }));
@@ -40,7 +31,7 @@ function adviceForName(
   }
   if (target.endsWith('.json')) return 'JSON has only a default export. Import that, and read the key off it.';
   if (name === 'default') return 'The module has no default export, and export * passes none on.';
-  const absence = absenceOf(name, listingFor(target, options));
+  const absence = absenceOf(name, exports.listingOf(target));
   if (absence !== undefined) return absence;
   if (kind === 'absent' && exports.commonJSBehind(target).length === 0) return 'The module has no such name.';
   if (kind === 'absent') return `It can only come from CommonJS through export *. Run cjs-named fix, or ${LOADER}.`;
@@ -49,7 +40,7 @@ function adviceForName(
   return `Write: import pkg from ${JSON.stringify(request.specifier)}; const { ${key} } = pkg; or ${LOADER}.`;
 }
 
-export function adviceFor(refusal: Refusal, exports: ModuleExports, options: Options): string {
+export function adviceFor(refusal: Refusal, exports: ModuleExports): string {
   const isInstalled = isInNodeModules(refusal.file);
   switch (refusal.kind) {
     case 'ambiguous':
@@ -65,6 +56,6 @@ export function adviceFor(refusal: Refusal, exports: ModuleExports, options: Opt
     case 'missing':
       return 'There is no such file.';
     default:
-      return adviceForName(refusal, exports, options);
+      return adviceForName(refusal, exports);
   }
 }

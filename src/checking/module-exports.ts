@@ -5,9 +5,12 @@ import type { Request } from '../importers/requests.js';
 import { type Binding, bindingIn, type ExportEntry, ExportSearch, UNKNOWN } from '../linking/export-search.js';
 import { targetOf } from '../linking/import-target.js';
 import type { Files } from '../listing/files.js';
+import { listExports } from '../listing/index.js';
+import type { Listing } from '../listing/listing.js';
 import { type NodeNames, nodeNames } from '../listing/node-names.js';
 import { inertBuiltIn } from '../platform/built-ins.js';
 import { nodeHas } from '../platform/node-versions.js';
+import type { Options } from '../platform/options.js';
 import { isTypeScriptPath } from '../platform/type-stripping.js';
 
 /** An `export *` of CommonJS. */
@@ -27,9 +30,12 @@ export class ModuleExports {
   readonly files: Files;
   private readonly importers = new Map<string, Importer>();
   private readonly names = new Map<string, NodeNames>();
+  private readonly listings = new Map<string, Listing>();
+  private readonly options: Options;
 
-  constructor(files: Files) {
+  constructor(files: Files, options: Options) {
     this.files = files;
+    this.options = options;
   }
 
   importerAt(path: string): Importer {
@@ -41,6 +47,12 @@ export class ModuleExports {
   nodeNamesOf(path: string): NodeNames {
     if (!this.names.has(path)) this.names.set(path, nodeNames(path, this.files));
     return this.names.get(path) as NodeNames;
+  }
+
+  /** The names that a module really has, as far as its text shows. */
+  listingOf(path: string): Listing {
+    if (!this.listings.has(path)) this.listings.set(path, listExports(path, { ...this.options, evaluate: false }));
+    return this.listings.get(path) as Listing;
   }
 
   private starsOf(barrel: string): [Request, string | undefined][] {

@@ -28,8 +28,8 @@ function isCertain({ kind, target = '', imported }: Refusal, exports: ModuleExpo
   return target.endsWith('.json') || (!target.startsWith('node:') && exports.commonJSBehind(target).length > 0);
 }
 
-function judge(entry: string, files: Files): Verdict {
-  const exports = new ModuleExports(files);
+function judge(entry: string, files: Files, options: Options): Verdict {
+  const exports = new ModuleExports(files, options);
   const importersOf = new Map<string, string[]>([[entry, []]]);
   const refused = new Map<RefusalKind, Set<string>>();
   for (const path of importersOf.keys()) {
@@ -61,7 +61,7 @@ function verdictFor(entry: string, options: Options): Verdict {
       : new CacheSlot<Verdict>(folder, [...aboutModule(entry), 'loadable', process.version]);
   const stored = slot?.read(files);
   if (stored) return stored;
-  const verdict = judge(entry, files);
+  const verdict = judge(entry, files, options);
   slot?.write(verdict, files);
   return verdict;
 }

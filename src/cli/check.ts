@@ -1,6 +1,6 @@
 // cjs-named check [entry|folder…]
 
-import { adviceFor, listingFor } from '../checking/advice.js';
+import { adviceFor } from '../checking/advice.js';
 import { entriesOf } from '../checking/entries.js';
 import { ModuleExports } from '../checking/module-exports.js';
 import { type FileLinks, linksOf, type RefusalKind, SCRIPT_PATH } from '../checking/refusals.js';
@@ -37,11 +37,10 @@ const DOUBLE_DEFAULT =
 class Walk {
   readonly report: Report = { files: 0, problems: [], warnings: [], unresolved: [] };
   private readonly files = new Files();
-  private readonly exports = new ModuleExports(this.files);
-  private readonly options: Options;
+  private readonly exports: ModuleExports;
 
   constructor(options: Options) {
-    this.options = options;
+    this.exports = new ModuleExports(this.files, options);
   }
 
   async run(entries: string[]): Promise<void> {
@@ -76,7 +75,7 @@ class Walk {
     const links = linksOf(file, this.exports);
     for (const refusal of await confirmed(links.refusals, this.exports)) {
       const { kind, request, imported } = refusal;
-      const fix = adviceFor(refusal, this.exports, this.options);
+      const fix = adviceFor(refusal, this.exports);
       this.report.problems.push({ ...placeOf(request, imported?.position), kind, name: imported?.name ?? '', fix });
     }
     this.report.unresolved.push(...links.unresolved.map((request) => placeOf(request)));
@@ -95,7 +94,7 @@ class Walk {
         return false;
       const use = this.exports.importerAt(file).defaultUseOf(request);
       if (!use) return false;
-      const listing = listingFor(target, this.options);
+      const listing = this.exports.listingOf(target);
       const has = (name: string): boolean => listing.names.some((entry) => entry.name === name);
       if (!has('__esModule') || !has('default') || listing.mayBeFunction) return false;
       return (

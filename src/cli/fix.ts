@@ -63,13 +63,13 @@ async function walk(
 
 export async function fix(paths: string[], options: Options, isDryRun: boolean): Promise<FixReport> {
   const report: FixReport = { changed: [], left: [], errors: [] };
-  const exports = new ModuleExports(new Files());
+  const exports = new ModuleExports(new Files(), options);
   const [refusals, imports] = await walk(entriesOf(paths, true), exports, report);
-  const mendings = new Mendings(exports, options, imports);
+  const mendings = new Mendings(exports, imports);
   for (const refusal of refusals) {
     const { file, request, imported } = refusal;
     try {
-      const reason = isInNodeModules(file) ? adviceFor(refusal, exports, options) : mendings.add(refusal);
+      const reason = isInNodeModules(file) ? adviceFor(refusal, exports) : mendings.add(refusal);
       if (reason === undefined) continue;
       const line = lineFinder(exports.files.text(file))(imported?.position ?? request.start);
       report.left.push({ file, line, specifier: request.specifier as string, name: imported?.name ?? '', reason });

@@ -1,13 +1,12 @@
 // Decides how each refused import of the user's own files is mended, or why it is not safe to.
 
-import { absenceOf, adviceFor, listingFor } from '../checking/advice.js';
+import { absenceOf, adviceFor } from '../checking/advice.js';
 import type { ModuleExports } from '../checking/module-exports.js';
 import type { Refusal } from '../checking/refusals.js';
 import type { ImportedName, Request } from '../importers/requests.js';
 import { programOnTape } from '../importers/token-tree.js';
 import { wordsSpelled } from '../importers/variables.js';
 import { withTape } from '../lexer/lex.js';
-import type { Options } from '../platform/options.js';
 import { isInNodeModules } from '../platform/packages.js';
 import { isTypeScriptPath, withoutTypes } from '../platform/type-stripping.js';
 import type { Mending } from './import-mender.js';
@@ -17,13 +16,11 @@ const IN_CYCLE = 'The file is in an import cycle, which may use its exports befo
 export class Mendings {
   readonly byFile = new Map<string, Map<Request, Mending>>();
   private readonly exports: ModuleExports;
-  private readonly options: Options;
   /** The files that each of the user's own imports statically. */
   private readonly imports: Map<string, string[]>;
 
-  constructor(exports: ModuleExports, options: Options, imports: Map<string, string[]>) {
+  constructor(exports: ModuleExports, imports: Map<string, string[]>) {
     this.exports = exports;
-    this.options = options;
     this.imports = imports;
   }
 
@@ -62,7 +59,7 @@ export class Mendings {
     target,
     imported,
   }: Refusal & { target: string; imported: ImportedName }): string | undefined {
-    const listing = listingFor(target, this.options);
+    const listing = this.exports.listingOf(target);
     const absence = absenceOf(imported.name, listing);
     if (absence !== undefined) return absence;
     const isListed = listing.names.some(({ name }) => name === imported.name);
@@ -76,14 +73,12 @@ export class Mendings {
   /** A name that comes through the user's own `export *` of CommonJS is exported there by name. */
   private addToBarrel(refusal: Refusal, name: string): string | undefined {
     const stars = this.exports.commonJSBehind(refusal.target as string);
-    const listing = stars.filter(({ path }) =>
-      listingFor(path, this.options).names.some((entry) => entry.name === name),
-    );
+    const listing = stars.filter(({ path }) => this.exports.listingOf(path).names.some((entry) => entry.name === name));
     const [star, other] =
       listing.length > 0
         ? listing
-        : stars.filter(({ path }) => absenceOf(name, listingFor(path, this.options)) === undefined);
-    if (!star || name === 'default') return adviceFor(refusal, this.exports, this.options);
+        : stars.filter(({ path }) => absenceOf(name, this.exports.listingOf(path)) === undefined);
+    if (!star || name === 'default') return adviceFor(refusal, this.exports);
     if (other && other.path !== star.path) return 'More than one module behind export * may have it.';
     if (isInNodeModules(star.barrel))
       return 'The export * that hides it is inside a dependency: run Node with --import cjs-named/register.';
@@ -98,7 +93,7 @@ export class Mendings {
     if (kind === 'incomplete') this.at(file, request).specifier = refusal.completed;
     else if (kind === 'attribute') this.at(file, request).needsAttribute = true;
     else if (target === undefined || imported === undefined || kind === 'ambiguous' || target.startsWith('node:'))
-      return adviceFor(refusal, this.exports, this.options);
+      return adviceFor(refusal, this.exports);
     else if (kind === 'commonjs' || target.endsWith('.json')) return this.addName({ ...refusal, target, imported });
     else return this.addToBarrel(refusal, imported.name);
     return undefined;

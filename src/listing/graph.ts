@@ -21,7 +21,7 @@ export class ExportGraph {
   /** Whether the answer took more than lexing the files that are re-exported. */
   wasCostly = false;
   private readonly files: Files;
-  /** Without these, the lexer alone is asked. */
+  /** Without these, the lexer alone is asked, and only for names. */
   private readonly settings: AnalysisSettings | undefined;
   private readonly budget: Budget;
   private readonly reach: Reach;
@@ -215,7 +215,8 @@ export class ExportGraph {
     }
     this.inherits ||= findings.inherits;
     this.isPlain &&= findings.assignments === 0;
-    const mayWork = (lexed.exports.length > 0 && (probedGetters ?? showsGetter(text))) || undefined;
+    const needsGetters = this.settings !== undefined && lexed.exports.length > 0;
+    const mayWork = (needsGetters && (probedGetters ?? showsGetter(text))) || undefined;
     for (const { name, line } of lexed.exports)
       this.add({ name, source: 'lexer', file: path, line, mayWork, isHidden: findings.guarded?.has(name) }, route);
     for (const { specifier } of lexed.reexports) this.follow(specifier, path, 'require');
