@@ -2,7 +2,7 @@
 
 import { readFileSync } from 'node:fs';
 import { dirname, relative, sep } from 'node:path';
-import { fileURLToPath, pathToFileURL } from 'node:url';
+import { fileURLToPath } from 'node:url';
 import { editImports } from '../src/linking/edited-importer.js';
 import { type EditingHost, type ImportEdits, importerFor, planImportEdits } from '../src/linking/import-edits.js';
 import { Target } from '../src/linking/target.js';
@@ -65,7 +65,7 @@ export class JestImports {
       listsKeys: findsRuntimeKeys,
       followsComputed: !findsRuntimeKeys,
       offersFor: (specifier) => this.targetsOf(specifier, path).map((target) => target.offerTo(abilities)),
-      starNames: (specifiers) => nodeStarNames(specifiers, pathToFileURL(path).href, new Files(resolver)),
+      starNames: (specifiers) => nodeStarNames(specifiers, path, new Files(resolver)),
       requiredAs: (specifier) => this.requiredAs(specifier, path),
     };
     return planImportEdits(text, host, this.options, importer);

@@ -4,6 +4,7 @@
 import { isAbsolute, join, posix } from 'node:path';
 import { readerSource } from '../../src/generated/texts.js';
 import { Importer } from '../../src/importers/importer.js';
+import { takesNamespace } from '../../src/importers/requests.js';
 import { isBareSpecifier } from '../../src/linking/node-output.js';
 import { autoReading } from '../../src/linking/plan.js';
 import { Files, resolveAsNode } from '../../src/listing/files.js';
@@ -26,9 +27,7 @@ export class BuiltDefaults {
     const importer = new Importer(text, 'javascript', true);
     for (const request of importer.requests) {
       const use = importer.defaultUseOf(request);
-      const hasNamespace = importer
-        .requestsFor(request.specifier)
-        .some((each) => each.isDynamic || each.namespace !== undefined);
+      const hasNamespace = importer.requestsFor(request.specifier).some(takesNamespace);
       if (use && !hasNamespace) this.readings.set(quote([id, request.specifier]), autoReading(use));
     }
   }

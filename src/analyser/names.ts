@@ -2,6 +2,7 @@
 
 import { textDoesWork } from '../platform/getters.js';
 import { lineFinder } from '../platform/lines.js';
+import { FUNCTION_KEYS } from '../platform/names.js';
 import { ENUMERABLE_NAMES, keysOf } from './keys.js';
 import { jump, land, machine, newLanding, takeSnapshot } from './machine.js';
 import { get } from './reading.js';
@@ -21,8 +22,6 @@ import {
   SCALAR,
   type Value,
 } from './values.js';
-
-const FUNCTION_KEYS = new Set(['arguments', 'caller', 'length', 'name', 'prototype', 'super_']);
 
 function throwsWhenRead(object: Obj, name: string): boolean {
   const caught = newLanding();

@@ -9,6 +9,7 @@ import { listExports } from '../listing/index.js';
 import type { Listing } from '../listing/listing.js';
 import { type NodeNames, nodeNames } from '../listing/node-names.js';
 import { inertBuiltIn } from '../platform/built-ins.js';
+import { standardKeys } from '../platform/names.js';
 import { nodeHas } from '../platform/node-versions.js';
 import type { Options } from '../platform/options.js';
 import { isTypeScriptPath } from '../platform/type-stripping.js';
@@ -90,8 +91,7 @@ export class ModuleExports {
 
   private commonJSEntry(path: string, name: string, isBehindBarrel: boolean): ExportEntry<Reached> {
     const { certain, doubtful } = this.nodeNamesOf(path);
-    const isLinked =
-      name === 'default' || certain.includes(name) || (name === 'module.exports' && nodeHas('moduleExportsKey'));
+    const isLinked = certain.includes(name) || standardKeys(nodeHas('moduleExportsKey')).includes(name);
     if (!isLinked && isBehindBarrel && doubtful.includes(name)) return { kind: 'unknown' };
     return ownVariable(isLinked, path, name);
   }

@@ -5,6 +5,7 @@ import type { ModuleExports } from '../checking/module-exports.js';
 import type { Refusal } from '../checking/refusals.js';
 import { dataURL } from '../linking/facade.js';
 import type { NodeNames } from '../listing/node-names.js';
+import { standardKeys } from '../platform/names.js';
 import { nodeHas } from '../platform/node-versions.js';
 
 /** Asks Node to link the import. A module that comes first and throws keeps the real one from running. */
@@ -17,7 +18,7 @@ async function links(path: string, name: string): Promise<boolean> {
 }
 
 export function nodeSees(path: string, { certain, doubtful }: NodeNames): (name: string) => Promise<boolean> {
-  const known = new Set(['default', ...certain, ...(nodeHas('moduleExportsKey') ? ['module.exports'] : [])]);
+  const known = new Set([...standardKeys(nodeHas('moduleExportsKey')), ...certain]);
   return async (name) => known.has(name) || (doubtful.includes(name) && links(path, name));
 }
 

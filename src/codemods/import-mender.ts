@@ -5,9 +5,10 @@
 
 import { MagicString } from 'magic-string';
 import type { ImportedName, Request } from '../importers/requests.js';
-import { endsStatement } from '../importers/syntax.js';
-import { programOnTape, STRING, type Token } from '../importers/token-tree.js';
+import { isDirective } from '../importers/syntax.js';
+import { programOnTape, type Token } from '../importers/token-tree.js';
 import { withTape } from '../lexer/lex.js';
+import { RESERVED_WORDS } from '../platform/reserved-words.js';
 import type { SourceFile } from './source-file.js';
 
 /** What has to change in one statement. */
@@ -21,11 +22,6 @@ export interface Mending {
 }
 
 const WORD = /^[\p{ID_Start}$_][\p{ID_Continue}$]*$/u;
-const RESERVED = new Set(
-  `arguments await break case catch class const continue debugger default delete do else enum eval export extends false
-  finally for function if implements import in instanceof interface let new null package private protected public return
-  static super switch this throw true try typeof var void while with yield`.split(/\s+/),
-);
 
 /** `kebab-case/sub.js` gives `sub`, and `@scope/kebab-case` gives `kebabCase`. */
 function stemOf(specifier: string): string {
@@ -87,7 +83,7 @@ class Mender {
 
   private freeName(wanted: string): string {
     const stem = WORD.test(wanted) ? wanted : 'value';
-    let name = RESERVED.has(stem) ? `_${stem}` : stem;
+    let name = RESERVED_WORDS.has(stem) ? `_${stem}` : stem;
     for (let number = 2; this.words.has(name); number++) name = `${stem}${number}`;
     this.words.add(name);
     return name;
@@ -194,8 +190,7 @@ class Mender {
     for (const token of this.program.children) {
       if (token.start < end) continue;
       const request = this.requests.find(({ start }) => start === token.start);
-      const isDirective = token.kind === ';' || (token.kind === STRING && endsStatement(token));
-      if (!request && !isDirective) return { end, first: token };
+      if (!request && !isDirective(token)) return { end, first: token };
       end = request ? this.endOf(request) : token.end;
     }
     return { end };

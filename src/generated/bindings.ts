@@ -5,7 +5,7 @@ import { fileURLToPath } from 'node:url';
 import { parts } from '../platform/build.js';
 import { throwAtImport } from './import-error.js';
 import { type Asker, missingExportMessage } from './missing-export.js';
-import { type Host, type Reading, readExport, strengthOf } from './read-export.js';
+import { type Host, hostOf, type Reading, readExport, strengthOf } from './read-export.js';
 
 /** The default export of a module that owns bindings. */
 type Setter = (index: number, value: unknown) => void;
@@ -44,7 +44,7 @@ let waiting: Wanted[] = [];
 function hostAt(url: string): Host | undefined {
   if (hosts.has(url)) return hosts.get(url);
   const cached = (Reflect.get(Module, '_cache') as NodeJS.Dict<Module>)[fileURLToPath(url)];
-  return cached?.loaded ? Object.assign(Object.create(null), { default: cached.exports }) : undefined;
+  return cached?.loaded ? hostOf(cached.exports) : undefined;
 }
 
 function bindingOf(set: Setter, index: number, name: string, sources: string[]): Binding {

@@ -24,6 +24,9 @@ export const strengthOf = (reading: Reading): number => READINGS.indexOf(isAuto(
 /** The host's own namespace for a module. */
 export type Host = Record<string, unknown>;
 
+/** Stands in for the host's namespace, where the host can only `require` the module. */
+export const hostOf = (exported: unknown): Host => Object.assign(Object.create(null), { default: exported });
+
 /** `value` is missing where a getter was left unread or has thrown. */
 export type Found = { value?: unknown };
 

@@ -5,6 +5,8 @@ import { NEVER_LISTED } from '../platform/names.js';
 import { type Asker, MISSING_EXPORT, missingExportMessage } from './missing-export.js';
 import { type Host, type Reading, readExport } from './read-export.js';
 
+export { hostOf } from './read-export.js';
+
 export function read(host: Host, name: string, reading: Reading, asker: Asker): unknown {
   const found = readExport(host, name, reading);
   if (found || reading !== 'required') return found?.value;
@@ -20,9 +22,6 @@ export interface NamespaceNeeds {
 }
 
 type ModuleCache = Record<string, { exports: unknown } | undefined>;
-
-/** Stands in for the host's namespace, where the host can only `require` the module. */
-export const hostOf = (exported: unknown): Host => Object.assign(Object.create(null), { default: exported });
 
 /** The names that a module has and the host's namespace lacks. Of a mock or an ES module, only those that are spelled. */
 function lackingIn(host: Host, needs: NamespaceNeeds, isCommonJS: boolean): Host {

@@ -53,6 +53,10 @@ export function startsStatement({ previous, parent }: Token): boolean {
 export const endsStatement = (token: Token): boolean =>
   !token.next || token.next.kind === ';' || endsWithoutSemicolon(token);
 
+/** At the top of a text: a string such as 'use strict', or its semicolon. */
+export const isDirective = (token: Token): boolean =>
+  token.kind === ';' || (token.kind === STRING && endsStatement(token));
+
 export const endsExpression = (token: Token): boolean => endsStatement(token) || token.next?.kind === ',';
 
 export function lastOfExpression(inside: Token): Token {

@@ -11,7 +11,7 @@ export const PROGRAM = '(program)';
 export const STRING = '(string)';
 export const REGEX = '(regex)';
 export const TEMPLATE = '(template)';
-export const SUBSTITUTION = '(substitution)';
+const SUBSTITUTION = '(substitution)';
 /** A word after `.` or `#`, which is neither a keyword nor a variable. */
 export const MEMBER = '(member)';
 

@@ -9,8 +9,8 @@
 
 import { readerSource } from '../generated/texts.js';
 import type { Request } from '../importers/requests.js';
-import { endsStatement } from '../importers/syntax.js';
-import { programOnTape, STRING, type Token } from '../importers/token-tree.js';
+import { isDirective } from '../importers/syntax.js';
+import { programOnTape } from '../importers/token-tree.js';
 import { withTape } from '../lexer/lex.js';
 import { nameSource } from '../platform/names.js';
 import type { ImportEdit, ImportEdits } from './import-edits.js';
@@ -40,8 +40,6 @@ const READER = '$c$read';
 
 /** Whether we have edited a text already. */
 export const isEdited = (text: string): boolean => text.includes(`function ${READER}(`);
-
-const isDirective = (token: Token): boolean => token.kind === ';' || (token.kind === STRING && endsStatement(token));
 
 /** Where the first statement starts, after any hashbang, comments and directives. */
 function firstStatementAt(text: string): number | undefined {

@@ -4,6 +4,7 @@ import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import type { Asker } from '../generated/missing-export.js';
 import type { ListedName, Names } from '../listing/listing.js';
+import { standardKeys } from '../platform/names.js';
 import type { Options } from '../platform/options.js';
 import { isInNodeModules } from '../platform/packages.js';
 import { withoutTypes } from '../platform/type-stripping.js';
@@ -127,7 +128,7 @@ export class ImportedModules {
   /** For CommonJS that Node runs and we cannot lex, no name is known, and so each one that is asked for is tried. */
   blindOfferOf(node: GraphNode): Offer | undefined {
     if (!node.format?.startsWith('commonjs')) return undefined;
-    const linked = new Set(NODE_ABILITIES.hasModuleExportsKey ? ['default', 'module.exports'] : ['default']);
+    const linked = new Set(standardKeys(NODE_ABILITIES.hasModuleExportsKey));
     return offerOfKeys(this.fileOf(node).path, linked, { ...NO_NAMES, complete: false, seemsComplete: false });
   }
 

@@ -1,6 +1,5 @@
 // Code that a bundler hands to Node: its imports of the CommonJS packages that it left external get their names.
 
-import { pathToFileURL } from 'node:url';
 import type { Importer } from '../importers/importer.js';
 import { Files, type Resolver, resolveAsNode } from '../listing/files.js';
 import { nodeStarNames } from '../listing/node-names.js';
@@ -69,7 +68,7 @@ export class NodeOutputs {
           ? [path, this.root].map((from) => targetOf(specifier, from, new Files()).completed).find(Boolean)
           : undefined;
       },
-      starNames: (specifiers) => nodeStarNames(specifiers, pathToFileURL(path).href, new Files(resolver)),
+      starNames: (specifiers) => nodeStarNames(specifiers, path, new Files(resolver)),
     };
     editImports(edit, text, planImportEdits(text, host, this.options, importer), { name, lower });
   }

@@ -29,7 +29,7 @@ function facadeFor(request: Request, importer: Importer, url: string, options: O
   const plan = planFacade(demand, target.offerTo(NODE_ABILITIES), options);
   if (demand.star) {
     const others = importer.starSpecifiers.filter((star) => star !== specifier);
-    for (const taken of nodeStarNames(others, url, new Files())) plan.delete(taken);
+    for (const taken of nodeStarNames(others, fileURLToPath(url), new Files())) plan.delete(taken);
   }
   if (plan.size === 0) return undefined;
   debug?.(`${JSON.stringify(specifier)} in the required ${url}: a facade adds ${plan.size} names`);

@@ -12,6 +12,7 @@ import type { ListedName, Listing } from '../listing/listing.js';
 import { nodeNames } from '../listing/node-names.js';
 import { cacheFolder } from '../platform/cache-folder.js';
 import { debug, warnOnce } from '../platform/log.js';
+import { standardKeys } from '../platform/names.js';
 import { nodeHas } from '../platform/node-versions.js';
 import type { Options } from '../platform/options.js';
 import { isInNodeModules } from '../platform/packages.js';
@@ -153,7 +154,7 @@ export class Target {
     let known: Set<string> | undefined;
     let native: Set<string> | undefined;
     let seen: Set<string> | undefined;
-    const own = host.hasModuleExportsKey ? ['default', 'module.exports'] : ['default'];
+    const own = standardKeys(host.hasModuleExportsKey);
     const linked = (): Set<string> => {
       known ??= new Set([
         ...own,

@@ -1,10 +1,8 @@
 // The names of a CommonJS module that has run, found without running any getter.
 
 import { doesWork } from '../platform/getters.js';
-import { MAX_NAMES } from '../platform/names.js';
+import { FUNCTION_KEYS, MAX_NAMES } from '../platform/names.js';
 import type { ListedName } from './listing.js';
-
-const FUNCTION_KEYS = new Set(['arguments', 'caller', 'length', 'name', 'prototype', 'super_']);
 
 /** A key that an object has by its kind, such as an array's `length`. */
 function isBuiltInKey(exported: unknown, name: string): boolean {

@@ -1,7 +1,6 @@
 // The names that plain Node finds in a module.
 
 import { extname } from 'node:path';
-import { fileURLToPath, pathToFileURL } from 'node:url';
 import { scanModule } from '../importers/scan.js';
 import type { Files } from './files.js';
 
@@ -42,10 +41,9 @@ function ownNamesOf(path: string, files: Files): { names: string[]; stars: strin
   return { names: exports.map(({ name }) => name), stars };
 }
 
-/** The names that `export *` of each specifier in `importerURL` passes on in plain Node. */
-export function nodeStarNames(specifiers: string[], importerURL: string, files: Files): Set<string> {
+/** The names that `export *` of each specifier in the file `importer` passes on in plain Node. */
+export function nodeStarNames(specifiers: string[], importer: string, files: Files): Set<string> {
   const found = new Set<string>();
-  const importer = fileURLToPath(importerURL.startsWith('file:') ? importerURL : pathToFileURL('importer'));
   const queue = new Set(specifiers.map((specifier) => files.resolve(specifier, importer, 'import')));
   for (const path of queue) {
     if (path === undefined) continue;

@@ -19,3 +19,17 @@ export const MARKERS: readonly string[] = ['module.exports', '__cjsUnwrapDefault
 
 /** An object with more keys is data, such as a word list. Each key would cost a variable of a generated module. */
 export const MAX_NAMES = 50_000;
+
+/** Where they are not enumerable, a function has these by its kind, and they are none of its names. */
+export const FUNCTION_KEYS: ReadonlySet<string> = new Set([
+  'arguments',
+  'caller',
+  'length',
+  'name',
+  'prototype',
+  'super_',
+]);
+
+/** The keys that the namespace of every CommonJS module has. */
+export const standardKeys = (hasModuleExportsKey: boolean): string[] =>
+  hasModuleExportsKey ? ['default', 'module.exports'] : ['default'];

@@ -10,15 +10,10 @@ import { codedError } from '../platform/errors.js';
 import { warnOnce } from '../platform/log.js';
 import { appOptions, type Rule, type StubOptions } from '../platform/options.js';
 import { foldersUp } from '../platform/packages.js';
+import { RESERVED_WORDS } from '../platform/reserved-words.js';
 import { namedExportsSource, wrappedNames } from './wrapper.js';
 
 const STUB_RULES: Record<string, Rule> = { reservedWords: ['true or false', (value) => typeof value === 'boolean'] };
-
-const RESERVED_WORDS = new Set(
-  `arguments await break case catch class const continue debugger delete do else enum eval export extends false finally
-  for function if implements import in instanceof interface let new null package private protected public return static
-  super switch this throw true try typeof var void while with yield`.split(/\s+/),
-);
 
 /** A relative specifier with forward slashes, in which `#`, `?` and `%` stay part of the path. */
 function specifierOf(entry: string, stubPath: string): string {

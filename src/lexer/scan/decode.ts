@@ -1,3 +1,4 @@
+import { codedError } from '../../platform/errors.js';
 import { LexError, MAX_LENGTH } from './errors.js';
 
 /** The text of a source. Bytes are UTF-8, and invalid ones become U+FFFD, as in Node. */
@@ -9,9 +10,7 @@ export function sourceText(source: string | Uint8Array): string {
     text = Buffer.from(source.buffer, source.byteOffset, source.byteLength).toString();
   } else {
     const received = source === null ? 'null' : typeof source;
-    throw Object.assign(new TypeError(`The source must be a string or a Uint8Array, not ${received}`), {
-      code: 'ERR_INVALID_ARG_TYPE',
-    });
+    throw codedError('ERR_INVALID_ARG_TYPE', `The source must be a string or a Uint8Array, not ${received}`, TypeError);
   }
   if (text.length > MAX_LENGTH) throw new LexError('SOURCE_TOO_LARGE', 1, 1);
   if (text.length > 1 && isUTF16(text)) throw new LexError('UNSUPPORTED_ENCODING', 1, 1);
