@@ -1,10 +1,10 @@
 // The short cuts that keep a start cheap give the answers of the long way.
 import assert from 'node:assert/strict';
-import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { it } from 'node:test';
 import { compileFunction } from 'node:vm';
-import { Importer, isPlainlyCommonJS, leadingImports, scanModule } from '../dist/internals.mjs';
+import { isPlainlyCommonJS, leadingImports, scanModule } from '../dist/internals.mjs';
 import { hostFolder, installedIn, onEachNode, outputOf, project, write } from './support/projects.mjs';
 
 const realFiles = ['packages', 'reports'].flatMap((host) =>
@@ -36,22 +36,6 @@ it('the imports that are read off the top of a text are all that the lexer finds
   }
   assert.deepEqual([leadingImports(IMPORTERS[0]).length, leadingImports(IMPORTERS[1]).length], [3, 2]);
   assert.ok(settled > 300, `only ${settled} texts`);
-});
-
-it('an importer says the same from what was remembered of it as from its text', () => {
-  const throughJSON = (_question, _text, find) => JSON.parse(JSON.stringify(find()));
-  const said = (importer) => [
-    JSON.stringify([importer.requests, importer.scanned()]),
-    importer.requests.map((request) => importer.useOf(request)),
-    importer.requestsFor(undefined).length,
-  ];
-  let namespaces = 0;
-  for (const text of [...IMPORTERS, ...realFiles.map((path) => readFileSync(path, 'utf8'))]) {
-    if (!/import ?[*(]/.test(text)) continue;
-    assert.deepEqual(said(new Importer(text, 'javascript', false, throughJSON)), said(new Importer(text)));
-    namespaces++;
-  }
-  assert.ok(namespaces > 50, `only ${namespaces} texts`);
 });
 
 it('no file is taken for CommonJS at a glance that has to be an ES module', () => {
@@ -109,21 +93,14 @@ onEachNode('what is kept for a later start', (node) => {
     assert.ok(!readFileSync(path).equals(damaged));
   });
 
-  it('spares an unchanged importer the lexers, and does not hide a change to it', async () => {
-    const importer = (name) => ({ 'main.mjs': `const { ${name} } = await import('late'); console.log(${name})` });
+  it('holds no copy of an importer', async () => {
     const cwd = write(app({}), {
-      ...importer('a'),
-      'node_modules/late/index.js': `module.exports = Object.create({ a: 1, b: 1 }); 0 && (exports.c = 0)`,
+      'main.mjs': `const secret = 'a-private-word'; const { a } = await import('hidden'); console.log(a)`,
     });
-    const lexersLoaded = async () => {
-      for (const name of bytecodeIn(cwd)) rmSync(join(cacheIn(cwd), name));
-      await start(cwd);
-      return bytecodeIn(cwd).some((name) => name.includes('lexer'));
-    };
-    await start(cwd);
-    assert.deepEqual([await lexersLoaded(), await lexersLoaded()], [true, false]);
-    write(cwd, importer('b'));
-    assert.deepEqual([await lexersLoaded(), await lexersLoaded()], [true, false]);
+    for (let count = 0; count < 3; count++) await start(cwd);
+    const stored = readdirSync(cacheIn(cwd)).map((name) => readFileSync(join(cacheIn(cwd), name), 'latin1'));
+    assert.ok(stored.length > 0);
+    assert.ok(!stored.some((contents) => contents.includes('a-private-word')));
   });
 
   it('is written past the spies that the program has put on fs and Math.random', async () => {

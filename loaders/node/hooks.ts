@@ -7,7 +7,6 @@ import type { LoadFnOutput, LoadHookContext, ResolveFnOutput } from 'node:module
 import { pathToFileURL } from 'node:url';
 import type { Generated } from '../../src/linking/generated-modules.js';
 import type { HookSettings } from '../../src/linking/imported-modules.js';
-import { ImporterMemory } from '../../src/linking/importer-memory.js';
 import type { Link } from '../../src/linking/linker.js';
 import { Linker } from '../../src/linking/linker.js';
 import {
@@ -70,7 +69,6 @@ export class Hooks {
 
   configure({ options, evalText, warmCache }: Settings): void {
     this.settings.options = options;
-    this.graph.memory = warmCache ? new ImporterMemory(warmCache) : undefined;
     parts.onStep = warmCache ? () => parts.compiled.size > 0 && saveBytecode() : undefined;
     this.graph.evalText = evalText;
     this.graph.followsDefaults = options.interop === 'auto';

@@ -27,22 +27,6 @@ export type Language = 'javascript' | 'stripped' | 'compiled' | 'uncompiled';
 /** `import.meta` that may be more than a location, or `mock.module()` of node:test. A comment can only add a match. */
 const MAY_LOOK_UP = /import\.meta(?!\.(?:url|dirname|filename|main)\b)|\.module\s*\(/;
 
-/** Gives what `find` makes of a text, or has made of the same text before. An answer is plain JSON. */
-export type Recall = <Answer>(question: string, text: string, find: () => Answer) => Answer;
-
-const findAnew: Recall = (_question, _text, find) => find();
-
-type PlainUse = Omit<NamespaceUse, 'spelled' | 'tested'> & { spelled: string[]; tested: string[] };
-
-/** The use of each request's namespace, or null where that is not known. */
-function plainUses(text: string, requests: Request[]): (PlainUse | null)[] {
-  const uses = namespaceUses(text, requests);
-  return requests.map((request) => {
-    const use = uses.get(request);
-    return use ? { ...use, spelled: [...use.spelled], tested: [...use.tested] } : null;
-  });
-}
-
 export class Importer {
   readonly requests: Request[];
   /** Whether it may resolve a specifier without importing it. */
@@ -56,12 +40,10 @@ export class Importer {
   private text: string | undefined;
   private readonly defaults: (() => Map<Request, DefaultUse>) | undefined;
   private knownDefaults: Map<Request, DefaultUse> | undefined;
-  private readonly uses = new Map<Request, NamespaceUse>();
-  private readonly recall: Recall;
+  private uses = new Map<Request, NamespaceUse>();
 
   /** `followsDefaults`: `defaultUseOf` will be asked. */
-  constructor(text: string, language: Language = 'javascript', followsDefaults = false, recall = findAnew) {
-    this.recall = recall;
+  constructor(text: string, language: Language = 'javascript', followsDefaults = false) {
     this.scan = text;
     const requests = leadingImports(text) ?? this.scanned().requests;
     this.requests = requests;
@@ -81,7 +63,7 @@ export class Importer {
     const text = this.scan;
     if (typeof text !== 'string') return text;
     try {
-      this.scan = this.recall('scan', text, () => scanModule(text));
+      this.scan = scanModule(text);
     } catch {
       this.scan = roughScan(text);
     }
@@ -136,20 +118,11 @@ export class Importer {
   useOf(request: Request): NamespaceUse {
     if (!takesNamespace(request)) return noUse();
     try {
-      if (this.text !== undefined) this.findUses(this.text);
+      if (this.text !== undefined) this.uses = namespaceUses(this.asJavaScript(this.text), this.requests);
     } catch {
       // JSX, for one, may be beyond the lexer.
     }
     this.text = undefined;
     return this.uses.get(request) ?? { ...noUse(), ...PASSED_ON };
-  }
-
-  private findUses(text: string): void {
-    const { requests } = this;
-    // What stripping makes of TypeScript depends on the Node.
-    const question = `uses in ${this.language} on ${process.version}`;
-    const uses = this.recall(question, text, () => plainUses(this.asJavaScript(text), requests));
-    for (const [index, use] of uses.entries())
-      if (use) this.uses.set(requests[index], { ...use, spelled: new Set(use.spelled), tested: new Set(use.tested) });
   }
 }

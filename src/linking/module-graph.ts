@@ -7,7 +7,6 @@ import type { Language } from '../importers/importer.js';
 import { Importer } from '../importers/importer.js';
 import { EVAL_URL } from '../platform/eval-text.js';
 import { isTypeScriptPath } from '../platform/type-stripping.js';
-import type { ImporterMemory } from './importer-memory.js';
 
 export type Source = string | ArrayBuffer | NodeJS.TypedArray;
 
@@ -89,7 +88,6 @@ export class ModuleGraph {
   evalText: string | undefined;
   /** Set under `interop: 'auto'`. */
   followsDefaults = false;
-  memory: ImporterMemory | undefined;
   private readonly nodes = new Map<string, GraphNode>();
   private readonly withSource = new Set<GraphNode>();
   private keptBytes = 0;
@@ -163,8 +161,7 @@ export class ModuleGraph {
   importerOf(node: GraphNode): Importer | undefined {
     if (!node.importer) {
       const text = this.textAt(node);
-      if (text !== undefined)
-        node.importer = new Importer(text, languageOf(node), this.followsDefaults, this.memory?.recallFor(node.url));
+      if (text !== undefined) node.importer = new Importer(text, languageOf(node), this.followsDefaults);
     }
     return node.importer;
   }
