@@ -16,7 +16,7 @@ export async function* partsRows({ node26, rounds }) {
   const cwd = project(
     {
       'whole/register.mjs': await whole('loaders/node/register.ts'),
-      'whole/runtime.mjs': await whole('src/generated/runtime.ts'),
+      'whole/runtime.mjs': await whole('src/runtime/index.ts'),
       'node_modules/.keep': '',
       'main.mjs': `import { extend } from 'dayjs';`,
     },

@@ -3,9 +3,9 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { isMainThread } from 'node:worker_threads';
-import { builtPath } from '../src/platform/build.js';
-import { seeEntry } from '../src/platform/errors.js';
-import { warnOnce } from '../src/platform/log.js';
+import { builtPath } from '../src/platform/chunks/build.js';
+import { seeEntry } from '../src/platform/diagnostics/errors.js';
+import { warnOnce } from '../src/platform/diagnostics/log.js';
 import type { ProjectConfig } from './host.js';
 import { isWrapperEntry } from './original-config.js';
 

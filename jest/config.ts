@@ -1,7 +1,7 @@
 // 'cjs-named/jest-config'
 
-import { builtPath } from '../src/platform/build.js';
-import { codedError } from '../src/platform/errors.js';
+import { builtPath } from '../src/platform/chunks/build.js';
+import { codedError } from '../src/platform/diagnostics/errors.js';
 import { checkOptions, type Options } from '../src/platform/options.js';
 import type { UserSettings } from './original-config.js';
 

@@ -3,14 +3,14 @@
 import { readFileSync } from 'node:fs';
 import { dirname, relative, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { editImports } from '../src/linking/edited-importer.js';
-import { type EditingHost, type ImportEdits, importerFor, planImportEdits } from '../src/linking/import-edits.js';
-import { Target } from '../src/linking/target.js';
-import type { TextEdit } from '../src/linking/text-edit.js';
-import { Files } from '../src/listing/files.js';
-import { nodeStarNames } from '../src/listing/node-names.js';
+import { nodeStarNames } from '../src/export-list/node-names.js';
+import { Files } from '../src/files/files.js';
+import { Target } from '../src/plan/commonjs-module.js';
+import { isInNodeModules } from '../src/platform/fs/packages.js';
 import type { Options } from '../src/platform/options.js';
-import { isInNodeModules } from '../src/platform/packages.js';
+import { editImports } from '../src/rewrite/apply-edits.js';
+import { type EditingHost, type ImportEdits, importerFor, planImportEdits } from '../src/rewrite/plan-edits.js';
+import type { TextEdit } from '../src/rewrite/source-edit.js';
 import { isScriptName, type JestHost, type ProjectConfig } from './host.js';
 import { GLOBAL_OBJECT, UNCOVERED } from './markers.js';
 

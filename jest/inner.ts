@@ -4,8 +4,8 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { Transformer, TransformerFactory } from '@jest/transform';
-import { builtPath } from '../src/platform/build.js';
-import { codedError } from '../src/platform/errors.js';
+import { builtPath } from '../src/platform/chunks/build.js';
+import { codedError } from '../src/platform/diagnostics/errors.js';
 
 export interface Inner {
   transformer: Transformer;

@@ -1,14 +1,14 @@
 // The edits that one Jest project's files get before and after the inner transformer.
 
 import { isBuiltin } from 'node:module';
-import { type RequireCall, requireCalls } from '../src/importers/require-calls.js';
-import { TextEdit } from '../src/linking/text-edit.js';
-import { Files } from '../src/listing/files.js';
+import { Files } from '../src/files/files.js';
+import { type RequireCall, requireCalls } from '../src/importers/usage/require-calls.js';
 import { dropESModuleExport, isMarkedModule, mayCarryMarker } from '../src/markers/compiled-modules.js';
-import { SCRIPT_EXTENSION } from '../src/platform/names.js';
+import { isInNodeModules } from '../src/platform/fs/packages.js';
+import { isTypeScriptPath } from '../src/platform/node/type-stripping.js';
 import type { Options } from '../src/platform/options.js';
-import { isInNodeModules } from '../src/platform/packages.js';
-import { isTypeScriptPath } from '../src/platform/type-stripping.js';
+import { SCRIPT_EXTENSION } from '../src/platform/syntax/names.js';
+import { TextEdit } from '../src/rewrite/source-edit.js';
 import { isSupportedJest, type JestHost, jestHost, type ProjectConfig } from './host.js';
 import { JestImports } from './imports.js';
 import { redirectCalls, taggingSource, unwrappingSource } from './markers.js';

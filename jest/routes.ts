@@ -1,8 +1,8 @@
 // Which transformer compiles a file, if any.
 
 import type { TransformOptions } from '@jest/transform';
-import { builtPath } from '../src/platform/build.js';
-import { appliesTo, isInNodeModules } from '../src/platform/packages.js';
+import { builtPath } from '../src/platform/chunks/build.js';
+import { appliesTo, isInNodeModules } from '../src/platform/fs/packages.js';
 import { ignoresPackages } from './config-check.js';
 import type { ProjectConfig } from './host.js';
 import { type Inner, type Inners, resolveInner } from './inner.js';

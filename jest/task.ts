@@ -2,8 +2,8 @@
 
 import { createHash } from 'node:crypto';
 import type { TransformedSource, TransformOptions } from '@jest/transform';
-import { codedError } from '../src/platform/errors.js';
-import { isTypeScriptPath, withoutTypes } from '../src/platform/type-stripping.js';
+import { codedError } from '../src/platform/diagnostics/errors.js';
+import { isTypeScriptPath, withoutTypes } from '../src/platform/node/type-stripping.js';
 import { identityMap } from './identity-map.js';
 import type { Inner } from './inner.js';
 import type { Job, Project } from './project.js';

@@ -2,7 +2,7 @@
 
 import { createHash } from 'node:crypto';
 import type { SyncTransformer, TransformedSource, TransformOptions } from '@jest/transform';
-import { buildId } from '../src/platform/build.js';
+import { buildId } from '../src/platform/chunks/build.js';
 import { appOptions, checkOptions, isNameList, type Rule } from '../src/platform/options.js';
 import { checkConfig, isOurs } from './config-check.js';
 import type { ProjectConfig } from './host.js';

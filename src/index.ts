@@ -1,6 +1,6 @@
 // 'cjs-named'
 
-import { exportsOf as listedExportsOf } from './listing/index.js';
+import { exportsOf as listedExportsOf } from './export-list/index.js';
 import type { ListingOptions, StubOptions } from './platform/options.js';
 import { createESMStub as stubText, writeESMStub as writeStub } from './stubs/stubs.js';
 

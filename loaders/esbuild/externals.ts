@@ -3,8 +3,8 @@
 
 import { dirname } from 'node:path';
 import type { PluginBuild } from 'esbuild';
-import { peersSource } from '../../src/generated/texts.js';
-import { foldersUp, manifestText } from '../../src/platform/packages.js';
+import { foldersUp, manifestText } from '../../src/platform/fs/packages.js';
+import { peersSource } from '../../src/rewrite/embedded-code.js';
 import { OWN_REQUEST, resolverFor } from './resolving.js';
 
 const NAMESPACE = 'cjs-named-external';

@@ -2,7 +2,7 @@
 // named exports where they come from CommonJS, the names of external CommonJS, and a `require`.
 
 import type { Plugin } from 'esbuild';
-import { isSupportedHost } from '../../src/platform/host-versions.js';
+import { isSupportedHost } from '../../src/platform/diagnostics/host-versions.js';
 import { appOptions, checkOptions, type Options } from '../../src/platform/options.js';
 import { wrapEntries } from './entries.js';
 import { importExternalPeers } from './externals.js';

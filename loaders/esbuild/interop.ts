@@ -4,12 +4,12 @@
 import { readFileSync } from 'node:fs';
 import { dirname, relative } from 'node:path';
 import type { PluginBuild } from 'esbuild';
-import { readerSource } from '../../src/generated/texts.js';
+import { Files } from '../../src/files/files.js';
 import { Importer } from '../../src/importers/importer.js';
-import { autoReading } from '../../src/linking/plan.js';
-import { Files } from '../../src/listing/files.js';
-import { SCRIPT_EXTENSION } from '../../src/platform/names.js';
-import { packageType } from '../../src/platform/packages.js';
+import { autoReading } from '../../src/plan/plan.js';
+import { packageType } from '../../src/platform/fs/packages.js';
+import { SCRIPT_EXTENSION } from '../../src/platform/syntax/names.js';
+import { readerSource } from '../../src/rewrite/embedded-code.js';
 import { OWN_REQUEST, resolverFor } from './resolving.js';
 import { loaderFor } from './surface.js';
 

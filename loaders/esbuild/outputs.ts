@@ -3,11 +3,11 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import type { Metafile, OutputFile, PluginBuild } from 'esbuild';
-import { peersSource } from '../../src/generated/texts.js';
-import { NodeOutputs } from '../../src/linking/node-output.js';
-import { TextEdit } from '../../src/linking/text-edit.js';
+import { packageType } from '../../src/platform/fs/packages.js';
 import type { Options } from '../../src/platform/options.js';
-import { packageType } from '../../src/platform/packages.js';
+import { NodeOutputs } from '../../src/rewrite/bundle-output.js';
+import { peersSource } from '../../src/rewrite/embedded-code.js';
+import { TextEdit } from '../../src/rewrite/source-edit.js';
 import { hasOwnRequire, isRequiredPeer } from './externals.js';
 
 /** Where esbuild's stand-in for `require` looks for a real one, before it settles for "Dynamic require is not supported". */

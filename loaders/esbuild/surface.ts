@@ -3,13 +3,13 @@
 import { readFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import type { Loader, PluginBuild, ResolveResult } from 'esbuild';
+import type { Listing } from '../../src/export-list/result/export-list.js';
 import { Importer } from '../../src/importers/importer.js';
-import type { Listing } from '../../src/listing/listing.js';
-import { SCRIPT_EXTENSION } from '../../src/platform/names.js';
+import { isTypeScriptPath } from '../../src/platform/node/type-stripping.js';
 import type { Options } from '../../src/platform/options.js';
-import { isTypeScriptPath } from '../../src/platform/type-stripping.js';
+import { SCRIPT_EXTENSION } from '../../src/platform/syntax/names.js';
 import { bundledNames, withoutClashes } from '../../src/stubs/wrapper.js';
-import { listForBundle } from './listing.js';
+import { listForBundle } from './export-list.js';
 import { OWN_REQUEST } from './resolving.js';
 
 /** Names, and the CommonJS file that has them. */

@@ -5,7 +5,7 @@
 
 import { readFileSync } from 'node:fs';
 import { type LoadFnOutput, type LoadHook, Module, type ResolveFnOutput, type ResolveHook } from 'node:module';
-import type { Resolving } from '../../src/linking/stars.js';
+import type { Resolving } from '../../src/loader/reexports/star-exports.js';
 import { Hooks, hooksURL, rethrowUnlessExpected, type Settings } from './hooks.js';
 import { stayingAwake } from './hooks-thread.js';
 

@@ -5,10 +5,7 @@
 import { readFileSync } from 'node:fs';
 import type { LoadFnOutput, LoadHookContext, ResolveFnOutput } from 'node:module';
 import { pathToFileURL } from 'node:url';
-import type { Generated } from '../../src/linking/generated-modules.js';
-import type { HookSettings } from '../../src/linking/imported-modules.js';
-import type { Link } from '../../src/linking/linker.js';
-import { Linker } from '../../src/linking/linker.js';
+import type { Generated } from '../../src/loader/facades/virtual-modules.js';
 import {
   type Edge,
   ModuleGraph,
@@ -16,12 +13,15 @@ import {
   type Resolved,
   textOf,
   withoutQuery,
-} from '../../src/linking/module-graph.js';
-import type { Resolving } from '../../src/linking/stars.js';
-import { builtPath, parts } from '../../src/platform/build.js';
-import { saveBytecode } from '../../src/platform/bytecode.js';
-import { debug } from '../../src/platform/log.js';
-import { nodeHas } from '../../src/platform/node-versions.js';
+} from '../../src/loader/graph/module-graph.js';
+import type { HookSettings } from '../../src/loader/graph/module-info.js';
+import type { Link } from '../../src/loader/linker.js';
+import { Linker } from '../../src/loader/linker.js';
+import type { Resolving } from '../../src/loader/reexports/star-exports.js';
+import { saveBytecode } from '../../src/platform/cache/bytecode.js';
+import { builtPath, parts } from '../../src/platform/chunks/build.js';
+import { debug } from '../../src/platform/diagnostics/log.js';
+import { nodeHas } from '../../src/platform/node/versions.js';
 import type { Options } from '../../src/platform/options.js';
 
 export interface Settings {

@@ -1,9 +1,9 @@
 // Puts the hooks into this thread, by the means that is sound on this Node, and keeps them outside all others.
 
 import { Module, type ModuleHooks } from 'node:module';
-import { seeEntry } from '../../src/platform/errors.js';
-import { debug, warnOnce } from '../../src/platform/log.js';
-import { nodeHas } from '../../src/platform/node-versions.js';
+import { seeEntry } from '../../src/platform/diagnostics/errors.js';
+import { debug, warnOnce } from '../../src/platform/diagnostics/log.js';
+import { nodeHas } from '../../src/platform/node/versions.js';
 import type { Options } from '../../src/platform/options.js';
 import type { ThreadSettings } from './async-hooks.js';
 import { hasEarlierLoadHook } from './earlier-hooks.js';

@@ -8,13 +8,13 @@ import { Module } from 'node:module';
 import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { types } from 'node:util';
-import { statementsAtLineStarts } from '../../src/importers/statements.js';
-import { linkByRewriting } from '../../src/linking/required-module.js';
+import { statementsAtLineStarts } from '../../src/importers/statements/read-statements.js';
 import { requiredValue } from '../../src/markers/markers.js';
-import { debug } from '../../src/platform/log.js';
-import { nodeHas } from '../../src/platform/node-versions.js';
+import { debug } from '../../src/platform/diagnostics/log.js';
+import { isInNodeModules, packageType } from '../../src/platform/fs/packages.js';
+import { nodeHas } from '../../src/platform/node/versions.js';
 import type { Options } from '../../src/platform/options.js';
-import { isInNodeModules, packageType } from '../../src/platform/packages.js';
+import { linkByRewriting } from '../../src/rewrite/require-esm.js';
 
 type Compile = (this: Module, text: string, filename: string, ...rest: unknown[]) => unknown;
 

@@ -3,10 +3,10 @@
 import { existsSync, realpathSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, resolve } from 'node:path';
-import { cacheFolder } from '../../src/platform/cache-folder.js';
-import { evalText } from '../../src/platform/eval-text.js';
+import { cacheFolder } from '../../src/platform/cache/directory.js';
+import { isInNodeModules } from '../../src/platform/fs/packages.js';
+import { evalText } from '../../src/platform/node/eval-source.js';
 import { appOptions, type Options } from '../../src/platform/options.js';
-import { isInNodeModules } from '../../src/platform/packages.js';
 import type { Settings } from './hooks.js';
 
 /** The file that Node runs for its argument, which may be a link, a folder, or a name without its extension. */

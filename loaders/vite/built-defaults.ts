@@ -2,12 +2,12 @@
 // they are bundled, by a small module in between.
 
 import { isAbsolute, join, posix } from 'node:path';
-import { readerSource } from '../../src/generated/texts.js';
+import { Files, resolveAsNode } from '../../src/files/files.js';
 import { Importer } from '../../src/importers/importer.js';
-import { takesNamespace } from '../../src/importers/requests.js';
-import { isBareSpecifier } from '../../src/linking/node-output.js';
-import { autoReading } from '../../src/linking/plan.js';
-import { Files, resolveAsNode } from '../../src/listing/files.js';
+import { takesNamespace } from '../../src/importers/statements/requests.js';
+import { autoReading } from '../../src/plan/plan.js';
+import { isBareSpecifier } from '../../src/rewrite/bundle-output.js';
+import { readerSource } from '../../src/rewrite/embedded-code.js';
 
 export interface ResolvingContext {
   resolve(specifier: string, importer: string): Promise<{ id: string; external?: boolean | string } | null>;

@@ -5,11 +5,11 @@ import { isAbsolute, join, posix, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { unloadablePackages } from '../../src/checking/unloadable-packages.js';
 import type { Importer } from '../../src/importers/importer.js';
-import { importerFor } from '../../src/linking/import-edits.js';
-import { isBareSpecifier, NodeOutputs, type Output } from '../../src/linking/node-output.js';
-import { TextEdit } from '../../src/linking/text-edit.js';
-import { isSupportedHost } from '../../src/platform/host-versions.js';
+import { isSupportedHost } from '../../src/platform/diagnostics/host-versions.js';
 import { appOptions, checkOptions, type Options } from '../../src/platform/options.js';
+import { isBareSpecifier, NodeOutputs, type Output } from '../../src/rewrite/bundle-output.js';
+import { importerFor } from '../../src/rewrite/plan-edits.js';
+import { TextEdit } from '../../src/rewrite/source-edit.js';
 import { BuiltDefaults, type ResolvingContext } from './built-defaults.js';
 
 interface Environment {

@@ -3,7 +3,7 @@
 
 import { resolve } from 'node:path';
 import { unloadablePackages } from '../../src/checking/unloadable-packages.js';
-import { builtPath } from '../../src/platform/build.js';
+import { builtPath } from '../../src/platform/chunks/build.js';
 import { appOptions, type Options } from '../../src/platform/options.js';
 
 interface VitestConfig {

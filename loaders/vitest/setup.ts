@@ -1,8 +1,8 @@
 // The globalSetup that the Vitest plugin adds: it puts the loader on each worker's command line.
 
 import { pathToFileURL } from 'node:url';
-import { builtPath } from '../../src/platform/build.js';
-import { isSupportedHost } from '../../src/platform/host-versions.js';
+import { builtPath } from '../../src/platform/chunks/build.js';
+import { isSupportedHost } from '../../src/platform/diagnostics/host-versions.js';
 import type { Options } from '../../src/platform/options.js';
 
 interface WithFlags {

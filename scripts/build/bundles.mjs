@@ -57,7 +57,8 @@ export class Bundler {
       const from = posix.relative(this.#root.replaceAll('\\', '/'), importer.replaceAll('\\', '/'));
       const target = targetOf(path, importer === '<stdin>' ? '.' : from);
       const part = importer === '' ? undefined : partOf(target);
-      if (part === undefined || part === own) return undefined;
+      // Users bundle the lexer, so it takes a copy of the little that it needs from elsewhere.
+      if (part === undefined || part === own || own === 'lexer') return undefined;
       this.#imported.get(part).add(target);
       return { path: `${part}:${target}`, external: true, sideEffects: false };
     };
@@ -137,7 +138,7 @@ export class Bundler {
   }
 
   async addEntries() {
-    const loader = await this.expressionFor('src/platform/parts.ts');
+    const loader = await this.expressionFor('src/platform/chunks/chunk-loader.ts');
     for (const [name, entry] of Object.entries(ENTRIES)) {
       const { file, formats, forwards, hasLexer } = entry;
       const names = await this.#namesOf(file);

@@ -5,8 +5,8 @@
 // the promise that none is missing, and follows everything or else assumes the worst.
 
 import type { Budget } from '../platform/budget.js';
-import { debug } from '../platform/log.js';
-import { packageRoot } from '../platform/packages.js';
+import { debug } from '../platform/diagnostics/log.js';
+import { packageRoot } from '../platform/fs/packages.js';
 import { callFromOutside } from './calls.js';
 import { force, settle } from './laziness.js';
 import { Machine, machine, maySpeculate, type Task, useMachine } from './machine.js';

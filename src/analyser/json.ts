@@ -1,6 +1,6 @@
 // The value of a required JSON file.
 
-import { withoutBOM } from '../platform/packages.js';
+import { withoutBOM } from '../platform/fs/packages.js';
 import { newLazy } from './laziness.js';
 import { newArray } from './lists.js';
 import { COST, machine } from './machine.js';

@@ -3,8 +3,8 @@
 import { dirname } from 'node:path';
 import { skippableSpans } from '../lexer/skippable.js';
 import { costOfReading } from '../platform/budget.js';
-import { inertBuiltIn } from '../platform/built-ins.js';
-import { packageRoot } from '../platform/packages.js';
+import { packageRoot } from '../platform/fs/packages.js';
+import { inertBuiltIn } from '../platform/node/built-ins.js';
 import { reflect } from './built-ins.js';
 import { callUnknown, newArguments } from './calls.js';
 import { letEscape, makeVolatile, watch } from './escape.js';

@@ -1,8 +1,8 @@
 // Reads the names off the exports object, once a pass has run the module.
 
-import { textDoesWork } from '../platform/getters.js';
-import { lineFinder } from '../platform/lines.js';
-import { FUNCTION_KEYS } from '../platform/names.js';
+import { textDoesWork } from '../platform/syntax/getters.js';
+import { lineFinder } from '../platform/syntax/lines.js';
+import { FUNCTION_KEYS } from '../platform/syntax/names.js';
 import { ENUMERABLE_NAMES, keysOf } from './keys.js';
 import { jump, land, machine, newLanding, takeSnapshot } from './machine.js';
 import { get } from './reading.js';

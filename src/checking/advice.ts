@@ -1,11 +1,11 @@
 // What is known of a refused import, and what to do about it.
 
-import { nearestName } from '../generated/nearest-name.js';
-import type { Listing } from '../listing/listing.js';
-import { inertBuiltIn } from '../platform/built-ins.js';
-import { isInNodeModules } from '../platform/packages.js';
+import type { Listing } from '../export-list/result/export-list.js';
+import { isInNodeModules } from '../platform/fs/packages.js';
+import { inertBuiltIn } from '../platform/node/built-ins.js';
+import { nearestName } from '../runtime/nearest-name.js';
+import type { Refusal } from './link-errors.js';
 import type { ModuleExports } from './module-exports.js';
-import type { Refusal } from './refusals.js';
 
 const LOADER = 'run Node with --import cjs-named/register';
 const INSIDE_DEPENDENCY = `This import is inside a dependency: ${LOADER}.`;

@@ -2,11 +2,11 @@
 
 import { existsSync, statSync } from 'node:fs';
 import { join, sep } from 'node:path';
-import { existingFile } from '../listing/index.js';
-import { codedError, messageOf } from '../platform/errors.js';
-import { SCRIPT_EXTENSION } from '../platform/names.js';
-import { ownFilesIn } from '../platform/own-files.js';
-import { manifestText } from '../platform/packages.js';
+import { existingFile } from '../export-list/index.js';
+import { codedError, messageOf } from '../platform/diagnostics/errors.js';
+import { manifestText } from '../platform/fs/packages.js';
+import { ownFilesIn } from '../platform/fs/project-files.js';
+import { SCRIPT_EXTENSION } from '../platform/syntax/names.js';
 
 /** Node never takes these from an `exports` map. */
 const OTHER_CONDITIONS = new Set(['types', 'typings', 'browser', 'module', 'deno', 'bun', 'react-native', 'source']);

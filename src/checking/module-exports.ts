@@ -1,18 +1,18 @@
 // What plain Node finds for a name of a module, from the files alone.
 
+import { listExports } from '../export-list/index.js';
+import { type NodeNames, nodeNames } from '../export-list/node-names.js';
+import type { Listing } from '../export-list/result/export-list.js';
+import type { Files } from '../files/files.js';
 import { Importer } from '../importers/importer.js';
-import type { Request } from '../importers/requests.js';
-import { type Binding, bindingIn, type ExportEntry, ExportSearch, UNKNOWN } from '../linking/export-search.js';
-import { targetOf } from '../linking/import-target.js';
-import type { Files } from '../listing/files.js';
-import { listExports } from '../listing/index.js';
-import type { Listing } from '../listing/listing.js';
-import { type NodeNames, nodeNames } from '../listing/node-names.js';
-import { inertBuiltIn } from '../platform/built-ins.js';
-import { standardKeys } from '../platform/names.js';
-import { nodeHas } from '../platform/node-versions.js';
+import type { Request } from '../importers/statements/requests.js';
+import { inertBuiltIn } from '../platform/node/built-ins.js';
+import { isTypeScriptPath } from '../platform/node/type-stripping.js';
+import { nodeHas } from '../platform/node/versions.js';
 import type { Options } from '../platform/options.js';
-import { isTypeScriptPath } from '../platform/type-stripping.js';
+import { standardKeys } from '../platform/syntax/names.js';
+import { type Binding, bindingIn, type ExportEntry, ExportSearch, UNKNOWN } from '../resolve/resolve-export.js';
+import { targetOf } from '../resolve/resolve-file.js';
 
 /** An `export *` of CommonJS. */
 export interface CommonJSStar {

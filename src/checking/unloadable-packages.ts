@@ -2,18 +2,18 @@
 
 import { readFileSync } from 'node:fs';
 import { basename } from 'node:path';
+import { aboutModule, CacheSlot } from '../files/cache-entry.js';
+import { Files } from '../files/files.js';
 import { scanLeniently } from '../importers/scan.js';
-import { targetOf } from '../linking/import-target.js';
-import { isBareSpecifier } from '../linking/node-output.js';
-import { aboutModule, CacheSlot } from '../listing/cache.js';
-import { Files } from '../listing/files.js';
-import { cacheFolder } from '../platform/cache-folder.js';
-import { debug } from '../platform/log.js';
+import { cacheFolder } from '../platform/cache/directory.js';
+import { debug } from '../platform/diagnostics/log.js';
+import { isInNodeModules, packageName } from '../platform/fs/packages.js';
+import { ownFilesIn } from '../platform/fs/project-files.js';
 import type { Options } from '../platform/options.js';
-import { ownFilesIn } from '../platform/own-files.js';
-import { isInNodeModules, packageName } from '../platform/packages.js';
+import { targetOf } from '../resolve/resolve-file.js';
+import { isBareSpecifier } from '../rewrite/bundle-output.js';
+import { linksOf, type Refusal, type RefusalKind, SCRIPT_PATH } from './link-errors.js';
 import { ModuleExports } from './module-exports.js';
-import { linksOf, type Refusal, type RefusalKind, SCRIPT_PATH } from './refusals.js';
 
 /** For each kind of refusal, the packages that have one, or that lead to one that has. */
 type Verdict = Partial<Record<RefusalKind, string[]>>;

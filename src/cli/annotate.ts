@@ -2,7 +2,7 @@
 
 import { annotated } from '../codemods/hint.js';
 import { SourceFile } from '../codemods/source-file.js';
-import { messageOf } from '../platform/errors.js';
+import { messageOf } from '../platform/diagnostics/errors.js';
 import type { Options } from '../platform/options.js';
 import { findModule } from './inspect.js';
 import { count, paint, shownName, shownPath } from './terminal.js';

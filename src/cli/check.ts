@@ -2,15 +2,15 @@
 
 import { adviceFor } from '../checking/advice.js';
 import { entriesOf } from '../checking/entries.js';
+import { type FileLinks, linksOf, type RefusalKind, SCRIPT_PATH } from '../checking/link-errors.js';
 import { ModuleExports } from '../checking/module-exports.js';
-import { type FileLinks, linksOf, type RefusalKind, SCRIPT_PATH } from '../checking/refusals.js';
-import type { Request } from '../importers/requests.js';
-import { requireCalls } from '../importers/require-calls.js';
+import { Files } from '../files/files.js';
+import type { Request } from '../importers/statements/requests.js';
+import { requireCalls } from '../importers/usage/require-calls.js';
 import { nameFileIn } from '../lexer/scan/errors.js';
-import { Files } from '../listing/files.js';
-import { lineFinder } from '../platform/lines.js';
+import { isInNodeModules } from '../platform/fs/packages.js';
 import type { Options } from '../platform/options.js';
-import { isInNodeModules } from '../platform/packages.js';
+import { lineFinder } from '../platform/syntax/lines.js';
 import { confirmed } from './plain-node.js';
 import { count, Progress, paint, shownName, shownPath } from './terminal.js';
 

@@ -3,17 +3,17 @@
 import { createTwoFilesPatch } from 'diff';
 import { adviceFor } from '../checking/advice.js';
 import { entriesOf } from '../checking/entries.js';
+import { linksOf, type Refusal, SCRIPT_PATH } from '../checking/link-errors.js';
 import { ModuleExports } from '../checking/module-exports.js';
-import { linksOf, type Refusal, SCRIPT_PATH } from '../checking/refusals.js';
-import { mendImports } from '../codemods/import-mender.js';
-import { Mendings } from '../codemods/mendings.js';
+import { Mendings } from '../codemods/plan-fixes.js';
+import { mendImports } from '../codemods/rewrite-imports.js';
 import { SourceFile } from '../codemods/source-file.js';
+import { Files } from '../files/files.js';
 import { Importer } from '../importers/importer.js';
-import { Files } from '../listing/files.js';
-import { messageOf } from '../platform/errors.js';
-import { lineFinder } from '../platform/lines.js';
+import { messageOf } from '../platform/diagnostics/errors.js';
+import { isInNodeModules } from '../platform/fs/packages.js';
 import type { Options } from '../platform/options.js';
-import { isInNodeModules } from '../platform/packages.js';
+import { lineFinder } from '../platform/syntax/lines.js';
 import { confirmed } from './plain-node.js';
 import { count, paint, shownName, shownPath } from './terminal.js';
 

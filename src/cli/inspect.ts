@@ -2,11 +2,11 @@
 
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
-import { resolveAsNode } from '../listing/files.js';
-import { existingFile, listNamedFile } from '../listing/index.js';
-import type { NameSource } from '../listing/listing.js';
-import { codedError } from '../platform/errors.js';
-import { warnOnce } from '../platform/log.js';
+import { existingFile, listNamedFile } from '../export-list/index.js';
+import type { NameSource } from '../export-list/result/export-list.js';
+import { resolveAsNode } from '../files/files.js';
+import { codedError } from '../platform/diagnostics/errors.js';
+import { warnOnce } from '../platform/diagnostics/log.js';
 import type { Options } from '../platform/options.js';
 import { nodeSees } from './plain-node.js';
 import { count, paint, shownName, shownPath } from './terminal.js';

@@ -3,9 +3,9 @@
 import { realpathSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { parseArgs } from 'node:util';
-import { writeAtomically } from '../platform/atomic-write.js';
-import { buildId } from '../platform/build.js';
-import { messageOf, seeEntry } from '../platform/errors.js';
+import { buildId } from '../platform/chunks/build.js';
+import { messageOf, seeEntry } from '../platform/diagnostics/errors.js';
+import { writeAtomically } from '../platform/fs/atomic-write.js';
 import { appOptions, type Options } from '../platform/options.js';
 import { createESMStub } from '../stubs/stubs.js';
 import { annotate, formatAnnotations } from './annotate.js';

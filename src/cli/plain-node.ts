@@ -1,12 +1,12 @@
 // Whether the running Node, without our loader, links a name of a CommonJS module.
 
 import { pathToFileURL } from 'node:url';
+import type { Refusal } from '../checking/link-errors.js';
 import type { ModuleExports } from '../checking/module-exports.js';
-import type { Refusal } from '../checking/refusals.js';
-import { dataURL } from '../linking/facade.js';
-import type { NodeNames } from '../listing/node-names.js';
-import { standardKeys } from '../platform/names.js';
-import { nodeHas } from '../platform/node-versions.js';
+import type { NodeNames } from '../export-list/node-names.js';
+import { nodeHas } from '../platform/node/versions.js';
+import { standardKeys } from '../platform/syntax/names.js';
+import { dataURL } from '../rewrite/data-url-facade.js';
 
 /** Asks Node to link the import. A module that comes first and throws keeps the real one from running. */
 async function links(path: string, name: string): Promise<boolean> {

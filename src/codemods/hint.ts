@@ -1,11 +1,11 @@
 // The dead code from which Node's own lexer learns a CommonJS file's names.
 
-import { Files } from '../listing/files.js';
-import { listExports } from '../listing/index.js';
-import { nodeNames } from '../listing/node-names.js';
-import { codedError } from '../platform/errors.js';
-import { isPlainWord, NEVER_LISTED } from '../platform/names.js';
+import { listExports } from '../export-list/index.js';
+import { nodeNames } from '../export-list/node-names.js';
+import { Files } from '../files/files.js';
+import { codedError } from '../platform/diagnostics/errors.js';
 import type { Options } from '../platform/options.js';
+import { isPlainWord, NEVER_LISTED } from '../platform/syntax/names.js';
 import type { SourceFile } from './source-file.js';
 
 const HEADING = '// cjs-named: names for the lexer of Node. This code never runs.';

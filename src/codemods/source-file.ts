@@ -2,8 +2,8 @@
 
 import { readFileSync, statSync } from 'node:fs';
 import { sourceText } from '../lexer/scan/decode.js';
-import { writeAtomically } from '../platform/atomic-write.js';
-import { codedError } from '../platform/errors.js';
+import { codedError } from '../platform/diagnostics/errors.js';
+import { writeAtomically } from '../platform/fs/atomic-write.js';
 
 export class SourceFile {
   readonly path: string;

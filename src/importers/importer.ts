@@ -1,9 +1,9 @@
 // What one module's text imports and exports, and what it does with the namespaces that it gets.
 
-import { withoutTypes } from '../platform/type-stripping.js';
-import { defaultUses } from './default-uses.js';
-import { namespaceUses } from './namespace-uses.js';
-import type { DefaultUse } from './requests.js';
+import { withoutTypes } from '../platform/node/type-stripping.js';
+import { scanModule } from './scan.js';
+import { leadingImports, roughScan } from './statements/read-statements.js';
+import type { DefaultUse } from './statements/requests.js';
 import {
   type Exported,
   type ModuleScan,
@@ -12,9 +12,9 @@ import {
   PASSED_ON,
   type Request,
   takesNamespace,
-} from './requests.js';
-import { scanModule } from './scan.js';
-import { leadingImports, roughScan } from './statements.js';
+} from './statements/requests.js';
+import { defaultUses } from './usage/default-usage.js';
+import { namespaceUses } from './usage/namespace-usage.js';
 
 /**
  * javascript  it runs as it is

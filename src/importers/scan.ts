@@ -2,9 +2,9 @@
 
 import { parse as parseWithWebAssembly } from 'es-module-lexer';
 import { parse as parseWithoutWebAssembly } from 'es-module-lexer/js';
-import { parts } from '../platform/build.js';
-import type { Exported, ModuleScan, Request } from './requests.js';
-import { requestAt, roughScan } from './statements.js';
+import { parts } from '../platform/chunks/build.js';
+import { requestAt, roughScan } from './statements/read-statements.js';
+import type { Exported, ModuleScan, Request } from './statements/requests.js';
 
 /** es-module-lexer never shrinks its memory, so it is dropped after a text of this length. */
 const HUGE = 4_000_000;

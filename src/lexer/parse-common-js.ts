@@ -1,6 +1,6 @@
 // The lexer as the library offers it.
 
-import { codedError } from '../platform/errors.js';
+import { codedError } from '../platform/diagnostics/errors.js';
 import { lex } from './lex.js';
 
 export interface ParseOptions {

@@ -1,15 +1,15 @@
 // The markers, for hosts that compile ES modules to CommonJS. Every edit keeps the lines and columns of the text.
 
-import { withOwnGlobals } from '../generated/texts.js';
+import { ExportGraph } from '../export-list/export-graph.js';
+import type { Files } from '../files/files.js';
 import { scanLeniently } from '../importers/scan.js';
-import { startsAsModule } from '../importers/statements.js';
-import { programOnTape, type Token } from '../importers/token-tree.js';
+import { startsAsModule } from '../importers/statements/read-statements.js';
+import { programOnTape, type Token } from '../importers/usage/token-tree.js';
 import { withTape } from '../lexer/lex.js';
-import { MAY_HAVE_STAR } from '../linking/module-graph.js';
-import type { TextEdit } from '../linking/text-edit.js';
-import type { Files } from '../listing/files.js';
-import { ExportGraph } from '../listing/graph.js';
-import { MARKERS } from '../platform/names.js';
+import { MAY_HAVE_STAR } from '../loader/graph/module-graph.js';
+import { MARKERS } from '../platform/syntax/names.js';
+import { withOwnGlobals } from '../rewrite/embedded-code.js';
+import type { TextEdit } from '../rewrite/source-edit.js';
 
 /** at-run-time.ts as one expression, put in by the build. */
 declare const MARKERS_TEXT: string;

@@ -1,8 +1,8 @@
 // The options that every adapter takes, from its caller or from the "cjs-named" key of the app's package.json.
 
 import { join, resolve } from 'node:path';
-import { codedError, messageOf } from './errors.js';
-import { foldersUp, manifestText } from './packages.js';
+import { codedError, messageOf } from './diagnostics/errors.js';
+import { foldersUp, manifestText } from './fs/packages.js';
 
 /** How the whole list of a module's names is found. */
 export interface ListingOptions {

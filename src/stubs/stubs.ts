@@ -3,14 +3,14 @@
 import { existsSync } from 'node:fs';
 import { dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { existingFile, listNamedFile } from '../listing/index.js';
-import type { Listing } from '../listing/listing.js';
-import { writeAtomically } from '../platform/atomic-write.js';
-import { codedError } from '../platform/errors.js';
-import { warnOnce } from '../platform/log.js';
+import { existingFile, listNamedFile } from '../export-list/index.js';
+import type { Listing } from '../export-list/result/export-list.js';
+import { codedError } from '../platform/diagnostics/errors.js';
+import { warnOnce } from '../platform/diagnostics/log.js';
+import { writeAtomically } from '../platform/fs/atomic-write.js';
+import { foldersUp } from '../platform/fs/packages.js';
 import { appOptions, type Rule, type StubOptions } from '../platform/options.js';
-import { foldersUp } from '../platform/packages.js';
-import { RESERVED_WORDS } from '../platform/reserved-words.js';
+import { RESERVED_WORDS } from '../platform/syntax/reserved-words.js';
 import { namedExportsSource, wrappedNames } from './wrapper.js';
 
 const STUB_RULES: Record<string, Rule> = { reservedWords: ['true or false', (value) => typeof value === 'boolean'] };

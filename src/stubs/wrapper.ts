@@ -1,7 +1,7 @@
 // The named exports of an ES module that wraps CommonJS for importers that it does not know: a stub or a bundle.
 
-import { isWorkingGetter, type Listing } from '../listing/listing.js';
-import { isPlainWord, NEVER_LISTED, nameSource } from '../platform/names.js';
+import { isWorkingGetter, type Listing } from '../export-list/result/export-list.js';
+import { isPlainWord, NEVER_LISTED, nameSource } from '../platform/syntax/names.js';
 
 const quote = JSON.stringify;
 

@@ -58,7 +58,7 @@ export async function outputOf(program, args, options) {
   return stdout.trim();
 }
 
-/** Whether a Node has a feature of src/platform/node-versions.ts. */
+/** Whether a Node has a feature of src/platform/node/versions.ts. */
 export const has = (node, feature) =>
   nodeHas(feature, execFileSync(node, ['-p', 'process.versions.node'], { encoding: 'utf8' }));
 

@@ -1,4 +1,4 @@
-import { codedError } from '../../platform/errors.js';
+import { codedError } from '../../platform/diagnostics/errors.js';
 import { LexError, MAX_LENGTH } from './errors.js';
 
 /** The text of a source. Bytes are UTF-8, and invalid ones become U+FFFD, as in Node. */

@@ -1,6 +1,6 @@
 // The lexer's errors, and its limits.
 
-import { seeEntry } from '../../platform/errors.js';
+import { seeEntry } from '../../platform/diagnostics/errors.js';
 
 /** @internal */
 export const MAX_LENGTH = 134_217_728;

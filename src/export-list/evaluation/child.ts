@@ -1,0 +1,95 @@
+// The child process: requires one module, reports its keys, and exits.
+
+import { writeSync } from 'node:fs';
+import { createRequire, Module } from 'node:module';
+import { join } from 'node:path';
+import { loadedNames } from '../result/runtime-names.js';
+import { REPORT_DESCRIPTOR, type Report, type Request, type Task } from './protocol.js';
+
+const { path, simulatesBrowser }: Task = JSON.parse(process.argv.splice(2)[0]);
+const { exit } = process;
+const load = createRequire(path);
+
+function finish(report: Report): never {
+  const bytes = Buffer.from(JSON.stringify(report));
+  for (let written = 0; written < bytes.length; ) {
+    try {
+      written += writeSync(REPORT_DESCRIPTOR, bytes, written);
+    } catch (error) {
+      if ((error as { code?: string }).code !== 'EAGAIN') throw error;
+    }
+  }
+  process.removeAllListeners('exit');
+  return exit(0);
+}
+
+/** A window from happy-dom or jsdom, whichever is installed beside the module, in the project or beside us. */
+function createWindow(): Record<string, unknown> | undefined {
+  const url = 'http://localhost/';
+  for (const from of [path, join(process.cwd(), 'index.js'), process.argv[1]]) {
+    for (const name of ['happy-dom', 'jsdom']) {
+      let resolved: string;
+      try {
+        resolved = createRequire(from).resolve(name);
+      } catch {
+        continue;
+      }
+      const { Window, JSDOM } = load(resolved);
+      return JSDOM ? new JSDOM('<!doctype html>', { url, pretendToBeVisual: true }).window : new Window({ url });
+    }
+  }
+  return undefined;
+}
+
+function simulateBrowser(): void {
+  const window = createWindow() ?? finish({ outcome: 'no-browser' });
+  const define = (name: string, value: unknown): boolean =>
+    Reflect.defineProperty(globalThis, name, { value, writable: true, configurable: true });
+  for (let holder = window; holder && holder !== Object.prototype; holder = Object.getPrototypeOf(holder)) {
+    for (const name of Object.getOwnPropertyNames(holder)) {
+      if (name in globalThis && !/^(?:navigator|(?:local|session)Storage)$/.test(name)) continue;
+      const value = window[name];
+      define(name, typeof value === 'function' && /^[a-z]/.test(name) ? value.bind(window) : value);
+    }
+  }
+  // In a browser the window is the global object.
+  for (const name of ['window', 'self', 'top', 'parent']) define(name, globalThis);
+}
+
+/** Notes each request from here on, so that the cache can tell when one would lead elsewhere. */
+function watchRequests(): Request[] {
+  type Loader = (specifier: string, parent?: { filename?: string }, ...rest: unknown[]) => unknown;
+  const internals = Module as unknown as Record<string, Loader>;
+  const requests: Request[] = [];
+  // `require` skips the second for a request that it has seen, and `require.resolve` skips the first.
+  for (const name of ['_load', '_resolveFilename']) {
+    const original = internals[name];
+    internals[name] = function (this: unknown, specifier, parent, ...rest) {
+      if (parent?.filename && specifier !== path) requests.push([specifier, parent.filename]);
+      return original.call(this, specifier, parent, ...rest);
+    };
+  }
+  return requests;
+}
+
+try {
+  if (simulatesBrowser) simulateBrowser();
+  const requests = watchRequests();
+  const earlier = new Set(Object.keys(load.cache));
+  const exported: unknown = load(path);
+  const isObject = (typeof exported === 'object' && exported !== null) || typeof exported === 'function';
+  const names = isObject ? Object.keys(exported).filter((name) => name.isWellFormed()) : [];
+  if (isObject && !names.includes('__esModule') && Object.hasOwn(exported, '__esModule')) names.push('__esModule');
+  const isEmpty = isObject && names.length === 0 && Object.getPrototypeOf(exported) === Object.prototype;
+  const working = loadedNames(exported).flatMap(({ name, mayWork }) => (mayWork ? [name] : []));
+  finish({
+    outcome: 'loaded',
+    names,
+    working,
+    isEmpty,
+    requests,
+    files: Object.keys(load.cache).filter((file) => !earlier.has(file)),
+  });
+} catch (error) {
+  finish({ outcome: 'threw', message: String(error).split('\n')[0] });
+}

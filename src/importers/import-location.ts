@@ -1,0 +1,43 @@
+// Where a name stands in an importer's own file, which is what a person can look up, whatever a hook made of it.
+
+import { readFileSync } from 'node:fs';
+import { pathToFileURL } from 'node:url';
+import { withoutBOM } from '../platform/fs/packages.js';
+import { EVAL_URL, evalText } from '../platform/node/eval-source.js';
+import { lineFinder } from '../platform/syntax/lines.js';
+import { scanLeniently } from './scan.js';
+
+export interface Place {
+  /** The URL and the line's number, the line, and a marker under the name. */
+  excerpt: string;
+  /** `url:line:column` */
+  position: string;
+}
+
+/** A minified line is cut to this many characters on each side of the name. */
+const REACH = 120;
+
+function textAt(path: string): string | undefined {
+  try {
+    return EVAL_URL.test(pathToFileURL(path).href) ? evalText() : withoutBOM(readFileSync(path, 'utf8'));
+  } catch {
+    return undefined;
+  }
+}
+
+export function placeOfImport(path: string, specifier: string, name: string): Place | undefined {
+  const text = textAt(path) ?? '';
+  const position = scanLeniently(text)
+    .requests.flatMap((request) => (request.specifier === specifier ? request.names : []))
+    .find((imported) => imported.name === name)?.position;
+  if (position === undefined) return undefined;
+  const lineEnd = /[\n\r\u2028\u2029]/;
+  const before = text.slice(0, position).split(lineEnd).at(-1) as string;
+  const [after] = text.slice(position, position + name.length + REACH).split(lineEnd);
+  const shown = before.slice(-REACH);
+  const line = `${pathToFileURL(path)}:${lineFinder(text)(position)}`;
+  return {
+    excerpt: `${line}\n${shown}${after}\n${shown.replace(/[^\t]/g, ' ')}${'^'.repeat(Math.max(name.length, 1))}`,
+    position: `${line}:${before.length + 1}`,
+  };
+}

@@ -1,0 +1,83 @@
+// What an importer does with a default import, as far as that tells `module.exports` from `exports.default`.
+
+import { withTape } from '../../lexer/lex.js';
+import type { DefaultUse, Request } from '../statements/requests.js';
+import { readsOutside } from './namespace-usage.js';
+import { endsExpression, isSuffix, statementHead } from './syntax.js';
+import { programOnTape, TEMPLATE, type Token } from './token-tree.js';
+import { type Variable, Variables } from './variables.js';
+
+/** What compilers turn a JSX element or a template's component into. A bundler may add a number to the name. */
+const ELEMENT_FACTORY =
+  /^_*(?:jsxs?|jsxDEV|createElement|h|createVNode|createBlock|createComponent|ssrRenderComponent)[$\d]*$/;
+
+class Trace {
+  readonly use: DefaultUse = { isCalled: false, isElementType: false, members: [] };
+  private readonly variables: Variables;
+  private readonly importedNames: Map<string, string>;
+  private readonly followed = new Set<Variable>();
+
+  constructor(variables: Variables, importedNames: Map<string, string>) {
+    this.variables = variables;
+    this.importedNames = importedNames;
+  }
+
+  follow(value: Token): void {
+    const { previous: before, next: after, parent } = value;
+    const access = after?.kind === '.' || after?.kind === '?.' ? after.next : after;
+    if (access?.kind === '(' || access?.kind === TEMPLATE) this.use.isCalled = true;
+    else if (access !== after) this.noteMember(access?.kind === '[' ? access.children[0] : access);
+    else if (after?.kind === '[')
+      this.noteMember(after.children.length === 1 && !after.children[0].isWord ? after.children[0] : undefined);
+    else if (before?.kind === 'new' || before?.kind === 'extends' || before?.kind === 'instanceof')
+      this.use.isCalled = true;
+    else if (before?.kind === '=' && before.previous && endsExpression(value)) this.bind(before.previous);
+    else if (parent?.kind === '(' && !statementHead(parent) && endsExpression(value))
+      this.followParenthesis(parent, value);
+  }
+
+  private noteMember(key: Token | undefined): void {
+    const name = key?.name;
+    if (name !== undefined && !this.use.members.includes(name)) this.use.members.push(name);
+  }
+
+  private bind(target: Token): void {
+    if (target.kind === '{') for (const [key] of target.items) this.noteMember(key);
+    const variable = target.isWord ? this.variables.variableAt(target) : undefined;
+    if (!variable || this.followed.has(variable)) return;
+    this.followed.add(variable);
+    for (const read of variable.reads) this.follow(read);
+  }
+
+  private followParenthesis(group: Token, value: Token): void {
+    // (0, value)()
+    if (!isSuffix(group)) {
+      if (!value.next && (!value.previous || value.previous.kind === ',')) this.follow(group);
+      return;
+    }
+    const callee = group.previous?.kind === '(' ? group.previous.children.at(-1) : group.previous;
+    const name = callee?.name ?? '';
+    if (!value.previous && ELEMENT_FACTORY.test(this.importedNames.get(name) ?? name)) this.use.isElementType = true;
+  }
+}
+
+/** What a text does with the default import of each of its requests. Throws where it cannot be lexed. */
+export function defaultUses(text: string, requests: Request[]): Map<Request, DefaultUse> {
+  return withTape(text, () => {
+    const variables = new Variables(programOnTape());
+    const imports = requests.filter(({ isExport }) => !isExport);
+    const named = imports.flatMap(({ names }) => names.filter(({ name }) => name !== 'default'));
+    const importedNames = new Map(named.map(({ alias, name }) => [alias, name]));
+    const uses = new Map<Request, DefaultUse>();
+    for (const request of imports) {
+      const trace = new Trace(variables, importedNames);
+      const aliases = request.names.filter(({ name }) => name === 'default');
+      for (const read of aliases.flatMap(({ alias }) => readsOutside(requests, variables, alias))) trace.follow(read);
+      const { isCalled, isElementType, members } = trace.use;
+      // An importer that knows of the wrapping was written for Node.
+      const isAware = members.includes('default') || members.includes('__esModule');
+      if (!isAware && (isCalled || isElementType || members.length > 0)) uses.set(request, trace.use);
+    }
+    return uses;
+  });
+}

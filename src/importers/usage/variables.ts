@@ -1,0 +1,164 @@
+// Finds where a variable is read. A word of the same spelling may be another variable, a key or a label.
+
+import { text } from '../../lexer/scan/tape.js';
+import { isWordAt } from '../../lexer/scan/tokens.js';
+import {
+  ASSIGNMENTS,
+  endsExpression,
+  endsStatement,
+  functionAround,
+  functionWith,
+  lastOfExpression,
+  startsStatement,
+  statementHead,
+} from './syntax.js';
+import type { Token } from './token-tree.js';
+
+interface Declaration {
+  /** The stretch of the text in which the name means this variable. */
+  start: number;
+  end: number;
+  isExported: boolean;
+}
+
+export interface Variable {
+  reads: Token[];
+  isExported: boolean;
+}
+
+/** The variables of one spelling. */
+interface Namesakes {
+  /** The variable that each word stands for, where the text declares it. */
+  byWord: Map<Token, Variable>;
+  declaringWords: Set<Token>;
+  undeclaredReads: Token[];
+}
+
+const DECLARING = new Set<string | undefined>(['const', 'let', 'using', 'var']);
+
+const scope = (first: Token, last: Token, keyword?: Token): Declaration => ({
+  start: first.start,
+  end: last.end,
+  isExported: keyword?.previous?.kind === 'export' || keyword?.previous?.kind === 'default',
+});
+
+/** `a` in `const a`, `(a, …)`, `[a = 1]`, `{ key: a }` and `...a` */
+function mayBeBound(token: Token): boolean {
+  const before = token.previous?.kind;
+  const after = token.next?.kind;
+  const startsItem = before === undefined || before === ',' || before === '...' || DECLARING.has(before);
+  const endsItem = endsExpression(token) || after === '=' || after === 'of' || after === 'in';
+  return endsItem && (startsItem || (before === ':' && token.parent?.kind === '{'));
+}
+
+/** The `const` of `const a = 1, b = 2`, from `a` or `b`. */
+function declaringKeyword(bound: Token): Token | undefined {
+  if (bound.previous?.kind !== ',') return DECLARING.has(bound.previous?.kind) ? bound.previous : undefined;
+  let token: Token | undefined = bound.previous;
+  while (token && !DECLARING.has(token.kind) && !endsStatement(token)) token = token.previous;
+  return DECLARING.has(token?.kind) ? token : undefined;
+}
+
+function scopeOfKeyword(keyword: Token, program: Token): Declaration {
+  const group = keyword.parent as Token;
+  if (keyword.kind === 'var') {
+    const body = functionAround(keyword)?.last ?? program;
+    return scope(body, body, keyword);
+  }
+  // for (const a of list) body
+  if (group.kind === '(' && group.next) return scope(group, lastOfExpression(group.next));
+  return scope(group, group, keyword);
+}
+
+function scopeOfParameter(parameters: Token): Declaration | undefined {
+  const last = statementHead(parameters) === 'catch' ? parameters.next : functionWith(parameters)?.last;
+  return last && scope(parameters, last);
+}
+
+/** `function a() {}` and `class a {}`: an expression's name is known only inside it. */
+function scopeOfName(name: Token, keyword: Token): Declaration {
+  const first = keyword.previous?.kind === 'async' ? keyword.previous : keyword;
+  const declared = scope(name.parent as Token, name.parent as Token, first);
+  if (declared.isExported || startsStatement(first)) return declared;
+  let body = name;
+  while (body.next && body.kind !== '{') body = body.next;
+  return scope(name, body);
+}
+
+function declarationBy(word: Token, program: Token): Declaration | undefined {
+  if (word.next?.kind === '=>') return scopeOfParameter(word);
+  const before = word.previous?.kind === '*' ? word.previous.previous : word.previous;
+  if (before?.kind === 'function' || before?.kind === 'class') return scopeOfName(word, before);
+  for (let bound = word; bound.parent && mayBeBound(bound); bound = bound.parent) {
+    const keyword = declaringKeyword(bound);
+    if (keyword) return scopeOfKeyword(keyword, program);
+    if (bound.parent.kind === '(') return scopeOfParameter(bound.parent);
+  }
+  return undefined;
+}
+
+function isRead({ previous, next, parent }: Token): boolean {
+  const isKey = next?.kind === ':' && parent?.kind === '{' && (!previous || previous.kind === ',');
+  return !isKey && previous?.kind !== 'as' && !ASSIGNMENTS.has(next?.kind);
+}
+
+export function wordsSpelled(name: string, program: Token): Token[] {
+  const words: Token[] = [];
+  for (let at = text.indexOf(name); at >= 0; at = text.indexOf(name, at + name.length)) {
+    if (isWordAt(at - 1) || isWordAt(at + name.length)) continue;
+    const token = program.tokenAt(at);
+    if (token.kind === name) words.push(token);
+  }
+  return words;
+}
+
+/** Scopes nest, so one pass over the words, with a stack of the scopes that are open, finds each word's own. */
+function findNamesakes(name: string, program: Token): Namesakes {
+  const found: Namesakes = { byWord: new Map(), declaringWords: new Set(), undeclaredReads: [] };
+  const words = wordsSpelled(name, program);
+  const scopes = new Map<string, Declaration & Variable>();
+  for (const word of words) {
+    const declaration = declarationBy(word, program);
+    if (!declaration) continue;
+    // `var` may declare one variable twice.
+    const key = `${declaration.start}-${declaration.end}`;
+    if (!scopes.has(key)) scopes.set(key, { ...declaration, reads: [] });
+    found.byWord.set(word, scopes.get(key) as Variable);
+    found.declaringWords.add(word);
+  }
+  const ahead = [...scopes.values()].sort((a, b) => b.start - a.start || a.end - b.end);
+  const open: (Declaration & Variable)[] = [];
+  for (const word of words) {
+    if (found.declaringWords.has(word)) continue;
+    while (ahead.length > 0 && ahead[ahead.length - 1].start <= word.start) open.push(...ahead.splice(-1));
+    while (open.length > 0 && open[open.length - 1].end <= word.start) open.pop();
+    const variable = open.at(-1);
+    if (variable) found.byWord.set(word, variable);
+    if (isRead(word)) (variable?.reads ?? found.undeclaredReads).push(word);
+  }
+  return found;
+}
+
+export class Variables {
+  private readonly program: Token;
+  private readonly namesakes = new Map<string, Namesakes>();
+
+  constructor(program: Token) {
+    this.program = program;
+  }
+
+  /** The words that read what an `import` statement has bound to `name`. */
+  readsOfImport(name: string): Token[] {
+    return this.named(name).undeclaredReads;
+  }
+
+  /** The variable that a word stands for, unless the text does not declare it. */
+  variableAt(word: Token): Variable | undefined {
+    return this.named(word.kind).byWord.get(word);
+  }
+
+  private named(name: string): Namesakes {
+    if (!this.namesakes.has(name)) this.namesakes.set(name, findNamesakes(name, this.program));
+    return this.namesakes.get(name) as Namesakes;
+  }
+}

@@ -1,0 +1,11 @@
+// Node's resolution of `import`, for where there is no hook to ask.
+
+import { moduleResolve } from 'import-meta-resolve';
+import { conditionFlags, nodeFlags } from './flags.js';
+
+/** The URL that `specifier` leads to. Throws as Node would. */
+export function resolveImport(specifier: string, parentURL: string): string {
+  const conditions = new Set(['node', 'import', 'module-sync', 'node-addons', ...conditionFlags()]);
+  const keepsSymlinks = nodeFlags().includes('--preserve-symlinks') || process.env.NODE_PRESERVE_SYMLINKS === '1';
+  return moduleResolve(specifier, new URL(parentURL), conditions, keepsSymlinks).href;
+}
