@@ -3,14 +3,14 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { isMainThread } from 'node:worker_threads';
-import { builtPath } from '../src/platform/chunks/build.js';
-import { seeEntry } from '../src/platform/diagnostics/errors.js';
+import { distPath } from '../src/platform/chunks/build.js';
+import { errorDocsLink } from '../src/platform/diagnostics/errors.js';
 import { warnOnce } from '../src/platform/diagnostics/log.js';
 import type { ProjectConfig } from './host.js';
 import { isWrapperEntry } from './original-config.js';
 
 export const isOurs = (transformer: string): boolean =>
-  /[\\/]dist[\\/]jest\.[cm]js$/.test(transformer) && transformer.startsWith(builtPath());
+  /[\\/]dist[\\/]jest\.[cm]js$/.test(transformer) && transformer.startsWith(distPath());
 
 /** Where an installed file lies under npm, and under pnpm. */
 const INSTALLED_FILES = [
@@ -24,7 +24,7 @@ export function ignoresPackages({ rootDir, transformIgnorePatterns }: ProjectCon
   );
 }
 
-const ADVICE = `Wrap the config as it is in withCjsNamed(…) from "cjs-named/jest-config". ${seeEntry('files-are-kept-from-the-jest-transformer')}`;
+const ADVICE = `Wrap the config as it is in withCjsNamed(…) from "cjs-named/jest-config". ${errorDocsLink('files-are-kept-from-the-jest-transformer')}`;
 
 function problems(config: ProjectConfig): string[] {
   if (config.transform.some(isWrapperEntry)) return [];

@@ -1,6 +1,6 @@
 // 'cjs-named/jest-config'
 
-import { builtPath } from '../src/platform/chunks/build.js';
+import { distPath } from '../src/platform/chunks/build.js';
 import { codedError } from '../src/platform/diagnostics/errors.js';
 import { checkOptions, type Options } from '../src/platform/options.js';
 import type { UserSettings } from './original-config.js';
@@ -33,7 +33,7 @@ function wrap(config: Config, options: Options): Config {
   return {
     ...config,
     // The other entries stay, so that Jest merges and resolves them as before. Ours hands each file to its own.
-    transform: { [EVERY_FILE]: [builtPath('jest.cjs'), { ...options, wrapped }], ...transform },
+    transform: { [EVERY_FILE]: [distPath('jest.cjs'), { ...options, wrapped }], ...transform },
     ...(seesEveryFile && { transformIgnorePatterns: [] }),
     ...(projects && {
       projects: projects.map((project) => (typeof project === 'string' ? project : wrap(project as Config, options))),

@@ -5,12 +5,12 @@ import { dirname, relative, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { nodeStarNames } from '../src/export-list/node-names.js';
 import { Files } from '../src/files/files.js';
-import { Target } from '../src/plan/commonjs-module.js';
+import { CommonJSModule } from '../src/plan/commonjs-module.js';
 import { isInNodeModules } from '../src/platform/fs/packages.js';
 import type { Options } from '../src/platform/options.js';
 import { editImports } from '../src/rewrite/apply-edits.js';
-import { type EditingHost, type ImportEdits, importerFor, planImportEdits } from '../src/rewrite/plan-edits.js';
-import type { TextEdit } from '../src/rewrite/source-edit.js';
+import { type ImportEdits, importerFor, planImportEdits, type RewritingHost } from '../src/rewrite/plan-edits.js';
+import type { SourceEdit } from '../src/rewrite/source-edit.js';
 import { isScriptName, type JestHost, type ProjectConfig } from './host.js';
 import { GLOBAL_OBJECT, UNCOVERED } from './markers.js';
 
@@ -21,8 +21,8 @@ export class JestImports {
   private readonly config: ProjectConfig;
   private readonly options: Options;
   /** Jest makes a transformer for each test file, so nothing here outlives an edit. */
-  private readonly targets = new Map<string, Target | undefined>();
-  private readonly unimportable = new Map<Target, boolean>();
+  private readonly targets = new Map<string, CommonJSModule | undefined>();
+  private readonly unimportable = new Map<CommonJSModule, boolean>();
 
   constructor(host: JestHost, config: ProjectConfig, options: Options) {
     this.host = host;
@@ -35,7 +35,7 @@ export class JestImports {
     return JSON.stringify([...this.plan(text, path).edits].map(([{ start }, edit]) => [start, [...edit.plan], edit]));
   }
 
-  edit(edit: TextEdit, text: string, path: string, isModule: boolean): void {
+  edit(edit: SourceEdit, text: string, path: string, isModule: boolean): void {
     const name = relativeSpecifier(this.config.rootDir, path).slice(2);
     const settings = {
       name,
@@ -58,13 +58,13 @@ export class JestImports {
       findsRuntimeKeys: findsRuntimeKeys && hasExports,
       hasModuleExportsKey: findsRuntimeKeys,
     };
-    const host: EditingHost = {
+    const host: RewritingHost = {
       isInstalled: isInNodeModules(path),
       addsModuleExports: true,
       dropsUnread: false,
       listsKeys: findsRuntimeKeys,
       followsComputed: !findsRuntimeKeys,
-      offersFor: (specifier) => this.targetsOf(specifier, path).map((target) => target.offerTo(abilities)),
+      modulesFor: (specifier) => this.targetsOf(specifier, path).map((target) => target.infoFor(abilities)),
       starNames: (specifiers) => nodeStarNames(specifiers, path, new Files(resolver)),
       requiredAs: (specifier) => this.requiredAs(specifier, path),
     };
@@ -72,21 +72,21 @@ export class JestImports {
   }
 
   /** A test file can pick another environment than the project's, and so another build of a package. */
-  private targetsOf(specifier: string, from: string): Target[] {
+  private targetsOf(specifier: string, from: string): CommonJSModule[] {
     if (/^(?:@jest\/globals$|data:)/.test(specifier)) return [];
     const paths = this.host.filesFor(specifier.startsWith('file:') ? fileURLToPath(specifier) : specifier, from);
     return paths.flatMap((path) => this.targetAt(path) ?? []);
   }
 
-  private targetAt(path: string): Target | undefined {
+  private targetAt(path: string): CommonJSModule | undefined {
     if (!this.targets.has(path)) {
-      const surroundings = {
+      const hostContext = {
         resolver: this.host.resolver,
         probesGetters: true,
         mayBeBrowser: /dom/.test(this.config.testEnvironment),
       };
-      const target = isScriptName(path, this.config) ? new Target(path, this.options, surroundings) : undefined;
-      this.targets.set(path, target?.outline.format === 'commonjs' ? target : undefined);
+      const target = isScriptName(path, this.config) ? new CommonJSModule(path, this.options, hostContext) : undefined;
+      this.targets.set(path, target?.lexerResult.format === 'commonjs' ? target : undefined);
     }
     return this.targets.get(path);
   }
@@ -99,13 +99,13 @@ export class JestImports {
     return isSame ? specifier : relativeSpecifier(dirname(from), target.path);
   }
 
-  private isUnimportable(target: Target): boolean {
+  private isUnimportable(target: CommonJSModule): boolean {
     if (!this.unimportable.has(target)) {
-      const { unusualFiles, native, mayHaveGetters, mayBeNullish } = target.outline;
+      const { unusualFiles, detected, mayHaveGetters, mayBeNullish } = target.lexerResult;
       const fails =
-        (mayBeNullish && native.length > 0) ||
+        (mayBeNullish && detected.length > 0) ||
         unusualFiles.some((file) => !this.host.canLex(readFileSync(file, 'utf8'))) ||
-        (this.host.findsRuntimeKeys && mayHaveGetters && target.listing.names.some(({ throws }) => throws));
+        (this.host.findsRuntimeKeys && mayHaveGetters && target.exportList.names.some(({ throws }) => throws));
       this.unimportable.set(target, fails);
     }
     return this.unimportable.get(target) as boolean;

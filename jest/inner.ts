@@ -4,7 +4,7 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { Transformer, TransformerFactory } from '@jest/transform';
-import { builtPath } from '../src/platform/chunks/build.js';
+import { distPath } from '../src/platform/chunks/build.js';
 import { codedError } from '../src/platform/diagnostics/errors.js';
 
 export interface Inner {
@@ -22,7 +22,7 @@ export function resolveInner(name: string, rootDir: string): string {
     (): string =>
       names.reduce((from, next) => createRequire(from).resolve(next), start);
   const given = name.replace('<rootDir>', rootDir);
-  const [inRoot, inWorkingFolder, besideUs] = [rootDir, process.cwd(), builtPath()].map((folder) =>
+  const [inRoot, inWorkingFolder, besideUs] = [rootDir, process.cwd(), distPath()].map((folder) =>
     join(folder, 'index.js'),
   );
   const fromJest = [

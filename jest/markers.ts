@@ -3,7 +3,7 @@
 import type { RequireCall } from '../src/importers/usage/require-calls.js';
 import { lex } from '../src/lexer/lex.js';
 import { markersSource } from '../src/markers/compiled-modules.js';
-import type { TextEdit } from '../src/rewrite/source-edit.js';
+import type { SourceEdit } from '../src/rewrite/source-edit.js';
 
 /** As long as `require`. Jest lets the factory of a mock use a name that starts so. */
 const REQUIRE_STAND_IN = 'mock$rq';
@@ -19,7 +19,7 @@ export const taggingSource = (): string =>
   `${UNCOVERED}typeof exports === "object" && ${markersSource(GLOBAL_OBJECT)}.tagAsCompiled(exports);`;
 
 /** Makes the calls go to the function that `unwrappingSource` declares. */
-export function redirectCalls(edit: TextEdit, calls: RequireCall[], isTypeScript: boolean): void {
+export function redirectCalls(edit: SourceEdit, calls: RequireCall[], isTypeScript: boolean): void {
   for (const { start } of calls) edit.replace(start, start + REQUIRE_STAND_IN.length, REQUIRE_STAND_IN);
   if (isTypeScript) edit.append(`declare function ${REQUIRE_STAND_IN}(id: any): any;`);
 }

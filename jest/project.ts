@@ -8,7 +8,7 @@ import { isInNodeModules } from '../src/platform/fs/packages.js';
 import { isTypeScriptPath } from '../src/platform/node/type-stripping.js';
 import type { Options } from '../src/platform/options.js';
 import { SCRIPT_EXTENSION } from '../src/platform/syntax/names.js';
-import { TextEdit } from '../src/rewrite/source-edit.js';
+import { SourceEdit } from '../src/rewrite/source-edit.js';
 import { isSupportedJest, type JestHost, jestHost, type ProjectConfig } from './host.js';
 import { JestImports } from './imports.js';
 import { redirectCalls, taggingSource, unwrappingSource } from './markers.js';
@@ -103,7 +103,7 @@ export class Project {
     if (!this.isActive) return [text, (code) => code];
     const calls = this.callsOf(job);
     const mayBecomeCommonJS = isCompiled && !isModule;
-    const before = new TextEdit(text);
+    const before = new SourceEdit(text);
     let epilogue = mayBecomeCommonJS && mayCarryMarker(text) ? taggingSource() : '';
     if (mayBecomeCommonJS) dropESModuleExport(before, text);
     if (calls.length > 0) {
@@ -111,7 +111,7 @@ export class Project {
       epilogue += unwrappingSource(text);
     }
     const finish = (code: string): string => {
-      const edit = new TextEdit(code);
+      const edit = new SourceEdit(code);
       if (this.linksImports(job, code)) this.imports.edit(edit, code, path, isModule);
       edit.append(epilogue);
       return edit.toString();

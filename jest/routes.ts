@@ -1,7 +1,7 @@
 // Which transformer compiles a file, if any.
 
 import type { TransformOptions } from '@jest/transform';
-import { builtPath } from '../src/platform/chunks/build.js';
+import { distPath } from '../src/platform/chunks/build.js';
 import { appliesTo, isInNodeModules } from '../src/platform/fs/packages.js';
 import { ignoresPackages } from './config-check.js';
 import type { ProjectConfig } from './host.js';
@@ -30,7 +30,7 @@ export function routesByOptions(config: ProjectConfig, { transformer, packages }
   // The user's own patterns have chosen the installed files that reach us.
   const compilesEveryFile = packages ? ignoresPackages(config) : config.transformIgnorePatterns.length > 0;
   const isCompiled = (path: string, { instrument, supportsStaticESM }: TransformOptions): boolean => {
-    if (path.startsWith(builtPath())) return false;
+    if (path.startsWith(distPath())) return false;
     if (isInNodeModules(path)) return compilesEveryFile || appliesTo(packages, path);
     // Jest's own default leaves .mjs and .cjs alone, unless it has to instrument them. As a script, .mjs cannot run.
     if (transformer !== undefined || !/\.[cm]js$/.test(path)) return true;

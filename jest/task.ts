@@ -3,7 +3,7 @@
 import { createHash } from 'node:crypto';
 import type { TransformedSource, TransformOptions } from '@jest/transform';
 import { codedError } from '../src/platform/diagnostics/errors.js';
-import { isTypeScriptPath, withoutTypes } from '../src/platform/node/type-stripping.js';
+import { isTypeScriptPath, stripTypes } from '../src/platform/node/type-stripping.js';
 import { identityMap } from './identity-map.js';
 import type { Inner } from './inner.js';
 import type { Job, Project } from './project.js';
@@ -52,7 +52,7 @@ export function cacheKey<T>(task: Task, isAsync: boolean, then: Then<string | un
 function uncompiled({ job, project, routes, innerOptions }: Task): TransformedSource {
   const isLeftToJest = routes.isLeftToJest(job.path);
   const isStripped = isLeftToJest && isTypeScriptPath(job.path) && project.host.stripsTypes;
-  const [edited, finish] = project.edit({ ...job, text: isStripped ? withoutTypes(job.text) : job.text });
+  const [edited, finish] = project.edit({ ...job, text: isStripped ? stripTypes(job.text) : job.text });
   // Without a map, Jest would not lead a stack trace back from the instrumented code.
   return {
     code: finish(edited),

@@ -146,7 +146,7 @@ describe('the manual', { concurrency: 2 }, () => {
       .filter((file) => file.endsWith('.ts'))
       .map(textOf)
       .join('\n');
-    const named = [...source.matchAll(/'(ERR_CJS_NAMED_(?!USAGE)\w+)'|seeEntry\('([^']+)'\)/g)].map(
+    const named = [...source.matchAll(/'(ERR_CJS_NAMED_(?!USAGE)\w+)'|errorDocsLink\('([^']+)'\)/g)].map(
       ([, code, anchor]) => anchor ?? code.toLowerCase(),
     );
     assert.ok(named.length > 10);

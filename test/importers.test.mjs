@@ -1,15 +1,17 @@
 // What an importer's text is found to do with a namespace.
 import assert from 'node:assert/strict';
 import { describe, it } from 'node:test';
-import { doesWork, Importer, nearestName, requireCalls, showsGetter } from '../dist/internals.mjs';
+import { hasSideEffects, Importer, mayDefineGetter, nearestName, requireCalls } from '../dist/internals.mjs';
 
 /** The spelled names, `?name` for each tested one, and how the namespace is used as a whole. */
 function summaryOf(text) {
   const importer = new Importer(text);
-  const use = importer.useOf(importer.requests.find(({ specifier }) => specifier === 'x'));
-  const whole = [use.needsKeys && 'keys', use.readsValues && 'values', use.showsIdentity && 'identity'].filter(Boolean);
+  const use = importer.namespaceUsageOf(importer.requests.find(({ specifier }) => specifier === 'x'));
+  const whole = [use.needsKeys && 'keys', use.readsValues && 'values', use.exposesIdentity && 'identity'].filter(
+    Boolean,
+  );
   return [
-    ...use.spelled,
+    ...use.accessed,
     ...[...use.tested].map((name) => `?${name}`),
     ...(whole.length ? [`(${whole.join(' ')})`] : []),
   ].join(' ');
@@ -143,7 +145,7 @@ describe('a getter', () => {
     ['Object.defineProperty({}, "a", { get: () => (load)(name) })', true],
     ['Object.defineProperty({}, "a", { get: (() => value).bind() })', true],
   ]) {
-    it(`${code} does ${expected ? '' : 'no '}work`, () => assert.equal(doesWork(getterOf(code)), expected));
+    it(`${code} does ${expected ? '' : 'no '}work`, () => assert.equal(hasSideEffects(getterOf(code)), expected));
   }
 });
 
@@ -185,5 +187,5 @@ it('sees a getter in each form, but none in a comment, a string or a call', () =
     'f({ "get": g })',
   ];
   const others = ['// { get: g }', '"get a() {"', 'map.get(a); get(a)'];
-  assert.deepEqual([...getters, ...others].filter(showsGetter), getters);
+  assert.deepEqual([...getters, ...others].filter(mayDefineGetter), getters);
 });

@@ -4,7 +4,7 @@ import { isBuiltin } from 'node:module';
 import { dirname } from 'node:path';
 import type { BuildOptions, PluginBuild } from 'esbuild';
 import { listExports } from '../../src/export-list/index.js';
-import type { Listing } from '../../src/export-list/result/export-list.js';
+import type { FileExportList } from '../../src/export-list/result/export-list.js';
 import { builtInName, type RequestKind, type Resolver } from '../../src/files/files.js';
 import type { Options } from '../../src/platform/options.js';
 import { OWN_REQUEST } from './resolving.js';
@@ -30,7 +30,7 @@ export async function listForBundle(
   build: PluginBuild,
   options: Options,
   text?: string,
-): Promise<Listing> {
+): Promise<FileExportList> {
   const { initialOptions } = build;
   const answers = new Map<string, string | undefined>();
   const ask = async (key: string, [specifier, importer, kind]: Parameters<Resolver>): Promise<void> => {
@@ -56,18 +56,18 @@ export async function listForBundle(
       if (!answers.has(key)) questions.set(key, question);
       return answers.get(key);
     };
-    const surroundings = {
+    const hostContext = {
       resolver,
-      supplied: text === undefined ? undefined : { path, text },
+      supplied: text === undefined ? undefined : { path, source: text },
       probesGetters: true,
       mayBeBrowser: initialOptions.platform !== 'node',
       simulatesBrowser: true,
-      skipsProof: !proves,
+      skipsConservativePass: !proves,
     };
-    const listing = listExports(path, { ...settings, evaluate: evaluates && options.evaluate }, surroundings);
+    const exportList = listExports(path, { ...settings, evaluate: evaluates && options.evaluate }, hostContext);
     if (questions.size > 0) await Promise.all([...questions].map(([key, question]) => ask(key, question)));
-    else if (listing.mayBeExtended && !proves) proves = true;
-    else if (evaluates || !options.evaluate || (listing.complete && options.evaluate === true)) return listing;
+    else if (exportList.mayBeExtended && !proves) proves = true;
+    else if (evaluates || !options.evaluate || (exportList.complete && options.evaluate === true)) return exportList;
     else evaluates = true;
   }
 }

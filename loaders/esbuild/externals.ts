@@ -3,7 +3,7 @@
 
 import { dirname } from 'node:path';
 import type { PluginBuild } from 'esbuild';
-import { foldersUp, manifestText } from '../../src/platform/fs/packages.js';
+import { directoriesUp, manifestText } from '../../src/platform/fs/packages.js';
 import { peersSource } from '../../src/rewrite/embedded-code.js';
 import { OWN_REQUEST, resolverFor } from './resolving.js';
 
@@ -12,7 +12,7 @@ const NAMESPACE = 'cjs-named-external';
 /** An import is eager, so only a package that has to be there anyway is safe to import. */
 export function isRequiredPeer(specifier: string, importer: string): boolean {
   const name = /^(?:@[^/]+\/)?[^/]+/.exec(specifier)?.[0] ?? '';
-  for (const folder of foldersUp(dirname(importer))) {
+  for (const folder of directoriesUp(dirname(importer))) {
     const manifest = JSON.parse(manifestText(folder) ?? '{}');
     if (manifest.name)
       return Object.hasOwn(manifest.peerDependencies ?? {}, name) && !manifest.peerDependenciesMeta?.[name]?.optional;

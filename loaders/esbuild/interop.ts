@@ -6,7 +6,7 @@ import { dirname, relative } from 'node:path';
 import type { PluginBuild } from 'esbuild';
 import { Files } from '../../src/files/files.js';
 import { Importer } from '../../src/importers/importer.js';
-import { autoReading } from '../../src/plan/plan.js';
+import { autoReadMode } from '../../src/plan/plan.js';
 import { packageType } from '../../src/platform/fs/packages.js';
 import { SCRIPT_EXTENSION } from '../../src/platform/syntax/names.js';
 import { readerSource } from '../../src/rewrite/embedded-code.js';
@@ -43,12 +43,12 @@ export function unwrapDefaults(build: PluginBuild): void {
     const source = (await importers.get(importer)) as Importer;
     const use = source
       .requestsFor(path)
-      .map((request) => source.defaultUseOf(request))
+      .map((request) => source.defaultUsageOf(request))
       .find(Boolean);
     const file = use && (await resolveOnce(args));
     if (!use || file?.namespace !== 'file' || file.external || !SCRIPT_EXTENSION.test(file.path)) return undefined;
-    const { format } = new Files().facts(file.path);
-    const reading = autoReading(use);
+    const { format } = new Files().info(file.path);
+    const reading = autoReadMode(use);
     const name = `${relative(root, file.path).replaceAll('\\', '/')} for ${reading}`;
     return format === 'commonjs' ? { path: name, namespace: NAMESPACE, pluginData: { file, reading } } : undefined;
   });

@@ -5,9 +5,9 @@ import { dirname, join, resolve } from 'node:path';
 import type { Metafile, OutputFile, PluginBuild } from 'esbuild';
 import { packageType } from '../../src/platform/fs/packages.js';
 import type { Options } from '../../src/platform/options.js';
-import { NodeOutputs } from '../../src/rewrite/bundle-output.js';
+import { BundleOutputs } from '../../src/rewrite/bundle-output.js';
 import { peersSource } from '../../src/rewrite/embedded-code.js';
-import { TextEdit } from '../../src/rewrite/source-edit.js';
+import { SourceEdit } from '../../src/rewrite/source-edit.js';
 import { hasOwnRequire, isRequiredPeer } from './externals.js';
 
 /** Where esbuild's stand-in for `require` looks for a real one, before it settles for "Dynamic require is not supported". */
@@ -35,7 +35,7 @@ function requireSource(peers: string[] | 'node'): [imports: string, made: string
   return [imports.join(''), `${peersSource()}.requireAmong({ ${table} })`];
 }
 
-function supplyRequire(edit: TextEdit, text: string, peers: string[] | 'node'): void {
+function supplyRequire(edit: SourceEdit, text: string, peers: string[] | 'node'): void {
   const found = REQUIRE_TEST.exec(text);
   if (!found || peers.length === 0) return;
   edit.blank(found.index, found.index + found[0].length, `1?${FINDER}()`);
@@ -77,14 +77,14 @@ export function editOutputs(build: PluginBuild, options: Options): void {
   }
 
   function editAll(metafile: Metafile, outputFiles: OutputFile[] | undefined, peers: string[] | 'node'): void {
-    const forNode = new NodeOutputs(options, join(root, 'index.js'));
+    const forNode = new BundleOutputs(options, join(root, 'index.js'));
     for (const [name, described] of Object.entries(metafile.outputs)) {
       const path = resolve(root, name);
       const output = staysModule(path) ? outputAt(path, outputFiles) : undefined;
       if (!output) continue;
       const { text } = output;
-      const edit = new TextEdit(text);
-      if (peers === 'node') forNode.link(edit, { text, path, name, lower });
+      const edit = new SourceEdit(text);
+      if (peers === 'node') forNode.link(edit, { source: text, path, name, lower });
       if (peers === 'node' || !hasOwnRequire(build)) supplyRequire(edit, text, peers);
       const bytes = Buffer.from(edit.toString());
       if (bytes.length !== described.bytes) output.write(bytes);

@@ -3,7 +3,7 @@
 import { readFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import type { Loader, PluginBuild, ResolveResult } from 'esbuild';
-import type { Listing } from '../../src/export-list/result/export-list.js';
+import type { FileExportList } from '../../src/export-list/result/export-list.js';
 import { Importer } from '../../src/importers/importer.js';
 import { isTypeScriptPath } from '../../src/platform/node/type-stripping.js';
 import type { Options } from '../../src/platform/options.js';
@@ -35,7 +35,7 @@ export function loaderFor(path: string): Loader {
 export class Surfaces {
   private readonly build: PluginBuild;
   private readonly options: Options;
-  private readonly listings = new Map<string, Promise<Listing | Error>>();
+  private readonly listings = new Map<string, Promise<FileExportList | Error>>();
 
   constructor(build: PluginBuild, options: Options) {
     this.build = build;
@@ -46,33 +46,33 @@ export class Surfaces {
     this.listings.clear();
   }
 
-  private listingOf(path: string, text?: string): Promise<Listing | Error> {
+  private exportListOf(path: string, text?: string): Promise<FileExportList | Error> {
     if (!this.listings.has(path))
       this.listings.set(
         path,
         listForBundle(path, this.build, this.options, text).catch((error) => error),
       );
-    return this.listings.get(path) as Promise<Listing | Error>;
+    return this.listings.get(path) as Promise<FileExportList | Error>;
   }
 
   /** `text`: that of standard input, which is no file. */
   async of(file: Source['file'], text?: string): Promise<Surface> {
-    const listing = await this.listingOf(file.path, text);
-    if (!(listing instanceof Error) && listing.format === 'commonjs') {
-      const names = bundledNames(listing);
-      const hasNames = names.length > 0 || listing.names.some(({ name }) => name === 'default');
-      const warnings = listing.warning ? [listing.warning] : [];
+    const exportList = await this.exportListOf(file.path, text);
+    if (!(exportList instanceof Error) && exportList.format === 'commonjs') {
+      const names = bundledNames(exportList);
+      const hasNames = names.length > 0 || exportList.names.some(({ name }) => name === 'default');
+      const warnings = exportList.warning ? [exportList.warning] : [];
       return {
         isCommonJS: true,
         hasDefault: true,
         sources: hasNames ? [{ file, names }] : [],
-        watchFiles: listing.files,
+        watchFiles: exportList.files,
         warnings,
       };
     }
     const importer = await this.importerOf(file.path, text);
-    const isNoteworthy = listing instanceof Error && file.path.endsWith('.cjs');
-    const warnings = isNoteworthy ? [`No named exports for ${file.path}: ${listing.message}`] : [];
+    const isNoteworthy = exportList instanceof Error && file.path.endsWith('.cjs');
+    const warnings = isNoteworthy ? [`No named exports for ${file.path}: ${exportList.message}`] : [];
     const surface: Surface = {
       isCommonJS: false,
       hasDefault: importer.exportNames.has('default'),
@@ -105,14 +105,14 @@ export class Surfaces {
         continue;
       seen.add(file.path);
       surface.watchFiles.push(file.path);
-      const listing = await this.listingOf(file.path);
-      if (listing instanceof Error || listing.format !== 'commonjs') {
+      const exportList = await this.exportListOf(file.path);
+      if (exportList instanceof Error || exportList.format !== 'commonjs') {
         await this.followStars(file.path, await this.importerOf(file.path), surface, taken, seen);
         continue;
       }
-      surface.sources.push({ file, names: bundledNames(listing) });
-      surface.watchFiles.push(...listing.files);
-      if (listing.warning) surface.warnings.push(listing.warning);
+      surface.sources.push({ file, names: bundledNames(exportList) });
+      surface.watchFiles.push(...exportList.files);
+      if (exportList.warning) surface.warnings.push(exportList.warning);
     }
   }
 

@@ -5,7 +5,7 @@
 import { readFileSync } from 'node:fs';
 import type { LoadFnOutput, LoadHookContext, ResolveFnOutput } from 'node:module';
 import { pathToFileURL } from 'node:url';
-import type { Generated } from '../../src/loader/facades/virtual-modules.js';
+import type { VirtualModule } from '../../src/loader/facades/virtual-modules.js';
 import {
   type Edge,
   ModuleGraph,
@@ -19,7 +19,7 @@ import type { Link } from '../../src/loader/linker.js';
 import { Linker } from '../../src/loader/linker.js';
 import type { Resolving } from '../../src/loader/reexports/star-exports.js';
 import { saveBytecode } from '../../src/platform/cache/bytecode.js';
-import { builtPath, parts } from '../../src/platform/chunks/build.js';
+import { chunks, distPath } from '../../src/platform/chunks/build.js';
 import { debug } from '../../src/platform/diagnostics/log.js';
 import { nodeHas } from '../../src/platform/node/versions.js';
 import type { Options } from '../../src/platform/options.js';
@@ -38,12 +38,12 @@ const OWN_TYPE = 'cjs-named:';
 const OWN_FORMAT = 'cjs-named';
 
 /** The module that `module.register` is given. */
-export const hooksURL = (): URL => pathToFileURL(builtPath('hooks.mjs'));
+export const hooksURL = (): URL => pathToFileURL(distPath('hooks.mjs'));
 
 const MENDABLE_ERRORS: unknown[] = ['ERR_MODULE_NOT_FOUND', 'ERR_UNSUPPORTED_DIR_IMPORT'];
 
 /** Lets an error of a load come through, unless it is the one for which a generated module has a repair. */
-export function rethrowUnlessExpected(generated: Generated, error: unknown): void {
+export function rethrowUnlessExpected(generated: VirtualModule, error: unknown): void {
   if (
     !generated.expectsRefusal ||
     !/^ERR_IMPORT_(?:ATTRIBUTE|ASSERTION_TYPE)_MISSING$/.test(String((error as { code?: string }).code))
@@ -62,14 +62,14 @@ export class Hooks {
   /** Loads that we made to see what a module is, each kept until Node asks for it. */
   private readonly earlyLoads = new Map<string, LoadFnOutput>();
 
-  constructor(isSync: boolean, loadedNames?: HookSettings['loadedNames']) {
+  constructor(isSync: boolean, runtimeNames?: HookSettings['runtimeNames']) {
     this.isSync = isSync;
-    this.settings = { options: {}, mayShowInLookUp: !isSync && nodeHas('synchronousLinking'), loadedNames };
+    this.settings = { options: {}, mayShowInLookUp: !isSync && nodeHas('synchronousLinking'), runtimeNames };
   }
 
   configure({ options, evalText, warmCache }: Settings): void {
     this.settings.options = options;
-    parts.onStep = warmCache ? () => parts.compiled.size > 0 && saveBytecode() : undefined;
+    chunks.onStep = warmCache ? () => chunks.compiled.size > 0 && saveBytecode() : undefined;
     this.graph.evalText = evalText;
     this.graph.followsDefaults = options.interop === 'auto';
   }
@@ -139,18 +139,18 @@ export class Hooks {
       debug?.(`${JSON.stringify(edge.specifier)} in ${edge.parent.url}: left to Node after ${error}`);
       return answerWith(resolved);
     } finally {
-      parts.onStep?.();
+      chunks.onStep?.();
     }
   }
 
   private answerFor({ generated, keepsURL }: Link, { resolved, parent }: Edge): ResolveFnOutput {
     if (keepsURL) return answerWith({ ...resolved, importAttributes: { type: OWN_TYPE + generated.id } });
     // `mock.module()` refuses a format that it does not know.
-    const format = this.settings.mayShowInLookUp && parent.importer?.mayLookUp ? 'module' : OWN_FORMAT;
+    const format = this.settings.mayShowInLookUp && parent.importer?.mayCallResolve ? 'module' : OWN_FORMAT;
     return answerWith({ url: generated.url, format });
   }
 
-  generatedAt(url: string, { importAttributes }: LoadHookContext): Generated | undefined {
+  generatedAt(url: string, { importAttributes }: LoadHookContext): VirtualModule | undefined {
     const type = importAttributes?.type;
     const generated = this.linker?.generated;
     return type?.startsWith(OWN_TYPE) ? generated?.withId(type.slice(OWN_TYPE.length)) : generated?.at(url);
@@ -158,7 +158,7 @@ export class Hooks {
 
   /** The real module that has to be loaded before the text of a generated one can be made. */
   loadNeededBy(
-    { needsLoad, expectsRefusal, edge }: Generated,
+    { needsLoad, expectsRefusal, edge }: VirtualModule,
     context: LoadHookContext,
   ): [string, LoadHookContext] | undefined {
     if (!needsLoad || (edge.target.format !== undefined && !expectsRefusal)) return undefined;
@@ -167,9 +167,9 @@ export class Hooks {
     return [url, { ...context, format, importAttributes: edge.resolved.importAttributes ?? importAttributes }];
   }
 
-  loadGenerated({ source }: Generated): LoadFnOutput {
+  loadGenerated({ source }: VirtualModule): LoadFnOutput {
     const text = source?.();
-    parts.onStep?.();
+    chunks.onStep?.();
     return { format: 'module', source: text, shortCircuit: true };
   }
 
@@ -177,7 +177,7 @@ export class Hooks {
   loadKnown(url: string): LoadFnOutput | undefined {
     if (!this.linker) return undefined;
     if (withoutQuery(url) === this.linker.generated.runtimeURL)
-      return { format: 'module', source: readFileSync(builtPath('runtime.mjs')), shortCircuit: true };
+      return { format: 'module', source: readFileSync(distPath('runtime.mjs')), shortCircuit: true };
     const loaded = this.earlyLoads.get(url);
     return this.earlyLoads.delete(url) ? { ...(loaded as LoadFnOutput), shortCircuit: true } : undefined;
   }

@@ -1,7 +1,7 @@
 // Puts the hooks into this thread, by the means that is sound on this Node, and keeps them outside all others.
 
 import { Module, type ModuleHooks } from 'node:module';
-import { seeEntry } from '../../src/platform/diagnostics/errors.js';
+import { errorDocsLink } from '../../src/platform/diagnostics/errors.js';
 import { debug, warnOnce } from '../../src/platform/diagnostics/log.js';
 import { nodeHas } from '../../src/platform/node/versions.js';
 import type { Options } from '../../src/platform/options.js';
@@ -89,7 +89,7 @@ function install(first: Settings): (settings: Settings) => void {
   const isSync = nodeHas('soundSyncHooks') || (nodeHas('syncHooks') && hasEarlierLoadHook());
   if (!isSync && process.permission?.has('worker') === false) {
     warnOnce(
-      `On this Node the loader needs a thread, which the permission model denies, so it is off. Add --allow-worker. ${seeEntry('the-loader-needs-a-thread')}`,
+      `On this Node the loader needs a thread, which the permission model denies, so it is off. Add --allow-worker. ${errorDocsLink('the-loader-needs-a-thread')}`,
     );
     return () => {};
   }

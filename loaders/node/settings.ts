@@ -3,7 +3,7 @@
 import { existsSync, realpathSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, resolve } from 'node:path';
-import { cacheFolder } from '../../src/platform/cache/directory.js';
+import { cacheDirectory } from '../../src/platform/cache/directory.js';
 import { isInNodeModules } from '../../src/platform/fs/packages.js';
 import { evalText } from '../../src/platform/node/eval-source.js';
 import { appOptions, type Options } from '../../src/platform/options.js';
@@ -31,7 +31,7 @@ function appFolders(): string[] {
 /** A first start, or one in a container that is thrown away, finds no cache and spends nothing on later ones. */
 function warmCacheOf({ cache = true }: Options): string | undefined {
   try {
-    const folder = cache === true ? cacheFolder(cache, process.execPath) : undefined;
+    const folder = cache === true ? cacheDirectory(cache, process.execPath) : undefined;
     return folder !== undefined && existsSync(folder) ? folder : undefined;
   } catch {
     // Node's permission model may deny the look.

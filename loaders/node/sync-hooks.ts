@@ -3,9 +3,9 @@
 import { type LoadHookSync, Module, type ModuleHooks, type ResolveFnOutput, type ResolveHookSync } from 'node:module';
 import { types } from 'node:util';
 import type { ListedName } from '../../src/export-list/result/export-list.js';
-import { loadedNames } from '../../src/export-list/result/runtime-names.js';
+import { runtimeNames } from '../../src/export-list/result/runtime-names.js';
 import type { Resolving } from '../../src/loader/reexports/star-exports.js';
-import { parts } from '../../src/platform/chunks/build.js';
+import { chunks } from '../../src/platform/chunks/build.js';
 import { evalText } from '../../src/platform/node/eval-source.js';
 import { nodeHas } from '../../src/platform/node/versions.js';
 import { Hooks, rethrowUnlessExpected, type Settings } from './hooks.js';
@@ -14,7 +14,7 @@ const PROBE = 'cjs-named:probe';
 
 function namesIfLoaded(path: string): ListedName[] | undefined {
   const cached = (Reflect.get(Module, '_cache') as NodeJS.Dict<Module>)[path];
-  return cached?.loaded && !types.isProxy(cached.exports) ? loadedNames(cached.exports) : undefined;
+  return cached?.loaded && !types.isProxy(cached.exports) ? runtimeNames(cached.exports) : undefined;
 }
 
 const hooks = new Hooks(true, namesIfLoaded);
@@ -89,5 +89,5 @@ export function removeSyncHooks(): void {
 export function moveOutermost(): void {
   removeSyncHooks();
   registration = registerHooks({ resolve, load });
-  if (!lookupAttributes && nodeHas('synchronousLinking')) parts.resolveAsImport?.(PROBE);
+  if (!lookupAttributes && nodeHas('synchronousLinking')) chunks.resolveAsImport?.(PROBE);
 }

@@ -5,7 +5,7 @@ import { isAbsolute, join, posix } from 'node:path';
 import { Files, resolveAsNode } from '../../src/files/files.js';
 import { Importer } from '../../src/importers/importer.js';
 import { takesNamespace } from '../../src/importers/statements/requests.js';
-import { autoReading } from '../../src/plan/plan.js';
+import { autoReadMode } from '../../src/plan/plan.js';
 import { isBareSpecifier } from '../../src/rewrite/bundle-output.js';
 import { readerSource } from '../../src/rewrite/embedded-code.js';
 
@@ -26,9 +26,9 @@ export class BuiltDefaults {
   note(text: string, id: string): void {
     const importer = new Importer(text, 'javascript', true);
     for (const request of importer.requests) {
-      const use = importer.defaultUseOf(request);
+      const use = importer.defaultUsageOf(request);
       const hasNamespace = importer.requestsFor(request.specifier).some(takesNamespace);
-      if (use && !hasNamespace) this.readings.set(quote([id, request.specifier]), autoReading(use));
+      if (use && !hasNamespace) this.readings.set(quote([id, request.specifier]), autoReadMode(use));
     }
   }
 
@@ -44,7 +44,7 @@ export class BuiltDefaults {
       reading && isBareSpecifier(specifier) ? await context.resolve(specifier, importer as string) : null;
     if (!resolved) return undefined;
     const path = isAbsolute(resolved.id) ? resolved.id : resolveAsNode(resolved.id, join(root, 'index.js'), 'import');
-    if (path === undefined || !/\.c?js$/.test(path) || new Files().facts(path).format !== 'commonjs') return undefined;
+    if (path === undefined || !/\.c?js$/.test(path) || new Files().info(path).format !== 'commonjs') return undefined;
     const from = quote(resolved.external ? specifier : resolved.id);
     const id = `${PREFIX}${resolved.external ? specifier : posix.relative(root, resolved.id)}:${Buffer.from(reading as string).toString('hex')}`;
     const value = `/* @__PURE__ */ reader.read({ default: whole }, "default", ${quote(reading)})`;

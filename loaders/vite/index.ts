@@ -7,9 +7,9 @@ import { unloadablePackages } from '../../src/checking/unloadable-packages.js';
 import type { Importer } from '../../src/importers/importer.js';
 import { isSupportedHost } from '../../src/platform/diagnostics/host-versions.js';
 import { appOptions, checkOptions, type Options } from '../../src/platform/options.js';
-import { isBareSpecifier, NodeOutputs, type Output } from '../../src/rewrite/bundle-output.js';
+import { BundleOutputs, isBareSpecifier, type OutputFile } from '../../src/rewrite/bundle-output.js';
 import { importerFor } from '../../src/rewrite/plan-edits.js';
-import { TextEdit } from '../../src/rewrite/source-edit.js';
+import { SourceEdit } from '../../src/rewrite/source-edit.js';
 import { BuiltDefaults, type ResolvingContext } from './built-defaults.js';
 
 interface Environment {
@@ -58,16 +58,16 @@ export function cjsNamed(given?: Options): VitePlugin {
   let root = '';
   let isActive = true;
   const isServer = (environment: Environment): boolean => isActive && environment.config.consumer === 'server';
-  let served: NodeOutputs;
-  let built: NodeOutputs;
+  let served: BundleOutputs;
+  let built: BundleOutputs;
   const defaults = new BuiltDefaults();
 
   /** No position moves, so the source map stays right. */
-  function linked(outputs: NodeOutputs, output: Output): Edited {
-    const edit = new TextEdit(output.text);
+  function linked(outputs: BundleOutputs, output: OutputFile): Edited {
+    const edit = new SourceEdit(output.source);
     outputs.link(edit, output);
     const code = edit.toString();
-    return code === output.text ? undefined : { code, map: null };
+    return code === output.source ? undefined : { code, map: null };
   }
 
   return {
@@ -89,9 +89,11 @@ export function cjsNamed(given?: Options): VitePlugin {
       // Vite tells a plugin its version only from 7 on. Environments came with 6.
       isActive = 'environments' in config || isSupportedHost('Vite', '6.0', undefined);
       ({ root } = config);
-      served = new NodeOutputs(options, join(root, 'index.js'));
+      served = new BundleOutputs(options, join(root, 'index.js'));
       built =
-        options.interop === 'auto' ? new NodeOutputs({ ...options, interop: 'node' }, join(root, 'index.js')) : served;
+        options.interop === 'auto'
+          ? new BundleOutputs({ ...options, interop: 'node' }, join(root, 'index.js'))
+          : served;
     },
     resolveId: {
       order: 'pre',
@@ -117,7 +119,7 @@ export function cjsNamed(given?: Options): VitePlugin {
         const files = await externalFiles(environment, importer, path);
         if (files.size === 0) return undefined;
         return linked(served, {
-          text,
+          source: text,
           path,
           name: posix.relative(root, file),
           importer,
@@ -128,7 +130,7 @@ export function cjsNamed(given?: Options): VitePlugin {
     renderChunk(this: { environment: Environment }, text, { fileName }, { format, dir = root }) {
       // CommonJS output reads each name off `module.exports` already.
       if (!isServer(this.environment) || format !== 'es') return undefined;
-      return linked(built, { text, path: resolve(root, dir, fileName), name: fileName });
+      return linked(built, { source: text, path: resolve(root, dir, fileName), name: fileName });
     },
   };
 }

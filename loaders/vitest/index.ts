@@ -3,7 +3,7 @@
 
 import { resolve } from 'node:path';
 import { unloadablePackages } from '../../src/checking/unloadable-packages.js';
-import { builtPath } from '../../src/platform/chunks/build.js';
+import { distPath } from '../../src/platform/chunks/build.js';
 import { appOptions, type Options } from '../../src/platform/options.js';
 
 interface VitestConfig {
@@ -28,7 +28,7 @@ export function cjsNamed(given?: Options): VitestPlugin {
       const options = appOptions(config.root ?? process.cwd(), given, 'the cjs-named/vitest plugin');
       // Only a globalSetup sees every project, with its final config, before the workers start.
       config.test ??= {};
-      config.test.globalSetup = [builtPath('vitest-setup.mjs'), config.test.globalSetup ?? []].flat();
+      config.test.globalSetup = [distPath('vitest-setup.mjs'), config.test.globalSetup ?? []].flat();
       config.test.provide = { ...config.test.provide, 'cjs-named': options };
       // The loader mends the rest, but only Vite can import a stylesheet.
       const inline = config.test.server?.deps?.inline ?? [];

@@ -1,7 +1,7 @@
 // The globalSetup that the Vitest plugin adds: it puts the loader on each worker's command line.
 
 import { pathToFileURL } from 'node:url';
-import { builtPath } from '../../src/platform/chunks/build.js';
+import { distPath } from '../../src/platform/chunks/build.js';
 import { isSupportedHost } from '../../src/platform/diagnostics/host-versions.js';
 import type { Options } from '../../src/platform/options.js';
 
@@ -18,7 +18,7 @@ interface Project {
 const POOLS = ['forks', 'threads'];
 
 function addLoader(holder: WithFlags, options: Options): void {
-  const loader = pathToFileURL(builtPath('loader.mjs')).href;
+  const loader = pathToFileURL(distPath('loader.mjs')).href;
   const source = `import{register}from${JSON.stringify(loader)};register(${JSON.stringify(options)})`;
   const flag = `--import=data:text/javascript,${encodeURIComponent(source)}`;
   const flags = holder.execArgv ?? [];

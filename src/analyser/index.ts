@@ -13,10 +13,17 @@ import { Machine, machine, maySpeculate, type Task, useMachine } from './machine
 import { runModule } from './modules.js';
 import { isClosed, namesOf, possibleNames, showRealKeys, throwingGetters } from './names.js';
 import { get } from './reading.js';
-import type { Analysis, AnalysisSettings, FoundName, Proof, Sketch, Sources } from './sources.js';
+import type {
+  Analysis,
+  AnalysisSettings,
+  ConservativeResult,
+  FoundName,
+  ModuleFiles,
+  OptimisticResult,
+} from './sources.js';
 import { Fn, Lazy, Obj, optionsOf, UNKNOWN, type Value } from './values.js';
 
-export type { Analysis, AnalysisSettings, FoundName, Sources };
+export type { Analysis, AnalysisSettings, FoundName, ModuleFiles };
 
 /** The steps for running functions that unknown code could call. */
 const ESCAPED_STEPS = 20_000;
@@ -66,11 +73,11 @@ export class Analyser {
   private readonly packages = new Set<string>();
   private readonly owners = new Set<string>();
 
-  constructor(sources: Sources, settings: AnalysisSettings, budget: Budget) {
+  constructor(sources: ModuleFiles, settings: AnalysisSettings, budget: Budget) {
     this.task = { sources, settings, budget, chunks: new Map() };
   }
 
-  sketch(path: string): Sketch {
+  runOptimisticPass(path: string): OptimisticResult {
     return pass(new Machine(this.task), path, () => {
       const { values, isFinished, seemsComplete, throwing } = runSketch(path);
       const names = namesOf(values);
@@ -84,9 +91,9 @@ export class Analyser {
   }
 
   /** `packageRoots` are those of the files that the module is known to re-export. */
-  prove(path: string, packageRoots: string[]): Proof {
+  runConservativePass(path: string, packageRoots: string[]): ConservativeResult {
     // The sketch shows which other packages are worth following.
-    if (this.packages.size === 0) this.sketch(path);
+    if (this.packages.size === 0) this.runOptimisticPass(path);
     const owners = new Set([...this.owners, ...packageRoots]);
     return pass(new Machine(this.task, new Set([...this.packages, ...owners]), owners), path, () => {
       const { values, isProven } = runProof(path);

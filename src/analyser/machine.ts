@@ -6,7 +6,7 @@
 import { BUDGET_UNITS, type Budget } from '../platform/budget.js';
 import type { Usage } from './calls.js';
 import { Exposure, letEscape } from './escape.js';
-import type { AnalysisSettings, Sources } from './sources.js';
+import type { AnalysisSettings, ModuleFiles } from './sources.js';
 import type { Chunk, FunctionNode } from './syntax.js';
 import {
   ABSENT,
@@ -35,7 +35,7 @@ export interface Landing {
 
 /** What both passes over a module share. */
 export interface Task {
-  sources: Sources;
+  sources: ModuleFiles;
   settings: AnalysisSettings;
   budget: Budget;
   /** The top level of each file that has been parsed. */

@@ -144,7 +144,7 @@ function chunkOf(path: string): Chunk {
   const { chunks, sources } = machine.task;
   let chunk = chunks.get(path);
   if (!chunk) {
-    const text = sources.text(path);
+    const text = sources.source(path);
     // The parser allows a hashbang only at the very start.
     const file = { path, text: text.replace(/^\ufeff#!/, ' //'), skippable: skippableSpans(text) };
     spend(file.skippable.length + costOfReading(text));
@@ -233,7 +233,7 @@ function load(path: string, parent: Value): Value {
   const format = followedFormat(path);
   if (format === 'commonjs') return get(runModule(path, parent), 'exports');
   if (format === 'module' || format === 'json') {
-    const exported = format === 'json' ? jsonValue(machine.task.sources.text(path)) : namespaceOf(path);
+    const exported = format === 'json' ? jsonValue(machine.task.sources.source(path)) : namespaceOf(path);
     write(slotOf(path), objectFrom({ exports: exported }));
     return get(slotOf(path).value, 'exports');
   }

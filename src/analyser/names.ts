@@ -1,6 +1,6 @@
 // Reads the names off the exports object, once a pass has run the module.
 
-import { textDoesWork } from '../platform/syntax/getters.js';
+import { sourceHasSideEffects } from '../platform/syntax/getters.js';
 import { lineFinder } from '../platform/syntax/lines.js';
 import { FUNCTION_KEYS } from '../platform/syntax/names.js';
 import { ENUMERABLE_NAMES, keysOf } from './keys.js';
@@ -50,7 +50,7 @@ export function throwingGetters(values: Value[]): Set<string> {
 
 function mayDoWork({ get: getter }: Accessor): boolean {
   const closure = getter instanceof Fn ? getter.closure : undefined;
-  return closure?.node ? textDoesWork(closure.chunk.textOf(closure.node)) : getter !== undefined;
+  return closure?.node ? sourceHasSideEffects(closure.chunk.textOf(closure.node)) : getter !== undefined;
 }
 
 function isName(object: Obj, key: Key, { value, isEnumerable }: Property): key is string {
@@ -76,9 +76,9 @@ export function namesOf(values: Value[]): FoundName[] {
         name,
         file: file?.path,
         line: file && finders.get(file)?.(chunk.positionInFile(position)),
-        mayWork: accessors.some(mayDoWork) || undefined,
-        isHidden: (accessors.length > 0 && !isEnumerable) || undefined,
-        isUnenumerable: !isEnumerable || undefined,
+        mayHaveSideEffects: accessors.some(mayDoWork) || undefined,
+        isHiddenGetter: (accessors.length > 0 && !isEnumerable) || undefined,
+        isNonEnumerable: !isEnumerable || undefined,
       });
     }
   }

@@ -1,8 +1,8 @@
 // What the analyser is given, and what it answers.
 
 /** The files around a module. Each function throws where its file cannot be read. */
-export interface Sources {
-  text(path: string): string;
+export interface ModuleFiles {
+  source(path: string): string;
   formatOf(path: string): string;
   /** Gives the path of a file or the `node:` name of a built-in module; nothing for a target that is missing. */
   resolve(specifier: string, from: string): string | undefined;
@@ -26,11 +26,11 @@ export interface FoundName {
   file?: string;
   line?: number;
   /** An accessor that is not enumerable. It is read only for an importer that asks for it. */
-  isHidden?: boolean;
+  isHiddenGetter?: boolean;
   /** It may be a getter that does work. */
-  mayWork?: boolean;
+  mayHaveSideEffects?: boolean;
   /** Known not to be enumerable, as a static method is. */
-  isUnenumerable?: boolean;
+  isNonEnumerable?: boolean;
   /** An enumerable getter that is certain to throw. Set only under `probesGetters`. */
   throws?: boolean;
 }
@@ -44,7 +44,7 @@ export interface Analysis {
   isPlain: boolean;
 }
 
-export interface Sketch extends Analysis {
+export interface OptimisticResult extends Analysis {
   /** False where it was cut short, so that even names which the lexer sees may be missing. */
   isFinished: boolean;
   /** Nothing that it followed hints at a further name. That is no promise. */
@@ -53,7 +53,7 @@ export interface Sketch extends Analysis {
   mayBeExtended: boolean;
 }
 
-export interface Proof extends Analysis {
+export interface ConservativeResult extends Analysis {
   /** The module has no own name besides `names` and `possibleNames`. */
   isProven: boolean;
   /** Names that a function sets of which it is not known whether it is called. */

@@ -1,10 +1,10 @@
 // What is known of a refused import, and what to do about it.
 
-import type { Listing } from '../export-list/result/export-list.js';
+import type { FileExportList } from '../export-list/result/export-list.js';
 import { isInNodeModules } from '../platform/fs/packages.js';
 import { inertBuiltIn } from '../platform/node/built-ins.js';
 import { nearestName } from '../runtime/nearest-name.js';
-import type { Refusal } from './link-errors.js';
+import type { LinkError } from './link-errors.js';
 import type { ModuleExports } from './module-exports.js';
 
 const LOADER = 'run Node with --import cjs-named/register';
@@ -13,7 +13,7 @@ const INSIDE_DEPENDENCY = `This import is inside a dependency: ${LOADER}.`;
 /** Why a name does not seem to exist at all. Nothing, where it may. */
 export function absenceOf(
   name: string,
-  { names, complete, inherits }: Pick<Listing, 'names' | 'complete' | 'inherits'>,
+  { names, complete, inherits }: Pick<FileExportList, 'names' | 'complete' | 'inherits'>,
 ): string | undefined {
   const listed = names.map((entry) => entry.name);
   if (listed.includes(name)) return undefined;
@@ -23,7 +23,7 @@ export function absenceOf(
   return hint ? `The module's text shows no such name.${hint}` : undefined;
 }
 
-function adviceForName({ kind, file, request, target = '', imported }: Refusal, exports: ModuleExports): string {
+function adviceForName({ kind, file, request, target = '', imported }: LinkError, exports: ModuleExports): string {
   const name = imported?.name as string;
   if (target.startsWith('node:')) {
     const names = Object.keys(inertBuiltIn(target) ?? {}).map((key) => ({ name: key, source: 'built-in' as const }));
@@ -31,7 +31,7 @@ function adviceForName({ kind, file, request, target = '', imported }: Refusal, 
   }
   if (target.endsWith('.json')) return 'JSON has only a default export. Import that, and read the key off it.';
   if (name === 'default') return 'The module has no default export, and export * passes none on.';
-  const absence = absenceOf(name, exports.listingOf(target));
+  const absence = absenceOf(name, exports.exportListOf(target));
   if (absence !== undefined) return absence;
   if (kind === 'absent' && exports.commonJSBehind(target).length === 0) return 'The module has no such name.';
   if (kind === 'absent') return `It can only come from CommonJS through export *. Run cjs-named fix, or ${LOADER}.`;
@@ -40,15 +40,15 @@ function adviceForName({ kind, file, request, target = '', imported }: Refusal, 
   return `Write: import pkg from ${JSON.stringify(request.specifier)}; const { ${key} } = pkg; or ${LOADER}.`;
 }
 
-export function adviceFor(refusal: Refusal, exports: ModuleExports): string {
-  const isInstalled = isInNodeModules(refusal.file);
-  switch (refusal.kind) {
+export function adviceFor(linkError: LinkError, exports: ModuleExports): string {
+  const isInstalled = isInNodeModules(linkError.file);
+  switch (linkError.kind) {
     case 'ambiguous':
       return 'Two export * give this name. Export the one that is meant by name.';
     case 'incomplete':
       return isInstalled
         ? INSIDE_DEPENDENCY
-        : `Node completes no specifier. Write ${JSON.stringify(refusal.completed)}.`;
+        : `Node completes no specifier. Write ${JSON.stringify(linkError.completed)}.`;
     case 'attribute':
       return isInstalled ? INSIDE_DEPENDENCY : 'Add: with { type: "json" }.';
     case 'asset':
@@ -56,6 +56,6 @@ export function adviceFor(refusal: Refusal, exports: ModuleExports): string {
     case 'missing':
       return 'There is no such file.';
     default:
-      return adviceForName(refusal, exports);
+      return adviceForName(linkError, exports);
   }
 }

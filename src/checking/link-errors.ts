@@ -1,12 +1,12 @@
 // What plain Node would refuse when it links one file. Nothing is run.
 
 import { extname } from 'node:path';
-import type { ImportedName, Request } from '../importers/statements/requests.js';
+import type { ImportedName, ModuleRequest } from '../importers/statements/requests.js';
 import { readVariables } from '../importers/usage/namespace-usage.js';
-import { isTypeScriptPath, withoutTypes } from '../platform/node/type-stripping.js';
+import { isTypeScriptPath, stripTypes } from '../platform/node/type-stripping.js';
 import { isRelative } from '../resolve/complete-specifier.js';
 import { AMBIGUOUS } from '../resolve/resolve-export.js';
-import { targetOf } from '../resolve/resolve-file.js';
+import { resolveFile } from '../resolve/resolve-file.js';
 import type { ModuleExports } from './module-exports.js';
 
 /**
@@ -18,45 +18,45 @@ import type { ModuleExports } from './module-exports.js';
  * asset       a file that only a bundler can import, such as a stylesheet
  * missing     a file that does not exist
  */
-export type RefusalKind = 'commonjs' | 'absent' | 'ambiguous' | 'incomplete' | 'attribute' | 'asset' | 'missing';
+export type LinkErrorKind = 'commonjs' | 'absent' | 'ambiguous' | 'incomplete' | 'attribute' | 'asset' | 'missing';
 
-export interface Refusal {
-  kind: RefusalKind;
+export interface LinkError {
+  kind: LinkErrorKind;
   file: string;
-  request: Request;
+  request: ModuleRequest;
   target?: string;
   imported?: ImportedName;
   completed?: string;
 }
 
 export interface FileLinks {
-  refusals: Refusal[];
+  linkErrors: LinkError[];
   /** Each import that leads to a file or a built-in module. */
-  targets: [Request, string][];
+  targets: [ModuleRequest, string][];
   /** Static imports of what is not installed, or may be an alias. */
-  unresolved: Request[];
+  unresolved: ModuleRequest[];
 }
 
 export const SCRIPT_PATH = /(?:\.[cm]?[jt]sx?|[\\/][^.\\/]*)$/;
 const LOADABLE = new Set(['.json', '.node', '.wasm']);
 
 /** The imported variables of TypeScript that nothing reads as a value. A compiler drops those. */
-function typeAliases(text: string, requests: Request[]): Set<string> {
+function typeAliases(text: string, requests: ModuleRequest[]): Set<string> {
   const aliases = requests.flatMap(({ names, isExport }) => (isExport ? [] : names.map(({ alias }) => alias)));
   try {
-    const read = readVariables(withoutTypes(text), requests, aliases);
+    const read = readVariables(stripTypes(text), requests, aliases);
     return new Set(aliases.filter((alias) => !read.includes(alias)));
   } catch {
     return new Set();
   }
 }
 
-function nameRefusals(file: string, request: Request, target: string, exports: ModuleExports): Refusal[] {
-  return request.names.flatMap((imported): Refusal[] => {
+function nameRefusals(file: string, request: ModuleRequest, target: string, exports: ModuleExports): LinkError[] {
+  return request.names.flatMap((imported): LinkError[] => {
     const binding = exports.bindingOf(target, imported.name);
     if (binding === AMBIGUOUS) return [{ kind: 'ambiguous', file, request, target, imported }];
     if (binding !== undefined) return [];
-    const isCommonJS = !target.startsWith('node:') && exports.files.facts(target).format === 'commonjs';
+    const isCommonJS = !target.startsWith('node:') && exports.files.info(target).format === 'commonjs';
     return [{ kind: isCommonJS ? 'commonjs' : 'absent', file, request, target, imported }];
   });
 }
@@ -64,14 +64,14 @@ function nameRefusals(file: string, request: Request, target: string, exports: M
 /** What Node refuses of a static import whose target is known. */
 function refusalsOf(
   file: string,
-  request: Request,
+  request: ModuleRequest,
   target: string,
   completed: string | undefined,
   exports: ModuleExports,
-): Refusal[] {
+): LinkError[] {
   const isScript = target.startsWith('node:') || SCRIPT_PATH.test(target);
   const isJSON = extname(target) === '.json';
-  const kinds: RefusalKind[] = [];
+  const kinds: LinkErrorKind[] = [];
   if (completed !== undefined) kinds.push('incomplete');
   if (isJSON && !request.hasAttributes) kinds.push('attribute');
   if (!isScript && !LOADABLE.has(extname(target))) kinds.push('asset');
@@ -79,9 +79,9 @@ function refusalsOf(
   return [...kinds.map((kind) => ({ kind, file, request, target, completed })), ...ofNames];
 }
 
-function withoutTypeImports(refusals: Refusal[], text: string, requests: Request[]): Refusal[] {
+function withoutTypeImports(linkErrors: LinkError[], text: string, requests: ModuleRequest[]): LinkError[] {
   const types = typeAliases(text, requests);
-  return refusals.filter(({ imported, request }) => request.isExport || !imported || !types.has(imported.alias));
+  return linkErrors.filter(({ imported, request }) => request.isExport || !imported || !types.has(imported.alias));
 }
 
 /** A URL that leads neither to a file nor to a built-in module. A Windows drive has only one letter. */
@@ -90,19 +90,19 @@ const OTHER_SCHEME = /^(?!file:|node:)\w{2,}:/;
 export function linksOf(file: string, exports: ModuleExports): FileLinks {
   const { files } = exports;
   const { requests } = exports.importerAt(file);
-  const links: FileLinks = { refusals: [], targets: [], unresolved: [] };
+  const links: FileLinks = { linkErrors: [], targets: [], unresolved: [] };
   const isTypeScript = isTypeScriptPath(file);
   for (const request of requests) {
     const { specifier, isDynamic, isTypeOnly } = request;
     if (specifier === undefined || OTHER_SCHEME.test(specifier)) continue;
-    const { path: target, completed } = targetOf(specifier, file, files);
+    const { path: target, completed } = resolveFile(specifier, file, files);
     if (target !== undefined) links.targets.push([request, target]);
     if (isDynamic || isTypeOnly) continue;
-    if (target !== undefined) links.refusals.push(...refusalsOf(file, request, target, completed, exports));
-    else if (isRelative(specifier) && !isTypeScript) links.refusals.push({ kind: 'missing', file, request });
+    if (target !== undefined) links.linkErrors.push(...refusalsOf(file, request, target, completed, exports));
+    else if (isRelative(specifier) && !isTypeScript) links.linkErrors.push({ kind: 'missing', file, request });
     else links.unresolved.push(request);
   }
-  if (isTypeScript && links.refusals.length > 0)
-    links.refusals = withoutTypeImports(links.refusals, files.read(file).bytes.toString(), requests);
+  if (isTypeScript && links.linkErrors.length > 0)
+    links.linkErrors = withoutTypeImports(links.linkErrors, files.read(file).bytes.toString(), requests);
   return links;
 }

@@ -2,22 +2,22 @@
 
 import { listExports } from '../export-list/index.js';
 import { type NodeNames, nodeNames } from '../export-list/node-names.js';
-import type { Listing } from '../export-list/result/export-list.js';
+import type { FileExportList } from '../export-list/result/export-list.js';
 import type { Files } from '../files/files.js';
 import { Importer } from '../importers/importer.js';
-import type { Request } from '../importers/statements/requests.js';
+import type { ModuleRequest } from '../importers/statements/requests.js';
 import { inertBuiltIn } from '../platform/node/built-ins.js';
 import { isTypeScriptPath } from '../platform/node/type-stripping.js';
 import { nodeHas } from '../platform/node/versions.js';
 import type { Options } from '../platform/options.js';
 import { standardKeys } from '../platform/syntax/names.js';
 import { type Binding, bindingIn, type ExportEntry, ExportSearch, UNKNOWN } from '../resolve/resolve-export.js';
-import { targetOf } from '../resolve/resolve-file.js';
+import { resolveFile } from '../resolve/resolve-file.js';
 
 /** An `export *` of CommonJS. */
 export interface CommonJSStar {
   barrel: string;
-  request: Request;
+  request: ModuleRequest;
   path: string;
 }
 
@@ -31,7 +31,7 @@ export class ModuleExports {
   readonly files: Files;
   private readonly importers = new Map<string, Importer>();
   private readonly names = new Map<string, NodeNames>();
-  private readonly listings = new Map<string, Listing>();
+  private readonly listings = new Map<string, FileExportList>();
   private readonly options: Options;
 
   constructor(files: Files, options: Options) {
@@ -51,14 +51,14 @@ export class ModuleExports {
   }
 
   /** The names that a module really has, as far as its text shows. */
-  listingOf(path: string): Listing {
+  exportListOf(path: string): FileExportList {
     if (!this.listings.has(path)) this.listings.set(path, listExports(path, { ...this.options, evaluate: false }));
-    return this.listings.get(path) as Listing;
+    return this.listings.get(path) as FileExportList;
   }
 
-  private starsOf(barrel: string): [Request, string | undefined][] {
+  private starsOf(barrel: string): [ModuleRequest, string | undefined][] {
     const stars = this.importerAt(barrel).requests.filter(({ isStar }) => isStar);
-    return stars.map((request) => [request, targetOf(request.specifier as string, barrel, this.files).path]);
+    return stars.map((request) => [request, resolveFile(request.specifier as string, barrel, this.files).path]);
   }
 
   /** Nothing, where the name is not found. */
@@ -76,7 +76,7 @@ export class ModuleExports {
       if (!builtIn) return { kind: 'unknown' };
       return ownVariable(name === 'default' || Object.keys(builtIn).includes(name), path, name);
     }
-    const { format } = this.files.facts(path);
+    const { format } = this.files.info(path);
     if (format === 'json') return ownVariable(name === 'default', path, name);
     if (format === 'commonjs') return this.commonJSEntry(path, name, isBehindBarrel);
     // TypeScript's exports include types.
@@ -86,13 +86,13 @@ export class ModuleExports {
     if (!exported) return { kind: 'stars', from: this.starsOf(path).map(([, target]) => target) };
     const { from, local = name } = exported;
     if (from === undefined) return ownVariable(true, path, local);
-    return { kind: 'reexport', from: targetOf(from, path, this.files).path, name: local };
+    return { kind: 'reexport', from: resolveFile(from, path, this.files).path, name: local };
   }
 
   private commonJSEntry(path: string, name: string, isBehindBarrel: boolean): ExportEntry<Reached> {
-    const { certain, doubtful } = this.nodeNamesOf(path);
+    const { certain, versionDependent } = this.nodeNamesOf(path);
     const isLinked = certain.includes(name) || standardKeys(nodeHas('moduleExportsKey')).includes(name);
-    if (!isLinked && isBehindBarrel && doubtful.includes(name)) return { kind: 'unknown' };
+    if (!isLinked && isBehindBarrel && versionDependent.includes(name)) return { kind: 'unknown' };
     return ownVariable(isLinked, path, name);
   }
 
@@ -102,7 +102,7 @@ export class ModuleExports {
     const barrels = new Set([root]);
     for (const barrel of barrels) {
       for (const [request, path] of this.starsOf(barrel)) {
-        const format = path === undefined || path.startsWith('node:') ? undefined : this.files.facts(path).format;
+        const format = path === undefined || path.startsWith('node:') ? undefined : this.files.info(path).format;
         if (format === 'module') barrels.add(path as string);
         if (format === 'commonjs') found.push({ barrel, request, path: path as string });
       }

@@ -5,25 +5,25 @@ import { basename } from 'node:path';
 import { aboutModule, CacheSlot } from '../files/cache-entry.js';
 import { Files } from '../files/files.js';
 import { scanLeniently } from '../importers/scan.js';
-import { cacheFolder } from '../platform/cache/directory.js';
+import { cacheDirectory } from '../platform/cache/directory.js';
 import { debug } from '../platform/diagnostics/log.js';
 import { isInNodeModules, packageName } from '../platform/fs/packages.js';
-import { ownFilesIn } from '../platform/fs/project-files.js';
+import { projectFilesIn } from '../platform/fs/project-files.js';
 import type { Options } from '../platform/options.js';
-import { targetOf } from '../resolve/resolve-file.js';
+import { resolveFile } from '../resolve/resolve-file.js';
 import { isBareSpecifier } from '../rewrite/bundle-output.js';
-import { linksOf, type Refusal, type RefusalKind, SCRIPT_PATH } from './link-errors.js';
+import { type LinkError, type LinkErrorKind, linksOf, SCRIPT_PATH } from './link-errors.js';
 import { ModuleExports } from './module-exports.js';
 
 /** For each kind of refusal, the packages that have one, or that lead to one that has. */
-type Verdict = Partial<Record<RefusalKind, string[]>>;
+type Verdict = Partial<Record<LinkErrorKind, string[]>>;
 
 const SOURCE_FILE = /\.(?:[cm]?[jt]sx?|vue|svelte|astro|mdx)$/;
 /** What a bundler takes. */
-const MENDABLE: RefusalKind[] = ['commonjs', 'absent', 'incomplete', 'attribute', 'asset'];
+const MENDABLE: LinkErrorKind[] = ['commonjs', 'absent', 'incomplete', 'attribute', 'asset'];
 
-function isCertain({ kind, target = '', imported }: Refusal, exports: ModuleExports): boolean {
-  if (kind === 'commonjs') return !exports.nodeNamesOf(target).doubtful.includes(imported?.name as string);
+function isCertain({ kind, target = '', imported }: LinkError, exports: ModuleExports): boolean {
+  if (kind === 'commonjs') return !exports.nodeNamesOf(target).versionDependent.includes(imported?.name as string);
   if (kind !== 'absent') return MENDABLE.includes(kind);
   return target.endsWith('.json') || (!target.startsWith('node:') && exports.commonJSBehind(target).length > 0);
 }
@@ -31,11 +31,11 @@ function isCertain({ kind, target = '', imported }: Refusal, exports: ModuleExpo
 function judge(entry: string, files: Files, options: Options): Verdict {
   const exports = new ModuleExports(files, options);
   const importersOf = new Map<string, string[]>([[entry, []]]);
-  const refused = new Map<RefusalKind, Set<string>>();
+  const refused = new Map<LinkErrorKind, Set<string>>();
   for (const path of importersOf.keys()) {
-    if (!SCRIPT_PATH.test(path) || files.facts(path).format !== 'module') continue;
-    const { refusals, targets } = linksOf(path, exports);
-    for (const { kind } of refusals.filter((refusal) => isCertain(refusal, exports)))
+    if (!SCRIPT_PATH.test(path) || files.info(path).format !== 'module') continue;
+    const { linkErrors, targets } = linksOf(path, exports);
+    for (const { kind } of linkErrors.filter((linkError) => isCertain(linkError, exports)))
       refused.set(kind, (refused.get(kind) ?? new Set()).add(path));
     for (const [{ isDynamic }, target] of targets) {
       if (!isDynamic && !target.startsWith('node:'))
@@ -53,8 +53,8 @@ function judge(entry: string, files: Files, options: Options): Verdict {
 
 function verdictFor(entry: string, options: Options): Verdict {
   const files = new Files();
-  if (files.facts(entry).format !== 'module') return {};
-  const folder = cacheFolder(options.cache, entry);
+  if (files.info(entry).format !== 'module') return {};
+  const folder = cacheDirectory(options.cache, entry);
   const slot =
     folder === undefined
       ? undefined
@@ -71,7 +71,7 @@ function importedEntries(root: string): Set<string> {
   const files = new Files();
   const entries = new Set<string>();
   const firstImporters = new Map<string, string>();
-  for (const path of ownFilesIn(root, SOURCE_FILE).filter((file) => !/\.config\./.test(basename(file)))) {
+  for (const path of projectFilesIn(root, SOURCE_FILE).filter((file) => !/\.config\./.test(basename(file)))) {
     // In a component, a statement may follow its <script> tag on one line.
     const text = readFileSync(path, 'utf8');
     for (const { specifier = '' } of scanLeniently(SCRIPT_PATH.test(path) ? text : text.replace(/[>;]/g, '$&\n'))
@@ -80,7 +80,7 @@ function importedEntries(root: string): Set<string> {
     }
   }
   for (const [specifier, importer] of firstImporters) {
-    const { path } = targetOf(specifier, importer, files);
+    const { path } = resolveFile(specifier, importer, files);
     if (path !== undefined && isInNodeModules(path) && SCRIPT_PATH.test(path)) entries.add(path);
   }
   return entries;

@@ -2,10 +2,10 @@
 
 import { adviceFor } from '../checking/advice.js';
 import { entriesOf } from '../checking/entries.js';
-import { type FileLinks, linksOf, type RefusalKind, SCRIPT_PATH } from '../checking/link-errors.js';
+import { type FileLinks, type LinkErrorKind, linksOf, SCRIPT_PATH } from '../checking/link-errors.js';
 import { ModuleExports } from '../checking/module-exports.js';
 import { Files } from '../files/files.js';
-import type { Request } from '../importers/statements/requests.js';
+import type { ModuleRequest } from '../importers/statements/requests.js';
 import { requireCalls } from '../importers/usage/require-calls.js';
 import { nameFileIn } from '../lexer/scan/errors.js';
 import { isInNodeModules } from '../platform/fs/packages.js';
@@ -24,7 +24,7 @@ export interface Report {
   /** How many files were read. */
   files: number;
   /** `name` is empty where the whole import is refused. */
-  problems: (Place & { kind: RefusalKind; name: string; fix: string })[];
+  problems: (Place & { kind: LinkErrorKind; name: string; fix: string })[];
   /** Default imports that link, and then fail when they are used. */
   warnings: (Place & { fix: string })[];
   /** Static imports that lead to no file, and so were not checked. */
@@ -60,22 +60,22 @@ class Walk {
 
   /** Checks one file's imports, and returns the files that it leads to. */
   private async visit(file: string): Promise<string[]> {
-    const facts = this.files.facts(file);
+    const facts = this.files.info(file);
     if (facts.format === 'unreadable' && !file.endsWith('x')) {
       nameFileIn(facts.error, file);
       throw facts.error;
     }
-    const text = this.files.text(file);
+    const text = this.files.source(file);
     const lineAt = lineFinder(text);
-    const placeOf = (request: Request, position = request.start): Place => ({
+    const placeOf = (request: ModuleRequest, position = request.start): Place => ({
       file,
       line: lineAt(position),
       specifier: request.specifier as string,
     });
     const links = linksOf(file, this.exports);
-    for (const refusal of await confirmed(links.refusals, this.exports)) {
-      const { kind, request, imported } = refusal;
-      const fix = adviceFor(refusal, this.exports);
+    for (const linkError of await confirmed(links.linkErrors, this.exports)) {
+      const { kind, request, imported } = linkError;
+      const fix = adviceFor(linkError, this.exports);
       this.report.problems.push({ ...placeOf(request, imported?.position), kind, name: imported?.name ?? '', fix });
     }
     this.report.unresolved.push(...links.unresolved.map((request) => placeOf(request)));
@@ -88,19 +88,19 @@ class Walk {
     return [...required, ...links.targets.map(([, target]) => target)];
   }
 
-  private doubleDefaults(file: string, { targets }: FileLinks): Request[] {
+  private doubleDefaults(file: string, { targets }: FileLinks): ModuleRequest[] {
     const isDouble = ([request, target]: FileLinks['targets'][0]): boolean => {
-      if (target.startsWith('node:') || !SCRIPT_PATH.test(target) || this.files.facts(target).format !== 'commonjs')
+      if (target.startsWith('node:') || !SCRIPT_PATH.test(target) || this.files.info(target).format !== 'commonjs')
         return false;
-      const use = this.exports.importerAt(file).defaultUseOf(request);
+      const use = this.exports.importerAt(file).defaultUsageOf(request);
       if (!use) return false;
-      const listing = this.exports.listingOf(target);
-      const has = (name: string): boolean => listing.names.some((entry) => entry.name === name);
-      if (!has('__esModule') || !has('default') || listing.mayBeFunction) return false;
+      const exportList = this.exports.exportListOf(target);
+      const has = (name: string): boolean => exportList.names.some((entry) => entry.name === name);
+      if (!has('__esModule') || !has('default') || exportList.mayBeFunction) return false;
       return (
         use.isCalled ||
         use.isElementType ||
-        (listing.complete && use.members.some((name) => !has(name) && !(name in {})))
+        (exportList.complete && use.members.some((name) => !has(name) && !(name in {})))
       );
     };
     return targets.filter(isDouble).map(([request]) => request);

@@ -3,7 +3,7 @@
 import { createTwoFilesPatch } from 'diff';
 import { adviceFor } from '../checking/advice.js';
 import { entriesOf } from '../checking/entries.js';
-import { linksOf, type Refusal, SCRIPT_PATH } from '../checking/link-errors.js';
+import { type LinkError, linksOf, SCRIPT_PATH } from '../checking/link-errors.js';
 import { ModuleExports } from '../checking/module-exports.js';
 import { Mendings } from '../codemods/plan-fixes.js';
 import { mendImports } from '../codemods/rewrite-imports.js';
@@ -35,18 +35,18 @@ async function walk(
   entries: string[],
   exports: ModuleExports,
   report: FixReport,
-): Promise<[Refusal[], Map<string, string[]>]> {
-  const refusals: Refusal[] = [];
+): Promise<[LinkError[], Map<string, string[]>]> {
+  const linkErrors: LinkError[] = [];
   const imports = new Map<string, string[]>();
   const queue = new Set(entries);
   for (const file of queue) {
     try {
       // This refuses UTF-16, in which no import would be found.
-      exports.files.text(file);
-      const facts = exports.files.facts(file);
+      exports.files.source(file);
+      const facts = exports.files.info(file);
       if (facts.format === 'unreadable') throw facts.error;
       const links = linksOf(file, exports);
-      refusals.push(...(await confirmed(links.refusals, exports)));
+      linkErrors.push(...(await confirmed(links.linkErrors, exports)));
       const scripts = links.targets.filter(([, target]) => SCRIPT_PATH.test(target) && !target.startsWith('node:'));
       imports.set(
         file,
@@ -58,20 +58,20 @@ async function walk(
       if (!isInNodeModules(file)) report.errors.push({ file, message: messageOf(error) });
     }
   }
-  return [refusals, imports];
+  return [linkErrors, imports];
 }
 
 export async function fix(paths: string[], options: Options, isDryRun: boolean): Promise<FixReport> {
   const report: FixReport = { changed: [], left: [], errors: [] };
   const exports = new ModuleExports(new Files(), options);
-  const [refusals, imports] = await walk(entriesOf(paths, true), exports, report);
+  const [linkErrors, imports] = await walk(entriesOf(paths, true), exports, report);
   const mendings = new Mendings(exports, imports);
-  for (const refusal of refusals) {
-    const { file, request, imported } = refusal;
+  for (const linkError of linkErrors) {
+    const { file, request, imported } = linkError;
     try {
-      const reason = isInNodeModules(file) ? adviceFor(refusal, exports) : mendings.add(refusal);
+      const reason = isInNodeModules(file) ? adviceFor(linkError, exports) : mendings.add(linkError);
       if (reason === undefined) continue;
-      const line = lineFinder(exports.files.text(file))(imported?.position ?? request.start);
+      const line = lineFinder(exports.files.source(file))(imported?.position ?? request.start);
       report.left.push({ file, line, specifier: request.specifier as string, name: imported?.name ?? '', reason });
     } catch (error) {
       report.errors.push({ file, message: messageOf(error) });

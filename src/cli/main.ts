@@ -4,7 +4,7 @@ import { realpathSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { buildId } from '../platform/chunks/build.js';
-import { messageOf, seeEntry } from '../platform/diagnostics/errors.js';
+import { errorDocsLink, messageOf } from '../platform/diagnostics/errors.js';
 import { writeAtomically } from '../platform/fs/atomic-write.js';
 import { appOptions, type Options } from '../platform/options.js';
 import { createESMStub } from '../stubs/stubs.js';
@@ -166,7 +166,7 @@ function report(error: unknown): void {
   const { code } = error as { code?: string };
   const isUsage = code === USAGE || !!code?.startsWith('ERR_PARSE_ARGS');
   const message = isUsage
-    ? `${messageOf(error).split('. To specify')[0]}. Run 'cjs-named --help' for usage. ${seeEntry('wrong-usage')}`
+    ? `${messageOf(error).split('. To specify')[0]}. Run 'cjs-named --help' for usage. ${errorDocsLink('wrong-usage')}`
     : messageOf(error);
   process.stderr.write(`${paint('red', 'cjs-named:', process.stderr)} ${message}\n`);
   process.exitCode = isUsage ? 2 : 1;

@@ -1,7 +1,7 @@
 // Whether the running Node, without our loader, links a name of a CommonJS module.
 
 import { pathToFileURL } from 'node:url';
-import type { Refusal } from '../checking/link-errors.js';
+import type { LinkError } from '../checking/link-errors.js';
 import type { ModuleExports } from '../checking/module-exports.js';
 import type { NodeNames } from '../export-list/node-names.js';
 import { nodeHas } from '../platform/node/versions.js';
@@ -17,18 +17,18 @@ async function links(path: string, name: string): Promise<boolean> {
   );
 }
 
-export function nodeSees(path: string, { certain, doubtful }: NodeNames): (name: string) => Promise<boolean> {
+export function nodeSees(path: string, { certain, versionDependent }: NodeNames): (name: string) => Promise<boolean> {
   const known = new Set([...standardKeys(nodeHas('moduleExportsKey')), ...certain]);
-  return async (name) => known.has(name) || (doubtful.includes(name) && links(path, name));
+  return async (name) => known.has(name) || (versionDependent.includes(name) && links(path, name));
 }
 
 /** The refusals that the running Node really has: its lexer may find a name that another Node's does not. */
-export async function confirmed(refusals: Refusal[], exports: ModuleExports): Promise<Refusal[]> {
-  const real: Refusal[] = [];
-  for (const refusal of refusals) {
-    const { kind, target = '', imported } = refusal;
+export async function confirmed(linkErrors: LinkError[], exports: ModuleExports): Promise<LinkError[]> {
+  const real: LinkError[] = [];
+  for (const linkError of linkErrors) {
+    const { kind, target = '', imported } = linkError;
     if (kind !== 'commonjs' || !(await nodeSees(target, exports.nodeNamesOf(target))(imported?.name as string)))
-      real.push(refusal);
+      real.push(linkError);
   }
   return real;
 }

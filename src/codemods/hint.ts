@@ -29,20 +29,21 @@ function memberSource(name: string): string {
 }
 
 export function annotated({ path, text: written, lineEnd }: SourceFile, options: Options): Annotation {
-  const facts = new Files().facts(path);
+  const facts = new Files().info(path);
   if (facts.format === 'unreadable') throw facts.error;
   if (facts.format !== 'commonjs') throw codedError('ERR_CJS_NAMED_NOT_COMMONJS', 'it is not CommonJS');
   const text = written.replace(EARLIER_HINT, '');
-  const supplied = { path, text };
+  const supplied = { path, source: text };
   const found = new Set(nodeNames(path, new Files(undefined, supplied)).certain);
-  const listing = listExports(path, options, { supplied, probesGetters: true, evaluatesFile: true });
-  const lacking = listing.names.filter(({ name }) => !found.has(name) && !NEVER_LISTED.has(name));
-  const isSafe = ({ mayWork, isHidden }: (typeof lacking)[0]): boolean => !mayWork && !isHidden;
+  const exportList = listExports(path, options, { supplied, probesGetters: true, evaluatesFile: true });
+  const lacking = exportList.names.filter(({ name }) => !found.has(name) && !NEVER_LISTED.has(name));
+  const isSafe = ({ mayHaveSideEffects, isHiddenGetter }: (typeof lacking)[0]): boolean =>
+    !mayHaveSideEffects && !isHiddenGetter;
   const names = lacking.filter(isSafe).map(({ name }) => name);
   const result = {
     names,
     leftOut: lacking.filter((entry) => !isSafe(entry)).map(({ name }) => name),
-    complete: listing.complete,
+    complete: exportList.complete,
   };
   if (names.length === 0) return { ...result, text };
 

@@ -1,20 +1,20 @@
 // Decides how each refused import of the user's own files is mended, or why it is not safe to.
 
 import { absenceOf, adviceFor } from '../checking/advice.js';
-import type { Refusal } from '../checking/link-errors.js';
+import type { LinkError } from '../checking/link-errors.js';
 import type { ModuleExports } from '../checking/module-exports.js';
-import type { ImportedName, Request } from '../importers/statements/requests.js';
+import type { ImportedName, ModuleRequest } from '../importers/statements/requests.js';
 import { programOnTape } from '../importers/usage/token-tree.js';
 import { wordsSpelled } from '../importers/usage/variables.js';
 import { withTape } from '../lexer/lex.js';
 import { isInNodeModules } from '../platform/fs/packages.js';
-import { isTypeScriptPath, withoutTypes } from '../platform/node/type-stripping.js';
+import { isTypeScriptPath, stripTypes } from '../platform/node/type-stripping.js';
 import type { Mending } from './rewrite-imports.js';
 
 const IN_CYCLE = 'The file is in an import cycle, which may use its exports before a variable has its value.';
 
 export class Mendings {
-  readonly byFile = new Map<string, Map<Request, Mending>>();
+  readonly byFile = new Map<string, Map<ModuleRequest, Mending>>();
   private readonly exports: ModuleExports;
   /** The files that each of the user's own imports statically. */
   private readonly imports: Map<string, string[]>;
@@ -24,8 +24,8 @@ export class Mendings {
     this.imports = imports;
   }
 
-  private at(file: string, request: Request): Mending {
-    const mendings = this.byFile.get(file) ?? new Map<Request, Mending>();
+  private at(file: string, request: ModuleRequest): Mending {
+    const mendings = this.byFile.get(file) ?? new Map<ModuleRequest, Mending>();
     const mending = mendings.get(request) ?? { names: [], starNames: new Set() };
     this.byFile.set(file, mendings.set(request, mending));
     return mending;
@@ -38,7 +38,7 @@ export class Mendings {
   }
 
   /** A variable would not be the type that TypeScript has under the same name. */
-  private mayBeType(file: string, { alias }: ImportedName, { isExport, start, end }: Request): boolean {
+  private mayBeType(file: string, { alias }: ImportedName, { isExport, start, end }: ModuleRequest): boolean {
     if (!isTypeScriptPath(file) || !/^\p{Lu}/u.test(alias)) return false;
     if (isExport) return true;
     const text = this.exports.files.read(file).bytes.toString();
@@ -49,7 +49,7 @@ export class Mendings {
           .map(({ previous, next }) => previous?.kind === 'new' || next?.kind === '('),
       );
     const written = reads(text);
-    const stripped = withoutTypes(text);
+    const stripped = stripTypes(text);
     return !written.every(Boolean) && (stripped === text || reads(stripped).length < written.length);
   }
 
@@ -58,11 +58,11 @@ export class Mendings {
     request,
     target,
     imported,
-  }: Refusal & { target: string; imported: ImportedName }): string | undefined {
-    const listing = this.exports.listingOf(target);
-    const absence = absenceOf(imported.name, listing);
+  }: LinkError & { target: string; imported: ImportedName }): string | undefined {
+    const exportList = this.exports.exportListOf(target);
+    const absence = absenceOf(imported.name, exportList);
     if (absence !== undefined) return absence;
-    const isListed = listing.names.some(({ name }) => name === imported.name);
+    const isListed = exportList.names.some(({ name }) => name === imported.name);
     if ((isTypeScriptPath(file) && !isListed && request.isExport) || this.mayBeType(file, imported, request))
       return 'It may also be used as a type, which a variable is not.';
     if (this.isInCycle(file)) return IN_CYCLE;
@@ -71,14 +71,16 @@ export class Mendings {
   }
 
   /** A name that comes through the user's own `export *` of CommonJS is exported there by name. */
-  private addToBarrel(refusal: Refusal, name: string): string | undefined {
-    const stars = this.exports.commonJSBehind(refusal.target as string);
-    const listing = stars.filter(({ path }) => this.exports.listingOf(path).names.some((entry) => entry.name === name));
+  private addToBarrel(linkError: LinkError, name: string): string | undefined {
+    const stars = this.exports.commonJSBehind(linkError.target as string);
+    const exportList = stars.filter(({ path }) =>
+      this.exports.exportListOf(path).names.some((entry) => entry.name === name),
+    );
     const [star, other] =
-      listing.length > 0
-        ? listing
-        : stars.filter(({ path }) => absenceOf(name, this.exports.listingOf(path)) === undefined);
-    if (!star || name === 'default') return adviceFor(refusal, this.exports);
+      exportList.length > 0
+        ? exportList
+        : stars.filter(({ path }) => absenceOf(name, this.exports.exportListOf(path)) === undefined);
+    if (!star || name === 'default') return adviceFor(linkError, this.exports);
     if (other && other.path !== star.path) return 'More than one module behind export * may have it.';
     if (isInNodeModules(star.barrel))
       return 'The export * that hides it is inside a dependency: run Node with --import cjs-named/register.';
@@ -88,14 +90,14 @@ export class Mendings {
   }
 
   /** Plans to mend a refusal, or returns why not. */
-  add(refusal: Refusal): string | undefined {
-    const { kind, file, request, target, imported } = refusal;
-    if (kind === 'incomplete') this.at(file, request).specifier = refusal.completed;
+  add(linkError: LinkError): string | undefined {
+    const { kind, file, request, target, imported } = linkError;
+    if (kind === 'incomplete') this.at(file, request).specifier = linkError.completed;
     else if (kind === 'attribute') this.at(file, request).needsAttribute = true;
     else if (target === undefined || imported === undefined || kind === 'ambiguous' || target.startsWith('node:'))
-      return adviceFor(refusal, this.exports);
-    else if (kind === 'commonjs' || target.endsWith('.json')) return this.addName({ ...refusal, target, imported });
-    else return this.addToBarrel(refusal, imported.name);
+      return adviceFor(linkError, this.exports);
+    else if (kind === 'commonjs' || target.endsWith('.json')) return this.addName({ ...linkError, target, imported });
+    else return this.addToBarrel(linkError, imported.name);
     return undefined;
   }
 }

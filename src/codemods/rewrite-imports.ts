@@ -4,7 +4,7 @@
 //   export { a } from 'x';   becomes   import x from 'x'; export const { a } = x;
 
 import { MagicString } from 'magic-string';
-import type { ImportedName, Request } from '../importers/statements/requests.js';
+import type { ImportedName, ModuleRequest } from '../importers/statements/requests.js';
 import { isDirective } from '../importers/usage/syntax.js';
 import { programOnTape, type Token } from '../importers/usage/token-tree.js';
 import { withTape } from '../lexer/lex.js';
@@ -61,12 +61,12 @@ class Style {
 class Mender {
   private readonly edited: MagicString;
   private readonly file: SourceFile;
-  private readonly requests: Request[];
+  private readonly requests: ModuleRequest[];
   private readonly program: Token;
   private readonly words: Set<string>;
   private readonly declarations: string[] = [];
 
-  constructor(file: SourceFile, requests: Request[]) {
+  constructor(file: SourceFile, requests: ModuleRequest[]) {
     this.file = file;
     this.requests = requests.filter(({ isDynamic }) => !isDynamic);
     this.edited = new MagicString(file.text);
@@ -90,13 +90,13 @@ class Mender {
   }
 
   /** The statement's end, with its semicolon where it has one. */
-  private endOf({ end }: Request): number {
+  private endOf({ end }: ModuleRequest): number {
     const after = this.program.tokenAt(end - 1);
     const last = after.parent === this.program ? after : (after.parent ?? after);
     return last.next?.kind === ';' ? last.next.end : end;
   }
 
-  mend(request: Request, { specifier, needsAttribute, names, starNames }: Mending): void {
+  mend(request: ModuleRequest, { specifier, needsAttribute, names, starNames }: Mending): void {
     const { text } = this.file;
     const { specifierStart, specifierEnd } = request;
     const style = new Style(text[specifierStart], this.endOf(request) > request.end);
@@ -115,7 +115,7 @@ class Mender {
   }
 
   /** `import { a } from 'x'` becomes `import x from 'x'; const { a } = x`. */
-  private mendImport(request: Request, names: ImportedName[], style: Style): void {
+  private mendImport(request: ModuleRequest, names: ImportedName[], style: Style): void {
     const writtenDefault = this.defaultBeforeBraces(request);
     const whole = writtenDefault ?? this.freeName(stemOf(request.specifier as string));
     const braces = this.bracesOf(names);
@@ -127,7 +127,13 @@ class Mender {
   }
 
   /** `export { a } from 'x'` becomes `import x from 'x'; export const { a } = x`. */
-  private mendExport(request: Request, names: ImportedName[], starNames: string[], from: string, style: Style): void {
+  private mendExport(
+    request: ModuleRequest,
+    names: ImportedName[],
+    starNames: string[],
+    from: string,
+    style: Style,
+  ): void {
     const whole = this.freeName(stemOf(request.specifier as string));
     if (names.length > 0 && this.removeNames(request, names)) {
       const braces = this.bracesOf(names);
@@ -158,13 +164,13 @@ class Mender {
     return this.gapAt(start - 1) + word + this.gapAt(end);
   }
 
-  private defaultBeforeBraces({ names }: Request): string | undefined {
+  private defaultBeforeBraces({ names }: ModuleRequest): string | undefined {
     const [first] = names;
     return this.program.tokenAt(first.position).parent === this.program ? first.alias : undefined;
   }
 
   /** Takes names out of their braces. Returns true, and changes nothing, where no name or comment would be left. */
-  private removeNames(request: Request, names: ImportedName[]): boolean {
+  private removeNames(request: ModuleRequest, names: ImportedName[]): boolean {
     const braces = this.bracesOf(names);
     const items = braces.items.filter((item) => item.length > 0);
     const removed = items.filter(([first]) => names.some(({ position }) => position === first.start));
@@ -221,7 +227,11 @@ class Mender {
 }
 
 /** The file's new text. Throws where it cannot be lexed. */
-export function mendImports(file: SourceFile, requests: Request[], mendings: Map<Request, Mending>): string {
+export function mendImports(
+  file: SourceFile,
+  requests: ModuleRequest[],
+  mendings: Map<ModuleRequest, Mending>,
+): string {
   return withTape(file.text, () => {
     const mender = new Mender(file, requests);
     for (const request of requests) {

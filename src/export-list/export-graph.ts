@@ -1,10 +1,10 @@
 // Follows re-exports from file to file, and asks the analyser where the lexer falls short.
 
-import type { Analysis, AnalysisSettings, Sources } from '../analyser/index.js';
+import type { Analysis, AnalysisSettings, ModuleFiles } from '../analyser/index.js';
 import { Analyser } from '../analyser/index.js';
 import type { Files } from '../files/files.js';
 import { scanModule } from '../importers/scan.js';
-import { showsGetter } from '../lexer/accessors.js';
+import { mayDefineGetter } from '../lexer/accessors.js';
 import type { Lexed } from '../lexer/lex.js';
 import { BUDGET_UNITS, Budget } from '../platform/budget.js';
 import { packageRoot, withoutBOM } from '../platform/fs/packages.js';
@@ -12,7 +12,7 @@ import { inertBuiltIn } from '../platform/node/built-ins.js';
 import { lineFinder } from '../platform/syntax/lines.js';
 import { MARKERS, MAX_NAMES } from '../platform/syntax/names.js';
 import { Reach } from './reachability.js';
-import type { ListedName, Names } from './result/export-list.js';
+import type { ExportList, ListedName } from './result/export-list.js';
 
 /** How a file was reached: as the entry, by `require()`, or by an `export *`, which passes no default on. */
 type Route = 'entry' | 'require' | 'star';
@@ -51,7 +51,7 @@ export class ExportGraph {
   }
 
   /** Without `needsProof`, `complete` is false. */
-  namesOf(entry: string, needsProof = false, entryRoute: Route = 'entry'): Names {
+  namesOf(entry: string, needsProof = false, entryRoute: Route = 'entry'): ExportList {
     this.queue.set(entry, entryRoute);
     this.reexports.set(entry, 0);
     for (const [path, route] of this.queue) {
@@ -81,11 +81,11 @@ export class ExportGraph {
     return this.knownAnalyser;
   }
 
-  private sources(): Sources {
+  private sources(): ModuleFiles {
     const { files, reach, budget } = this;
     return {
-      text: (path) => files.text(path),
-      formatOf: (path) => files.facts(path).format,
+      source: (path) => files.source(path),
+      formatOf: (path) => files.info(path).format,
       resolve: (specifier, from) => reach.resolve(specifier, from),
       namesOfRequired: (path) => {
         const graph = new ExportGraph(files, undefined, budget);
@@ -107,7 +107,7 @@ export class ExportGraph {
     }
     const owners = [...this.queue.keys()].map(packageRoot);
     const verdicts = this.roots.map((path) => {
-      const { possibleNames, isProven, ...analysis } = this.analyser.prove(path, owners);
+      const { possibleNames, isProven, ...analysis } = this.analyser.runConservativePass(path, owners);
       this.take(isProven ? analysis : { ...analysis, inherits: false }, this.queue.get(path) as Route);
       return isProven && possibleNames.every((name) => this.found.has(name));
     });
@@ -146,7 +146,7 @@ export class ExportGraph {
       this.visitBuiltIn(path, route);
       return;
     }
-    const facts = this.files.facts(path);
+    const facts = this.files.info(path);
     if (facts.format === 'commonjs') this.visitCommonJS(path, facts.extended, route);
     else if (facts.format === 'module') this.visitModule(path, route);
     else if (facts.format === 'json') this.visitJSON(path, route);
@@ -163,7 +163,7 @@ export class ExportGraph {
   }
 
   private visitJSON(path: string, route: Route): void {
-    const text = this.files.text(path);
+    const text = this.files.source(path);
     this.isPlain = false;
     if (!this.budget.trySpend(text.length >> 2)) {
       this.noteGap(route);
@@ -179,7 +179,7 @@ export class ExportGraph {
   }
 
   private visitModule(path: string, route: Route): void {
-    const text = this.files.text(path);
+    const text = this.files.source(path);
     const { exports, requests } = scanModule(text);
     this.isPlain = false;
     // A marker picks the value that require() returns, and its names are not the module's.
@@ -195,14 +195,14 @@ export class ExportGraph {
 
   private visitCommonJS(path: string, lexed: Lexed, route: Route): void {
     const { findings } = lexed;
-    const text = this.files.text(path);
+    const text = this.files.source(path);
     if (route !== 'require') this.roots.push(path);
     // The lexer lists both arms of a branch. Where NODE_ENV picks one, that is too many.
     const isExact = lexed.complete && !(findings.assignments > 1 && text.includes('NODE_ENV'));
-    const probedGetters = this.settings?.probesGetters ? showsGetter(text) : undefined;
+    const probedGetters = this.settings?.probesGetters ? mayDefineGetter(text) : undefined;
     this.needsAnalyser ||= !isExact || findings.isHandledElsewhere;
     if (this.settings && (!isExact || probedGetters)) {
-      const sketch = this.analyser.sketch(path);
+      const sketch = this.analyser.runOptimisticPass(path);
       this.take(sketch, route);
       this.needsAnalyser = true;
       this.mayBeFunction ||= sketch.mayBeFunction;
@@ -216,9 +216,12 @@ export class ExportGraph {
     this.inherits ||= findings.inherits;
     this.isPlain &&= findings.assignments === 0;
     const needsGetters = this.settings !== undefined && lexed.exports.length > 0;
-    const mayWork = (needsGetters && (probedGetters ?? showsGetter(text))) || undefined;
+    const mayHaveSideEffects = (needsGetters && (probedGetters ?? mayDefineGetter(text))) || undefined;
     for (const { name, line } of lexed.exports)
-      this.add({ name, source: 'lexer', file: path, line, mayWork, isHidden: findings.guarded?.has(name) }, route);
+      this.add(
+        { name, source: 'lexer', file: path, line, mayHaveSideEffects, isHiddenGetter: findings.guarded?.has(name) },
+        route,
+      );
     for (const { specifier } of lexed.reexports) this.follow(specifier, path, 'require');
   }
 
@@ -227,7 +230,7 @@ export class ExportGraph {
     // In a barrel of many thousand files, the names themselves come first.
     if (this.budget.left < BUDGET_UNITS / 2) return false;
     const isOwn = (specifier: string): boolean => specifier.startsWith('.');
-    const { specifiers, hasBareRequire } = this.reach.loadingOf(path);
+    const { specifiers, hasBareRequire } = this.reach.requireUsageOf(path);
     const reexported = reexports.filter(({ specifier }) => isOwn(specifier)).length;
     const sharesObject = reexported > 0 && findings.assignments > 0;
     return (

@@ -4,9 +4,9 @@ import { realpathSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { aboutModule, CacheSlot } from '../files/cache-entry.js';
-import { Files, type Resolver, type Supplied } from '../files/files.js';
+import { Files, type Resolver, type SuppliedSource } from '../files/files.js';
 import { LexError, nameFileIn } from '../lexer/scan/errors.js';
-import { cacheFolder } from '../platform/cache/directory.js';
+import { cacheDirectory } from '../platform/cache/directory.js';
 import { codedError, messageOf } from '../platform/diagnostics/errors.js';
 import { debug, warnOnce } from '../platform/diagnostics/log.js';
 import { appliesTo } from '../platform/fs/packages.js';
@@ -15,13 +15,13 @@ import { checkOptions, type ListingOptions } from '../platform/options.js';
 import { withEvaluation } from './evaluation/evaluate.js';
 import { ExportGraph } from './export-graph.js';
 import { nodeNames } from './node-names.js';
-import type { Listing } from './result/export-list.js';
+import type { FileExportList } from './result/export-list.js';
 
 /** What an adapter knows of the place where the module will run. */
-export interface Surroundings {
+export interface HostContext {
   resolver?: Resolver;
   /** What a hook has made of the file. Nothing about it is cached, and as a rule it is not evaluated. */
-  supplied?: Supplied;
+  supplied?: SuppliedSource;
   /** Whether the file on disk runs the same as the supplied text, and so may be evaluated. */
   evaluatesFile?: boolean;
   /** Whether `window` and its kin may exist. */
@@ -31,22 +31,23 @@ export interface Surroundings {
   /** Whether an evaluation that fails for want of `window` is tried again in a simulated browser. */
   simulatesBrowser?: boolean;
   /** Whether the analyser's sketch will do. `complete` is then false, unless the module is evaluated. */
-  skipsProof?: boolean;
+  skipsConservativePass?: boolean;
 }
 
 /** Lists the names of the module at an absolute path. Throws where that file cannot be read or lexed. */
-export function listExports(path: string, options: ListingOptions, surroundings: Surroundings = {}): Listing {
-  const files = new Files(surroundings.resolver, surroundings.supplied);
-  const { mayBeBrowser = false, probesGetters = false } = surroundings;
+export function listExports(path: string, options: ListingOptions, hostContext: HostContext = {}): FileExportList {
+  const files = new Files(hostContext.resolver, hostContext.supplied);
+  const { mayBeBrowser = false, probesGetters = false } = hostContext;
   const settings = { nodeEnv: options.nodeEnv ?? process.env.NODE_ENV, mayBeBrowser, probesGetters };
-  const evaluates = (!surroundings.supplied || !!surroundings.evaluatesFile) && appliesTo(options.evaluate, path);
-  const folder = surroundings.supplied ? undefined : cacheFolder(options.cache, path);
+  const evaluates = (!hostContext.supplied || !!hostContext.evaluatesFile) && appliesTo(options.evaluate, path);
+  const folder = hostContext.supplied ? undefined : cacheDirectory(options.cache, path);
   // A package that the user names is evaluated whatever the analyser says.
   const mustEvaluate = evaluates && typeof options.evaluate === 'object';
-  const needsProof = evaluates ? !mustEvaluate : !surroundings.skipsProof;
-  const evaluation = evaluates && [mustEvaluate, !!surroundings.simulatesBrowser, conditionFlags()];
+  const needsProof = evaluates ? !mustEvaluate : !hostContext.skipsConservativePass;
+  const evaluation = evaluates && [mustEvaluate, !!hostContext.simulatesBrowser, conditionFlags()];
   const question = [settings, needsProof, evaluation, process.version, process.platform];
-  const slot = folder === undefined ? undefined : new CacheSlot<Listing>(folder, [...aboutModule(path), ...question]);
+  const slot =
+    folder === undefined ? undefined : new CacheSlot<FileExportList>(folder, [...aboutModule(path), ...question]);
   const stored = slot?.read(files);
   if (stored) {
     debug?.(`${path}: ${stored.names.length} names from the cache`);
@@ -55,22 +56,27 @@ export function listExports(path: string, options: ListingOptions, surroundings:
 
   const graph = new ExportGraph(files, settings);
   const names = graph.namesOf(path, needsProof);
-  let listing: Listing = { ...names, format: files.facts(path).format, node: nodeNames(path, files), files: [] };
+  let exportList: FileExportList = {
+    ...names,
+    format: files.info(path).format,
+    node: nodeNames(path, files),
+    files: [],
+  };
   let isWorthStoring = graph.wasCostly;
-  if (evaluates && (mustEvaluate || !listing.complete) && listing.format !== 'module') {
+  if (evaluates && (mustEvaluate || !exportList.complete) && exportList.format !== 'module') {
     const limits = {
       ...settings,
       timeout: options.evaluateTimeout,
-      simulatesBrowser: surroundings.simulatesBrowser,
+      simulatesBrowser: hostContext.simulatesBrowser,
       isCached: !!slot,
     };
-    listing = withEvaluation(listing, path, files, limits);
-    isWorthStoring = listing.isEvaluated === true;
+    exportList = withEvaluation(exportList, path, files, limits);
+    isWorthStoring = exportList.isEvaluated === true;
   }
-  listing.files = [...files.contents.keys()];
-  debug?.(`${path}: ${listing.names.length} names, ${listing.complete ? 'complete' : 'incomplete'}`);
-  if (isWorthStoring) slot?.write(listing, files);
-  return listing;
+  exportList.files = [...files.contents.keys()];
+  debug?.(`${path}: ${exportList.names.length} names, ${exportList.complete ? 'complete' : 'incomplete'}`);
+  if (isWorthStoring) slot?.write(exportList, files);
+  return exportList;
 }
 
 /** The real path of a file that the user named, or an error that says what is wrong with it. */
@@ -87,9 +93,9 @@ export function existingFile(file: string | URL): string {
 }
 
 /** `listExports` for a file that the user named: an error names that file. */
-export function listNamedFile(path: string, options: ListingOptions, surroundings?: Surroundings): Listing {
+export function listNamedFile(path: string, options: ListingOptions, hostContext?: HostContext): FileExportList {
   try {
-    return listExports(path, options, surroundings);
+    return listExports(path, options, hostContext);
   } catch (error) {
     if (!(error instanceof LexError)) {
       throw codedError(

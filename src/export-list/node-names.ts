@@ -8,35 +8,35 @@ export interface NodeNames {
   /** Every supported Node finds these. */
   certain: string[];
   /** These stand in files that one of Node's lexers may lose its way in. */
-  doubtful: string[];
+  versionDependent: string[];
 }
 
 /** Node's names for a CommonJS file, with those of the files that it re-exports. */
 export function nodeNames(entry: string, files: Files): NodeNames {
   const certain = new Set<string>();
-  const doubtful = new Set<string>();
+  const versionDependent = new Set<string>();
   const queue = new Map([[entry, true]]);
   for (const [path, isReached] of queue) {
-    const facts = files.facts(path);
+    const facts = files.info(path);
     if (facts.format !== 'commonjs') continue;
     const isCertain = isReached && !facts.node.unusual && /^(?:\.c?js)?$/.test(extname(path));
-    for (const { name } of facts.node.exports) (isCertain ? certain : doubtful).add(name);
+    for (const { name } of facts.node.exports) (isCertain ? certain : versionDependent).add(name);
     for (const { specifier } of facts.node.reexports) {
       const target = files.resolve(specifier, path);
       if (target !== undefined && !target.startsWith('node:') && !queue.has(target)) queue.set(target, isCertain);
     }
   }
-  return { certain: [...certain], doubtful: [...doubtful].filter((name) => !certain.has(name)) };
+  return { certain: [...certain], versionDependent: [...versionDependent].filter((name) => !certain.has(name)) };
 }
 
 /** A module's own names in plain Node, and the specifiers that it passes on with `export *`. */
 function ownNamesOf(path: string, files: Files): { names: string[]; stars: string[] } {
   if (path.startsWith('node:')) return { names: Object.keys(process.getBuiltinModule(path) ?? {}), stars: [] };
-  if (files.facts(path).format !== 'module') {
-    const { certain, doubtful } = nodeNames(path, files);
-    return { names: [...certain, ...doubtful], stars: [] };
+  if (files.info(path).format !== 'module') {
+    const { certain, versionDependent } = nodeNames(path, files);
+    return { names: [...certain, ...versionDependent], stars: [] };
   }
-  const { exports, requests } = scanModule(files.text(path));
+  const { exports, requests } = scanModule(files.source(path));
   const stars = requests.filter(({ isStar }) => isStar).map(({ specifier }) => specifier as string);
   return { names: exports.map(({ name }) => name), stars };
 }

@@ -4,14 +4,14 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Files, RequestKind } from '../files/files.js';
 import { scanModule } from '../importers/scan.js';
-import { type Loading, loadingOf } from '../importers/usage/require-usage.js';
+import { type RequireUsage, requireUsageOf } from '../importers/usage/require-usage.js';
 import { type Budget, COST_OF_RESOLVING, costOfReading } from '../platform/budget.js';
 import { packageName, packageRoot, withoutBOM } from '../platform/fs/packages.js';
 
 export class Reach {
   private readonly files: Files;
   private readonly budget: Budget;
-  private readonly known = new Map<string, Loading>();
+  private readonly known = new Map<string, RequireUsage>();
   private readonly dependencies = new Map<string, string[]>();
 
   constructor(files: Files, budget: Budget) {
@@ -28,13 +28,13 @@ export class Reach {
   }
 
   /** Throws where the file cannot be read or lexed. */
-  loadingOf(path: string): Loading {
+  requireUsageOf(path: string): RequireUsage {
     let loading = this.known.get(path);
     if (!loading) {
-      const { format } = this.files.facts(path);
-      const text = format === 'json' || format === 'addon' ? '' : this.files.text(path);
+      const { format } = this.files.info(path);
+      const text = format === 'json' || format === 'addon' ? '' : this.files.source(path);
       this.budget.spend(costOfReading(text));
-      loading = loadingOf(format === 'module' ? '' : text);
+      loading = requireUsageOf(format === 'module' ? '' : text);
       if (format === 'module') {
         const requests = scanModule(text).requests.filter(({ isDynamic }) => !isDynamic);
         loading.specifiers = requests.map(({ specifier }) => specifier as string);
@@ -47,8 +47,8 @@ export class Reach {
   /** A target for each request of a file, or nothing where it may get at any module. */
   loadedBy(path: string): string[] | undefined {
     try {
-      const { specifiers, reachesAny } = this.loadingOf(path);
-      const kind = this.files.facts(path).format === 'module' ? 'import' : 'require';
+      const { specifiers, reachesAny } = this.requireUsageOf(path);
+      const kind = this.files.info(path).format === 'module' ? 'import' : 'require';
       const targets = specifiers.flatMap((specifier) => this.resolve(specifier, path, kind) ?? []);
       return reachesAny || targets.includes('node:module') ? undefined : targets;
     } catch {
@@ -62,7 +62,7 @@ export class Reach {
     let names = this.dependencies.get(root);
     if (!names) {
       const manifest = join(root, 'package.json');
-      const text = root !== '' && existsSync(manifest) ? withoutBOM(this.files.text(manifest)) : '{}';
+      const text = root !== '' && existsSync(manifest) ? withoutBOM(this.files.source(manifest)) : '{}';
       const { dependencies, peerDependencies } = JSON.parse(text);
       names = Object.keys({ ...dependencies, ...peerDependencies });
       this.dependencies.set(root, names);
@@ -73,7 +73,7 @@ export class Reach {
   /** Whether a file of another package shows a way back to one of these packages, as a plugin does. */
   leadsBackTo(path: string, packageRoots: ReadonlySet<string>): boolean {
     try {
-      const { specifiers, looksBack } = this.loadingOf(path);
+      const { specifiers, looksBack } = this.requireUsageOf(path);
       const names = [...packageRoots].map((root) => packageName(`${root}/`));
       const isOwned = (specifier: string): boolean => names.some((name) => `${specifier}/`.startsWith(`${name}/`));
       return looksBack || [...specifiers, ...this.dependenciesOf(path)].some(isOwned);

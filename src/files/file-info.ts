@@ -8,12 +8,12 @@ import { type Lexed, lexBoth } from '../lexer/lex.js';
 import { isESMError, LexError } from '../lexer/scan/errors.js';
 import { packageType, withoutBOM } from '../platform/fs/packages.js';
 
-export type Facts =
+export type FileInfo =
   | { format: 'commonjs'; node: Lexed; extended: Lexed }
   | { format: 'module' | 'json' | 'addon' }
   | { format: 'unreadable'; error: LexError };
 
-const FORMATS_BY_EXTENSION = new Map<string, Exclude<Facts['format'], 'unreadable'>>([
+const FORMATS_BY_EXTENSION = new Map<string, Exclude<FileInfo['format'], 'unreadable'>>([
   ['.json', 'json'],
   ['.node', 'addon'],
   ['.mjs', 'module'],
@@ -34,18 +34,18 @@ function compilesAsCommonJS(text: string): boolean {
 }
 
 /** Throws a `LexError` where the text is no CommonJS. */
-export function commonJSFacts(text: string): Facts & { format: 'commonjs' } {
+export function commonJSFacts(text: string): FileInfo & { format: 'commonjs' } {
   const [node, extended] = lexBoth(text);
   return { format: 'commonjs', node, extended };
 }
 
 /** The format that a file's name and its package settle. */
-function declaredFormat(path: string): Exclude<Facts['format'], 'unreadable'> | undefined {
+function declaredFormat(path: string): Exclude<FileInfo['format'], 'unreadable'> | undefined {
   const format = FORMATS_BY_EXTENSION.get(extname(path));
   return format ?? (packageType(dirname(path)) === 'module' ? 'module' : undefined);
 }
 
-export function factsOf(path: string, readText: () => string): Facts {
+export function fileInfoOf(path: string, readText: () => string): FileInfo {
   const declared = declaredFormat(path);
   if (declared !== undefined && declared !== 'commonjs') return { format: declared };
   try {

@@ -6,8 +6,8 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 import { sourceText } from '../lexer/scan/decode.js';
 import { skippableSpans } from '../lexer/skippable.js';
 import { resolveImport } from '../platform/node/resolve-import.js';
-import { isTypeScriptPath, withoutTypes } from '../platform/node/type-stripping.js';
-import { commonJSFacts, type Facts, factsOf } from './file-info.js';
+import { isTypeScriptPath, stripTypes } from '../platform/node/type-stripping.js';
+import { commonJSFacts, type FileInfo, fileInfoOf } from './file-info.js';
 
 export type RequestKind = 'require' | 'import';
 
@@ -39,21 +39,21 @@ export function stampOf(path: string): string {
 }
 
 /** The text that a host runs as CommonJS in place of a file's own. */
-export interface Supplied {
+export interface SuppliedSource {
   path: string;
-  text: string;
+  source: string;
 }
 
 export class Files {
-  readonly contents = new Map<string, { stamp: string; bytes: Buffer; text?: string; facts?: Facts }>();
+  readonly contents = new Map<string, { stamp: string; bytes: Buffer; source?: string; info?: FileInfo }>();
   readonly resolutions = new Map<string, Resolution>();
   readonly resolver: Resolver;
 
-  constructor(resolver: Resolver = resolveAsNode, supplied?: Supplied) {
+  constructor(resolver: Resolver = resolveAsNode, supplied?: SuppliedSource) {
     this.resolver = resolver;
     if (!supplied) return;
-    const { path, text } = supplied;
-    this.contents.set(path, { stamp: '', bytes: Buffer.from(text), text, facts: commonJSFacts(text) });
+    const { path, source } = supplied;
+    this.contents.set(path, { stamp: '', bytes: Buffer.from(source), source, info: commonJSFacts(source) });
   }
 
   /** Throws where the file cannot be read. */
@@ -66,27 +66,27 @@ export class Files {
     return content;
   }
 
-  text(path: string): string {
+  source(path: string): string {
     const content = this.read(path);
-    content.text ??= sourceText(content.bytes);
-    return content.text;
+    content.source ??= sourceText(content.bytes);
+    return content.source;
   }
 
-  facts(path: string): Facts {
+  info(path: string): FileInfo {
     const content = this.read(path);
-    content.facts ??= factsOf(path, () => this.script(path));
-    return content.facts;
+    content.info ??= fileInfoOf(path, () => this.script(path));
+    return content.info;
   }
 
   /** From here on, TypeScript that may be CommonJS is read as Node runs it: `import type` makes no ES module. */
   private script(path: string): string {
-    const text = this.text(path);
-    if (isTypeScriptPath(path) && text.includes('exports')) this.read(path).text = withoutTypes(text);
-    return this.text(path);
+    const source = this.source(path);
+    if (isTypeScriptPath(path) && source.includes('exports')) this.read(path).source = stripTypes(source);
+    return this.source(path);
   }
 
   skippableSpans(path: string): number[] {
-    return skippableSpans(this.text(path));
+    return skippableSpans(this.source(path));
   }
 
   resolve(specifier: string, from: string, kind: RequestKind = 'require'): string | undefined {

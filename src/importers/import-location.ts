@@ -7,7 +7,7 @@ import { EVAL_URL, evalText } from '../platform/node/eval-source.js';
 import { lineFinder } from '../platform/syntax/lines.js';
 import { scanLeniently } from './scan.js';
 
-export interface Place {
+export interface ImportLocation {
   /** The URL and the line's number, the line, and a marker under the name. */
   excerpt: string;
   /** `url:line:column` */
@@ -25,7 +25,7 @@ function textAt(path: string): string | undefined {
   }
 }
 
-export function placeOfImport(path: string, specifier: string, name: string): Place | undefined {
+export function locateImport(path: string, specifier: string, name: string): ImportLocation | undefined {
   const text = textAt(path) ?? '';
   const position = scanLeniently(text)
     .requests.flatMap((request) => (request.specifier === specifier ? request.names : []))

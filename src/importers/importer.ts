@@ -1,16 +1,16 @@
 // What one module's text imports and exports, and what it does with the namespaces that it gets.
 
-import { withoutTypes } from '../platform/node/type-stripping.js';
+import { stripTypes } from '../platform/node/type-stripping.js';
 import { scanModule } from './scan.js';
 import { leadingImports, roughScan } from './statements/read-statements.js';
-import type { DefaultUse } from './statements/requests.js';
+import type { DefaultUsage } from './statements/requests.js';
 import {
   type Exported,
+  emptyNamespaceUsage,
+  type ModuleRequest,
   type ModuleScan,
-  type NamespaceUse,
-  noUse,
+  type NamespaceUsage,
   PASSED_ON,
-  type Request,
   takesNamespace,
 } from './statements/requests.js';
 import { defaultUses } from './usage/default-usage.js';
@@ -28,19 +28,19 @@ export type Language = 'javascript' | 'stripped' | 'compiled' | 'uncompiled';
 const MAY_LOOK_UP = /import\.meta(?!\.(?:url|dirname|filename|main)\b)|\.module\s*\(/;
 
 export class Importer {
-  readonly requests: Request[];
+  readonly requests: ModuleRequest[];
   /** Whether it may resolve a specifier without importing it. */
-  readonly mayLookUp: boolean;
+  readonly mayCallResolve: boolean;
   private readonly language: Language;
   /** The text, until something other than its requests is asked for. */
   private scan: ModuleScan | string;
   private knownExportNames: Set<string> | undefined;
-  private readonly bySpecifier = new Map<string | undefined, Request[]>();
+  private readonly bySpecifier = new Map<string | undefined, ModuleRequest[]>();
   /** Kept only until the uses of its namespaces are known. */
   private text: string | undefined;
-  private readonly defaults: (() => Map<Request, DefaultUse>) | undefined;
-  private knownDefaults: Map<Request, DefaultUse> | undefined;
-  private uses = new Map<Request, NamespaceUse>();
+  private readonly defaults: (() => Map<ModuleRequest, DefaultUsage>) | undefined;
+  private knownDefaults: Map<ModuleRequest, DefaultUsage> | undefined;
+  private uses = new Map<ModuleRequest, NamespaceUsage>();
 
   /** `followsDefaults`: `defaultUseOf` will be asked. */
   constructor(text: string, language: Language = 'javascript', followsDefaults = false) {
@@ -48,7 +48,7 @@ export class Importer {
     const requests = leadingImports(text) ?? this.scanned().requests;
     this.requests = requests;
     this.language = language;
-    this.mayLookUp = MAY_LOOK_UP.test(text);
+    this.mayCallResolve = MAY_LOOK_UP.test(text);
     this.text = requests.some(takesNamespace) ? text : undefined;
     this.defaults = followsDefaults ? () => defaultUses(this.asJavaScript(text), requests) : undefined;
     for (const request of requests) {
@@ -86,7 +86,7 @@ export class Importer {
   }
 
   /** The requests that have this specifier; without one, the computed `import()` calls. */
-  requestsFor(specifier: string | undefined): Request[] {
+  requestsFor(specifier: string | undefined): ModuleRequest[] {
     return this.bySpecifier.get(specifier) ?? [];
   }
 
@@ -95,17 +95,17 @@ export class Importer {
   }
 
   /** Whether a name in braces is certain to be a value. */
-  needsValue({ specifier }: Request, name: string): boolean {
+  needsValue({ specifier }: ModuleRequest, name: string): boolean {
     if (this.language !== 'compiled') return this.language !== 'uncompiled';
     return !this.scanned().exports.some(({ from, local }) => from === specifier && local === name);
   }
 
   private asJavaScript(text: string): string {
-    return this.language === 'stripped' || this.language === 'uncompiled' ? withoutTypes(text) : text;
+    return this.language === 'stripped' || this.language === 'uncompiled' ? stripTypes(text) : text;
   }
 
   /** Nothing, unless the use of a request's default import could fail on `module.exports`. */
-  defaultUseOf(request: Request): DefaultUse | undefined {
+  defaultUsageOf(request: ModuleRequest): DefaultUsage | undefined {
     if (!request.names.some(({ name }) => name === 'default')) return undefined;
     try {
       this.knownDefaults ??= this.defaults?.();
@@ -115,14 +115,14 @@ export class Importer {
     return this.knownDefaults?.get(request);
   }
 
-  useOf(request: Request): NamespaceUse {
-    if (!takesNamespace(request)) return noUse();
+  namespaceUsageOf(request: ModuleRequest): NamespaceUsage {
+    if (!takesNamespace(request)) return emptyNamespaceUsage();
     try {
       if (this.text !== undefined) this.uses = namespaceUses(this.asJavaScript(this.text), this.requests);
     } catch {
       // JSX, for one, may be beyond the lexer.
     }
     this.text = undefined;
-    return this.uses.get(request) ?? { ...noUse(), ...PASSED_ON };
+    return this.uses.get(request) ?? { ...emptyNamespaceUsage(), ...PASSED_ON };
   }
 }

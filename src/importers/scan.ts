@@ -2,9 +2,9 @@
 
 import { parse as parseWithWebAssembly } from 'es-module-lexer';
 import { parse as parseWithoutWebAssembly } from 'es-module-lexer/js';
-import { parts } from '../platform/chunks/build.js';
+import { chunks } from '../platform/chunks/build.js';
 import { requestAt, roughScan } from './statements/read-statements.js';
-import type { Exported, ModuleScan, Request } from './statements/requests.js';
+import type { Exported, ModuleRequest, ModuleScan } from './statements/requests.js';
 
 /** es-module-lexer never shrinks its memory, so it is dropped after a text of this length. */
 const HUGE = 4_000_000;
@@ -13,12 +13,12 @@ const HUGE = 4_000_000;
 export function scanModule(text: string): ModuleScan {
   const hasWebAssembly = typeof WebAssembly === 'object';
   const parse = hasWebAssembly ? parseWithWebAssembly : parseWithoutWebAssembly;
-  if (text.length > HUGE) parts.unload(hasWebAssembly ? 'esm-lexer' : 'esm-lexer-js');
+  if (text.length > HUGE) chunks.unload(hasWebAssembly ? 'esm-lexer' : 'esm-lexer-js');
   // es-module-lexer takes a byte order mark for part of a word.
   const [imports, exports] = parse(
     text.startsWith('\ufeff') ? text.replace(/^\ufeff(#!)?/, (_, bang) => (bang ? ' //' : ' ')) : text,
   );
-  const requests: Request[] = [];
+  const requests: ModuleRequest[] = [];
   for (const found of imports) {
     if (found.type === 'import-meta' || found.phase === 'source') continue;
     const isDynamic = found.type === 'dynamic';

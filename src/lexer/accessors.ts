@@ -17,7 +17,7 @@ function startsGetter(start: number): boolean {
 const RARE_SPELLINGS = ['__defineGetter__', '"get":', "'get':"];
 
 /** Throws a `LexError`. */
-export function showsGetter(text: string): boolean {
+export function mayDefineGetter(text: string): boolean {
   if (RARE_SPELLINGS.some((spelling) => text.includes(spelling))) return true;
   return text.includes('get') && withTape(text, () => positionsOfWord('get').some(startsGetter));
 }

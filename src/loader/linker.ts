@@ -1,8 +1,8 @@
 // Links the imports of one Node process: decides for each whether it gets the real module, a facade or a gate.
 
 import { fileURLToPath } from 'node:url';
-import type { Demand, Evidence } from '../plan/import-usage.js';
-import { asksForNames, changesDefault, mayNeedFacade, needsList, type Offer, planFacade } from '../plan/plan.js';
+import type { ClassifiedImport, ImportUsage } from '../plan/import-usage.js';
+import { asksForNames, changesDefault, type ModuleInfo, mayNeedFacade, needsList, planFacade } from '../plan/plan.js';
 import { debug } from '../platform/diagnostics/log.js';
 import { nodeHas } from '../platform/node/versions.js';
 import { NEVER_LISTED } from '../platform/syntax/names.js';
@@ -11,22 +11,22 @@ import { type Addition, type Additions, add, additionOf, isInBraces, keyOf } fro
 import { forwardingText } from './facades/codegen.js';
 import { Namespaces } from './facades/namespace-identity.js';
 import { Repairs } from './facades/repairs.js';
-import { type Generated, GeneratedModules } from './facades/virtual-modules.js';
+import { type VirtualModule, VirtualModules } from './facades/virtual-modules.js';
 import { type Edge, type ModuleGraph, mayBeCommonJS } from './graph/module-graph.js';
 import {
-  askerOf,
   exactNames,
   type HookSettings,
-  ImportedModules,
+  importSiteOf,
   isOwnWrapping,
+  ModuleInfoCache,
   offerOfKeys,
 } from './graph/module-info.js';
 import { Barrels } from './reexports/barrels.js';
-import { type Resolving, Stars } from './reexports/star-exports.js';
+import { type Resolving, StarExports } from './reexports/star-exports.js';
 
 /** What an import leads to in place of the real module. */
 export interface Link {
-  generated: Generated;
+  generated: VirtualModule;
   /** It keeps the real module's URL, since the request may be a look-up, and is told apart by an import attribute. */
   keepsURL: boolean;
 }
@@ -48,22 +48,22 @@ function sayAdded(edge: Edge, additions: Additions): void {
   );
 }
 
-const linkTo = (generated: Generated | undefined, keepsURL = false): Link | undefined =>
+const linkTo = (generated: VirtualModule | undefined, keepsURL = false): Link | undefined =>
   generated && { generated, keepsURL };
 
 export class Linker {
-  readonly generated: GeneratedModules;
-  readonly modules: ImportedModules;
+  readonly generated: VirtualModules;
+  readonly modules: ModuleInfoCache;
   readonly repairs: Repairs;
-  private readonly stars: Stars;
+  private readonly stars: StarExports;
   private readonly barrels: Barrels;
   private readonly namespaces = new Namespaces();
 
   constructor(graph: ModuleGraph, settings: HookSettings, idPrefix: string) {
-    this.generated = new GeneratedModules(idPrefix);
-    this.modules = new ImportedModules(graph, settings);
+    this.generated = new VirtualModules(idPrefix);
+    this.modules = new ModuleInfoCache(graph, settings);
     this.repairs = new Repairs(this.modules, this.generated);
-    this.stars = new Stars(this.modules, this.repairs);
+    this.stars = new StarExports(this.modules, this.repairs);
     this.barrels = new Barrels(this.modules, this.stars);
   }
 
@@ -72,12 +72,12 @@ export class Linker {
     if (edge.resolved.format === 'json') return linkTo(this.repairs.jsonFacade(edge));
     if (mayBeCommonJS(edge.resolved)) {
       const evidence = modules.evidenceOf(edge);
-      const { demand } = evidence;
-      const mayNeedUs = demand.star || mayNeedFacade(demand, fileURLToPath(edge.target.url), modules.settings.options);
+      const { usage } = evidence;
+      const mayNeedUs = usage.star || mayNeedFacade(usage, fileURLToPath(edge.target.url), modules.settings.options);
       if (mayNeedUs && modules.isCommonJS(edge))
         return isOwnWrapping(edge) ? undefined : yield* this.linkCommonJS(edge, evidence);
       // Without a format, it may yet be a barrel.
-      if (!mayNeedUs && !(demand.isPluginLoad && !edge.resolved.format)) {
+      if (!mayNeedUs && !(usage.isPluginLoad && !edge.resolved.format)) {
         say(edge, 'no facade, as no name is imported');
         return undefined;
       }
@@ -86,31 +86,31 @@ export class Linker {
     return isFirstImport || !modules.graph.mayHaveStars(edge.target) ? undefined : yield* this.linkBarrel(edge);
   }
 
-  private *linkCommonJS(edge: Edge, { kind, demand }: Evidence): Resolving<Link | undefined> {
-    if (kind === 'dynamic') return linkTo(this.gateFor(edge, demand), KEEPS_URL);
+  private *linkCommonJS(edge: Edge, { kind, usage }: ClassifiedImport): Resolving<Link | undefined> {
+    if (kind === 'dynamic') return linkTo(this.gateFor(edge, usage), KEEPS_URL);
     const { modules } = this;
     // Through `export *`, a name that is merely tried could clash with another's.
-    const offer = (): Offer | undefined =>
-      modules.offerOf(edge.target) ?? (demand.star ? undefined : modules.blindOfferOf(edge.target));
-    const plan = (): Additions => this.additionsTo(edge, demand, offer());
+    const offer = (): ModuleInfo | undefined =>
+      modules.infoOf(edge.target) ?? (usage.star ? undefined : modules.blindOfferOf(edge.target));
+    const plan = (): Additions => this.additionsTo(edge, usage, offer());
     const additions = plan();
-    if (demand.star) return linkTo(yield* this.starFacade(edge, demand, additions));
+    if (usage.star) return linkTo(yield* this.starFacade(edge, usage, additions));
     sayAdded(edge, additions);
     // Where the file does not show what the module is, only its load can.
     const isKnown = edge.target.format !== undefined || offer() !== undefined;
-    const own = (specifier?: string): Generated | undefined =>
+    const own = (specifier?: string): VirtualModule | undefined =>
       isKnown && additions.size === 0 ? undefined : this.facade(edge, additions, plan, specifier);
     if (kind === 'unknown' && KEEPS_URL) return linkTo(own(this.generated.aliasFor(edge)), true);
-    return linkTo(this.namespaces.pick(edge, demand, additions, own));
+    return linkTo(this.namespaces.pick(edge, usage, additions, own));
   }
 
-  private additionsTo(edge: Edge, demand: Demand, offer: Offer | undefined): Additions {
+  private additionsTo(edge: Edge, usage: ImportUsage, offer: ModuleInfo | undefined): Additions {
     const additions: Additions = new Map();
     if (!offer) return additions;
     const isMock = this.modules.isMock(edge.target);
-    const asker = askerOf(edge);
-    for (const [name, reading] of planFacade(demand, offer, this.modules.settings.options)) {
-      const addition = additionOf(name, reading, [[edge.target.url, offer]], asker);
+    const importSite = importSiteOf(edge);
+    for (const [name, reading] of planFacade(usage, offer, this.modules.settings.options)) {
+      const addition = additionOf(name, reading, [[edge.target.url, offer]], importSite);
       // A mock's namespace has the names that it was given, and its default is its own.
       if (!isMock || isInBraces(addition)) additions.set(name, addition);
     }
@@ -121,7 +121,7 @@ export class Linker {
    * A facade over CommonJS. Where a hook loads something else than the file, `replan` has the last word.
    * It imports by the importer's own specifier, which a hook outside ours may go by.
    */
-  private facade(edge: Edge, additions: Additions, replan: () => Additions, specifier = edge.specifier): Generated {
+  private facade(edge: Edge, additions: Additions, replan: () => Additions, specifier = edge.specifier): VirtualModule {
     const { modules, generated } = this;
     const { target } = edge;
     const source = (): string => {
@@ -144,75 +144,79 @@ export class Linker {
    * `export *` of CommonJS always has a facade, though it may add nothing: it tells when the module has run, which
    * a later importer's facade over the barrel waits for in a cycle.
    */
-  private *starFacade(edge: Edge, demand: Demand, additions: Additions): Resolving<Generated | undefined> {
+  private *starFacade(edge: Edge, usage: ImportUsage, additions: Additions): Resolving<VirtualModule | undefined> {
     const { modules } = this;
     // A name that an import in braces gets from our binding has to be that same binding here.
     for (const source of this.stars.sourcesAmong([edge.target])) {
-      for (const name of source[1].doubtful()) {
+      for (const name of source[1].versionDependentNames()) {
         if (!NEVER_LISTED.has(name)) add(additions, name, additionOf(name, 'listed', [source]));
       }
     }
     yield* this.barrels.passOn(edge, additions);
     sayAdded(edge, additions);
     const replan = (): Additions => {
-      const loaded = additions.size > 0 ? modules.offerOf(edge.target) : undefined;
-      const listed = new Set(loaded?.listing(true).names.map(({ name }) => name));
+      const loaded = additions.size > 0 ? modules.infoOf(edge.target) : undefined;
+      const listed = new Set(loaded?.exportList(true).names.map(({ name }) => name));
       const isKept = ([name, addition]: [string, Addition]): boolean =>
-        !!loaded && !loaded.links(name) && (listed.has(name) || isInBraces(addition));
+        !!loaded && !loaded.isDetected(name) && (listed.has(name) || isInBraces(addition));
       return new Map([...additions].filter(isKept));
     };
-    return yield* this.pickForStar(edge, demand, additions, () => this.facade(edge, additions, replan));
+    return yield* this.pickForStar(edge, usage, additions, () => this.facade(edge, additions, replan));
   }
 
   /** An importer with `export *` and a namespace of one specifier has one module for both. */
   private *pickForStar(
     edge: Edge,
-    demand: Demand,
+    usage: ImportUsage,
     additions: Additions,
-    own: () => Generated | undefined,
+    own: () => VirtualModule | undefined,
     mustBeOwn = false,
-  ): Resolving<Generated | undefined> {
-    if (!demand.showsIdentity) return own();
+  ): Resolving<VirtualModule | undefined> {
+    if (!usage.exposesIdentity) return own();
     const sharedNames = [...(this.namespaces.shared.get(edge.target)?.additions.keys() ?? [])];
     const isTaken = yield* this.barrels.takenBeside(edge);
-    const isUnfit = (name: string): boolean => (name === 'module.exports' ? !demand.isCompared : isTaken(name));
+    const isUnfit = (name: string): boolean => (name === 'module.exports' ? !usage.isCompared : isTaken(name));
     if (mustBeOwn || sharedNames.some(isUnfit)) return this.namespaces.keep(edge, { facade: own(), additions });
-    return this.namespaces.pick(edge, demand, additions, own);
+    return this.namespaces.pick(edge, usage, additions, own);
   }
 
-  private gateFor(edge: Edge, demand: Demand): Generated | undefined {
+  private gateFor(edge: Edge, usage: ImportUsage): VirtualModule | undefined {
     const { modules, generated } = this;
     const { target } = edge;
-    const isInterop = changesDefault(demand, fileURLToPath(target.url), modules.settings.options);
-    if (!isInterop && !needsList(demand, (name) => !!modules.offerOf(target)?.links(name))) {
+    const isInterop = changesDefault(usage, fileURLToPath(target.url), modules.settings.options);
+    if (!isInterop && !needsList(usage, (name) => !!modules.infoOf(target)?.isDetected(name))) {
       say(edge, NOTHING_LACKING);
       return undefined;
     }
     say(edge, 'a gate reads the keys once the module has run');
-    const { spelled, readsValues, showsIdentity } = demand;
-    const alwaysAsks = showsIdentity || isInterop || !nodeHas('moduleExportsKey');
-    const setup = { url: target.url, spelled: [...spelled], readsValues, alwaysAsks };
+    const { accessed, readsValues, exposesIdentity } = usage;
+    const alwaysAsks = exposesIdentity || isInterop || !nodeHas('moduleExportsKey');
+    const setup = { url: target.url, accessed: [...accessed], readsValues, alwaysAsks };
     // Behind a static import, an error is reported a second time: on Node 20, and in V8 if it was thrown before.
     const importsStatically = nodeHas('synchronousLinking') && target.origin === edge;
     const source = (): string =>
       generated.gateSource(gate, KEEPS_URL ? generated.aliasFor(edge) : edge.specifier, importsStatically, setup);
-    const gate: Generated = generated.addOnce(['gate', edge.parent.url, edge.specifier], edge, source);
-    gate.answer ??= (report) => this.namespaceAfterRun(edge, demand, JSON.parse(report));
+    const gate: VirtualModule = generated.addOnce(['gate', edge.parent.url, edge.specifier], edge, source);
+    gate.answer ??= (report) => this.namespaceAfterRun(edge, usage, JSON.parse(report));
     return gate;
   }
 
-  private namespaceAfterRun(edge: Edge, asked: Demand, { linked, names, spelled }: Report): Generated | undefined {
+  private namespaceAfterRun(
+    edge: Edge,
+    asked: ImportUsage,
+    { linked, names, accessed }: Report,
+  ): VirtualModule | undefined {
     const { target } = edge;
     if (!this.modules.isMock(target)) this.modules.reportedNames.set(target, names);
     const keys = new Set(linked);
     const offer = offerOfKeys(fileURLToPath(target.url), keys, exactNames(names));
     // Each of these spelled names exists, so none has to be left out for fear that it does not.
-    const demand = { ...asked, needsKeys: true, spelled: new Set(spelled), tested: new Set<string>() };
-    const additions = this.additionsTo(edge, demand, keys.has('default') ? offer : undefined);
+    const usage = { ...asked, needsKeys: true, accessed: new Set(accessed), tested: new Set<string>() };
+    const additions = this.additionsTo(edge, usage, keys.has('default') ? offer : undefined);
     sayAdded(edge, additions);
-    const own = (): Generated | undefined =>
+    const own = (): VirtualModule | undefined =>
       additions.size > 0 ? this.facade(edge, additions, () => additions) : undefined;
-    return this.namespaces.pick(edge, demand, additions, own, true);
+    return this.namespaces.pick(edge, usage, additions, own, true);
   }
 
   /** A further import of a barrel, whose own names are settled. */
@@ -221,21 +225,21 @@ export class Linker {
     const barrel = edge.target;
     if ((yield* this.stars.survey(barrel)).commonJS.length === 0) return undefined;
     const { kind } = this.modules.evidenceOf(edge);
-    const demand = barrels.demandOf(edge);
-    if (!demand.star && (!asksForNames(demand) || (kind === 'unknown' && KEEPS_URL))) return undefined;
+    const usage = barrels.usageOf(edge);
+    if (!usage.star && (!asksForNames(usage) || (kind === 'unknown' && KEEPS_URL))) return undefined;
 
-    const additions = yield* barrels.additionsFor({ barrel, demand, edge });
-    if (demand.star) yield* barrels.passOn(edge, additions);
-    const clashes = demand.star && (yield* barrels.mayClash(edge, additions));
+    const additions = yield* barrels.additionsFor({ barrel, usage, edge });
+    if (usage.star) yield* barrels.passOn(edge, additions);
+    const clashes = usage.star && (yield* barrels.mayClash(edge, additions));
     const onlyNames = clashes ? yield* this.stars.importableNames(barrel) : undefined;
-    const shown = demand.showsIdentity && !namespaces.shared.has(barrel) && (yield* barrels.shownAdditions(barrel));
+    const shown = usage.exposesIdentity && !namespaces.shared.has(barrel) && (yield* barrels.shownAdditions(barrel));
     if (shown && !namespaces.shared.has(barrel)) namespaces.shared.set(barrel, { additions: shown });
 
     sayAdded(edge, additions);
-    const own = (): Generated | undefined =>
+    const own = (): VirtualModule | undefined =>
       additions.size > 0 || clashes ? this.barrelFacade(edge, additions, onlyNames) : undefined;
-    if (demand.star) return linkTo(yield* this.pickForStar(edge, demand, additions, own, clashes));
-    const facade = namespaces.pick(edge, demand, additions, own);
+    if (usage.star) return linkTo(yield* this.pickForStar(edge, usage, additions, own, clashes));
+    const facade = namespaces.pick(edge, usage, additions, own);
     if (!facade || kind !== 'dynamic' || !KEEPS_URL) return linkTo(facade);
     return linkTo(
       generated.addOnce(['forward', facade.id], edge, () => forwardingText(facade.url)),
@@ -244,7 +248,7 @@ export class Linker {
   }
 
   /** `onlyNames`: it passes on just these, since the barrel has others that must not come through. */
-  private barrelFacade(edge: Edge, additions: Additions, onlyNames: string[] | undefined): Generated {
+  private barrelFacade(edge: Edge, additions: Additions, onlyNames: string[] | undefined): VirtualModule {
     const source = (): string => {
       // A hook may have loaded something else than the file.
       const { exportNames, starSpecifiers } = this.modules.graph.importerOf(edge.target) ?? {};

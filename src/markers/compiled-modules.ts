@@ -9,7 +9,7 @@ import { withTape } from '../lexer/lex.js';
 import { MAY_HAVE_STAR } from '../loader/graph/module-graph.js';
 import { MARKERS } from '../platform/syntax/names.js';
 import { withOwnGlobals } from '../rewrite/embedded-code.js';
-import type { TextEdit } from '../rewrite/source-edit.js';
+import type { SourceEdit } from '../rewrite/source-edit.js';
 
 /** at-run-time.ts as one expression, put in by the build. */
 declare const MARKERS_TEXT: string;
@@ -34,7 +34,7 @@ const hasExportStatement = (text: string): boolean =>
   text.split('\n').some((line) => line.trimStart().startsWith('export') && startsAsModule(line));
 
 export function isMarkedModule(path: string, files: Files): boolean {
-  if (!mayCarryMarker(files.text(path)) || files.facts(path).format !== 'module') return false;
+  if (!mayCarryMarker(files.source(path)) || files.info(path).format !== 'module') return false;
   return new ExportGraph(files).namesOf(path).names.some(({ name }) => MARKERS.includes(name));
 }
 
@@ -47,7 +47,7 @@ function exportingStretch(name: Token): [start: number, end: number] | undefined
 }
 
 /** Drops a module's own export of `__esModule`: compilers refuse it, or define it twice. */
-export function dropESModuleExport(edit: TextEdit, text: string): void {
+export function dropESModuleExport(edit: SourceEdit, text: string): void {
   const exported = text.includes('__esModule') && scanLeniently(text).exports.find(({ name }) => name === '__esModule');
   try {
     const stretch = exported && withTape(text, () => exportingStretch(programOnTape().tokenAt(exported.start)));

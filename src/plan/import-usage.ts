@@ -11,47 +11,52 @@
 // A getter that does work runs only for its own name, or where the app's own code reads a namespace's values.
 
 import type { Importer } from '../importers/importer.js';
-import type { DefaultUse, Request } from '../importers/statements/requests.js';
-import { type NamespaceUse, noUse } from '../importers/statements/requests.js';
+import type { DefaultUsage, ModuleRequest } from '../importers/statements/requests.js';
+import { emptyNamespaceUsage, type NamespaceUsage } from '../importers/statements/requests.js';
 
-export interface Demand extends NamespaceUse {
+export interface ImportUsage extends NamespaceUsage {
   /** Names in static imports and re-exports, each with whether it has to exist. */
   named: Map<string, boolean>;
   /** Set only under `interop: 'auto'`. */
-  defaultUse?: DefaultUse;
+  defaultUsage?: DefaultUsage;
   /** `export * from` */
   star: boolean;
   /** An installed package loads a module that it does not know, such as a plugin or a config file. */
   isPluginLoad: boolean;
 }
 
-export const noDemand = (): Demand => ({ ...noUse(), named: new Map(), star: false, isPluginLoad: false });
+export const emptyUsage = (): ImportUsage => ({
+  ...emptyNamespaceUsage(),
+  named: new Map(),
+  star: false,
+  isPluginLoad: false,
+});
 
-export const everyKey = (): Demand => ({ ...noDemand(), needsKeys: true, showsIdentity: true });
+export const wholeNamespaceUsage = (): ImportUsage => ({ ...emptyUsage(), needsKeys: true, exposesIdentity: true });
 
 /** What some requests of one importer ask for together. */
-export function demandOf(importer: Importer, requests: Request[], isInstalled: boolean): Demand {
-  const demand = noDemand();
+export function usageOf(importer: Importer, requests: ModuleRequest[], isInstalled: boolean): ImportUsage {
+  const usage = emptyUsage();
   for (const request of requests) {
-    for (const { name } of request.names) demand.named.set(name, importer.needsValue(request, name));
-    demand.star ||= request.isStar;
-    demand.defaultUse ??= importer.defaultUseOf(request);
-    const use = importer.useOf(request);
+    for (const { name } of request.names) usage.named.set(name, importer.needsValue(request, name));
+    usage.star ||= request.isStar;
+    usage.defaultUsage ??= importer.defaultUsageOf(request);
+    const use = importer.namespaceUsageOf(request);
     const isPluginLoad = isInstalled && request.specifier === undefined;
-    for (const name of use.spelled) if (!isPluginLoad || name !== 'default') demand.spelled.add(name);
-    for (const name of use.tested) demand.tested.add(name);
+    for (const name of use.accessed) if (!isPluginLoad || name !== 'default') usage.accessed.add(name);
+    for (const name of use.tested) usage.tested.add(name);
     // Such loaders have an interop of their own, which further keys would send down another path.
     if (isPluginLoad) {
-      demand.isPluginLoad = true;
+      usage.isPluginLoad = true;
       continue;
     }
-    demand.needsKeys ||= use.needsKeys;
-    demand.readsValues ||= use.readsValues && !isInstalled;
-    demand.showsIdentity ||= use.showsIdentity;
-    demand.isCompared ||= use.isCompared;
+    usage.needsKeys ||= use.needsKeys;
+    usage.readsValues ||= use.readsValues && !isInstalled;
+    usage.exposesIdentity ||= use.exposesIdentity;
+    usage.isCompared ||= use.isCompared;
   }
   // A namespace beside the default import has the same default.
-  return demand.spelled.has('default') ? { ...demand, defaultUse: undefined } : demand;
+  return usage.accessed.has('default') ? { ...usage, defaultUsage: undefined } : usage;
 }
 
 /** What a resolve hook knows of a request besides its specifier. */
@@ -71,10 +76,10 @@ export interface Circumstances {
   wasResolved(specifier: string): boolean;
 }
 
-export interface Evidence {
+export interface ClassifiedImport {
   /** `unknown` may be either, or a look-up by `import.meta.resolve`. */
   kind: 'static' | 'dynamic' | 'unknown';
-  demand: Demand;
+  usage: ImportUsage;
 }
 
 /** The last part of a specifier, without what resolving adds to it. */
@@ -85,10 +90,10 @@ const stemOf = (specifier: string): string =>
     .replace(/\/(?:index)?$/, '')
     .replace(/^.*\//s, '');
 
-const isStatic = ({ isDynamic }: Request): boolean => !isDynamic;
+const isStatic = ({ isDynamic }: ModuleRequest): boolean => !isDynamic;
 
 /** A request whose specifier the text does not show. */
-function evidenceOfUnshown(specifier: string, importer: Importer, around: Circumstances): Evidence {
+function evidenceOfUnshown(specifier: string, importer: Importer, around: Circumstances): ClassifiedImport {
   const { isInstalled, wasResolved } = around;
   // A hook that we cannot get outside of may have rewritten it: './a' to './a.js'.
   const unresolved = importer.requests.filter((each) => each.specifier !== undefined && !wasResolved(each.specifier));
@@ -96,15 +101,15 @@ function evidenceOfUnshown(specifier: string, importer: Importer, around: Circum
   const computed = importer.requestsFor(undefined);
   const kind = unresolved.some(isStatic) ? 'unknown' : 'dynamic';
   const requests = [...alike, ...computed];
-  if (requests.length > 0) return { kind, demand: demandOf(importer, requests, isInstalled) };
-  return { kind, demand: around.mayShowInLookUp && importer.mayLookUp ? noDemand() : everyKey() };
+  if (requests.length > 0) return { kind, usage: usageOf(importer, requests, isInstalled) };
+  return { kind, usage: around.mayShowInLookUp && importer.mayCallResolve ? emptyUsage() : wholeNamespaceUsage() };
 }
 
 /** Which of an importer's requests a resolve hook is asked about, and what those ask for. */
-export function evidenceOf(specifier: string, around: Circumstances): Evidence {
+export function evidenceOf(specifier: string, around: Circumstances): ClassifiedImport {
   const { importer, isInstalled, isRepeat, wasLoaded } = around;
-  if (around.mayBeRequire) return { kind: 'unknown', demand: noDemand() };
-  if (!importer) return { kind: 'unknown', demand: everyKey() };
+  if (around.mayBeRequire) return { kind: 'unknown', usage: emptyUsage() };
+  if (!importer) return { kind: 'unknown', usage: wholeNamespaceUsage() };
   const shown = importer.requestsFor(specifier);
   if (shown.length === 0) return evidenceOfUnshown(specifier, importer, around);
 
@@ -112,8 +117,8 @@ export function evidenceOf(specifier: string, around: Circumstances): Evidence {
   // A computed import() may have the same specifier.
   const calls = [...shown.filter(({ isDynamic }) => isDynamic), ...importer.requestsFor(undefined)];
   if (statements.length > 0 && !isRepeat) {
-    return { kind: 'static', demand: demandOf(importer, wasLoaded ? statements : shown, isInstalled) };
+    return { kind: 'static', usage: usageOf(importer, wasLoaded ? statements : shown, isInstalled) };
   }
-  if (calls.length > 0) return { kind: 'dynamic', demand: demandOf(importer, calls, isInstalled) };
-  return { kind: 'static', demand: importer.mayLookUp ? noDemand() : demandOf(importer, statements, isInstalled) };
+  if (calls.length > 0) return { kind: 'dynamic', usage: usageOf(importer, calls, isInstalled) };
+  return { kind: 'static', usage: importer.mayCallResolve ? emptyUsage() : usageOf(importer, statements, isInstalled) };
 }

@@ -2,7 +2,7 @@
 
 import { join, resolve } from 'node:path';
 import { codedError, messageOf } from './diagnostics/errors.js';
-import { foldersUp, manifestText } from './fs/packages.js';
+import { directoriesUp, manifestText } from './fs/packages.js';
 
 /** How the whole list of a module's names is found. */
 export interface ListingOptions {
@@ -82,7 +82,7 @@ export function checkOptions<T extends Options>(given: T | undefined, where: str
 
 /** The options in the nearest package.json that has any, from `start` upwards. */
 function packageOptions(start: string): Options | undefined {
-  for (const folder of foldersUp(resolve(start))) {
+  for (const folder of directoriesUp(resolve(start))) {
     let text: string | undefined;
     try {
       text = manifestText(folder);

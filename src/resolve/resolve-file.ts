@@ -5,7 +5,7 @@ import type { Files } from '../files/files.js';
 import { isTypeScriptPath } from '../platform/node/type-stripping.js';
 import { complete, isRelative, isSubpath } from './complete-specifier.js';
 
-export interface ImportTarget {
+export interface ResolvedFile {
   path?: string;
   /** The specifier that Node would need. */
   completed?: string;
@@ -18,7 +18,7 @@ function sourceOf(specifier: string, from: string, files: Files): string | undef
   return endings.map((ending) => files.resolve(stem + ending, from, 'import')).find(Boolean);
 }
 
-export function targetOf(specifier: string, from: string, files: Files): ImportTarget {
+export function resolveFile(specifier: string, from: string, files: Files): ResolvedFile {
   const mayBeSource = isTypeScriptPath(from) && isRelative(specifier);
   const path = files.resolve(specifier, from, 'import') ?? (mayBeSource ? sourceOf(specifier, from, files) : undefined);
   if (path !== undefined || !(isRelative(specifier) || isSubpath(specifier))) return { path };

@@ -7,14 +7,14 @@
 //
 // Import statements are hoisted, so they all move to the end, and no other position changes.
 
-import type { Request } from '../importers/statements/requests.js';
+import type { ModuleRequest } from '../importers/statements/requests.js';
 import { isDirective } from '../importers/usage/syntax.js';
 import { programOnTape } from '../importers/usage/token-tree.js';
 import { withTape } from '../lexer/lex.js';
 import { nameSource } from '../platform/syntax/names.js';
 import { readerSource } from './embedded-code.js';
 import type { ImportEdit, ImportEdits } from './plan-edits.js';
-import type { TextEdit } from './source-edit.js';
+import type { SourceEdit } from './source-edit.js';
 
 export interface EditSettings {
   /** The importer, as the error for a missing name calls it. */
@@ -62,7 +62,7 @@ class Statements {
   }
 
   /** Keeps what the host links of a statement, and declares variables for the rest. */
-  add(request: Request, { plan, unread, namespace, requiredAs, completed }: ImportEdit): void {
+  add(request: ModuleRequest, { plan, unread, namespace, requiredAs, completed }: ImportEdit): void {
     const { names, isExport, isStar } = request;
     const from = quote(completed ?? request.specifier);
     const host = `${START}${this.count++}`;
@@ -79,7 +79,7 @@ class Statements {
       this.awaits = true;
     }
 
-    const asker = quote({ specifier: request.specifier, importer: this.settings.name });
+    const importSite = quote({ specifier: request.specifier, importer: this.settings.name });
     const wanted = isStar ? [...plan.keys()].map((name) => ({ name, alias: name })) : names;
     for (const { name, alias } of wanted.filter(
       (each) => !unread.includes(each.name) && !kept.some((other) => other === each),
@@ -88,7 +88,7 @@ class Statements {
       this.declare(
         alias,
         isExport,
-        `${READER}().read(${host},${quote(name)},${quote(reading)}${reading === 'required' ? `,${asker}` : ''})`,
+        `${READER}().read(${host},${quote(name)},${quote(reading)}${reading === 'required' ? `,${importSite}` : ''})`,
       );
     }
     if (request.namespace === undefined) return;
@@ -127,14 +127,14 @@ function callSuffix({ namespace, requiredAs }: ImportEdit, settings: EditSetting
 }
 
 /** Each `import()` that needs more becomes a call of one function, which has the same specifiers. */
-function editCalls(edit: TextEdit, calls: [Request, ImportEdit][], settings: EditSettings): void {
+function editCalls(edit: SourceEdit, calls: [ModuleRequest, ImportEdit][], settings: EditSettings): void {
   const bySpecifier = new Map<string | undefined, ImportEdit>();
   for (const [{ start, specifier }, needs] of calls) {
     edit.replace(start, start + IMPORT_STAND_IN.length, IMPORT_STAND_IN);
     const earlier = bySpecifier.get(specifier)?.namespace;
     const namespace = needs.namespace && {
       ...needs.namespace,
-      spelled: [...new Set([...(earlier?.spelled ?? []), ...needs.namespace.spelled])],
+      accessed: [...new Set([...(earlier?.accessed ?? []), ...needs.namespace.accessed])],
       readsValues: needs.namespace.readsValues || !!earlier?.readsValues,
       isInterop: needs.namespace.isInterop || !!earlier?.isInterop,
     };
@@ -150,7 +150,12 @@ function editCalls(edit: TextEdit, calls: [Request, ImportEdit][], settings: Edi
   );
 }
 
-function editStatements(edit: TextEdit, text: string, { requests, edits }: ImportEdits, settings: EditSettings): void {
+function editStatements(
+  edit: SourceEdit,
+  text: string,
+  { requests, edits }: ImportEdits,
+  settings: EditSettings,
+): void {
   const statements = new Statements(settings);
   const all = requests.filter(({ isDynamic }) => !isDynamic);
   for (const request of all) {
@@ -170,7 +175,7 @@ function editStatements(edit: TextEdit, text: string, { requests, edits }: Impor
   );
 }
 
-export function editImports(edit: TextEdit, text: string, planned: ImportEdits, settings: EditSettings): void {
+export function editImports(edit: SourceEdit, text: string, planned: ImportEdits, settings: EditSettings): void {
   if (planned.edits.size === 0) return;
   const calls = [...planned.edits].filter(([{ isDynamic }]) => isDynamic);
   if (calls.length < planned.edits.size) editStatements(edit, text, planned, settings);

@@ -3,22 +3,22 @@
 import { nodeStarNames } from '../export-list/node-names.js';
 import { Files, type Resolver, resolveAsNode } from '../files/files.js';
 import type { Importer } from '../importers/importer.js';
-import { type HostAbilities, Target } from '../plan/commonjs-module.js';
+import { CommonJSModule, type HostCapabilities } from '../plan/commonjs-module.js';
 import { isInNodeModules } from '../platform/fs/packages.js';
 import type { Options } from '../platform/options.js';
 import { isSubpath } from '../resolve/complete-specifier.js';
-import { targetOf } from '../resolve/resolve-file.js';
+import { resolveFile } from '../resolve/resolve-file.js';
 import { type EditSettings, editImports, isEdited } from './apply-edits.js';
-import { type EditingHost, planImportEdits } from './plan-edits.js';
-import type { TextEdit } from './source-edit.js';
+import { planImportEdits, type RewritingHost } from './plan-edits.js';
+import type { SourceEdit } from './source-edit.js';
 
 /** The output may run on any Node, and an import is not edited for the "module.exports" key alone. */
-const ABILITIES: HostAbilities = { findsNodeNames: true, hasModuleExportsKey: true };
+const ABILITIES: HostCapabilities = { findsNodeNames: true, hasModuleExportsKey: true };
 
 export const isBareSpecifier = (specifier: string): boolean => /^(?:@[^/:]+\/)?\w[^:]*$/.test(specifier);
 
-export interface Output {
-  text: string;
+export interface OutputFile {
+  source: string;
   /** The file from which Node will resolve. */
   path: string;
   /** What the error for a missing name calls it. */
@@ -29,10 +29,10 @@ export interface Output {
   lower?: EditSettings['lower'];
 }
 
-export class NodeOutputs {
+export class BundleOutputs {
   private readonly options: Options;
   private readonly root: string;
-  private readonly targets = new Map<string, Target>();
+  private readonly targets = new Map<string, CommonJSModule>();
 
   /** `root`: a file beside which packages are found for output that lies outside the project. */
   constructor(options: Options, root: string) {
@@ -40,36 +40,37 @@ export class NodeOutputs {
     this.root = root;
   }
 
-  link(edit: TextEdit, { text, path, name, fileOf, importer, lower }: Output): void {
-    if (isEdited(text)) return;
+  link(edit: SourceEdit, { source, path, name, fileOf, importer, lower }: OutputFile): void {
+    if (isEdited(source)) return;
     const asNode = (specifier: string): string | undefined =>
       resolveAsNode(specifier, path, 'import') ?? resolveAsNode(specifier, this.root, 'import');
     const external = fileOf ?? ((specifier) => (isBareSpecifier(specifier) ? asNode(specifier) : undefined));
     const resolver: Resolver = (specifier, from, kind) =>
       (from === path ? external(specifier) : undefined) ?? resolveAsNode(specifier, from, kind);
-    const host: EditingHost = {
+    const host: RewritingHost = {
       isInstalled: isInNodeModules(path),
       addsModuleExports: false,
       dropsUnread: true,
       listsKeys: false,
       followsComputed: false,
-      offersFor: (specifier) => {
+      modulesFor: (specifier) => {
         const file = external(specifier);
         if (file === undefined || !/\.c?js$/.test(file)) return [];
-        if (!this.targets.has(file)) this.targets.set(file, new Target(file, this.options, { probesGetters: true }));
-        const target = this.targets.get(file) as Target;
-        return target.outline.format === 'commonjs' ? [target.offerTo(ABILITIES)] : [];
+        if (!this.targets.has(file))
+          this.targets.set(file, new CommonJSModule(file, this.options, { probesGetters: true }));
+        const target = this.targets.get(file) as CommonJSModule;
+        return target.lexerResult.format === 'commonjs' ? [target.infoFor(ABILITIES)] : [];
       },
       // A bundler that completes a subpath for itself may still leave it as it was for Node.
       completed: (specifier) => {
         const isRefused =
           !fileOf && this.options.repair !== false && isSubpath(specifier) && asNode(specifier) === undefined;
         return isRefused
-          ? [path, this.root].map((from) => targetOf(specifier, from, new Files()).completed).find(Boolean)
+          ? [path, this.root].map((from) => resolveFile(specifier, from, new Files()).completed).find(Boolean)
           : undefined;
       },
       starNames: (specifiers) => nodeStarNames(specifiers, path, new Files(resolver)),
     };
-    editImports(edit, text, planImportEdits(text, host, this.options, importer), { name, lower });
+    editImports(edit, source, planImportEdits(source, host, this.options, importer), { name, lower });
   }
 }

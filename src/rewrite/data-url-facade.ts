@@ -2,13 +2,13 @@
 
 import { SOURCE_URL } from '../loader/facades/virtual-modules.js';
 import type { Plan } from '../plan/plan.js';
-import type { Asker } from '../runtime/missing-export.js';
+import type { ImportSite } from '../runtime/missing-export.js';
 import { readerSource } from './embedded-code.js';
 
 const quote = JSON.stringify;
 
 /** A facade that needs no other generated module. */
-export function standaloneFacadeSource(from: string, plan: Plan, asker: Asker): string {
+export function standaloneFacadeSource(from: string, plan: Plan, importSite: ImportSite): string {
   const source = quote(from);
   const names = [...plan].map(
     ([name, reading], index) =>
@@ -19,7 +19,7 @@ export function standaloneFacadeSource(from: string, plan: Plan, asker: Asker): 
     `export * from ${source};`,
     plan.has('default') ? '' : `export { default } from ${source};`,
     `const { read } = ${readerSource()};`,
-    `const asker = ${quote(asker)};`,
+    `const asker = ${quote(importSite)};`,
     ...names,
   ].join('\n');
 }

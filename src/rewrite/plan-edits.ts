@@ -1,12 +1,12 @@
 // Decides which imports of a text need more than its host links, for the hosts where the importer itself is edited.
 
-import { isWorkingGetter } from '../export-list/result/export-list.js';
+import { isGetterWithSideEffects } from '../export-list/result/export-list.js';
 import { Importer } from '../importers/importer.js';
-import type { Request } from '../importers/statements/requests.js';
+import type { ModuleRequest } from '../importers/statements/requests.js';
 import { takesNamespace } from '../importers/statements/requests.js';
 import { readVariables } from '../importers/usage/namespace-usage.js';
-import { type Demand, demandOf, noDemand } from '../plan/import-usage.js';
-import { changesDefault, mayNeedFacade, needsList, type Offer, type Plan, planFacade } from '../plan/plan.js';
+import { emptyUsage, type ImportUsage, usageOf } from '../plan/import-usage.js';
+import { changesDefault, type ModuleInfo, mayNeedFacade, needsList, type Plan, planFacade } from '../plan/plan.js';
 import { debug } from '../platform/diagnostics/log.js';
 import type { Options } from '../platform/options.js';
 import type { NamespaceNeeds } from '../runtime/embedded/reader.js';
@@ -25,7 +25,7 @@ export interface ImportEdit {
 }
 
 /** What our own resolving finds. It decides whether an import is edited, and never what is loaded. */
-export interface EditingHost {
+export interface RewritingHost {
   isInstalled: boolean;
   /** Whether a namespace gets the "module.exports" key where the host has none. */
   addsModuleExports: boolean;
@@ -36,7 +36,7 @@ export interface EditingHost {
   /** Whether a computed `import()` is edited, which takes a way to tell CommonJS at run time. */
   followsComputed: boolean;
   /** The CommonJS modules that a specifier may lead to. */
-  offersFor(specifier: string): Offer[];
+  modulesFor(specifier: string): ModuleInfo[];
   /** The names that the host gets through `export *` of these specifiers. */
   starNames(specifiers: string[]): Set<string>;
   requiredAs?(specifier: string): string | undefined;
@@ -44,60 +44,68 @@ export interface EditingHost {
 }
 
 const needsOf = (
-  { spelled, readsValues }: Demand,
+  { accessed, readsValues }: ImportUsage,
   isInterop: boolean,
-  { addsModuleExports }: EditingHost,
+  { addsModuleExports }: RewritingHost,
 ): NamespaceNeeds => ({
-  spelled: [...spelled],
+  accessed: [...accessed],
   readsValues,
   isInterop,
   addsModuleExports,
 });
 
 /** Such a host cannot add to a barrel later, so its `export *` passes on every name that is safe to read. */
-function starPlan(request: Request, importer: Importer, offer: Offer, host: EditingHost, options: Options): Plan {
-  const plan = planFacade({ ...noDemand(), star: true, needsKeys: true, readsValues: true }, offer, options);
+function starPlan(
+  request: ModuleRequest,
+  importer: Importer,
+  offer: ModuleInfo,
+  host: RewritingHost,
+  options: Options,
+): Plan {
+  const plan = planFacade({ ...emptyUsage(), star: true, needsKeys: true, readsValues: true }, offer, options);
   const others = importer.starSpecifiers.filter((specifier) => specifier !== request.specifier);
-  const working = offer.listing(true).names.filter((entry) => isWorkingGetter(entry) || entry.isHidden);
+  const working = offer
+    .exportList(true)
+    .names.filter((entry) => isGetterWithSideEffects(entry) || entry.isHiddenGetter);
   const leftOut = ['default', ...importer.exportNames, ...host.starNames(others), ...working.map(({ name }) => name)];
   for (const name of leftOut) plan.delete(name);
   return plan;
 }
 
-function editFor(request: Request, importer: Importer, host: EditingHost, options: Options): ImportEdit {
-  const demand = demandOf(importer, [request], host.isInstalled);
+function editFor(request: ModuleRequest, importer: Importer, host: RewritingHost, options: Options): ImportEdit {
+  const usage = usageOf(importer, [request], host.isInstalled);
   const edit: ImportEdit = { plan: new Map(), unread: [] };
   if (request.specifier === undefined) {
-    if (host.followsComputed && needsList(demand, () => false)) edit.namespace = needsOf(demand, false, host);
+    if (host.followsComputed && needsList(usage, () => false)) edit.namespace = needsOf(usage, false, host);
     return edit;
   }
   edit.requiredAs = host.requiredAs?.(request.specifier);
   edit.completed = request.isDynamic ? undefined : host.completed?.(request.specifier);
   const offers = host
-    .offersFor(edit.completed ?? request.specifier)
-    .filter(({ path }) => demand.star || mayNeedFacade(demand, path, options));
-  if (demand.star && offers.length > 0) {
+    .modulesFor(edit.completed ?? request.specifier)
+    .filter(({ path }) => usage.star || mayNeedFacade(usage, path, options));
+  if (usage.star && offers.length > 0) {
     // What `require` loads has no names that the host passes on.
     const offer = edit.requiredAs === undefined ? offers[0] : { ...offers[0], links: () => false };
     edit.plan = starPlan(request, importer, offer, host, options);
   }
   for (const offer of offers) {
     for (const entry of planFacade(
-      { ...noDemand(), named: demand.named, defaultUse: demand.defaultUse },
+      { ...emptyUsage(), named: usage.named, defaultUsage: usage.defaultUsage },
       offer,
       options,
     ))
       edit.plan.set(...entry);
     if (!takesNamespace(request)) continue;
-    const isInterop = changesDefault({ ...demand, named: new Map() }, offer.path, options);
-    const lacks = needsList({ ...demand, needsKeys: demand.needsKeys && !host.listsKeys }, offer.links);
-    if (isInterop || lacks) edit.namespace = needsOf(demand, isInterop, host);
+    const isInterop = changesDefault({ ...usage, named: new Map() }, offer.path, options);
+    const lacks = needsList({ ...usage, needsKeys: usage.needsKeys && !host.listsKeys }, offer.isDetected);
+    if (isInterop || lacks) edit.namespace = needsOf(usage, isInterop, host);
   }
-  if (edit.requiredAs !== undefined && takesNamespace(request)) edit.namespace ??= needsOf(demand, false, host);
+  if (edit.requiredAs !== undefined && takesNamespace(request)) edit.namespace ??= needsOf(usage, false, host);
   return edit;
 }
 
-function dropUnread(text: string, requests: Request[], edits: Map<Request, ImportEdit>): void {
+function dropUnread(text: string, requests: ModuleRequest[], edits: Map<ModuleRequest, ImportEdit>): void {
   const imports = [...edits].filter(([{ isExport }]) => !isExport);
   const aliases = imports.flatMap(([{ names }]) => names.map(({ alias }) => alias));
   if (aliases.length === 0) return;
@@ -120,17 +128,17 @@ export const importerFor = (text: string, options: Options): Importer =>
   new Importer(text, 'javascript', options.interop === 'auto');
 
 export interface ImportEdits {
-  requests: Request[];
-  edits: Map<Request, ImportEdit>;
+  requests: ModuleRequest[];
+  edits: Map<ModuleRequest, ImportEdit>;
 }
 
 export function planImportEdits(
   text: string,
-  host: EditingHost,
+  host: RewritingHost,
   options: Options,
   importer = importerFor(text, options),
 ): ImportEdits {
-  const edits = new Map<Request, ImportEdit>();
+  const edits = new Map<ModuleRequest, ImportEdit>();
   const starred = new Set<string>();
   for (const request of importer.requests) {
     // `import defer` and `import.defer()` must not have the module read.

@@ -4,10 +4,10 @@ import { fileURLToPath } from 'node:url';
 import { nodeStarNames } from '../export-list/node-names.js';
 import { Files } from '../files/files.js';
 import type { Importer } from '../importers/importer.js';
-import type { Request } from '../importers/statements/requests.js';
+import type { ModuleRequest } from '../importers/statements/requests.js';
 import { readableName } from '../loader/graph/module-graph.js';
-import { NODE_ABILITIES, Target } from '../plan/commonjs-module.js';
-import { demandOf } from '../plan/import-usage.js';
+import { CommonJSModule, NODE_CAPABILITIES } from '../plan/commonjs-module.js';
+import { usageOf } from '../plan/import-usage.js';
 import { mayNeedFacade, planFacade } from '../plan/plan.js';
 import { debug } from '../platform/diagnostics/log.js';
 import { isInNodeModules } from '../platform/fs/packages.js';
@@ -15,19 +15,19 @@ import { resolveImport } from '../platform/node/resolve-import.js';
 import type { Options } from '../platform/options.js';
 import { dataURL, standaloneFacadeSource } from './data-url-facade.js';
 import { importerFor } from './plan-edits.js';
-import { TextEdit } from './source-edit.js';
+import { SourceEdit } from './source-edit.js';
 
-function facadeFor(request: Request, importer: Importer, url: string, options: Options): string | undefined {
+function facadeFor(request: ModuleRequest, importer: Importer, url: string, options: Options): string | undefined {
   const specifier = request.specifier as string;
   const targetURL = resolveImport(specifier, url);
   if (!targetURL.startsWith('file:')) return undefined;
-  const target = new Target(fileURLToPath(targetURL), options);
-  const demand = demandOf(importer, [request], isInNodeModules(url));
+  const target = new CommonJSModule(fileURLToPath(targetURL), options);
+  const usage = usageOf(importer, [request], isInNodeModules(url));
   // What requires a barrel may read any name.
-  demand.needsKeys ||= demand.star;
-  if (!mayNeedFacade(demand, target.path, options) || target.outline.format !== 'commonjs') return undefined;
-  const plan = planFacade(demand, target.offerTo(NODE_ABILITIES), options);
-  if (demand.star) {
+  usage.needsKeys ||= usage.star;
+  if (!mayNeedFacade(usage, target.path, options) || target.lexerResult.format !== 'commonjs') return undefined;
+  const plan = planFacade(usage, target.infoFor(NODE_CAPABILITIES), options);
+  if (usage.star) {
     const others = importer.starSpecifiers.filter((star) => star !== specifier);
     for (const taken of nodeStarNames(others, fileURLToPath(url), new Files())) plan.delete(taken);
   }
@@ -49,7 +49,7 @@ export function linkByRewriting(text: string, url: string, options: Options): st
     }
   });
   if (!facades.some(Boolean)) return text;
-  const edit = new TextEdit(text);
+  const edit = new SourceEdit(text);
   for (const [index, { start, end, specifierStart, specifierEnd }] of statements.entries()) {
     const specifier = facades[index] ? JSON.stringify(facades[index]) : text.slice(specifierStart, specifierEnd);
     edit.blank(start, end, ';');

@@ -8,7 +8,7 @@ const SOURCE_MAP_COMMENT = /\n\/\/# sourceMappingURL=\S+\s*$/;
 /** `head`, and then spaces, with the length and the line ends of `text`. */
 const blanked = (text: string, head = ''): string => head + text.slice(head.length).replace(/./g, ' ');
 
-export class TextEdit {
+export class SourceEdit {
   private readonly text: string;
   /** Most texts stay as they are, and then magic-string is not even loaded. */
   private edited: MagicString | undefined;

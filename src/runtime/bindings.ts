@@ -2,27 +2,27 @@
 
 import { Module } from 'node:module';
 import { fileURLToPath } from 'node:url';
-import { parts } from '../platform/chunks/build.js';
+import { chunks } from '../platform/chunks/build.js';
 import { throwAtImport } from './import-error.js';
-import { type Asker, missingExportMessage } from './missing-export.js';
-import { type Host, hostOf, type Reading, readExport, strengthOf } from './read-export.js';
+import { type ImportSite, missingExportMessage } from './missing-export.js';
+import { hostOf, type Namespace, type ReadMode, readExport, strengthOf } from './read-export.js';
 
 /** The default export of a module that owns bindings. */
 type Setter = (index: number, value: unknown) => void;
 
 /** Names that a facade wants read in one way. */
-export interface Wish {
+export interface BindingRequest {
   /** Which of the facade's setters assigns their variables. */
   owner: number;
-  reading: Reading;
+  reading: ReadMode;
   /** The URLs of the modules that may have them. */
   sources: string[];
-  asker?: Asker;
+  importSite?: ImportSite;
   names: [name: string, index: number][];
 }
 
 /** One name of a wish. */
-type Wanted = [binding: Binding, name: string, wish: Wish];
+type Wanted = [binding: Binding, name: string, wish: BindingRequest];
 
 interface Binding {
   set(value: unknown): void;
@@ -32,7 +32,7 @@ interface Binding {
 }
 
 /** The host's namespace of each CommonJS module that has run. */
-const hosts = new Map<string, Host>();
+const hosts = new Map<string, Namespace>();
 /** By their setter, and then their index. */
 const bindings = new Map<Setter, Binding[]>();
 /** By their one source, and then their name. */
@@ -41,7 +41,7 @@ const bindingsOfSource = new Map<string, Map<string, Binding>>();
 let waiting: Wanted[] = [];
 
 /** A module that ran where the hooks do not reach is found in `require.cache`. */
-function hostAt(url: string): Host | undefined {
+function hostAt(url: string): Namespace | undefined {
   if (hosts.has(url)) return hosts.get(url);
   const cached = (Reflect.get(Module, '_cache') as NodeJS.Dict<Module>)[fileURLToPath(url)];
   return cached?.loaded ? hostOf(cached.exports) : undefined;
@@ -59,7 +59,7 @@ function bindingOf(set: Setter, index: number, name: string, sources: string[]):
 }
 
 /** Returns whether the module has the name. A value is read once; a stronger reading may run a getter later. */
-function fill(binding: Binding, host: Host, name: string, reading: Reading): boolean {
+function fill(binding: Binding, host: Namespace, name: string, reading: ReadMode): boolean {
   const strength = strengthOf(reading);
   if (binding.isRead || strength <= binding.strength) return true;
   const found = readExport(host, name, reading);
@@ -71,15 +71,16 @@ function fill(binding: Binding, host: Host, name: string, reading: Reading): boo
 }
 
 /** Returns false where a module that may have the name has yet to run. */
-function grant([binding, name, { reading, sources, asker }]: Wanted): boolean {
-  const searched: Host[] = [];
+function grant([binding, name, { reading, sources, importSite }]: Wanted): boolean {
+  const searched: Namespace[] = [];
   for (const source of sources) {
     const host = hostAt(source);
     if (host && fill(binding, host, name, reading)) return true;
     if (host) searched.push(host);
   }
   if (searched.length < sources.length) return false;
-  if (reading === 'required' && asker) throwAtImport(missingExportMessage(name, searched, asker), name, asker);
+  if (reading === 'required' && importSite)
+    throwAtImport(missingExportMessage(name, searched, importSite), name, importSite);
   return true;
 }
 
@@ -87,16 +88,16 @@ function grantOrWait(wanted: Wanted): void {
   if (!grant(wanted)) waiting.push(wanted);
 }
 
-export function want(setters: Setter[], wishes: Wish[]): void {
+export function want(setters: Setter[], wishes: BindingRequest[]): void {
   for (const wish of wishes) {
     for (const [name, index] of wish.names)
       grantOrWait([bindingOf(setters[wish.owner], index, name, wish.sources), name, wish]);
   }
-  if (wishes.length > 0) parts.onStep?.();
+  if (wishes.length > 0) chunks.onStep?.();
 }
 
 /** Says that the CommonJS module at `url` has run. */
-export function provide(url: string, host: Host): void {
+export function provide(url: string, host: Namespace): void {
   hosts.set(url, host);
   const waited = waiting;
   waiting = [];
@@ -104,7 +105,7 @@ export function provide(url: string, host: Host): void {
 }
 
 /** Reads a name for an importer that shares a namespace in which it was only listed. */
-export function readAgain(url: string, host: Host, name: string, reading: Reading): void {
+export function readAgain(url: string, host: Namespace, name: string, reading: ReadMode): void {
   const binding = bindingsOfSource.get(url)?.get(name);
   if (binding) fill(binding, host, name, reading);
 }

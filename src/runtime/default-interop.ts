@@ -1,11 +1,11 @@
 // `interop: 'auto'`: the default that one importer's use needs.
 
-import type { DefaultUse } from '../importers/statements/requests.js';
+import type { DefaultUsage } from '../importers/statements/requests.js';
 
 const isComponent = (value: unknown): boolean => typeof value === 'function' || '$$typeof' in Object(value);
 
 /** `exports.default`, where the use would fail on the module and work on that; else the module. */
-export function defaultFor(whole: unknown, { isCalled, isElementType, members }: DefaultUse): unknown {
+export function defaultFor(whole: unknown, { isCalled, isElementType, members }: DefaultUsage): unknown {
   const exported = Object(whole);
   if (!exported.__esModule) return whole;
   const lacking = members.filter((name) => !(name in exported));

@@ -3,9 +3,9 @@
 
 import { types } from 'node:util';
 import type { ListedName } from '../export-list/result/export-list.js';
-import { loadedNames } from '../export-list/result/runtime-names.js';
+import { runtimeNames } from '../export-list/result/runtime-names.js';
 import { readAgain } from './bindings.js';
-import { type Host, propertyOf, readExport } from './read-export.js';
+import { type Namespace, propertyOf, readExport } from './read-export.js';
 
 /** What the gate tells the hooks. */
 export interface Report {
@@ -13,13 +13,13 @@ export interface Report {
   linked: string[];
   names: ListedName[];
   /** Those of the spelled names that exist. */
-  spelled: string[];
+  accessed: string[];
 }
 
 export interface GateSetup {
   /** The CommonJS module. */
   url: string;
-  spelled: string[];
+  accessed: string[];
   readsValues: boolean;
   /** Whether the hooks have to pick the namespace even where the host's own has every key. */
   alwaysAsks: boolean;
@@ -29,7 +29,7 @@ export interface GateSetup {
 
 type Settle = (value: unknown) => void;
 
-function exists(host: Host, name: string): boolean {
+function exists(host: Namespace, name: string): boolean {
   try {
     if (name in host || propertyOf(Object(host.default), name)) return true;
     return types.isProxy(host.default) && readExport(host, name, 'spelled') !== undefined;
@@ -40,20 +40,25 @@ function exists(host: Host, name: string): boolean {
 
 /** The `then` of a gate. `load` is that module's `import()`. */
 export function gate(
-  { url, spelled, readsValues, alwaysAsks, reportTo }: GateSetup,
-  hostOrImport: Host | Promise<unknown>,
-  load: (specifier: string) => Promise<Host>,
+  { url, accessed, readsValues, alwaysAsks, reportTo }: GateSetup,
+  hostOrImport: Namespace | Promise<unknown>,
+  load: (specifier: string) => Promise<Namespace>,
 ): (resolve: Settle, reject: Settle) => void {
-  let picked: Host | Promise<Host> | undefined;
+  let picked: Namespace | Promise<Namespace> | undefined;
 
-  function pick(host: Host): Host | Promise<Host> {
-    const names = loadedNames(host.default);
-    const report: Report = { linked: Object.keys(host), names, spelled: spelled.filter((name) => exists(host, name)) };
-    const isAllLinked = [...names.map(({ name }) => name), ...report.spelled].every((name) => name in host);
+  function pick(host: Namespace): Namespace | Promise<Namespace> {
+    const names = runtimeNames(host.default);
+    const report: Report = {
+      linked: Object.keys(host),
+      names,
+      accessed: accessed.filter((name) => exists(host, name)),
+    };
+    const isAllLinked = [...names.map(({ name }) => name), ...report.accessed].every((name) => name in host);
     if (isAllLinked && !alwaysAsks) return host;
     return load(reportTo + encodeURIComponent(JSON.stringify(report))).then((namespace) => {
-      for (const { name, mayWork } of names) if (mayWork && readsValues) readAgain(url, host, name, 'spread');
-      for (const name of report.spelled) readAgain(url, host, name, 'spelled');
+      for (const { name, mayHaveSideEffects } of names)
+        if (mayHaveSideEffects && readsValues) readAgain(url, host, name, 'spread');
+      for (const name of report.accessed) readAgain(url, host, name, 'spelled');
       picked = namespace;
       return namespace;
     });
@@ -61,8 +66,8 @@ export function gate(
 
   /** A module whose `then` Node links takes the promise over, with us as without us. */
   function open(host: unknown): unknown {
-    if (!types.isModuleNamespaceObject(host) || 'then' in (host as Host)) return host;
-    picked ??= pick(host as Host);
+    if (!types.isModuleNamespaceObject(host) || 'then' in (host as Namespace)) return host;
+    picked ??= pick(host as Namespace);
     return picked;
   }
 

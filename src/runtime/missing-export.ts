@@ -1,11 +1,11 @@
 // The error for a name in braces that the module turns out not to have.
 
-import { seeEntry } from '../platform/diagnostics/errors.js';
+import { errorDocsLink } from '../platform/diagnostics/errors.js';
 import { nearestName } from './nearest-name.js';
-import { type Host, holdersOf } from './read-export.js';
+import { holdersOf, type Namespace } from './read-export.js';
 
 /** The import that asks for a name. */
-export interface Asker {
+export interface ImportSite {
   /** As the importer wrote it. */
   specifier: string;
   /** The importer, as a person would name it. */
@@ -16,7 +16,7 @@ export interface Asker {
 
 const NO_SUGGESTIONS = new Set(['__esModule', 'arguments', 'caller', 'constructor', 'length', 'name', 'prototype']);
 
-function hintFor(name: string, hosts: Host[]): string {
+function hintFor(name: string, hosts: Namespace[]): string {
   // V8 lets a later importer of CommonJS that has thrown go on.
   if (hosts.every((host) => host.default === undefined)) return 'It exports undefined, or it threw when it was loaded.';
   const names = hosts
@@ -31,9 +31,13 @@ function hintFor(name: string, hosts: Host[]): string {
   );
 }
 
-export function missingExportMessage(name: string, hosts: Host[], { specifier, importer, isBarrel }: Asker): string {
+export function missingExportMessage(
+  name: string,
+  hosts: Namespace[],
+  { specifier, importer, isBarrel }: ImportSite,
+): string {
   const module = `The ${isBarrel ? '' : 'CommonJS '}module '${specifier}'`;
-  return `${module} does not provide an export named '${name}', which ${importer} imports. ${hintFor(name, hosts)} ${seeEntry(MISSING_EXPORT.toLowerCase())}`;
+  return `${module} does not provide an export named '${name}', which ${importer} imports. ${hintFor(name, hosts)} ${errorDocsLink(MISSING_EXPORT.toLowerCase())}`;
 }
 
 export const MISSING_EXPORT = 'ERR_CJS_NAMED_MISSING_EXPORT';

@@ -1,6 +1,6 @@
 // Reads one name of a CommonJS module that has run.
 
-import { doesWork } from '../platform/syntax/getters.js';
+import { hasSideEffects } from '../platform/syntax/getters.js';
 import { defaultFor } from './default-interop.js';
 
 /**
@@ -15,17 +15,17 @@ import { defaultFor } from './default-interop.js';
  * auto:…    the default that one importer's use needs; that use follows as JSON
  */
 const READINGS = ['listed', 'spread', 'spelled', 'optional', 'required', 'interop'] as const;
-export type Reading = (typeof READINGS)[number] | `auto:${string}`;
+export type ReadMode = (typeof READINGS)[number] | `auto:${string}`;
 
-export const isAuto = (reading: Reading): reading is `auto:${string}` => reading.startsWith('auto:');
+export const isAuto = (reading: ReadMode): reading is `auto:${string}` => reading.startsWith('auto:');
 
-export const strengthOf = (reading: Reading): number => READINGS.indexOf(isAuto(reading) ? 'interop' : reading);
+export const strengthOf = (reading: ReadMode): number => READINGS.indexOf(isAuto(reading) ? 'interop' : reading);
 
 /** The host's own namespace for a module. */
-export type Host = Record<string, unknown>;
+export type Namespace = Record<string, unknown>;
 
 /** Stands in for the host's namespace, where the host can only `require` the module. */
-export const hostOf = (exported: unknown): Host => Object.assign(Object.create(null), { default: exported });
+export const hostOf = (exported: unknown): Namespace => Object.assign(Object.create(null), { default: exported });
 
 /** `value` is missing where a getter was left unread or has thrown. */
 export type Found = { value?: unknown };
@@ -58,7 +58,7 @@ export function propertyOf(exported: object, name: string): PropertyDescriptor |
   return holder && Object.getOwnPropertyDescriptor(holder, name);
 }
 
-function read(exported: Host, name: string, reading: Reading): Found | undefined {
+function read(exported: Namespace, name: string, reading: ReadMode): Found | undefined {
   const property = propertyOf(exported, name);
   const isAsked = reading !== 'listed' && reading !== 'spread';
   if (!property) {
@@ -66,13 +66,13 @@ function read(exported: Host, name: string, reading: Reading): Found | undefined
     const value = isAsked && !(name in Object.prototype) && !(name in exported) ? exported[name] : undefined;
     return value === undefined ? undefined : { value };
   }
-  const mayWork = isAsked || (reading === 'spread' && property.enumerable);
-  return !property.get || mayWork || !doesWork(property.get) ? { value: exported[name] } : {};
+  const mayHaveSideEffects = isAsked || (reading === 'spread' && property.enumerable);
+  return !property.get || mayHaveSideEffects || !hasSideEffects(property.get) ? { value: exported[name] } : {};
 }
 
 /** Nothing, where the module has no such name. A getter's error comes through only for an import in braces. */
-export function readExport(host: Host, name: string, reading: Reading): Found | undefined {
-  const exported = Object(host.default) as Host;
+export function readExport(host: Namespace, name: string, reading: ReadMode): Found | undefined {
+  const exported = Object(host.default) as Namespace;
   if (name === 'module.exports') return { value: host.default };
   if (reading === 'interop') return { value: exported.__esModule ? exported.default : host.default };
   if (isAuto(reading)) return { value: defaultFor(host.default, JSON.parse(reading.slice('auto:'.length))) };

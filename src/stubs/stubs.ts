@@ -4,11 +4,11 @@ import { existsSync } from 'node:fs';
 import { dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { existingFile, listNamedFile } from '../export-list/index.js';
-import type { Listing } from '../export-list/result/export-list.js';
+import type { FileExportList } from '../export-list/result/export-list.js';
 import { codedError } from '../platform/diagnostics/errors.js';
 import { warnOnce } from '../platform/diagnostics/log.js';
 import { writeAtomically } from '../platform/fs/atomic-write.js';
-import { foldersUp } from '../platform/fs/packages.js';
+import { directoriesUp } from '../platform/fs/packages.js';
 import { appOptions, type Rule, type StubOptions } from '../platform/options.js';
 import { RESERVED_WORDS } from '../platform/syntax/reserved-words.js';
 import { namedExportsSource, wrappedNames } from './wrapper.js';
@@ -24,20 +24,20 @@ function specifierOf(entry: string, stubPath: string): string {
   return (escaped[0] === '..' ? escaped : ['.', ...escaped]).join('/');
 }
 
-function stubSource(specifier: string, listing: Listing, keepsReservedWords: boolean): string {
+function stubSource(specifier: string, exportList: FileExportList, keepsReservedWords: boolean): string {
   const from = JSON.stringify(specifier);
-  const has = (wanted: string): boolean => listing.names.some(({ name }) => name === wanted);
-  if (listing.format === 'module')
+  const has = (wanted: string): boolean => exportList.names.some(({ name }) => name === wanted);
+  if (exportList.format === 'module')
     return `export * from ${from};\n${has('default') ? `export { default } from ${from};\n` : ''}`;
-  if (listing.isEmpty) return `import ${from};\nexport {};\n`;
+  if (exportList.isEmpty) return `import ${from};\nexport {};\n`;
 
-  const names = wrappedNames(listing).filter((name) => keepsReservedWords || !RESERVED_WORDS.has(name));
-  const attributes = listing.format === 'json' ? ' with { type: "json" }' : '';
+  const names = wrappedNames(exportList).filter((name) => keepsReservedWords || !RESERVED_WORDS.has(name));
+  const attributes = exportList.format === 'json' ? ' with { type: "json" }' : '';
   // Node's default import is the exports object. For a module with __esModule, a bundler's may be its default.
   const head = has('__esModule')
     ? `import * as entry from ${from}${attributes};\nconst exported = entry.default?.__esModule || !entry.__esModule ? entry.default : entry;\n`
     : `import exported from ${from}${attributes};\n`;
-  const mayHaveDefault = has('default') || !listing.complete;
+  const mayHaveDefault = has('default') || !exportList.complete;
   const value = mayHaveDefault
     ? 'Object.hasOwn(Object(exported), "default") ? exported.default : exported'
     : 'exported';
@@ -46,7 +46,7 @@ function stubSource(specifier: string, listing: Listing, keepsReservedWords: boo
 
 /** The real path that a file has or will have: Node resolves a stub's import from there. */
 function realPathToBe(path: string): string {
-  for (const folder of foldersUp(dirname(path)))
+  for (const folder of directoriesUp(dirname(path)))
     if (existsSync(folder)) return join(existingFile(folder), relative(folder, path));
   return path;
 }
@@ -57,15 +57,15 @@ export async function createESMStub(entry: string, stubPath: string, given?: Stu
   }
   const path = existingFile(entry);
   const options = { evaluate: true, ...appOptions(process.cwd(), given, 'the stub options', STUB_RULES) };
-  const listing = listNamedFile(path, options, { simulatesBrowser: true });
-  if (listing.warning) warnOnce(listing.warning);
-  return stubSource(specifierOf(path, realPathToBe(resolve(stubPath))), listing, options.reservedWords ?? true);
+  const exportList = listNamedFile(path, options, { simulatesBrowser: true });
+  if (exportList.warning) warnOnce(exportList.warning);
+  return stubSource(specifierOf(path, realPathToBe(resolve(stubPath))), exportList, options.reservedWords ?? true);
 }
 
 export async function writeESMStub(entry: string, options?: StubOptions): Promise<string> {
   const path = existingFile(entry);
   const root =
-    [...foldersUp(dirname(path))].find((folder) => existsSync(join(folder, 'package.json'))) ?? dirname(path);
+    [...directoriesUp(dirname(path))].find((folder) => existsSync(join(folder, 'package.json'))) ?? dirname(path);
   const stubPath = join(root, 'node_modules', '.cache', 'cjs-named', 'stubs', `${relative(root, path)}.mjs`);
   writeAtomically(stubPath, await createESMStub(path, stubPath, options));
   return stubPath;

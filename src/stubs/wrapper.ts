@@ -1,18 +1,18 @@
 // The named exports of an ES module that wraps CommonJS for importers that it does not know: a stub or a bundle.
 
-import { isWorkingGetter, type Listing } from '../export-list/result/export-list.js';
+import { type FileExportList, isGetterWithSideEffects } from '../export-list/result/export-list.js';
 import { isPlainWord, NEVER_LISTED, nameSource } from '../platform/syntax/names.js';
 
 const quote = JSON.stringify;
 
 /** Without a demand, no hidden getter is run, and the names that a namespace never lists stay out. */
-export function wrappedNames({ names }: Listing): string[] {
-  return names.filter(({ name, isHidden }) => !isHidden && !NEVER_LISTED.has(name)).map(({ name }) => name);
+export function wrappedNames({ names }: FileExportList): string[] {
+  return names.filter(({ name, isHiddenGetter }) => !isHiddenGetter && !NEVER_LISTED.has(name)).map(({ name }) => name);
 }
 
 /** A bundle reads each of its names as it loads, so a getter that does work stays out too. */
-export function bundledNames(listing: Listing): string[] {
-  return wrappedNames({ ...listing, names: listing.names.filter((entry) => !isWorkingGetter(entry)) });
+export function bundledNames(exportList: FileExportList): string[] {
+  return wrappedNames({ ...exportList, names: exportList.names.filter((entry) => !isGetterWithSideEffects(entry)) });
 }
 
 /** What each of several modules behind `export *` is left to give. A name that is `taken` wins, and else the first. */

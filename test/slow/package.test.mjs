@@ -33,11 +33,11 @@ function copyOfProject() {
 
 it('a new folder in loaders/ ships as an entry point with types, and no other file is touched by hand', async () => {
   const copy = write(copyOfProject(), {
-    'loaders/toy/index.ts': `import { NodeOutputs } from '../../src/rewrite/bundle-output.js';
-      import { TextEdit } from '../../src/rewrite/source-edit.js';
+    'loaders/toy/index.ts': `import { BundleOutputs } from '../../src/rewrite/bundle-output.js';
+      import { SourceEdit } from '../../src/rewrite/source-edit.js';
       export default function linked(text: string, path: string): string {
-        const edit = new TextEdit(text);
-        new NodeOutputs({}, path).link(edit, { text, path, name: path });
+        const edit = new SourceEdit(text);
+        new BundleOutputs({}, path).link(edit, { source: text, path, name: path });
         return edit.toString();
       }`,
   });

@@ -3,7 +3,7 @@
 import { writeSync } from 'node:fs';
 import { createRequire, Module } from 'node:module';
 import { join } from 'node:path';
-import { loadedNames } from '../result/runtime-names.js';
+import { runtimeNames } from '../result/runtime-names.js';
 import { REPORT_DESCRIPTOR, type Report, type Request, type Task } from './protocol.js';
 
 const { path, simulatesBrowser }: Task = JSON.parse(process.argv.splice(2)[0]);
@@ -81,7 +81,7 @@ try {
   const names = isObject ? Object.keys(exported).filter((name) => name.isWellFormed()) : [];
   if (isObject && !names.includes('__esModule') && Object.hasOwn(exported, '__esModule')) names.push('__esModule');
   const isEmpty = isObject && names.length === 0 && Object.getPrototypeOf(exported) === Object.prototype;
-  const working = loadedNames(exported).flatMap(({ name, mayWork }) => (mayWork ? [name] : []));
+  const working = runtimeNames(exported).flatMap(({ name, mayHaveSideEffects }) => (mayHaveSideEffects ? [name] : []));
   finish({
     outcome: 'loaded',
     names,

@@ -2,10 +2,10 @@
 
 import { spawnSync } from 'node:child_process';
 import type { Files } from '../../files/files.js';
-import { builtPath } from '../../platform/chunks/build.js';
-import { seeEntry } from '../../platform/diagnostics/errors.js';
+import { distPath } from '../../platform/chunks/build.js';
+import { errorDocsLink } from '../../platform/diagnostics/errors.js';
 import { conditionFlags } from '../../platform/node/flags.js';
-import type { Listing } from '../result/export-list.js';
+import type { FileExportList } from '../result/export-list.js';
 import { REPORT_DESCRIPTOR, type Report, type Task } from './protocol.js';
 
 interface Limits {
@@ -26,7 +26,7 @@ function runChild(task: Task, { nodeEnv, timeout = DEFAULT_TIMEOUT_MS }: Limits)
   // NODE_OPTIONS would start the app's preloads a second time.
   const env = { ...process.env, NODE_OPTIONS: undefined, NODE_V8_COVERAGE: undefined, NODE_ENV: nodeEnv };
   const flags = ['--no-warnings', ...conditionFlags().map((condition) => `--conditions=${condition}`)];
-  const child = spawnSync(process.execPath, [...flags, builtPath('evaluation-child.cjs'), JSON.stringify(task)], {
+  const child = spawnSync(process.execPath, [...flags, distPath('evaluation-child.cjs'), JSON.stringify(task)], {
     env,
     timeout,
     killSignal: 'SIGKILL',
@@ -52,7 +52,7 @@ function runChild(task: Task, { nodeEnv, timeout = DEFAULT_TIMEOUT_MS }: Limits)
 }
 
 /** The listing with the run-time keys added; or as it was, with a warning that says why. */
-export function withEvaluation(listing: Listing, path: string, files: Files, limits: Limits): Listing {
+export function withEvaluation(exportList: FileExportList, path: string, files: Files, limits: Limits): FileExportList {
   let [report, printed] = runChild({ path, simulatesBrowser: false }, limits);
   if (
     typeof report === 'object' &&
@@ -69,8 +69,8 @@ export function withEvaluation(listing: Listing, path: string, files: Files, lim
   if (typeof report === 'string' || report.outcome !== 'loaded') {
     const reason = typeof report === 'string' ? report : `it threw ${(report as { message: string }).message}`;
     return {
-      ...listing,
-      warning: `Could not evaluate ${path}: ${reason}. Only the names in its text are listed. ${seeEntry('could-not-evaluate')}`,
+      ...exportList,
+      warning: `Could not evaluate ${path}: ${reason}. Only the names in its text are listed. ${errorDocsLink('could-not-evaluate')}`,
     };
   }
 
@@ -83,13 +83,13 @@ export function withEvaluation(listing: Listing, path: string, files: Files, lim
   }
   if (limits.isCached) for (const [specifier, from] of report.requests) files.resolve(specifier, from);
   const working = new Set(report.working);
-  const known = new Set(listing.names.map(({ name }) => name));
+  const known = new Set(exportList.names.map(({ name }) => name));
   const added = report.names
     .filter((name) => !known.has(name))
-    .map((name) => ({ name, source: 'evaluation' as const, mayWork: working.has(name) || undefined }));
+    .map((name) => ({ name, source: 'evaluation' as const, mayHaveSideEffects: working.has(name) || undefined }));
   return {
-    ...listing,
-    names: [...listing.names, ...added],
+    ...exportList,
+    names: [...exportList.names, ...added],
     complete: true,
     seemsComplete: true,
     mayBeExtended: false,
@@ -97,7 +97,7 @@ export function withEvaluation(listing: Listing, path: string, files: Files, lim
     inherits: true,
     isEmpty: report.isEmpty && known.size === 0,
     warning: printed
-      ? `${path} printed ${JSON.stringify(printed)} while it was evaluated; that output was dropped. ${seeEntry('could-not-evaluate')}`
+      ? `${path} printed ${JSON.stringify(printed)} while it was evaluated; that output was dropped. ${errorDocsLink('could-not-evaluate')}`
       : undefined,
   };
 }

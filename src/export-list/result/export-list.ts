@@ -1,5 +1,5 @@
 import type { FoundName } from '../../analyser/index.js';
-import type { Facts } from '../../files/file-info.js';
+import type { FileInfo } from '../../files/file-info.js';
 import type { NodeNames } from '../node-names.js';
 
 export type NameSource = 'lexer' | 'analyser' | 'evaluation' | 'json' | 'built-in' | 'es-module' | 'run-time';
@@ -9,7 +9,7 @@ export interface ListedName extends FoundName {
 }
 
 /** The names of one module, as one source or all of them know them. It is plain data, and is cached as JSON. */
-export interface Names {
+export interface ExportList {
   names: ListedName[];
   /** A promise that no own name is missing. */
   complete: boolean;
@@ -26,10 +26,11 @@ export interface Names {
 }
 
 /** A getter that was seen to do work. Where no importer is known to ask for it, it is better left out than run. */
-export const isWorkingGetter = ({ source, mayWork }: ListedName): boolean => source !== 'lexer' && !!mayWork;
+export const isGetterWithSideEffects = ({ source, mayHaveSideEffects }: ListedName): boolean =>
+  source !== 'lexer' && !!mayHaveSideEffects;
 
-export interface Listing extends Names {
-  format: Facts['format'];
+export interface FileExportList extends ExportList {
+  format: FileInfo['format'];
   node: NodeNames;
   /** Every file that the result depends on. */
   files: string[];

@@ -1,6 +1,6 @@
 // The names of a CommonJS module that has run, found without running any getter.
 
-import { doesWork } from '../../platform/syntax/getters.js';
+import { hasSideEffects } from '../../platform/syntax/getters.js';
 import { FUNCTION_KEYS, MAX_NAMES } from '../../platform/syntax/names.js';
 import type { ListedName } from './export-list.js';
 
@@ -10,7 +10,7 @@ function isBuiltInKey(exported: unknown, name: string): boolean {
   return Array.isArray(exported) || exported instanceof RegExp || exported instanceof Error;
 }
 
-export function loadedNames(exported: unknown): ListedName[] {
+export function runtimeNames(exported: unknown): ListedName[] {
   if (Object(exported) !== exported || ArrayBuffer.isView(exported)) return [];
   const names: ListedName[] = [];
   try {
@@ -18,8 +18,8 @@ export function loadedNames(exported: unknown): ListedName[] {
     for (const name of keys.length > MAX_NAMES ? [] : keys) {
       const { get, enumerable } = Object.getOwnPropertyDescriptor(exported, name) ?? {};
       if (!name.isWellFormed() || (!enumerable && isBuiltInKey(exported, name))) continue;
-      const mayWork = get && doesWork(get);
-      names.push({ name, source: 'run-time', mayWork, isHidden: mayWork && !enumerable });
+      const mayHaveSideEffects = get && hasSideEffects(get);
+      names.push({ name, source: 'run-time', mayHaveSideEffects, isHiddenGetter: mayHaveSideEffects && !enumerable });
     }
   } catch {
     // A proxy may refuse to be listed.

@@ -1,7 +1,7 @@
 // Reads `import … from` and `export … from` statements, token by token.
 
 import { decodeEscapes } from '../../lexer/patterns/names.js';
-import type { ModuleScan, Place, Request } from './requests.js';
+import type { ModuleRequest, ModuleScan, RequestLocation } from './requests.js';
 
 interface Token {
   /** `other` is a character that no such statement has, or the end of the text. */
@@ -57,7 +57,7 @@ function nameOf({ kind, text }: Token): string {
 }
 
 /** Adds `a`, `a as b`, `*` or `* as a`. An even number of tokens is TypeScript's `type A` or `type A as B`. */
-function addItem(request: Request, item: Token[], isInBraces: boolean): void {
+function addItem(request: ModuleRequest, item: Token[], isInBraces: boolean): void {
   if (item.length % 2 === 0) return;
   const [first] = item;
   const last = item[item.length - 1];
@@ -69,7 +69,7 @@ function addItem(request: Request, item: Token[], isInBraces: boolean): void {
 }
 
 /** Reads `a, * as b` or `{ a as b, "c" as d, type E }` between the keyword and the specifier. */
-function readClause(request: Request, text: string): void {
+function readClause(request: ModuleRequest, text: string): void {
   const tokens: Token[] = [];
   let token = tokenAfter(text, request.start + 'import'.length);
   for (; token.start < request.specifierStart; token = tokenAfter(text, token.end)) tokens.push(token);
@@ -91,7 +91,7 @@ function readClause(request: Request, text: string): void {
   addItem(request, item, isInBraces);
 }
 
-export function requestAt(place: Place, text: string): Request {
+export function requestAt(place: RequestLocation, text: string): ModuleRequest {
   const isExport = text[place.start] === 'e';
   const request = { ...place, isExport, names: [], namespace: undefined, isStar: false, isTypeOnly: false };
   if (!place.isDynamic) readClause(request, text);
@@ -99,7 +99,7 @@ export function requestAt(place: Place, text: string): Request {
 }
 
 /** The statement that starts with this token, if that is one with a specifier. */
-function statementFrom(keyword: Token, text: string): Request | undefined {
+function statementFrom(keyword: Token, text: string): ModuleRequest | undefined {
   if (keyword.text !== 'import' && keyword.text !== 'export') return undefined;
   let before = keyword;
   for (let token = tokenAfter(text, keyword.end); token.kind !== 'other'; token = tokenAfter(text, token.end)) {
@@ -116,8 +116,8 @@ function statementFrom(keyword: Token, text: string): Request | undefined {
 }
 
 /** The statements with a specifier that start a line. This serves for a text that no lexer can read, such as JSX. */
-export function statementsAtLineStarts(text: string): Request[] {
-  const requests: Request[] = [];
+export function statementsAtLineStarts(text: string): ModuleRequest[] {
+  const requests: ModuleRequest[] = [];
   for (let at = 0; at < text.length; at = lineEnd(text, at) + 1) {
     while (text[at] === ' ' || text[at] === '\t') at++;
     const request = kindOf(text[at]) === 'word' ? statementFrom(tokenAfter(text, at), text) : undefined;
@@ -156,8 +156,8 @@ function mayRequestFrom(text: string, start: number): boolean {
  * All the requests of a text that has only plain imports, and those at its top; else nothing. Most texts are so, and
  * need no lexer then.
  */
-export function leadingImports(text: string): Request[] | undefined {
-  const requests: Request[] = [];
+export function leadingImports(text: string): ModuleRequest[] | undefined {
+  const requests: ModuleRequest[] = [];
   let token = tokenAfter(text, 0);
   while (token.text === 'import') {
     const request = PHASES.includes(tokenAfter(text, token.end).text) ? undefined : statementFrom(token, text);

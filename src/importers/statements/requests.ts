@@ -10,7 +10,7 @@ export interface ImportedName {
 }
 
 /** One `import … from`, `export … from` or `import()`. */
-export interface Request {
+export interface ModuleRequest {
   /** Undefined for an `import()` of a computed specifier. */
   specifier: string | undefined;
   isDynamic: boolean;
@@ -46,20 +46,20 @@ export interface Exported {
 }
 
 export interface ModuleScan {
-  requests: Request[];
+  requests: ModuleRequest[];
   exports: Exported[];
   /** False where only the plain statements of the text could be found. */
   isExact: boolean;
 }
 
-export type Place = Pick<
-  Request,
+export type RequestLocation = Pick<
+  ModuleRequest,
   'specifier' | 'isDynamic' | 'hasAttributes' | 'isDeferred' | 'start' | 'end' | 'specifierStart' | 'specifierEnd'
 >;
 
-export interface NamespaceUse {
+export interface NamespaceUsage {
   /** `ns.a`, `ns['a']`, `const { a } = ns` */
-  spelled: Set<string>;
+  accessed: Set<string>;
   /** `'a' in ns` */
   tested: Set<string>;
   /** Its keys are listed. */
@@ -67,26 +67,27 @@ export interface NamespaceUse {
   /** Values are read by keys that the text does not show. */
   readsValues: boolean;
   /** It may be compared with another importer's namespace. */
-  showsIdentity: boolean;
+  exposesIdentity: boolean;
   /** The text itself compares it. */
   isCompared: boolean;
 }
 
-export const noUse = (): NamespaceUse => ({
-  spelled: new Set(),
+export const emptyNamespaceUsage = (): NamespaceUsage => ({
+  accessed: new Set(),
   tested: new Set(),
   needsKeys: false,
   readsValues: false,
-  showsIdentity: false,
+  exposesIdentity: false,
   isCompared: false,
 });
 
-export const PASSED_ON: Partial<NamespaceUse> = { needsKeys: true, readsValues: true, showsIdentity: true };
+export const PASSED_ON: Partial<NamespaceUsage> = { needsKeys: true, readsValues: true, exposesIdentity: true };
 
-export const takesNamespace = ({ isDynamic, namespace }: Request): boolean => isDynamic || namespace !== undefined;
+export const takesNamespace = ({ isDynamic, namespace }: ModuleRequest): boolean =>
+  isDynamic || namespace !== undefined;
 
 /** What an importer does with its default import. */
-export interface DefaultUse {
+export interface DefaultUsage {
   /** A call, `new`, `extends`, `instanceof` or a tag. */
   isCalled: boolean;
   isElementType: boolean;

@@ -1,7 +1,7 @@
 // What an importer does with a default import, as far as that tells `module.exports` from `exports.default`.
 
 import { withTape } from '../../lexer/lex.js';
-import type { DefaultUse, Request } from '../statements/requests.js';
+import type { DefaultUsage, ModuleRequest } from '../statements/requests.js';
 import { readsOutside } from './namespace-usage.js';
 import { endsExpression, isSuffix, statementHead } from './syntax.js';
 import { programOnTape, TEMPLATE, type Token } from './token-tree.js';
@@ -12,7 +12,7 @@ const ELEMENT_FACTORY =
   /^_*(?:jsxs?|jsxDEV|createElement|h|createVNode|createBlock|createComponent|ssrRenderComponent)[$\d]*$/;
 
 class Trace {
-  readonly use: DefaultUse = { isCalled: false, isElementType: false, members: [] };
+  readonly use: DefaultUsage = { isCalled: false, isElementType: false, members: [] };
   private readonly variables: Variables;
   private readonly importedNames: Map<string, string>;
   private readonly followed = new Set<Variable>();
@@ -62,13 +62,13 @@ class Trace {
 }
 
 /** What a text does with the default import of each of its requests. Throws where it cannot be lexed. */
-export function defaultUses(text: string, requests: Request[]): Map<Request, DefaultUse> {
+export function defaultUses(text: string, requests: ModuleRequest[]): Map<ModuleRequest, DefaultUsage> {
   return withTape(text, () => {
     const variables = new Variables(programOnTape());
     const imports = requests.filter(({ isExport }) => !isExport);
     const named = imports.flatMap(({ names }) => names.filter(({ name }) => name !== 'default'));
     const importedNames = new Map(named.map(({ alias, name }) => [alias, name]));
-    const uses = new Map<Request, DefaultUse>();
+    const uses = new Map<ModuleRequest, DefaultUsage>();
     for (const request of imports) {
       const trace = new Trace(variables, importedNames);
       const aliases = request.names.filter(({ name }) => name === 'default');

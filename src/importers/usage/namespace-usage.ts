@@ -2,7 +2,13 @@
 // Wherever the text does not show where it goes, it counts as passed on.
 
 import { withTape } from '../../lexer/lex.js';
-import { type NamespaceUse, noUse, PASSED_ON, type Request, takesNamespace } from '../statements/requests.js';
+import {
+  emptyNamespaceUsage,
+  type ModuleRequest,
+  type NamespaceUsage,
+  PASSED_ON,
+  takesNamespace,
+} from '../statements/requests.js';
 import {
   ASSIGNMENTS,
   endsExpression,
@@ -22,9 +28,9 @@ import { type Variable, Variables } from './variables.js';
 
 const LISTED = { needsKeys: true };
 const READ_WHOLE = { needsKeys: true, readsValues: true };
-const COMPARED = { needsKeys: true, showsIdentity: true, isCompared: true };
+const COMPARED = { needsKeys: true, exposesIdentity: true, isCompared: true };
 
-const KNOWN_CALLS = new Map<string, Partial<NamespaceUse>>([
+const KNOWN_CALLS = new Map<string, Partial<NamespaceUsage>>([
   ['Object.keys', LISTED],
   ['Object.getOwnPropertyNames', LISTED],
   ['Reflect.ownKeys', LISTED],
@@ -67,7 +73,7 @@ const isWholeItem = (first: Token, last: Token): boolean =>
   (!first.previous || first.previous.kind === ',') && (!last.next || last.next.kind === ',');
 
 class Trace {
-  readonly use = noUse();
+  readonly use = emptyNamespaceUsage();
   private readonly variables: Variables;
   private readonly followed = new Map<Variable, Set<string>>();
 
@@ -75,7 +81,7 @@ class Trace {
     this.variables = variables;
   }
 
-  note(use: Partial<NamespaceUse>): void {
+  note(use: Partial<NamespaceUsage>): void {
     Object.assign(this.use, use);
   }
 
@@ -130,7 +136,7 @@ class Trace {
 
   private readKey(name: string | undefined): void {
     if (name === undefined) this.note(READ_WHOLE);
-    else this.use.spelled.add(name);
+    else this.use.accessed.add(name);
   }
 
   private testKey(key: Token[] | undefined): void {
@@ -235,14 +241,19 @@ class Trace {
 }
 
 /** The reads of an imported variable, other than in the statements that import. */
-export const readsOutside = (requests: Request[], variables: Variables, name: string): Token[] =>
+export const readsOutside = (requests: ModuleRequest[], variables: Variables, name: string): Token[] =>
   variables
     .readsOfImport(name)
     .filter(
       (read) => !requests.some(({ isDynamic, start, end }) => !isDynamic && start <= read.start && read.start < end),
     );
 
-function useOf(request: Request, requests: Request[], program: Token, variables: Variables): NamespaceUse {
+function namespaceUsageOf(
+  request: ModuleRequest,
+  requests: ModuleRequest[],
+  program: Token,
+  variables: Variables,
+): NamespaceUsage {
   const trace = new Trace(variables);
   if (request.isDynamic) {
     const keyword = program.tokenAt(request.start);
@@ -256,18 +267,20 @@ function useOf(request: Request, requests: Request[], program: Token, variables:
 }
 
 /** What a text does with the namespace of each of its requests. Throws where it cannot be lexed. */
-export function namespaceUses(text: string, requests: Request[]): Map<Request, NamespaceUse> {
+export function namespaceUses(text: string, requests: ModuleRequest[]): Map<ModuleRequest, NamespaceUsage> {
   return withTape(text, () => {
     const program = programOnTape();
     const variables = new Variables(program);
     return new Map(
-      requests.filter(takesNamespace).map((request) => [request, useOf(request, requests, program, variables)]),
+      requests
+        .filter(takesNamespace)
+        .map((request) => [request, namespaceUsageOf(request, requests, program, variables)]),
     );
   });
 }
 
 /** Those of some imported variables that the text reads. Throws where it cannot be lexed. */
-export function readVariables(text: string, requests: Request[], names: string[]): string[] {
+export function readVariables(text: string, requests: ModuleRequest[], names: string[]): string[] {
   return withTape(text, () => {
     const variables = new Variables(programOnTape());
     return names.filter((name) => readsOutside(requests, variables, name).length > 0);

@@ -96,7 +96,7 @@ export const usesOnTape = (word: string): WordUse[] => positionsOfWord(word).map
 
 const HARMLESS_MEMBERS = new Set(['exports', 'resolve', 'id', 'filename', 'path', 'paths', 'loaded', 'hot']);
 
-export interface Loading {
+export interface RequireUsage {
   /** The specifier of each `require()` that has a fixed one. */
   specifiers: string[];
   /** One of the package's own files is required only for what it does. */
@@ -108,7 +108,7 @@ export interface Loading {
 }
 
 /** Throws a `LexError`. */
-export function loadingOf(source: string): Loading {
+export function requireUsageOf(source: string): RequireUsage {
   const uses = withTape(source, () => ['require', 'module', 'eval'].flatMap(usesOnTape));
   const calls = uses.filter((use) => use.kind === 'call');
   const members = uses.flatMap((use) => (use.kind === 'member' && !use.isOnlyTested ? [use.name] : []));

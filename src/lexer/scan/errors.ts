@@ -1,6 +1,6 @@
 // The lexer's errors, and its limits.
 
-import { seeEntry } from '../../platform/diagnostics/errors.js';
+import { errorDocsLink } from '../../platform/diagnostics/errors.js';
 
 /** @internal */
 export const MAX_LENGTH = 134_217_728;
@@ -38,7 +38,7 @@ export const FAULTS: LexErrorCode[] = [
   'NESTING_TOO_DEEP',
 ];
 
-const ENDING = `. ${seeEntry('lexerror')}`;
+const ENDING = `. ${errorDocsLink('lexerror')}`;
 
 /** The text is no CommonJS that the lexer can read. `line` and `column` start at 1. */
 export class LexError extends SyntaxError {

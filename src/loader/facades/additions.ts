@@ -1,32 +1,33 @@
 // The names that a facade of the loader adds.
 
 import type { ListedName } from '../../export-list/result/export-list.js';
-import type { Asker } from '../../runtime/missing-export.js';
-import { isAuto, type Reading, strengthOf } from '../../runtime/read-export.js';
-import type { Source } from '../reexports/star-exports.js';
+import type { ImportSite } from '../../runtime/missing-export.js';
+import { isAuto, type ReadMode, strengthOf } from '../../runtime/read-export.js';
+import type { Provider } from '../reexports/star-exports.js';
 
 export interface Addition {
-  reading: Reading;
+  reading: ReadMode;
   /** The URLs of the CommonJS modules that may have the name. The first that has it gives its value. */
   sources: string[];
   /** Whom the error for a missing name points at. */
-  asker?: Asker;
+  importSite?: ImportSite;
   /** Whether a weaker reading may leave it without its value. To answer may take the analyser. */
-  leavesUnread(weaker: Reading): boolean;
+  leavesUnread(weaker: ReadMode): boolean;
 }
 
 export type Additions = Map<string, Addition>;
 
 /** An addition from the first of some modules that has the name. */
-export function additionOf(name: string, reading: Reading, offers: Source[], asker?: Asker): Addition {
+export function additionOf(name: string, reading: ReadMode, offers: Provider[], importSite?: ImportSite): Addition {
   const entryIn = (isWhole: boolean): ListedName | undefined =>
-    offers[0][1].listing(isWhole).names.find((each) => each.name === name);
+    offers[0][1].exportList(isWhole).names.find((each) => each.name === name);
   const entry = (): ListedName | undefined => entryIn(false) ?? entryIn(true);
   return {
     reading,
     sources: offers.map(([url]) => url),
-    asker: reading === 'required' ? asker : undefined,
-    leavesUnread: (weaker) => !!(weaker === 'listed' ? entry()?.mayWork : weaker === 'spread' && entry()?.isHidden),
+    importSite: reading === 'required' ? importSite : undefined,
+    leavesUnread: (weaker) =>
+      !!(weaker === 'listed' ? entry()?.mayHaveSideEffects : weaker === 'spread' && entry()?.isHiddenGetter),
   };
 }
 
@@ -43,7 +44,9 @@ export function add(additions: Additions, name: string, addition: Addition): voi
 
 /** An error for a missing name is one importer's, and so is a default that was picked for its use. */
 export const isPersonal = (additions: Additions): boolean =>
-  [...additions.values()].some(({ asker, reading }) => asker || isAuto(reading));
+  [...additions.values()].some(({ importSite, reading }) => importSite || isAuto(reading));
 
 export const keyOf = (additions: Additions): string =>
-  JSON.stringify([...additions].map(([name, { reading, sources, asker }]) => [name, reading, sources, asker]));
+  JSON.stringify(
+    [...additions].map(([name, { reading, sources, importSite }]) => [name, reading, sources, importSite]),
+  );

@@ -1,7 +1,7 @@
 // The text of the loader's generated modules. They hold only imports, exports and data, each name and URL as a JSON
 // string. What they do is in src/generated/.
 
-import type { Wish } from '../../runtime/bindings.js';
+import type { BindingRequest } from '../../runtime/bindings.js';
 import type { GateSetup } from '../../runtime/gate.js';
 import type { Addition } from './additions.js';
 
@@ -33,14 +33,14 @@ export function bindingsText(count: number): string {
 }
 
 /** Names that follow each other, and are read in the same way, share one wish. */
-function wishesOf(added: Added[], owners: string[]): Wish[] {
-  const wishes: Wish[] = [];
-  for (const [name, { reading, sources, asker }, [url, index]] of added) {
+function wishesOf(added: Added[], owners: string[]): BindingRequest[] {
+  const wishes: BindingRequest[] = [];
+  for (const [name, { reading, sources, importSite }, [url, index]] of added) {
     const owner = owners.indexOf(url);
     const last = wishes.at(-1);
-    const isAlike = last?.owner === owner && last.reading === reading && last.asker === asker;
+    const isAlike = last?.owner === owner && last.reading === reading && last.importSite === importSite;
     if (isAlike && `${last.sources}` === `${sources}`) last.names.push([name, index]);
-    else wishes.push({ owner, reading, sources, asker, names: [[name, index]] });
+    else wishes.push({ owner, reading, sources, importSite, names: [[name, index]] });
   }
   return wishes;
 }

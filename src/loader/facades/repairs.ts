@@ -8,9 +8,9 @@ import { isInNodeModules, withoutBOM } from '../../platform/fs/packages.js';
 import { NEVER_LISTED } from '../../platform/syntax/names.js';
 import { complete, isRelative, isSubpath } from '../../resolve/complete-specifier.js';
 import type { Edge, Resolved } from '../graph/module-graph.js';
-import type { ImportedModules } from '../graph/module-info.js';
+import type { ModuleInfoCache } from '../graph/module-info.js';
 import type { Resolving } from '../reexports/star-exports.js';
-import type { Generated, GeneratedModules } from './virtual-modules.js';
+import type { VirtualModule, VirtualModules } from './virtual-modules.js';
 
 const quote = JSON.stringify;
 
@@ -26,10 +26,10 @@ function jsonSource(url: string): string {
 }
 
 export class Repairs {
-  private readonly modules: ImportedModules;
-  private readonly generated: GeneratedModules;
+  private readonly modules: ModuleInfoCache;
+  private readonly generated: VirtualModules;
 
-  constructor(modules: ImportedModules, generated: GeneratedModules) {
+  constructor(modules: ModuleInfoCache, generated: VirtualModules) {
     this.modules = modules;
     this.generated = generated;
   }
@@ -53,7 +53,7 @@ export class Repairs {
   }
 
   /** For JSON without its attribute. Another hook may still load that, so only its load shows whether Node refuses. */
-  jsonFacade(edge: Edge): Generated | undefined {
+  jsonFacade(edge: Edge): VirtualModule | undefined {
     const { modules, generated } = this;
     const { parent, target, specifier } = edge;
     if (modules.settings.options.repair === false || !isInNodeModules(parent.url)) return undefined;
@@ -66,7 +66,9 @@ export class Repairs {
       const hasDefault = target.format !== 'module' || !!modules.graph.importerOf(target)?.exportNames.has('default');
       return generated.facadeSource(edge, { specifier, hasDefault }, new Map());
     };
-    const facade: Generated = Object.assign(generated.addOnce(['json'], edge, source, true), { expectsRefusal: true });
+    const facade: VirtualModule = Object.assign(generated.addOnce(['json'], edge, source, true), {
+      expectsRefusal: true,
+    });
     return facade;
   }
 }

@@ -6,14 +6,14 @@
 // alias     is no module, but a specifier by which the others reach a real one
 
 import { pathToFileURL } from 'node:url';
-import { builtPath } from '../../platform/chunks/build.js';
+import { distPath } from '../../platform/chunks/build.js';
 import type { GateSetup } from '../../runtime/gate.js';
 import { isAuto } from '../../runtime/read-export.js';
 import type { Edge } from '../graph/module-graph.js';
 import type { Addition, Additions } from './additions.js';
 import { type Added, type Base, bindingsText, facadeText, gateText, type Variable } from './codegen.js';
 
-export interface Generated {
+export interface VirtualModule {
   id: string;
   /** The runtime's URL, with the id as its query. So a tool that looks for a file finds an ES module. */
   url: string;
@@ -27,7 +27,7 @@ export interface Generated {
   /** An alias has none. */
   source?(): string;
   /** For a gate: the namespace for what it has reported, or nothing for the real module's own. */
-  answer?(report: string): Generated | undefined;
+  answer?(report: string): VirtualModule | undefined;
 }
 
 /** Keeps generated modules out of coverage reports, and marks their frames in a stack trace. */
@@ -44,11 +44,11 @@ function once(make: () => string): () => string {
   };
 }
 
-export class GeneratedModules {
-  readonly runtimeURL: string = pathToFileURL(builtPath('runtime.mjs')).href;
+export class VirtualModules {
+  readonly runtimeURL: string = pathToFileURL(distPath('runtime.mjs')).href;
   private readonly prefix: string;
-  private readonly byId = new Map<string, Generated>();
-  private readonly byNeeds = new Map<string, Generated>();
+  private readonly byId = new Map<string, VirtualModule>();
+  private readonly byNeeds = new Map<string, VirtualModule>();
   private readonly variables = new Map<string, Map<string, Variable>>();
 
   /** `prefix` tells our ids from those of a second set of hooks in the process. */
@@ -56,16 +56,16 @@ export class GeneratedModules {
     this.prefix = prefix;
   }
 
-  withId(id: string): Generated | undefined {
+  withId(id: string): VirtualModule | undefined {
     return this.byId.get(id);
   }
 
-  at(url: string): Generated | undefined {
+  at(url: string): VirtualModule | undefined {
     return url.includes('cjs-named=') ? this.byId.get(ID.exec(url)?.[1] ?? '') : undefined;
   }
 
   /** What a generated module means by a specifier of ours. For the real module, that is an alias. */
-  askedFor(specifier: string): Generated | undefined {
+  askedFor(specifier: string): VirtualModule | undefined {
     const generated = this.at(specifier);
     const reportAt = generated?.answer ? specifier.indexOf(REPORT) : -1;
     if (!generated || reportAt < 0) return generated;
@@ -73,7 +73,7 @@ export class GeneratedModules {
     return generated.answer?.(report) ?? this.add(generated.edge);
   }
 
-  add(edge: Edge, source?: () => string, needsLoad = false): Generated {
+  add(edge: Edge, source?: () => string, needsLoad = false): VirtualModule {
     const id = `${this.prefix}${this.byId.size}`;
     const url = `${this.runtimeURL}?cjs-named=${id}`;
     const generated = { id, url, edge, needsLoad, source: source && once(source) };
@@ -82,10 +82,10 @@ export class GeneratedModules {
   }
 
   /** Equal needs of one module share what is generated for them. */
-  addOnce(needs: unknown[], edge: Edge, source: () => string, needsLoad = false): Generated {
+  addOnce(needs: unknown[], edge: Edge, source: () => string, needsLoad = false): VirtualModule {
     const key = JSON.stringify([edge.target.url, needs]);
     if (!this.byNeeds.has(key)) this.byNeeds.set(key, this.add(edge, source, needsLoad));
-    return this.byNeeds.get(key) as Generated;
+    return this.byNeeds.get(key) as VirtualModule;
   }
 
   aliasFor(edge: Edge): string {
@@ -116,7 +116,7 @@ export class GeneratedModules {
   }
 
   gateSource(
-    gate: Generated,
+    gate: VirtualModule,
     specifier: string,
     importsStatically: boolean,
     setup: Omit<GateSetup, 'reportTo'>,

@@ -8,7 +8,7 @@ import { Importer } from '../../importers/importer.js';
 import { EVAL_URL } from '../../platform/node/eval-source.js';
 import { isTypeScriptPath } from '../../platform/node/type-stripping.js';
 
-export type Source = string | ArrayBuffer | NodeJS.TypedArray;
+export type ModuleSource = string | ArrayBuffer | NodeJS.TypedArray;
 
 /** The answer of the hooks inside ours. */
 export interface Resolved {
@@ -32,7 +32,7 @@ export class GraphNode {
   readonly url: string;
   /** As it was loaded. */
   format: string | undefined = undefined;
-  source: Source | undefined = undefined;
+  source: ModuleSource | undefined = undefined;
   importer: Importer | undefined = undefined;
   /** What brought it in. `required` also stands for a module that was there before the hooks. */
   origin: Edge | 'entry' | 'required' | undefined = undefined;
@@ -56,12 +56,12 @@ export const MAY_HAVE_STAR = /\bexport\s*[*/]/;
 
 let decoder: TextDecoder | undefined;
 
-export function textOf(source: Source): string {
+export function textOf(source: ModuleSource): string {
   decoder ??= new TextDecoder();
   return typeof source === 'string' ? source : decoder.decode(source);
 }
 
-const sizeOf = (source: Source): number => (typeof source === 'string' ? source.length : source.byteLength);
+const sizeOf = (source: ModuleSource): number => (typeof source === 'string' ? source.length : source.byteLength);
 
 export const withoutQuery = (url: string): string => url.replace(/[?#].*/s, '');
 
@@ -130,7 +130,7 @@ export class ModuleGraph {
     return edge?.isEarly ? edge.resolved : undefined;
   }
 
-  noteLoad(url: string, format: string, source: Source | undefined): GraphNode {
+  noteLoad(url: string, format: string, source: ModuleSource | undefined): GraphNode {
     const node = this.nodeAt(url);
     // A module that is loaded again, after an error or on another thread, links its imports again.
     if (node.format !== undefined && format.startsWith('module')) node.edges = undefined;

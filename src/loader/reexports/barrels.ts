@@ -4,57 +4,57 @@
 // brought the barrel in asks for, and a later importer that asks for more gets a facade over the barrel. No name is
 // added that another `export *` provides: both would become ambiguous.
 
-import { type Demand, everyKey, noDemand } from '../../plan/import-usage.js';
+import { emptyUsage, type ImportUsage, wholeNamespaceUsage } from '../../plan/import-usage.js';
 import { asksForNames, isWorthTrying, needsList, readingInBraces } from '../../plan/plan.js';
 import { NEVER_LISTED } from '../../platform/syntax/names.js';
-import type { Reading } from '../../runtime/read-export.js';
+import type { ReadMode } from '../../runtime/read-export.js';
 import { type Additions, add, additionOf } from '../facades/additions.js';
 import type { Edge, GraphNode } from '../graph/module-graph.js';
-import { askerOf, type ImportedModules } from '../graph/module-info.js';
-import type { NameTest, Resolving, Source, Stars } from './star-exports.js';
+import { importSiteOf, type ModuleInfoCache } from '../graph/module-info.js';
+import type { NameTest, Provider, Resolving, StarExports } from './star-exports.js';
 
 /** A barrel, and what one import asks of it. An entry point or a required module has no such import. */
 interface Level {
   barrel: GraphNode;
-  demand: Demand;
+  usage: ImportUsage;
   edge?: Edge;
 }
 
 /** For each name, the first of some modules that lists it. */
-function listersAmong(sources: Source[], isWhole: boolean): Map<string, Source> {
-  const listers = new Map<string, Source>();
+function listersAmong(sources: Provider[], isWhole: boolean): Map<string, Provider> {
+  const listers = new Map<string, Provider>();
   for (const source of sources) {
-    for (const { name } of source[1].listing(isWhole).names) if (!listers.has(name)) listers.set(name, source);
+    for (const { name } of source[1].exportList(isWhole).names) if (!listers.has(name)) listers.set(name, source);
   }
   return listers;
 }
 
 export class Barrels {
-  private readonly modules: ImportedModules;
-  private readonly stars: Stars;
+  private readonly modules: ModuleInfoCache;
+  private readonly stars: StarExports;
 
-  constructor(modules: ImportedModules, stars: Stars) {
+  constructor(modules: ModuleInfoCache, stars: StarExports) {
     this.modules = modules;
     this.stars = stars;
   }
 
   /** What an import asks of a barrel. A tool that loads it without knowing it may read any name, as Vitest does. */
-  demandOf(edge: Edge): Demand {
-    const { demand } = this.modules.evidenceOf(edge);
-    return demand.isPluginLoad ? { ...demand, needsKeys: true, showsIdentity: true } : demand;
+  usageOf(edge: Edge): ImportUsage {
+    const { usage } = this.modules.evidenceOf(edge);
+    return usage.isPluginLoad ? { ...usage, needsKeys: true, exposesIdentity: true } : usage;
   }
 
   private firstLevel(barrel: GraphNode): Level {
     const { origin } = barrel;
-    if (typeof origin === 'object') return { barrel, demand: this.demandOf(origin), edge: origin };
-    return { barrel, demand: origin === 'entry' ? noDemand() : everyKey() };
+    if (typeof origin === 'object') return { barrel, usage: this.usageOf(origin), edge: origin };
+    return { barrel, usage: origin === 'entry' ? emptyUsage() : wholeNamespaceUsage() };
   }
 
   /** A barrel with the import that brought it in, and on upwards for as long as that is `export *`. */
   private levelsFrom(barrel: GraphNode): Level[] {
     const levels = [this.firstLevel(barrel)];
-    for (const { demand, edge } of levels) {
-      if (demand.star && edge && !levels.some((level) => level.barrel === edge.parent))
+    for (const { usage, edge } of levels) {
+      if (usage.star && edge && !levels.some((level) => level.barrel === edge.parent))
         levels.push(this.firstLevel(edge.parent));
     }
     return levels;
@@ -68,31 +68,31 @@ export class Barrels {
   }
 
   /** The names that one import needs of a barrel, beyond those that plain Node gives it. */
-  *additionsFor({ barrel, demand, edge }: Level): Resolving<Additions> {
+  *additionsFor({ barrel, usage, edge }: Level): Resolving<Additions> {
     const additions: Additions = new Map();
-    if (!asksForNames(demand)) return additions;
+    if (!asksForNames(usage)) return additions;
     const isSettled = yield* this.settledNames(barrel);
     const all = this.stars.sourcesAmong((yield* this.stars.survey(barrel)).commonJS);
-    const asker = edge && { ...askerOf(edge), isBarrel: true };
-    const want = (name: string, reading: Reading, sources: Source[]): void => {
-      if (sources.length > 0 && !isSettled(name)) add(additions, name, additionOf(name, reading, sources, asker));
+    const importSite = edge && { ...importSiteOf(edge), isBarrel: true };
+    const want = (name: string, reading: ReadMode, sources: Provider[]): void => {
+      if (sources.length > 0 && !isSettled(name)) add(additions, name, additionOf(name, reading, sources, importSite));
     };
-    const named = [...demand.named].filter(([name]) => !isSettled(name));
-    const isListed = needsList(demand, isSettled);
+    const named = [...usage.named].filter(([name]) => !isSettled(name));
+    const isListed = needsList(usage, isSettled);
     // A name in braces takes no analysis where only one module can have it.
-    const listers = listersAmong(isListed || (named.length > 0 && all.length > 1) ? all : [], demand.needsKeys);
+    const listers = listersAmong(isListed || (named.length > 0 && all.length > 1) ? all : [], usage.needsKeys);
 
     if (isListed) {
-      for (const [name, lister] of listers) want(name, demand.readsValues ? 'spread' : 'listed', [lister]);
-      for (const name of demand.spelled) {
+      for (const [name, lister] of listers) want(name, usage.readsValues ? 'spread' : 'listed', [lister]);
+      for (const name of usage.accessed) {
         const lister = listers.get(name);
-        want(name, 'spelled', lister ? [lister] : all.filter(([, offer]) => isWorthTrying(name, demand, offer)));
+        want(name, 'spelled', lister ? [lister] : all.filter(([, offer]) => isWorthTrying(name, usage, offer)));
       }
     }
     for (const [name, mustExist] of named) {
       const lister = listers.get(name);
       const sources = lister ? [lister] : all;
-      const mayBeUnset = !mustExist || sources.some(([, offer]) => offer.shows(name));
+      const mayBeUnset = !mustExist || sources.some(([, offer]) => offer.isInSource(name));
       want(name, readingInBraces(!mayBeUnset, this.modules.settings.options), sources);
     }
     return additions;
@@ -101,7 +101,7 @@ export class Barrels {
   /** What a barrel has been given for the import that brought it in, if that import can show its identity. */
   *shownAdditions(barrel: GraphNode): Resolving<Additions | undefined> {
     const level = this.firstLevel(barrel);
-    return level.demand.showsIdentity ? yield* this.additionsFor(level) : undefined;
+    return level.usage.exposesIdentity ? yield* this.additionsFor(level) : undefined;
   }
 
   /** The names that any Node may get through a barrel's `export *`, from other CommonJS than one module. */
@@ -109,7 +109,7 @@ export class Barrels {
     const survey = yield* this.stars.survey(barrel);
     const commonJS = survey.commonJS.filter((node) => node !== aside);
     const isPassedOn = this.stars.passedOn({ ...survey, commonJS });
-    const doubtful = new Set(this.stars.sourcesAmong(commonJS).flatMap(([, offer]) => offer.doubtful()));
+    const doubtful = new Set(this.stars.sourcesAmong(commonJS).flatMap(([, offer]) => offer.versionDependentNames()));
     return (name) => isPassedOn(name) || doubtful.has(name);
   }
 
@@ -153,22 +153,22 @@ export class Barrels {
   /** At least every name that a barrel is given for the imports that brought in it and the barrels below it. */
   private *namesMaybeAdded(barrel: GraphNode): Resolving<string[]> {
     const { barrels, commonJS } = yield* this.stars.survey(barrel);
-    const demands = barrels.flatMap((each) => [
-      ...this.levelsFrom(each).map(({ demand }) => demand),
+    const usages = barrels.flatMap((each) => [
+      ...this.levelsFrom(each).map(({ usage }) => usage),
       ...this.stars
         .specifiersIn(each)
         .flatMap((specifier) => each.edges?.get(specifier) ?? [])
-        .map((star) => this.demandOf(star)),
+        .map((star) => this.usageOf(star)),
     ]);
     const isSettled = yield* this.settledNames(barrel);
-    const isListed = demands.some((demand) => needsList(demand, isSettled));
+    const isListed = usages.some((usage) => needsList(usage, isSettled));
     const listed = isListed
       ? listersAmong(
           this.stars.sourcesAmong(commonJS),
-          demands.some(({ needsKeys }) => needsKeys),
+          usages.some(({ needsKeys }) => needsKeys),
         ).keys()
       : [];
-    const asked = demands.flatMap((demand) => [...demand.named.keys(), ...demand.spelled]);
+    const asked = usages.flatMap((usage) => [...usage.named.keys(), ...usage.accessed]);
     return [...asked, ...listed].filter((name) => !isSettled(name));
   }
 

@@ -1,12 +1,12 @@
 // What plain Node gets through `export *`. The host resolves each specifier, if need be ahead of its turn.
 
-import type { Offer } from '../../plan/plan.js';
+import type { ModuleInfo } from '../../plan/plan.js';
 import { inertBuiltIn } from '../../platform/node/built-ins.js';
 import { SCRIPT_EXTENSION } from '../../platform/syntax/names.js';
 import { AMBIGUOUS, type Binding, bindingIn, type ExportEntry, ExportSearch } from '../../resolve/resolve-export.js';
 import type { Repairs } from '../facades/repairs.js';
 import { type Edge, type GraphNode, type Resolved, withoutQuery } from '../graph/module-graph.js';
-import type { ImportedModules } from '../graph/module-info.js';
+import type { ModuleInfoCache } from '../graph/module-info.js';
 
 /** Work that yields requests for the host to resolve, and is given each answer, or nothing for an error. */
 export type Resolving<Result> = Generator<[specifier: string, parentURL: string], Result, Resolved | undefined>;
@@ -14,7 +14,7 @@ export type Resolving<Result> = Generator<[specifier: string, parentURL: string]
 export type NameTest = (name: string) => boolean;
 
 /** A CommonJS module's URL, and what it has. */
-export type Source = [url: string, offer: Offer];
+export type Provider = [url: string, offer: ModuleInfo];
 
 /** All that a barrel reaches through `export *`, at any depth and in the order of evaluation. */
 export interface Survey {
@@ -30,12 +30,12 @@ export interface Survey {
 /** A module, and whether the import that leads to it is one of CommonJS. */
 type Reached = [node: GraphNode, isCommonJS: boolean];
 
-export class Stars {
-  private readonly modules: ImportedModules;
+export class StarExports {
+  private readonly modules: ModuleInfoCache;
   private readonly repairs: Repairs;
   private readonly surveys = new Map<GraphNode, Survey>();
 
-  constructor(modules: ImportedModules, repairs: Repairs) {
+  constructor(modules: ModuleInfoCache, repairs: Repairs) {
     this.repairs = repairs;
     this.modules = modules;
   }
@@ -96,9 +96,9 @@ export class Stars {
     return importer?.isExact ? importer.exportNames : undefined;
   }
 
-  sourcesAmong(nodes: GraphNode[]): Source[] {
-    return nodes.flatMap((node): Source[] => {
-      const offer = this.modules.offerOf(node);
+  sourcesAmong(nodes: GraphNode[]): Provider[] {
+    return nodes.flatMap((node): Provider[] => {
+      const offer = this.modules.infoOf(node);
       return offer ? [[node.url, offer]] : [];
     });
   }
@@ -109,7 +109,7 @@ export class Stars {
     const sources = this.sourcesAmong(commonJS);
     if (!isWhole || lists.includes(undefined) || sources.length < commonJS.length) return () => true;
     const names = new Set(lists.flatMap((list) => [...(list ?? [])]));
-    return (name) => names.has(name) || sources.some(([, offer]) => offer.links(name));
+    return (name) => names.has(name) || sources.some(([, offer]) => offer.isDetected(name));
   }
 
   /** Every name but `default` that can be imported from a barrel in plain Node. */
@@ -118,7 +118,7 @@ export class Stars {
     const givers = new Map<string, number>();
     const lists = [
       ...others.map((node) => this.ownNames(node) ?? []),
-      ...this.sourcesAmong(commonJS).map(([, offer]) => [...offer.linked(), ...offer.doubtful()]),
+      ...this.sourcesAmong(commonJS).map(([, offer]) => [...offer.detectedNames(), ...offer.versionDependentNames()]),
     ];
     for (const list of lists) for (const name of list) givers.set(name, (givers.get(name) ?? 0) + 1);
     const names = new Set(this.ownNames(barrel));
@@ -137,8 +137,8 @@ export class Stars {
   }
 
   private commonJSEntry(node: GraphNode, name: string): ExportEntry<Reached> {
-    const offer = this.modules.offerOf(node);
-    const mayHave = offer?.links(name) || offer?.doubtful().includes(name);
+    const offer = this.modules.infoOf(node);
+    const mayHave = offer?.isDetected(name) || offer?.versionDependentNames().includes(name);
     return mayHave ? { kind: 'variable', binding: bindingIn(node.url, name) } : { kind: 'absent' };
   }
 

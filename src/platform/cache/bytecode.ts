@@ -1,6 +1,6 @@
 // Saves V8's bytecode for our own parts, so that the next start need not compile them. parts.ts reads it.
 
-import { parts } from '../chunks/build.js';
+import { chunks } from '../chunks/build.js';
 import { debug } from '../diagnostics/log.js';
 import { writeCacheFile } from './directory.js';
 
@@ -13,7 +13,7 @@ let steps = 0;
 export function saveBytecode(): void {
   if (!SAVING_STEPS.has(++steps)) return;
   try {
-    for (const { script, path, key } of parts.compiled.values()) {
+    for (const { script, path, key } of chunks.compiled.values()) {
       const code = script.createCachedData();
       if (code.length > (savedBytes.get(path) ?? 0))
         writeCacheFile(path, Buffer.concat([Buffer.from(key), code, code]));
@@ -21,6 +21,6 @@ export function saveBytecode(): void {
     }
   } catch (error) {
     debug?.(`no bytecode is saved after ${error}`);
-    parts.onStep = undefined;
+    chunks.onStep = undefined;
   }
 }

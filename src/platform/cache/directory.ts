@@ -3,7 +3,7 @@
 import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { writeAtomically } from '../fs/atomic-write.js';
-import { foldersUp } from '../fs/packages.js';
+import { directoriesUp } from '../fs/packages.js';
 import { noteWritten } from './pruning.js';
 
 const knownFolders = new Map<string, string | undefined>();
@@ -11,7 +11,7 @@ const knownFolders = new Map<string, string | undefined>();
 function folderAbove(start: string): string | undefined {
   if (!knownFolders.has(start)) {
     let found: string | undefined;
-    for (const folder of foldersUp(start)) {
+    for (const folder of directoriesUp(start)) {
       if (!existsSync(join(folder, 'node_modules'))) continue;
       found = join(folder, 'node_modules', '.cache', 'cjs-named');
       break;
@@ -22,7 +22,7 @@ function folderAbove(start: string): string | undefined {
 }
 
 /** The cache of the project around the working folder, or else around the file. */
-export function cacheFolder(choice: boolean | string | undefined, file: string): string | undefined {
+export function cacheDirectory(choice: boolean | string | undefined, file: string): string | undefined {
   if (typeof choice === 'string') return choice;
   if (choice === false) return undefined;
   return folderAbove(process.cwd()) ?? folderAbove(dirname(file).replace(/[\\/]node_modules(?:[\\/].*)?$/s, ''));

@@ -26,7 +26,7 @@ const unmockedFS: object = Object.create(fs);
 for (const verb of 'close exists mkdir open readdir readFile realpath rename stat unlink write'.split(' '))
   Object.defineProperty(unmockedFS, `${verb}Sync`, { value: Reflect.get(fs, `${verb}Sync`) });
 
-export class Parts {
+export class Chunks {
   /** Where the build lies. */
   readonly folder: string;
   readonly compiled = new Map<string, Compiled>();
@@ -110,9 +110,9 @@ function readBytecode(path: string, key: string): Buffer | undefined {
 }
 
 /** The entry points of one installation share their parts. */
-export function partsIn(folder: string): Parts {
+export function partsIn(folder: string): Chunks {
   const holder = builtIn('node:module');
   const key = Symbol.for(`cjs-named.parts ${BUILD_ID} in ${folder}`);
-  if (!(key in holder)) Object.defineProperty(holder, key, { value: new Parts(folder) });
+  if (!(key in holder)) Object.defineProperty(holder, key, { value: new Chunks(folder) });
   return Reflect.get(holder, key);
 }

@@ -1,11 +1,11 @@
 /** The end of a message: where its cause and cure are explained. */
-export const seeEntry = (anchor: string): string => `See cjs-named/docs/errors.md#${anchor}`;
+export const errorDocsLink = (anchor: string): string => `See cjs-named/docs/errors.md#${anchor}`;
 
 /** An error with a stable `code`. Its message says what happened, where, and what to do next. */
 export function codedError(code: string, message: string, Kind: ErrorConstructor = Error): Error & { code: string } {
   if (!code.startsWith('ERR_CJS_NAMED_')) return Object.assign(new Kind(message), { code });
   const sentence = '.?'.includes(message.slice(-1)) ? message : `${message}.`;
-  return Object.assign(new Kind(`${sentence} ${seeEntry(code.toLowerCase())}`), { code });
+  return Object.assign(new Kind(`${sentence} ${errorDocsLink(code.toLowerCase())}`), { code });
 }
 
 export const messageOf = (error: unknown): string => (error as Error | undefined)?.message ?? String(error);

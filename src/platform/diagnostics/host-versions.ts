@@ -1,7 +1,7 @@
 // Each adapter checks its host's version here. package.json asks for none, as an optional peer with a range would keep
 // someone who only wants the loader from installing it.
 
-import { seeEntry } from './errors.js';
+import { errorDocsLink } from './errors.js';
 import { warnOnce } from './log.js';
 
 /** Says so where a host is too old. Without a `version`, it is too old even to tell that. */
@@ -10,6 +10,8 @@ export function isSupportedHost(host: string, oldest: string, version: string | 
   const [oldestMajor, oldestMinor] = oldest.split('.').map(Number);
   if (major > oldestMajor || (major === oldestMajor && minor >= oldestMinor)) return true;
   const found = version === undefined ? `This ${host}` : `${host} ${version}`;
-  warnOnce(`${found} is too old, so no names are added. Use ${host} ${oldest} or later. ${seeEntry('is-too-old')}`);
+  warnOnce(
+    `${found} is too old, so no names are added. Use ${host} ${oldest} or later. ${errorDocsLink('is-too-old')}`,
+  );
   return false;
 }

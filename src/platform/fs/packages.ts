@@ -6,7 +6,7 @@ import { dirname, join } from 'node:path';
 export const withoutBOM = (text: string): string => (text.startsWith('\ufeff') ? text.slice(1) : text);
 
 /** A folder, and each folder above it. */
-export function* foldersUp(start: string): Generator<string> {
+export function* directoriesUp(start: string): Generator<string> {
   for (let folder = start; ; folder = dirname(folder)) {
     yield folder;
     if (dirname(folder) === folder) return;
@@ -49,7 +49,7 @@ export const packageRoot = (file: string): string => INSTALLED_PACKAGE.exec(file
 export function packageName(file: string): string | undefined {
   const installed = INSTALLED_PACKAGE.exec(file);
   if (installed) return installed[1].replace('\\', '/');
-  for (const folder of foldersUp(dirname(file))) {
+  for (const folder of directoriesUp(dirname(file))) {
     const name = manifestField(manifestText(folder), 'name');
     if (name !== undefined) return name;
   }

@@ -10,7 +10,7 @@ function entriesOf(folder: string): Dirent[] {
 }
 
 /** The files below a folder whose names match, outside node_modules and hidden folders. Links are not followed. */
-export function ownFilesIn(root: string, pattern: RegExp): string[] {
+export function projectFilesIn(root: string, pattern: RegExp): string[] {
   const files: string[] = [];
   const folders = [root];
   for (const folder of folders) {

@@ -5,7 +5,7 @@ import { Module } from 'node:module';
 export const isTypeScriptPath = (path: string): boolean => /\.[cm]?tsx?$/.test(path);
 
 /** The text without its types; or as it is, where this Node cannot strip it. */
-export function withoutTypes(text: string): string {
+export function stripTypes(text: string): string {
   if (!Module.stripTypeScriptTypes) return text;
   const { emitWarning } = process;
   try {

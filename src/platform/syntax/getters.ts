@@ -53,9 +53,10 @@ function isLookUp(tokens: string[]): boolean {
 }
 
 /** Whether a function does anything but return a variable or a member. */
-export const doesWork = (getter: () => unknown): boolean => textDoesWork(Function.prototype.toString.call(getter));
+export const hasSideEffects = (getter: () => unknown): boolean =>
+  sourceHasSideEffects(Function.prototype.toString.call(getter));
 
-export function textDoesWork(source: string): boolean {
+export function sourceHasSideEffects(source: string): boolean {
   if (source.length > MAX_LENGTH) return true;
   const tokens = tokensOf(source);
   const parameters = tokens.indexOf('(');

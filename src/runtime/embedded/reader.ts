@@ -1,21 +1,21 @@
 // What generated code needs where it can import nothing of ours. The build turns this file into one expression's text.
 
-import { loadedNames } from '../../export-list/result/runtime-names.js';
+import { runtimeNames } from '../../export-list/result/runtime-names.js';
 import { NEVER_LISTED } from '../../platform/syntax/names.js';
-import { type Asker, MISSING_EXPORT, missingExportMessage } from '../missing-export.js';
-import { type Host, type Reading, readExport } from '../read-export.js';
+import { type ImportSite, MISSING_EXPORT, missingExportMessage } from '../missing-export.js';
+import { type Namespace, type ReadMode, readExport } from '../read-export.js';
 
 export { hostOf } from '../read-export.js';
 
-export function read(host: Host, name: string, reading: Reading, asker: Asker): unknown {
+export function read(host: Namespace, name: string, reading: ReadMode, importSite: ImportSite): unknown {
   const found = readExport(host, name, reading);
   if (found || reading !== 'required') return found?.value;
-  throw Object.assign(new SyntaxError(missingExportMessage(name, [host], asker)), { code: MISSING_EXPORT });
+  throw Object.assign(new SyntaxError(missingExportMessage(name, [host], importSite)), { code: MISSING_EXPORT });
 }
 
 /** What an importer does with a namespace. */
 export interface NamespaceNeeds {
-  spelled: string[];
+  accessed: string[];
   readsValues: boolean;
   isInterop: boolean;
   addsModuleExports: boolean;
@@ -24,12 +24,12 @@ export interface NamespaceNeeds {
 type ModuleCache = Record<string, { exports: unknown } | undefined>;
 
 /** The names that a module has and the host's namespace lacks. Of a mock or an ES module, only those that are spelled. */
-function lackingIn(host: Host, needs: NamespaceNeeds, isCommonJS: boolean): Host {
-  const readings = new Map<string, Reading>();
-  for (const { name } of isCommonJS ? loadedNames(host.default) : [])
+function lackingIn(host: Namespace, needs: NamespaceNeeds, isCommonJS: boolean): Namespace {
+  const readings = new Map<string, ReadMode>();
+  for (const { name } of isCommonJS ? runtimeNames(host.default) : [])
     readings.set(name, needs.readsValues ? 'spread' : 'listed');
-  for (const name of needs.spelled) readings.set(name, 'spelled');
-  const added: Host = Object.create(null);
+  for (const name of needs.accessed) readings.set(name, 'spelled');
+  const added: Namespace = Object.create(null);
   for (const [name, reading] of readings) {
     const found = name in host || NEVER_LISTED.has(name) ? undefined : readExport(host, name, reading);
     if (found) added[name] = found.value;
@@ -37,8 +37,8 @@ function lackingIn(host: Host, needs: NamespaceNeeds, isCommonJS: boolean): Host
   return added;
 }
 
-function namespaceWith(host: Host, added: Host): Host {
-  const copy: Host = Object.create(null, { [Symbol.toStringTag]: { value: 'Module' } });
+function namespaceWith(host: Namespace, added: Namespace): Namespace {
+  const copy: Namespace = Object.create(null, { [Symbol.toStringTag]: { value: 'Module' } });
   for (const name of [...new Set([...Object.getOwnPropertyNames(host), ...Object.keys(added)])].sort())
     Object.defineProperty(copy, name, { value: (name in added ? added : host)[name], enumerable: true });
   return Object.preventExtensions(copy);
@@ -48,7 +48,7 @@ function namespaceWith(host: Host, added: Host): Host {
  * The host's namespace, or a copy with the keys that it lacks. With `cache`, the module may be a mock or an ES module,
  * and gets the whole list only if it is found there.
  */
-export function namespace(host: Host, needs: NamespaceNeeds, cache?: ModuleCache): Host {
+export function namespace(host: Namespace, needs: NamespaceNeeds, cache?: ModuleCache): Namespace {
   if (!('default' in Object(host))) return host;
   const isCommonJS = !cache || Object.keys(cache).some((path) => cache[path]?.exports === host.default);
   const added = lackingIn(host, needs, isCommonJS);
