@@ -8,7 +8,7 @@ import { analyserRows } from './analyser.mjs';
 import { jestRows } from './jest.mjs';
 import { lexerRows } from './lexer.mjs';
 import { output } from './measure.mjs';
-import { partsRows } from './parts.mjs';
+import { partsRows } from './chunks.mjs';
 import { scalingRows } from './scaling.mjs';
 import { startRows } from './start.mjs';
 

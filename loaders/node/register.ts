@@ -1,5 +1,5 @@
 // 'cjs-named/register'
 
-import { register } from './install.js';
+import { register } from './hooks/install.js';
 
 register();

@@ -3,11 +3,11 @@
 import { existsSync, realpathSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, resolve } from 'node:path';
-import { cacheDirectory } from '../../src/platform/cache/directory.js';
+import { cacheDirectory } from '../../src/platform/cache/cache-files.js';
 import { isInNodeModules } from '../../src/platform/fs/packages.js';
 import { evalText } from '../../src/platform/node/eval-source.js';
 import { appOptions, type Options } from '../../src/platform/options.js';
-import type { Settings } from './hooks.js';
+import type { Settings } from './hooks/hooks.js';
 
 /** The file that Node runs for its argument, which may be a link, a folder, or a name without its extension. */
 function entryFile(argument: string): string {

@@ -64,7 +64,7 @@ export const ENTRIES = {
   // The loader needs import.meta, and every supported Node can require an ES module.
   loader: { file: 'loaders/node/loader.ts', formats: ['mjs'], forwards: 'cjs' },
   register: { file: 'loaders/node/register.ts', formats: ['mjs'], forwards: 'cjs', isInline: true },
-  hooks: { file: 'loaders/node/async-hooks.ts', formats: ['mjs'] },
+  hooks: { file: 'loaders/node/hooks/async-hooks.ts', formats: ['mjs'] },
   runtime: { file: 'src/runtime/index.ts', formats: ['mjs'] },
   ...Object.fromEntries(
     HOSTS.map((host) => [host, { file: `loaders/${host}/index.ts`, formats: ['cjs'], forwards: 'mjs' }]),

@@ -5,7 +5,7 @@ import { basename } from 'node:path';
 import { aboutModule, CacheSlot } from '../files/cache-entry.js';
 import { Files } from '../files/files.js';
 import { scanLeniently } from '../importers/scan.js';
-import { cacheDirectory } from '../platform/cache/directory.js';
+import { cacheDirectory } from '../platform/cache/cache-files.js';
 import { debug } from '../platform/diagnostics/log.js';
 import { isInNodeModules, packageName } from '../platform/fs/packages.js';
 import { projectFilesIn } from '../platform/fs/project-files.js';

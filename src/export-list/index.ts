@@ -6,7 +6,7 @@ import { fileURLToPath } from 'node:url';
 import { aboutModule, CacheSlot } from '../files/cache-entry.js';
 import { Files, type Resolver, type SuppliedSource } from '../files/files.js';
 import { LexError, nameFileIn } from '../lexer/scan/errors.js';
-import { cacheDirectory } from '../platform/cache/directory.js';
+import { cacheDirectory } from '../platform/cache/cache-files.js';
 import { codedError, messageOf } from '../platform/diagnostics/errors.js';
 import { debug, warnOnce } from '../platform/diagnostics/log.js';
 import { appliesTo } from '../platform/fs/packages.js';

@@ -6,7 +6,7 @@
 
 import { existsSync, readFileSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { entryPath, writeCacheFile } from '../platform/cache/directory.js';
+import { entryPath, writeCacheFile } from '../platform/cache/cache-files.js';
 import { buildId } from '../platform/chunks/build.js';
 import { debug } from '../platform/diagnostics/log.js';
 import { packageType } from '../platform/fs/packages.js';

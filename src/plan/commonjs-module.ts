@@ -10,7 +10,7 @@ import { isPlainlyCommonJS } from '../files/file-info.js';
 import { Files } from '../files/files.js';
 import { requireUsageOf } from '../importers/usage/require-usage.js';
 import { mayDefineGetter } from '../lexer/accessors.js';
-import { cacheDirectory } from '../platform/cache/directory.js';
+import { cacheDirectory } from '../platform/cache/cache-files.js';
 import { debug, warnOnce } from '../platform/diagnostics/log.js';
 import { isInNodeModules } from '../platform/fs/packages.js';
 import { nodeHas } from '../platform/node/versions.js';

@@ -2,7 +2,7 @@
 
 import { chunks } from '../chunks/build.js';
 import { debug } from '../diagnostics/log.js';
-import { writeCacheFile } from './directory.js';
+import { writeCacheFile } from './cache-files.js';
 
 /** V8 compiles a function at its first call, so the bytecode grows for a while. It is saved after these steps. */
 const SAVING_STEPS = new Set([1, 4, 16, 64]);

@@ -1,15 +1,15 @@
 // Puts the hooks into this thread, by the means that is sound on this Node, and keeps them outside all others.
 
 import { Module, type ModuleHooks } from 'node:module';
-import { errorDocsLink } from '../../src/platform/diagnostics/errors.js';
-import { debug, warnOnce } from '../../src/platform/diagnostics/log.js';
-import { nodeHas } from '../../src/platform/node/versions.js';
-import type { Options } from '../../src/platform/options.js';
+import { errorDocsLink } from '../../../src/platform/diagnostics/errors.js';
+import { debug, warnOnce } from '../../../src/platform/diagnostics/log.js';
+import { nodeHas } from '../../../src/platform/node/versions.js';
+import type { Options } from '../../../src/platform/options.js';
 import type { ThreadSettings } from './async-hooks.js';
 import { hasEarlierLoadHook } from './earlier-hooks.js';
 import { hooksURL, type Settings } from './hooks.js';
 import { hookRequire } from './require-esm.js';
-import { settingsFor } from './settings.js';
+import { settingsFor } from '../settings.js';
 import { configureSyncHooks, moveOutermost, removeSyncHooks } from './sync-hooks.js';
 
 /** Holds the first registration's way to change the options, so that a second one adds no hooks. */

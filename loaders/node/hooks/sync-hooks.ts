@@ -2,12 +2,12 @@
 
 import { type LoadHookSync, Module, type ModuleHooks, type ResolveFnOutput, type ResolveHookSync } from 'node:module';
 import { types } from 'node:util';
-import type { ListedName } from '../../src/export-list/result/export-list.js';
-import { runtimeNames } from '../../src/export-list/result/runtime-names.js';
-import type { Resolving } from '../../src/loader/reexports/star-exports.js';
-import { chunks } from '../../src/platform/chunks/build.js';
-import { evalText } from '../../src/platform/node/eval-source.js';
-import { nodeHas } from '../../src/platform/node/versions.js';
+import type { ListedName } from '../../../src/export-list/result/export-list.js';
+import { runtimeNames } from '../../../src/export-list/result/runtime-names.js';
+import type { Resolving } from '../../../src/loader/reexports/star-exports.js';
+import { chunks } from '../../../src/platform/chunks/build.js';
+import { evalText } from '../../../src/platform/node/eval-source.js';
+import { nodeHas } from '../../../src/platform/node/versions.js';
 import { Hooks, rethrowUnlessExpected, type Settings } from './hooks.js';
 
 const PROBE = 'cjs-named:probe';

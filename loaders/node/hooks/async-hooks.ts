@@ -5,9 +5,9 @@
 
 import { readFileSync } from 'node:fs';
 import { type LoadFnOutput, type LoadHook, Module, type ResolveFnOutput, type ResolveHook } from 'node:module';
-import type { Resolving } from '../../src/loader/reexports/star-exports.js';
+import type { Resolving } from '../../../src/loader/reexports/star-exports.js';
 import { Hooks, hooksURL, rethrowUnlessExpected, type Settings } from './hooks.js';
-import { stayingAwake } from './hooks-thread.js';
+import { stayingAwake } from './keep-awake.js';
 
 export interface ThreadSettings extends Settings {
   /** Hooks on the program's own thread have taken over, and these only finish what they began. */

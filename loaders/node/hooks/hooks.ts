@@ -5,7 +5,7 @@
 import { readFileSync } from 'node:fs';
 import type { LoadFnOutput, LoadHookContext, ResolveFnOutput } from 'node:module';
 import { pathToFileURL } from 'node:url';
-import type { VirtualModule } from '../../src/loader/facades/virtual-modules.js';
+import type { VirtualModule } from '../../../src/loader/facades/virtual-modules.js';
 import {
   type Edge,
   ModuleGraph,
@@ -13,16 +13,16 @@ import {
   type Resolved,
   textOf,
   withoutQuery,
-} from '../../src/loader/graph/module-graph.js';
-import type { HookSettings } from '../../src/loader/graph/module-info.js';
-import type { Link } from '../../src/loader/linker.js';
-import { Linker } from '../../src/loader/linker.js';
-import type { Resolving } from '../../src/loader/reexports/star-exports.js';
-import { saveBytecode } from '../../src/platform/cache/bytecode.js';
-import { chunks, distPath } from '../../src/platform/chunks/build.js';
-import { debug } from '../../src/platform/diagnostics/log.js';
-import { nodeHas } from '../../src/platform/node/versions.js';
-import type { Options } from '../../src/platform/options.js';
+} from '../../../src/loader/graph/module-graph.js';
+import type { HookSettings } from '../../../src/loader/graph/module-info.js';
+import type { Link } from '../../../src/loader/linker.js';
+import { Linker } from '../../../src/loader/linker.js';
+import type { Resolving } from '../../../src/loader/reexports/star-exports.js';
+import { saveBytecode } from '../../../src/platform/cache/bytecode.js';
+import { chunks, distPath } from '../../../src/platform/chunks/build.js';
+import { debug } from '../../../src/platform/diagnostics/log.js';
+import { nodeHas } from '../../../src/platform/node/versions.js';
+import type { Options } from '../../../src/platform/options.js';
 
 export interface Settings {
   options: Options;

@@ -8,13 +8,13 @@ import { Module } from 'node:module';
 import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { types } from 'node:util';
-import { statementsAtLineStarts } from '../../src/importers/statements/read-statements.js';
-import { requiredValue } from '../../src/markers/markers.js';
-import { debug } from '../../src/platform/diagnostics/log.js';
-import { isInNodeModules, packageType } from '../../src/platform/fs/packages.js';
-import { nodeHas } from '../../src/platform/node/versions.js';
-import type { Options } from '../../src/platform/options.js';
-import { linkByRewriting } from '../../src/rewrite/require-esm.js';
+import { statementsAtLineStarts } from '../../../src/importers/statements/read-statements.js';
+import { requiredValue } from '../../../src/markers/markers.js';
+import { debug } from '../../../src/platform/diagnostics/log.js';
+import { isInNodeModules, packageType } from '../../../src/platform/fs/packages.js';
+import { nodeHas } from '../../../src/platform/node/versions.js';
+import type { Options } from '../../../src/platform/options.js';
+import { linkByRewriting } from '../../../src/rewrite/require-esm.js';
 
 type Compile = (this: Module, text: string, filename: string, ...rest: unknown[]) => unknown;
 
