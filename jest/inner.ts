@@ -1,45 +1,14 @@
 // The transformers that do the compiling: babel-jest, ts-jest, @swc/jest or others.
 
 import { createRequire } from 'node:module';
-import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { Transformer, TransformerFactory } from '@jest/transform';
-import { distPath } from '../src/platform/chunks/build.js';
-import { codedError } from '../src/platform/diagnostics/errors.js';
+import { resolveInner, transformerError } from './resolve-transformer.js';
 
 export interface Inner {
   transformer: Transformer;
   path: string;
   config: object;
-}
-
-const transformerError = (message: string): Error => codedError('ERR_CJS_NAMED_TRANSFORMER', message);
-
-/** From the project, from us, or from Jest, which brings babel-jest along. */
-export function resolveInner(name: string, rootDir: string): string {
-  const through =
-    (start: string, ...names: string[]) =>
-    (): string =>
-      names.reduce((from, next) => createRequire(from).resolve(next), start);
-  const given = name.replace('<rootDir>', rootDir);
-  const [inRoot, inWorkingFolder, besideUs] = [rootDir, process.cwd(), distPath()].map((folder) =>
-    join(folder, 'index.js'),
-  );
-  const fromJest = [
-    through(process.argv[1], 'jest-config', name),
-    through(inRoot, 'jest', 'jest-cli', 'jest-config', name),
-  ];
-  const fromProject = [inRoot, inWorkingFolder, besideUs].map((start) => through(start, given));
-  for (const way of name === 'babel-jest' ? [...fromJest, ...fromProject] : fromProject) {
-    try {
-      return way();
-    } catch {
-      // The next way may find it.
-    }
-  }
-  throw transformerError(
-    `cjs-named/jest cannot find the transformer "${name}" from ${rootDir}. Install it, or give its absolute path`,
-  );
 }
 
 function create(loaded: { default?: unknown }, config: object): Transformer | Promise<Transformer> {

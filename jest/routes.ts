@@ -5,9 +5,10 @@ import { distPath } from '../src/platform/chunks/build.js';
 import { appliesTo, isInNodeModules } from '../src/platform/fs/packages.js';
 import { ignoresPackages } from './config-check.js';
 import type { ProjectConfig } from './host.js';
-import { type Inner, type Inners, resolveInner } from './inner.js';
+import type { Inner, Inners } from './inner.js';
 import type { InnerChoice, JestOptions } from './options.js';
 import { originalConfig, type UserSettings } from './original-config.js';
+import { resolveInner } from './resolve-transformer.js';
 
 export interface Routes {
   /** The config that an inner transformer is shown. */
