@@ -3,7 +3,7 @@
 import { distPath } from '../src/platform/chunks/build.js';
 import { codedError } from '../src/platform/diagnostics/errors.js';
 import { checkOptions, type Options } from '../src/platform/options.js';
-import type { UserSettings } from './original-config.js';
+import type { UserSettings } from './config/original-config.js';
 
 /** Every path but JSON's. It must not match "a.js", by which Jest finds the entry that may be its own babel-jest. */
 const EVERY_FILE = '[\\\\/](?!.*\\.json$)';

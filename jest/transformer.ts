@@ -4,14 +4,14 @@ import { createHash } from 'node:crypto';
 import type { SyncTransformer, TransformedSource, TransformOptions } from '@jest/transform';
 import { buildId } from '../src/platform/chunks/build.js';
 import { appOptions, checkOptions, isNameList, type Rule } from '../src/platform/options.js';
-import { checkConfig, isOurs } from './config-check.js';
-import type { ProjectConfig } from './host.js';
-import { type Inner, Inners } from './inner.js';
-import type { JestOptions } from './options.js';
-import { loadPreset, type UserSettings } from './original-config.js';
-import { Project } from './project.js';
-import { nameAndConfig, routesAsBefore, routesByOptions } from './routes.js';
-import { cacheKey, later, now, type Setup, type Task, transform } from './task.js';
+import { checkConfig, isOurs } from './config/check-config.js';
+import type { JestOptions } from './config/options.js';
+import { loadPreset, type UserSettings } from './config/original-config.js';
+import type { ProjectConfig } from './internals/host.js';
+import { cacheKey, later, now, type Setup, type Task, transform } from './transform/file-transform.js';
+import { type Inner, Inners } from './transform/inner-transformers.js';
+import { Project } from './transform/project-editor.js';
+import { nameAndConfig, routesAsBefore, routesByOptions } from './transform/routing.js';
 
 export type { JestOptions };
 

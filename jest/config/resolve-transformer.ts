@@ -2,8 +2,8 @@
 
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { distPath } from '../src/platform/chunks/build.js';
-import { codedError } from '../src/platform/diagnostics/errors.js';
+import { distPath } from '../../src/platform/chunks/build.js';
+import { codedError } from '../../src/platform/diagnostics/errors.js';
 
 export const transformerError = (message: string): Error => codedError('ERR_CJS_NAMED_TRANSFORMER', message);
 

@@ -2,12 +2,12 @@
 
 import { createHash } from 'node:crypto';
 import type { TransformedSource, TransformOptions } from '@jest/transform';
-import { codedError } from '../src/platform/diagnostics/errors.js';
-import { isTypeScriptPath, stripTypes } from '../src/platform/node/type-stripping.js';
+import { codedError } from '../../src/platform/diagnostics/errors.js';
+import { isTypeScriptPath, stripTypes } from '../../src/platform/node/type-stripping.js';
 import { identityMap } from './identity-map.js';
-import type { Inner } from './inner.js';
-import type { Job, Project } from './project.js';
-import type { Routes } from './routes.js';
+import type { Inner } from './inner-transformers.js';
+import type { Job, Project } from './project-editor.js';
+import type { Routes } from './routing.js';
 
 export interface Setup {
   project: Project;

@@ -2,7 +2,7 @@
 
 import { createRequire } from 'node:module';
 import { isAbsolute, join, resolve } from 'node:path';
-import { jestRequire, type ProjectConfig } from './host.js';
+import { jestRequire, type ProjectConfig } from '../internals/host.js';
 import { resolveInner } from './resolve-transformer.js';
 
 type Transforms = Record<string, string | [string, object]>;

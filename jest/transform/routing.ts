@@ -1,14 +1,14 @@
 // Which transformer compiles a file, if any.
 
 import type { TransformOptions } from '@jest/transform';
-import { distPath } from '../src/platform/chunks/build.js';
-import { appliesTo, isInNodeModules } from '../src/platform/fs/packages.js';
-import { ignoresPackages } from './config-check.js';
-import type { ProjectConfig } from './host.js';
-import type { Inner, Inners } from './inner.js';
-import type { InnerChoice, JestOptions } from './options.js';
-import { originalConfig, type UserSettings } from './original-config.js';
-import { resolveInner } from './resolve-transformer.js';
+import { distPath } from '../../src/platform/chunks/build.js';
+import { appliesTo, isInNodeModules } from '../../src/platform/fs/packages.js';
+import { ignoresPackages } from '../config/check-config.js';
+import type { InnerChoice, JestOptions } from '../config/options.js';
+import { originalConfig, type UserSettings } from '../config/original-config.js';
+import { resolveInner } from '../config/resolve-transformer.js';
+import type { ProjectConfig } from '../internals/host.js';
+import type { Inner, Inners } from './inner-transformers.js';
 
 export interface Routes {
   /** The config that an inner transformer is shown. */

@@ -3,7 +3,7 @@
 import { createRequire } from 'node:module';
 import { pathToFileURL } from 'node:url';
 import type { Transformer, TransformerFactory } from '@jest/transform';
-import { resolveInner, transformerError } from './resolve-transformer.js';
+import { resolveInner, transformerError } from '../config/resolve-transformer.js';
 
 export interface Inner {
   transformer: Transformer;

@@ -1,9 +1,9 @@
 // The edits that make `require()` honour the markers under Jest.
 
-import type { RequireCall } from '../src/importers/usage/require-calls.js';
-import { lex } from '../src/lexer/lex.js';
-import { markersSource } from '../src/markers/compiled-modules.js';
-import type { SourceEdit } from '../src/rewrite/source-edit.js';
+import type { RequireCall } from '../../src/importers/usage/require-calls.js';
+import { lex } from '../../src/lexer/lex.js';
+import { markersSource } from '../../src/markers/compiled-modules.js';
+import type { SourceEdit } from '../../src/rewrite/source-edit.js';
 
 /** As long as `require`. Jest lets the factory of a mock use a name that starts so. */
 const REQUIRE_STAND_IN = 'mock$rq';

@@ -4,8 +4,8 @@ import { createRequire, isBuiltin } from 'node:module';
 import { extname } from 'node:path';
 import { SourceTextModule } from 'node:vm';
 import type { TransformOptions } from '@jest/transform';
-import { builtInName, type Resolver } from '../src/files/files.js';
-import { isSupportedHost } from '../src/platform/diagnostics/host-versions.js';
+import { builtInName, type Resolver } from '../../src/files/files.js';
+import { isSupportedHost } from '../../src/platform/diagnostics/host-versions.js';
 
 export type ProjectConfig = TransformOptions['config'];
 

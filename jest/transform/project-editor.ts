@@ -1,17 +1,17 @@
 // The edits that one Jest project's files get before and after the inner transformer.
 
 import { isBuiltin } from 'node:module';
-import { Files } from '../src/files/files.js';
-import { type RequireCall, requireCalls } from '../src/importers/usage/require-calls.js';
-import { dropESModuleExport, isMarkedModule, mayCarryMarker } from '../src/markers/compiled-modules.js';
-import { isInNodeModules } from '../src/platform/fs/packages.js';
-import { isTypeScriptPath } from '../src/platform/node/type-stripping.js';
-import type { Options } from '../src/platform/options.js';
-import { SCRIPT_EXTENSION } from '../src/platform/syntax/names.js';
-import { SourceEdit } from '../src/rewrite/source-edit.js';
-import { isSupportedJest, type JestHost, jestHost, type ProjectConfig } from './host.js';
-import { JestImports } from './imports.js';
-import { redirectCalls, taggingSource, unwrappingSource } from './markers.js';
+import { Files } from '../../src/files/files.js';
+import { type RequireCall, requireCalls } from '../../src/importers/usage/require-calls.js';
+import { dropESModuleExport, isMarkedModule, mayCarryMarker } from '../../src/markers/compiled-modules.js';
+import { isInNodeModules } from '../../src/platform/fs/packages.js';
+import { isTypeScriptPath } from '../../src/platform/node/type-stripping.js';
+import type { Options } from '../../src/platform/options.js';
+import { SCRIPT_EXTENSION } from '../../src/platform/syntax/names.js';
+import { SourceEdit } from '../../src/rewrite/source-edit.js';
+import { isSupportedJest, type JestHost, jestHost, type ProjectConfig } from '../internals/host.js';
+import { JestImports } from './import-editor.js';
+import { redirectCalls, taggingSource, unwrappingSource } from './marker-edits.js';
 
 export interface Job {
   text: string;

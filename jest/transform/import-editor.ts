@@ -3,16 +3,16 @@
 import { readFileSync } from 'node:fs';
 import { dirname, relative, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { nodeStarNames } from '../src/export-list/node-names.js';
-import { Files } from '../src/files/files.js';
-import { CommonJSModule } from '../src/plan/commonjs-module.js';
-import { isInNodeModules } from '../src/platform/fs/packages.js';
-import type { Options } from '../src/platform/options.js';
-import { editImports } from '../src/rewrite/apply-edits.js';
-import { type ImportEdits, importerFor, planImportEdits, type RewritingHost } from '../src/rewrite/plan-edits.js';
-import type { SourceEdit } from '../src/rewrite/source-edit.js';
-import { isScriptName, type JestHost, type ProjectConfig } from './host.js';
-import { GLOBAL_OBJECT, UNCOVERED } from './markers.js';
+import { nodeStarNames } from '../../src/export-list/node-names.js';
+import { Files } from '../../src/files/files.js';
+import { CommonJSModule } from '../../src/plan/commonjs-module.js';
+import { isInNodeModules } from '../../src/platform/fs/packages.js';
+import type { Options } from '../../src/platform/options.js';
+import { editImports } from '../../src/rewrite/apply-edits.js';
+import { type ImportEdits, importerFor, planImportEdits, type RewritingHost } from '../../src/rewrite/plan-edits.js';
+import type { SourceEdit } from '../../src/rewrite/source-edit.js';
+import { isScriptName, type JestHost, type ProjectConfig } from '../internals/host.js';
+import { GLOBAL_OBJECT, UNCOVERED } from './marker-edits.js';
 
 const relativeSpecifier = (from: string, to: string): string => `./${relative(from, to).replaceAll(sep, '/')}`;
 

@@ -1,4 +1,4 @@
-import type { Options } from '../src/platform/options.js';
+import type { Options } from '../../src/platform/options.js';
 
 export type InnerChoice = string | [name: string, config?: object] | false | null;
 

@@ -3,10 +3,10 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { isMainThread } from 'node:worker_threads';
-import { distPath } from '../src/platform/chunks/build.js';
-import { errorDocsLink } from '../src/platform/diagnostics/errors.js';
-import { warnOnce } from '../src/platform/diagnostics/log.js';
-import type { ProjectConfig } from './host.js';
+import { distPath } from '../../src/platform/chunks/build.js';
+import { errorDocsLink } from '../../src/platform/diagnostics/errors.js';
+import { warnOnce } from '../../src/platform/diagnostics/log.js';
+import type { ProjectConfig } from '../internals/host.js';
 import { isWrapperEntry } from './original-config.js';
 
 export const isOurs = (transformer: string): boolean =>
