@@ -7,12 +7,10 @@
 import type { Budget } from '../platform/budget.js';
 import { debug } from '../platform/diagnostics/log.js';
 import { packageRoot } from '../platform/fs/packages.js';
-import { callFromOutside } from './calls.js';
-import { force, settle } from './laziness.js';
-import { Machine, machine, maySpeculate, type Task, useMachine } from './machine.js';
-import { runModule } from './modules.js';
+import { callFromOutside } from './interpreter/calls.js';
+import { runModule } from './interpreter/modules.js';
 import { isClosed, namesOf, possibleNames, showRealKeys, throwingGetters } from './names.js';
-import { get } from './reading.js';
+import { get } from './operations/get.js';
 import type {
   Analysis,
   AnalysisSettings,
@@ -20,8 +18,10 @@ import type {
   FoundName,
   ModuleFiles,
   OptimisticResult,
-} from './sources.js';
-import { Fn, Lazy, Obj, optionsOf, UNKNOWN, type Value } from './values.js';
+} from './state/inputs.js';
+import { force, settle } from './state/lazy.js';
+import { Machine, machine, maySpeculate, type Task, useMachine } from './state/machine.js';
+import { Fn, Lazy, Obj, optionsOf, UNKNOWN, type Value } from './state/values.js';
 
 export type { Analysis, AnalysisSettings, FoundName, ModuleFiles };
 

@@ -3,11 +3,11 @@
 import { sourceHasSideEffects } from '../platform/syntax/getters.js';
 import { lineFinder } from '../platform/syntax/lines.js';
 import { FUNCTION_KEYS } from '../platform/syntax/names.js';
-import { ENUMERABLE_NAMES, keysOf } from './keys.js';
-import { jump, land, machine, newLanding, takeSnapshot } from './machine.js';
-import { get } from './reading.js';
-import type { FoundName } from './sources.js';
-import type { SourceFile } from './syntax.js';
+import type { SourceFile } from './ast/parse.js';
+import { get } from './operations/get.js';
+import { ENUMERABLE_NAMES, keysOf } from './operations/keys.js';
+import type { FoundName } from './state/inputs.js';
+import { jump, land, machine, newLanding, takeSnapshot } from './state/machine.js';
 import {
   ABSENT,
   Accessor,
@@ -21,7 +21,7 @@ import {
   type Property,
   SCALAR,
   type Value,
-} from './values.js';
+} from './state/values.js';
 
 function throwsWhenRead(object: Obj, name: string): boolean {
   const caught = newLanding();

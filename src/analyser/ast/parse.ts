@@ -1,0 +1,145 @@
+// Parses a file a function at a time. Most functions never run while a module loads, so the parser gets the
+// text without function bodies, and a body is parsed when it is first called.
+
+import { type ESTree, parse } from 'meriyah';
+import { spend } from '../state/machine.js';
+
+export type FunctionNode = ESTree.FunctionDeclaration | ESTree.FunctionExpression | ESTree.ArrowFunctionExpression;
+
+export interface SourceFile {
+  path: string;
+  text: string;
+  /** Start and end of each function body and block comment. */
+  skippable: number[];
+}
+
+const OPTIONS = { next: true, webcompat: true, validateRegex: false, ranges: { start: true, end: true } };
+
+const PUNCTUATOR_COST = 8;
+const IS_PUNCTUATOR = new Uint8Array(128);
+for (const character of '([{,;.:=?+-*/%&|^<>!~`\n') IS_PUNCTUATOR[character.charCodeAt(0)] = 1;
+
+/** A syntax tree has at most about two nodes for each punctuator. */
+function costOfParsing(text: string): number {
+  let punctuators = 0;
+  for (let at = 0; at < text.length; at++) punctuators += IS_PUNCTUATOR[text.charCodeAt(at) & 127];
+  return 40 + (text.length >> 3) + punctuators * PUNCTUATOR_COST;
+}
+
+/** A stretch of a file as the parser saw it. The positions in a syntax tree are positions in its chunk. */
+export class Chunk {
+  readonly file: SourceFile;
+  readonly text: string;
+  /** Pairs of a position in the chunk and the same place in the file, wherever their distance changes. */
+  private readonly shifts: number[];
+  /** For the position of each emptied body, its index in `file.skippable`. */
+  private readonly holes = new Map<number, number>();
+  private readonly bodies = new Map<number, Body>();
+  private program: ESTree.Program | undefined;
+
+  /** The text between two positions, whose skippable spans start at index `first`, inside `head` and `tail`. */
+  constructor(file: SourceFile, start: number, end: number, first: number, head = '', tail = '') {
+    const { text, skippable } = file;
+    let kept = head;
+    let copied = start;
+    this.shifts = [0, start - head.length];
+    for (let index = first; index < skippable.length && skippable[index] < end; index += 2) {
+      if ((index & 15) === 0) spend(1);
+      const from = skippable[index];
+      if (from < copied) continue;
+      kept += text.slice(copied, from);
+      copied = skippable[index + 1];
+      if (text[from] === '{') {
+        this.holes.set(kept.length, index);
+        kept += '{}';
+      } else {
+        kept += /[\n\r\u2028\u2029]/.test(text.slice(from, copied)) ? '\n' : ' ';
+      }
+      this.shifts.push(kept.length, copied);
+    }
+    this.file = file;
+    this.text = kept + text.slice(copied, end) + tail;
+  }
+
+  positionInFile(position: number): number {
+    let low = 0;
+    for (let high = this.shifts.length / 2; high - low > 1; ) {
+      const middle = (low + high) >> 1;
+      if (this.shifts[2 * middle] <= position) low = middle;
+      else high = middle;
+    }
+    return this.shifts[2 * low + 1] + position - this.shifts[2 * low];
+  }
+
+  /** A node's text as it stands in the file. */
+  textOf(node: ESTree.Node): string {
+    return this.file.text.slice(this.positionInFile(node.start ?? 0), this.positionInFile(node.end ?? 0));
+  }
+
+  parse(): ESTree.Program {
+    if (!this.program) {
+      spend(costOfParsing(this.text));
+      this.program = parse(this.text, { ...OPTIONS, sourceType: 'commonjs' });
+    }
+    return this.program;
+  }
+
+  /** The statements of a function that has a block for a body. Throws where they cannot be parsed. */
+  bodyOf(node: FunctionNode): Body {
+    const block = node.body as ESTree.BlockStatement;
+    const index = this.holes.get(block.start ?? -1);
+    if (index === undefined) return { statements: block.body, chunk: this };
+    let body = this.bodies.get(index);
+    if (!body) {
+      body = parseBody(this.file, index, node);
+      this.bodies.set(index, body);
+    }
+    return body;
+  }
+}
+
+export interface Body {
+  statements: ESTree.Statement[];
+  chunk: Chunk;
+}
+
+function parseBody(file: SourceFile, index: number, node: FunctionNode): Body {
+  const modifiers = `${node.async ? 'async ' : ''}${node.generator ? '*' : ''}`;
+  const [start, end] = file.skippable.slice(index, index + 2);
+  const parseIn = (head: string): Body => {
+    const chunk = new Chunk(file, start, end, index + 2, head, '})');
+    const { expression } = chunk.parse().body[0] as ESTree.ExpressionStatement;
+    const [method] =
+      expression.type === 'ClassExpression' ? expression.body.body : (expression as ESTree.ObjectExpression).properties;
+    const { body } = (method as ESTree.MethodDefinition).value;
+    return { statements: (body as ESTree.BlockStatement).body, chunk };
+  };
+  try {
+    return parseIn(`({${modifiers}m()`);
+  } catch (error) {
+    if (!(error instanceof SyntaxError)) throw error;
+    // super() and private names need a class around them. It is not the first try, as it makes the code strict.
+    return parseIn(`(class extends A{${modifiers ? `${modifiers}m` : 'constructor'}()`);
+  }
+}
+
+/** Calls `visit` on each child of a node. */
+export function forEachChild(node: ESTree.Node, visit: (child: ESTree.Node) => void): void {
+  for (const value of Object.values(node)) {
+    if (Array.isArray(value)) {
+      for (const item of value) if (item) visit(item);
+    } else if (typeof value?.type === 'string') visit(value);
+  }
+}
+
+/** Adds the variables that a pattern such as `{ a, b: [c] }` declares. */
+export function addPatternNames(pattern: ESTree.Node | null, names: string[]): string[] {
+  if (pattern?.type === 'Identifier') names.push(pattern.name);
+  else if (pattern?.type === 'AssignmentPattern') addPatternNames(pattern.left, names);
+  else if (pattern?.type === 'RestElement') addPatternNames(pattern.argument, names);
+  else if (pattern?.type === 'Property') addPatternNames(pattern.value, names);
+  else if (pattern?.type === 'ArrayPattern') for (const element of pattern.elements) addPatternNames(element, names);
+  else if (pattern?.type === 'ObjectPattern')
+    for (const property of pattern.properties) addPatternNames(property, names);
+  return names;
+}

@@ -1,0 +1,96 @@
+// Classes: their statics, prototypes and fields.
+
+import type { ESTree } from 'meriyah';
+import { get } from '../operations/get.js';
+import { newPrivateName } from '../operations/keys.js';
+import { forEachTarget } from '../operations/set.js';
+import { force } from '../state/lazy.js';
+import { machine, perhaps, write } from '../state/machine.js';
+import { newFunction } from '../state/objects.js';
+import { Scope } from '../state/scope.js';
+import { type Closure, Fn, type Items, type Obj, UNKNOWN, type Value } from '../state/values.js';
+import { constructWithItems, newClosure } from './calls.js';
+import { defineMember, evaluate, keyOf } from './expressions.js';
+import { runBody } from './statements.js';
+
+function scopeWithThis(outer: Scope, self: Value): Scope {
+  const scope = new Scope(outer);
+  scope.declare('this', self);
+  return scope;
+}
+
+function defineField(target: Value, key: Value, field: ESTree.PropertyDefinition, scope: Scope): void {
+  const value = field.value ? evaluate(field.value, scopeWithThis(scope, target)) : undefined;
+  machine.position = field.start ?? 0;
+  forEachTarget(target, value, (object, isOnly) =>
+    perhaps(isOnly, () => defineMember(object, key, 'init', value, true)),
+  );
+}
+
+export function initialiseFields(type: Fn, instance: Value): void {
+  const { fields = [], scope, chunk } = type.closure as Closure;
+  const outer = machine.chunk;
+  machine.chunk = chunk;
+  for (const [key, field] of fields) defineField(instance, key, field, scope);
+  machine.chunk = outer;
+}
+
+type ClassNode = ESTree.ClassDeclaration | ESTree.ClassExpression;
+
+/** The class's own name and its private names. */
+function scopeOfClass(node: ClassNode, outer: Scope, type: Fn): Scope {
+  const scope = new Scope(outer);
+  scope.isStrict = true;
+  if (node.id) scope.declare(node.id.name, type);
+  for (const member of node.body.body as ESTree.Node[]) {
+    const key = 'key' in member ? member.key : undefined;
+    if (key?.type === 'PrivateIdentifier') scope.declare(`#${key.name}`, newPrivateName(key.name));
+  }
+  scope.keep();
+  return scope;
+}
+
+/** Adds a member. Static fields and blocks run once all methods are there, so for those it returns that work. */
+function addMember(member: ESTree.Node, type: Fn, closure: Closure): (() => void) | undefined {
+  const { scope } = closure;
+  if (member.type === 'StaticBlock') return () => runBody(member.body, scopeWithThis(scope, type));
+  if (member.type === 'PropertyDefinition') {
+    const key = keyOf(member, scope);
+    if (member.static) return () => defineField(type, key, member, scope);
+    closure.fields?.push([key, member]);
+  } else if (member.type === 'MethodDefinition') {
+    const home = member.static ? type : (closure.home as Obj);
+    machine.position = member.start ?? 0;
+    if (member.kind === 'constructor') closure.node = member.value;
+    else defineMember(home, keyOf(member, scope), member.kind, newClosure(member.value, scope, home), false);
+  }
+  return undefined;
+}
+
+export function evaluateClass(node: ClassNode, outer: Scope): Fn {
+  const type = newFunction();
+  const scope = scopeOfClass(node, outer, type);
+  const closure: Closure = { node: undefined, scope, chunk: machine.chunk as Closure['chunk'], fields: [] };
+  type.closure = closure;
+  const prototype = get(type, 'prototype') as Obj;
+  closure.home = prototype;
+  if (node.superClass) {
+    const base = evaluate(node.superClass, scope);
+    closure.isDerived = true;
+    if (base !== null) type.prototype = base;
+    prototype.prototype = base === null ? null : get(base, 'prototype');
+  }
+  const statics = (node.body.body as ESTree.Node[]).map((member) => addMember(member, type, closure));
+  for (const run of statics) run?.();
+  return type;
+}
+
+/** `super(…)`: the base class makes `this`, then the fields go on it. */
+export function callSuper(args: Items, scope: Scope): Value {
+  const type = scope.find('class')?.value;
+  const self = scope.find('this');
+  if (!(type instanceof Fn) || !self) return UNKNOWN;
+  write(self, constructWithItems(force(type.prototype, false), args, scope.find('new.target')?.value));
+  initialiseFields(type, self.value);
+  return self.value;
+}

@@ -1,0 +1,319 @@
+// Evaluates expressions.
+
+import type { ESTree } from 'meriyah';
+import type { FunctionNode } from '../ast/parse.js';
+import { readGlobal } from '../builtins/mirrors.js';
+import { newRegex } from '../builtins/regexp.js';
+import { itemsOf, newArray } from '../operations/arrays.js';
+import { get } from '../operations/get.js';
+import { binary, isNullish, shortCircuited, truthOf, unary } from '../operations/operators.js';
+import { remove, set, withKeys } from '../operations/set.js';
+import { letEscape } from '../state/escape.js';
+import { withIdentity } from '../state/lazy.js';
+import { COST, fork, join, jump, land, machine, maybe, newLanding, perhaps, read, step } from '../state/machine.js';
+import { define, newObject, ownProperty, setEnumerable } from '../state/objects.js';
+import type { Scope } from '../state/scope.js';
+import { Accessor, type Items, isPrimitive, Lazy, type Obj, SCALAR, UNKNOWN, type Value } from '../state/values.js';
+import { call, callWithItems, constructWithItems, newClosure } from './calls.js';
+import { callSuper, evaluateClass } from './classes.js';
+import { callInExpression } from './deferred-calls.js';
+import { assign, spreadInto } from './patterns.js';
+
+type Member = ESTree.Property | ESTree.MethodDefinition | ESTree.PropertyDefinition;
+
+/** Deeper than this, the result of an unknown call is not expected to become the exports object. */
+const MAX_KEEPING_DEPTH = 2;
+
+function readName(name: string, scope: Scope): Value {
+  const cell = scope.find(name);
+  return cell && read(cell);
+}
+
+export function keyOf(member: Member, scope: Scope): Value {
+  const key = member.key as ESTree.Expression | ESTree.PrivateIdentifier;
+  if (key.type === 'PrivateIdentifier') return readName(`#${key.name}`, scope);
+  return key.type === 'Identifier' && !member.computed ? key.name : evaluate(key, scope);
+}
+
+export function memberKey({ property, computed }: ESTree.MemberExpression, scope: Scope): Value {
+  if (property.type === 'PrivateIdentifier') return readName(`#${property.name}`, scope);
+  return computed ? evaluate(property, scope) : (property as ESTree.Identifier).name;
+}
+
+/** A getter joins the setter of its key, and the other way round. */
+function storedForm(kind: string, value: Value, earlier: Value): Value {
+  const pair = earlier instanceof Accessor ? earlier : undefined;
+  if (kind === 'get') return new Accessor(value, pair?.set);
+  return kind === 'set' ? new Accessor(pair?.get, value) : value;
+}
+
+/** Defines a member of a literal or a class. */
+export function defineMember(object: Obj, key: Value, kind: string, value: Value, isEnumerable: boolean): void {
+  withKeys(object, key, value, (each, isOnly) =>
+    perhaps(isOnly, () => {
+      const stored = storedForm(kind, value, ownProperty(object, each)?.value);
+      setEnumerable(define(object, each, stored, isEnumerable), isEnumerable, true);
+    }),
+  );
+}
+
+function evaluateObject(node: ESTree.ObjectExpression, scope: Scope): Obj {
+  const object = newObject();
+  for (const member of node.properties) {
+    if (member.type === 'SpreadElement') spreadInto(object, evaluate(member.argument, scope));
+    if (member.type !== 'Property') continue;
+    const key = keyOf(member, scope);
+    const isMethod = member.method || member.kind !== 'init';
+    const value = isMethod ? newClosure(member.value as FunctionNode, scope, object) : evaluate(member.value, scope);
+    machine.position = member.start ?? 0;
+    if (key === '__proto__' && !member.computed && !member.shorthand && !isMethod) {
+      if (value === null || !isPrimitive(value)) object.prototype = value;
+    } else if (typeof key === 'string' && member.kind === 'init') define(object, key, value);
+    else defineMember(object, key, member.kind, value, true);
+  }
+  return object;
+}
+
+/** Arguments, or the elements of an array with its holes. */
+function evaluateList(nodes: (ESTree.Node | null)[], scope: Scope): Items {
+  const values: Value[] = [];
+  let isExact = true;
+  for (let index = 0; index < nodes.length; index++) {
+    const node = nodes[index];
+    if (!node) values.length++;
+    else if (node.type !== 'SpreadElement') values.push(evaluate(node, scope));
+    else {
+      const spread = itemsOf(evaluate(node.argument, scope));
+      for (const item of spread.values) values.push(item);
+      isExact &&= spread.isExact;
+    }
+  }
+  return { values, isExact };
+}
+
+function evaluateArray({ elements }: ESTree.ArrayExpression, scope: Scope): Value {
+  const isAffordable = machine.budget.canAfford(elements.length * 4 * COST.property);
+  if (!isAffordable && elements.every((element) => element?.type === 'Literal')) return UNKNOWN;
+  const { values, isExact } = evaluateList(elements, scope);
+  return newArray(values, isExact || !machine.isProof);
+}
+
+export function setMember(node: ESTree.MemberExpression, base: Value, key: Value, value: Value, scope: Scope): void {
+  machine.position = node.property.start ?? 0;
+  if (node.object.type !== 'Super') {
+    set(base, key, value);
+    return;
+  }
+  // It goes to a setter of the base class, or else onto `this`.
+  const self = readName('this', scope);
+  set(self, key, value);
+  letEscape(self);
+}
+
+function logical(operator: string, left: Value, right: () => Value): Value {
+  const goesOn = operator === '??' ? isNullish(left) : truthOf(left);
+  if (goesOn === undefined) return fork(right, () => shortCircuited(left, operator));
+  return goesOn === (operator !== '||') ? right() : left;
+}
+
+/** Reads a variable or member, and writes what `change` makes of it. The target is evaluated once. */
+function update(
+  target: ESTree.Node,
+  scope: Scope,
+  change: (load: () => Value, store: (value: Value) => Value) => Value,
+): Value {
+  const member = target.type === 'MemberExpression' ? target : undefined;
+  const base = member && evaluate(member.object, scope);
+  const key = member && memberKey(member, scope);
+  return change(
+    () => (member ? get(base, key) : evaluate(target, scope)),
+    (value) => {
+      if (member) setMember(member, base, key, value, scope);
+      else assign(target, value, scope);
+      return value;
+    },
+  );
+}
+
+/** Evaluates what is about to be stored. Near the top level, an unknown call's result may be given names and exported. */
+export function evaluateToKeep(node: ESTree.Node, scope: Scope): Value {
+  const value = evaluate(node, scope);
+  const isCall = node.type === 'CallExpression' || node.type === 'NewExpression';
+  return isCall && machine.depth <= MAX_KEEPING_DEPTH ? withIdentity(value) : value;
+}
+
+function evaluateAssignment({ left, operator, right }: ESTree.AssignmentExpression, scope: Scope): Value {
+  return update(left, scope, (load, store) => {
+    if (operator === '=') return store(evaluateToKeep(right, scope));
+    const inner = operator.slice(0, -1);
+    if (inner === '&&' || inner === '||' || inner === '??')
+      return logical(inner, load(), () => store(evaluate(right, scope)));
+    return store(binary(inner, load(), evaluate(right, scope)));
+  });
+}
+
+function evaluateDelete(target: ESTree.Node, scope: Scope): Value {
+  if (target.type === 'ChainExpression') return evaluateChain(() => evaluateDelete(target.expression, scope), true);
+  if (target.type === 'MemberExpression') return remove(evaluateBase(target, scope), memberKey(target, scope));
+  evaluate(target, scope);
+  return SCALAR;
+}
+
+function evaluateUnary({ operator, argument }: ESTree.UnaryExpression, scope: Scope): Value {
+  return operator === 'delete' ? evaluateDelete(argument, scope) : unary(operator, evaluate(argument, scope));
+}
+
+/** Evaluates an optional chain. `shortCut` is its value where a link ends it early. */
+function evaluateChain(evaluateLinks: () => Value, shortCut: Value): Value {
+  const outer = machine.chainEnd;
+  const end = newLanding();
+  machine.chainEnd = end;
+  const value = evaluateLinks();
+  machine.chainEnd = outer;
+  const result = machine.isAlive ? value : shortCut;
+  if (!end.snapshot) return result;
+  land(end);
+  return join(result, shortCut);
+}
+
+/** `value?.` */
+function leaveChainIfNullish(value: Value): void {
+  // What another file makes is not worked out just for this.
+  const leaves = value instanceof Lazy && value.compute ? false : isNullish(value);
+  if (leaves) jump(machine.chainEnd);
+  else if (leaves === undefined) maybe(() => jump(machine.chainEnd));
+}
+
+function evaluateBase(node: ESTree.MemberExpression, scope: Scope): Value {
+  const base = evaluate(node.object, scope);
+  if (node.optional) leaveChainIfNullish(base);
+  return base;
+}
+
+function evaluateMember(node: ESTree.MemberExpression, scope: Scope): Value {
+  const base = evaluateBase(node, scope);
+  return get(base, memberKey(node, scope), node.object.type === 'Super' ? readName('this', scope) : base);
+}
+
+function evaluateCall(node: ESTree.CallExpression | ESTree.TaggedTemplateExpression, scope: Scope): Value {
+  const isTagged = node.type === 'TaggedTemplateExpression';
+  const target = (isTagged ? node.tag : node.callee) as ESTree.Node;
+  if (!isTagged && target.type === 'Super') return callSuper(evaluateList(node.arguments, scope), scope);
+  let self: Value;
+  let callee: Value;
+  if (target.type === 'MemberExpression') {
+    const base = evaluateBase(target, scope);
+    self = target.object.type === 'Super' ? readName('this', scope) : base;
+    callee = get(base, memberKey(target, scope), self);
+  } else {
+    callee = evaluate(target, scope);
+    // A direct eval can reach every variable, and `(a?.b)()` has a `this` that is not kept here.
+    machine.isUnsure ||= (target.type === 'Identifier' && target.name === 'eval') || target.type === 'ChainExpression';
+  }
+  if (isTagged) return call(callee, self, [UNKNOWN, ...evaluateList(node.quasi.expressions, scope).values]);
+  if (node.optional) leaveChainIfNullish(callee);
+  const args = evaluateList(node.arguments, scope);
+  machine.position = node.start ?? 0;
+  return args.isExact ? callInExpression(callee, self, args.values) : callWithItems(callee, self, args);
+}
+
+function evaluateTemplate({ quasis, expressions }: ESTree.TemplateLiteral, scope: Scope): Value {
+  let text: Value = quasis[0].value.cooked;
+  for (const [index, expression] of expressions.entries()) {
+    text = binary('+', binary('+', text, evaluate(expression, scope)), quasis[index + 1].value.cooked);
+  }
+  return text;
+}
+
+function evaluateBinary({ operator, left, right }: ESTree.BinaryExpression, scope: Scope): Value {
+  const key = left as ESTree.Node;
+  const leftValue = key.type === 'PrivateIdentifier' ? SCALAR : evaluate(left, scope);
+  return binary(operator, leftValue, evaluate(right, scope));
+}
+
+const evaluateLogical = ({ operator, left, right }: ESTree.LogicalExpression, scope: Scope): Value =>
+  logical(operator, evaluate(left, scope), () => evaluate(right, scope));
+
+const evaluateOptional = ({ expression }: ESTree.ChainExpression, scope: Scope): Value =>
+  evaluateChain(() => evaluate(expression, scope), undefined);
+
+function evaluateConditional({ test, consequent, alternate }: ESTree.ConditionalExpression, scope: Scope): Value {
+  const truth = truthOf(evaluate(test, scope));
+  if (truth !== undefined) return evaluate(truth ? consequent : alternate, scope);
+  return fork(
+    () => evaluate(consequent, scope),
+    () => evaluate(alternate, scope),
+  );
+}
+
+function evaluateUpdate({ argument, operator, prefix }: ESTree.UpdateExpression, scope: Scope): Value {
+  return update(argument, scope, (load, store) => {
+    const before = unary('+', load());
+    const after = store(binary(operator[0], before, 1));
+    return prefix ? after : before;
+  });
+}
+
+// No closure is made here: V8 would then allocate a context for every node.
+export function evaluate(node: ESTree.Node, scope: Scope): Value {
+  step();
+  if (!machine.isAlive) return UNKNOWN;
+  switch (node.type) {
+    case 'Identifier': {
+      const cell = scope.find(node.name);
+      return cell ? read(cell) : readGlobal(node.name);
+    }
+    case 'Literal':
+      return 'regex' in node ? newRegex(node.regex.pattern, node.regex.flags) : (node.value as Value);
+    case 'MemberExpression':
+      return evaluateMember(node, scope);
+    case 'CallExpression':
+    case 'TaggedTemplateExpression':
+      return evaluateCall(node, scope);
+    case 'AssignmentExpression':
+      return evaluateAssignment(node, scope);
+    case 'FunctionExpression':
+    case 'ArrowFunctionExpression':
+      return newClosure(node, scope);
+    case 'ThisExpression':
+      return readName('this', scope);
+    case 'BinaryExpression':
+      return evaluateBinary(node, scope);
+    case 'LogicalExpression':
+      return evaluateLogical(node, scope);
+    case 'UnaryExpression':
+      return evaluateUnary(node, scope);
+    case 'ConditionalExpression':
+      return evaluateConditional(node, scope);
+    case 'ObjectExpression':
+      return evaluateObject(node, scope);
+    case 'ArrayExpression':
+      return evaluateArray(node, scope);
+    case 'SequenceExpression':
+      return evaluateList(node.expressions, scope).values.pop();
+    case 'UpdateExpression':
+      return evaluateUpdate(node, scope);
+    case 'NewExpression':
+      return constructWithItems(evaluate(node.callee, scope), evaluateList(node.arguments, scope));
+    case 'TemplateLiteral':
+      return evaluateTemplate(node, scope);
+    case 'ClassExpression':
+      return evaluateClass(node, scope);
+    case 'ChainExpression':
+      return evaluateOptional(node, scope);
+    case 'Super':
+      return (readName('super', scope) as Obj | undefined)?.prototype ?? UNKNOWN;
+    case 'MetaProperty':
+      return readName('new.target', scope);
+    case 'AwaitExpression':
+      letEscape(evaluate(node.argument, scope));
+      return UNKNOWN;
+    case 'ImportExpression':
+      // What it loads runs after the module has.
+      evaluate(node.source, scope);
+      return UNKNOWN;
+    default:
+      machine.isUnsure = true;
+      return UNKNOWN;
+  }
+}

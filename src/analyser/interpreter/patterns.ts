@@ -1,0 +1,99 @@
+// Assigns to variables, members and destructuring patterns.
+
+import type { ESTree } from 'meriyah';
+import { reflect } from '../builtins/mirrors.js';
+import { anyOf, itemsOf, newArray } from '../operations/arrays.js';
+import { get } from '../operations/get.js';
+import { copyProperties } from '../operations/keys.js';
+import { binary } from '../operations/operators.js';
+import { remove, set, withKeys } from '../operations/set.js';
+import { letEscape } from '../state/escape.js';
+import { force } from '../state/lazy.js';
+import { fork, joinAll, machine, write } from '../state/machine.js';
+import { define, newObject } from '../state/objects.js';
+import type { Scope } from '../state/scope.js';
+import { Lazy, optionsOf, SCALAR, UNKNOWN, type Value } from '../state/values.js';
+import { evaluate, keyOf, memberKey, setMember } from './expressions.js';
+
+/** `{ ...source }` */
+export function spreadInto(object: ReturnType<typeof newObject>, source: Value): void {
+  copyProperties(object, source, (key, value) => withKeys(object, key, value, (each) => define(object, each, value)));
+}
+
+function assignObjectPattern(pattern: ESTree.ObjectPattern, value: Value, scope: Scope): void {
+  const taken: Value[] = [];
+  for (const member of pattern.properties as (ESTree.Property | ESTree.RestElement)[]) {
+    if (member.type === 'Property') {
+      const key = keyOf(member, scope);
+      taken.push(key);
+      assign(member.value, get(value, key), scope);
+    } else {
+      const rest = newObject();
+      spreadInto(rest, value);
+      for (const key of taken) remove(rest, key);
+      assign(member.argument, rest, scope);
+    }
+  }
+}
+
+function assignArrayPattern({ elements }: ESTree.ArrayPattern, value: Value, scope: Scope): void {
+  const list = force(value, false);
+  if (list instanceof Lazy) letEscape(list);
+  const items = itemsOf(list instanceof Lazy ? UNKNOWN : list);
+  if (items.isExact) {
+    assignList(elements, items.values, scope);
+    return;
+  }
+  for (const target of elements as (ESTree.Node | null)[]) {
+    if (target?.type === 'RestElement') assign(target.argument, newArray(items.values, false), scope);
+    else if (target) assign(target, anyOf(items), scope);
+  }
+}
+
+function withDefault(value: Value, fallBack: () => Value): Value {
+  const isMissing = binary('===', value, undefined);
+  if (isMissing !== SCALAR) return isMissing ? fallBack() : value;
+  return fork(() => joinAll(optionsOf(value).filter((option) => option !== undefined)), fallBack);
+}
+
+export function assign(target: ESTree.Node, value: Value, scope: Scope): void {
+  switch (target.type) {
+    case 'Identifier': {
+      const cell = scope.find(target.name);
+      if (cell) {
+        write(cell, value);
+        return;
+      }
+      machine.doubts++;
+      set(reflect(globalThis), target.name, value);
+      return;
+    }
+    case 'MemberExpression':
+      setMember(target, evaluate(target.object, scope), memberKey(target, scope), value, scope);
+      return;
+    case 'AssignmentPattern':
+      assign(
+        target.left,
+        withDefault(value, () => evaluate(target.right as ESTree.Node, scope)),
+        scope,
+      );
+      return;
+    case 'ObjectPattern':
+      assignObjectPattern(target, value, scope);
+      return;
+    case 'ArrayPattern':
+      assignArrayPattern(target, value, scope);
+      return;
+    default:
+      machine.isUnsure = true;
+  }
+}
+
+/** Assigns to the elements of an array pattern, or to parameters. */
+export function assignList(targets: (ESTree.Node | null)[], values: Value[], scope: Scope): void {
+  for (let index = 0; index < targets.length; index++) {
+    const target = targets[index];
+    if (target?.type === 'RestElement') assign(target.argument, newArray(values.slice(index)), scope);
+    else if (target) assign(target, values[index], scope);
+  }
+}

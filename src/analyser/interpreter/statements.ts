@@ -1,0 +1,177 @@
+// Runs statements.
+
+import type { ESTree } from 'meriyah';
+import { binary, truthOf } from '../operations/operators.js';
+import { force } from '../state/lazy.js';
+import { fork, joinAll, jump, type Landing, land, machine, maybe, newLanding, step, write } from '../state/machine.js';
+import { declarationsOf, hoistedNames, Scope } from '../state/scope.js';
+import { Lazy, SCALAR, UNKNOWN, type Value } from '../state/values.js';
+import { newClosure } from './calls.js';
+import { evaluateClass } from './classes.js';
+import { runThrow, runTry } from './exceptions.js';
+import { evaluate, evaluateToKeep } from './expressions.js';
+import { runConditionLoop, runEachLoop } from './loops.js';
+import { assign } from './patterns.js';
+
+/** Where `return`, `break` and `continue` lead from a statement. */
+export interface Exits {
+  returns: Landing & { values: Value[] };
+  /** By label; the empty label is that of the nearest loop or switch. */
+  breaks: Record<string, Landing>;
+  continues: Record<string, Landing>;
+}
+
+const NO_LABELS: string[] = [];
+
+/** Runs the body of a function or a file, and returns what it returns. */
+export function runBody(statements: ESTree.Statement[], scope: Scope): Value {
+  scope.declareAll(hoistedNames(statements, scope.isStrict));
+  const returns = { snapshot: undefined, values: [] as Value[] };
+  runStatements(statements, scope, { returns, breaks: {}, continues: {} }, scope);
+  if (machine.isAlive) returns.values.push(undefined);
+  land(returns);
+  return returns.values.length > 0 ? joinAll(returns.values) : UNKNOWN;
+}
+
+/** Declares a block's names, in `own` or else in a new scope where it has any. */
+export function enterBlock(statements: ESTree.Node[], outer: Scope, own?: Scope): Scope {
+  const { names, functions, functionNames } = declarationsOf(statements);
+  const ownsFunctions = outer.isStrict && functions.length > 0;
+  const scope = own ?? (names.length > 0 || ownsFunctions ? new Scope(outer) : outer);
+  scope.declareAll(names);
+  if (ownsFunctions) scope.declareAll(functionNames);
+  for (let index = 0; index < functions.length; index++)
+    assign(functions[index].id as ESTree.Identifier, newClosure(functions[index], scope), scope);
+  return scope;
+}
+
+function runStatements(statements: ESTree.Statement[], outer: Scope, exits: Exits, own?: Scope): void {
+  const scope = enterBlock(statements, outer, own);
+  for (let index = 0; index < statements.length && machine.isAlive; index++) run(statements[index], scope, exits);
+}
+
+const caseStatements = new WeakMap<ESTree.SwitchStatement, ESTree.Statement[]>();
+
+function runSwitch(node: ESTree.SwitchStatement, outer: Scope, exits: Exits): void {
+  const value = evaluate(node.discriminant, outer);
+  const statements = caseStatements.get(node) ?? node.cases.flatMap(({ consequent }) => consequent);
+  caseStatements.set(node, statements);
+  const scope = enterBlock(statements, outer);
+  const end = newLanding();
+  const entries = node.cases.map(newLanding);
+  step(entries.length >> 2);
+  for (const [index, { test }] of node.cases.entries()) {
+    const matches = test && machine.isAlive && binary('===', value, evaluate(test, scope));
+    if (matches === SCALAR) maybe(() => jump(entries[index]));
+    else if (matches) jump(entries[index]);
+  }
+  jump(entries[node.cases.findIndex(({ test }) => !test)] ?? end);
+  const inner = { ...exits, breaks: { ...exits.breaks, '': end } };
+  for (const [index, { consequent }] of node.cases.entries()) {
+    land(entries[index]);
+    for (const statement of consequent) if (machine.isAlive) run(statement, scope, inner);
+  }
+  land(end);
+}
+
+/** A function that is declared without a block around it is not hoisted here. */
+function runAlone(node: ESTree.Statement, scope: Scope, exits: Exits, labels?: string[]): undefined {
+  machine.isUnsure ||= node.type === 'FunctionDeclaration';
+  if (machine.isAlive) run(node, scope, exits, labels);
+}
+
+function runIf({ test, consequent, alternate }: ESTree.IfStatement, scope: Scope, exits: Exits): void {
+  const truth = truthOf(evaluate(test, scope));
+  const taken = truth ? consequent : alternate;
+  if (truth === undefined) {
+    fork(
+      () => runAlone(consequent, scope, exits),
+      () => alternate && runAlone(alternate, scope, exits),
+    );
+  } else if (taken) runAlone(taken, scope, exits);
+}
+
+function isRelativeRequire(expression: ESTree.Expression): boolean {
+  if (expression.type !== 'CallExpression' || (expression.callee as ESTree.Identifier).name !== 'require') return false;
+  const [specifier] = expression.arguments;
+  return specifier?.type === 'Literal' && String(specifier.value).startsWith('.');
+}
+
+function runExpression(expression: ESTree.Expression, scope: Scope): void {
+  const value = evaluate(expression, scope);
+  // require('./plugin'); can only be there for what it does.
+  if (value instanceof Lazy && isRelativeRequire(expression)) {
+    machine.hasBareRequire = true;
+    force(value, false);
+  }
+}
+
+function runLabelled({ label, body }: ESTree.LabeledStatement, scope: Scope, exits: Exits, labels: string[]): void {
+  const end = newLanding();
+  runAlone(body, scope, { ...exits, breaks: { ...exits.breaks, [label.name]: end } }, [...labels, label.name]);
+  land(end);
+}
+
+export function run(node: ESTree.Statement, scope: Scope, exits: Exits, labels: string[] = NO_LABELS): void {
+  step();
+  switch (node.type) {
+    case 'ExpressionStatement':
+      runExpression(node.expression, scope);
+      break;
+    case 'VariableDeclaration':
+      // What `using` calls at the end of the block is not followed.
+      machine.isUnsure ||= node.kind.endsWith('using');
+      for (let index = 0; index < node.declarations.length; index++) {
+        const { id, init } = node.declarations[index];
+        if (init) assign(id, evaluateToKeep(init, scope), scope);
+      }
+      break;
+    case 'IfStatement':
+      runIf(node, scope, exits);
+      break;
+    case 'BlockStatement':
+      runStatements(node.body, scope, exits);
+      break;
+    case 'ReturnStatement': {
+      const value = node.argument ? evaluate(node.argument, scope) : undefined;
+      if (machine.isAlive) exits.returns.values.push(value);
+      jump(exits.returns);
+      break;
+    }
+    case 'ClassDeclaration': {
+      const cell = scope.find(node.id?.name ?? '');
+      if (cell) write(cell, evaluateClass(node, scope));
+      break;
+    }
+    case 'ForStatement':
+    case 'WhileStatement':
+    case 'DoWhileStatement':
+      runConditionLoop(node, scope, exits, labels);
+      break;
+    case 'ForInStatement':
+    case 'ForOfStatement':
+      runEachLoop(node, scope, exits, labels);
+      break;
+    case 'SwitchStatement':
+      runSwitch(node, scope, exits);
+      break;
+    case 'TryStatement':
+      runTry(node, scope, exits);
+      break;
+    case 'ThrowStatement':
+      runThrow(node, scope);
+      break;
+    case 'BreakStatement':
+      jump(exits.breaks[node.label?.name ?? '']);
+      break;
+    case 'ContinueStatement':
+      jump(exits.continues[node.label?.name ?? '']);
+      break;
+    case 'LabeledStatement':
+      runLabelled(node, scope, exits, labels);
+      break;
+    case 'WithStatement':
+      machine.isUnsure = true;
+      run(node.body, scope, exits);
+  }
+}
