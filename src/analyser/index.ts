@@ -7,26 +7,23 @@
 import type { Budget } from '../platform/budget.js';
 import { debug } from '../platform/diagnostics/log.js';
 import { packageRoot } from '../platform/fs/packages.js';
-import { callFromOutside } from './interpreter/calls.js';
+import { realKeys, reflect, reflectProperty } from './builtins/mirrors.js';
+import { call, callFromOutside } from './interpreter/calls.js';
 import { runModule } from './interpreter/modules.js';
 import { isClosed, namesOf, possibleNames, showRealKeys, throwingGetters } from './names.js';
 import { get } from './operations/get.js';
-import type {
-  Analysis,
-  AnalysisSettings,
-  ConservativeResult,
-  FoundName,
-  ModuleFiles,
-  OptimisticResult,
-} from './state/inputs.js';
+import type { Analysis, ConservativeResult, FoundName, OptimisticResult } from './results.js';
+import type { AnalysisSettings, ModuleFiles } from './state/inputs.js';
 import { force, settle } from './state/lazy.js';
-import { Machine, machine, maySpeculate, type Task, useMachine } from './state/machine.js';
+import { Machine, machine, maySpeculate, type Task, type Upcalls, useMachine } from './state/machine.js';
 import { Fn, Lazy, Obj, optionsOf, UNKNOWN, type Value } from './state/values.js';
 
 export type { Analysis, AnalysisSettings, FoundName, ModuleFiles };
 
 /** The steps for running functions that unknown code could call. */
 const ESCAPED_STEPS = 20_000;
+
+const UPCALLS: Upcalls = { call, reflect, reflectProperty, realKeys };
 
 function exportedValues(module: Obj): Value[] {
   settle(module, true);
@@ -78,7 +75,7 @@ export class Analyser {
   }
 
   runOptimisticPass(path: string): OptimisticResult {
-    return pass(new Machine(this.task), path, () => {
+    return pass(new Machine(this.task, UPCALLS), path, () => {
       const { values, isFinished, seemsComplete, throwing } = runSketch(path);
       const names = namesOf(values);
       for (const entry of names) if (throwing?.has(entry.name)) entry.throws = true;
@@ -95,7 +92,7 @@ export class Analyser {
     // The sketch shows which other packages are worth following.
     if (this.packages.size === 0) this.runOptimisticPass(path);
     const owners = new Set([...this.owners, ...packageRoots]);
-    return pass(new Machine(this.task, new Set([...this.packages, ...owners]), owners), path, () => {
+    return pass(new Machine(this.task, UPCALLS, new Set([...this.packages, ...owners]), owners), path, () => {
       const { values, isProven } = runProof(path);
       return { names: namesOf(values), ...shapeOf(values), isProven, possibleNames: possibleNames(values) };
     });

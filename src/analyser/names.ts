@@ -6,7 +6,7 @@ import { FUNCTION_KEYS } from '../platform/syntax/names.js';
 import type { SourceFile } from './ast/parse.js';
 import { get } from './operations/get.js';
 import { ENUMERABLE_NAMES, keysOf } from './operations/keys.js';
-import type { FoundName } from './state/inputs.js';
+import type { FoundName } from './results.js';
 import { jump, land, machine, newLanding, takeSnapshot } from './state/machine.js';
 import {
   ABSENT,

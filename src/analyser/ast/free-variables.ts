@@ -1,9 +1,9 @@
 // What a function's text does with the variables around it, whenever and however often it runs.
 
 import type { ESTree } from 'meriyah';
-import { spend } from '../state/machine.js';
-import { declarationsOf, hoistedNames } from '../state/scope.js';
-import { addPatternNames, type Chunk, type FunctionNode, forEachChild } from './parse.js';
+import type { Budget } from '../../platform/budget.js';
+import { addPatternNames, declarationsOf, hoistedNames } from './declarations.js';
+import { type Chunk, type FunctionNode, forEachChild } from './parse.js';
 
 /** Stands for the name of a computed member. */
 export const ANY_MEMBER = Symbol('any member');
@@ -22,10 +22,10 @@ export class Use {
   onlyArguments: Set<string> | undefined = new Set();
   readonly members = new Map<string | typeof ANY_MEMBER, Use>();
 
-  member(name: string | typeof ANY_MEMBER): Use {
+  member(name: string | typeof ANY_MEMBER, budget: Budget): Use {
     let use = this.members.get(name);
     if (!use) {
-      spend(40);
+      budget.spend(40);
       use = new Use();
       this.members.set(name, use);
     }
@@ -70,8 +70,10 @@ class UseFinder {
   private locals: Locals | undefined;
   private hasOwnThis = false;
   private chunk: Chunk;
+  private readonly budget: Budget;
 
   constructor(chunk: Chunk) {
+    this.budget = chunk.file.budget;
     this.chunk = chunk;
   }
 
@@ -86,7 +88,7 @@ class UseFinder {
   }
 
   private within(names: string[], visit: () => void): void {
-    spend(names.length);
+    this.budget.spend(names.length);
     this.locals = { names: new Set(names), parent: this.locals };
     visit();
     this.locals = this.locals.parent;
@@ -94,10 +96,10 @@ class UseFinder {
 
   private variable(name: string): Use | undefined {
     for (let locals = this.locals; locals; locals = locals.parent) {
-      spend(1);
+      this.budget.spend(1);
       if (locals.names.has(name)) return undefined;
     }
-    return name === 'this' && this.hasOwnThis ? this.found.receiver : this.found.variables.member(name);
+    return name === 'this' && this.hasOwnThis ? this.found.receiver : this.found.variables.member(name, this.budget);
   }
 
   /** Visits an expression whose value is kept somewhere, or a statement. */
@@ -163,7 +165,7 @@ class UseFinder {
     const climbs = CLIMBING_MEMBERS.has(name as string);
     this.found.climbs ||= climbs;
     if (holder && (climbs || node.property.type === 'PrivateIdentifier')) holder.escapes = true;
-    return holder?.member(name);
+    return holder?.member(name, this.budget);
   }
 
   private visitCall(callee: ESTree.Node, args: ESTree.Node[], isNew: boolean): void {
@@ -188,7 +190,7 @@ class UseFinder {
   /** Visits any node. Returns the use that stands for it, where it is an outer variable or a member of one. */
   private look(node: ESTree.Node | null | undefined): Use | undefined {
     if (!node) return undefined;
-    spend(2);
+    this.budget.spend(2);
     switch (node.type) {
       case 'Identifier':
         return this.variable(node.name);

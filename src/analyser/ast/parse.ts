@@ -2,7 +2,7 @@
 // text without function bodies, and a body is parsed when it is first called.
 
 import { type ESTree, parse } from 'meriyah';
-import { spend } from '../state/machine.js';
+import type { Budget } from '../../platform/budget.js';
 
 export type FunctionNode = ESTree.FunctionDeclaration | ESTree.FunctionExpression | ESTree.ArrowFunctionExpression;
 
@@ -11,6 +11,8 @@ export interface SourceFile {
   text: string;
   /** Start and end of each function body and block comment. */
   skippable: number[];
+  /** This pays for parsing the file and for walking its syntax trees. */
+  budget: Budget;
 }
 
 const OPTIONS = { next: true, webcompat: true, validateRegex: false, ranges: { start: true, end: true } };
@@ -44,7 +46,7 @@ export class Chunk {
     let copied = start;
     this.shifts = [0, start - head.length];
     for (let index = first; index < skippable.length && skippable[index] < end; index += 2) {
-      if ((index & 15) === 0) spend(1);
+      if ((index & 15) === 0) file.budget.spend(1);
       const from = skippable[index];
       if (from < copied) continue;
       kept += text.slice(copied, from);
@@ -78,7 +80,7 @@ export class Chunk {
 
   parse(): ESTree.Program {
     if (!this.program) {
-      spend(costOfParsing(this.text));
+      this.file.budget.spend(costOfParsing(this.text));
       this.program = parse(this.text, { ...OPTIONS, sourceType: 'commonjs' });
     }
     return this.program;
@@ -130,16 +132,4 @@ export function forEachChild(node: ESTree.Node, visit: (child: ESTree.Node) => v
       for (const item of value) if (item) visit(item);
     } else if (typeof value?.type === 'string') visit(value);
   }
-}
-
-/** Adds the variables that a pattern such as `{ a, b: [c] }` declares. */
-export function addPatternNames(pattern: ESTree.Node | null, names: string[]): string[] {
-  if (pattern?.type === 'Identifier') names.push(pattern.name);
-  else if (pattern?.type === 'AssignmentPattern') addPatternNames(pattern.left, names);
-  else if (pattern?.type === 'RestElement') addPatternNames(pattern.argument, names);
-  else if (pattern?.type === 'Property') addPatternNames(pattern.value, names);
-  else if (pattern?.type === 'ArrayPattern') for (const element of pattern.elements) addPatternNames(element, names);
-  else if (pattern?.type === 'ObjectPattern')
-    for (const property of pattern.properties) addPatternNames(property, names);
-  return names;
 }

@@ -3,7 +3,6 @@
 
 import { callUnknown } from '../interpreter/calls.js';
 import { newArray } from '../operations/arrays.js';
-import { get } from '../operations/get.js';
 import { atTime, COST, machine, spend } from '../state/machine.js';
 import { addProperty } from '../state/objects.js';
 import { Accessor, Fn, type Key, Obj, type Property, SCALAR, UNKNOWN, type Value } from '../state/values.js';
@@ -94,12 +93,4 @@ function changingValue(real: object, key: Key): Value {
   if (real === globalThis) return globalValue(key);
   if (real === process) return processValue(key);
   return key === 'NODE_ENV' ? machine.task.settings.nodeEnv : SCALAR;
-}
-
-export function readGlobal(name: string): Value {
-  if (name === 'undefined') return undefined;
-  const value = get(reflect(globalThis), name);
-  // It may not be declared.
-  if (!(value instanceof Obj)) machine.doubts++;
-  return value;
 }

@@ -7,21 +7,12 @@ import { MAX_STRING_LENGTH } from '../operations/operators.js';
 import { set } from '../operations/set.js';
 import { force } from '../state/lazy.js';
 import { machine, spend } from '../state/machine.js';
-import { define, newObject } from '../state/objects.js';
+import { define } from '../state/objects.js';
 import { Fn, isPrimitive, type Native, type NativeTable, Obj, SCALAR, UNKNOWN, type Value } from '../state/values.js';
-import { reflect } from './mirrors.js';
 import { costOfSearch } from './regexp-cost.js';
 
 /** One search may not take much of the budget: a module may make thousands, and few decide a name. */
 const MAX_SEARCH_COST = 20_000;
-
-export function newRegex(pattern: string, flags: string): Obj {
-  const regex = newObject(reflect(RegExp.prototype));
-  regex.kind = 'regex';
-  regex.internals = { regex: { pattern, flags } };
-  define(regex, 'lastIndex', 0, false);
-  return regex;
-}
 
 function affordableRegex(pattern: string, flags: string, text: string): RegExp | undefined {
   const cost = costOfSearch(pattern, flags, text.length);

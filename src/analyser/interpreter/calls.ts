@@ -1,14 +1,15 @@
 // Calls functions.
 
-import { addPatternNames, type Body, type FunctionNode } from '../ast/parse.js';
-import { reflect } from '../builtins/mirrors.js';
+import { addPatternNames, saysUseStrict } from '../ast/declarations.js';
+import type { Body, FunctionNode } from '../ast/parse.js';
 import { newArray } from '../operations/arrays.js';
 import { distinctOptions, get } from '../operations/get.js';
+import type { Usage } from '../state/call-stats.js';
 import { exposeMethod, exposePublished, letEscape, makeVolatile, watch } from '../state/escape.js';
 import { force } from '../state/lazy.js';
 import { fail, forkOver, isLate, join, joinAll, machine, maybe, spend, step, write } from '../state/machine.js';
 import { define, newFunction, newObject } from '../state/objects.js';
-import { Scope, saysUseStrict } from '../state/scope.js';
+import { Scope } from '../state/scope.js';
 import {
   ABSENT,
   type Cell,
@@ -30,20 +31,6 @@ import { postpone } from './deferred-calls.js';
 import { evaluate } from './expressions.js';
 import { assignList } from './patterns.js';
 import { runBody } from './statements.js';
-
-/** What one function has cost so far. */
-export interface Usage {
-  runs: number;
-  /** Runs in which it was given nothing that is known. */
-  blindRuns: number;
-  /** Steps in its own code. */
-  steps: number;
-  active: number;
-  /** How many snapshots there were when its innermost run began. */
-  branches: number;
-  usesArguments: boolean;
-  parameters: string[];
-}
 
 const MAX_DEPTH = 150;
 const MAX_FUNCTION_STEPS = 150_000;
@@ -130,7 +117,7 @@ function isTooCostly(usage: Usage): boolean {
 function sloppyThis(self: Value): Value {
   if (self instanceof Obj) return self;
   const choose = (option: Value): Value => {
-    if (option == null) return reflect(globalThis);
+    if (option == null) return machine.upcalls.reflect(globalThis);
     return machine.isProof && (isPrimitive(option) || option === SCALAR) ? UNKNOWN : option;
   };
   return joinAll(optionsOf(self).map(choose));
@@ -139,8 +126,8 @@ function sloppyThis(self: Value): Value {
 export function newArguments(args: Value[]): Obj {
   const list = newArray(args);
   list.kind = 'arguments';
-  list.prototype = reflect(Object.prototype);
-  define(list, Symbol.iterator, reflect(Array.prototype.values), false);
+  list.prototype = machine.upcalls.reflect(Object.prototype);
+  define(list, Symbol.iterator, machine.upcalls.reflect(Array.prototype.values), false);
   return list;
 }
 

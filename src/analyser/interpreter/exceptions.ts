@@ -1,7 +1,7 @@
 // Runs `throw` and `try`.
 
 import type { ESTree } from 'meriyah';
-import { addPatternNames } from '../ast/parse.js';
+import { addPatternNames } from '../ast/declarations.js';
 import { letEscape } from '../state/escape.js';
 import { join, jump, type Landing, land, machine, newLanding, release, takeSnapshot, write } from '../state/machine.js';
 import { Scope } from '../state/scope.js';

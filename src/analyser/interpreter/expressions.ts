@@ -2,16 +2,14 @@
 
 import type { ESTree } from 'meriyah';
 import type { FunctionNode } from '../ast/parse.js';
-import { readGlobal } from '../builtins/mirrors.js';
-import { newRegex } from '../builtins/regexp.js';
 import { itemsOf, newArray } from '../operations/arrays.js';
-import { get } from '../operations/get.js';
+import { get, readGlobal } from '../operations/get.js';
 import { binary, isNullish, shortCircuited, truthOf, unary } from '../operations/operators.js';
 import { remove, set, withKeys } from '../operations/set.js';
 import { letEscape } from '../state/escape.js';
 import { withIdentity } from '../state/lazy.js';
 import { COST, fork, join, jump, land, machine, maybe, newLanding, perhaps, read, step } from '../state/machine.js';
-import { define, newObject, ownProperty, setEnumerable } from '../state/objects.js';
+import { define, newObject, newRegex, ownProperty, setEnumerable } from '../state/objects.js';
 import type { Scope } from '../state/scope.js';
 import { Accessor, type Items, isPrimitive, Lazy, type Obj, SCALAR, UNKNOWN, type Value } from '../state/values.js';
 import { call, callWithItems, constructWithItems, newClosure } from './calls.js';

@@ -5,14 +5,14 @@ import { skippableSpans } from '../../lexer/skippable.js';
 import { costOfReading } from '../../platform/budget.js';
 import { packageRoot } from '../../platform/fs/packages.js';
 import { inertBuiltIn } from '../../platform/node/built-ins.js';
+import { saysUseStrict } from '../ast/declarations.js';
 import { Chunk } from '../ast/parse.js';
-import { reflect } from '../builtins/mirrors.js';
 import { get } from '../operations/get.js';
 import { letEscape, makeVolatile, watch } from '../state/escape.js';
 import { newLazy } from '../state/lazy.js';
 import { forkOver, jump, machine, remember, spend, write } from '../state/machine.js';
 import { define, newFunction, newObject, objectFrom, ownProperty, toKey } from '../state/objects.js';
-import { Scope, saysUseStrict } from '../state/scope.js';
+import { Scope } from '../state/scope.js';
 import {
   ABSENT,
   Accessor,
@@ -152,12 +152,12 @@ function newRequire(from: string, module: Obj): Fn {
 
 /** Throws where the file cannot be read or parsed. */
 function chunkOf(path: string): Chunk {
-  const { chunks, sources } = machine.task;
+  const { chunks, sources, budget } = machine.task;
   let chunk = chunks.get(path);
   if (!chunk) {
     const text = sources.source(path);
     // The parser allows a hashbang only at the very start.
-    const file = { path, text: text.replace(/^\ufeff#!/, ' //'), skippable: skippableSpans(text) };
+    const file = { path, text: text.replace(/^\ufeff#!/, ' //'), skippable: skippableSpans(text), budget };
     spend(file.skippable.length + costOfReading(text));
     chunk = new Chunk(file, 0, text.length, 0);
     chunks.set(path, chunk);
@@ -255,7 +255,7 @@ function load(path: string, parent: Value): Value {
 function exportsAt(path: string, parent: Value): Value {
   if (path.startsWith('node:')) {
     const real = inertBuiltIn(path);
-    return real ? reflect(real) : UNKNOWN;
+    return real ? machine.upcalls.reflect(real) : UNKNOWN;
   }
   if (!isFollowed(path)) return callUnknown(undefined, []);
   return forkOver(optionsOf(slotOf(path).value), (module) =>

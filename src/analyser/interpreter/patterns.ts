@@ -1,7 +1,6 @@
 // Assigns to variables, members and destructuring patterns.
 
 import type { ESTree } from 'meriyah';
-import { reflect } from '../builtins/mirrors.js';
 import { anyOf, itemsOf, newArray } from '../operations/arrays.js';
 import { get } from '../operations/get.js';
 import { copyProperties } from '../operations/keys.js';
@@ -65,7 +64,7 @@ export function assign(target: ESTree.Node, value: Value, scope: Scope): void {
         return;
       }
       machine.doubts++;
-      set(reflect(globalThis), target.name, value);
+      set(machine.upcalls.reflect(globalThis), target.name, value);
       return;
     }
     case 'MemberExpression':

@@ -1,10 +1,11 @@
 // Runs statements.
 
 import type { ESTree } from 'meriyah';
+import { declarationsOf, hoistedNames } from '../ast/declarations.js';
 import { binary, truthOf } from '../operations/operators.js';
 import { force } from '../state/lazy.js';
 import { fork, joinAll, jump, type Landing, land, machine, maybe, newLanding, step, write } from '../state/machine.js';
-import { declarationsOf, hoistedNames, Scope } from '../state/scope.js';
+import { Scope } from '../state/scope.js';
 import { Lazy, SCALAR, UNKNOWN, type Value } from '../state/values.js';
 import { newClosure } from './calls.js';
 import { evaluateClass } from './classes.js';

@@ -3,7 +3,6 @@
 // A list is exact while its length and the place of each item are known. After that it is a bag of the values that it
 // may hold. The sketch still takes those at their places; the proof does not.
 
-import { reflect } from '../builtins/mirrors.js';
 import { letEscape, loosen } from '../state/escape.js';
 import { visitLoosely } from '../state/fixpoint.js';
 import { force, settle } from '../state/lazy.js';
@@ -29,7 +28,7 @@ const MAX_EXACT_LENGTH = 100_000;
 
 /** A hole in `items` stays one. */
 export function newArray(items: Value[], isExact = true): Obj {
-  const array = newObject(reflect(Array.prototype));
+  const array = newObject(machine.upcalls.reflect(Array.prototype));
   array.kind = 'array';
   step(items.length);
   defineItems(array, items);

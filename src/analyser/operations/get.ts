@@ -1,7 +1,5 @@
 // Reads properties, along the prototypes.
 
-import { reflect } from '../builtins/mirrors.js';
-import { call } from '../interpreter/calls.js';
 import { allowClimbing, exposeMembers } from '../state/escape.js';
 import { force, newLazy, settle } from '../state/lazy.js';
 import { fail, joinAll, machine, readEach, spend } from '../state/machine.js';
@@ -62,7 +60,7 @@ export function findStored(start: Obj, key: Key, isForWrite: boolean): Found {
 
 function storedValue(stored: Value, receiver: Value): Value {
   if (!(stored instanceof Accessor)) return stored === ABSENT ? undefined : stored;
-  return stored.get === undefined ? undefined : call(stored.get, receiver, []);
+  return stored.get === undefined ? undefined : machine.upcalls.call(stored.get, receiver, []);
 }
 
 /** The first object up from `start` at which a look-up ends or is in any doubt. */
@@ -137,7 +135,7 @@ function getFromKnown(base: Obj | NonNullable<Primitive>, keyValue: Value, recei
   }
   if (base instanceof Obj) return lookUp(base, key, receiver);
   if (typeof base === 'string' && (key === 'length' || isIndex(key))) return base[key as 'length'];
-  return lookUp(reflect(Object.getPrototypeOf(base)), key, base);
+  return lookUp(machine.upcalls.reflect(Object.getPrototypeOf(base)), key, base);
 }
 
 export function get(base: Value, key: Value, receiver: Value = base): Value {
@@ -168,4 +166,12 @@ export function has(base: Value, keyValue: Value, isOwnOnly: boolean): Value {
   const key = toKey(keyValue);
   const object = force(base, false);
   return typeof key !== 'object' && object instanceof Obj ? objectHas(object, key, isOwnOnly) : SCALAR;
+}
+
+export function readGlobal(name: string): Value {
+  if (name === 'undefined') return undefined;
+  const value = get(machine.upcalls.reflect(globalThis), name);
+  // It may not be declared.
+  if (!(value instanceof Obj)) machine.doubts++;
+  return value;
 }

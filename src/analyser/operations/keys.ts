@@ -1,6 +1,5 @@
 // Lists an object's keys, and copies its properties.
 
-import { realKeys } from '../builtins/mirrors.js';
 import { exposeMembers, loosen } from '../state/escape.js';
 import { force, settle } from '../state/lazy.js';
 import { machine, perhaps, readEach, step } from '../state/machine.js';
@@ -45,7 +44,8 @@ function inKeyOrder(keys: Key[]): Key[] {
 
 function ownKeys(object: Obj, choice: KeyChoice): Items {
   settle(object, true);
-  const builtIn = object instanceof Fn && !object.real ? ['length', 'name', 'prototype'] : realKeys(object);
+  const builtIn =
+    object instanceof Fn && !object.real ? ['length', 'name', 'prototype'] : machine.upcalls.realKeys(object);
   const candidates = new Set([...builtIn, ...object.properties.keys()]);
   step(candidates.size);
   const hasUnknownKeys = object.isOpen || (machine.isProof && isList(object) && exactLength(object) === undefined);

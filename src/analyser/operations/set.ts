@@ -1,6 +1,5 @@
 // Assigns and deletes properties.
 
-import { call } from '../interpreter/calls.js';
 import { exposeMethod, lend, letEscape, loosen, open } from '../state/escape.js';
 import { force } from '../state/lazy.js';
 import { fail, join, machine, perhaps, step, write } from '../state/machine.js';
@@ -93,7 +92,8 @@ function setKey(object: Obj, key: Key, value: Value, isOnly: boolean): void {
   const { options, isFixed } = findStored(object, key, true);
   const accessors = [...options].filter((option) => option instanceof Accessor);
   for (const { set: setter } of accessors)
-    if (setter !== undefined) perhaps(isOnly && options.size === 1, () => call(setter, object, [value]));
+    if (setter !== undefined)
+      perhaps(isOnly && options.size === 1, () => machine.upcalls.call(setter, object, [value]));
   if (accessors.length < options.size)
     setData(object, key, value, isCertain && accessors.length === 0 && !(isFixed && machine.isProof));
 }

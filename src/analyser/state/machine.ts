@@ -5,7 +5,7 @@
 
 import { BUDGET_UNITS, type Budget } from '../../platform/budget.js';
 import type { Chunk, FunctionNode } from '../ast/parse.js';
-import type { Usage } from '../interpreter/calls.js';
+import type { Usage } from './call-stats.js';
 import { Exposure, letEscape } from './escape.js';
 import type { AnalysisSettings, ModuleFiles } from './inputs.js';
 import {
@@ -13,9 +13,11 @@ import {
   Accessor,
   type Cell,
   isPrimitive,
+  type Key,
   type Lazy,
   type Obj,
   optionsOf,
+  type Property,
   SCALAR,
   UNKNOWN,
   UNKNOWN_ACCESSOR,
@@ -42,6 +44,21 @@ export interface Task {
   chunks: Map<string, Chunk>;
 }
 
+/**
+ * The functions of higher directories that lower ones need. For example, `get` has to call a getter, and a new object
+ * needs `Object.prototype`. The entry point passes them in, so that no import points upwards.
+ */
+export interface Upcalls {
+  /** Evaluates `callee.call(self, ...args)`. */
+  call(callee: Value, self: Value, args: Value[]): Value;
+  /** Returns the mirror of a real built-in: the abstract object that stands for it in this pass. */
+  reflect(real: object): Obj;
+  /** Creates a mirror's own property at its first use. Returns undefined if the real object has none. */
+  reflectProperty(mirror: Obj, key: Key): Property | undefined;
+  /** Lists the own keys of the real built-in behind a mirror. For any other object the result is empty. */
+  realKeys(object: Obj): Key[];
+}
+
 /** What a thing costs of the budget. */
 export const COST = { step: 1, object: 24, property: 10, scope: 16, variable: 8, lazy: 14, record: 4 };
 /** Past this many steps, no function runs a second time and no loop turns twice. */
@@ -50,6 +67,7 @@ const MAX_OPTIONS = 12;
 
 export class Machine {
   readonly task: Task;
+  readonly upcalls: Upcalls;
   readonly budget: Budget;
   /**
    * The proof runs the files of these packages in Node's order, and takes for possible whatever it does not follow.
@@ -99,9 +117,15 @@ export class Machine {
   hasBareRequire = false;
   readonly usages = new Map<FunctionNode, Usage>();
 
-  constructor(task: Task, followedPackages?: Set<string>, ownerPackages: ReadonlySet<string> = new Set()) {
+  constructor(
+    task: Task,
+    upcalls: Upcalls,
+    followedPackages?: Set<string>,
+    ownerPackages: ReadonlySet<string> = new Set(),
+  ) {
     this.ownerPackages = ownerPackages;
     this.task = task;
+    this.upcalls = upcalls;
     this.budget = task.budget;
     this.followedPackages = followedPackages;
     this.isProof = followedPackages !== undefined;

@@ -1,6 +1,5 @@
 // Makes objects, and keeps their own properties.
 
-import { reflect, reflectProperty } from '../builtins/mirrors.js';
 import { isExposed, lend, letEscape, loosen, makeVolatile } from './escape.js';
 import { force } from './lazy.js';
 import { COST, isSharedWithOtherPath, join, machine, noteLoosened, read, spend, write } from './machine.js';
@@ -20,14 +19,14 @@ import {
   type Value,
 } from './values.js';
 
-export function newObject(prototype: Value = reflect(Object.prototype)): Obj {
+export function newObject(prototype: Value = machine.upcalls.reflect(Object.prototype)): Obj {
   spend(COST.object);
   return new Obj(prototype, machine.clock, machine.chunk?.file.path);
 }
 
 export function newFunction(native?: Native): Fn {
   spend(COST.object + COST.variable);
-  const fn = new Fn(reflect(Function.prototype), machine.clock, machine.chunk?.file.path);
+  const fn = new Fn(machine.upcalls.reflect(Function.prototype), machine.clock, machine.chunk?.file.path);
   fn.native = native;
   return fn;
 }
@@ -75,7 +74,7 @@ function functionProperty(fn: Fn, key: Key): Property | undefined {
   if (key === 'name' || key === 'length') return Object.assign(addProperty(fn, key, SCALAR, false), { isFixed: true });
   if (key !== 'prototype' || !hasPrototypeProperty(fn)) return undefined;
   spend(COST.object);
-  const prototype = new Obj(reflect(Object.prototype), fn.born, fn.path);
+  const prototype = new Obj(machine.upcalls.reflect(Object.prototype), fn.born, fn.path);
   prototype.isOpen = fn.isOpen;
   addProperty(prototype, 'constructor', fn, false);
   return addProperty(fn, key, prototype, false);
@@ -83,7 +82,7 @@ function functionProperty(fn: Fn, key: Key): Property | undefined {
 
 export function ownProperty(object: Obj, key: Key): Property | undefined {
   let property = object.properties.get(key);
-  if (!property && object.real) property = reflectProperty(object, key);
+  if (!property && object.real) property = machine.upcalls.reflectProperty(object, key);
   else if (!property && object instanceof Fn) property = functionProperty(object, key);
   return property?.value === ABSENT && !(property.isVolatile && machine.isProof) ? undefined : property;
 }
@@ -131,4 +130,12 @@ export function setPrototype(object: Obj, prototype: Value, isCertain: boolean):
     letEscape(object);
     lend(prototype);
   }
+}
+
+export function newRegex(pattern: string, flags: string): Obj {
+  const regex = newObject(machine.upcalls.reflect(RegExp.prototype));
+  regex.kind = 'regex';
+  regex.internals = { regex: { pattern, flags } };
+  define(regex, 'lastIndex', 0, false);
+  return regex;
 }
