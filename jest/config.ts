@@ -1,12 +1,15 @@
-// 'cjs-named/jest-config'
+// This is the entry point 'cjs-named/jest-config'.
 
 import { distPath } from '../src/platform/chunks/build.js';
 import { codedError } from '../src/platform/diagnostics/errors.js';
 import { checkOptions, type Options } from '../src/platform/options.js';
 import type { UserSettings } from './config/original-config.js';
 
-/** Every path but JSON's. It must not match "a.js", by which Jest finds the entry that may be its own babel-jest. */
-const EVERY_FILE = '[\\\\/](?!.*\\.json$)';
+/**
+ * This matches every path that does not end in .json. It must not match the bare "a.js", because Jest tests that name
+ * to find the entry that may be its own babel-jest.
+ */
+const EVERY_FILE_PATTERN = '[\\\\/](?!.*\\.json$)';
 
 interface Config {
   preset?: string | null;
@@ -15,14 +18,16 @@ interface Config {
   projects?: unknown[];
 }
 
-function wrap(config: Config, options: Options): Config {
+/** Puts our transformer in front of the user's, in the config and in each of its inline `projects`. */
+function wrapConfig(config: Config, options: Options): Config {
   if (typeof config !== 'object' || config === null) {
     const message = `withCjsNamed() takes a Jest config, a promise of one, or a function that gives one, not ${config}`;
     throw codedError('ERR_INVALID_ARG_TYPE', message, TypeError);
   }
   const { preset, transform, transformIgnorePatterns, projects } = config;
-  if (transform && EVERY_FILE in transform) return config;
-  // Only ES modules have imports to link, so without them installed files need not pass through us.
+  if (transform && EVERY_FILE_PATTERN in transform) return config;
+  // Only ES modules have imports to link. Without `--experimental-vm-modules` Jest loads none, so installed files need
+  // not pass through us.
   const seesEveryFile = 'SourceTextModule' in process.getBuiltinModule('node:vm');
   const wrapped: UserSettings = {
     preset,
@@ -32,11 +37,14 @@ function wrap(config: Config, options: Options): Config {
   };
   return {
     ...config,
-    // The other entries stay, so that Jest merges and resolves them as before. Ours hands each file to its own.
-    transform: { [EVERY_FILE]: [distPath('jest.cjs'), { ...options, wrapped }], ...transform },
+    // The user's entries stay, so that Jest merges and resolves them as before. Our entry takes every file, and hands
+    // it to the transformer that would have got it.
+    transform: { [EVERY_FILE_PATTERN]: [distPath('jest.cjs'), { ...options, wrapped }], ...transform },
     ...(seesEveryFile && { transformIgnorePatterns: [] }),
     ...(projects && {
-      projects: projects.map((project) => (typeof project === 'string' ? project : wrap(project as Config, options))),
+      projects: projects.map((project) =>
+        typeof project === 'string' ? project : wrapConfig(project as Config, options),
+      ),
     }),
   };
 }
@@ -51,7 +59,7 @@ export function withCjsNamed<Given extends object>(
 ): Given extends (...args: infer Args) => infer Result ? (...args: Args) => Promise<Awaited<Result>> : Given;
 export function withCjsNamed(config: object, options?: Options): object {
   const checked = checkOptions(options, 'withCjsNamed()');
-  if (typeof config === 'function') return async (...args: unknown[]) => wrap(await config(...args), checked);
+  if (typeof config === 'function') return async (...args: unknown[]) => wrapConfig(await config(...args), checked);
   const isPromise = typeof (config as Promise<Config> | undefined)?.then === 'function';
-  return isPromise ? Promise.resolve(config).then((given) => wrap(given, checked)) : wrap(config, checked);
+  return isPromise ? Promise.resolve(config).then((given) => wrapConfig(given, checked)) : wrapConfig(config, checked);
 }

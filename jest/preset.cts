@@ -1,6 +1,6 @@
-// `preset: 'cjs-named'`
+// Jest loads this file for `preset: 'cjs-named'`.
 
-// Typed as a record: Node would not find these keys as named exports.
+// The type is a plain record, because Node would not find these keys as named exports.
 const preset: Record<string, unknown> = {
   transform: { '\\.(?:[cm]?js|jsx|tsx?)$': `${__dirname}/jest.cjs` },
   transformIgnorePatterns: [],

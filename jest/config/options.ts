@@ -1,10 +1,10 @@
 import type { Options } from '../../src/platform/options.js';
 
-export type InnerChoice = string | [name: string, config?: object] | false | null;
+export type TransformerChoice = string | [name: string, config?: object] | false | null;
 
 export interface JestOptions extends Options {
   /** The transformer that compiles: a name, a name with its config, or false for none. Default: `'babel-jest'`. */
-  transformer?: InnerChoice;
-  /** The installed packages that it runs on. Default: none. */
+  transformer?: TransformerChoice;
+  /** The installed packages that the transformer compiles. Default: none. */
   packages?: readonly string[];
 }

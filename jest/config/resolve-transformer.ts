@@ -4,29 +4,28 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { distPath } from '../../src/platform/chunks/build.js';
 import { codedError } from '../../src/platform/diagnostics/errors.js';
+import { chainsToBabelJest, type ResolutionChain } from '../internals/jest-packages.js';
 
 export const transformerError = (message: string): Error => codedError('ERR_CJS_NAMED_TRANSFORMER', message);
 
-/** From the project, from us, or from Jest, which brings babel-jest along. */
-export function resolveInner(name: string, rootDir: string): string {
-  const through =
-    (start: string, ...names: string[]) =>
-    (): string =>
-      names.reduce((from, next) => createRequire(from).resolve(next), start);
-  const given = name.replace('<rootDir>', rootDir);
-  const [inRoot, inWorkingFolder, besideUs] = [rootDir, process.cwd(), distPath()].map((folder) =>
-    join(folder, 'index.js'),
+const resolveChain = ([start, ...specifiers]: ResolutionChain): string =>
+  specifiers.reduce((from, specifier) => createRequire(from).resolve(specifier), start);
+
+/**
+ * Resolves a name such as `ts-jest` or `<rootDir>/compile.js` from the project's root, the working directory or this
+ * package, in that order. For `babel-jest`, the copy that comes with Jest goes first. Throws if nothing is found.
+ */
+export function resolveTransformer(name: string, rootDir: string): string {
+  const specifier = name.replace('<rootDir>', rootDir);
+  const directChains = [rootDir, process.cwd(), distPath()].map(
+    (directory): ResolutionChain => [join(directory, 'index.js'), specifier],
   );
-  const fromJest = [
-    through(process.argv[1], 'jest-config', name),
-    through(inRoot, 'jest', 'jest-cli', 'jest-config', name),
-  ];
-  const fromProject = [inRoot, inWorkingFolder, besideUs].map((start) => through(start, given));
-  for (const way of name === 'babel-jest' ? [...fromJest, ...fromProject] : fromProject) {
+  const chains = name === 'babel-jest' ? [...chainsToBabelJest(rootDir), ...directChains] : directChains;
+  for (const chain of chains) {
     try {
-      return way();
+      return resolveChain(chain);
     } catch {
-      // The next way may find it.
+      // The next chain may find it.
     }
   }
   throw transformerError(

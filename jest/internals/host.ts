@@ -1,91 +1,88 @@
-// What the transformer needs from the Jest that runs it. Jest hands a transformer none of this.
+// Describes the Jest that runs us: how it resolves, and what its version can do. Jest tells a transformer none of this.
 
-import { createRequire, isBuiltin } from 'node:module';
+import { isBuiltin } from 'node:module';
 import { extname } from 'node:path';
 import { SourceTextModule } from 'node:vm';
-import type { TransformOptions } from '@jest/transform';
 import { builtInName, type Resolver } from '../../src/files/files.js';
-import { isSupportedHost } from '../../src/platform/diagnostics/host-versions.js';
+import { jestRequire, jestVersion, type ProjectConfig } from './jest-packages.js';
 
-export type ProjectConfig = TransformOptions['config'];
-
+/** The methods of jest-resolve's resolver that we call. */
 interface JestResolver {
   resolveModule(from: string, name: string, options: { conditions: string[] }): string;
+  /** Applies `moduleNameMapper`, and returns null if no pattern matches. */
   resolveStubModuleName(from: string, name: string, options: { conditions: string[] }): string | null;
 }
 
 export interface JestHost {
+  /** Resolves as Jest does in the project's test environment. */
   resolver: Resolver;
-  /** What an import leads to in the project's environment, and in the other that a test file may pick. */
-  filesFor(specifier: string, from: string): string[];
-  /** From 30.4, Jest lists a module's run-time keys itself, and reads each. */
+  /**
+   * Returns each file that an import may resolve to. With `@jest-environment jsdom`, a test file can pick another
+   * environment than the project's, and so another build of a package.
+   */
+  resolveInAnyEnvironment(specifier: string, from: string): string[];
+  /** From 30.4, Jest puts the run-time keys of `module.exports` into the namespace itself, and reads each of them. */
   findsRuntimeKeys: boolean;
   /** Whether `require()` can load an ES module. */
-  requiresModules: boolean;
+  canRequireESM: boolean;
   /** Whether Jest strips the types of a file that no transformer takes. */
   stripsTypes: boolean;
-  /** Whether Jest's own lexer gets through a text. */
-  canLex(text: string): boolean;
+  /** Returns false if Jest's copy of cjs-module-lexer throws on the source. */
+  canLex(source: string): boolean;
 }
 
-const BROWSER = ['browser'];
-const NODE = ['node', 'node-addons'];
+const BROWSER_CONDITIONS = ['browser'];
+const NODE_CONDITIONS = ['node', 'node-addons'];
 
+/** Returns the conditions that the project's test environment adds for the `exports` of a package.json. */
 function environmentConditions({ testEnvironment, testEnvironmentOptions }: ProjectConfig): string[] {
   const custom = testEnvironmentOptions.customExportConditions;
   if (Array.isArray(custom)) return custom;
-  return /jsdom|happy-dom/.test(testEnvironment) ? BROWSER : NODE;
+  return /jsdom|happy-dom/.test(testEnvironment) ? BROWSER_CONDITIONS : NODE_CONDITIONS;
 }
 
-/** Loads Jest's own packages. The test runner depends on the jest-runtime in use, whatever the layout of node_modules. */
-export const jestRequire = (config: ProjectConfig): NodeJS.Require =>
-  createRequire(createRequire(config.testRunner).resolve('jest-runtime'));
-
-const jestVersion = (config: ProjectConfig): string => jestRequire(config)('jest-runtime/package.json').version;
-
-/** A test runner of another make may bring no jest-runtime to ask, and is then given the benefit of the doubt. */
-export function isSupportedJest(config: ProjectConfig): boolean {
+function undefinedIfThrows<T>(action: () => T): T | undefined {
   try {
-    return isSupportedHost('Jest', '29.7', jestVersion(config));
+    return action();
   } catch {
-    return true;
+    return undefined;
   }
 }
 
-export function jestHost(config: ProjectConfig): JestHost {
+function createJestResolver(config: ProjectConfig): JestResolver {
+  const load = jestRequire(config);
+  const emptyModuleMap = load('jest-haste-map').ModuleMap.create(config.rootDir);
+  return load('jest-runtime').default.createResolver(config, emptyModuleMap);
+}
+
+export function createJestHost(config: ProjectConfig): JestHost {
   const load = jestRequire(config);
   const [major, minor] = jestVersion(config).split('.').map(Number);
-  const isRecent = major > 30 || (major === 30 && minor >= 4);
-  const modules = load('jest-haste-map').ModuleMap.create(config.rootDir);
-  const resolver: JestResolver = load('jest-runtime').default.createResolver(config, modules);
-  const attempt = (find: () => string | null): string | undefined => {
-    try {
-      return find() ?? undefined;
-    } catch {
-      return undefined;
-    }
-  };
-  const resolveIn = (environment: string[], specifier: string, from: string, kind: string): string | undefined => {
+  const isAtLeast30 = (wantedMinor: number): boolean => major > 30 || (major === 30 && minor >= wantedMinor);
+  const resolver = createJestResolver(config);
+  const projectConditions = environmentConditions(config);
+  const otherConditions = projectConditions === BROWSER_CONDITIONS ? NODE_CONDITIONS : BROWSER_CONDITIONS;
+
+  function resolveIn(environment: string[], specifier: string, from: string, kind: string): string | undefined {
     if (isBuiltin(specifier)) return builtInName(specifier);
     const options = { conditions: [kind, 'default', ...environment] };
     return (
-      attempt(() => resolver.resolveStubModuleName(from, specifier, options)) ??
-      attempt(() => resolver.resolveModule(from, specifier, options))
+      undefinedIfThrows(() => resolver.resolveStubModuleName(from, specifier, options)) ??
+      undefinedIfThrows(() => resolver.resolveModule(from, specifier, options))
     );
-  };
-  const own = environmentConditions(config);
+  }
+
   return {
-    resolver: (specifier, from, kind) => resolveIn(own, specifier, from, kind),
-    filesFor: (specifier, from) => {
-      const environments = specifier.startsWith('.') ? [own] : [own, own === BROWSER ? NODE : BROWSER];
-      return [
-        ...new Set(environments.flatMap((environment) => resolveIn(environment, specifier, from, 'import') ?? [])),
-      ];
+    resolver: (specifier, from, kind) => resolveIn(projectConditions, specifier, from, kind),
+    resolveInAnyEnvironment: (specifier, from) => {
+      const environments = specifier.startsWith('.') ? [projectConditions] : [projectConditions, otherConditions];
+      const paths = environments.flatMap((environment) => resolveIn(environment, specifier, from, 'import') ?? []);
+      return [...new Set(paths)];
     },
-    findsRuntimeKeys: isRecent,
-    requiresModules: isRecent && 'hasAsyncGraph' in (SourceTextModule?.prototype ?? {}),
-    stripsTypes: major > 30 || (major === 30 && minor >= 5),
-    canLex: (text) => attempt(() => load('cjs-module-lexer').parse(text) && '') !== undefined,
+    findsRuntimeKeys: isAtLeast30(4),
+    canRequireESM: isAtLeast30(4) && 'hasAsyncGraph' in (SourceTextModule?.prototype ?? {}),
+    stripsTypes: isAtLeast30(5),
+    canLex: (source) => undefinedIfThrows(() => load('cjs-module-lexer').parse(source)) !== undefined,
   };
 }
 

@@ -1,89 +1,168 @@
-// One file's way through us and the inner transformer, for Jest's synchronous methods and its asynchronous ones.
+// Takes one file through our edits and the inner transformer, which is the one that compiles it (babel-jest, say).
 
 import { createHash } from 'node:crypto';
 import type { TransformedSource, TransformOptions } from '@jest/transform';
-import { codedError } from '../../src/platform/diagnostics/errors.js';
 import { isTypeScriptPath, stripTypes } from '../../src/platform/node/type-stripping.js';
+import { isOurTransformer } from '../config/check-config.js';
+import { transformerError } from '../config/resolve-transformer.js';
 import { identityMap } from './identity-map.js';
-import type { Inner } from './inner-transformers.js';
-import type { Job, Project } from './project-editor.js';
-import type { Routes } from './routing.js';
+import type { InnerTransformer } from './inner-transformers.js';
+import { type JestFile, noEdits, type ProjectEditor } from './project-editor.js';
+import type { Routing } from './routing.js';
 
-export interface Setup {
-  project: Project;
-  routes: Routes;
-  /** What every cache key of the project starts with. */
-  salt: string;
+/** What all the files of one Jest project share. */
+export interface ProjectSetup {
+  editor: ProjectEditor;
+  routing: Routing;
+  /** A hash of the versions and the settings. It goes into every cache key of the project. */
+  settingsHash: string;
 }
 
-/** One file on its way through us. */
-export interface Task extends Setup {
-  job: Job;
-  inner: Inner | undefined;
-  innerOptions: TransformOptions;
-  /** The inner transformer is another of ours, which does the editing. */
-  isPassedOn: boolean;
-  /** The last step for a result. */
-  handOver(result: TransformedSource): TransformedSource;
+type CacheKeyMethod = (source: string, path: string, options: TransformOptions) => string | Promise<string>;
+
+/** A call of the inner transformer that may still be under way. */
+interface Compilation {
+  /** It is a promise only if `processAsync` was called. */
+  output: TransformedSource | Promise<TransformedSource>;
+  /** Turns the settled output into our result for Jest. */
+  finish(output: TransformedSource): TransformedSource;
 }
 
-type InnerMethod<T> = (text: string, path: string, options: TransformOptions) => T | Promise<T>;
-type Then<From, To, Result> = (value: From | Promise<From>, next: (value: From) => To) => Result;
+/** Implements the four methods of a Jest transformer for one file. */
+export class FileTransform {
+  private readonly setup: ProjectSetup;
+  private readonly file: JestFile;
+  /** It is undefined for a file that nothing compiles. */
+  private readonly inner: InnerTransformer | undefined;
+  /** The options that Jest would have passed to the inner transformer without us. */
+  private readonly innerOptions: TransformOptions;
+  /** Whether the inner transformer is another instance of ours. That one then makes the edits. */
+  private readonly innerMakesEdits: boolean;
+  private readonly setCanInstrument: (canInstrument: boolean) => void;
 
-export const now = <From, To>(value: From | Promise<From>, next: (value: From) => To): To => next(value as From);
-export const later = async <From, To>(value: From | Promise<From>, next: (value: From) => To): Promise<To> =>
-  next(await value);
-
-/** Each method hands the inner transformer's answer, or a promise of it, to `then`. */
-export function cacheKey<T>(task: Task, isAsync: boolean, then: Then<string | undefined, string, T>): T {
-  const { job, inner, innerOptions, project, salt } = task;
-  const { getCacheKey, getCacheKeyAsync } = inner?.transformer ?? {};
-  const method: InnerMethod<string> | undefined = (isAsync ? getCacheKeyAsync : undefined) ?? getCacheKey;
-  const flags = [job.isModule, job.isESMMode, innerOptions.instrument, inner?.path];
-  return then(method?.call(inner?.transformer, job.text, job.path, innerOptions), (innerKey) =>
-    createHash('sha1')
-      .update(`${salt}\0${job.path}\0${flags}\0${innerKey}\0${task.isPassedOn || project.fingerprint(job)}\0`)
-      .update(job.text)
-      .digest('hex'),
-  );
-}
-
-/** For a file that no transformer takes, we do what Jest would have done by itself. */
-function uncompiled({ job, project, routes, innerOptions }: Task): TransformedSource {
-  const isLeftToJest = routes.isLeftToJest(job.path);
-  const isStripped = isLeftToJest && isTypeScriptPath(job.path) && project.host.stripsTypes;
-  const [edited, finish] = project.edit({ ...job, text: isStripped ? stripTypes(job.text) : job.text });
-  // Without a map, Jest would not lead a stack trace back from the instrumented code.
-  return {
-    code: finish(edited),
-    map: isLeftToJest && innerOptions.instrument ? identityMap(job.text, job.path) : undefined,
-  };
-}
-
-export function transform<T>(task: Task, isAsync: boolean, then: Then<TransformedSource, TransformedSource, T>): T {
-  const { job, inner, innerOptions, project, handOver } = task;
-  if (!inner) return then(uncompiled(task), handOver);
-  const { text, path } = job;
-  const method: InnerMethod<TransformedSource> | undefined =
-    (isAsync ? inner.transformer.processAsync : undefined) ?? inner.transformer.process;
-  if (!method) {
-    throw codedError(
-      'ERR_CJS_NAMED_TRANSFORMER',
-      `${inner.path} has only processAsync, so it cannot compile the required file ${path}`,
-    );
+  constructor(
+    setup: ProjectSetup,
+    source: string,
+    path: string,
+    options: TransformOptions,
+    setCanInstrument: (canInstrument: boolean) => void,
+  ) {
+    const inner = setup.routing.transformerFor(path, options);
+    this.setup = setup;
+    this.file = {
+      source,
+      path,
+      isCompiled: !!inner,
+      isModule: !!options.supportsStaticESM,
+      isESMMode: !!options.supportsDynamicImport,
+    };
+    this.inner = inner;
+    this.innerOptions = { ...options, config: setup.routing.innerProjectConfig, transformerConfig: inner?.config };
+    this.innerMakesEdits = !!inner && isOurTransformer(inner.path);
+    this.setCanInstrument = setCanInstrument;
   }
-  const [edited, finish] = task.isPassedOn ? [text, (code: string) => code] : project.edit(job);
-  // ts-jest may take a file's text from Jest's cache, and not from its argument.
-  const { cacheFS } = innerOptions;
-  if (edited !== text) cacheFS.set(path, edited);
-  try {
-    return then(method.call(inner.transformer, edited, path, innerOptions), (result) => {
-      if (edited !== text) cacheFS.set(path, text);
-      // Jest has its own words for a result that is none.
-      return typeof result?.code === 'string' ? handOver({ ...result, code: finish(result.code) }) : result;
+
+  getCacheKey(): string {
+    const { source, path } = this.file;
+    return this.cacheKeyWith(this.inner?.transformer.getCacheKey?.(source, path, this.innerOptions));
+  }
+
+  async getCacheKeyAsync(): Promise<string> {
+    const { source, path } = this.file;
+    const transformer = this.inner?.transformer;
+    const getInnerKey: CacheKeyMethod | undefined = transformer?.getCacheKeyAsync ?? transformer?.getCacheKey;
+    return this.cacheKeyWith(await getInnerKey?.call(transformer, source, path, this.innerOptions));
+  }
+
+  process(): TransformedSource {
+    if (!this.inner) return this.editWithoutCompiling();
+    const { output, finish } = this.editAndCompile(this.inner, 'process');
+    return finish(output as TransformedSource);
+  }
+
+  async processAsync(): Promise<TransformedSource> {
+    if (!this.inner) return this.editWithoutCompiling();
+    const methodName = this.inner.transformer.processAsync ? 'processAsync' : 'process';
+    const { output, finish } = this.editAndCompile(this.inner, methodName);
+    return finish(await output);
+  }
+
+  /** Hashes the inner transformer's cache key together with everything that our edits depend on. */
+  private cacheKeyWith(innerKey: string | undefined): string {
+    const { file, setup } = this;
+    const flags = [file.isModule, file.isESMMode, this.innerOptions.instrument, this.inner?.path];
+    const edits = this.innerMakesEdits || setup.editor.fingerprint(file);
+    return createHash('sha1')
+      .update(`${setup.settingsHash}\0${file.path}\0${flags}\0${innerKey}\0${edits}\0`)
+      .update(file.source)
+      .digest('hex');
+  }
+
+  /** Edits a file that no inner transformer takes, and does for it what Jest would have done by itself. */
+  private editWithoutCompiling(): TransformedSource {
+    const { editor, routing } = this.setup;
+    const { source, path } = this.file;
+    const isLeftToJest = routing.isLeftToJest(path);
+    const needsStripping = isLeftToJest && isTypeScriptPath(path) && editor.host.stripsTypes;
+    const { compilerInput, editOutput } = editor.edit({
+      ...this.file,
+      source: needsStripping ? stripTypes(source) : source,
     });
-  } catch (error) {
-    if (edited !== text) cacheFS.set(path, text);
-    throw error;
+    // Without a source map, Jest would not map a stack trace back from the code that it instruments for coverage.
+    const needsMap = isLeftToJest && this.innerOptions.instrument;
+    return this.withCanInstrument({
+      code: editOutput(compilerInput),
+      map: needsMap ? identityMap(source, path) : undefined,
+    });
+  }
+
+  /** Edits the source and calls one of the inner transformer's methods on it. */
+  private editAndCompile(inner: InnerTransformer, methodName: 'process' | 'processAsync'): Compilation {
+    const { source, path } = this.file;
+    const { transformer } = inner;
+    if (!transformer[methodName])
+      throw transformerError(`${inner.path} has only processAsync, so it cannot compile the required file ${path}`);
+    const { compilerInput, editOutput } = this.innerMakesEdits ? noEdits(source) : this.setup.editor.edit(this.file);
+    const restoreCacheFS = this.putInCacheFS(compilerInput);
+    const finish = (output: TransformedSource): TransformedSource => {
+      restoreCacheFS();
+      // An invalid result goes to Jest as it is, because Jest has its own error message for that.
+      if (typeof output?.code !== 'string') return output;
+      return this.withCanInstrument({ ...output, code: editOutput(output.code) });
+    };
+    try {
+      return { output: transformer[methodName](compilerInput, path, this.innerOptions), finish };
+    } catch (error) {
+      restoreCacheFS();
+      throw error;
+    }
+  }
+
+  /**
+   * ts-jest may take a file's source from Jest's `cacheFS`, and not from its argument. So this puts the edited source
+   * there, and returns a function that puts the original back.
+   */
+  private putInCacheFS(editedSource: string): () => void {
+    const { source, path } = this.file;
+    if (editedSource === source) return () => {};
+    const { cacheFS } = this.innerOptions;
+    cacheFS.set(path, editedSource);
+    return () => cacheFS.set(path, source);
+  }
+
+  /**
+   * Jest takes `canInstrument` for a constant of the transformer, but ours depends on the file's inner transformer.
+   * Jest reads it right after it has read a result's `code`, so we set it in a getter for `code`.
+   */
+  private withCanInstrument({ code, ...rest }: TransformedSource): TransformedSource {
+    const { setCanInstrument } = this;
+    const canInstrument = !!this.inner?.transformer.canInstrument;
+    return {
+      ...rest,
+      get code() {
+        setCanInstrument(canInstrument);
+        return code;
+      },
+    };
   }
 }

@@ -1,7 +1,7 @@
 import type { TransformedSource } from '@jest/transform';
 import { MagicString } from 'magic-string';
 
-/** A source map that leads each position of a text to itself. */
-export function identityMap(text: string, path: string): TransformedSource['map'] {
-  return new MagicString(text).generateMap({ source: path, hires: 'boundary', includeContent: true }).toString();
+/** Returns a source map that maps each position of the source to itself. */
+export function identityMap(source: string, path: string): TransformedSource['map'] {
+  return new MagicString(source).generateMap({ source: path, hires: 'boundary', includeContent: true }).toString();
 }

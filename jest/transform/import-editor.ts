@@ -1,4 +1,4 @@
-// In Jest's ESM mode, edits the imports for which Jest lacks a name.
+// In Jest's ESM mode, this edits each import of CommonJS that needs a name which Jest would not find.
 
 import { readFileSync } from 'node:fs';
 import { dirname, relative, sep } from 'node:path';
@@ -11,18 +11,19 @@ import type { Options } from '../../src/platform/options.js';
 import { editImports } from '../../src/rewrite/apply-edits.js';
 import { type ImportEdits, importerFor, planImportEdits, type RewritingHost } from '../../src/rewrite/plan-edits.js';
 import type { SourceEdit } from '../../src/rewrite/source-edit.js';
-import { isScriptName, type JestHost, type ProjectConfig } from '../internals/host.js';
-import { GLOBAL_OBJECT, UNCOVERED } from './marker-edits.js';
+import { isScriptName, type JestHost } from '../internals/host.js';
+import type { ProjectConfig } from '../internals/jest-packages.js';
+import { COVERAGE_IGNORE, GLOBAL_OBJECT } from './marker-edits.js';
 
 const relativeSpecifier = (from: string, to: string): string => `./${relative(from, to).replaceAll(sep, '/')}`;
 
-export class JestImports {
+export class ImportEditor {
   private readonly host: JestHost;
   private readonly config: ProjectConfig;
   private readonly options: Options;
-  /** Jest makes a transformer for each test file, so nothing here outlives an edit. */
-  private readonly targets = new Map<string, CommonJSModule | undefined>();
-  private readonly unimportable = new Map<CommonJSModule, boolean>();
+  /** Jest makes a new transformer for each test file, so these caches do not go stale when the user changes a file. */
+  private readonly modulesByPath = new Map<string, CommonJSModule | undefined>();
+  private readonly importFailsByModule = new Map<CommonJSModule, boolean>();
 
   constructor(host: JestHost, config: ProjectConfig, options: Options) {
     this.host = host;
@@ -30,28 +31,29 @@ export class JestImports {
     this.options = options;
   }
 
-  /** All that `edit` takes from other files, for the cache key. */
-  fingerprint(text: string, path: string): string {
-    return JSON.stringify([...this.plan(text, path).edits].map(([{ start }, edit]) => [start, [...edit.plan], edit]));
+  /** Returns the planned edits as a string for the cache key. They hold all that `edit` takes from other files. */
+  fingerprint(source: string, path: string): string {
+    return JSON.stringify([...this.plan(source, path).edits].map(([{ start }, edit]) => [start, [...edit.plan], edit]));
   }
 
-  edit(edit: SourceEdit, text: string, path: string, isModule: boolean): void {
+  /** Adds the edits for the imports of `source` to `edit`. */
+  edit(edit: SourceEdit, source: string, path: string, isModule: boolean): void {
     const name = relativeSpecifier(this.config.rootDir, path).slice(2);
     const settings = {
       name,
       globalObject: GLOBAL_OBJECT,
-      beforeFunctions: UNCOVERED,
+      beforeFunctions: COVERAGE_IGNORE,
       mayBeMocked: true,
       isScript: !isModule,
     };
-    editImports(edit, text, this.plan(text, path), settings);
+    editImports(edit, source, this.plan(source, path), settings);
   }
 
-  private plan(text: string, path: string): ImportEdits {
+  private plan(source: string, path: string): ImportEdits {
     const { findsRuntimeKeys, resolver } = this.host;
-    const importer = importerFor(text, this.options);
-    // Which keys Jest will find takes the analyser. That is worth it only where a needless edit could show: in a file
-    // whose exports a cycle may use before it has run.
+    const importer = importerFor(source, this.options);
+    // To know which run-time keys Jest will find, we have to run the analyser. That is worth it only where a needless
+    // edit could be observed: in a file with exports, which an import cycle may use before the file has run.
     const hasExports = importer.exportNames.size > 0 || importer.starSpecifiers.length > 0;
     const abilities = {
       findsNodeNames: true,
@@ -64,50 +66,64 @@ export class JestImports {
       dropsUnread: false,
       listsKeys: findsRuntimeKeys,
       followsComputed: !findsRuntimeKeys,
-      modulesFor: (specifier) => this.targetsOf(specifier, path).map((target) => target.infoFor(abilities)),
+      modulesFor: (specifier) =>
+        this.commonJSModulesFor(specifier, path).map((imported) => imported.infoFor(abilities)),
       starNames: (specifiers) => nodeStarNames(specifiers, path, new Files(resolver)),
       requiredAs: (specifier) => this.requiredAs(specifier, path),
     };
-    return planImportEdits(text, host, this.options, importer);
+    return planImportEdits(source, host, this.options, importer);
   }
 
-  /** A test file can pick another environment than the project's, and so another build of a package. */
-  private targetsOf(specifier: string, from: string): CommonJSModule[] {
+  /** Returns the CommonJS modules that an import may load. There can be one for each test environment. */
+  private commonJSModulesFor(specifier: string, from: string): CommonJSModule[] {
     if (/^(?:@jest\/globals$|data:)/.test(specifier)) return [];
-    const paths = this.host.filesFor(specifier.startsWith('file:') ? fileURLToPath(specifier) : specifier, from);
-    return paths.flatMap((path) => this.targetAt(path) ?? []);
+    const paths = this.host.resolveInAnyEnvironment(
+      specifier.startsWith('file:') ? fileURLToPath(specifier) : specifier,
+      from,
+    );
+    return paths.flatMap((path) => this.commonJSModuleAt(path) ?? []);
   }
 
-  private targetAt(path: string): CommonJSModule | undefined {
-    if (!this.targets.has(path)) {
+  /** Returns undefined unless Jest loads the file as CommonJS. */
+  private commonJSModuleAt(path: string): CommonJSModule | undefined {
+    if (!this.modulesByPath.has(path)) {
       const hostContext = {
         resolver: this.host.resolver,
         probesGetters: true,
         mayBeBrowser: /dom/.test(this.config.testEnvironment),
       };
-      const target = isScriptName(path, this.config) ? new CommonJSModule(path, this.options, hostContext) : undefined;
-      this.targets.set(path, target?.lexerResult.format === 'commonjs' ? target : undefined);
+      const imported = isScriptName(path, this.config)
+        ? new CommonJSModule(path, this.options, hostContext)
+        : undefined;
+      this.modulesByPath.set(path, imported?.lexerResult.format === 'commonjs' ? imported : undefined);
     }
-    return this.targets.get(path);
+    return this.modulesByPath.get(path);
   }
 
-  /** The specifier by which `require` loads a module whose `import` fails in Jest. */
+  /**
+   * If Jest would throw on importing the module, we `require()` it instead. This returns the specifier for that call,
+   * or undefined if the import works.
+   */
   private requiredAs(specifier: string, from: string): string | undefined {
-    const [target] = this.targetsOf(specifier, from);
-    if (!target || !this.isUnimportable(target)) return undefined;
-    const isSame = this.host.resolver(specifier, from, 'require') === target.path;
-    return isSame ? specifier : relativeSpecifier(dirname(from), target.path);
+    const [imported] = this.commonJSModulesFor(specifier, from);
+    if (!imported || !this.importFailsInJest(imported)) return undefined;
+    const requireFindsSameFile = this.host.resolver(specifier, from, 'require') === imported.path;
+    return requireFindsSameFile ? specifier : relativeSpecifier(dirname(from), imported.path);
   }
 
-  private isUnimportable(target: CommonJSModule): boolean {
-    if (!this.unimportable.has(target)) {
-      const { unusualFiles, detected, mayHaveGetters, mayBeNullish } = target.lexerResult;
+  /**
+   * Jest throws on importing CommonJS in three cases: it reads a detected name from a `module.exports` that is null or
+   * undefined, its lexer fails on a file, or it reads every run-time key and one is a getter that throws.
+   */
+  private importFailsInJest(imported: CommonJSModule): boolean {
+    if (!this.importFailsByModule.has(imported)) {
+      const { unusualFiles, detected, mayHaveGetters, mayBeNullish } = imported.lexerResult;
       const fails =
         (mayBeNullish && detected.length > 0) ||
         unusualFiles.some((file) => !this.host.canLex(readFileSync(file, 'utf8'))) ||
-        (this.host.findsRuntimeKeys && mayHaveGetters && target.exportList.names.some(({ throws }) => throws));
-      this.unimportable.set(target, fails);
+        (this.host.findsRuntimeKeys && mayHaveGetters && imported.exportList.names.some(({ throws }) => throws));
+      this.importFailsByModule.set(imported, fails);
     }
-    return this.unimportable.get(target) as boolean;
+    return this.importFailsByModule.get(imported) as boolean;
   }
 }

@@ -1,52 +1,65 @@
-// Which transformer compiles a file, if any.
+// Decides which inner transformer compiles a file, if any does.
 
 import type { TransformOptions } from '@jest/transform';
 import { distPath } from '../../src/platform/chunks/build.js';
 import { appliesTo, isInNodeModules } from '../../src/platform/fs/packages.js';
-import { ignoresPackages } from '../config/check-config.js';
-import type { InnerChoice, JestOptions } from '../config/options.js';
+import { ignoresNodeModules } from '../config/check-config.js';
+import type { JestOptions, TransformerChoice } from '../config/options.js';
 import { originalConfig, type UserSettings } from '../config/original-config.js';
-import { resolveInner } from '../config/resolve-transformer.js';
-import type { ProjectConfig } from '../internals/host.js';
-import type { Inner, Inners } from './inner-transformers.js';
+import { resolveTransformer } from '../config/resolve-transformer.js';
+import type { ProjectConfig } from '../internals/jest-packages.js';
+import type { InnerTransformer, InnerTransformers } from './inner-transformers.js';
 
-export interface Routes {
-  /** The config that an inner transformer is shown. */
-  config: ProjectConfig;
-  /** Whether any installed file may be compiled. */
+export interface Routing {
+  /** The project config that we pass to an inner transformer. */
+  innerProjectConfig: ProjectConfig;
+  /** Whether any file in node_modules may be compiled. */
   compilesPackages: boolean;
-  innerFor(path: string, options: TransformOptions): Inner | undefined;
-  /** Whether Jest would have treated the file by itself, as one that no transformer takes and no pattern ignores. */
+  transformerFor(path: string, options: TransformOptions): InnerTransformer | undefined;
+  /**
+   * Returns true if, without us, no transformer would take the file and no pattern would ignore it. Jest strips the
+   * types of such a file and instruments it by itself.
+   */
   isLeftToJest(path: string): boolean;
 }
 
-export function nameAndConfig(choice: InnerChoice = 'babel-jest'): [name: string, config?: object] | undefined {
+/** Turns `'ts-jest'` into `['ts-jest']`, and `false` or `null` into undefined. */
+export function nameAndConfig(choice: TransformerChoice = 'babel-jest'): [name: string, config?: object] | undefined {
   return typeof choice === 'string' ? [choice] : choice || undefined;
 }
 
-/** For the preset and the `transform` entry, whose options say it. */
-export function routesByOptions(config: ProjectConfig, { transformer, packages }: JestOptions, inners: Inners): Routes {
+/** Routes by the options `transformer` and `packages`. This serves the preset, and `cjs-named/jest` in `transform`. */
+export function routingFromOptions(
+  config: ProjectConfig,
+  { transformer, packages }: JestOptions,
+  inners: InnerTransformers,
+): Routing {
   const [name, innerConfig] = nameAndConfig(transformer) ?? [];
-  const inner = name === undefined ? undefined : inners.at(resolveInner(name, config.rootDir), innerConfig);
-  // The user's own patterns have chosen the installed files that reach us.
-  const compilesEveryFile = packages ? ignoresPackages(config) : config.transformIgnorePatterns.length > 0;
+  const inner = name === undefined ? undefined : inners.get(resolveTransformer(name, config.rootDir), innerConfig);
+  // With patterns such as `/node_modules/(?!a|b)`, the user has chosen the installed files that reach us.
+  const compilesEveryFile = packages ? ignoresNodeModules(config) : config.transformIgnorePatterns.length > 0;
   const isCompiled = (path: string, { instrument, supportsStaticESM }: TransformOptions): boolean => {
     if (path.startsWith(distPath())) return false;
     if (isInNodeModules(path)) return compilesEveryFile || appliesTo(packages, path);
-    // Jest's own default leaves .mjs and .cjs alone, unless it has to instrument them. As a script, .mjs cannot run.
     if (transformer !== undefined || !/\.[cm]js$/.test(path)) return true;
+    // By default Jest leaves .mjs and .cjs alone, unless it has to instrument them. We also compile an .mjs file that
+    // Jest loads as a script, because it could not run otherwise.
     return instrument || (!supportsStaticESM && path.endsWith('.mjs'));
   };
   return {
-    config,
+    innerProjectConfig: config,
     compilesPackages: compilesEveryFile || !!packages?.length,
-    innerFor: (path, options) => (isCompiled(path, options) ? inner : undefined),
+    transformerFor: (path, options) => (isCompiled(path, options) ? inner : undefined),
     isLeftToJest: () => false,
   };
 }
 
-/** For `withCjsNamed`: as Jest would have chosen. */
-export function routesAsBefore(wrappedConfig: ProjectConfig, user: UserSettings, inners: Inners): Routes {
+/** Routes each file as Jest would have if the config were not wrapped in `withCjsNamed`. */
+export function routingFromOriginalConfig(
+  wrappedConfig: ProjectConfig,
+  user: UserSettings,
+  inners: InnerTransformers,
+): Routing {
   const config = originalConfig(wrappedConfig, user);
   const patterns = config.transformIgnorePatterns;
   const ignored = patterns.length > 0 ? new RegExp(patterns.join('|')) : undefined;
@@ -57,11 +70,11 @@ export function routesAsBefore(wrappedConfig: ProjectConfig, user: UserSettings,
   }));
   const entryFor = (path: string): (typeof entries)[0] | undefined => entries.find(({ pattern }) => pattern.test(path));
   return {
-    config,
+    innerProjectConfig: config,
     compilesPackages: entries.length > 0 && !patterns.some((pattern) => /^[\\/]+node_modules[\\/]+$/.test(pattern)),
-    innerFor: (path) => {
+    transformerFor: (path) => {
       const entry = ignored?.test(path) ? undefined : entryFor(path);
-      return entry && inners.at(entry.path, entry.innerConfig);
+      return entry && inners.get(entry.path, entry.innerConfig);
     },
     isLeftToJest: (path) => !ignored?.test(path) && !entryFor(path),
   };
