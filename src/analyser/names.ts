@@ -7,31 +7,31 @@ import type { SourceFile } from './ast/parse.js';
 import { get } from './operations/get.js';
 import { ENUMERABLE_NAMES, keysOf } from './operations/keys.js';
 import type { FoundName } from './results.js';
-import { jump, land, machine, newLanding, takeSnapshot } from './state/machine.js';
+import { joinPathsAt, jump, machine, newJoinPoint, takeSnapshot } from './state/machine.js';
 import {
   ABSENT,
   Accessor,
+  ANY_PRIMITIVE,
+  alternativesOf,
   Fn,
+  isArrayOrArguments,
   isIndex,
-  isList,
   isPrimitive,
   type Key,
   Obj,
-  optionsOf,
   type Property,
-  SCALAR,
   type Value,
 } from './state/values.js';
 
 function throwsWhenRead(object: Obj, name: string): boolean {
-  const caught = newLanding();
+  const caught = newJoinPoint();
   const start = { snapshot: takeSnapshot() };
-  machine.catcher = caught;
+  machine.catchPoint = caught;
   get(object, name);
-  const throws = !machine.isAlive;
-  land(caught);
+  const throws = !machine.isReachable;
+  joinPathsAt(caught);
   jump(undefined);
-  land(start);
+  joinPathsAt(start);
   return throws;
 }
 
@@ -48,17 +48,17 @@ export function throwingGetters(values: Value[]): Set<string> {
   return names;
 }
 
-function mayDoWork({ get: getter }: Accessor): boolean {
+function getterMayHaveSideEffects({ get: getter }: Accessor): boolean {
   const closure = getter instanceof Fn ? getter.closure : undefined;
-  return closure?.node ? sourceHasSideEffects(closure.chunk.textOf(closure.node)) : getter !== undefined;
+  return closure?.node ? sourceHasSideEffects(closure.fragment.sourceOf(closure.node)) : getter !== undefined;
 }
 
-function isName(object: Obj, key: Key, { value, isEnumerable }: Property): key is string {
+function isExportName(object: Obj, key: Key, { value, isEnumerable }: Property): key is string {
   if (typeof key !== 'string' || value === ABSENT || !key.isWellFormed()) return false;
   if (!isEnumerable)
     return !object.real && object.kind === 'plain' && !(object instanceof Fn && FUNCTION_KEYS.has(key));
   // The first turns of a loop of unknown length leave an index behind.
-  return !(object.isOpen && isIndex(key) && optionsOf(value).includes(ABSENT));
+  return !(object.mayHaveUnknownKeys && isIndex(key) && alternativesOf(value).includes(ABSENT));
 }
 
 export function namesOf(values: Value[]): FoundName[] {
@@ -67,16 +67,16 @@ export function namesOf(values: Value[]): FoundName[] {
   for (const object of values) {
     if (!(object instanceof Obj)) continue;
     for (const [name, property] of object.properties) {
-      if (!isName(object, name, property)) continue;
-      const { value, isEnumerable, chunk, position } = property;
-      const accessors = optionsOf(value).filter((option) => option instanceof Accessor);
-      const file = chunk?.file;
-      if (file && !finders.has(file)) finders.set(file, lineFinder(file.text));
+      if (!isExportName(object, name, property)) continue;
+      const { value, isEnumerable, fragment, position } = property;
+      const accessors = alternativesOf(value).filter((alternative) => alternative instanceof Accessor);
+      const file = fragment?.file;
+      if (file && !finders.has(file)) finders.set(file, lineFinder(file.source));
       names.push({
         name,
         file: file?.path,
-        line: file && finders.get(file)?.(chunk.positionInFile(position)),
-        mayHaveSideEffects: accessors.some(mayDoWork) || undefined,
+        line: file && finders.get(file)?.(fragment.positionInFile(position)),
+        mayHaveSideEffects: accessors.some(getterMayHaveSideEffects) || undefined,
         isHiddenGetter: (accessors.length > 0 && !isEnumerable) || undefined,
         isNonEnumerable: !isEnumerable || undefined,
       });
@@ -86,14 +86,14 @@ export function namesOf(values: Value[]): FoundName[] {
 }
 
 /** A stand-in shows a built-in's keys only once it is asked. */
-export function showRealKeys(values: Value[]): void {
+export function mirrorRealKeys(values: Value[]): void {
   for (const value of values) if (value instanceof Obj && value.real) keysOf(value, ENUMERABLE_NAMES);
 }
 
 /** Whether a value has no keys but those that are known of it. */
-export function isClosed(value: Value): boolean {
-  if (!(value instanceof Obj)) return isPrimitive(value) || value === SCALAR;
-  return !value.isOpen && (!isList(value) || typeof get(value, 'length') === 'number');
+export function hasOnlyKnownKeys(value: Value): boolean {
+  if (!(value instanceof Obj)) return isPrimitive(value) || value === ANY_PRIMITIVE;
+  return !value.mayHaveUnknownKeys && (!isArrayOrArguments(value) || typeof get(value, 'length') === 'number');
 }
 
 /** The names that code which is not followed may add. */

@@ -39,12 +39,12 @@ const hoistedWhenSloppy = new WeakMap<ESTree.Statement[], string[]>();
 
 /** The `var` names of a body. In sloppy code, a function in a block is one of them too. */
 export function hoistedNames(body: ESTree.Statement[], isStrict: boolean): string[] {
-  const known = isStrict ? hoistedWhenStrict : hoistedWhenSloppy;
-  let names = known.get(body);
+  const cache = isStrict ? hoistedWhenStrict : hoistedWhenSloppy;
+  let names = cache.get(body);
   if (!names) {
     names = [];
     addVariables(body, names, !isStrict);
-    known.set(body, names);
+    cache.set(body, names);
   }
   return names;
 }

@@ -3,7 +3,7 @@
 import type { ESTree } from 'meriyah';
 import type { Budget } from '../../platform/budget.js';
 import { addPatternNames, declarationsOf, hoistedNames } from './declarations.js';
-import { type Chunk, type FunctionNode, forEachChild } from './parse.js';
+import { type Fragment, type FunctionNode, forEachChild } from './parse.js';
 
 /** Stands for the name of a computed member. */
 export const ANY_MEMBER = Symbol('any member');
@@ -19,7 +19,7 @@ export class Use {
   isMethod = false;
   isConstructed = false;
   /** The strings that it is called with, where each call has just one. */
-  onlyArguments: Set<string> | undefined = new Set();
+  literalArguments: Set<string> | undefined = new Set();
   readonly members = new Map<string | typeof ANY_MEMBER, Use>();
 
   member(name: string | typeof ANY_MEMBER, budget: Budget): Use {
@@ -33,13 +33,13 @@ export class Use {
   }
 }
 
-export interface OuterUses {
+export interface FreeVariables {
   /** Its members are the variables. In an arrow function, `this` is one of them. */
   variables: Use;
   /** The function's own `this`. */
   receiver: Use;
   /** It goes from an object to its prototype or constructor. */
-  climbs: boolean;
+  reachesPrototype: boolean;
   /** It has a direct `eval` or a `with`, or cannot be parsed. */
   isOpaque: boolean;
 }
@@ -51,7 +51,7 @@ interface Locals {
 }
 
 const COMPARISONS = new Set(['===', '!==', '==', '!=', 'instanceof', 'in']);
-const CLIMBING_MEMBERS = new Set(['__proto__', 'getPrototypeOf']);
+const PROTOTYPE_MEMBERS = new Set(['__proto__', 'getPrototypeOf']);
 
 function memberName({ computed, property }: ESTree.MemberExpression): string | typeof ANY_MEMBER {
   if (!computed) return (property as ESTree.Identifier).name;
@@ -64,37 +64,42 @@ function blockNames(statements: ESTree.Node[]): string[] {
 }
 
 class UseFinder {
-  readonly found: OuterUses = { variables: new Use(), receiver: new Use(), climbs: false, isOpaque: false };
+  readonly found: FreeVariables = {
+    variables: new Use(),
+    receiver: new Use(),
+    reachesPrototype: false,
+    isOpaque: false,
+  };
   /** What is done with the `constructor` of any value. */
   private readonly constructors = new Use();
   private locals: Locals | undefined;
   private hasOwnThis = false;
-  private chunk: Chunk;
+  private fragment: Fragment;
   private readonly budget: Budget;
 
-  constructor(chunk: Chunk) {
-    this.budget = chunk.file.budget;
-    this.chunk = chunk;
+  constructor(fragment: Fragment) {
+    this.budget = fragment.file.budget;
+    this.fragment = fragment;
   }
 
   /** `root` is a function, or the value of a class's field. */
-  find(root: ESTree.Node, isField: boolean): OuterUses {
+  find(root: ESTree.Node, isField: boolean): FreeVariables {
     this.hasOwnThis = isField || root.type !== 'ArrowFunctionExpression';
-    if (isField) this.take(root);
+    if (isField) this.visitEscaping(root);
     else this.visitFunction(root as FunctionNode, []);
     const { escapes, members } = this.constructors;
-    this.found.climbs ||= escapes || [...members.keys()].some((name) => name !== 'name');
+    this.found.reachesPrototype ||= escapes || [...members.keys()].some((name) => name !== 'name');
     return this.found;
   }
 
-  private within(names: string[], visit: () => void): void {
+  private withLocals(names: string[], visit: () => void): void {
     this.budget.spend(names.length);
     this.locals = { names: new Set(names), parent: this.locals };
     visit();
     this.locals = this.locals.parent;
   }
 
-  private variable(name: string): Use | undefined {
+  private useOfVariable(name: string): Use | undefined {
     for (let locals = this.locals; locals; locals = locals.parent) {
       this.budget.spend(1);
       if (locals.names.has(name)) return undefined;
@@ -103,105 +108,105 @@ class UseFinder {
   }
 
   /** Visits an expression whose value is kept somewhere, or a statement. */
-  private take(node: ESTree.Node | null | undefined): void {
-    const use = this.look(node);
+  private visitEscaping(node: ESTree.Node | null | undefined): void {
+    const use = this.visit(node);
     if (use) use.escapes = true;
   }
 
   /** Visits an expression whose value is only tested. */
-  private test(node: ESTree.Node | null | undefined): void {
+  private visitTested(node: ESTree.Node | null | undefined): void {
     if (node?.type === 'LogicalExpression') {
-      this.test(node.left);
-      this.test(node.right);
-    } else this.look(node);
+      this.visitTested(node.left);
+      this.visitTested(node.right);
+    } else this.visit(node);
   }
 
   private visitFunction(node: FunctionNode, ownNames: string[]): void {
     const isArrow = node.type === 'ArrowFunctionExpression';
     const parameters = node.params.flatMap((parameter) => addPatternNames(parameter, []));
-    this.within([...ownNames, ...parameters, ...(isArrow ? [] : ['arguments'])], () => {
-      for (const parameter of node.params) this.assign(parameter);
-      if (node.body?.type !== 'BlockStatement') return this.take(node.body);
-      const outer = this.chunk;
-      const { statements, chunk } = outer.bodyOf(node);
-      this.chunk = chunk;
+    this.withLocals([...ownNames, ...parameters, ...(isArrow ? [] : ['arguments'])], () => {
+      for (const parameter of node.params) this.visitTarget(parameter);
+      if (node.body?.type !== 'BlockStatement') return this.visitEscaping(node.body);
+      const outer = this.fragment;
+      const { statements, fragment } = outer.bodyOf(node);
+      this.fragment = fragment;
       this.visitBody(statements);
-      this.chunk = outer;
+      this.fragment = outer;
     });
   }
 
   private visitBody(statements: ESTree.Statement[]): void {
-    this.within([...hoistedNames(statements, true), ...blockNames(statements)], () => {
-      for (const statement of statements) this.look(statement);
+    this.withLocals([...hoistedNames(statements, true), ...blockNames(statements)], () => {
+      for (const statement of statements) this.visit(statement);
     });
   }
 
-  private assign(target: ESTree.Node | null): void {
+  private visitTarget(target: ESTree.Node | null): void {
     if (!target) return;
-    if (target.type === 'ArrayPattern') for (const element of target.elements) this.assign(element);
-    else if (target.type === 'ObjectPattern') for (const property of target.properties) this.assign(property);
-    else if (target.type === 'RestElement') this.assign(target.argument);
-    else if (target.type === 'VariableDeclaration') this.look(target);
+    if (target.type === 'ArrayPattern') for (const element of target.elements) this.visitTarget(element);
+    else if (target.type === 'ObjectPattern') for (const property of target.properties) this.visitTarget(property);
+    else if (target.type === 'RestElement') this.visitTarget(target.argument);
+    else if (target.type === 'VariableDeclaration') this.visit(target);
     else if (target.type === 'AssignmentPattern') {
-      this.assign(target.left);
-      this.take(target.right);
+      this.visitTarget(target.left);
+      this.visitEscaping(target.right);
     } else if (target.type === 'Property') {
-      if (target.computed) this.take(target.key);
-      this.assign(target.value);
+      if (target.computed) this.visitEscaping(target.key);
+      this.visitTarget(target.value);
     } else {
-      const use = this.look(target);
+      const use = this.visit(target);
       if (use) use.isWritten = true;
     }
   }
 
   private visitMember(node: ESTree.MemberExpression): Use | undefined {
-    const holder = this.look(node.object);
-    if (node.computed) this.take(node.property);
+    const holder = this.visit(node.object);
+    if (node.computed) this.visitEscaping(node.property);
     const name = memberName(node);
     if (name === 'constructor') {
       if (holder) holder.escapes = true;
       return this.constructors;
     }
-    const climbs = CLIMBING_MEMBERS.has(name as string);
-    this.found.climbs ||= climbs;
-    if (holder && (climbs || node.property.type === 'PrivateIdentifier')) holder.escapes = true;
+    const reachesPrototype = PROTOTYPE_MEMBERS.has(name as string);
+    this.found.reachesPrototype ||= reachesPrototype;
+    if (holder && (reachesPrototype || node.property.type === 'PrivateIdentifier')) holder.escapes = true;
     return holder?.member(name, this.budget);
   }
 
   private visitCall(callee: ESTree.Node, args: ESTree.Node[], isNew: boolean): void {
     this.found.isOpaque ||= callee.type === 'Identifier' && callee.name === 'eval';
-    for (const argument of args) this.take(argument);
-    const use = this.look(callee);
+    for (const argument of args) this.visitEscaping(argument);
+    const use = this.visit(callee);
     if (!use) return;
     use.isCalled = true;
     use.isConstructed ||= isNew;
     use.isMethod ||= !isNew && (callee.type === 'MemberExpression' || callee.type === 'ChainExpression');
     const [first] = args;
-    if (first?.type === 'Literal' && typeof first.value === 'string') use.onlyArguments?.add(first.value);
-    else use.onlyArguments = undefined;
+    if (first?.type === 'Literal' && typeof first.value === 'string') use.literalArguments?.add(first.value);
+    else use.literalArguments = undefined;
   }
 
-  private visitClassMember(node: ESTree.Property | ESTree.MethodDefinition | ESTree.PropertyDefinition): void {
-    if (node.computed) this.take(node.key);
-    if (node.type === 'PropertyDefinition') this.within(['this'], () => this.take(node.value));
-    else this.take(node.value);
+  private visitDefinition(node: ESTree.Property | ESTree.MethodDefinition | ESTree.PropertyDefinition): void {
+    if (node.computed) this.visitEscaping(node.key);
+    if (node.type === 'PropertyDefinition') this.withLocals(['this'], () => this.visitEscaping(node.value));
+    else this.visitEscaping(node.value);
   }
 
   /** Visits any node. Returns the use that stands for it, where it is an outer variable or a member of one. */
-  private look(node: ESTree.Node | null | undefined): Use | undefined {
+  private visit(node: ESTree.Node | null | undefined): Use | undefined {
     if (!node) return undefined;
     this.budget.spend(2);
     switch (node.type) {
       case 'Identifier':
-        return this.variable(node.name);
+        return this.useOfVariable(node.name);
       case 'ThisExpression':
-        return this.variable('this');
+        return this.useOfVariable('this');
       case 'MemberExpression':
         return this.visitMember(node);
       case 'ChainExpression':
-        return this.look(node.expression);
+        return this.visit(node.expression);
       case 'SequenceExpression':
-        return node.expressions.map((expression) => this.look(expression)).pop();
+        return node.expressions.map((expression) => this.visit(expression)).pop();
       case 'MetaProperty':
         return this.constructors;
       default:
@@ -214,8 +219,8 @@ class UseFinder {
   private visitOperation(node: ESTree.Node): void {
     switch (node.type) {
       case 'Super':
-        this.take({ type: 'ThisExpression' });
-        this.found.climbs ||= !this.hasOwnThis;
+        this.visitEscaping({ type: 'ThisExpression' });
+        this.found.reachesPrototype ||= !this.hasOwnThis;
         break;
       case 'CallExpression':
       case 'NewExpression':
@@ -225,21 +230,21 @@ class UseFinder {
         this.visitCall(node.tag, [node.quasi], false);
         break;
       case 'AssignmentExpression':
-        this.assign(node.left);
-        this.take(node.right);
+        this.visitTarget(node.left);
+        this.visitEscaping(node.right);
         break;
       case 'UpdateExpression':
-        this.assign(node.argument);
+        this.visitTarget(node.argument);
         break;
       case 'UnaryExpression':
-        if (node.operator === 'delete') this.assign(node.argument);
-        else if (['typeof', '!', 'void'].includes(node.operator)) this.test(node.argument);
-        else this.take(node.argument);
+        if (node.operator === 'delete') this.visitTarget(node.argument);
+        else if (['typeof', '!', 'void'].includes(node.operator)) this.visitTested(node.argument);
+        else this.visitEscaping(node.argument);
         break;
       case 'BinaryExpression':
         for (const operand of [node.left, node.right]) {
-          if (COMPARISONS.has(node.operator)) this.test(operand);
-          else this.take(operand);
+          if (COMPARISONS.has(node.operator)) this.visitTested(operand);
+          else this.visitEscaping(operand);
         }
         break;
       default:
@@ -252,24 +257,24 @@ class UseFinder {
     switch (node.type) {
       case 'IfStatement':
       case 'ConditionalExpression':
-        this.test(node.test);
-        this.take(node.consequent);
-        this.take(node.alternate);
+        this.visitTested(node.test);
+        this.visitEscaping(node.consequent);
+        this.visitEscaping(node.alternate);
         break;
       case 'ExpressionStatement':
-        this.test(node.expression);
+        this.visitTested(node.expression);
         break;
       case 'VariableDeclarator':
-        this.assign(node.id);
-        this.take(node.init);
+        this.visitTarget(node.id);
+        this.visitEscaping(node.init);
         break;
       case 'Property':
       case 'MethodDefinition':
       case 'PropertyDefinition':
-        this.visitClassMember(node);
+        this.visitDefinition(node);
         break;
       case 'LabeledStatement':
-        this.look(node.body);
+        this.visit(node.body);
         break;
       case 'WithStatement':
         this.found.isOpaque = true;
@@ -295,35 +300,35 @@ class UseFinder {
         break;
       case 'ClassExpression':
       case 'ClassDeclaration':
-        this.within(addPatternNames(node.id, []), () => this.visitChildren(node));
+        this.withLocals(addPatternNames(node.id, []), () => this.visitChildren(node));
         break;
       case 'StaticBlock':
-        this.within(['this'], () => this.visitBody(node.body));
+        this.withLocals(['this'], () => this.visitBody(node.body));
         break;
       case 'BlockStatement':
-        this.within(blockNames(node.body), () => this.visitChildren(node));
+        this.withLocals(blockNames(node.body), () => this.visitChildren(node));
         break;
       case 'SwitchStatement':
-        this.take(node.discriminant);
-        this.within(blockNames(node.cases.flatMap(({ consequent }) => consequent)), () => {
-          for (const each of node.cases) this.look(each);
+        this.visitEscaping(node.discriminant);
+        this.withLocals(blockNames(node.cases.flatMap(({ consequent }) => consequent)), () => {
+          for (const each of node.cases) this.visit(each);
         });
         break;
       case 'ForStatement':
-        this.within(blockNames(node.init ? [node.init] : []), () => this.visitChildren(node));
+        this.withLocals(blockNames(node.init ? [node.init] : []), () => this.visitChildren(node));
         break;
       case 'ForInStatement':
       case 'ForOfStatement':
-        this.take(node.right);
-        this.within(blockNames([node.left]), () => {
-          this.assign(node.left);
-          this.look(node.body);
+        this.visitEscaping(node.right);
+        this.withLocals(blockNames([node.left]), () => {
+          this.visitTarget(node.left);
+          this.visit(node.body);
         });
         break;
       case 'CatchClause':
-        this.within(addPatternNames(node.param, []), () => {
-          this.assign(node.param);
-          this.look(node.body);
+        this.withLocals(addPatternNames(node.param, []), () => {
+          this.visitTarget(node.param);
+          this.visit(node.body);
         });
         break;
       default:
@@ -332,14 +337,14 @@ class UseFinder {
   }
 
   private visitChildren(node: ESTree.Node): void {
-    forEachChild(node, (child) => this.take(child));
+    forEachChild(node, (child) => this.visitEscaping(child));
   }
 }
 
-const known = new WeakMap<ESTree.Node, OuterUses>();
+const cache = new WeakMap<ESTree.Node, FreeVariables>();
 
-function usesIn(root: ESTree.Node, chunk: Chunk, isField: boolean): OuterUses {
-  const finder = new UseFinder(chunk);
+function findFreeVariables(root: ESTree.Node, fragment: Fragment, isField: boolean): FreeVariables {
+  const finder = new UseFinder(fragment);
   try {
     return finder.find(root, isField);
   } catch (error) {
@@ -348,12 +353,12 @@ function usesIn(root: ESTree.Node, chunk: Chunk, isField: boolean): OuterUses {
   }
 }
 
-export function outerUsesOf(node: FunctionNode | ESTree.PropertyDefinition, chunk: Chunk): OuterUses {
-  let uses = known.get(node);
+export function freeVariablesOf(node: FunctionNode | ESTree.PropertyDefinition, fragment: Fragment): FreeVariables {
+  let uses = cache.get(node);
   if (!uses) {
     const isField = node.type === 'PropertyDefinition';
-    uses = usesIn(isField ? (node.value as ESTree.Node) : node, chunk, isField);
-    known.set(node, uses);
+    uses = findFreeVariables(isField ? (node.value as ESTree.Node) : node, fragment, isField);
+    cache.set(node, uses);
   }
   return uses;
 }

@@ -8,7 +8,7 @@ export type FunctionNode = ESTree.FunctionDeclaration | ESTree.FunctionExpressio
 
 export interface SourceFile {
   path: string;
-  text: string;
+  source: string;
   /** Start and end of each function body and block comment. */
   skippable: number[];
   /** This pays for parsing the file and for walking its syntax trees. */
@@ -22,26 +22,26 @@ const IS_PUNCTUATOR = new Uint8Array(128);
 for (const character of '([{,;.:=?+-*/%&|^<>!~`\n') IS_PUNCTUATOR[character.charCodeAt(0)] = 1;
 
 /** A syntax tree has at most about two nodes for each punctuator. */
-function costOfParsing(text: string): number {
+function costOfParsing(source: string): number {
   let punctuators = 0;
-  for (let at = 0; at < text.length; at++) punctuators += IS_PUNCTUATOR[text.charCodeAt(at) & 127];
-  return 40 + (text.length >> 3) + punctuators * PUNCTUATOR_COST;
+  for (let at = 0; at < source.length; at++) punctuators += IS_PUNCTUATOR[source.charCodeAt(at) & 127];
+  return 40 + (source.length >> 3) + punctuators * PUNCTUATOR_COST;
 }
 
 /** A stretch of a file as the parser saw it. The positions in a syntax tree are positions in its chunk. */
-export class Chunk {
+export class Fragment {
   readonly file: SourceFile;
-  readonly text: string;
+  readonly source: string;
   /** Pairs of a position in the chunk and the same place in the file, wherever their distance changes. */
   private readonly shifts: number[];
   /** For the position of each emptied body, its index in `file.skippable`. */
-  private readonly holes = new Map<number, number>();
+  private readonly emptiedBodies = new Map<number, number>();
   private readonly bodies = new Map<number, Body>();
   private program: ESTree.Program | undefined;
 
   /** The text between two positions, whose skippable spans start at index `first`, inside `head` and `tail`. */
   constructor(file: SourceFile, start: number, end: number, first: number, head = '', tail = '') {
-    const { text, skippable } = file;
+    const { source, skippable } = file;
     let kept = head;
     let copied = start;
     this.shifts = [0, start - head.length];
@@ -49,18 +49,18 @@ export class Chunk {
       if ((index & 15) === 0) file.budget.spend(1);
       const from = skippable[index];
       if (from < copied) continue;
-      kept += text.slice(copied, from);
+      kept += source.slice(copied, from);
       copied = skippable[index + 1];
-      if (text[from] === '{') {
-        this.holes.set(kept.length, index);
+      if (source[from] === '{') {
+        this.emptiedBodies.set(kept.length, index);
         kept += '{}';
       } else {
-        kept += /[\n\r\u2028\u2029]/.test(text.slice(from, copied)) ? '\n' : ' ';
+        kept += /[\n\r\u2028\u2029]/.test(source.slice(from, copied)) ? '\n' : ' ';
       }
       this.shifts.push(kept.length, copied);
     }
     this.file = file;
-    this.text = kept + text.slice(copied, end) + tail;
+    this.source = kept + source.slice(copied, end) + tail;
   }
 
   positionInFile(position: number): number {
@@ -74,14 +74,14 @@ export class Chunk {
   }
 
   /** A node's text as it stands in the file. */
-  textOf(node: ESTree.Node): string {
-    return this.file.text.slice(this.positionInFile(node.start ?? 0), this.positionInFile(node.end ?? 0));
+  sourceOf(node: ESTree.Node): string {
+    return this.file.source.slice(this.positionInFile(node.start ?? 0), this.positionInFile(node.end ?? 0));
   }
 
   parse(): ESTree.Program {
     if (!this.program) {
-      this.file.budget.spend(costOfParsing(this.text));
-      this.program = parse(this.text, { ...OPTIONS, sourceType: 'commonjs' });
+      this.file.budget.spend(costOfParsing(this.source));
+      this.program = parse(this.source, { ...OPTIONS, sourceType: 'commonjs' });
     }
     return this.program;
   }
@@ -89,8 +89,8 @@ export class Chunk {
   /** The statements of a function that has a block for a body. Throws where they cannot be parsed. */
   bodyOf(node: FunctionNode): Body {
     const block = node.body as ESTree.BlockStatement;
-    const index = this.holes.get(block.start ?? -1);
-    if (index === undefined) return { statements: block.body, chunk: this };
+    const index = this.emptiedBodies.get(block.start ?? -1);
+    if (index === undefined) return { statements: block.body, fragment: this };
     let body = this.bodies.get(index);
     if (!body) {
       body = parseBody(this.file, index, node);
@@ -102,19 +102,19 @@ export class Chunk {
 
 export interface Body {
   statements: ESTree.Statement[];
-  chunk: Chunk;
+  fragment: Fragment;
 }
 
 function parseBody(file: SourceFile, index: number, node: FunctionNode): Body {
   const modifiers = `${node.async ? 'async ' : ''}${node.generator ? '*' : ''}`;
   const [start, end] = file.skippable.slice(index, index + 2);
   const parseIn = (head: string): Body => {
-    const chunk = new Chunk(file, start, end, index + 2, head, '})');
-    const { expression } = chunk.parse().body[0] as ESTree.ExpressionStatement;
+    const fragment = new Fragment(file, start, end, index + 2, head, '})');
+    const { expression } = fragment.parse().body[0] as ESTree.ExpressionStatement;
     const [method] =
       expression.type === 'ClassExpression' ? expression.body.body : (expression as ESTree.ObjectExpression).properties;
     const { body } = (method as ESTree.MethodDefinition).value;
-    return { statements: (body as ESTree.BlockStatement).body, chunk };
+    return { statements: (body as ESTree.BlockStatement).body, fragment };
   };
   try {
     return parseIn(`({${modifiers}m()`);

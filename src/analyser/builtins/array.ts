@@ -2,101 +2,102 @@
 
 import { call, callUnknown } from '../interpreter/calls.js';
 import {
-  addLoosely,
-  anyOf,
+  addAtUnknownIndex,
+  anyItemOf,
   append,
+  deoptimiseArray,
   exactItems,
   exactLength,
   itemsOf,
-  loosenList,
   newArray,
   noteHoles,
   replaceItems,
+  traverse,
   type Visitor,
   visitChanging,
   visitItems,
-  walkList,
 } from '../operations/arrays.js';
 import { get } from '../operations/get.js';
 import { truthOf } from '../operations/operators.js';
 import { forEachTarget } from '../operations/set.js';
 import { letEscape, makeVolatile } from '../state/escape.js';
-import { force, settle } from '../state/lazy.js';
-import { join, joinAll, jump, land, machine, maybe, newLanding, read, write } from '../state/machine.js';
+import { force, runPendingCalls } from '../state/lazy.js';
+import { join, joinAll, joinPathsAt, jump, machine, newJoinPoint, read, runOrSkip, write } from '../state/machine.js';
 import { define, newFunction, newObject, objectFrom } from '../state/objects.js';
 import {
+  ANY_PRIMITIVE,
+  alternativesOf,
   Cell,
   type Items,
-  isList,
+  isArrayOrArguments,
   isPrimitive,
-  type Native,
-  type NativeTable,
+  type Model,
+  type ModelTable,
   Obj,
-  optionsOf,
-  SCALAR,
+  type Traversal,
   UNKNOWN,
   type Value,
-  type Walk,
 } from '../state/values.js';
-import { reflect } from './mirrors.js';
+import { mirrorOf } from './mirrors.js';
 
-const listOf = ({ values, isExact }: Items): Obj => newArray(values, isExact);
+const arrayFromItems = ({ values, isExact }: Items): Obj => newArray(values, isExact);
 
 function isArray(value: Value): Value {
-  const ask = (option: Value): Value => {
-    if (option instanceof Obj) return option.real ? Array.isArray(option.real) : option.kind === 'array';
-    return isPrimitive(option) || option === SCALAR ? false : SCALAR;
+  const ask = (alternative: Value): Value => {
+    if (alternative instanceof Obj)
+      return alternative.real ? Array.isArray(alternative.real) : alternative.kind === 'array';
+    return isPrimitive(alternative) || alternative === ANY_PRIMITIVE ? false : ANY_PRIMITIVE;
   };
-  return joinAll(optionsOf(force(value, false)).map(ask));
+  return joinAll(alternativesOf(force(value, false)).map(ask));
 }
 
 /** A method, for a receiver that is a list or one of several. To the proof, any other receiver is unknown code's. */
-function onLists(method: Native): Native {
+function onArrays(method: Model): Model {
   return (args, given) => {
     const self = force(given, true);
-    const isKnown = optionsOf(self).every((option) => isList(option) || option == null);
-    return isKnown || !machine.isProof ? method(args, self) : callUnknown(self, args);
+    const isKnown = alternativesOf(self).every((alternative) => isArrayOrArguments(alternative) || alternative == null);
+    return isKnown || !machine.isConservative ? method(args, self) : callUnknown(self, args);
   };
 }
 
 /** Calls the callback of `forEach` or its kin for each item, and tells `take` what it returns. */
 function forEachResult(
   [callback, thisArg]: Value[],
-  list: Value,
+  array: Value,
   take: (result: Value, item: Value, index: Value) => void,
 ): void {
-  const visit: Visitor = (item, index) => take(call(callback, thisArg, [item, index, list]), item, index);
-  forEachElement(list, visit);
+  const visit: Visitor = (item, index) => take(call(callback, thisArg, [item, index, array]), item, index);
+  forEachElement(array, visit);
 }
 
-function forEachElement(list: Value, visit: Visitor): void {
-  if (!isList(list)) {
-    visitChanging(list, visit);
+function forEachElement(array: Value, visit: Visitor): void {
+  if (!isArrayOrArguments(array)) {
+    visitChanging(array, visit);
     return;
   }
-  settle(list, false);
-  walkList({ list, project: (item) => item }, true, visit);
+  runPendingCalls(array, false);
+  traverse({ array, project: (item) => item }, true, visit);
 }
 
 /** A new list, which the callbacks of a method fill as far as they run. */
-function collect(args: Value[], self: Value, add: (list: Obj, result: Value, item: Value, index: Value) => void): Obj {
-  const list = newArray([], exactLength(self) !== undefined);
-  forEachResult(args, self, (result, item, index) => add(list, result, item, index));
-  return list;
+function collect(args: Value[], self: Value, add: (array: Obj, result: Value, item: Value, index: Value) => void): Obj {
+  const array = newArray([], exactLength(self) !== undefined);
+  forEachResult(args, self, (result, item, index) => add(array, result, item, index));
+  return array;
 }
 
-const map: Native = (args, self) => {
+const map: Model = (args, self) => {
   const length = exactLength(self);
-  const list = collect(args, self, (results, result, _item, index) => {
+  const array = collect(args, self, (results, result, _item, index) => {
     if (typeof index === 'number') define(results, String(index), result);
-    else addLoosely(results, result);
+    else addAtUnknownIndex(results, result);
   });
-  if (self instanceof Obj && self.internals?.mayHaveHoles) noteHoles(list);
-  if (length !== undefined && exactLength(list) !== undefined) define(list, 'length', length);
-  return list;
+  if (self instanceof Obj && self.internals?.mayHaveHoles) noteHoles(array);
+  if (length !== undefined && exactLength(array) !== undefined) define(array, 'length', length);
+  return array;
 };
 
-const filter: Native = (args, self) =>
+const filter: Model = (args, self) =>
   collect(args, self, (kept, verdict, item) => {
     const truth = truthOf(verdict);
     if (truth !== false) append(kept, item, truth === true);
@@ -111,61 +112,64 @@ function flattened(value: Value): Items {
     const mayHaveHoles = value instanceof Obj && value.internals?.mayHaveHoles;
     return { values: items.values, isExact: items.isExact && !mayHaveHoles };
   }
-  const parts = optionsOf(force(value, false)).map((option) =>
-    isArray(option) === false ? [option] : itemsOf(option).values,
+  const parts = alternativesOf(force(value, false)).map((alternative) =>
+    isArray(alternative) === false ? [alternative] : itemsOf(alternative).values,
   );
   return { values: parts.flat(), isExact: false };
 }
 
 function concatenated(parts: Items[]): Obj {
-  return listOf({ values: parts.flatMap(({ values }) => values), isExact: parts.every(({ isExact }) => isExact) });
+  return arrayFromItems({
+    values: parts.flatMap(({ values }) => values),
+    isExact: parts.every(({ isExact }) => isExact),
+  });
 }
 
-const flatMap: Native = (args, self) =>
-  collect(args, self, (list, result) => {
+const flatMap: Model = (args, self) =>
+  collect(args, self, (array, result) => {
     const { values, isExact } = flattened(result);
-    for (const value of values) append(list, value, isExact);
+    for (const value of values) append(array, value, isExact);
   });
 
-const flat: Native = (args, self) => {
+const flat: Model = (args, self) => {
   if (args.length > 0) return callUnknown(self, args);
   const { values, isExact } = flattened(self);
   return concatenated([{ values: [], isExact }, ...values.map(flattened)]);
 };
 
 /** `some`, `every`, `find` and `findIndex`, which stop at the first callback that answers `stopsAt`. */
-function search(stopsAt: boolean, answer: (item: Value, index: Value) => Value, otherwise: Value): Native {
+function search(stopsAt: boolean, answer: (item: Value, index: Value) => Value, otherwise: Value): Model {
   return (args, self) => {
-    const end = newLanding();
+    const end = newJoinPoint();
     const answers: Value[] = [];
     forEachResult(args, self, (verdict, item, index) => {
       const truth = truthOf(verdict);
-      if (!machine.isAlive || truth === !stopsAt) return;
+      if (!machine.isReachable || truth === !stopsAt) return;
       answers.push(answer(item, index));
-      if (truth === undefined) maybe(() => jump(end));
+      if (truth === undefined) runOrSkip(() => jump(end));
       else jump(end);
     });
-    if (machine.isAlive) answers.push(otherwise);
-    land(end);
+    if (machine.isReachable) answers.push(otherwise);
+    joinPathsAt(end);
     return joinAll(answers);
   };
 }
 
 /** `find` and `findIndex` also visit holes, and the places that a list loses on the way. Neither is modelled. */
-function whileWhole(method: Native): Native {
+function onlyWithoutHoles(method: Model): Model {
   return (args, self) => {
-    const wholeLength = (): number | undefined =>
+    const denseLength = (): number | undefined =>
       (self as Obj).internals?.mayHaveHoles ? undefined : exactLength(self);
-    if (!machine.isProof) return method(args, self);
-    const length = self instanceof Obj ? wholeLength() : undefined;
+    if (!machine.isConservative) return method(args, self);
+    const length = self instanceof Obj ? denseLength() : undefined;
     if (length === undefined) return callUnknown(self, args);
     const found = method(args, self);
-    machine.isUnsure ||= wholeLength() !== length;
+    machine.mayMissNames ||= denseLength() !== length;
     return found;
   };
 }
 
-const reduce: Native = (args, self) => {
+const reduce: Model = (args, self) => {
   const total = new Cell(args[1], machine.clock);
   const hasStarted = new Cell(args.length > 1, machine.clock);
   forEachElement(self, (item, index) => {
@@ -177,9 +181,9 @@ const reduce: Native = (args, self) => {
   return read(total);
 };
 
-const push: Native = (items, self) => {
-  forEachTarget(self, newArray(items), (list, isOnly) => {
-    for (const item of items) append(list, item, isOnly);
+const push: Model = (items, self) => {
+  forEachTarget(self, newArray(items), (array, isOnly) => {
+    for (const item of items) append(array, item, isOnly);
   });
   return get(self, 'length');
 };
@@ -187,28 +191,31 @@ const push: Native = (items, self) => {
 const isPosition = (value: Value): boolean => value === undefined || typeof value === 'number';
 
 /** `slice` and `at` */
-function reading(real: (...args: never[]) => unknown, loosely: (items: Items) => Value): NativeTable[0] {
-  const native: Native = (args, self) => {
+function copyingMethod(real: (...args: never[]) => unknown, inexactResult: (items: Items) => Value): ModelTable[0] {
+  const model: Model = (args, self) => {
     const items = args.every(isPosition) ? exactItems(self) : undefined;
-    if (!items) return loosely({ values: itemsOf(self).values, isExact: false });
+    if (!items) return inexactResult({ values: itemsOf(self).values, isExact: false });
     const result = Reflect.apply(real, items, args);
     return Array.isArray(result) ? newArray(result) : (result as Value);
   };
-  return [real, native];
+  return [real, model];
 }
 
-interface Edit {
+interface Mutation {
   /** Whether the real method can be run on these items with these arguments. */
   isKnown?(args: Value[], items: Value[]): boolean;
   /** The arguments that become items. */
   added?(args: Value[]): Value[];
   /** The result, for a list that is not exact. */
-  loosely(items: Items, self: Value): Value;
+  inexactResult(items: Items, self: Value): Value;
 }
 
 /** A method that rearranges its list. Where that is exact, the real one is run on the items. */
-function editing(real: (...args: never[]) => unknown, { isKnown, added, loosely }: Edit): NativeTable[0] {
-  const native: Native = (args, self) => {
+function mutatingMethod(
+  real: (...args: never[]) => unknown,
+  { isKnown, added, inexactResult }: Mutation,
+): ModelTable[0] {
+  const model: Model = (args, self) => {
     const items = exactItems(self);
     if (items && (isKnown?.(args, items) ?? true)) {
       const result = Reflect.apply(real, items, args);
@@ -217,100 +224,103 @@ function editing(real: (...args: never[]) => unknown, { isKnown, added, loosely 
       return Array.isArray(result) ? newArray(result) : (result as Value);
     }
     const { values } = itemsOf(self);
-    forEachTarget(self, newArray(args), (list) => {
-      loosenList(list);
-      for (const item of added?.(args) ?? []) addLoosely(list, item);
+    forEachTarget(self, newArray(args), (array) => {
+      deoptimiseArray(array);
+      for (const item of added?.(args) ?? []) addAtUnknownIndex(array, item);
     });
-    return loosely({ values, isExact: false }, self);
+    return inexactResult({ values, isExact: false }, self);
   };
-  return [real, native];
+  return [real, model];
 }
 
-function editingNatives(): NativeTable {
+function mutatingModels(): ModelTable {
   const { prototype } = Array;
   const itself = (_: Items, self: Value): Value => self;
-  const taken = (items: Items): Value => (machine.isProof ? anyOf(items) : join(anyOf(items), UNKNOWN));
-  const isText = (item: Value): boolean => typeof item === 'string' && item.length < 200;
-  const [, sortPlainly] = editing(prototype.sort, {
-    isKnown: ([compare], items) => compare === undefined && items.every(isText),
-    loosely: itself,
+  const taken = (items: Items): Value => (machine.isConservative ? anyItemOf(items) : join(anyItemOf(items), UNKNOWN));
+  const isShortString = (item: Value): boolean => typeof item === 'string' && item.length < 200;
+  const [, sortPlainly] = mutatingMethod(prototype.sort, {
+    isKnown: ([compare], items) => compare === undefined && items.every(isShortString),
+    inexactResult: itself,
   });
-  const sort: Native = (args, self) => {
+  const sort: Model = (args, self) => {
     // The items go to the comparison, or are turned into strings.
-    if (machine.isProof) callUnknown(undefined, [...args, ...itemsOf(self).values]);
+    if (machine.isConservative) callUnknown(undefined, [...args, ...itemsOf(self).values]);
     return sortPlainly(args, self);
   };
   return [
-    editing(prototype.pop, { loosely: taken }),
-    editing(prototype.shift, { loosely: taken }),
-    editing(prototype.unshift, { added: (args) => args, loosely: () => SCALAR }),
-    editing(prototype.reverse, { loosely: itself }),
-    editing(prototype.fill, {
+    mutatingMethod(prototype.pop, { inexactResult: taken }),
+    mutatingMethod(prototype.shift, { inexactResult: taken }),
+    mutatingMethod(prototype.unshift, { added: (args) => args, inexactResult: () => ANY_PRIMITIVE }),
+    mutatingMethod(prototype.reverse, { inexactResult: itself }),
+    mutatingMethod(prototype.fill, {
       isKnown: (args) => args.slice(1).every(isPosition),
       added: (args) => [args[0]],
-      loosely: itself,
+      inexactResult: itself,
     }),
-    editing(prototype.splice, {
+    mutatingMethod(prototype.splice, {
       isKnown: (args) => args.slice(0, 2).every(isPosition),
       added: (args) => args.slice(2),
-      loosely: listOf,
+      inexactResult: arrayFromItems,
     }),
     [prototype.sort, sort],
   ];
 }
 
 /** The iterator of an array, a map or a set. */
-export function newIterator(walk: Walk): Obj {
+export function newIterator(traversal: Traversal): Obj {
   const iterator = newObject();
   const position = new Cell(0, machine.clock);
   const expose = (): void => {
     makeVolatile(position);
-    letEscape(walk.list);
-    walk.expose?.();
+    letEscape(traversal.array);
+    traversal.expose?.();
   };
   const next = newFunction(() => {
     const index = read(position);
-    const length = exactLength(walk.list);
+    const length = exactLength(traversal.array);
     if (typeof index !== 'number' || length === undefined) {
-      write(position, SCALAR);
-      const items = itemsOf(walk.list).values.map((item) => walk.project(item, SCALAR));
-      return objectFrom({ value: joinAll([...items, machine.isProof ? undefined : UNKNOWN]), done: SCALAR });
+      write(position, ANY_PRIMITIVE);
+      const items = itemsOf(traversal.array).values.map((item) => traversal.project(item, ANY_PRIMITIVE));
+      return objectFrom({
+        value: joinAll([...items, machine.isConservative ? undefined : UNKNOWN]),
+        done: ANY_PRIMITIVE,
+      });
     }
     if (index >= length) {
       write(position, Number.POSITIVE_INFINITY);
       return objectFrom({ value: undefined, done: true });
     }
     write(position, index + 1);
-    return objectFrom({ value: walk.project(get(walk.list, index), index), done: false });
+    return objectFrom({ value: traversal.project(get(traversal.array, index), index), done: false });
   });
   next.internals = { expose };
   iterator.kind = 'iterator';
-  iterator.internals = { walk, position, expose };
+  iterator.internals = { traversal, position, expose };
   define(iterator, 'next', next, false);
-  define(iterator, Symbol.iterator, reflect(ITERATOR_ITSELF), false);
+  define(iterator, Symbol.iterator, mirrorOf(ITERATOR_ITSELF), false);
   // Newer engines give iterators further methods.
-  iterator.prototype = reflect(ITERATOR_PROTOTYPE);
+  iterator.prototype = mirrorOf(ITERATOR_PROTOTYPE);
   return iterator;
 }
 
 const ITERATOR_PROTOTYPE: Iterable<unknown> = Object.getPrototypeOf(Object.getPrototypeOf([].values()));
 const ITERATOR_ITSELF = ITERATOR_PROTOTYPE[Symbol.iterator];
 
-function iterating(project: Walk['project']): Native {
+function iteratorMethod(project: Traversal['project']): Model {
   return (_, self) => {
     // A copy would not see the list change.
-    if (!isList(self) && machine.isProof) return callUnknown(self, []);
-    return newIterator({ list: isList(self) ? self : listOf(itemsOf(self)), project });
+    if (!isArrayOrArguments(self) && machine.isConservative) return callUnknown(self, []);
+    return newIterator({ array: isArrayOrArguments(self) ? self : arrayFromItems(itemsOf(self)), project });
   };
 }
 
 /** `Array(3)` or `Array('a', 'b')` */
-const makeArray: Native = (items) => {
+const makeArray: Model = (items) => {
   if (items.length !== 1 || items[0] instanceof Obj || typeof items[0] === 'string') return newArray(items);
-  const list = newArray(typeof items[0] === 'number' ? [] : items);
-  noteHoles(list);
-  define(list, 'length', typeof items[0] === 'number' ? items[0] : SCALAR);
-  return list;
+  const array = newArray(typeof items[0] === 'number' ? [] : items);
+  noteHoles(array);
+  define(array, 'length', typeof items[0] === 'number' ? items[0] : ANY_PRIMITIVE);
+  return array;
 };
 
 /** What `Array.from` and `apply` take from an object that only has a length. */
@@ -322,21 +332,21 @@ export function arrayLikeItems(source: Value): Items | undefined {
   return { values: Array.from({ length }, (_, index) => get(source, index)), isExact: true };
 }
 
-const from: Native = ([given, callback, thisArg], type) => {
+const from: Model = ([given, callback, thisArg], type) => {
   if (!(type instanceof Obj && type.real) && type !== undefined) return callUnknown(type, [given, callback, thisArg]);
   const source = force(given, true);
   const items = arrayLikeItems(source) ?? itemsOf(source);
-  if (callback === undefined) return listOf(items);
-  const list = newArray([], items.isExact);
-  const add: Visitor = (item, index) => append(list, call(callback, thisArg, [item, index]), true);
-  if (isList(source)) walkList({ list: source, project: (item) => item }, false, add);
+  if (callback === undefined) return arrayFromItems(items);
+  const array = newArray([], items.isExact);
+  const add: Visitor = (item, index) => append(array, call(callback, thisArg, [item, index]), true);
+  if (isArrayOrArguments(source)) traverse({ array: source, project: (item) => item }, false, add);
   else visitItems(items, add);
-  return list;
+  return array;
 };
 
-export function arrayNatives(): NativeTable {
+export function arrayModels(): ModelTable {
   const { prototype } = Array;
-  const methods: NativeTable = [
+  const methods: ModelTable = [
     [prototype.forEach, (args, self) => void forEachResult(args, self, () => undefined)],
     [prototype.map, map],
     [prototype.filter, filter],
@@ -344,17 +354,17 @@ export function arrayNatives(): NativeTable {
     [prototype.flat, flat],
     [prototype.some, search(true, () => true, false)],
     [prototype.every, search(false, () => false, true)],
-    [prototype.find, whileWhole(search(true, (item) => item, undefined))],
-    [prototype.findIndex, whileWhole(search(true, (_, index) => index, -1))],
+    [prototype.find, onlyWithoutHoles(search(true, (item) => item, undefined))],
+    [prototype.findIndex, onlyWithoutHoles(search(true, (_, index) => index, -1))],
     [prototype.reduce, reduce],
     [prototype.concat, (args, self) => concatenated([self, ...args].map(flattened))],
     [prototype.push, push],
-    [prototype.values, iterating((item) => item)],
-    [prototype.keys, iterating((_, index) => index)],
-    [prototype.entries, iterating((item, index) => newArray([index, item]))],
-    reading(prototype.slice, listOf),
-    reading(prototype.at, anyOf),
-    ...editingNatives(),
+    [prototype.values, iteratorMethod((item) => item)],
+    [prototype.keys, iteratorMethod((_, index) => index)],
+    [prototype.entries, iteratorMethod((item, index) => newArray([index, item]))],
+    copyingMethod(prototype.slice, arrayFromItems),
+    copyingMethod(prototype.at, anyItemOf),
+    ...mutatingModels(),
   ];
   return [
     [Array, makeArray],
@@ -362,6 +372,6 @@ export function arrayNatives(): NativeTable {
     [Array.isArray, ([value]) => isArray(value)],
     [Array.from, from],
     [ITERATOR_ITSELF, (_, self) => self],
-    ...methods.map(([real, method]): NativeTable[0] => [real, onLists(method)]),
+    ...methods.map(([real, method]): ModelTable[0] => [real, onArrays(method)]),
   ];
 }

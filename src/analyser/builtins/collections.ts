@@ -1,22 +1,22 @@
 // Maps and sets. Each is a list of its keys, and a table with the value of each.
 
 import { call, callUnknown } from '../interpreter/calls.js';
-import { append, forEachItem, newArray, walkList } from '../operations/arrays.js';
+import { append, forEachItem, newArray, traverse } from '../operations/arrays.js';
 import { get, has } from '../operations/get.js';
 import { set } from '../operations/set.js';
 import { letEscape } from '../state/escape.js';
 import { force } from '../state/lazy.js';
-import { COST, joinAll, machine, readEach, spend } from '../state/machine.js';
+import { COST, joinAll, machine, readAlternatives, spend } from '../state/machine.js';
 import { newObject } from '../state/objects.js';
 import {
+  ANY_PRIMITIVE,
+  alternativesOf,
   isPrimitive,
-  type Native,
-  type NativeTable,
+  type Model,
+  type ModelTable,
   Obj,
-  optionsOf,
-  SCALAR,
+  type Traversal,
   type Value,
-  type Walk,
 } from '../state/values.js';
 import { newIterator } from './array.js';
 
@@ -27,7 +27,7 @@ interface Collection {
 }
 
 function symbolFor(key: Value): Value {
-  if (!isPrimitive(key) && !(key instanceof Obj)) return SCALAR;
+  if (!isPrimitive(key) && !(key instanceof Obj)) return ANY_PRIMITIVE;
   if (!machine.entryKeys.has(key)) {
     spend(COST.variable);
     machine.entryKeys.set(key, Symbol());
@@ -35,7 +35,7 @@ function symbolFor(key: Value): Value {
   return machine.entryKeys.get(key);
 }
 
-const entryKey = (key: Value): Value => joinAll(optionsOf(force(key, false)).map(symbolFor));
+const entryKey = (key: Value): Value => joinAll(alternativesOf(force(key, false)).map(symbolFor));
 
 function put({ self, keys, entries }: Collection, key: Value, value: Value): Obj {
   const isThere = has(entries, entryKey(key), true);
@@ -44,13 +44,13 @@ function put({ self, keys, entries }: Collection, key: Value, value: Value): Obj
   return self;
 }
 
-function walkOf({ keys, entries }: Collection, part: 'keys' | 'values' | 'entries'): Walk {
+function traversalOf({ keys, entries }: Collection, part: 'keys' | 'values' | 'entries'): Traversal {
   const project = (key: Value): Value => {
     if (part === 'keys') return key;
     const value = get(entries, entryKey(key));
     return part === 'values' ? value : newArray([key, value]);
   };
-  return { list: keys, project, expose: () => letEscape(entries) };
+  return { array: keys, project, expose: () => letEscape(entries) };
 }
 
 export function newCollection(self: Obj, items: Value, isMap: boolean): Obj {
@@ -60,7 +60,11 @@ export function newCollection(self: Obj, items: Value, isMap: boolean): Obj {
     letEscape(collection.entries);
   };
   self.kind = 'collection';
-  self.internals = { entries: collection.entries, walk: walkOf(collection, isMap ? 'entries' : 'keys'), expose };
+  self.internals = {
+    entries: collection.entries,
+    traversal: traversalOf(collection, isMap ? 'entries' : 'keys'),
+    expose,
+  };
   if (items != null)
     forEachItem(items, (item) =>
       isMap ? put(collection, get(item, '0'), get(item, '1')) : put(collection, item, item),
@@ -68,40 +72,42 @@ export function newCollection(self: Obj, items: Value, isMap: boolean): Obj {
   return self;
 }
 
-function method(body: (collection: Collection, args: Value[]) => Value): Native {
+function method(body: (collection: Collection, args: Value[]) => Value): Model {
   return (args, receiver) => {
-    const options = optionsOf(force(receiver, false)).filter((option) => option != null);
-    if (options.length === 0) return callUnknown(undefined, args);
-    return readEach(options, (self) => {
-      const { entries, walk } = (self instanceof Obj && self.internals) || {};
-      return entries && walk ? body({ self: self as Obj, keys: walk.list, entries }, args) : callUnknown(self, args);
+    const alternatives = alternativesOf(force(receiver, false)).filter((alternative) => alternative != null);
+    if (alternatives.length === 0) return callUnknown(undefined, args);
+    return readAlternatives(alternatives, (self) => {
+      const { entries, traversal } = (self instanceof Obj && self.internals) || {};
+      return entries && traversal
+        ? body({ self: self as Obj, keys: traversal.array, entries }, args)
+        : callUnknown(self, args);
     });
   };
 }
 
-export function collectionNatives(): NativeTable {
+export function collectionModels(): ModelTable {
   const hasEntry = method(({ entries }, [key]) => has(entries, entryKey(key), true));
   const getEntry = method(({ entries }, [key]) => get(entries, entryKey(key)));
   const setEntry = method((collection, [key, value]) => put(collection, key, value));
   const add = method((collection, [value]) => put(collection, value, value));
-  const iterating = (part: 'keys' | 'values' | 'entries'): Native =>
-    method((collection) => newIterator(walkOf(collection, part)));
+  const iteratorMethod = (part: 'keys' | 'values' | 'entries'): Model =>
+    method((collection) => newIterator(traversalOf(collection, part)));
   const forEach = method((collection, [callback, thisArg]) => {
     const { self, entries } = collection;
-    walkList(walkOf(collection, 'keys'), false, (key) =>
+    traverse(traversalOf(collection, 'keys'), false, (key) =>
       call(callback, thisArg, [get(entries, entryKey(key)), key, self]),
     );
     return undefined;
   });
   return [
-    ...[Map, WeakMap, Set, WeakSet].map(({ prototype }): NativeTable[0] => [prototype.has, hasEntry]),
-    ...[Map, WeakMap].map(({ prototype }): NativeTable[0] => [prototype.get, getEntry]),
-    ...[Map, WeakMap].map(({ prototype }): NativeTable[0] => [prototype.set, setEntry]),
-    ...[Set, WeakSet].map(({ prototype }): NativeTable[0] => [prototype.add, add]),
-    ...[Map, Set].map(({ prototype }): NativeTable[0] => [prototype.forEach, forEach]),
-    ...[Map, Set].map(({ prototype }): NativeTable[0] => [prototype.entries, iterating('entries')]),
-    [Map.prototype.keys, iterating('keys')],
-    [Map.prototype.values, iterating('values')],
-    [Set.prototype.values, iterating('keys')],
+    ...[Map, WeakMap, Set, WeakSet].map(({ prototype }): ModelTable[0] => [prototype.has, hasEntry]),
+    ...[Map, WeakMap].map(({ prototype }): ModelTable[0] => [prototype.get, getEntry]),
+    ...[Map, WeakMap].map(({ prototype }): ModelTable[0] => [prototype.set, setEntry]),
+    ...[Set, WeakSet].map(({ prototype }): ModelTable[0] => [prototype.add, add]),
+    ...[Map, Set].map(({ prototype }): ModelTable[0] => [prototype.forEach, forEach]),
+    ...[Map, Set].map(({ prototype }): ModelTable[0] => [prototype.entries, iteratorMethod('entries')]),
+    [Map.prototype.keys, iteratorMethod('keys')],
+    [Map.prototype.values, iteratorMethod('values')],
+    [Set.prototype.values, iteratorMethod('keys')],
   ];
 }

@@ -10,36 +10,36 @@ import { truthOf } from '../operations/operators.js';
 import { forEachTarget, set } from '../operations/set.js';
 import { exposeMethod, letEscape } from '../state/escape.js';
 import { force } from '../state/lazy.js';
-import { join, machine, maybe } from '../state/machine.js';
-import { coerce, define, newFunction, newObject, setPrototype } from '../state/objects.js';
+import { join, machine, runOrSkip } from '../state/machine.js';
+import { define, escapeIfConservative, newFunction, newObject, setPrototype } from '../state/objects.js';
 import {
+  ANY_PRIMITIVE,
   Fn,
   type Items,
-  type Native,
-  type NativeTable,
+  type Model,
+  type ModelTable,
   type Obj,
-  SCALAR,
   UNKNOWN,
   type Value,
 } from '../state/values.js';
-import { arrayLikeItems, arrayNatives } from './array.js';
-import { collectionNatives, newCollection } from './collections.js';
-import { reflect } from './mirrors.js';
-import { objectNatives, toObject } from './object.js';
-import { pureNatives } from './pure.js';
-import { regexNatives } from './regexp.js';
+import { arrayLikeItems, arrayModels } from './array.js';
+import { collectionModels, newCollection } from './collections.js';
+import { mirrorOf } from './mirrors.js';
+import { objectModels, toObject } from './object.js';
+import { pureModels } from './pure.js';
+import { regexModels } from './regexp.js';
 
 /** The arguments that `apply` takes from a list. */
-function argumentsIn(list: Value): Items {
-  return arrayLikeItems(force(list, true)) ?? itemsOf(list);
+function argumentsIn(array: Value): Items {
+  return arrayLikeItems(force(array, true)) ?? itemsOf(array);
 }
 
-const bind: Native = ([self, ...bound], fn) => {
+const bind: Model = ([self, ...bound], fn) => {
   const result = newFunction((args) => call(fn, self, [...bound, ...args]));
   result.construct = (args, newTarget) => construct(fn, [...bound, ...args], newTarget === result ? fn : newTarget);
   result.internals = {
     expose() {
-      if (!machine.isProof) return;
+      if (!machine.isConservative) return;
       for (const value of bound) letEscape(value);
       exposeMethod(fn, self);
     },
@@ -48,57 +48,58 @@ const bind: Native = ([self, ...bound], fn) => {
 };
 
 /** `Function('return this')` is the old way to the global object. */
-const functionFromText: Native = (args) => {
+const functionFromSource: Model = (args) => {
   if (args.length === 1 && (args[0] === 'return this' || args[0] === 'return this;'))
-    return newFunction(() => reflect(globalThis));
+    return newFunction(() => mirrorOf(globalThis));
   return callUnknown(undefined, args);
 };
 
-function functionNatives(): NativeTable {
+function functionModels(): ModelTable {
   return [
     [Function.prototype.call, ([self, ...args], fn) => call(fn, self, args)],
     [Function.prototype.apply, ([self, args], fn) => callWithItems(fn, self, argumentsIn(args))],
     [Function.prototype.bind, bind],
-    [Function.prototype.toString, () => SCALAR],
+    [Function.prototype.toString, () => ANY_PRIMITIVE],
     [Reflect.apply, ([fn, self, args]) => callWithItems(fn, self, argumentsIn(args))],
     [Reflect.construct, ([fn, args, newTarget]) => constructWithItems(fn, argumentsIn(args), newTarget ?? fn)],
-    [Function, functionFromText],
-    [Boolean, ([value]) => truthOf(value) ?? SCALAR],
+    [Function, functionFromSource],
+    [Boolean, ([value]) => truthOf(value) ?? ANY_PRIMITIVE],
     [Symbol, () => Symbol()],
     [
       Symbol.for,
       ([name]) =>
-        typeof name === 'string' && machine.budget.trySpend(8 + (name.length >> 3)) ? Symbol.for(name) : SCALAR,
+        typeof name === 'string' && machine.budget.trySpend(8 + (name.length >> 3)) ? Symbol.for(name) : ANY_PRIMITIVE,
     ],
   ];
 }
 
-function startEmitter(self: Value): undefined {
+function initialiseEmitter(self: Value): undefined {
   for (const key of Object.keys(new EventEmitter())) set(self, key, UNKNOWN);
 }
 
 /** Nothing is called yet, unless the event is one that adding a listener emits. */
-const addListener: Native = ([event, listener], self) => {
-  if (typeof event !== 'string' || event === 'newListener') coerce(self);
-  coerce(listener);
-  if (has(self, '_events', false) !== true || get(self, '_events') !== UNKNOWN) maybe(() => startEmitter(self));
+const addListener: Model = ([event, listener], self) => {
+  if (typeof event !== 'string' || event === 'newListener') escapeIfConservative(self);
+  escapeIfConservative(listener);
+  if (has(self, '_events', false) !== true || get(self, '_events') !== UNKNOWN)
+    runOrSkip(() => initialiseEmitter(self));
   return self;
 };
 
-const inherit: Native = ([type, base]) => {
+const inherit: Model = ([type, base]) => {
   forEachTarget(type, base, (object) => define(object, 'super_', base, false));
   forEachTarget(get(type, 'prototype'), base, (object, isOnly) => setPrototype(object, get(base, 'prototype'), isOnly));
   return undefined;
 };
 
-function nodeNatives(): NativeTable {
+function nodeModels(): ModelTable {
   const { prototype } = EventEmitter;
-  const setMaxListeners: Native = ([count], self) => {
+  const setMaxListeners: Model = ([count], self) => {
     set(self, '_maxListeners', count);
     return self;
   };
   return [
-    [EventEmitter, (_, self) => startEmitter(self)],
+    [EventEmitter, (_, self) => initialiseEmitter(self)],
     [prototype.on, addListener],
     [prototype.once, addListener],
     [prototype.setMaxListeners, setMaxListeners],
@@ -106,64 +107,65 @@ function nodeNatives(): NativeTable {
   ];
 }
 
-let functions: Map<unknown, Native> | undefined;
+let callModels: Map<unknown, Model> | undefined;
 
-export function nativeFunction(real: unknown): Native | undefined {
-  functions ??= new Map([
-    ...objectNatives(),
-    ...arrayNatives(),
-    ...collectionNatives(),
-    ...functionNatives(),
-    ...pureNatives(),
-    ...regexNatives(),
-    ...nodeNatives(),
+export function callModelOf(real: unknown): Model | undefined {
+  callModels ??= new Map([
+    ...objectModels(),
+    ...arrayModels(),
+    ...collectionModels(),
+    ...functionModels(),
+    ...pureModels(),
+    ...regexModels(),
+    ...nodeModels(),
   ]);
-  return functions.get(real);
+  return callModels.get(real);
 }
 
-const instanceOf = (newTarget: Value): Obj => newObject(get(newTarget, 'prototype'));
+const createFromConstructor = (newTarget: Value): Obj => newObject(get(newTarget, 'prototype'));
 const isBuiltIn = (type: Value): boolean => type instanceof Fn && type.real !== undefined;
 
 /** For a built-in whose model does not cover a class that extends it. */
-function unlessExtended(model: Native): Native {
+function unlessExtended(model: Model): Model {
   return (args, newTarget) => (isBuiltIn(newTarget) ? model(args, newTarget) : construct(UNKNOWN, args, newTarget));
 }
 
-function constructCollection(isMap: boolean): Native {
+function constructCollection(isMap: boolean): Model {
   // The items of a class that extends one go to its own `add` or `set`.
   return ([items], newTarget) =>
     items == null || isBuiltIn(newTarget)
-      ? newCollection(instanceOf(newTarget), items, isMap)
+      ? newCollection(createFromConstructor(newTarget), items, isMap)
       : construct(UNKNOWN, [items], newTarget);
 }
 
-const constructEmitter: Native = (_, newTarget) => {
-  const emitter = instanceOf(newTarget);
-  startEmitter(emitter);
+const constructEmitter: Model = (_, newTarget) => {
+  const emitter = createFromConstructor(newTarget);
+  initialiseEmitter(emitter);
   return emitter;
 };
 
-const constructError: Native = (args, newTarget) => {
-  const error = instanceOf(newTarget);
-  for (const value of args) coerce(value);
-  for (const key of ['stack', 'message']) define(error, key, SCALAR, false);
+const constructError: Model = (args, newTarget) => {
+  const error = createFromConstructor(newTarget);
+  for (const value of args) escapeIfConservative(value);
+  for (const key of ['stack', 'message']) define(error, key, ANY_PRIMITIVE, false);
   // An option, or a list of errors, becomes a further key.
-  error.isOpen = machine.isProof && args.length > 1;
+  error.mayHaveUnknownKeys = machine.isConservative && args.length > 1;
   return error;
 };
 
 /** A proxy mostly has its target's keys, but its handler may do anything. */
-const constructProxy: Native = ([target, handler]) => {
-  if (machine.isProof || get(handler, 'ownKeys') !== undefined) return callUnknown(target, [handler]);
+const constructProxy: Model = ([target, handler]) => {
+  if (machine.isConservative || get(handler, 'ownKeys') !== undefined) return callUnknown(target, [handler]);
   return join(target, UNKNOWN);
 };
 
 const ERRORS = new Set<unknown>([Error, TypeError, RangeError, SyntaxError, ReferenceError, EvalError, URIError]);
 
 /** What `new` does. It is given the arguments and the class that was named after `new`. */
-export function nativeConstructor(real: unknown): Native | undefined {
-  if (real === Object) return ([value], newTarget) => (isBuiltIn(newTarget) ? toObject(value) : instanceOf(newTarget));
-  if (real === Function || real === Array) return unlessExtended(nativeFunction(real) as Native);
+export function constructModelOf(real: unknown): Model | undefined {
+  if (real === Object)
+    return ([value], newTarget) => (isBuiltIn(newTarget) ? toObject(value) : createFromConstructor(newTarget));
+  if (real === Function || real === Array) return unlessExtended(callModelOf(real) as Model);
   if (real === Map || real === WeakMap) return constructCollection(true);
   if (real === Set || real === WeakSet) return constructCollection(false);
   if (real === Proxy) return constructProxy;

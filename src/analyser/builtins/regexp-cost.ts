@@ -1,21 +1,21 @@
 // An upper bound on the work of a backtracking search, so that a real regex is run only where that is affordable.
 
 /** The most ways in which one pattern can go through a text. */
-class WayCounter {
+class PathCounter {
   private readonly pattern: string;
-  private readonly textLength: number;
+  private readonly subjectLength: number;
   private at = 0;
 
-  constructor(pattern: string, textLength: number) {
+  constructor(pattern: string, subjectLength: number) {
     this.pattern = pattern;
-    this.textLength = textLength;
+    this.subjectLength = subjectLength;
   }
 
   /** `a|b`, up to a closing parenthesis or the end. */
   alternatives(): number {
-    let ways = this.sequence();
-    while (this.take('|')) ways += this.sequence();
-    return ways;
+    let paths = this.sequence();
+    while (this.take('|')) paths += this.sequence();
+    return paths;
   }
 
   private take(character: string): boolean {
@@ -25,9 +25,9 @@ class WayCounter {
   }
 
   private sequence(): number {
-    let ways = 1;
-    while (this.at < this.pattern.length && !'|)'.includes(this.pattern[this.at])) ways *= this.repeated(this.atom());
-    return ways;
+    let paths = 1;
+    while (this.at < this.pattern.length && !'|)'.includes(this.pattern[this.at])) paths *= this.repeated(this.atom());
+    return paths;
   }
 
   private atom(): number {
@@ -35,15 +35,15 @@ class WayCounter {
     if (character === '(') {
       // What follows `(?` counts as plain characters.
       this.take('?');
-      const ways = this.alternatives();
+      const paths = this.alternatives();
       this.take(')');
-      return ways;
+      return paths;
     }
     if (character === '[') {
       while (this.at < this.pattern.length && !this.take(']')) this.at += this.pattern[this.at] === '\\' ? 2 : 1;
     } else if (character === '\\') {
       // A reference back compares a stretch of the text.
-      return '123456789k'.includes(this.pattern[this.at++]) ? this.textLength + 1 : 1;
+      return '123456789k'.includes(this.pattern[this.at++]) ? this.subjectLength + 1 : 1;
     }
     return 1;
   }
@@ -61,13 +61,13 @@ class WayCounter {
     return [Number(least), most === '' ? Number.POSITIVE_INFINITY : Number(most)];
   }
 
-  private repeated(waysOfOne: number): number {
+  private repeated(pathsOfOne: number): number {
     const bounds = this.bounds();
-    if (!bounds) return waysOfOne;
+    if (!bounds) return pathsOfOne;
     this.take('?');
     // Past the least number, a repeat has to move on in the text.
-    const repeats = Math.min(bounds[1], bounds[0] + this.textLength);
-    return (repeats + 1) * waysOfOne ** repeats;
+    const repeats = Math.min(bounds[1], bounds[0] + this.subjectLength);
+    return (repeats + 1) * pathsOfOne ** repeats;
   }
 }
 
@@ -75,9 +75,9 @@ const MAX_PATTERN_LENGTH = 2000;
 const COMPARISONS_PER_UNIT = 64;
 
 /** In units of the budget. It may be infinite. */
-export function costOfSearch(pattern: string, flags: string, textLength: number): number {
+export function costOfSearch(pattern: string, flags: string, subjectLength: number): number {
   // With the flag v, a class can hold strings and other classes.
   if (pattern.length > MAX_PATTERN_LENGTH || flags.includes('v')) return Number.POSITIVE_INFINITY;
-  const ways = new WayCounter(pattern, textLength).alternatives();
-  return 20 + pattern.length * 4 + Math.ceil((ways * (textLength + 1) * pattern.length) / COMPARISONS_PER_UNIT);
+  const paths = new PathCounter(pattern, subjectLength).alternatives();
+  return 20 + pattern.length * 4 + Math.ceil((paths * (subjectLength + 1) * pattern.length) / COMPARISONS_PER_UNIT);
 }

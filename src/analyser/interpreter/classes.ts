@@ -1,11 +1,12 @@
 // Classes: their statics, prototypes and fields.
 
 import type { ESTree } from 'meriyah';
+import type { Fragment } from '../ast/parse.js';
 import { get } from '../operations/get.js';
 import { newPrivateName } from '../operations/keys.js';
 import { forEachTarget } from '../operations/set.js';
 import { force } from '../state/lazy.js';
-import { machine, perhaps, write } from '../state/machine.js';
+import { machine, runLikely, write } from '../state/machine.js';
 import { newFunction } from '../state/objects.js';
 import { Scope } from '../state/scope.js';
 import { type Closure, Fn, type Items, type Obj, UNKNOWN, type Value } from '../state/values.js';
@@ -23,16 +24,16 @@ function defineField(target: Value, key: Value, field: ESTree.PropertyDefinition
   const value = field.value ? evaluate(field.value, scopeWithThis(scope, target)) : undefined;
   machine.position = field.start ?? 0;
   forEachTarget(target, value, (object, isOnly) =>
-    perhaps(isOnly, () => defineMember(object, key, 'init', value, true)),
+    runLikely(isOnly, () => defineMember(object, key, 'init', value, true)),
   );
 }
 
 export function initialiseFields(type: Fn, instance: Value): void {
-  const { fields = [], scope, chunk } = type.closure as Closure;
-  const outer = machine.chunk;
-  machine.chunk = chunk;
+  const { fields = [], scope, fragment } = type.closure as Closure;
+  const outer = machine.fragment;
+  machine.fragment = fragment;
   for (const [key, field] of fields) defineField(instance, key, field, scope);
-  machine.chunk = outer;
+  machine.fragment = outer;
 }
 
 type ClassNode = ESTree.ClassDeclaration | ESTree.ClassExpression;
@@ -46,7 +47,7 @@ function scopeOfClass(node: ClassNode, outer: Scope, type: Fn): Scope {
     const key = 'key' in member ? member.key : undefined;
     if (key?.type === 'PrivateIdentifier') scope.declare(`#${key.name}`, newPrivateName(key.name));
   }
-  scope.keep();
+  scope.capture();
   return scope;
 }
 
@@ -59,10 +60,11 @@ function addMember(member: ESTree.Node, type: Fn, closure: Closure): (() => void
     if (member.static) return () => defineField(type, key, member, scope);
     closure.fields?.push([key, member]);
   } else if (member.type === 'MethodDefinition') {
-    const home = member.static ? type : (closure.home as Obj);
+    const homeObject = member.static ? type : (closure.homeObject as Obj);
     machine.position = member.start ?? 0;
     if (member.kind === 'constructor') closure.node = member.value;
-    else defineMember(home, keyOf(member, scope), member.kind, newClosure(member.value, scope, home), false);
+    else
+      defineMember(homeObject, keyOf(member, scope), member.kind, newClosure(member.value, scope, homeObject), false);
   }
   return undefined;
 }
@@ -70,10 +72,10 @@ function addMember(member: ESTree.Node, type: Fn, closure: Closure): (() => void
 export function evaluateClass(node: ClassNode, outer: Scope): Fn {
   const type = newFunction();
   const scope = scopeOfClass(node, outer, type);
-  const closure: Closure = { node: undefined, scope, chunk: machine.chunk as Closure['chunk'], fields: [] };
+  const closure: Closure = { node: undefined, scope, fragment: machine.fragment as Fragment, fields: [] };
   type.closure = closure;
   const prototype = get(type, 'prototype') as Obj;
-  closure.home = prototype;
+  closure.homeObject = prototype;
   if (node.superClass) {
     const base = evaluate(node.superClass, scope);
     closure.isDerived = true;

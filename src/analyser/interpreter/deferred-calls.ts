@@ -1,18 +1,18 @@
 // Which calls the sketch puts off until their result, or the keys of an argument, are needed.
 
-import { type OuterUses, outerUsesOf, type Use } from '../ast/free-variables.js';
-import { addPending, force, newLazy } from '../state/lazy.js';
+import { type FreeVariables, freeVariablesOf, type Use } from '../ast/free-variables.js';
+import { addPendingCall, force, newLazy } from '../state/lazy.js';
 import { machine } from '../state/machine.js';
-import { type Closure, Fn, isPrimitive, Lazy, Obj, optionsOf, type Value } from '../state/values.js';
+import { alternativesOf, type Closure, Fn, isPrimitive, Lazy, Obj, type Value } from '../state/values.js';
 import { call, callUnknown } from './calls.js';
 
 /** A longer function is not read just to decide whether a call can wait. */
 const MAX_LENGTH = 4000;
 const MAX_HOLDER_SIZE = 32;
 
-function usesOfShort(closure: Closure | undefined): OuterUses | undefined {
-  const isShort = closure?.node && closure.chunk.textOf(closure.node).length < MAX_LENGTH;
-  return isShort ? outerUsesOf(closure.node as NonNullable<Closure['node']>, closure.chunk) : undefined;
+function freeVariablesIfShort(closure: Closure | undefined): FreeVariables | undefined {
+  const isShort = closure?.node && closure.fragment.sourceOf(closure.node).length < MAX_LENGTH;
+  return isShort ? freeVariablesOf(closure.node as NonNullable<Closure['node']>, closure.fragment) : undefined;
 }
 
 const writesMember = ({ members }: Use): boolean =>
@@ -22,8 +22,8 @@ const writesMember = ({ members }: Use): boolean =>
 function mayAddNames(fn: Value, seen: Set<Value>): boolean {
   if (!(fn instanceof Fn) || seen.has(fn)) return false;
   seen.add(fn);
-  for (const [name, use] of usesOfShort(fn.closure)?.variables.members ?? []) {
-    for (const value of optionsOf(fn.closure?.scope.find(name as string)?.value)) {
+  for (const [name, use] of freeVariablesIfShort(fn.closure)?.variables.members ?? []) {
+    for (const value of alternativesOf(fn.closure?.scope.find(name as string)?.value)) {
       if (!(value instanceof Obj) || value.real) continue;
       const isFilled = use.escapes && value.kind === 'plain' && !(value instanceof Fn);
       if (isFilled || writesMember(use) || name === 'module') return true;
@@ -37,7 +37,7 @@ function mayAddNames(fn: Value, seen: Set<Value>): boolean {
 function isSelfContained(fn: Fn, seen: Set<Fn>): boolean {
   if (seen.has(fn)) return true;
   seen.add(fn);
-  const uses = usesOfShort(fn.closure);
+  const uses = freeVariablesIfShort(fn.closure);
   if (!uses) return !fn.closure;
   const isHarmless = (value: Value): boolean => {
     if (!(value instanceof Obj) || value.real || value.kind === 'collection' || value.kind === 'regex') return true;
@@ -46,29 +46,29 @@ function isSelfContained(fn: Fn, seen: Set<Fn>): boolean {
   return [...uses.variables.members].every(([name, use]) => {
     const value = fn.closure?.scope.find(name as string)?.value;
     // A helper may replace itself with a faster one.
-    return use.isWritten || writesMember(use) ? value === fn : optionsOf(value).every(isHarmless);
+    return use.isWritten || writesMember(use) ? value === fn : alternativesOf(value).every(isHarmless);
   });
 }
 
 /** A call of another file's function. `run` makes it, once that function is known. */
-export function postpone(callee: Lazy, self: Value, args: Value[], run: (forced: Value) => Value): Value {
+export function deferCall(callee: Lazy, self: Value, args: Value[], run: (forced: Value) => Value): Value {
   if (args.some((arg) => mayAddNames(arg, new Set()))) {
     const forced = force(callee, false);
     return forced instanceof Lazy ? callUnknown(self, args) : run(forced);
   }
-  machine.doubts++;
-  const { chunk, position } = machine;
+  machine.possibleThrows++;
+  const { fragment, position } = machine;
   const result = newLazy(() => {
     const forced = force(callee, true);
-    Object.assign(machine, { chunk, position });
+    Object.assign(machine, { fragment, position });
     return run(forced);
   });
   for (const value of [self, ...args]) {
-    addPending(value, result);
+    addPendingCall(value, result);
     // fill({ target: exports }), fill(module)
     if (value instanceof Obj && value !== self && value.properties.size < MAX_HOLDER_SIZE) {
       for (const property of value.properties.values())
-        if (property.value instanceof Obj) addPending(property.value, result);
+        if (property.value instanceof Obj) addPendingCall(property.value, result);
     }
   }
   return result;
@@ -82,6 +82,6 @@ export function callInExpression(callee: Value, self: Value, args: Value[]): Val
   if (!onlyWraps || self !== undefined || !(callee instanceof Fn) || !isSelfContained(callee, new Set()))
     return call(callee, self, args);
   const result = newLazy(() => call(callee, self, args));
-  for (const arg of args) addPending(arg, result);
+  for (const arg of args) addPendingCall(arg, result);
   return result;
 }

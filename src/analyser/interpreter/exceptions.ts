@@ -3,7 +3,17 @@
 import type { ESTree } from 'meriyah';
 import { addPatternNames } from '../ast/declarations.js';
 import { letEscape } from '../state/escape.js';
-import { join, jump, type Landing, land, machine, newLanding, release, takeSnapshot, write } from '../state/machine.js';
+import {
+  type JoinPoint,
+  join,
+  joinPathsAt,
+  jump,
+  machine,
+  newJoinPoint,
+  releaseSnapshot,
+  takeSnapshot,
+  write,
+} from '../state/machine.js';
 import { Scope } from '../state/scope.js';
 import { type Cell, UNKNOWN, type Value } from '../state/values.js';
 import { evaluate } from './expressions.js';
@@ -12,37 +22,37 @@ import { type Exits, run } from './statements.js';
 
 export function runThrow({ argument }: ESTree.ThrowStatement, scope: Scope): void {
   // Where nothing catches it, the module does not load, and what is thrown does not matter.
-  if (machine.catcher) letEscape(evaluate(argument, scope));
+  if (machine.catchPoint) letEscape(evaluate(argument, scope));
   // The module is taken to load. A throw that nothing can avoid shows that some value was misjudged.
-  if (machine.snapshots.length > 0) jump(machine.catcher);
-  else machine.isUnsure = true;
+  if (machine.snapshots.length > 0) jump(machine.catchPoint);
+  else machine.mayMissNames = true;
 }
 
 /**
  * Runs `block`, and then `recover` in the state that an exception leaves. To the proof, anything may throw: each cell
  * may then hold any value that it had during the block. The sketch goes back to a `throw`, or else to the start.
  */
-function attempt(block: () => void, recover: () => void): void {
-  const { catcher, doubts, history, chunk, isProof } = machine;
-  const caught = newLanding();
+function runCatching(block: () => void, recover: () => void): void {
+  const { catchPoint, possibleThrows, overwritten, fragment, isConservative } = machine;
+  const caught = newJoinPoint();
   const start = takeSnapshot();
   const lost = new Map<Cell, Value>();
-  machine.catcher = caught;
-  machine.history = isProof ? lost : undefined;
+  machine.catchPoint = caught;
+  machine.overwritten = isConservative ? lost : undefined;
   block();
-  Object.assign(machine, { catcher, history, chunk });
-  if (!isProof && machine.doubts > doubts && !caught.snapshot) caught.snapshot = start;
-  else release(start);
+  Object.assign(machine, { catchPoint, overwritten, fragment });
+  if (!isConservative && machine.possibleThrows > possibleThrows && !caught.snapshot) caught.snapshot = start;
+  else releaseSnapshot(start);
 
-  const done = newLanding();
+  const done = newJoinPoint();
   jump(done);
-  if (isProof) {
-    if (caught.snapshot) release(caught.snapshot);
-    machine.isAlive = true;
+  if (isConservative) {
+    if (caught.snapshot) releaseSnapshot(caught.snapshot);
+    machine.isReachable = true;
     for (const [cell, earlier] of lost) write(cell, join(earlier, cell.value));
-  } else land(caught);
-  if (machine.isAlive) recover();
-  land(done);
+  } else joinPathsAt(caught);
+  if (machine.isReachable) recover();
+  joinPathsAt(done);
 }
 
 function runTryCatch({ block, handler }: ESTree.TryStatement, scope: Scope, exits: Exits): void {
@@ -50,7 +60,7 @@ function runTryCatch({ block, handler }: ESTree.TryStatement, scope: Scope, exit
     run(block, scope, exits);
     return;
   }
-  attempt(
+  runCatching(
     () => run(block, scope, exits),
     () => {
       const inner = new Scope(scope);
@@ -70,33 +80,33 @@ export function runTry(node: ESTree.TryStatement, scope: Scope, exits: Exits): v
 
   // Each jump out of the statement first lands here, runs the `finally` block, and then goes on.
   const returns = { snapshot: undefined, values: exits.returns.values };
-  const detours: [Landing, Landing][] = [[returns, exits.returns]];
-  const detour = (landings: Record<string, Landing>): Record<string, Landing> => {
-    const entries = Object.entries(landings).map(([label, target]) => {
-      const stop = newLanding();
+  const detours: [JoinPoint, JoinPoint][] = [[returns, exits.returns]];
+  const detour = (joinPoints: Record<string, JoinPoint>): Record<string, JoinPoint> => {
+    const entries = Object.entries(joinPoints).map(([label, target]) => {
+      const stop = newJoinPoint();
       detours.push([stop, target]);
       return [label, stop];
     });
     return Object.fromEntries(entries);
   };
   const inner = { returns, breaks: detour(exits.breaks), continues: detour(exits.continues) };
-  const finishAt = (target: Landing | undefined): void => {
-    if (machine.isAlive) run(finalizer, scope, exits);
+  const finishAt = (target: JoinPoint | undefined): void => {
+    if (machine.isReachable) run(finalizer, scope, exits);
     jump(target);
   };
 
-  const { catcher } = machine;
-  if (catcher) {
-    attempt(
+  const { catchPoint } = machine;
+  if (catchPoint) {
+    runCatching(
       () => runTryCatch(node, scope, inner),
-      () => finishAt(catcher),
+      () => finishAt(catchPoint),
     );
   } else runTryCatch(node, scope, inner);
-  const done = newLanding();
+  const done = newJoinPoint();
   finishAt(done);
   for (const [stop, target] of detours) {
-    land(stop);
+    joinPathsAt(stop);
     finishAt(target);
   }
-  land(done);
+  joinPathsAt(done);
 }

@@ -5,13 +5,34 @@ import type { FunctionNode } from '../ast/parse.js';
 import { itemsOf, newArray } from '../operations/arrays.js';
 import { get, readGlobal } from '../operations/get.js';
 import { binary, isNullish, shortCircuited, truthOf, unary } from '../operations/operators.js';
-import { remove, set, withKeys } from '../operations/set.js';
+import { forEachPossibleKey, remove, set } from '../operations/set.js';
 import { letEscape } from '../state/escape.js';
-import { withIdentity } from '../state/lazy.js';
-import { COST, fork, join, jump, land, machine, maybe, newLanding, perhaps, read, step } from '../state/machine.js';
+import { withPlaceholder } from '../state/lazy.js';
+import {
+  COST,
+  fork,
+  join,
+  joinPathsAt,
+  jump,
+  machine,
+  newJoinPoint,
+  read,
+  runLikely,
+  runOrSkip,
+  step,
+} from '../state/machine.js';
 import { define, newObject, newRegex, ownProperty, setEnumerable } from '../state/objects.js';
 import type { Scope } from '../state/scope.js';
-import { Accessor, type Items, isPrimitive, Lazy, type Obj, SCALAR, UNKNOWN, type Value } from '../state/values.js';
+import {
+  Accessor,
+  ANY_PRIMITIVE,
+  type Items,
+  isPrimitive,
+  Lazy,
+  type Obj,
+  UNKNOWN,
+  type Value,
+} from '../state/values.js';
 import { call, callWithItems, constructWithItems, newClosure } from './calls.js';
 import { callSuper, evaluateClass } from './classes.js';
 import { callInExpression } from './deferred-calls.js';
@@ -20,7 +41,7 @@ import { assign, spreadInto } from './patterns.js';
 type Member = ESTree.Property | ESTree.MethodDefinition | ESTree.PropertyDefinition;
 
 /** Deeper than this, the result of an unknown call is not expected to become the exports object. */
-const MAX_KEEPING_DEPTH = 2;
+const MAX_PLACEHOLDER_DEPTH = 2;
 
 function readName(name: string, scope: Scope): Value {
   const cell = scope.find(name);
@@ -47,8 +68,8 @@ function storedForm(kind: string, value: Value, earlier: Value): Value {
 
 /** Defines a member of a literal or a class. */
 export function defineMember(object: Obj, key: Value, kind: string, value: Value, isEnumerable: boolean): void {
-  withKeys(object, key, value, (each, isOnly) =>
-    perhaps(isOnly, () => {
+  forEachPossibleKey(object, key, value, (each, isOnly) =>
+    runLikely(isOnly, () => {
       const stored = storedForm(kind, value, ownProperty(object, each)?.value);
       setEnumerable(define(object, each, stored, isEnumerable), isEnumerable, true);
     }),
@@ -73,7 +94,7 @@ function evaluateObject(node: ESTree.ObjectExpression, scope: Scope): Obj {
 }
 
 /** Arguments, or the elements of an array with its holes. */
-function evaluateList(nodes: (ESTree.Node | null)[], scope: Scope): Items {
+function evaluateElements(nodes: (ESTree.Node | null)[], scope: Scope): Items {
   const values: Value[] = [];
   let isExact = true;
   for (let index = 0; index < nodes.length; index++) {
@@ -92,8 +113,8 @@ function evaluateList(nodes: (ESTree.Node | null)[], scope: Scope): Items {
 function evaluateArray({ elements }: ESTree.ArrayExpression, scope: Scope): Value {
   const isAffordable = machine.budget.canAfford(elements.length * 4 * COST.property);
   if (!isAffordable && elements.every((element) => element?.type === 'Literal')) return UNKNOWN;
-  const { values, isExact } = evaluateList(elements, scope);
-  return newArray(values, isExact || !machine.isProof);
+  const { values, isExact } = evaluateElements(elements, scope);
+  return newArray(values, isExact || !machine.isConservative);
 }
 
 export function setMember(node: ESTree.MemberExpression, base: Value, key: Value, value: Value, scope: Scope): void {
@@ -115,7 +136,7 @@ function logical(operator: string, left: Value, right: () => Value): Value {
 }
 
 /** Reads a variable or member, and writes what `change` makes of it. The target is evaluated once. */
-function update(
+function updateTarget(
   target: ESTree.Node,
   scope: Scope,
   change: (load: () => Value, store: (value: Value) => Value) => Value,
@@ -134,15 +155,15 @@ function update(
 }
 
 /** Evaluates what is about to be stored. Near the top level, an unknown call's result may be given names and exported. */
-export function evaluateToKeep(node: ESTree.Node, scope: Scope): Value {
+export function evaluateForStore(node: ESTree.Node, scope: Scope): Value {
   const value = evaluate(node, scope);
   const isCall = node.type === 'CallExpression' || node.type === 'NewExpression';
-  return isCall && machine.depth <= MAX_KEEPING_DEPTH ? withIdentity(value) : value;
+  return isCall && machine.callDepth <= MAX_PLACEHOLDER_DEPTH ? withPlaceholder(value) : value;
 }
 
 function evaluateAssignment({ left, operator, right }: ESTree.AssignmentExpression, scope: Scope): Value {
-  return update(left, scope, (load, store) => {
-    if (operator === '=') return store(evaluateToKeep(right, scope));
+  return updateTarget(left, scope, (load, store) => {
+    if (operator === '=') return store(evaluateForStore(right, scope));
     const inner = operator.slice(0, -1);
     if (inner === '&&' || inner === '||' || inner === '??')
       return logical(inner, load(), () => store(evaluate(right, scope)));
@@ -154,7 +175,7 @@ function evaluateDelete(target: ESTree.Node, scope: Scope): Value {
   if (target.type === 'ChainExpression') return evaluateChain(() => evaluateDelete(target.expression, scope), true);
   if (target.type === 'MemberExpression') return remove(evaluateBase(target, scope), memberKey(target, scope));
   evaluate(target, scope);
-  return SCALAR;
+  return ANY_PRIMITIVE;
 }
 
 function evaluateUnary({ operator, argument }: ESTree.UnaryExpression, scope: Scope): Value {
@@ -162,16 +183,16 @@ function evaluateUnary({ operator, argument }: ESTree.UnaryExpression, scope: Sc
 }
 
 /** Evaluates an optional chain. `shortCut` is its value where a link ends it early. */
-function evaluateChain(evaluateLinks: () => Value, shortCut: Value): Value {
+function evaluateChain(evaluateLinks: () => Value, shortCircuitValue: Value): Value {
   const outer = machine.chainEnd;
-  const end = newLanding();
+  const end = newJoinPoint();
   machine.chainEnd = end;
   const value = evaluateLinks();
   machine.chainEnd = outer;
-  const result = machine.isAlive ? value : shortCut;
+  const result = machine.isReachable ? value : shortCircuitValue;
   if (!end.snapshot) return result;
-  land(end);
-  return join(result, shortCut);
+  joinPathsAt(end);
+  return join(result, shortCircuitValue);
 }
 
 /** `value?.` */
@@ -179,7 +200,7 @@ function leaveChainIfNullish(value: Value): void {
   // What another file makes is not worked out just for this.
   const leaves = value instanceof Lazy && value.compute ? false : isNullish(value);
   if (leaves) jump(machine.chainEnd);
-  else if (leaves === undefined) maybe(() => jump(machine.chainEnd));
+  else if (leaves === undefined) runOrSkip(() => jump(machine.chainEnd));
 }
 
 function evaluateBase(node: ESTree.MemberExpression, scope: Scope): Value {
@@ -196,7 +217,7 @@ function evaluateMember(node: ESTree.MemberExpression, scope: Scope): Value {
 function evaluateCall(node: ESTree.CallExpression | ESTree.TaggedTemplateExpression, scope: Scope): Value {
   const isTagged = node.type === 'TaggedTemplateExpression';
   const target = (isTagged ? node.tag : node.callee) as ESTree.Node;
-  if (!isTagged && target.type === 'Super') return callSuper(evaluateList(node.arguments, scope), scope);
+  if (!isTagged && target.type === 'Super') return callSuper(evaluateElements(node.arguments, scope), scope);
   let self: Value;
   let callee: Value;
   if (target.type === 'MemberExpression') {
@@ -206,26 +227,27 @@ function evaluateCall(node: ESTree.CallExpression | ESTree.TaggedTemplateExpress
   } else {
     callee = evaluate(target, scope);
     // A direct eval can reach every variable, and `(a?.b)()` has a `this` that is not kept here.
-    machine.isUnsure ||= (target.type === 'Identifier' && target.name === 'eval') || target.type === 'ChainExpression';
+    machine.mayMissNames ||=
+      (target.type === 'Identifier' && target.name === 'eval') || target.type === 'ChainExpression';
   }
-  if (isTagged) return call(callee, self, [UNKNOWN, ...evaluateList(node.quasi.expressions, scope).values]);
+  if (isTagged) return call(callee, self, [UNKNOWN, ...evaluateElements(node.quasi.expressions, scope).values]);
   if (node.optional) leaveChainIfNullish(callee);
-  const args = evaluateList(node.arguments, scope);
+  const args = evaluateElements(node.arguments, scope);
   machine.position = node.start ?? 0;
   return args.isExact ? callInExpression(callee, self, args.values) : callWithItems(callee, self, args);
 }
 
 function evaluateTemplate({ quasis, expressions }: ESTree.TemplateLiteral, scope: Scope): Value {
-  let text: Value = quasis[0].value.cooked;
+  let result: Value = quasis[0].value.cooked;
   for (const [index, expression] of expressions.entries()) {
-    text = binary('+', binary('+', text, evaluate(expression, scope)), quasis[index + 1].value.cooked);
+    result = binary('+', binary('+', result, evaluate(expression, scope)), quasis[index + 1].value.cooked);
   }
-  return text;
+  return result;
 }
 
 function evaluateBinary({ operator, left, right }: ESTree.BinaryExpression, scope: Scope): Value {
   const key = left as ESTree.Node;
-  const leftValue = key.type === 'PrivateIdentifier' ? SCALAR : evaluate(left, scope);
+  const leftValue = key.type === 'PrivateIdentifier' ? ANY_PRIMITIVE : evaluate(left, scope);
   return binary(operator, leftValue, evaluate(right, scope));
 }
 
@@ -245,7 +267,7 @@ function evaluateConditional({ test, consequent, alternate }: ESTree.Conditional
 }
 
 function evaluateUpdate({ argument, operator, prefix }: ESTree.UpdateExpression, scope: Scope): Value {
-  return update(argument, scope, (load, store) => {
+  return updateTarget(argument, scope, (load, store) => {
     const before = unary('+', load());
     const after = store(binary(operator[0], before, 1));
     return prefix ? after : before;
@@ -255,7 +277,7 @@ function evaluateUpdate({ argument, operator, prefix }: ESTree.UpdateExpression,
 // No closure is made here: V8 would then allocate a context for every node.
 export function evaluate(node: ESTree.Node, scope: Scope): Value {
   step();
-  if (!machine.isAlive) return UNKNOWN;
+  if (!machine.isReachable) return UNKNOWN;
   switch (node.type) {
     case 'Identifier': {
       const cell = scope.find(node.name);
@@ -288,11 +310,11 @@ export function evaluate(node: ESTree.Node, scope: Scope): Value {
     case 'ArrayExpression':
       return evaluateArray(node, scope);
     case 'SequenceExpression':
-      return evaluateList(node.expressions, scope).values.pop();
+      return evaluateElements(node.expressions, scope).values.pop();
     case 'UpdateExpression':
       return evaluateUpdate(node, scope);
     case 'NewExpression':
-      return constructWithItems(evaluate(node.callee, scope), evaluateList(node.arguments, scope));
+      return constructWithItems(evaluate(node.callee, scope), evaluateElements(node.arguments, scope));
     case 'TemplateLiteral':
       return evaluateTemplate(node, scope);
     case 'ClassExpression':
@@ -311,7 +333,7 @@ export function evaluate(node: ESTree.Node, scope: Scope): Value {
       evaluate(node.source, scope);
       return UNKNOWN;
     default:
-      machine.isUnsure = true;
+      machine.mayMissNames = true;
       return UNKNOWN;
   }
 }

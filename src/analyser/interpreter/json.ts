@@ -10,30 +10,30 @@ import { isPrimitive, UNKNOWN, type Value } from '../state/values.js';
 /** Parsed JSON takes up to some tens of bytes for each character. */
 const COST_OF_CHARACTER = 1;
 
-function levelOf(data: object): Value {
+function convertContainer(data: object): Value {
   const keys = Object.keys(data);
   if (!machine.budget.canAfford(keys.length * 4 * COST.property)) return UNKNOWN;
-  if (Array.isArray(data)) return newArray(data.map(fromData));
+  if (Array.isArray(data)) return newArray(data.map(convertData));
   const object = newObject();
-  for (const key of keys) define(object, key, fromData(Reflect.get(data, key)));
+  for (const key of keys) define(object, key, convertData(Reflect.get(data, key)));
   return object;
 }
 
 /** The sketch makes each level when it is needed, as data files can be large. */
-function fromData(data: unknown): Value {
+function convertData(data: unknown): Value {
   if (isPrimitive(data as Value)) return data as Value;
-  return machine.isProof ? levelOf(data as object) : newLazy(() => levelOf(data as object));
+  return machine.isConservative ? convertContainer(data as object) : newLazy(() => convertContainer(data as object));
 }
 
 /** A file that is too large, or no JSON, has an unknown value. */
-export function jsonValue(text: string): Value {
-  if (!machine.budget.trySpend(text.length * COST_OF_CHARACTER)) return UNKNOWN;
-  if (machine.isProof && !machine.budget.canAfford(text.length * 3)) return UNKNOWN;
+export function jsonValue(source: string): Value {
+  if (!machine.budget.trySpend(source.length * COST_OF_CHARACTER)) return UNKNOWN;
+  if (machine.isConservative && !machine.budget.canAfford(source.length * 3)) return UNKNOWN;
   let data: unknown;
   try {
-    data = JSON.parse(withoutBOM(text));
+    data = JSON.parse(withoutBOM(source));
   } catch {
     return UNKNOWN;
   }
-  return fromData(data);
+  return convertData(data);
 }

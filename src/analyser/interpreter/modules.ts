@@ -6,22 +6,22 @@ import { costOfReading } from '../../platform/budget.js';
 import { packageRoot } from '../../platform/fs/packages.js';
 import { inertBuiltIn } from '../../platform/node/built-ins.js';
 import { saysUseStrict } from '../ast/declarations.js';
-import { Chunk } from '../ast/parse.js';
+import { Fragment } from '../ast/parse.js';
 import { get } from '../operations/get.js';
 import { letEscape, makeVolatile, watch } from '../state/escape.js';
 import { newLazy } from '../state/lazy.js';
-import { forkOver, jump, machine, remember, spend, write } from '../state/machine.js';
+import { forkOver, jump, machine, recordOverwritten, spend, write } from '../state/machine.js';
 import { define, newFunction, newObject, objectFrom, ownProperty, toKey } from '../state/objects.js';
 import { Scope } from '../state/scope.js';
 import {
   ABSENT,
   Accessor,
+  ANY_PRIMITIVE,
+  alternativesOf,
   Cell,
   type Fn,
   type Lazy,
   Obj,
-  optionsOf,
-  SCALAR,
   UNKNOWN,
   type Value,
 } from '../state/values.js';
@@ -30,23 +30,23 @@ import { jsonValue } from './json.js';
 import { runBody } from './statements.js';
 
 /** Files that are loading inside each other. More might not fit on the stack. */
-const MAX_NESTING = 100;
+const MAX_REQUIRE_DEPTH = 100;
 /** Built-in modules that can load any file, or get at those that are loaded. */
-const LOADING_BUILT_INS = new Set(['node:module']);
+const MODULE_LOADING_BUILT_INS = new Set(['node:module']);
 
-function slotOf(path: string): Cell {
-  let slot = machine.modules.get(path);
-  if (!slot) {
-    slot = new Cell(ABSENT, 0);
-    machine.modules.set(path, slot);
-    if (machine.exposure.packages.has(packageRoot(path))) exposeExports(slot);
+function moduleCellOf(path: string): Cell {
+  let moduleCell = machine.modules.get(path);
+  if (!moduleCell) {
+    moduleCell = new Cell(ABSENT, 0);
+    machine.modules.set(path, moduleCell);
+    if (machine.exposure.packages.has(packageRoot(path))) exposeExports(moduleCell);
   }
-  return slot;
+  return moduleCell;
 }
 
-function exposeExports(slot: Cell): void {
-  watch(slot, (modules) => {
-    for (const module of optionsOf(modules)) {
+function exposeExports(moduleCell: Cell): void {
+  watch(moduleCell, (modules) => {
+    for (const module of alternativesOf(modules)) {
       const exported = module instanceof Obj && ownProperty(module, 'exports');
       if (exported) makeVolatile(exported);
     }
@@ -56,37 +56,37 @@ function exposeExports(slot: Cell): void {
 /** Code that is not followed may load any file of this file's package. */
 function exposePackage(path: string): void {
   const root = packageRoot(path);
-  if (!machine.isProof || machine.exposure.packages.has(root)) return;
+  if (!machine.isConservative || machine.exposure.packages.has(root)) return;
   machine.exposure.packages.add(root);
-  for (const [file, slot] of machine.modules) if (packageRoot(file) === root) exposeExports(slot);
+  for (const [file, moduleCell] of machine.modules) if (packageRoot(file) === root) exposeExports(moduleCell);
 }
 
 /** Code that is not followed may require this file, and so run it and whatever it requires. */
 function exposeFile(entry: string): void {
-  const { exposure, task } = machine;
+  const { exposure, context } = machine;
   const queue = new Set([entry]);
   for (const path of queue) {
     if (path.startsWith('node:') || exposure.files.has(path) || !isFollowed(path)) continue;
     exposure.files.add(path);
-    const slot = slotOf(path);
-    exposeExports(slot);
-    if (slot.value instanceof Obj && machine.snapshots.length === 0) continue;
-    const loaded = task.sources.loadedBy(path);
+    const moduleCell = moduleCellOf(path);
+    exposeExports(moduleCell);
+    if (moduleCell.value instanceof Obj && machine.snapshots.length === 0) continue;
+    const loaded = context.files.loadedBy(path);
     if (!loaded) exposePackage(path);
     for (const next of loaded ?? []) queue.add(next);
   }
 }
 
 function isFollowed(path: string): boolean {
-  const { followedPackages, ownerPackages, task } = machine;
+  const { followedPackages, ownerPackages, context } = machine;
   if (!followedPackages || followedPackages.has(packageRoot(path))) return true;
-  const leadsBack = task.sources.leadsBackTo(path, ownerPackages);
+  const leadsBack = context.files.leadsBackTo(path, ownerPackages);
   if (leadsBack) followedPackages.add(packageRoot(path));
   return leadsBack;
 }
 
 /** A property through which any module can be reached, such as `require.cache`. */
-function wayToAnyModule(from: string): Accessor {
+function moduleRegistryAccessor(from: string): Accessor {
   const getter = newFunction(() => {
     exposePackage(from);
     return UNKNOWN;
@@ -96,26 +96,26 @@ function wayToAnyModule(from: string): Accessor {
 }
 
 function requireFrom(from: string, module: Obj, specifier: string): Value {
-  const path = machine.task.sources.resolve(specifier, from);
-  if (path && LOADING_BUILT_INS.has(path)) exposePackage(from);
+  const path = machine.context.files.resolve(specifier, from);
+  if (path && MODULE_LOADING_BUILT_INS.has(path)) exposePackage(from);
   return path === undefined ? UNKNOWN : exportsAt(path, module);
 }
 
 function newRequire(from: string, module: Obj): Fn {
-  const { sources } = machine.task;
+  const { files } = machine.context;
   const required = new Map<string, Lazy>();
   const relatives: Lazy[] = [];
   machine.requires.set(from, relatives);
 
   const requireOne = (specifier: Value): Value => {
-    machine.doubts++;
+    machine.possibleThrows++;
     if (typeof specifier !== 'string') {
       exposePackage(from);
       return callUnknown(undefined, []);
     }
     // An optional dependency that is missing.
-    if (machine.catcher && sources.resolve(specifier, from) === undefined) jump(machine.catcher);
-    if (machine.isProof) return machine.isAlive ? requireFrom(from, module, specifier) : UNKNOWN;
+    if (machine.catchPoint && files.resolve(specifier, from) === undefined) jump(machine.catchPoint);
+    if (machine.isConservative) return machine.isReachable ? requireFrom(from, module, specifier) : UNKNOWN;
     let lazy = required.get(specifier);
     if (!lazy) {
       lazy = newLazy(() => requireFrom(from, module, specifier));
@@ -124,54 +124,60 @@ function newRequire(from: string, module: Obj): Fn {
     }
     return lazy;
   };
-  const fn = newFunction(([specifier]) => forkOver(optionsOf(toKey(specifier)), requireOne));
+  const fn = newFunction(([specifier]) => forkOver(alternativesOf(toKey(specifier)), requireOne));
   fn.internals = {
     expose(specifiers) {
-      if (!machine.isProof) return;
+      if (!machine.isConservative) return;
       if (!specifiers) exposePackage(from);
       for (const specifier of specifiers ?? []) {
-        const path = sources.resolve(specifier, from);
-        if (path && LOADING_BUILT_INS.has(path)) exposePackage(from);
+        const path = files.resolve(specifier, from);
+        if (path && MODULE_LOADING_BUILT_INS.has(path)) exposePackage(from);
         else if (path) exposeFile(path);
       }
     },
   };
   const resolve = newFunction(([specifier, options]) => {
-    machine.doubts++;
-    return (typeof specifier === 'string' && options === undefined && sources.resolve(specifier, from)) || SCALAR;
+    machine.possibleThrows++;
+    return (typeof specifier === 'string' && options === undefined && files.resolve(specifier, from)) || ANY_PRIMITIVE;
   });
   // The module is being imported, so it is not the program's entry.
   const main = newObject(UNKNOWN);
   letEscape(main);
   define(fn, 'resolve', resolve);
   define(fn, 'main', main);
-  define(fn, 'cache', wayToAnyModule(from));
+  define(fn, 'cache', moduleRegistryAccessor(from));
   define(fn, 'extensions', UNKNOWN);
   return fn;
 }
 
 /** Throws where the file cannot be read or parsed. */
-function chunkOf(path: string): Chunk {
-  const { chunks, sources, budget } = machine.task;
-  let chunk = chunks.get(path);
-  if (!chunk) {
-    const text = sources.source(path);
+function topLevelFragmentOf(path: string): Fragment {
+  const { fragments, files, budget } = machine.context;
+  let fragment = fragments.get(path);
+  if (!fragment) {
+    const source = files.source(path);
     // The parser allows a hashbang only at the very start.
-    const file = { path, text: text.replace(/^\ufeff#!/, ' //'), skippable: skippableSpans(text), budget };
-    spend(file.skippable.length + costOfReading(text));
-    chunk = new Chunk(file, 0, text.length, 0);
-    chunks.set(path, chunk);
+    const file = { path, source: source.replace(/^\ufeff#!/, ' //'), skippable: skippableSpans(source), budget };
+    spend(file.skippable.length + costOfReading(source));
+    fragment = new Fragment(file, 0, source.length, 0);
+    fragments.set(path, fragment);
   }
-  return chunk;
+  return fragment;
 }
 
-function runFile(chunk: Chunk, parent: Value): Obj {
-  const { path } = chunk.file;
-  const body = chunk.parse().body as Parameters<typeof runBody>[0];
+function runFile(fragment: Fragment, parent: Value): Obj {
+  const { path } = fragment.file;
+  const body = fragment.parse().body as Parameters<typeof runBody>[0];
   const exported = newObject();
-  const module = objectFrom({ exports: exported, id: path, filename: path, path: dirname(path), loaded: SCALAR });
+  const module = objectFrom({
+    exports: exported,
+    id: path,
+    filename: path,
+    path: dirname(path),
+    loaded: ANY_PRIMITIVE,
+  });
   const require = newRequire(path, module);
-  const registry = wayToAnyModule(path);
+  const registry = moduleRegistryAccessor(path);
   for (const [key, value] of Object.entries({
     require,
     parent,
@@ -181,7 +187,7 @@ function runFile(chunk: Chunk, parent: Value): Obj {
   }))
     define(module, key, value);
   define(module, '__proto__', registry, false);
-  write(slotOf(path), module);
+  write(moduleCellOf(path), module);
 
   const scope = new Scope(undefined);
   scope.isStrict = saysUseStrict(body);
@@ -194,34 +200,39 @@ function runFile(chunk: Chunk, parent: Value): Obj {
 
 /** Runs a CommonJS file and returns its `module`. Throws where it cannot be parsed. */
 export function runModule(path: string, parent: Value): Obj {
-  const { chunk, position, history, depth } = machine;
-  const own = chunkOf(path);
+  const { fragment, position, overwritten, callDepth } = machine;
+  const own = topLevelFragmentOf(path);
   const started = ++machine.clock;
-  Object.assign(machine, { chunk: own, history: history && new Map(), depth: machine.isProof ? 0 : depth });
-  machine.nesting++;
+  Object.assign(machine, {
+    fragment: own,
+    overwritten: overwritten && new Map(),
+    callDepth: machine.isConservative ? 0 : callDepth,
+  });
+  machine.requireDepth++;
   const module = runFile(own, parent);
-  machine.nesting--;
+  machine.requireDepth--;
   // A module that throws is forgotten, so what its own objects were like while it loaded does not matter.
-  for (const [cell, value] of machine.history ?? []) if (history && cell.born < started) remember(history, cell, value);
-  Object.assign(machine, { chunk, position, history, depth });
-  if (!machine.isAlive && machine.snapshots.length === 0) machine.isAlive = machine.isUnsure = true;
+  for (const [cell, value] of machine.overwritten ?? [])
+    if (overwritten && cell.createdAt < started) recordOverwritten(overwritten, cell, value);
+  Object.assign(machine, { fragment, position, overwritten, callDepth });
+  if (!machine.isReachable && machine.snapshots.length === 0) machine.isReachable = machine.mayMissNames = true;
   return module;
 }
 
 /** The object that `require()` returns for an ES module: its names, but not their values. */
 function namespaceOf(path: string): Value {
-  if (machine.isProof) exposeImportsOf(path);
-  const { names, complete } = machine.task.sources.namesOfRequired(path);
+  if (machine.isConservative) exposeImportsOf(path);
+  const { names, complete } = machine.context.files.namesOfRequired(path);
   const namespace = newObject(null);
-  namespace.isOpen = !complete;
-  namespace.isLoose = namespace.isLocked = true;
+  namespace.mayHaveUnknownKeys = !complete;
+  namespace.isDeoptimised = namespace.isNonExtensible = true;
   for (const { name } of names) define(namespace, name, UNKNOWN);
-  if (machine.isProof && namespace.properties.has('default')) define(namespace, '__esModule', true);
+  if (machine.isConservative && namespace.properties.has('default')) define(namespace, '__esModule', true);
   return namespace;
 }
 
 function exposeImportsOf(path: string): void {
-  const loaded = machine.task.sources.loadedBy(path);
+  const loaded = machine.context.files.loadedBy(path);
   if (!loaded) exposePackage(path);
   for (const next of loaded ?? []) exposeFile(next);
   callUnknown(undefined, []);
@@ -230,9 +241,9 @@ function exposeImportsOf(path: string): void {
 /** The format of a file that can be followed. Its text is parsed by then. */
 function followedFormat(path: string): string | undefined {
   try {
-    if (machine.nesting > MAX_NESTING) return undefined;
-    const format = machine.task.sources.formatOf(path);
-    if (format === 'commonjs') chunkOf(path).parse();
+    if (machine.requireDepth > MAX_REQUIRE_DEPTH) return undefined;
+    const format = machine.context.files.formatOf(path);
+    if (format === 'commonjs') topLevelFragmentOf(path).parse();
     return format;
   } catch (error) {
     if (machine.budget.left < 0) throw error;
@@ -244,21 +255,21 @@ function load(path: string, parent: Value): Value {
   const format = followedFormat(path);
   if (format === 'commonjs') return get(runModule(path, parent), 'exports');
   if (format === 'module' || format === 'json') {
-    const exported = format === 'json' ? jsonValue(machine.task.sources.source(path)) : namespaceOf(path);
-    write(slotOf(path), objectFrom({ exports: exported }));
-    return get(slotOf(path).value, 'exports');
+    const exported = format === 'json' ? jsonValue(machine.context.files.source(path)) : namespaceOf(path);
+    write(moduleCellOf(path), objectFrom({ exports: exported }));
+    return get(moduleCellOf(path).value, 'exports');
   }
-  if (machine.isProof) exposeFile(path);
+  if (machine.isConservative) exposeFile(path);
   return callUnknown(undefined, []);
 }
 
 function exportsAt(path: string, parent: Value): Value {
   if (path.startsWith('node:')) {
     const real = inertBuiltIn(path);
-    return real ? machine.upcalls.reflect(real) : UNKNOWN;
+    return real ? machine.upcalls.mirrorOf(real) : UNKNOWN;
   }
   if (!isFollowed(path)) return callUnknown(undefined, []);
-  return forkOver(optionsOf(slotOf(path).value), (module) =>
+  return forkOver(alternativesOf(moduleCellOf(path).value), (module) =>
     module === ABSENT ? load(path, parent) : get(module, 'exports'),
   );
 }

@@ -1,22 +1,24 @@
 // Assigns to variables, members and destructuring patterns.
 
 import type { ESTree } from 'meriyah';
-import { anyOf, itemsOf, newArray } from '../operations/arrays.js';
+import { anyItemOf, itemsOf, newArray } from '../operations/arrays.js';
 import { get } from '../operations/get.js';
 import { copyProperties } from '../operations/keys.js';
 import { binary } from '../operations/operators.js';
-import { remove, set, withKeys } from '../operations/set.js';
+import { forEachPossibleKey, remove, set } from '../operations/set.js';
 import { letEscape } from '../state/escape.js';
 import { force } from '../state/lazy.js';
 import { fork, joinAll, machine, write } from '../state/machine.js';
 import { define, newObject } from '../state/objects.js';
 import type { Scope } from '../state/scope.js';
-import { Lazy, optionsOf, SCALAR, UNKNOWN, type Value } from '../state/values.js';
+import { ANY_PRIMITIVE, alternativesOf, Lazy, UNKNOWN, type Value } from '../state/values.js';
 import { evaluate, keyOf, memberKey, setMember } from './expressions.js';
 
 /** `{ ...source }` */
 export function spreadInto(object: ReturnType<typeof newObject>, source: Value): void {
-  copyProperties(object, source, (key, value) => withKeys(object, key, value, (each) => define(object, each, value)));
+  copyProperties(object, source, (key, value) =>
+    forEachPossibleKey(object, key, value, (each) => define(object, each, value)),
+  );
 }
 
 function assignObjectPattern(pattern: ESTree.ObjectPattern, value: Value, scope: Scope): void {
@@ -36,23 +38,23 @@ function assignObjectPattern(pattern: ESTree.ObjectPattern, value: Value, scope:
 }
 
 function assignArrayPattern({ elements }: ESTree.ArrayPattern, value: Value, scope: Scope): void {
-  const list = force(value, false);
-  if (list instanceof Lazy) letEscape(list);
-  const items = itemsOf(list instanceof Lazy ? UNKNOWN : list);
+  const iterable = force(value, false);
+  if (iterable instanceof Lazy) letEscape(iterable);
+  const items = itemsOf(iterable instanceof Lazy ? UNKNOWN : iterable);
   if (items.isExact) {
-    assignList(elements, items.values, scope);
+    assignElements(elements, items.values, scope);
     return;
   }
   for (const target of elements as (ESTree.Node | null)[]) {
     if (target?.type === 'RestElement') assign(target.argument, newArray(items.values, false), scope);
-    else if (target) assign(target, anyOf(items), scope);
+    else if (target) assign(target, anyItemOf(items), scope);
   }
 }
 
 function withDefault(value: Value, fallBack: () => Value): Value {
   const isMissing = binary('===', value, undefined);
-  if (isMissing !== SCALAR) return isMissing ? fallBack() : value;
-  return fork(() => joinAll(optionsOf(value).filter((option) => option !== undefined)), fallBack);
+  if (isMissing !== ANY_PRIMITIVE) return isMissing ? fallBack() : value;
+  return fork(() => joinAll(alternativesOf(value).filter((alternative) => alternative !== undefined)), fallBack);
 }
 
 export function assign(target: ESTree.Node, value: Value, scope: Scope): void {
@@ -63,8 +65,8 @@ export function assign(target: ESTree.Node, value: Value, scope: Scope): void {
         write(cell, value);
         return;
       }
-      machine.doubts++;
-      set(machine.upcalls.reflect(globalThis), target.name, value);
+      machine.possibleThrows++;
+      set(machine.upcalls.mirrorOf(globalThis), target.name, value);
       return;
     }
     case 'MemberExpression':
@@ -84,12 +86,12 @@ export function assign(target: ESTree.Node, value: Value, scope: Scope): void {
       assignArrayPattern(target, value, scope);
       return;
     default:
-      machine.isUnsure = true;
+      machine.mayMissNames = true;
   }
 }
 
 /** Assigns to the elements of an array pattern, or to parameters. */
-export function assignList(targets: (ESTree.Node | null)[], values: Value[], scope: Scope): void {
+export function assignElements(targets: (ESTree.Node | null)[], values: Value[], scope: Scope): void {
   for (let index = 0; index < targets.length; index++) {
     const target = targets[index];
     if (target?.type === 'RestElement') assign(target.argument, newArray(values.slice(index)), scope);

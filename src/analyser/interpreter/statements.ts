@@ -4,22 +4,33 @@ import type { ESTree } from 'meriyah';
 import { declarationsOf, hoistedNames } from '../ast/declarations.js';
 import { binary, truthOf } from '../operations/operators.js';
 import { force } from '../state/lazy.js';
-import { fork, joinAll, jump, type Landing, land, machine, maybe, newLanding, step, write } from '../state/machine.js';
+import {
+  fork,
+  type JoinPoint,
+  joinAll,
+  joinPathsAt,
+  jump,
+  machine,
+  newJoinPoint,
+  runOrSkip,
+  step,
+  write,
+} from '../state/machine.js';
 import { Scope } from '../state/scope.js';
-import { Lazy, SCALAR, UNKNOWN, type Value } from '../state/values.js';
+import { ANY_PRIMITIVE, Lazy, UNKNOWN, type Value } from '../state/values.js';
 import { newClosure } from './calls.js';
 import { evaluateClass } from './classes.js';
 import { runThrow, runTry } from './exceptions.js';
-import { evaluate, evaluateToKeep } from './expressions.js';
+import { evaluate, evaluateForStore } from './expressions.js';
 import { runConditionLoop, runEachLoop } from './loops.js';
 import { assign } from './patterns.js';
 
 /** Where `return`, `break` and `continue` lead from a statement. */
 export interface Exits {
-  returns: Landing & { values: Value[] };
+  returns: JoinPoint & { values: Value[] };
   /** By label; the empty label is that of the nearest loop or switch. */
-  breaks: Record<string, Landing>;
-  continues: Record<string, Landing>;
+  breaks: Record<string, JoinPoint>;
+  continues: Record<string, JoinPoint>;
 }
 
 const NO_LABELS: string[] = [];
@@ -29,8 +40,8 @@ export function runBody(statements: ESTree.Statement[], scope: Scope): Value {
   scope.declareAll(hoistedNames(statements, scope.isStrict));
   const returns = { snapshot: undefined, values: [] as Value[] };
   runStatements(statements, scope, { returns, breaks: {}, continues: {} }, scope);
-  if (machine.isAlive) returns.values.push(undefined);
-  land(returns);
+  if (machine.isReachable) returns.values.push(undefined);
+  joinPathsAt(returns);
   return returns.values.length > 0 ? joinAll(returns.values) : UNKNOWN;
 }
 
@@ -48,7 +59,7 @@ export function enterBlock(statements: ESTree.Node[], outer: Scope, own?: Scope)
 
 function runStatements(statements: ESTree.Statement[], outer: Scope, exits: Exits, own?: Scope): void {
   const scope = enterBlock(statements, outer, own);
-  for (let index = 0; index < statements.length && machine.isAlive; index++) run(statements[index], scope, exits);
+  for (let index = 0; index < statements.length && machine.isReachable; index++) run(statements[index], scope, exits);
 }
 
 const caseStatements = new WeakMap<ESTree.SwitchStatement, ESTree.Statement[]>();
@@ -58,27 +69,27 @@ function runSwitch(node: ESTree.SwitchStatement, outer: Scope, exits: Exits): vo
   const statements = caseStatements.get(node) ?? node.cases.flatMap(({ consequent }) => consequent);
   caseStatements.set(node, statements);
   const scope = enterBlock(statements, outer);
-  const end = newLanding();
-  const entries = node.cases.map(newLanding);
+  const end = newJoinPoint();
+  const entries = node.cases.map(newJoinPoint);
   step(entries.length >> 2);
   for (const [index, { test }] of node.cases.entries()) {
-    const matches = test && machine.isAlive && binary('===', value, evaluate(test, scope));
-    if (matches === SCALAR) maybe(() => jump(entries[index]));
+    const matches = test && machine.isReachable && binary('===', value, evaluate(test, scope));
+    if (matches === ANY_PRIMITIVE) runOrSkip(() => jump(entries[index]));
     else if (matches) jump(entries[index]);
   }
   jump(entries[node.cases.findIndex(({ test }) => !test)] ?? end);
   const inner = { ...exits, breaks: { ...exits.breaks, '': end } };
   for (const [index, { consequent }] of node.cases.entries()) {
-    land(entries[index]);
-    for (const statement of consequent) if (machine.isAlive) run(statement, scope, inner);
+    joinPathsAt(entries[index]);
+    for (const statement of consequent) if (machine.isReachable) run(statement, scope, inner);
   }
-  land(end);
+  joinPathsAt(end);
 }
 
 /** A function that is declared without a block around it is not hoisted here. */
-function runAlone(node: ESTree.Statement, scope: Scope, exits: Exits, labels?: string[]): undefined {
-  machine.isUnsure ||= node.type === 'FunctionDeclaration';
-  if (machine.isAlive) run(node, scope, exits, labels);
+function runSubstatement(node: ESTree.Statement, scope: Scope, exits: Exits, labels?: string[]): undefined {
+  machine.mayMissNames ||= node.type === 'FunctionDeclaration';
+  if (machine.isReachable) run(node, scope, exits, labels);
 }
 
 function runIf({ test, consequent, alternate }: ESTree.IfStatement, scope: Scope, exits: Exits): void {
@@ -86,10 +97,10 @@ function runIf({ test, consequent, alternate }: ESTree.IfStatement, scope: Scope
   const taken = truth ? consequent : alternate;
   if (truth === undefined) {
     fork(
-      () => runAlone(consequent, scope, exits),
-      () => alternate && runAlone(alternate, scope, exits),
+      () => runSubstatement(consequent, scope, exits),
+      () => alternate && runSubstatement(alternate, scope, exits),
     );
-  } else if (taken) runAlone(taken, scope, exits);
+  } else if (taken) runSubstatement(taken, scope, exits);
 }
 
 function isRelativeRequire(expression: ESTree.Expression): boolean {
@@ -108,9 +119,9 @@ function runExpression(expression: ESTree.Expression, scope: Scope): void {
 }
 
 function runLabelled({ label, body }: ESTree.LabeledStatement, scope: Scope, exits: Exits, labels: string[]): void {
-  const end = newLanding();
-  runAlone(body, scope, { ...exits, breaks: { ...exits.breaks, [label.name]: end } }, [...labels, label.name]);
-  land(end);
+  const end = newJoinPoint();
+  runSubstatement(body, scope, { ...exits, breaks: { ...exits.breaks, [label.name]: end } }, [...labels, label.name]);
+  joinPathsAt(end);
 }
 
 export function run(node: ESTree.Statement, scope: Scope, exits: Exits, labels: string[] = NO_LABELS): void {
@@ -121,10 +132,10 @@ export function run(node: ESTree.Statement, scope: Scope, exits: Exits, labels: 
       break;
     case 'VariableDeclaration':
       // What `using` calls at the end of the block is not followed.
-      machine.isUnsure ||= node.kind.endsWith('using');
+      machine.mayMissNames ||= node.kind.endsWith('using');
       for (let index = 0; index < node.declarations.length; index++) {
         const { id, init } = node.declarations[index];
-        if (init) assign(id, evaluateToKeep(init, scope), scope);
+        if (init) assign(id, evaluateForStore(init, scope), scope);
       }
       break;
     case 'IfStatement':
@@ -135,7 +146,7 @@ export function run(node: ESTree.Statement, scope: Scope, exits: Exits, labels: 
       break;
     case 'ReturnStatement': {
       const value = node.argument ? evaluate(node.argument, scope) : undefined;
-      if (machine.isAlive) exits.returns.values.push(value);
+      if (machine.isReachable) exits.returns.values.push(value);
       jump(exits.returns);
       break;
     }
@@ -172,7 +183,7 @@ export function run(node: ESTree.Statement, scope: Scope, exits: Exits, labels: 
       runLabelled(node, scope, exits, labels);
       break;
     case 'WithStatement':
-      machine.isUnsure = true;
+      machine.mayMissNames = true;
       run(node.body, scope, exits);
   }
 }

@@ -2,19 +2,19 @@
 
 import { exposeMembers, letEscape } from '../state/escape.js';
 import { force } from '../state/lazy.js';
-import { join, joinAll, machine, noteLoosened, readEach } from '../state/machine.js';
-import { define, objectFrom, ownProperty, setEnumerable, storedOptions, toKey } from '../state/objects.js';
+import { join, joinAll, machine, notePrecisionLoss, readAlternatives } from '../state/machine.js';
+import { define, objectFrom, ownProperty, setEnumerable, storedAlternatives, toKey } from '../state/objects.js';
 import {
   ABSENT,
   Accessor,
+  ANY_PRIMITIVE,
+  alternativesOf,
   Fn,
-  isList,
+  isArrayOrArguments,
   isPrimitive,
   type Key,
   Obj,
-  optionsOf,
   type Property,
-  SCALAR,
   UNKNOWN,
   UNKNOWN_ACCESSOR,
   type Value,
@@ -22,18 +22,18 @@ import {
 import { get, has } from './get.js';
 import { ENUMERABLE_KEYS, forEachKey } from './keys.js';
 import { truthOf } from './operators.js';
-import { forEachTarget, withKeys } from './set.js';
+import { forEachPossibleKey, forEachTarget } from './set.js';
 
 /** A descriptor's field: ABSENT where it has none, which may be one of several options. */
 function fieldOf(descriptor: Value, name: string): Value {
   const isThere = has(descriptor, name, false);
   if (isThere === false) return ABSENT;
-  return isThere === true || !machine.isProof ? get(descriptor, name) : join(get(descriptor, name), ABSENT);
+  return isThere === true || !machine.isConservative ? get(descriptor, name) : join(get(descriptor, name), ABSENT);
 }
 
 /** A field, or else what the property had. */
 function orEarlier(field: Value, earlier: Value): Value {
-  return joinAll(optionsOf(field).map((option) => (option === ABSENT ? earlier : option)));
+  return joinAll(alternativesOf(field).map((alternative) => (alternative === ABSENT ? earlier : alternative)));
 }
 
 /** What a property holds once a descriptor has been applied to it. */
@@ -45,47 +45,52 @@ function storedBy(descriptor: Value, earlier: Value): Value {
   if (getter === ABSENT && setter === ABSENT) return data;
   // The sketch takes a descriptor that it does not know for one with a value.
   const showsAccessor =
-    descriptor instanceof Obj || [getter, setter].flatMap(optionsOf).some((each) => each instanceof Fn);
-  if (!machine.isProof) return showsAccessor ? accessor : data;
-  const mayBeData = [getter, setter].every((field) => optionsOf(field).includes(ABSENT));
+    descriptor instanceof Obj || [getter, setter].flatMap(alternativesOf).some((each) => each instanceof Fn);
+  if (!machine.isConservative) return showsAccessor ? accessor : data;
+  const mayBeData = [getter, setter].every((field) => alternativesOf(field).includes(ABSENT));
   return mayBeData ? join(accessor, data) : accessor;
 }
 
 function applyDescriptor(object: Obj, key: Key, descriptor: Value, isOnly: boolean): void {
   const earlier = ownProperty(object, key);
-  const earlierOptions = earlier ? optionsOf(earlier.value) : [ABSENT];
-  const stored = joinAll(earlierOptions.map((option) => storedBy(descriptor, option)));
+  const earlierAlternatives = earlier ? alternativesOf(earlier.value) : [ABSENT];
+  const stored = joinAll(earlierAlternatives.map((alternative) => storedBy(descriptor, alternative)));
   const enumerable = fieldOf(descriptor, 'enumerable');
-  const isCertain = isOnly && !(machine.isProof && (object.isLocked || earlier?.isFixed));
+  const isCertain = isOnly && !(machine.isConservative && (object.isNonExtensible || earlier?.mayRejectChanges));
   const isEnumerable = enumerable === ABSENT ? earlier?.isEnumerable : truthOf(enumerable);
   const property = define(object, key, isCertain ? stored : join(earlier?.value ?? ABSENT, stored), !!isEnumerable);
   if (enumerable !== ABSENT) setEnumerable(property, isEnumerable, isCertain);
-  const isGranted = (name: string): boolean => {
+  const isAttributeTrue = (name: string): boolean => {
     const field = fieldOf(descriptor, name);
-    return field === ABSENT ? !earlierOptions.includes(ABSENT) : truthOf(field) === true;
+    return field === ABSENT ? !earlierAlternatives.includes(ABSENT) : truthOf(field) === true;
   };
-  if (machine.isProof && !(isGranted('configurable') && (stored instanceof Accessor || isGranted('writable'))))
-    fix(property);
+  if (
+    machine.isConservative &&
+    !(isAttributeTrue('configurable') && (stored instanceof Accessor || isAttributeTrue('writable')))
+  )
+    markMayRejectChanges(property);
 }
 
-function fix(property: Property): void {
-  if (!property.isFixed) noteLoosened(property);
-  property.isFixed = true;
+function markMayRejectChanges(property: Property): void {
+  if (!property.mayRejectChanges) notePrecisionLoss(property);
+  property.mayRejectChanges = true;
 }
 
 export function defineProperty(target: Value, key: Value, given: Value): Value {
   const descriptor = force(given, false);
   forEachTarget(target, descriptor, (object, isOnlyObject) => {
     // The length of a list is not kept in step here.
-    if (isList(object) && machine.isProof) letEscape(object);
+    if (isArrayOrArguments(object) && machine.isConservative) letEscape(object);
     const apply = (each: Key, isOnlyKey: boolean): void => {
-      const options = machine.isProof ? optionsOf(descriptor).filter((option) => option != null) : [descriptor];
-      readEach(
-        options.length > 0 ? options : [UNKNOWN],
-        (option) => void applyDescriptor(object, each, option, isOnlyObject && isOnlyKey),
+      const alternatives = machine.isConservative
+        ? alternativesOf(descriptor).filter((alternative) => alternative != null)
+        : [descriptor];
+      readAlternatives(
+        alternatives.length > 0 ? alternatives : [UNKNOWN],
+        (alternative) => void applyDescriptor(object, each, alternative, isOnlyObject && isOnlyKey),
       );
     };
-    withKeys(object, key, descriptor, apply);
+    forEachPossibleKey(object, key, descriptor, apply);
   });
   return target;
 }
@@ -95,37 +100,44 @@ export function defineProperties(target: Value, table: Value): Value {
   return target;
 }
 
-function descriptorOf(object: Obj, property: Property, stored: Value): Value {
+function fromPropertyDescriptor(object: Obj, property: Property, stored: Value): Value {
   if (stored === ABSENT) return undefined;
-  if (machine.isProof && (stored === UNKNOWN_ACCESSOR || object.hasEscaped || (object.real && stored === UNKNOWN)))
+  if (
+    machine.isConservative &&
+    (stored === UNKNOWN_ACCESSOR || object.hasEscaped || (object.real && stored === UNKNOWN))
+  )
     return UNKNOWN;
-  const isFree = !machine.isProof || !(property.isFixed || object.isLocked || object.real) || SCALAR;
+  const isUnrestricted =
+    !machine.isConservative || !(property.mayRejectChanges || object.isNonExtensible || object.real) || ANY_PRIMITIVE;
   const fields =
-    stored instanceof Accessor ? { get: stored.get, set: stored.set } : { value: stored, writable: isFree };
-  const enumerable = machine.isProof && object.isLoose ? SCALAR : property.isEnumerable;
-  return objectFrom({ ...fields, enumerable, configurable: isFree });
+    stored instanceof Accessor ? { get: stored.get, set: stored.set } : { value: stored, writable: isUnrestricted };
+  const enumerable = machine.isConservative && object.isDeoptimised ? ANY_PRIMITIVE : property.isEnumerable;
+  return objectFrom({ ...fields, enumerable, configurable: isUnrestricted });
 }
 
 function describeOwn(object: Obj, key: Key): Value {
   const property = ownProperty(object, key);
-  if (!property) return object.isOpen ? UNKNOWN : undefined;
+  if (!property) return object.mayHaveUnknownKeys ? UNKNOWN : undefined;
   if (property.mayBeMissing) return UNKNOWN;
   // The sketch takes a key that may be there for one that is.
-  const options = storedOptions(property).filter((option) => machine.isProof || option !== ABSENT);
-  const data = options.filter((option) => option !== ABSENT && !(option instanceof Accessor));
-  const others = options.filter((option) => !data.includes(option));
+  const alternatives = storedAlternatives(property).filter(
+    (alternative) => machine.isConservative || alternative !== ABSENT,
+  );
+  const data = alternatives.filter((alternative) => alternative !== ABSENT && !(alternative instanceof Accessor));
+  const others = alternatives.filter((alternative) => !data.includes(alternative));
   const forms = data.length > 0 ? [joinAll(data), ...others] : others;
-  const described = forms.map((stored) => descriptorOf(object, property, stored));
-  return joinAll(machine.isProof && object.isOpen ? [...described, UNKNOWN] : described);
+  const described = forms.map((stored) => fromPropertyDescriptor(object, property, stored));
+  return joinAll(machine.isConservative && object.mayHaveUnknownKeys ? [...described, UNKNOWN] : described);
 }
 
-export function describe(target: Value, keyValue: Value): Value {
+export function getOwnPropertyDescriptor(target: Value, keyValue: Value): Value {
   const key = toKey(keyValue);
-  const describeOption = (object: Value): Value => {
+  const describeAlternative = (object: Value): Value => {
     if (!(object instanceof Obj)) return isPrimitive(object) && typeof object !== 'string' ? undefined : UNKNOWN;
-    if (typeof key !== 'object' && !(machine.isProof && isList(object))) return describeOwn(object, key);
-    if (machine.isProof) exposeMembers(object);
+    if (typeof key !== 'object' && !(machine.isConservative && isArrayOrArguments(object)))
+      return describeOwn(object, key);
+    if (machine.isConservative) exposeMembers(object);
     return UNKNOWN;
   };
-  return joinAll(optionsOf(force(target, true)).map(describeOption));
+  return joinAll(alternativesOf(force(target, true)).map(describeAlternative));
 }

@@ -2,8 +2,17 @@
 
 import { force } from '../state/lazy.js';
 import { joinAll, machine, spend } from '../state/machine.js';
-import { coerce } from '../state/objects.js';
-import { Fn, isPrimitive, Obj, optionsOf, type Primitive, SCALAR, Union, type Value } from '../state/values.js';
+import { escapeIfConservative } from '../state/objects.js';
+import {
+  ANY_PRIMITIVE,
+  alternativesOf,
+  Fn,
+  isPrimitive,
+  Obj,
+  type Primitive,
+  Union,
+  type Value,
+} from '../state/values.js';
 import { get, has } from './get.js';
 
 /** V8 hashes a longer string by its length alone, so that a table of them takes quadratic time. */
@@ -11,58 +20,58 @@ export const MAX_STRING_LENGTH = 16_000;
 const MAX_PROTOTYPES = 32;
 
 /** The answer that every option of a value gives, if they agree. */
-function agreed<T>(value: Value, ask: (option: Value) => T | undefined): T | undefined {
+function commonAnswer<T>(value: Value, ask: (alternative: Value) => T | undefined): T | undefined {
   const forced = force(value, false);
   if (!(forced instanceof Union)) return ask(forced);
-  const answer = ask(forced.options[0]);
-  return forced.options.every((option) => ask(option) === answer) ? answer : undefined;
+  const answer = ask(forced.alternatives[0]);
+  return forced.alternatives.every((alternative) => ask(alternative) === answer) ? answer : undefined;
 }
 
-const truthOfOption = (option: Value): boolean | undefined =>
-  isPrimitive(option) ? !!option : option instanceof Obj || undefined;
+const truthOfAlternative = (alternative: Value): boolean | undefined =>
+  isPrimitive(alternative) ? !!alternative : alternative instanceof Obj || undefined;
 
-const isOptionNullish = (option: Value): boolean | undefined =>
-  isPrimitive(option) || option instanceof Obj ? option == null : undefined;
+const isAlternativeNullish = (alternative: Value): boolean | undefined =>
+  isPrimitive(alternative) || alternative instanceof Obj ? alternative == null : undefined;
 
 export const truthOf = (value: Value): boolean | undefined =>
-  isPrimitive(value) ? !!value : agreed(value, truthOfOption);
-export const isNullish = (value: Value): boolean | undefined => agreed(value, isOptionNullish);
+  isPrimitive(value) ? !!value : commonAnswer(value, truthOfAlternative);
+export const isNullish = (value: Value): boolean | undefined => commonAnswer(value, isAlternativeNullish);
 
 /** The options of the left side that are the result of `&&`, `||` or `??`. */
 export function shortCircuited(left: Value, operator: string): Value {
-  const kept = optionsOf(force(left, false)).flatMap((option) => {
-    if (operator === '??') return option == null ? [] : [option];
-    const truth = truthOfOption(option);
-    if (operator === '||') return truth === false ? [] : [option];
-    return truth ? [] : [truth === false ? option : SCALAR];
+  const kept = alternativesOf(force(left, false)).flatMap((alternative) => {
+    if (operator === '??') return alternative == null ? [] : [alternative];
+    const truth = truthOfAlternative(alternative);
+    if (operator === '||') return truth === false ? [] : [alternative];
+    return truth ? [] : [truth === false ? alternative : ANY_PRIMITIVE];
   });
   return kept.length > 0 ? joinAll(kept) : left;
 }
 
 function typeOf(value: Value): Value {
-  const ask = (option: Value): string | undefined => {
-    if (option instanceof Obj) return option instanceof Fn ? 'function' : 'object';
-    return isPrimitive(option) ? typeof option : undefined;
+  const ask = (alternative: Value): string | undefined => {
+    if (alternative instanceof Obj) return alternative instanceof Fn ? 'function' : 'object';
+    return isPrimitive(alternative) ? typeof alternative : undefined;
   };
-  return agreed(value, ask) ?? SCALAR;
+  return commonAnswer(value, ask) ?? ANY_PRIMITIVE;
 }
 
-const isVague = (value: Value): boolean => !isPrimitive(value) && !(value instanceof Obj);
+const isImprecise = (value: Value): boolean => !isPrimitive(value) && !(value instanceof Obj);
 
 function isStrictlyEqual(a: Value, b: Value): boolean | undefined {
-  if (!isVague(a) && !isVague(b)) return a === b;
+  if (!isImprecise(a) && !isImprecise(b)) return a === b;
   // Whichever primitive it is, it is no object.
-  const isMixed = (a === SCALAR && b instanceof Obj) || (b === SCALAR && a instanceof Obj);
+  const isMixed = (a === ANY_PRIMITIVE && b instanceof Obj) || (b === ANY_PRIMITIVE && a instanceof Obj);
   return isMixed ? false : undefined;
 }
 
 function isLooselyEqual(a: Value, b: Value): boolean | undefined {
-  if (a == null || b == null) return isVague(a) || isVague(b) ? undefined : a == null && b == null;
+  if (a == null || b == null) return isImprecise(a) || isImprecise(b) ? undefined : a == null && b == null;
   // biome-ignore lint/suspicious/noDoubleEquals: this is the analysed program's ==
   if (isPrimitive(a) && isPrimitive(b)) return a == b;
   if (a instanceof Obj && b instanceof Obj) return a === b;
-  coerce(a);
-  coerce(b);
+  escapeIfConservative(a);
+  escapeIfConservative(b);
   return undefined;
 }
 
@@ -70,23 +79,23 @@ function equals(left: Value, right: Value, isLoose: boolean): boolean | undefine
   const compare = isLoose ? isLooselyEqual : isStrictlyEqual;
   if (typeof left === 'string') spend(left.length >> 8);
   if (isPrimitive(left) && isPrimitive(right)) return compare(left, right);
-  return agreed(left, (a) => agreed(right, (b) => compare(a, b)));
+  return commonAnswer(left, (a) => commonAnswer(right, (b) => compare(a, b)));
 }
 
 /** Whether `instanceof` asks a function for nothing but its `prototype`. */
-function isOrdinaryType(type: Value): type is Fn {
+function usesOrdinaryHasInstance(type: Value): type is Fn {
   if (!(type instanceof Fn) || !(type.real || type.closure)) return false;
   const test = get(type, Symbol.hasInstance);
   if (test instanceof Fn && test.real === Function.prototype[Symbol.hasInstance]) return true;
-  if (test instanceof Fn) coerce(test);
-  return !machine.isProof && !(test instanceof Fn);
+  if (test instanceof Fn) escapeIfConservative(test);
+  return !machine.isConservative && !(test instanceof Fn);
 }
 
 function isInstance(value: Value, type: Value): Value {
-  if (!isOrdinaryType(type)) {
+  if (!usesOrdinaryHasInstance(type)) {
     // A type's own test may do anything with the value.
-    if (type instanceof Fn && !type.real && get(type, Symbol.hasInstance) instanceof Fn) coerce(value);
-    return SCALAR;
+    if (type instanceof Fn && !type.real && get(type, Symbol.hasInstance) instanceof Fn) escapeIfConservative(value);
+    return ANY_PRIMITIVE;
   }
   if (isPrimitive(value)) return false;
   const prototype = get(type, 'prototype');
@@ -95,7 +104,7 @@ function isInstance(value: Value, type: Value): Value {
     holder = holder.prototype;
     if (holder === prototype && holder instanceof Obj) return true;
   }
-  return holder === null && prototype instanceof Obj ? false : SCALAR;
+  return holder === null && prototype instanceof Obj ? false : ANY_PRIMITIVE;
 }
 
 const ARITHMETIC: Record<string, (a: number, b: number) => Primitive> = {
@@ -117,7 +126,8 @@ const ARITHMETIC: Record<string, (a: number, b: number) => Primitive> = {
   '>>>': (a, b) => a >>> b,
 };
 
-const isPlain = (value: Value): boolean => isPrimitive(value) && typeof value !== 'symbol' && typeof value !== 'bigint';
+const isComputable = (value: Value): boolean =>
+  isPrimitive(value) && typeof value !== 'symbol' && typeof value !== 'bigint';
 
 export function binary(operator: string, left: Value, right: Value): Value {
   if (operator === 'in') return has(right, left, false);
@@ -125,17 +135,17 @@ export function binary(operator: string, left: Value, right: Value): Value {
   const compute = ARITHMETIC[operator];
   if (!compute) {
     const isEqual = equals(left, right, operator.length === 2);
-    return isEqual === undefined ? SCALAR : isEqual === (operator[0] === '=');
+    return isEqual === undefined ? ANY_PRIMITIVE : isEqual === (operator[0] === '=');
   }
-  if (!isPlain(left) || !isPlain(right)) {
-    coerce(left);
-    coerce(right);
-    return SCALAR;
+  if (!isComputable(left) || !isComputable(right)) {
+    escapeIfConservative(left);
+    escapeIfConservative(right);
+    return ANY_PRIMITIVE;
   }
   // A string that is joined, compared or read as a number is walked, and may be copied.
   for (const operand of [left, right]) if (typeof operand === 'string') spend(operand.length >> 3);
   const result = compute(left as number, right as number);
-  return typeof result === 'string' && result.length > MAX_STRING_LENGTH ? SCALAR : result;
+  return typeof result === 'string' && result.length > MAX_STRING_LENGTH ? ANY_PRIMITIVE : result;
 }
 
 export function unary(operator: string, value: Value): Value {
@@ -143,11 +153,11 @@ export function unary(operator: string, value: Value): Value {
   if (operator === 'typeof') return typeOf(value);
   if (operator === '!') {
     const truth = truthOf(value);
-    return truth === undefined ? SCALAR : !truth;
+    return truth === undefined ? ANY_PRIMITIVE : !truth;
   }
-  if (!isPlain(value)) {
-    coerce(value);
-    return SCALAR;
+  if (!isComputable(value)) {
+    escapeIfConservative(value);
+    return ANY_PRIMITIVE;
   }
   if (typeof value === 'string') spend(value.length >> 3);
   const number = Number(value);

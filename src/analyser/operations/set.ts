@@ -1,50 +1,51 @@
 // Assigns and deletes properties.
 
-import { exposeMethod, lend, letEscape, loosen, open } from '../state/escape.js';
+import { allowUnknownKeys, deoptimise, exposeMethod, exposePrototype, letEscape } from '../state/escape.js';
 import { force } from '../state/lazy.js';
-import { fail, join, machine, perhaps, step, write } from '../state/machine.js';
+import { join, machine, noteCertainThrow, runLikely, step, write } from '../state/machine.js';
 import { define, ownProperty, toKey } from '../state/objects.js';
 import {
   ABSENT,
   Accessor,
+  ANY_PRIMITIVE,
+  alternativesOf,
+  isArrayOrArguments,
   isIndex,
-  isList,
   isPrimitive,
   type Key,
   Obj,
-  optionsOf,
-  SCALAR,
   UNKNOWN,
   Union,
   type Value,
 } from '../state/values.js';
-import { addLoosely, exactLength, noteHoles, resize } from './arrays.js';
-import { findStored, MAX_PLAIN_WALK } from './get.js';
+import { addAtUnknownIndex, exactLength, noteHoles, resize } from './arrays.js';
+import { findStored, MAX_FAST_LOOKUP_DEPTH } from './get.js';
 
 /** A write under a key that is not known may add a property, or replace any. */
 function writeUnknownKey(object: Obj, value: Value): void {
-  open(object);
+  allowUnknownKeys(object);
   letEscape(value);
-  if (!machine.isProof || object.hasEscaped || object.real) return;
+  if (!machine.isConservative || object.hasEscaped || object.real) return;
   step(object.properties.size);
-  lend(object.prototype);
+  exposePrototype(object.prototype);
   for (const property of object.properties.values()) {
-    for (const option of optionsOf(property.value)) if (option instanceof Accessor) exposeMethod(option.set, object);
+    for (const alternative of alternativesOf(property.value))
+      if (alternative instanceof Accessor) exposeMethod(alternative.set, object);
     write(property, join(property.value, UNKNOWN));
   }
 }
 
 /** Runs `action` for each key that a value may be. */
-export function withKeys(
+export function forEachPossibleKey(
   object: Obj,
   keyValue: Value,
   value: Value,
   action: (key: Key, isOnly: boolean) => void,
 ): void {
-  const keys = optionsOf(toKey(keyValue));
-  for (const option of keys) {
+  const keys = alternativesOf(toKey(keyValue));
+  for (const alternative of keys) {
     // No name is made from `undefined` on purpose: the analysis has read past the end of a list.
-    const key = option === undefined || keyValue === undefined ? SCALAR : toKey(option);
+    const key = alternative === undefined || keyValue === undefined ? ANY_PRIMITIVE : toKey(alternative);
     if (typeof key !== 'object') action(key, keys.length === 1);
     else writeUnknownKey(object, value);
   }
@@ -53,7 +54,7 @@ export function withKeys(
 /** Whether a write finds neither a setter nor a fixed property on the way up. That is by far the common case. */
 function inheritsNothing(object: Obj, key: Key): boolean {
   let holder = object.prototype;
-  for (let depth = 0; depth < MAX_PLAIN_WALK && holder instanceof Obj; depth++) {
+  for (let depth = 0; depth < MAX_FAST_LOOKUP_DEPTH && holder instanceof Obj; depth++) {
     if (holder.properties.has(key)) return false;
     holder = holder.prototype;
   }
@@ -61,14 +62,14 @@ function inheritsNothing(object: Obj, key: Key): boolean {
 }
 
 function setData(object: Obj, key: Key, value: Value, isCertain: boolean): void {
-  if (isList(object) && key === 'length') {
+  if (isArrayOrArguments(object) && key === 'length') {
     resize(object, value, isCertain);
     return;
   }
-  const isItem = isList(object) && isIndex(key);
+  const isItem = isArrayOrArguments(object) && isIndex(key);
   if (isItem && !(Number(key) <= (exactLength(object) ?? -1))) noteHoles(object);
-  if (isItem && machine.isProof && exactLength(object) === undefined) {
-    addLoosely(object, value);
+  if (isItem && machine.isConservative && exactLength(object) === undefined) {
+    addAtUnknownIndex(object, value);
     return;
   }
   const own = ownProperty(object, key);
@@ -76,40 +77,41 @@ function setData(object: Obj, key: Key, value: Value, isCertain: boolean): void 
   if (!isItem || object.kind !== 'array') return;
   const length = object.properties.get('length')?.value;
   if (typeof length === 'number' && Number(key) >= length)
-    define(object, 'length', isCertain ? Number(key) + 1 : SCALAR);
+    define(object, 'length', isCertain ? Number(key) + 1 : ANY_PRIMITIVE);
 }
 
 function setKey(object: Obj, key: Key, value: Value, isOnly: boolean): void {
   const own = ownProperty(object, key);
-  const isCertain = isOnly && !(machine.isProof && object.isLocked);
-  const isPlain = own
-    ? !own.isFixed && !(own.value instanceof Accessor) && !(own.value instanceof Union)
+  const isCertain = isOnly && !(machine.isConservative && object.isNonExtensible);
+  const isOrdinaryWrite = own
+    ? !own.mayRejectChanges && !(own.value instanceof Accessor) && !(own.value instanceof Union)
     : inheritsNothing(object, key);
-  if (isPlain) {
+  if (isOrdinaryWrite) {
     setData(object, key, value, isCertain);
     return;
   }
-  const { options, isFixed } = findStored(object, key, true);
-  const accessors = [...options].filter((option) => option instanceof Accessor);
+  const { alternatives, mayRejectChanges } = findStored(object, key, true);
+  const accessors = [...alternatives].filter((alternative) => alternative instanceof Accessor);
   for (const { set: setter } of accessors)
     if (setter !== undefined)
-      perhaps(isOnly && options.size === 1, () => machine.upcalls.call(setter, object, [value]));
-  if (accessors.length < options.size)
-    setData(object, key, value, isCertain && accessors.length === 0 && !(isFixed && machine.isProof));
+      runLikely(isOnly && alternatives.size === 1, () => machine.upcalls.call(setter, object, [value]));
+  if (accessors.length < alternatives.size)
+    setData(object, key, value, isCertain && accessors.length === 0 && !(mayRejectChanges && machine.isConservative));
 }
 
 /** The objects that a write to `base` may reach, each with whether it is the only one. */
 export function forEachTarget(base: Value, written: Value, action: (object: Obj, isOnly: boolean) => void): void {
-  const all = optionsOf(force(base, false));
-  const options = all.filter((option) => !isPrimitive(option) && option !== SCALAR);
-  if (all.every((option) => option == null)) fail();
+  const all = alternativesOf(force(base, false));
+  const alternatives = all.filter((alternative) => !isPrimitive(alternative) && alternative !== ANY_PRIMITIVE);
+  if (all.every((alternative) => alternative == null)) noteCertainThrow();
   // A write to another primitive does nothing, and the program goes on.
-  const isOnly = (machine.isProof ? all.filter((option) => option != null) : options).length === 1;
-  for (const option of options) {
-    if (option instanceof Obj) action(option, isOnly);
+  const isOnly =
+    (machine.isConservative ? all.filter((alternative) => alternative != null) : alternatives).length === 1;
+  for (const alternative of alternatives) {
+    if (alternative instanceof Obj) action(alternative, isOnly);
     else {
-      machine.doubts++;
-      letEscape(option);
+      machine.possibleThrows++;
+      letEscape(alternative);
       letEscape(written);
     }
   }
@@ -119,7 +121,9 @@ export function set(base: Value, key: Value, value: Value): void {
   if (base instanceof Obj && typeof key === 'string') setKey(base, key, value, true);
   else {
     forEachTarget(base, value, (object, isOnlyObject) =>
-      withKeys(object, key, value, (each, isOnlyKey) => setKey(object, each, value, isOnlyObject && isOnlyKey)),
+      forEachPossibleKey(object, key, value, (each, isOnlyKey) =>
+        setKey(object, each, value, isOnlyObject && isOnlyKey),
+      ),
     );
   }
 }
@@ -128,26 +132,26 @@ export function set(base: Value, key: Value, value: Value): void {
 function removeKey(object: Obj, key: Key, isOnly: boolean): boolean {
   const property = ownProperty(object, key);
   if (!property) return true;
-  const mayFail = machine.isProof && (property.isFixed || object.isLocked);
+  const mayFail = machine.isConservative && (property.mayRejectChanges || object.isNonExtensible);
   if (isOnly && !mayFail) write(property, ABSENT);
-  else if (machine.isProof) write(property, join(property.value, ABSENT));
+  else if (machine.isConservative) write(property, join(property.value, ABSENT));
   return !mayFail;
 }
 
 /** `delete base[key]` */
 export function remove(base: Value, keyValue: Value): Value {
-  const keys = optionsOf(toKey(keyValue)).map(toKey);
+  const keys = alternativesOf(toKey(keyValue)).map(toKey);
   const known = keys.filter((key) => typeof key !== 'object');
   const isKnown = known.length === keys.length;
   let isDone = true;
   forEachTarget(base, undefined, (object, isOnly) => {
-    if (isList(object)) noteHoles(object);
-    const isBag = isList(object) && (!isKnown || exactLength(object) === undefined);
-    if (isBag) loosen(object);
+    if (isArrayOrArguments(object)) noteHoles(object);
+    const isInexactArray = isArrayOrArguments(object) && (!isKnown || exactLength(object) === undefined);
+    if (isInexactArray) deoptimise(object);
     const candidates = isKnown ? known : [...object.properties.keys()];
     step(candidates.length);
-    for (const key of isBag ? [] : candidates)
+    for (const key of isInexactArray ? [] : candidates)
       isDone = removeKey(object, key, isOnly && isKnown && keys.length === 1) && isDone;
   });
-  return isDone && base instanceof Obj && !base.isOpen ? true : SCALAR;
+  return isDone && base instanceof Obj && !base.mayHaveUnknownKeys ? true : ANY_PRIMITIVE;
 }

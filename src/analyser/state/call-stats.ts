@@ -1,15 +1,15 @@
 // Records what the calls of each function have cost, so that the interpreter can stop following a costly one.
 
 /** What one function has cost so far. */
-export interface Usage {
+export interface CallStats {
   runs: number;
   /** Runs in which it was given nothing that is known. */
-  blindRuns: number;
+  uninformedRuns: number;
   /** Steps in its own code. */
   steps: number;
-  active: number;
+  activeRuns: number;
   /** How many snapshots there were when its innermost run began. */
-  branches: number;
+  snapshotCount: number;
   usesArguments: boolean;
   parameters: string[];
 }

@@ -3,26 +3,26 @@
 // The sketch only marks objects as open. The proof also reads the text of each function that may be called unseen,
 // and gives up its knowledge of whatever that text may change, now or later.
 
-import { ANY_MEMBER, type OuterUses, outerUsesOf, Use } from '../ast/free-variables.js';
-import { machine, noteLoosened, spend } from './machine.js';
+import { ANY_MEMBER, type FreeVariables, freeVariablesOf, Use } from '../ast/free-variables.js';
+import { machine, notePrecisionLoss, spend } from './machine.js';
 import { addProperty, ownProperty } from './objects.js';
 import {
   ABSENT,
   Accessor,
+  alternativesOf,
   type Cell,
   type Closure,
   Fn,
-  isList,
+  isArrayOrArguments,
   isPrimitive,
   type Key,
   Lazy,
   Obj,
-  optionsOf,
   type Property,
   UNKNOWN,
   Union,
-  Vague,
   type Value,
+  Wildcard,
 } from './values.js';
 
 /** What one pass knows of the code that it does not follow. */
@@ -30,14 +30,14 @@ export class Exposure {
   /** For the sketch, which runs them at the end. */
   readonly escapedFunctions: Fn[] = [];
   /** Properties that the module has set on built-in objects, where any code may find them. */
-  readonly published: Property[] = [];
+  readonly builtInAdditions: Property[] = [];
   /** Packages whose every module is within reach. */
   readonly packages = new Set<string>();
   readonly files = new Set<string>();
   readonly functions = new Set<Fn>();
   /** The prototypes of escaped objects. Their members can be read, but only code that climbs can change them. */
-  readonly lent = new Set<Obj>();
-  mayClimb = false;
+  readonly exposedPrototypes = new Set<Obj>();
+  mayReachPrototypes = false;
   readonly appliedUses = new Map<Obj, Set<Use>>();
   private readonly queue: (() => void)[] = [];
 
@@ -62,20 +62,20 @@ const INSPECTING_METHODS = new Set<unknown>([
 const CALLING_METHODS = new Set<unknown>([Function.prototype.call, Function.prototype.apply, Function.prototype.bind]);
 const ESCAPING = Object.assign(new Use(), { escapes: true });
 
-export function open(object: Obj): void {
-  if (!object.isOpen) noteLoosened(object);
-  object.isOpen = true;
+export function allowUnknownKeys(object: Obj): void {
+  if (!object.mayHaveUnknownKeys) notePrecisionLoss(object);
+  object.mayHaveUnknownKeys = true;
 }
 
-export function loosen(object: Obj): void {
-  if (!object.isLoose) noteLoosened(object);
-  object.isLoose = true;
+export function deoptimise(object: Obj): void {
+  if (!object.isDeoptimised) notePrecisionLoss(object);
+  object.isDeoptimised = true;
 }
 
 export function makeVolatile(cell: Cell): void {
   if (cell.isVolatile) return;
   cell.isVolatile = true;
-  noteLoosened(cell);
+  notePrecisionLoss(cell);
   letEscape(cell.value);
   for (const watcher of cell.watchers ?? []) watcher(UNKNOWN);
 }
@@ -111,68 +111,68 @@ function escapeObject(object: Obj): void {
   object.internals?.expose?.();
   for (const property of object.properties.values()) makeVolatile(property);
   spend(object.properties.size);
-  if (machine.isProof) lend(object.prototype);
+  if (machine.isConservative) exposePrototype(object.prototype);
   else if (object instanceof Fn && object.closure) machine.exposure.escapedFunctions.push(object);
 }
 
 /** Marks a value, and all that it holds, as within reach of code that is not followed. */
 export function letEscape(value: Value): void {
-  if (isPrimitive(value) || value instanceof Vague) return;
+  if (isPrimitive(value) || value instanceof Wildcard) return;
   if (value instanceof Obj) {
     if (value.hasEscaped || value.real) return;
-    value.hasEscaped = value.isOpen = true;
-    noteLoosened(value);
+    value.hasEscaped = value.mayHaveUnknownKeys = true;
+    notePrecisionLoss(value);
     machine.exposure.schedule(() => escapeObject(value));
   } else if (value instanceof Union) {
-    for (const option of value.options) letEscape(option);
+    for (const alternative of value.alternatives) letEscape(alternative);
   } else if (value instanceof Lazy) {
     value.hasEscaped = true;
     letEscape(value.value);
-  } else if (machine.isProof) {
+  } else if (machine.isConservative) {
     letEscape(value.get);
     letEscape(value.set);
   }
 }
 
 /** Unknown code can read what a prototype holds, and call its constructor. */
-export function lend(prototypes: Value): void {
+export function exposePrototype(prototypes: Value): void {
   const { exposure } = machine;
-  for (const prototype of optionsOf(prototypes)) {
-    if (!(prototype instanceof Obj) || prototype.real || exposure.lent.has(prototype)) continue;
-    exposure.lent.add(prototype);
-    if (exposure.mayClimb) letEscape(prototype);
+  for (const prototype of alternativesOf(prototypes)) {
+    if (!(prototype instanceof Obj) || prototype.real || exposure.exposedPrototypes.has(prototype)) continue;
+    exposure.exposedPrototypes.add(prototype);
+    if (exposure.mayReachPrototypes) letEscape(prototype);
     exposure.schedule(() => {
       if (prototype instanceof Fn) exposeConstructor(prototype);
       watchProperties(prototype, ANY_MEMBER, (property, key) => {
         if (key === 'constructor') watch(property, exposeConstructor);
         else if (key !== 'prototype' || !(prototype instanceof Fn)) watch(property, letEscape);
       });
-      lend(prototype.prototype);
+      exposePrototype(prototype.prototype);
     });
   }
 }
 
 /** Code may go from an object that has escaped to its prototype, and from there to its constructor. */
-export function allowClimbing(): void {
+export function letPrototypesEscape(): void {
   const { exposure } = machine;
-  if (exposure.mayClimb) return;
-  exposure.mayClimb = true;
-  for (const prototype of exposure.lent) letEscape(prototype);
+  if (exposure.mayReachPrototypes) return;
+  exposure.mayReachPrototypes = true;
+  for (const prototype of exposure.exposedPrototypes) letEscape(prototype);
 }
 
 /** Unknown code has run, or is about to. It may find whatever lies on the built-in objects. */
-export function exposePublished(): void {
-  for (const property of machine.exposure.published.splice(0)) makeVolatile(property);
+export function exposeBuiltInAdditions(): void {
+  for (const property of machine.exposure.builtInAdditions.splice(0)) makeVolatile(property);
 }
 
-function usesOf({ node, chunk, fields = [] }: Closure): OuterUses[] {
+function freeVariablesOfClosure({ node, fragment, fields = [] }: Closure): FreeVariables[] {
   const parts = [node, ...fields.map(([, field]) => (field.value ? field : undefined))];
-  return parts.flatMap((part) => (part ? [outerUsesOf(part, chunk)] : []));
+  return parts.flatMap((part) => (part ? [freeVariablesOf(part, fragment)] : []));
 }
 
-function applyOuterUses({ variables, climbs, isOpaque }: OuterUses, { scope }: Closure): void {
-  machine.isUnsure ||= isOpaque;
-  if (climbs) allowClimbing();
+function applyFreeVariableUses({ variables, reachesPrototype, isOpaque }: FreeVariables, { scope }: Closure): void {
+  machine.mayMissNames ||= isOpaque;
+  if (reachesPrototype) letPrototypesEscape();
   for (const [name, use] of variables.members) {
     // What is global lies on a built-in object.
     const cell = scope.find(name as string);
@@ -186,35 +186,35 @@ function applyOuterUses({ variables, climbs, isOpaque }: OuterUses, { scope }: C
 function exposeFunction(fn: Fn): void {
   const { exposure } = machine;
   const { closure } = fn;
-  if (!machine.isProof || !closure || exposure.functions.has(fn)) return;
+  if (!machine.isConservative || !closure || exposure.functions.has(fn)) return;
   exposure.functions.add(fn);
   exposure.schedule(() => {
-    for (const uses of usesOf(closure)) applyOuterUses(uses, closure);
+    for (const uses of freeVariablesOfClosure(closure)) applyFreeVariableUses(uses, closure);
     // For `super`.
-    if (closure.home) lend(closure.home.prototype);
-    if (closure.isDerived) lend(fn.prototype);
+    if (closure.homeObject) exposePrototype(closure.homeObject.prototype);
+    if (closure.isDerived) exposePrototype(fn.prototype);
   });
 }
 
 function exposeConstructor(value: Value): void {
-  for (const fn of optionsOf(value)) {
+  for (const fn of alternativesOf(value)) {
     if (!(fn instanceof Fn)) letEscape(fn);
     else if (!fn.real) {
       exposeFunction(fn);
       fn.internals?.expose?.();
-      watchProperties(fn, 'prototype', (property) => watch(property, lend));
+      watchProperties(fn, 'prototype', (property) => watch(property, exposePrototype));
     }
   }
 }
 
 /** `callee` is called unseen, with `receiver` as `this`. */
 export function exposeMethod(callee: Value, receiver: Value): void {
-  for (const fn of optionsOf(callee)) {
+  for (const fn of alternativesOf(callee)) {
     if (fn === UNKNOWN) letEscape(receiver);
     if (!(fn instanceof Fn)) continue;
     if (fn.closure) {
       exposeFunction(fn);
-      for (const uses of usesOf(fn.closure)) applyUse(receiver, uses.receiver);
+      for (const uses of freeVariablesOfClosure(fn.closure)) applyUse(receiver, uses.receiver);
     } else if (!fn.real) fn.internals?.expose?.();
     else if (CALLING_METHODS.has(fn.real)) exposeMethod(receiver, undefined);
     else if (!INSPECTING_METHODS.has(fn.real)) letEscape(receiver);
@@ -222,14 +222,14 @@ export function exposeMethod(callee: Value, receiver: Value): void {
 }
 
 function applyToStored(stored: Value, use: Use, receiver: Obj): void {
-  for (const option of optionsOf(stored)) {
-    if (option instanceof Accessor) {
-      exposeMethod(option.get, receiver);
-      if (use.isWritten) exposeMethod(option.set, receiver);
+  for (const alternative of alternativesOf(stored)) {
+    if (alternative instanceof Accessor) {
+      exposeMethod(alternative.get, receiver);
+      if (use.isWritten) exposeMethod(alternative.set, receiver);
       if (use.isMethod) letEscape(receiver);
     } else {
-      applyUse(option, use);
-      if (use.isMethod) exposeMethod(option, receiver);
+      applyUse(alternative, use);
+      if (use.isMethod) exposeMethod(alternative, receiver);
     }
   }
 }
@@ -238,20 +238,20 @@ function applyToStored(stored: Value, use: Use, receiver: Obj): void {
 function applyToHolder(holder: Obj, name: Key, use: Use, receiver: Obj): boolean {
   const apply = (stored: Value): void => applyToStored(stored, use, receiver);
   const own = name === ANY_MEMBER ? undefined : ownProperty(holder, name);
-  if (holder.isOpen && use.isMethod) letEscape(receiver);
+  if (holder.mayHaveUnknownKeys && use.isMethod) letEscape(receiver);
   if (!holder.real) watchProperties(holder, name, (cell) => watch(cell, apply));
   else if (own) apply(own.value);
-  return own !== undefined && !optionsOf(own.value).includes(ABSENT);
+  return own !== undefined && !alternativesOf(own.value).includes(ABSENT);
 }
 
 /** Whether a use of a member leaves nothing to be known of the object. */
-function losesReceiver(receiver: Obj, name: Key, { isWritten, isMethod }: Use): boolean {
-  if (name !== ANY_MEMBER) return isWritten && isList(receiver);
+function makesReceiverEscape(receiver: Obj, name: Key, { isWritten, isMethod }: Use): boolean {
+  if (name !== ANY_MEMBER) return isWritten && isArrayOrArguments(receiver);
   return isWritten || isMethod || receiver.internals?.expose !== undefined;
 }
 
 function applyToMember(receiver: Obj, name: Key, use: Use): void {
-  if (losesReceiver(receiver, name, use)) {
+  if (makesReceiverEscape(receiver, name, use)) {
     letEscape(receiver);
     return;
   }
@@ -264,7 +264,7 @@ function applyToMember(receiver: Obj, name: Key, use: Use): void {
     spend(2);
     if (holder === UNKNOWN) letEscape(receiver);
     if (!(holder instanceof Obj) || applyToHolder(holder, name, use, receiver)) continue;
-    for (const next of optionsOf(holder.prototype)) holders.add(next);
+    for (const next of alternativesOf(holder.prototype)) holders.add(next);
   }
 }
 
@@ -274,7 +274,7 @@ function applyUse(value: Value, use: Use): void {
     return;
   }
   const { appliedUses } = machine.exposure;
-  for (const object of optionsOf(value)) {
+  for (const object of alternativesOf(value)) {
     if (!(object instanceof Obj) || object.real || object.hasEscaped) continue;
     const applied = appliedUses.get(object) ?? new Set();
     if (applied.has(use)) continue;
@@ -283,7 +283,7 @@ function applyUse(value: Value, use: Use): void {
     if (use.isConstructed) exposeConstructor(object);
     if (use.isCalled && object instanceof Fn) {
       exposeFunction(object);
-      object.internals?.expose?.(use.onlyArguments);
+      object.internals?.expose?.(use.literalArguments);
     }
     for (const [name, memberUse] of use.members)
       machine.exposure.schedule(() => applyToMember(object, name, memberUse));
@@ -292,8 +292,8 @@ function applyUse(value: Value, use: Use): void {
 
 /** A member whose key is not known is read, and its value is lost sight of. */
 export function exposeMembers(object: Obj): void {
-  if (object.real) exposePublished();
-  else if (machine.isProof) {
+  if (object.real) exposeBuiltInAdditions();
+  else if (machine.isConservative) {
     const { appliedUses } = machine.exposure;
     if (object.hasEscaped || appliedUses.get(object)?.has(ESCAPING)) return;
     appliedUses.set(object, (appliedUses.get(object) ?? new Set()).add(ESCAPING));
@@ -307,4 +307,4 @@ export function exposeMembers(object: Obj): void {
 
 /** Whether the text of some function that is called unseen depends on an object's prototype. */
 export const isExposed = (object: Obj): boolean =>
-  object.hasEscaped || machine.exposure.lent.has(object) || machine.exposure.appliedUses.has(object);
+  object.hasEscaped || machine.exposure.exposedPrototypes.has(object) || machine.exposure.appliedUses.has(object);

@@ -3,9 +3,9 @@
 import { letEscape } from './escape.js';
 import { COST, join, joinAll, machine, maySpeculate, spend } from './machine.js';
 import { newObject } from './objects.js';
-import { Lazy, Obj, optionsOf, UNKNOWN, Union, type Value } from './values.js';
+import { alternativesOf, Lazy, Obj, UNKNOWN, Union, type Value } from './values.js';
 
-const MAX_EFFECTS = 200;
+const MAX_PENDING_CALLS = 200;
 
 export function newLazy(compute: () => Value): Lazy {
   spend(COST.lazy);
@@ -13,28 +13,28 @@ export function newLazy(compute: () => Value): Lazy {
 }
 
 /** Runs code that belongs to no branch: what it writes stays. */
-function apart(run: () => Value): Value {
-  const { snapshots, catcher, isAlive, chunk, position } = machine;
-  Object.assign(machine, { snapshots: [], catcher: undefined, isAlive: true });
+function outsideBranches(run: () => Value): Value {
+  const { snapshots, catchPoint, isReachable, fragment, position } = machine;
+  Object.assign(machine, { snapshots: [], catchPoint: undefined, isReachable: true });
   const value = run();
-  Object.assign(machine, { snapshots, catcher, isAlive, chunk, position });
+  Object.assign(machine, { snapshots, catchPoint, isReachable, fragment, position });
   return value;
 }
 
 /** An unknown value with an object beside it, on which the names that are set on it later are kept. */
-export function withIdentity(value: Value): Value {
-  if (value !== UNKNOWN || machine.isProof) return value;
-  const standIn = newObject(UNKNOWN);
-  standIn.isOpen = true;
-  return join(UNKNOWN, standIn);
+export function withPlaceholder(value: Value): Value {
+  if (value !== UNKNOWN || machine.isConservative) return value;
+  const placeholder = newObject(UNKNOWN);
+  placeholder.mayHaveUnknownKeys = true;
+  return join(UNKNOWN, placeholder);
 }
 
 /** The value behind a lazy one. Unless it `isNeeded`, it may stay lazy. */
 export function force(value: Value, isNeeded: boolean): Value {
   if (value instanceof Union) {
-    const { options } = value;
-    return options.some((option) => option instanceof Lazy)
-      ? joinAll(options.map((option) => force(option, isNeeded)))
+    const { alternatives } = value;
+    return alternatives.some((alternative) => alternative instanceof Lazy)
+      ? joinAll(alternatives.map((alternative) => force(alternative, isNeeded)))
       : value;
   }
   if (!(value instanceof Lazy)) return value;
@@ -42,34 +42,34 @@ export function force(value: Value, isNeeded: boolean): Value {
   if (compute) {
     if (!isNeeded && !maySpeculate()) return value;
     value.compute = undefined;
-    value.value = apart(() => withIdentity(force(compute(), true)));
+    value.value = outsideBranches(() => withPlaceholder(force(compute(), true)));
     if (value.hasEscaped) letEscape(value.value);
-    for (const effect of value.effects ?? []) addPending(value.value, effect);
+    for (const pendingCall of value.pendingCalls ?? []) addPendingCall(value.value, pendingCall);
   }
   return value.value;
 }
 
 /** Notes a call that may change `value`, and is followed when its keys are needed. */
-export function addPending(value: Value, call: Lazy): void {
-  for (const option of optionsOf(value)) {
+export function addPendingCall(value: Value, call: Lazy): void {
+  for (const alternative of alternativesOf(value)) {
     spend(1);
-    if (option instanceof Obj && !option.real) {
-      option.pending ??= [];
-      option.pending.push(call);
-    } else if (option instanceof Lazy && option.compute) {
-      option.effects ??= [];
-      if (option.effects.push(call) > MAX_EFFECTS) option.effects.shift();
-    } else if (option instanceof Lazy) addPending(option.value, call);
+    if (alternative instanceof Obj && !alternative.real) {
+      alternative.pendingCalls ??= [];
+      alternative.pendingCalls.push(call);
+    } else if (alternative instanceof Lazy && alternative.compute) {
+      alternative.pendingCalls ??= [];
+      if (alternative.pendingCalls.push(call) > MAX_PENDING_CALLS) alternative.pendingCalls.shift();
+    } else if (alternative instanceof Lazy) addPendingCall(alternative.value, call);
   }
 }
 
 /** Follows the calls that were given an object. Returns false where some are left. */
-export function settle(object: Obj, isNeeded: boolean): boolean {
-  while (object.pending) {
+export function runPendingCalls(object: Obj, isNeeded: boolean): boolean {
+  while (object.pendingCalls) {
     if (!isNeeded && !maySpeculate()) return false;
-    const { pending } = object;
-    object.pending = undefined;
-    for (const lazy of pending) force(lazy, true);
+    const { pendingCalls } = object;
+    object.pendingCalls = undefined;
+    for (const lazy of pendingCalls) force(lazy, true);
   }
   return true;
 }

@@ -7,8 +7,8 @@ export class Scope {
   readonly variables = new Map<string, Cell>();
   readonly parent: Scope | undefined;
   isStrict: boolean;
-  private readonly born = machine.clock;
-  private isKept = false;
+  private readonly createdAt = machine.clock;
+  private isCaptured = false;
 
   constructor(parent: Scope | undefined) {
     this.parent = parent;
@@ -22,7 +22,7 @@ export class Scope {
   }
 
   declare(name: string, value: Value): void {
-    this.variables.set(name, new Cell(value, this.born));
+    this.variables.set(name, new Cell(value, this.createdAt));
   }
 
   find(name: string): Cell | undefined {
@@ -35,16 +35,16 @@ export class Scope {
   }
 
   /** Pays for the memory of a scope that a function keeps alive. */
-  keep(): void {
-    for (let scope: Scope | undefined = this; scope && !scope.isKept; scope = scope.parent) {
-      scope.isKept = true;
+  capture(): void {
+    for (let scope: Scope | undefined = this; scope && !scope.isCaptured; scope = scope.parent) {
+      scope.isCaptured = true;
       spend(COST.scope + COST.variable * scope.variables.size);
     }
   }
 
   /** The variables of a loop's next turn. Functions that were made in the last turn keep their own. */
-  nextTurn(): Scope {
-    if (!this.isKept) return this;
+  forNextIteration(): Scope {
+    if (!this.isCaptured) return this;
     const next = new Scope(this.parent);
     for (const [name, cell] of this.variables) next.declare(name, read(cell));
     return next;

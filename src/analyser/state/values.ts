@@ -1,13 +1,13 @@
 // What the analyser knows of a value: a primitive, an object with known keys, a few of those, or nothing.
 
 import type { ESTree } from 'meriyah';
-import type { Chunk, FunctionNode } from '../ast/parse.js';
+import type { Fragment, FunctionNode } from '../ast/parse.js';
 import type { Scope } from './scope.js';
 
 export type Primitive = string | number | bigint | boolean | symbol | null | undefined;
 export type Key = string | symbol;
 
-export class Vague {
+export class Wildcard {
   readonly meaning: string;
   constructor(meaning: string) {
     this.meaning = meaning;
@@ -15,24 +15,24 @@ export class Vague {
 }
 
 /** Any primitive, any object that has escaped, or one that the analyser has never seen. */
-export const UNKNOWN: Vague = new Vague('any value');
-export const SCALAR: Vague = new Vague('any primitive');
+export const UNKNOWN: Wildcard = new Wildcard('any value');
+export const ANY_PRIMITIVE: Wildcard = new Wildcard('any primitive');
 /** Only in a property's cell. */
-export const ABSENT: Vague = new Vague('no such property');
+export const ABSENT: Wildcard = new Wildcard('no such property');
 
 /** A variable or a property. */
 export class Cell {
   value: Value;
   /** The time at which its scope or object was made. */
-  readonly born: number;
+  readonly createdAt: number;
   /** Code that is not followed may read and write it at any time. */
   isVolatile = false;
   /** Each is told every value that the cell gets. */
   watchers: ((value: Value) => void)[] | undefined = undefined;
 
-  constructor(value: Value, born: number) {
+  constructor(value: Value, createdAt: number) {
     this.value = value;
-    this.born = born;
+    this.createdAt = createdAt;
   }
 }
 
@@ -40,22 +40,22 @@ export class Property extends Cell {
   readonly owner: Obj;
   isEnumerable = true;
   /** Writing or deleting it may fail without an error. */
-  isFixed = false;
+  mayRejectChanges = false;
   /** Of a built-in object whose keys differ from process to process: reading it is all that is certain. */
   mayBeMissing = false;
   /** Where it was first set. */
-  chunk: Chunk | undefined = undefined;
+  fragment: Fragment | undefined = undefined;
   position = 0;
 
   constructor(owner: Obj, value: Value) {
-    super(value, owner.born);
+    super(value, owner.createdAt);
     this.owner = owner;
   }
 }
 
 /** What iterating an object gives: something for each item of a list. */
-export interface Walk {
-  list: Obj;
+export interface Traversal {
+  array: Obj;
   project(item: Value, index: Value): Value;
   /** Lets escape what `project` reads besides the list. */
   expose?(): void;
@@ -65,7 +65,7 @@ export interface Walk {
 export interface Internals {
   /** Called when code that is not followed may call it or get at what it holds. `require` is told for what. */
   expose?(specifiers?: Iterable<string>): void;
-  walk?: Walk;
+  traversal?: Traversal;
   /** How far an iterator has got. */
   position?: Cell;
   /** The values of a map or set, each under a symbol that stands for its key. */
@@ -76,17 +76,17 @@ export interface Internals {
 
 export class Obj {
   readonly properties = new Map<Key, Property>();
-  readonly born: number;
+  readonly createdAt: number;
   /** The file whose code made it. */
   readonly path: string | undefined;
   prototype: Value;
   kind: 'plain' | 'array' | 'arguments' | 'regex' | 'collection' | 'iterator' | 'global' = 'plain';
   /** It may have keys that are not in `properties`. */
-  isOpen = false;
+  mayHaveUnknownKeys = false;
   /** The order of its keys, or which of them are enumerable, is not certain. For a list: where each item stands. */
-  isLoose = false;
+  isDeoptimised = false;
   /** Frozen, sealed or not extensible: a change may fail without an error. */
-  isLocked = false;
+  isNonExtensible = false;
   /** Code that is not followed can reach it. */
   hasEscaped = false;
   /** The key that was added last. */
@@ -94,28 +94,28 @@ export class Obj {
   /** Each is told every property that the object gets. */
   watchers: ((key: Key, property: Property) => void)[] | undefined;
   /** Calls that were given this object and are not followed yet. */
-  pending: Lazy[] | undefined;
+  pendingCalls: Lazy[] | undefined;
   /** The real built-in object that this stands for. */
   real: object | undefined;
   internals: Internals | undefined;
 
-  constructor(prototype: Value, born: number, path: string | undefined) {
+  constructor(prototype: Value, createdAt: number, path: string | undefined) {
     this.prototype = prototype;
-    this.born = born;
+    this.createdAt = createdAt;
     this.path = path;
   }
 }
 
-export type Native = (args: Value[], self: Value) => Value;
-export type NativeTable = [real: unknown, native: Native][];
+export type Model = (args: Value[], self: Value) => Value;
+export type ModelTable = [real: unknown, model: Model][];
 
 export interface Closure {
   /** Absent for a class without a constructor. */
   node: FunctionNode | undefined;
   scope: Scope;
-  chunk: Chunk;
+  fragment: Fragment;
   /** The object whose prototype `super.x` looks at. */
-  home?: Obj;
+  homeObject?: Obj;
   /** For a class. */
   fields?: [key: Value, definition: ESTree.PropertyDefinition][];
   isDerived?: boolean;
@@ -123,9 +123,9 @@ export interface Closure {
 
 export class Fn extends Obj {
   closure: Closure | undefined;
-  native: Native | undefined;
+  model: Model | undefined;
   /** What `new` does, for a built-in. */
-  construct: Native | undefined;
+  construct: Model | undefined;
 }
 
 /** Only in a property's cell. */
@@ -141,9 +141,9 @@ export class Accessor {
 export const UNKNOWN_ACCESSOR: Accessor = new Accessor(UNKNOWN, UNKNOWN);
 
 export class Union {
-  readonly options: Value[];
-  constructor(options: Value[]) {
-    this.options = options;
+  readonly alternatives: Value[];
+  constructor(alternatives: Value[]) {
+    this.alternatives = alternatives;
   }
 }
 
@@ -152,7 +152,7 @@ export class Lazy {
   compute: (() => Value) | undefined;
   value: Value = UNKNOWN;
   /** Calls of its methods, which become the `pending` of its value. */
-  effects: Lazy[] | undefined;
+  pendingCalls: Lazy[] | undefined;
   /** What it is a property of. */
   owner: Lazy | undefined;
   hasEscaped = false;
@@ -161,7 +161,7 @@ export class Lazy {
   }
 }
 
-export type Value = Primitive | Vague | Obj | Union | Lazy | Accessor;
+export type Value = Primitive | Wildcard | Obj | Union | Lazy | Accessor;
 
 /** The keys of an object, the items of a list, or the arguments of a call. */
 export interface Items {
@@ -172,10 +172,10 @@ export interface Items {
 
 export const isPrimitive = (value: Value): value is Primitive => typeof value !== 'object' || value === null;
 
-export const isList = (value: Value): value is Obj & { kind: 'array' | 'arguments' } =>
+export const isArrayOrArguments = (value: Value): value is Obj & { kind: 'array' | 'arguments' } =>
   value instanceof Obj && (value.kind === 'array' || value.kind === 'arguments');
 
 export const isIndex = (key: Key): boolean =>
   typeof key === 'string' && key.charCodeAt(0) <= 57 && String(Number(key) >>> 0) === key;
 
-export const optionsOf = (value: Value): Value[] => (value instanceof Union ? value.options : [value]);
+export const alternativesOf = (value: Value): Value[] => (value instanceof Union ? value.alternatives : [value]);
