@@ -7,7 +7,8 @@ import type { SourceFile } from './ast/parse.js';
 import { get } from './operations/get.js';
 import { ENUMERABLE_NAMES, keysOf } from './operations/keys.js';
 import type { FoundName } from './results.js';
-import { joinPathsAt, jump, machine, newJoinPoint, takeSnapshot } from './state/machine.js';
+import { joinPathsAt, jump, newJoinPoint, takeSnapshot } from './state/branches.js';
+import { machine } from './state/machine.js';
 import {
   ABSENT,
   Accessor,
@@ -23,6 +24,7 @@ import {
   type Value,
 } from './state/values.js';
 
+/** Returns true if `object[name]` throws on every path. The getter's writes are undone afterwards. */
 function throwsWhenRead(object: Obj, name: string): boolean {
   const caught = newJoinPoint();
   const start = { snapshot: takeSnapshot() };
@@ -35,7 +37,7 @@ function throwsWhenRead(object: Obj, name: string): boolean {
   return throws;
 }
 
-/** The enumerable getters among some values that are certain to throw. */
+/** Returns the names of the enumerable getters on these values that are certain to throw. */
 export function throwingGetters(values: Value[]): Set<string> {
   const names = new Set<string>();
   for (const value of values) {
@@ -48,19 +50,25 @@ export function throwingGetters(values: Value[]): Set<string> {
   return names;
 }
 
+/** Judges a getter by its source. One whose source is not known may do anything. */
 function getterMayHaveSideEffects({ get: getter }: Accessor): boolean {
   const closure = getter instanceof Fn ? getter.closure : undefined;
   return closure?.node ? sourceHasSideEffects(closure.fragment.sourceOf(closure.node)) : getter !== undefined;
 }
 
+/**
+ * Returns true if an own property counts as an export. A non-enumerable one counts too, as in `class A { static b() {}
+ * }`, unless the language put it there: the `length` of an array, or the `name` of a function.
+ */
 function isExportName(object: Obj, key: Key, { value, isEnumerable }: Property): key is string {
   if (typeof key !== 'string' || value === ABSENT || !key.isWellFormed()) return false;
   if (!isEnumerable)
     return !object.real && object.kind === 'plain' && !(object instanceof Fn && FUNCTION_KEYS.has(key));
-  // The first turns of a loop of unknown length leave an index behind.
+  // In `for (…) array.push(x)` with an unknown count, the iterations that we ran leave indices that may not exist.
   return !(object.mayHaveUnknownKeys && isIndex(key) && alternativesOf(value).includes(ABSENT));
 }
 
+/** Lists the export names on these values, each with the place that defines it. */
 export function namesOf(values: Value[]): FoundName[] {
   const finders = new Map<SourceFile, (position: number) => number>();
   const names: FoundName[] = [];
@@ -85,18 +93,18 @@ export function namesOf(values: Value[]): FoundName[] {
   return names;
 }
 
-/** A stand-in shows a built-in's keys only once it is asked. */
+/** Fills in the keys for `module.exports = require('path')`. The mirror of a built-in gets them only on demand. */
 export function mirrorRealKeys(values: Value[]): void {
   for (const value of values) if (value instanceof Obj && value.real) keysOf(value, ENUMERABLE_NAMES);
 }
 
-/** Whether a value has no keys but those that are known of it. */
+/** Returns true if a value can have no keys besides those that the pass has recorded. */
 export function hasOnlyKnownKeys(value: Value): boolean {
   if (!(value instanceof Obj)) return isPrimitive(value) || value === ANY_PRIMITIVE;
   return !value.mayHaveUnknownKeys && (!isArrayOrArguments(value) || typeof get(value, 'length') === 'number');
 }
 
-/** The names that code which is not followed may add. */
+/** Returns the names that are absent now, but that a function which unknown code may call would add. */
 export function possibleNames(values: Value[]): string[] {
   const properties = values.flatMap((value) => (value instanceof Obj ? [...value.properties] : []));
   return properties.flatMap(([key, { value, isVolatile }]) =>

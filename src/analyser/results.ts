@@ -1,41 +1,41 @@
-// The types of what the analyser answers.
+// These types describe the analyser's results.
 
 export interface FoundName {
   name: string;
-  /** The file and line that define the name, where they are known. */
+  /** This file defines the name, at `line`. Both are absent where they are not known. */
   file?: string;
   line?: number;
-  /** An accessor that is not enumerable. It is read only for an importer that asks for it. */
+  /** The property is a non-enumerable accessor. It is read only for an importer that asks for it by name. */
   isHiddenGetter?: boolean;
-  /** It may be a getter that does work. */
+  /** The property may be a getter with side effects: `get a() { return require('./a') }`. */
   mayHaveSideEffects?: boolean;
-  /** Known not to be enumerable, as a static method is. */
+  /** The property is known not to be enumerable, as a static method is. */
   isNonEnumerable?: boolean;
-  /** An enumerable getter that is certain to throw. Set only under `probesGetters`. */
+  /** The property is an enumerable getter that is certain to throw. This is set only under `probesGetters`. */
   throws?: boolean;
 }
 
 export interface Analysis {
   names: FoundName[];
-  /** Whether the exports object may have a prototype with further names. */
+  /** The exports object may have a prototype with further names: `module.exports = new Client()`. */
   inherits: boolean;
   mayBeFunction: boolean;
-  /** `module.exports` is a plain object. */
+  /** `module.exports` is certainly an object that is no function and inherits no names. */
   isPlain: boolean;
 }
 
 export interface OptimisticResult extends Analysis {
-  /** False where it was cut short, so that even names which the lexer sees may be missing. */
+  /** This is false if an error ended the pass early. Even names that the lexer sees may then be missing. */
   isFinished: boolean;
-  /** Nothing that it followed hints at a further name. That is no promise. */
+  /** Nothing that the pass followed hints at a further name. That is no guarantee. */
   seemsComplete: boolean;
-  /** Files that it did not run, or ran out of order, may well add names. */
+  /** Files that the pass did not run, or ran out of order, may well add names. */
   mayBeExtended: boolean;
 }
 
 export interface ConservativeResult extends Analysis {
   /** The module has no own name besides `names` and `possibleNames`. */
   isProven: boolean;
-  /** Names that a function sets of which it is not known whether it is called. */
+  /** A function that may or may not be called sets these names: `run(() => { exports.late = 1 })`. */
   possibleNames: string[];
 }

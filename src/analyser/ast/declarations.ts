@@ -20,6 +20,7 @@ const NESTED = ['body', 'consequent', 'alternate', 'init', 'left', 'block', 'han
 
 const HOLDS_STATEMENTS = /(?:Statement|Case|Clause)$/;
 
+/** Adds the names of the `var` declarations in a statement at any depth, without entering functions. */
 function addVariables(node: BlockItem, names: string[], withFunctions: boolean): void {
   if (!node) return;
   if (Array.isArray(node)) for (const item of node) addVariables(item, names, withFunctions);
@@ -37,7 +38,7 @@ const hoistedWhenStrict = new WeakMap<ESTree.Statement[], string[]>();
 
 const hoistedWhenSloppy = new WeakMap<ESTree.Statement[], string[]>();
 
-/** The `var` names of a body. In sloppy code, a function in a block is one of them too. */
+/** Returns the `var` names of a body. In sloppy code, the `f` of `{ function f() {} }` is one of them too. */
 export function hoistedNames(body: ESTree.Statement[], isStrict: boolean): string[] {
   const cache = isStrict ? hoistedWhenStrict : hoistedWhenSloppy;
   let names = cache.get(body);
@@ -50,7 +51,7 @@ export function hoistedNames(body: ESTree.Statement[], isStrict: boolean): strin
 }
 
 export interface BlockDeclarations {
-  /** The `let`, `const` and class names. */
+  /** These names are declared by `let`, `const` or `class`. */
   names: string[];
   functions: ESTree.FunctionDeclaration[];
   functionNames: string[];
@@ -58,6 +59,7 @@ export interface BlockDeclarations {
 
 const blocks = new WeakMap<ESTree.Node[], BlockDeclarations>();
 
+/** Returns what a block declares directly, leaving out `var` and nested blocks. */
 export function declarationsOf(statements: ESTree.Node[]): BlockDeclarations {
   let found = blocks.get(statements);
   if (found) return found;
@@ -75,6 +77,7 @@ export function declarationsOf(statements: ESTree.Node[]): BlockDeclarations {
   return found;
 }
 
+/** Returns true if a body's directive prologue has `'use strict'`. */
 export function saysUseStrict(statements: ESTree.Statement[]): boolean {
   for (const statement of statements) {
     if (statement.type !== 'ExpressionStatement' || statement.directive === undefined) break;

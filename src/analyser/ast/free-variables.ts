@@ -1,27 +1,31 @@
-// What a function's text does with the variables around it, whenever and however often it runs.
+// Finds what a function's source does with its free variables, those that it uses but does not declare. The result
+// holds whenever and however often the function runs, so it serves for calls that the interpreter does not follow.
+//
+// For `() => { api.a = 1; log(config) }`, it says that `api.a` is written, `log` is called and `config` escapes.
 
 import type { ESTree } from 'meriyah';
 import type { Budget } from '../../platform/budget.js';
 import { addPatternNames, declarationsOf, hoistedNames } from './declarations.js';
 import { type Fragment, type FunctionNode, forEachChild } from './parse.js';
 
-/** Stands for the name of a computed member. */
+/** This stands for the key of a computed member, as in `api[key]`. */
 export const ANY_MEMBER = Symbol('any member');
 
-/** What is done with a variable, or with a member of one. */
+/** A use records all that a function does with one variable, or with one member of it such as `api.a`. */
 export class Use {
-  /** Its value is stored, passed on or returned. */
+  /** The value is stored, passed on or returned: `y = x`, `f(x)`, `return x`. */
   escapes = false;
-  /** It is assigned or deleted. */
+  /** It is assigned or deleted: `x = 1`, `x++`, `delete api.x`. */
   isWritten = false;
   isCalled = false;
-  /** It is called with its holder as `this`. */
+  /** It is called with the object that holds it as `this`: `api.x()`. */
   isMethod = false;
   isConstructed = false;
-  /** The strings that it is called with, where each call has just one. */
+  /** These are its first arguments, as in `require('./a')`. This is undefined if one is no string literal. */
   literalArguments: Set<string> | undefined = new Set();
   readonly members = new Map<string | typeof ANY_MEMBER, Use>();
 
+  /** Returns the use of a member, and creates it if this is the first. */
   member(name: string | typeof ANY_MEMBER, budget: Budget): Use {
     let use = this.members.get(name);
     if (!use) {
@@ -34,17 +38,17 @@ export class Use {
 }
 
 export interface FreeVariables {
-  /** Its members are the variables. In an arrow function, `this` is one of them. */
+  /** The members of this use are the free variables. In an arrow function, `this` is one of them. */
   variables: Use;
-  /** The function's own `this`. */
+  /** This is the use of the function's own `this`. */
   receiver: Use;
-  /** It goes from an object to its prototype or constructor. */
+  /** The function goes from some object to its prototype or constructor: `x.__proto__`, `x.constructor.a = 1`. */
   reachesPrototype: boolean;
-  /** It has a direct `eval` or a `with`, or cannot be parsed. */
+  /** The function has a direct `eval` or a `with`, or cannot be parsed, so it may use any variable in any way. */
   isOpaque: boolean;
 }
 
-/** The names that one scope within the function declares. */
+/** These are the names that one scope inside the function declares. */
 interface Locals {
   names: Set<string>;
   parent: Locals | undefined;
@@ -63,6 +67,7 @@ function blockNames(statements: ESTree.Node[]): string[] {
   return [...names, ...functionNames];
 }
 
+/** Walks one function, with the functions nested in it, and records each use of a free variable. */
 class UseFinder {
   readonly found: FreeVariables = {
     variables: new Use(),
@@ -70,7 +75,7 @@ class UseFinder {
     reachesPrototype: false,
     isOpaque: false,
   };
-  /** What is done with the `constructor` of any value. */
+  /** This collects the uses of `x.constructor` for every `x`, and of `new.target`. */
   private readonly constructors = new Use();
   private locals: Locals | undefined;
   private hasOwnThis = false;
@@ -82,16 +87,18 @@ class UseFinder {
     this.fragment = fragment;
   }
 
-  /** `root` is a function, or the value of a class's field. */
+  /** Walks `root`, which is a function or else the initialiser of a class field. */
   find(root: ESTree.Node, isField: boolean): FreeVariables {
     this.hasOwnThis = isField || root.type !== 'ArrowFunctionExpression';
     if (isField) this.visitEscaping(root);
     else this.visitFunction(root as FunctionNode, []);
     const { escapes, members } = this.constructors;
+    // `x.constructor.name` and `x.constructor === A` change nothing, and so do not count.
     this.found.reachesPrototype ||= escapes || [...members.keys()].some((name) => name !== 'name');
     return this.found;
   }
 
+  /** Runs `visit` inside a scope that declares `names`. */
   private withLocals(names: string[], visit: () => void): void {
     this.budget.spend(names.length);
     this.locals = { names: new Set(names), parent: this.locals };
@@ -99,6 +106,7 @@ class UseFinder {
     this.locals = this.locals.parent;
   }
 
+  /** Returns the use of a free variable or of the function's `this`, and undefined for a local variable. */
   private useOfVariable(name: string): Use | undefined {
     for (let locals = this.locals; locals; locals = locals.parent) {
       this.budget.spend(1);
@@ -107,13 +115,13 @@ class UseFinder {
     return name === 'this' && this.hasOwnThis ? this.found.receiver : this.found.variables.member(name, this.budget);
   }
 
-  /** Visits an expression whose value is kept somewhere, or a statement. */
+  /** Visits an expression whose value is stored, passed on or returned. It also takes a statement. */
   private visitEscaping(node: ESTree.Node | null | undefined): void {
     const use = this.visit(node);
     if (use) use.escapes = true;
   }
 
-  /** Visits an expression whose value is only tested. */
+  /** Visits an expression whose value is only tested or dropped, as in `if (a && b)`. */
   private visitTested(node: ESTree.Node | null | undefined): void {
     if (node?.type === 'LogicalExpression') {
       this.visitTested(node.left);
@@ -141,6 +149,7 @@ class UseFinder {
     });
   }
 
+  /** Visits what is assigned to: a variable, a member or a destructuring pattern. */
   private visitTarget(target: ESTree.Node | null): void {
     if (!target) return;
     if (target.type === 'ArrayPattern') for (const element of target.elements) this.visitTarget(element);
@@ -169,6 +178,7 @@ class UseFinder {
     }
     const reachesPrototype = PROTOTYPE_MEMBERS.has(name as string);
     this.found.reachesPrototype ||= reachesPrototype;
+    // The uses of `x.__proto__` and `x.#a` cannot be tracked by key, so `x` escapes.
     if (holder && (reachesPrototype || node.property.type === 'PrivateIdentifier')) holder.escapes = true;
     return holder?.member(name, this.budget);
   }
@@ -186,13 +196,14 @@ class UseFinder {
     else use.literalArguments = undefined;
   }
 
+  /** Visits a member of an object literal or a class. A field's initialiser has a `this` of its own. */
   private visitDefinition(node: ESTree.Property | ESTree.MethodDefinition | ESTree.PropertyDefinition): void {
     if (node.computed) this.visitEscaping(node.key);
     if (node.type === 'PropertyDefinition') this.withLocals(['this'], () => this.visitEscaping(node.value));
     else this.visitEscaping(node.value);
   }
 
-  /** Visits any node. Returns the use that stands for it, where it is an outer variable or a member of one. */
+  /** Visits any node. If the node is a free variable or a member of one, this returns its use. */
   private visit(node: ESTree.Node | null | undefined): Use | undefined {
     if (!node) return undefined;
     this.budget.spend(2);
@@ -215,7 +226,7 @@ class UseFinder {
     }
   }
 
-  /** Calls and operators. */
+  /** Visits a call or an operator, and passes any other node on. */
   private visitOperation(node: ESTree.Node): void {
     switch (node.type) {
       case 'Super':
@@ -252,7 +263,7 @@ class UseFinder {
     }
   }
 
-  /** Branches, declarations and plain statements. */
+  /** Visits a branch, a declaration or a plain statement, and passes any other node on. */
   private visitStructure(node: ESTree.Node): void {
     switch (node.type) {
       case 'IfStatement':
@@ -288,7 +299,7 @@ class UseFinder {
     }
   }
 
-  /** What opens a scope. Of a node that no case names, every child counts as kept. */
+  /** Visits a node that opens a scope. For a node that no case names, every child counts as escaping. */
   private visitScope(node: ESTree.Node): void {
     switch (node.type) {
       case 'ArrowFunctionExpression':
@@ -353,6 +364,7 @@ function findFreeVariables(root: ESTree.Node, fragment: Fragment, isField: boole
   }
 }
 
+/** Returns what a function, or the initialiser of a class field, does with its free variables. */
 export function freeVariablesOf(node: FunctionNode | ESTree.PropertyDefinition, fragment: Fragment): FreeVariables {
   let uses = cache.get(node);
   if (!uses) {

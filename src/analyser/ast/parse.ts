@@ -1,5 +1,5 @@
-// Parses a file a function at a time. Most functions never run while a module loads, so the parser gets the
-// text without function bodies, and a body is parsed when it is first called.
+// Parses a file one function at a time. Most functions never run while a module loads, so the parser gets the source
+// without function bodies, and a body is parsed when it is first called.
 
 import { type ESTree, parse } from 'meriyah';
 import type { Budget } from '../../platform/budget.js';
@@ -9,7 +9,7 @@ export type FunctionNode = ESTree.FunctionDeclaration | ESTree.FunctionExpressio
 export interface SourceFile {
   path: string;
   source: string;
-  /** Start and end of each function body and block comment. */
+  /** This holds the start and the end of each function body and block comment, in turn. */
   skippable: number[];
   /** This pays for parsing the file and for walking its syntax trees. */
   budget: Budget;
@@ -21,25 +21,32 @@ const PUNCTUATOR_COST = 8;
 const IS_PUNCTUATOR = new Uint8Array(128);
 for (const character of '([{,;.:=?+-*/%&|^<>!~`\n') IS_PUNCTUATOR[character.charCodeAt(0)] = 1;
 
-/** A syntax tree has at most about two nodes for each punctuator. */
+/** Estimates the cost in budget units. A syntax tree has at most about two nodes for each punctuator. */
 function costOfParsing(source: string): number {
   let punctuators = 0;
   for (let at = 0; at < source.length; at++) punctuators += IS_PUNCTUATOR[source.charCodeAt(at) & 127];
   return 40 + (source.length >> 3) + punctuators * PUNCTUATOR_COST;
 }
 
-/** A stretch of a file as the parser saw it. The positions in a syntax tree are positions in its chunk. */
+/**
+ * A fragment is what the parser sees at one time: a file's top level or one function's body, with the bodies and block
+ * comments inside it removed. So `function f() { work() } f()` becomes `function f() {} f()`. The positions in a syntax
+ * tree are positions in its fragment.
+ */
 export class Fragment {
   readonly file: SourceFile;
   readonly source: string;
-  /** Pairs of a position in the chunk and the same place in the file, wherever their distance changes. */
+  /** This holds pairs of a position in the fragment and the same place in the file, wherever their distance changes. */
   private readonly shifts: number[];
-  /** For the position of each emptied body, its index in `file.skippable`. */
+  /** This maps the position of each `{}` that replaces a body to that body's index in `file.skippable`. */
   private readonly emptiedBodies = new Map<number, number>();
   private readonly bodies = new Map<number, Body>();
   private program: ESTree.Program | undefined;
 
-  /** The text between two positions, whose skippable spans start at index `first`, inside `head` and `tail`. */
+  /**
+   * Takes the file's source from `start` to `end`, and wraps it in `head` and `tail`. `first` is the index in
+   * `file.skippable` of the first span in that range.
+   */
   constructor(file: SourceFile, start: number, end: number, first: number, head = '', tail = '') {
     const { source, skippable } = file;
     let kept = head;
@@ -48,6 +55,7 @@ export class Fragment {
     for (let index = first; index < skippable.length && skippable[index] < end; index += 2) {
       if ((index & 15) === 0) file.budget.spend(1);
       const from = skippable[index];
+      // This span lies inside one that has been removed already.
       if (from < copied) continue;
       kept += source.slice(copied, from);
       copied = skippable[index + 1];
@@ -55,6 +63,7 @@ export class Fragment {
         this.emptiedBodies.set(kept.length, index);
         kept += '{}';
       } else {
+        // A comment that contains a line break counts as one for automatic semicolon insertion.
         kept += /[\n\r\u2028\u2029]/.test(source.slice(from, copied)) ? '\n' : ' ';
       }
       this.shifts.push(kept.length, copied);
@@ -63,6 +72,7 @@ export class Fragment {
     this.source = kept + source.slice(copied, end) + tail;
   }
 
+  /** Translates a position in this fragment to one in the file, by a binary search of `shifts`. */
   positionInFile(position: number): number {
     let low = 0;
     for (let high = this.shifts.length / 2; high - low > 1; ) {
@@ -73,7 +83,7 @@ export class Fragment {
     return this.shifts[2 * low + 1] + position - this.shifts[2 * low];
   }
 
-  /** A node's text as it stands in the file. */
+  /** Returns a node's source as it stands in the file, function bodies included. */
   sourceOf(node: ESTree.Node): string {
     return this.file.source.slice(this.positionInFile(node.start ?? 0), this.positionInFile(node.end ?? 0));
   }
@@ -86,7 +96,7 @@ export class Fragment {
     return this.program;
   }
 
-  /** The statements of a function that has a block for a body. Throws where they cannot be parsed. */
+  /** Returns the statements of a function whose body is a block. Throws a SyntaxError if they cannot be parsed. */
   bodyOf(node: FunctionNode): Body {
     const block = node.body as ESTree.BlockStatement;
     const index = this.emptiedBodies.get(block.start ?? -1);
@@ -100,11 +110,16 @@ export class Fragment {
   }
 }
 
+/** A function's statements come with the fragment that their positions refer to. */
 export interface Body {
   statements: ESTree.Statement[];
   fragment: Fragment;
 }
 
+/**
+ * Parses the body at `file.skippable[index]` as that of a method, `({ async *m() { … } })`, so that `return`, `await`,
+ * `yield` and `super.x` are valid in it.
+ */
 function parseBody(file: SourceFile, index: number, node: FunctionNode): Body {
   const modifiers = `${node.async ? 'async ' : ''}${node.generator ? '*' : ''}`;
   const [start, end] = file.skippable.slice(index, index + 2);
@@ -120,7 +135,7 @@ function parseBody(file: SourceFile, index: number, node: FunctionNode): Body {
     return parseIn(`({${modifiers}m()`);
   } catch (error) {
     if (!(error instanceof SyntaxError)) throw error;
-    // super() and private names need a class around them. It is not the first try, as it makes the code strict.
+    // `super()` and `this.#x` need a class around them. That is not the first try, as a class makes the code strict.
     return parseIn(`(class extends A{${modifiers ? `${modifiers}m` : 'constructor'}()`);
   }
 }

@@ -20,9 +20,11 @@ import {
 import { get } from '../operations/get.js';
 import { truthOf } from '../operations/operators.js';
 import { forEachTarget } from '../operations/set.js';
+import { joinPathsAt, jump, newJoinPoint, runOrSkip } from '../state/branches.js';
+import { join, joinAll, read, write } from '../state/cells.js';
 import { letEscape, makeVolatile } from '../state/escape.js';
 import { force, runPendingCalls } from '../state/lazy.js';
-import { join, joinAll, joinPathsAt, jump, machine, newJoinPoint, read, runOrSkip, write } from '../state/machine.js';
+import { machine } from '../state/machine.js';
 import { define, newFunction, newObject, objectFrom } from '../state/objects.js';
 import {
   ANY_PRIMITIVE,

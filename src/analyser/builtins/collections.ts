@@ -4,9 +4,11 @@ import { call, callUnknown } from '../interpreter/calls.js';
 import { append, forEachItem, newArray, traverse } from '../operations/arrays.js';
 import { get, has } from '../operations/get.js';
 import { set } from '../operations/set.js';
+import { readAlternatives } from '../state/branches.js';
+import { joinAll } from '../state/cells.js';
 import { letEscape } from '../state/escape.js';
 import { force } from '../state/lazy.js';
-import { COST, joinAll, machine, readAlternatives, spend } from '../state/machine.js';
+import { COST, machine, spend } from '../state/machine.js';
 import { newObject } from '../state/objects.js';
 import {
   ANY_PRIMITIVE,

@@ -3,7 +3,8 @@
 
 import { callUnknown } from '../interpreter/calls.js';
 import { newArray } from '../operations/arrays.js';
-import { backdated, COST, machine, spend } from '../state/machine.js';
+import { backdated } from '../state/branches.js';
+import { COST, machine, spend } from '../state/machine.js';
 import { addProperty } from '../state/objects.js';
 import { Accessor, ANY_PRIMITIVE, Fn, type Key, Obj, type Property, UNKNOWN, type Value } from '../state/values.js';
 import { callModelOf, constructModelOf } from './models.js';

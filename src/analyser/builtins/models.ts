@@ -8,10 +8,12 @@ import { itemsOf } from '../operations/arrays.js';
 import { get, has } from '../operations/get.js';
 import { truthOf } from '../operations/operators.js';
 import { forEachTarget, set } from '../operations/set.js';
-import { exposeMethod, letEscape } from '../state/escape.js';
+import { runOrSkip } from '../state/branches.js';
+import { join } from '../state/cells.js';
+import { escapeIfConservative, exposeMethod, letEscape } from '../state/escape.js';
 import { force } from '../state/lazy.js';
-import { join, machine, runOrSkip } from '../state/machine.js';
-import { define, escapeIfConservative, newFunction, newObject, setPrototype } from '../state/objects.js';
+import { machine } from '../state/machine.js';
+import { define, newFunction, newObject, setPrototype } from '../state/objects.js';
 import {
   ANY_PRIMITIVE,
   Fn,

@@ -6,9 +6,11 @@ import { defineProperties, defineProperty, getOwnPropertyDescriptor } from '../o
 import { get, has } from '../operations/get.js';
 import { ALL_KEYS, copyProperties, ENUMERABLE_NAMES, forEachKey, type KeyFilter, keysOf } from '../operations/keys.js';
 import { forEachPossibleKey, forEachTarget, remove, set } from '../operations/set.js';
+import { runLikely } from '../state/branches.js';
+import { join, joinAll } from '../state/cells.js';
 import { letPrototypesEscape } from '../state/escape.js';
 import { force } from '../state/lazy.js';
-import { join, joinAll, machine, notePrecisionLoss, runLikely } from '../state/machine.js';
+import { machine, notePrecisionLoss } from '../state/machine.js';
 import { define, newObject, objectFrom, ownProperty, setPrototype, toKey } from '../state/objects.js';
 import {
   ANY_PRIMITIVE,

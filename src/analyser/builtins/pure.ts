@@ -3,9 +3,9 @@
 import path from 'node:path';
 import { exactItems, itemsOf } from '../operations/arrays.js';
 import { MAX_STRING_LENGTH } from '../operations/operators.js';
+import { escapeIfConservative } from '../state/escape.js';
 import { force } from '../state/lazy.js';
 import { machine, spend } from '../state/machine.js';
-import { escapeIfConservative } from '../state/objects.js';
 import {
   ANY_PRIMITIVE,
   isArrayOrArguments,

@@ -4,21 +4,12 @@ import { addPatternNames, saysUseStrict } from '../ast/declarations.js';
 import type { Body, Fragment, FunctionNode } from '../ast/parse.js';
 import { newArray } from '../operations/arrays.js';
 import { distinctAlternatives, get } from '../operations/get.js';
+import { forkOver, noteCertainThrow, runOrSkip } from '../state/branches.js';
 import type { CallStats } from '../state/call-stats.js';
+import { join, joinAll, write } from '../state/cells.js';
 import { exposeBuiltInAdditions, exposeMethod, letEscape, makeVolatile, watch } from '../state/escape.js';
 import { force } from '../state/lazy.js';
-import {
-  forkOver,
-  isBudgetLow,
-  join,
-  joinAll,
-  machine,
-  noteCertainThrow,
-  runOrSkip,
-  spend,
-  step,
-  write,
-} from '../state/machine.js';
+import { isBudgetLow, machine, spend, step } from '../state/machine.js';
 import { define, newFunction, newObject } from '../state/objects.js';
 import { Scope } from '../state/scope.js';
 import {

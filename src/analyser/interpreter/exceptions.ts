@@ -2,18 +2,10 @@
 
 import type { ESTree } from 'meriyah';
 import { addPatternNames } from '../ast/declarations.js';
+import { joinPathsAt, jump, newJoinPoint, releaseSnapshot, takeSnapshot } from '../state/branches.js';
+import { join, write } from '../state/cells.js';
 import { letEscape } from '../state/escape.js';
-import {
-  type JoinPoint,
-  join,
-  joinPathsAt,
-  jump,
-  machine,
-  newJoinPoint,
-  releaseSnapshot,
-  takeSnapshot,
-  write,
-} from '../state/machine.js';
+import { type JoinPoint, machine } from '../state/machine.js';
 import { Scope } from '../state/scope.js';
 import { type Cell, UNKNOWN, type Value } from '../state/values.js';
 import { evaluate } from './expressions.js';

@@ -6,21 +6,11 @@ import { itemsOf, newArray } from '../operations/arrays.js';
 import { get, readGlobal } from '../operations/get.js';
 import { binary, isNullish, shortCircuited, truthOf, unary } from '../operations/operators.js';
 import { forEachPossibleKey, remove, set } from '../operations/set.js';
+import { fork, joinPathsAt, jump, newJoinPoint, runLikely, runOrSkip } from '../state/branches.js';
+import { join, read } from '../state/cells.js';
 import { letEscape } from '../state/escape.js';
 import { withPlaceholder } from '../state/lazy.js';
-import {
-  COST,
-  fork,
-  join,
-  joinPathsAt,
-  jump,
-  machine,
-  newJoinPoint,
-  read,
-  runLikely,
-  runOrSkip,
-  step,
-} from '../state/machine.js';
+import { COST, machine, step } from '../state/machine.js';
 import { define, newObject, newRegex, ownProperty, setEnumerable } from '../state/objects.js';
 import type { Scope } from '../state/scope.js';
 import {

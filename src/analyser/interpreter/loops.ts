@@ -5,16 +5,9 @@ import { forEachItem, visitItems } from '../operations/arrays.js';
 import { has } from '../operations/get.js';
 import { forInKeysOf } from '../operations/keys.js';
 import { truthOf } from '../operations/operators.js';
+import { joinPathsAt, newJoinPoint, runLikely, runOrSkip } from '../state/branches.js';
 import { repeatUntilFixpoint } from '../state/fixpoint.js';
-import {
-  isBudgetLow,
-  type JoinPoint,
-  joinPathsAt,
-  machine,
-  newJoinPoint,
-  runLikely,
-  runOrSkip,
-} from '../state/machine.js';
+import { isBudgetLow, type JoinPoint, machine } from '../state/machine.js';
 import type { Scope } from '../state/scope.js';
 import type { Value } from '../state/values.js';
 import { evaluate } from './expressions.js';

@@ -8,9 +8,11 @@ import { inertBuiltIn } from '../../platform/node/built-ins.js';
 import { saysUseStrict } from '../ast/declarations.js';
 import { Fragment } from '../ast/parse.js';
 import { get } from '../operations/get.js';
+import { forkOver, jump } from '../state/branches.js';
+import { recordOverwritten, write } from '../state/cells.js';
 import { letEscape, makeVolatile, watch } from '../state/escape.js';
 import { newLazy } from '../state/lazy.js';
-import { forkOver, jump, machine, recordOverwritten, spend, write } from '../state/machine.js';
+import { machine, spend } from '../state/machine.js';
 import { define, newFunction, newObject, objectFrom, ownProperty, toKey } from '../state/objects.js';
 import { Scope } from '../state/scope.js';
 import {
@@ -105,7 +107,7 @@ function newRequire(from: string, module: Obj): Fn {
   const { files } = machine.context;
   const required = new Map<string, Lazy>();
   const relatives: Lazy[] = [];
-  machine.requires.set(from, relatives);
+  machine.relativeRequires.set(from, relatives);
 
   const requireOne = (specifier: Value): Value => {
     machine.possibleThrows++;

@@ -3,19 +3,10 @@
 import type { ESTree } from 'meriyah';
 import { declarationsOf, hoistedNames } from '../ast/declarations.js';
 import { binary, truthOf } from '../operations/operators.js';
+import { fork, joinPathsAt, jump, newJoinPoint, runOrSkip } from '../state/branches.js';
+import { joinAll, write } from '../state/cells.js';
 import { force } from '../state/lazy.js';
-import {
-  fork,
-  type JoinPoint,
-  joinAll,
-  joinPathsAt,
-  jump,
-  machine,
-  newJoinPoint,
-  runOrSkip,
-  step,
-  write,
-} from '../state/machine.js';
+import { type JoinPoint, machine, step } from '../state/machine.js';
 import { Scope } from '../state/scope.js';
 import { ANY_PRIMITIVE, Lazy, UNKNOWN, type Value } from '../state/values.js';
 import { newClosure } from './calls.js';

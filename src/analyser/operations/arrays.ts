@@ -3,10 +3,12 @@
 // A list is exact while its length and the place of each item are known. After that it is a bag of the values that it
 // may hold. The sketch still takes those at their places; the proof does not.
 
+import { runLikely } from '../state/branches.js';
+import { join, joinAll, read, write } from '../state/cells.js';
 import { deoptimise, letEscape } from '../state/escape.js';
 import { visitInAnyOrder } from '../state/fixpoint.js';
 import { force, runPendingCalls } from '../state/lazy.js';
-import { isBudgetLow, join, joinAll, machine, read, runLikely, step, write } from '../state/machine.js';
+import { isBudgetLow, machine, step } from '../state/machine.js';
 import { define, newObject } from '../state/objects.js';
 import {
   ABSENT,

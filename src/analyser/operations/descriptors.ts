@@ -1,8 +1,10 @@
 // Applies property descriptors, and makes them.
 
+import { readAlternatives } from '../state/branches.js';
+import { join, joinAll } from '../state/cells.js';
 import { exposeMembers, letEscape } from '../state/escape.js';
 import { force } from '../state/lazy.js';
-import { join, joinAll, machine, notePrecisionLoss, readAlternatives } from '../state/machine.js';
+import { machine, notePrecisionLoss } from '../state/machine.js';
 import { define, objectFrom, ownProperty, setEnumerable, storedAlternatives, toKey } from '../state/objects.js';
 import {
   ABSENT,

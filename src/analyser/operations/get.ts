@@ -1,9 +1,11 @@
 // Reads properties, along the prototypes.
 
-import { exposeMembers, letPrototypesEscape } from '../state/escape.js';
+import { noteCertainThrow, readAlternatives } from '../state/branches.js';
+import { joinAll } from '../state/cells.js';
+import { escapeIfConservative, exposeMembers, letPrototypesEscape } from '../state/escape.js';
 import { force, newLazy, runPendingCalls } from '../state/lazy.js';
-import { joinAll, machine, noteCertainThrow, readAlternatives, spend } from '../state/machine.js';
-import { escapeIfConservative, ownProperty, storedAlternatives, toKey } from '../state/objects.js';
+import { machine, spend } from '../state/machine.js';
+import { ownProperty, storedAlternatives, toKey } from '../state/objects.js';
 import {
   ABSENT,
   Accessor,

@@ -1,8 +1,9 @@
 // Lists an object's keys, and copies its properties.
 
+import { readAlternatives, runLikely } from '../state/branches.js';
 import { deoptimise, exposeMembers } from '../state/escape.js';
 import { force, runPendingCalls } from '../state/lazy.js';
-import { machine, readAlternatives, runLikely, step } from '../state/machine.js';
+import { machine, step } from '../state/machine.js';
 import { ownProperty, storedAlternatives } from '../state/objects.js';
 import {
   ABSENT,

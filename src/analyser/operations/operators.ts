@@ -1,8 +1,9 @@
 // Conditions and operators.
 
+import { joinAll } from '../state/cells.js';
+import { escapeIfConservative } from '../state/escape.js';
 import { force } from '../state/lazy.js';
-import { joinAll, machine, spend } from '../state/machine.js';
-import { escapeIfConservative } from '../state/objects.js';
+import { machine, spend } from '../state/machine.js';
 import {
   ANY_PRIMITIVE,
   alternativesOf,

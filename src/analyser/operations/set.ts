@@ -1,8 +1,10 @@
 // Assigns and deletes properties.
 
+import { noteCertainThrow, runLikely } from '../state/branches.js';
+import { join, write } from '../state/cells.js';
 import { allowUnknownKeys, deoptimise, exposeMethod, exposePrototype, letEscape } from '../state/escape.js';
 import { force } from '../state/lazy.js';
-import { join, machine, noteCertainThrow, runLikely, step, write } from '../state/machine.js';
+import { machine, step } from '../state/machine.js';
 import { define, ownProperty, toKey } from '../state/objects.js';
 import {
   ABSENT,

@@ -1,14 +1,15 @@
-// Records what the calls of each function have cost, so that the interpreter can stop following a costly one.
+// The interpreter records what each function has cost, so that it can stop following a costly one.
 
-/** What one function has cost so far. */
+/** One pass keeps this record for each function node. All closures of that node share it. */
 export interface CallStats {
   runs: number;
-  /** Runs in which it was given nothing that is known. */
+  /** This counts the calls with an unknown argument, and with no known object or string. */
   uninformedRuns: number;
-  /** Steps in its own code. */
+  /** This counts the steps in the function's own code, without those of its callees. */
   steps: number;
+  /** This counts the runs that have not returned. A call while it is above zero is recursive. */
   activeRuns: number;
-  /** How many snapshots there were when its innermost run began. */
+  /** This many snapshots were open when the innermost run began. */
   snapshotCount: number;
   usesArguments: boolean;
   parameters: string[];

@@ -1,7 +1,11 @@
-// What code that is not followed can do: to the values that it is given, and through the functions among them.
+// Tracks what unknown code can do to the values that it is given, and through the functions among them.
 //
-// The sketch only marks objects as open. The proof also reads the text of each function that may be called unseen,
-// and gives up its knowledge of whatever that text may change, now or later.
+// An object "escapes" when unknown code may hold it, and so do anything with it. Something is "exposed" when unknown
+// code can use it only in a limited way: call a function, or read the members of a prototype.
+//
+// The optimistic pass only notes that an escaped object may have unknown keys. The conservative pass also reads the
+// source of each exposed function, and gives up what it knows of all that the source may change, now or later. After
+// `unknown(() => { api.a = 1 })`, the property `api.a` is volatile, but the rest of `api` is still known.
 
 import { ANY_MEMBER, type FreeVariables, freeVariablesOf, Use } from '../ast/free-variables.js';
 import { machine, notePrecisionLoss, spend } from './machine.js';
@@ -25,23 +29,27 @@ import {
   Wildcard,
 } from './values.js';
 
-/** What one pass knows of the code that it does not follow. */
+/** This records what unknown code can reach in one pass. */
 export class Exposure {
-  /** For the sketch, which runs them at the end. */
+  /** The optimistic pass runs these at its end, to see the names that they set. */
   readonly escapedFunctions: Fn[] = [];
-  /** Properties that the module has set on built-in objects, where any code may find them. */
+  /** The module has set these properties on built-ins, as in `globalThis.api = api`, where any code may find them. */
   readonly builtInAdditions: Property[] = [];
-  /** Packages whose every module is within reach. */
+  /** Unknown code may load any module of these packages. */
   readonly packages = new Set<string>();
+  /** Unknown code may load these files. */
   readonly files = new Set<string>();
+  /** Unknown code may call these functions. */
   readonly functions = new Set<Fn>();
-  /** The prototypes of escaped objects. Their members can be read, but only code that climbs can change them. */
+  /** These are the prototypes of escaped objects. Their members can be read, but they do not escape themselves. */
   readonly exposedPrototypes = new Set<Obj>();
+  /** Some code takes the prototype or constructor of an unknown object, so exposed prototypes escape after all. */
   mayReachPrototypes = false;
+  /** These uses have been applied to each object already. */
   readonly appliedUses = new Map<Obj, Set<Use>>();
   private readonly queue: (() => void)[] = [];
 
-  /** Runs an action after those that are under way. A chain of objects can be longer than the stack. */
+  /** Runs an action after those that are under way. Recursion would overflow the stack on a long chain of objects. */
   schedule(action: () => void): void {
     spend(6);
     if (this.queue.push(action) > 1) return;
@@ -50,7 +58,7 @@ export class Exposure {
   }
 }
 
-/** These leave their receiver as it is, and call nothing that it holds. */
+/** These methods leave their receiver as it is, and call nothing that it holds. */
 const INSPECTING_METHODS = new Set<unknown>([
   Object.prototype.hasOwnProperty,
   Object.prototype.propertyIsEnumerable,
@@ -67,11 +75,13 @@ export function allowUnknownKeys(object: Obj): void {
   object.mayHaveUnknownKeys = true;
 }
 
+/** Gives up knowing the order of an object's keys, which are enumerable, and where an array's items stand. */
 export function deoptimise(object: Obj): void {
   if (!object.isDeoptimised) notePrecisionLoss(object);
   object.isDeoptimised = true;
 }
 
+/** Notes that unknown code may read and write a cell from now on. Whatever the cell holds escapes. */
 export function makeVolatile(cell: Cell): void {
   if (cell.isVolatile) return;
   cell.isVolatile = true;
@@ -80,7 +90,7 @@ export function makeVolatile(cell: Cell): void {
   for (const watcher of cell.watchers ?? []) watcher(UNKNOWN);
 }
 
-/** Tells `action` the value of a cell, and each that it gets later. */
+/** Calls `action` with the value of a cell, and with each value that it gets later. */
 export function watch(cell: Cell, action: (value: Value) => void): void {
   const { exposure } = machine;
   const watcher = (value: Value): void => exposure.schedule(() => action(value));
@@ -91,7 +101,7 @@ export function watch(cell: Cell, action: (value: Value) => void): void {
   if (cell.isVolatile) watcher(UNKNOWN);
 }
 
-/** Tells `action` an object's properties, and each that it gets later. */
+/** Calls `action` with an object's property `name`, now or once it is added. ANY_MEMBER selects all properties. */
 function watchProperties(object: Obj, name: Key, action: (property: Property, key: Key) => void): void {
   const known = name === ANY_MEMBER ? undefined : (ownProperty(object, name) ?? object.properties.get(name));
   if (known) {
@@ -115,7 +125,7 @@ function escapeObject(object: Obj): void {
   else if (object instanceof Fn && object.closure) machine.exposure.escapedFunctions.push(object);
 }
 
-/** Marks a value, and all that it holds, as within reach of code that is not followed. */
+/** Notes that unknown code can reach a value, and so all that the value holds. */
 export function letEscape(value: Value): void {
   if (isPrimitive(value) || value instanceof Wildcard) return;
   if (value instanceof Obj) {
@@ -134,7 +144,7 @@ export function letEscape(value: Value): void {
   }
 }
 
-/** Unknown code can read what a prototype holds, and call its constructor. */
+/** Notes that unknown code can read what a prototype chain holds, and call its constructors. */
 export function exposePrototype(prototypes: Value): void {
   const { exposure } = machine;
   for (const prototype of alternativesOf(prototypes)) {
@@ -152,7 +162,7 @@ export function exposePrototype(prototypes: Value): void {
   }
 }
 
-/** Code may go from an object that has escaped to its prototype, and from there to its constructor. */
+/** Notes that code may go from an escaped object to its prototype or constructor: `unknown.constructor.a = 1`. */
 export function letPrototypesEscape(): void {
   const { exposure } = machine;
   if (exposure.mayReachPrototypes) return;
@@ -160,21 +170,23 @@ export function letPrototypesEscape(): void {
   for (const prototype of exposure.exposedPrototypes) letEscape(prototype);
 }
 
-/** Unknown code has run, or is about to. It may find whatever lies on the built-in objects. */
+/** Notes that unknown code has run, or is about to. It may find whatever the module has put on built-in objects. */
 export function exposeBuiltInAdditions(): void {
   for (const property of machine.exposure.builtInAdditions.splice(0)) makeVolatile(property);
 }
 
+/** Returns the free variables of a function, or of a class's constructor and each of its field initialisers. */
 function freeVariablesOfClosure({ node, fragment, fields = [] }: Closure): FreeVariables[] {
   const parts = [node, ...fields.map(([, field]) => (field.value ? field : undefined))];
   return parts.flatMap((part) => (part ? [freeVariablesOf(part, fragment)] : []));
 }
 
+/** Applies what a function's source does with each free variable to every value that the variable has or gets. */
 function applyFreeVariableUses({ variables, reachesPrototype, isOpaque }: FreeVariables, { scope }: Closure): void {
   machine.mayMissNames ||= isOpaque;
   if (reachesPrototype) letPrototypesEscape();
   for (const [name, use] of variables.members) {
-    // What is global lies on a built-in object.
+    // A global is a property of a built-in, which `exposeBuiltInAdditions` covers.
     const cell = scope.find(name as string);
     if (!cell) continue;
     if (use.isWritten) makeVolatile(cell);
@@ -182,7 +194,7 @@ function applyFreeVariableUses({ variables, reachesPrototype, isOpaque }: FreeVa
   }
 }
 
-/** The function may be called at any time, with any arguments. */
+/** Notes that a function may be called at any time, with any arguments. */
 function exposeFunction(fn: Fn): void {
   const { exposure } = machine;
   const { closure } = fn;
@@ -190,12 +202,13 @@ function exposeFunction(fn: Fn): void {
   exposure.functions.add(fn);
   exposure.schedule(() => {
     for (const uses of freeVariablesOfClosure(closure)) applyFreeVariableUses(uses, closure);
-    // For `super`.
+    // The function may use `super.x` or `super()`.
     if (closure.homeObject) exposePrototype(closure.homeObject.prototype);
     if (closure.isDerived) exposePrototype(fn.prototype);
   });
 }
 
+/** Notes that unknown code may run `new value()`, and so gets an instance that inherits from `value.prototype`. */
 function exposeConstructor(value: Value): void {
   for (const fn of alternativesOf(value)) {
     if (!(fn instanceof Fn)) letEscape(fn);
@@ -207,7 +220,7 @@ function exposeConstructor(value: Value): void {
   }
 }
 
-/** `callee` is called unseen, with `receiver` as `this`. */
+/** Notes that `callee` may be called with `receiver` as `this`, in a call that we do not follow. */
 export function exposeMethod(callee: Value, receiver: Value): void {
   for (const fn of alternativesOf(callee)) {
     if (fn === UNKNOWN) letEscape(receiver);
@@ -221,6 +234,7 @@ export function exposeMethod(callee: Value, receiver: Value): void {
   }
 }
 
+/** Applies the use of a member to what the property holds. For an accessor, the use calls its getter or setter. */
 function applyToStored(stored: Value, use: Use, receiver: Obj): void {
   for (const alternative of alternativesOf(stored)) {
     if (alternative instanceof Accessor) {
@@ -234,7 +248,9 @@ function applyToStored(stored: Value, use: Use, receiver: Obj): void {
   }
 }
 
-/** Applies a use of a member to what one object on the way up holds. Returns whether the look-up ends there. */
+/**
+ * Applies the use of a member to one object on the receiver's prototype chain. Returns true if the lookup ends there.
+ */
 function applyToHolder(holder: Obj, name: Key, use: Use, receiver: Obj): boolean {
   const apply = (stored: Value): void => applyToStored(stored, use, receiver);
   const own = name === ANY_MEMBER ? undefined : ownProperty(holder, name);
@@ -244,12 +260,16 @@ function applyToHolder(holder: Obj, name: Key, use: Use, receiver: Obj): boolean
   return own !== undefined && !alternativesOf(own.value).includes(ABSENT);
 }
 
-/** Whether a use of a member leaves nothing to be known of the object. */
+/**
+ * Returns true if the use of a member leaves nothing to be known of the object, as `api[key] = 1` or `array.length = 0`
+ * do.
+ */
 function makesReceiverEscape(receiver: Obj, name: Key, { isWritten, isMethod }: Use): boolean {
   if (name !== ANY_MEMBER) return isWritten && isArrayOrArguments(receiver);
   return isWritten || isMethod || receiver.internals?.expose !== undefined;
 }
 
+/** Applies the use of `receiver[name]`, along the prototype chain. */
 function applyToMember(receiver: Obj, name: Key, use: Use): void {
   if (makesReceiverEscape(receiver, name, use)) {
     letEscape(receiver);
@@ -268,6 +288,7 @@ function applyToMember(receiver: Obj, name: Key, use: Use): void {
   }
 }
 
+/** Gives up what is known of a value, as far as a function that uses it in this way could change it. */
 function applyUse(value: Value, use: Use): void {
   if (use.escapes) {
     letEscape(value);
@@ -290,7 +311,7 @@ function applyUse(value: Value, use: Use): void {
   }
 }
 
-/** A member whose key is not known is read, and its value is lost sight of. */
+/** Handles `object[unknown]`: the result is not tracked, so any value that the object holds may escape. */
 export function exposeMembers(object: Obj): void {
   if (object.real) exposeBuiltInAdditions();
   else if (machine.isConservative) {
@@ -305,6 +326,14 @@ export function exposeMembers(object: Obj): void {
   }
 }
 
-/** Whether the text of some function that is called unseen depends on an object's prototype. */
+/** Returns true if unknown code, or a function that it may call, can look something up on the object's prototype. */
 export const isExposed = (object: Obj): boolean =>
   object.hasEscaped || machine.exposure.exposedPrototypes.has(object) || machine.exposure.appliedUses.has(object);
+
+/**
+ * Lets a value escape where code that we do not follow is seldom run on it, and seldom does harm. For example, `'' +
+ * value` may call its `toString`. The optimistic pass ignores that risk.
+ */
+export function escapeIfConservative(value: Value): void {
+  if (machine.isConservative) letEscape(value);
+}

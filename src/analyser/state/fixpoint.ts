@@ -1,7 +1,9 @@
-// Code that runs an unknown number of times.
+// Runs code that repeats an unknown number of times.
 
+import { releaseSnapshot, runOrSkip, takeSnapshot } from './branches.js';
+import { join, write } from './cells.js';
 import { letEscape, makeVolatile } from './escape.js';
-import { join, machine, releaseSnapshot, runOrSkip, takeSnapshot, write } from './machine.js';
+import { machine } from './machine.js';
 import {
   ABSENT,
   ANY_PRIMITIVE,
@@ -16,6 +18,7 @@ import {
 
 const MAX_ROUNDS = 8;
 
+/** Returns true if `before` already allows for every alternative of `after`. */
 function covers(before: Value, after: Value): boolean {
   const known = alternativesOf(before);
   return alternativesOf(after).every(
@@ -23,7 +26,11 @@ function covers(before: Value, after: Value): boolean {
   );
 }
 
-/** Gives a cell that keeps changing a value that holds all further ones. */
+/**
+ * Gives a cell that keeps changing a value that covers all further ones, so that the loop converges. An array that
+ * keeps growing escapes, changing primitives become ANY_PRIMITIVE, and a cell that keeps getting new objects becomes
+ * volatile.
+ */
 function widen(cell: Cell, before: Value): void {
   const added = alternativesOf(cell.value).filter((alternative) => !covers(before, alternative));
   if (before === ABSENT && cell instanceof Property && isArrayOrArguments(cell.owner)) letEscape(cell.owner);
@@ -31,7 +38,7 @@ function widen(cell: Cell, before: Value): void {
   else if (!added.every((alternative) => alternative instanceof Wildcard)) makeVolatile(cell);
 }
 
-/** For the proof: runs `round`, which may also be left out, until a further run could change nothing. */
+/** Runs `round` zero or more times for the conservative pass, until a further run could change nothing. */
 export function repeatUntilFixpoint(round: () => void): void {
   let { oldestPrecisionLoss } = machine;
   let isFixpoint = false;
@@ -49,7 +56,10 @@ export function repeatUntilFixpoint(round: () => void): void {
   machine.mayMissNames ||= !isFixpoint && machine.isReachable;
 }
 
-/** Visits values whose order and number are not known. The sketch takes each known one to come once, in order. */
+/**
+ * Visits values whose order and number are not known. The optimistic pass assumes that each known one comes once, in
+ * order. `values` is a function because a visit may add to them.
+ */
 export function visitInAnyOrder(values: () => Value[], visit: (value: Value, position: number) => void): void {
   const visitAll = (): void => {
     for (const [position, value] of values().entries()) {

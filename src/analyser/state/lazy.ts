@@ -1,7 +1,8 @@
-// How the sketch puts off other files, and the calls into them, until a name depends on them.
+// Lets the optimistic pass defer other files, and the calls into them, until a name depends on them.
 
+import { join, joinAll } from './cells.js';
 import { letEscape } from './escape.js';
-import { COST, join, joinAll, machine, maySpeculate, spend } from './machine.js';
+import { COST, machine, maySpeculate, spend } from './machine.js';
 import { newObject } from './objects.js';
 import { alternativesOf, Lazy, Obj, UNKNOWN, Union, type Value } from './values.js';
 
@@ -12,7 +13,7 @@ export function newLazy(compute: () => Value): Lazy {
   return new Lazy(compute);
 }
 
-/** Runs code that belongs to no branch: what it writes stays. */
+/** Runs deferred code as part of no branch, so that what it writes stays on every path. */
 function outsideBranches(run: () => Value): Value {
   const { snapshots, catchPoint, isReachable, fragment, position } = machine;
   Object.assign(machine, { snapshots: [], catchPoint: undefined, isReachable: true });
@@ -21,7 +22,10 @@ function outsideBranches(run: () => Value): Value {
   return value;
 }
 
-/** An unknown value with an object beside it, on which the names that are set on it later are kept. */
+/**
+ * Joins UNKNOWN with a new object, in the optimistic pass. Given `const api = unknown(); api.a = 1`, that object keeps
+ * the name `a`.
+ */
 export function withPlaceholder(value: Value): Value {
   if (value !== UNKNOWN || machine.isConservative) return value;
   const placeholder = newObject(UNKNOWN);
@@ -29,7 +33,7 @@ export function withPlaceholder(value: Value): Value {
   return join(UNKNOWN, placeholder);
 }
 
-/** The value behind a lazy one. Unless it `isNeeded`, it may stay lazy. */
+/** Computes a lazy value and returns the result. Unless it `isNeeded`, it stays lazy when the budget is short. */
 export function force(value: Value, isNeeded: boolean): Value {
   if (value instanceof Union) {
     const { alternatives } = value;
@@ -49,7 +53,7 @@ export function force(value: Value, isNeeded: boolean): Value {
   return value.value;
 }
 
-/** Notes a call that may change `value`, and is followed when its keys are needed. */
+/** Notes a deferred call that may change `value`, as `require('./mixin')(value)` may. It runs when keys are needed. */
 export function addPendingCall(value: Value, call: Lazy): void {
   for (const alternative of alternativesOf(value)) {
     spend(1);
@@ -63,7 +67,7 @@ export function addPendingCall(value: Value, call: Lazy): void {
   }
 }
 
-/** Follows the calls that were given an object. Returns false where some are left. */
+/** Runs the deferred calls that were given an object. Returns false if some are left, as the budget is short. */
 export function runPendingCalls(object: Obj, isNeeded: boolean): boolean {
   while (object.pendingCalls) {
     if (!isNeeded && !maySpeculate()) return false;

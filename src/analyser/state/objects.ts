@@ -1,8 +1,10 @@
-// Makes objects, and keeps their own properties.
+// Creates objects, and manages their own properties.
 
-import { deoptimise, exposePrototype, isExposed, letEscape, makeVolatile } from './escape.js';
+import { isSharedWithOtherPath } from './branches.js';
+import { join, mayChangeUnseen, read, write } from './cells.js';
+import { deoptimise, escapeIfConservative, exposePrototype, isExposed, letEscape, makeVolatile } from './escape.js';
 import { force } from './lazy.js';
-import { COST, isSharedWithOtherPath, join, machine, notePrecisionLoss, read, spend, write } from './machine.js';
+import { COST, machine, notePrecisionLoss, spend } from './machine.js';
 import {
   ABSENT,
   ANY_PRIMITIVE,
@@ -37,11 +39,7 @@ export function objectFrom(fields: Record<string, Value>): Obj {
   return object;
 }
 
-/** An object is turned into a primitive, which may run its methods. */
-export function escapeIfConservative(value: Value): void {
-  if (machine.isConservative) letEscape(value);
-}
-
+/** Implements ToPropertyKey. A union is returned as it is, and a key that is not known becomes ANY_PRIMITIVE. */
 export function toKey(value: Value): Key | Wildcard | Union {
   if (typeof value === 'string' || typeof value === 'symbol') return value;
   const forced = force(value, true);
@@ -50,7 +48,7 @@ export function toKey(value: Value): Key | Wildcard | Union {
   return forced instanceof Union ? forced : ANY_PRIMITIVE;
 }
 
-/** Adds a cell that has existed, with this value, for as long as its object. */
+/** Adds a property as if it had held `value` since the object was created, so no branch undoes this. */
 export function addProperty(object: Obj, key: Key, value: Value, isEnumerable: boolean): Property {
   spend(COST.property + (object.watchers?.length ?? 0));
   const property = new Property(object, value);
@@ -63,13 +61,14 @@ export function addProperty(object: Obj, key: Key, value: Value, isEnumerable: b
   return property;
 }
 
+/** Returns true for a class, a generator or a plain `function`. Methods, arrows and async functions have none. */
 function hasPrototypeProperty({ closure }: Fn): boolean {
   if (!closure) return false;
   const { node, fields, homeObject } = closure;
   return !!fields || !!node?.generator || (!homeObject && !node?.async && node?.type !== 'ArrowFunctionExpression');
 }
 
-/** What every function has. It is made at its first use. */
+/** Creates a function's `name`, `length` or `prototype` at its first use, as most are never read. */
 function functionProperty(fn: Fn, key: Key): Property | undefined {
   if (key === 'name' || key === 'length')
     return Object.assign(addProperty(fn, key, ANY_PRIMITIVE, false), { mayRejectChanges: true });
@@ -81,23 +80,32 @@ function functionProperty(fn: Fn, key: Key): Property | undefined {
   return addProperty(fn, key, prototype, false);
 }
 
+/** Returns an own property, or undefined if none is known to exist on this path. */
 export function ownProperty(object: Obj, key: Key): Property | undefined {
   let property = object.properties.get(key);
   if (!property && object.real) property = machine.upcalls.mirrorProperty(object, key);
   else if (!property && object instanceof Fn) property = functionProperty(object, key);
-  return property?.value === ABSENT && !(property.isVolatile && machine.isConservative) ? undefined : property;
+  return property?.value === ABSENT && !mayChangeUnseen(property) ? undefined : property;
 }
 
-/** What an own property may hold, ABSENT included. */
+/** Returns true if the pass must allow for a write or a `delete` failing without an error, as on a frozen object. */
+export const mayFailSilently = (object: Obj, property?: Property): boolean =>
+  machine.isConservative && (object.isNonExtensible || property?.mayRejectChanges === true);
+
+/** Returns true if the pass cannot trust the `isEnumerable` of an object's properties. */
+export const hasUnknownEnumerability = (object: Obj): boolean => machine.isConservative && object.isDeoptimised;
+
+/** Returns all that an own property may hold, including ABSENT if it may not exist. */
 export function storedAlternatives(property: Property | undefined): Value[] {
   if (!property) return [ABSENT];
   const alternatives = alternativesOf(read(property));
-  return property.isVolatile && machine.isConservative && !alternatives.includes(ABSENT)
-    ? [...alternatives, ABSENT]
-    : alternatives;
+  return mayChangeUnseen(property) && !alternatives.includes(ABSENT) ? [...alternatives, ABSENT] : alternatives;
 }
 
-/** Unlike a value, this is not kept for each path. Where paths may differ, the key counts as possibly enumerable. */
+/**
+ * Sets whether a property is enumerable; undefined means that this is not known. Unlike a value, the flag is not kept
+ * for each path. So where paths may differ, the property counts as enumerable and its object is deoptimised.
+ */
 export function setEnumerable(property: Property, isEnumerable: boolean | undefined, isCertain: boolean): void {
   if (isEnumerable === property.isEnumerable) return;
   const isDefinite = isEnumerable !== undefined && isCertain && !isSharedWithOtherPath(property.owner);
@@ -105,7 +113,7 @@ export function setEnumerable(property: Property, isEnumerable: boolean | undefi
   property.isEnumerable = isDefinite ? isEnumerable : true;
 }
 
-/** Creates or replaces an own property. `isEnumerable` counts where it is created. */
+/** Creates or replaces an own property, and calls no setter. `isEnumerable` applies only if the property is created. */
 export function define(object: Obj, key: Key, value: Value, isEnumerable = true): Property {
   let property = object.properties.get(key);
   if (!property) {
@@ -115,7 +123,7 @@ export function define(object: Obj, key: Key, value: Value, isEnumerable = true)
     property.value === ABSENT ||
     (property.value instanceof Union && property.value.alternatives.includes(ABSENT))
   ) {
-    // It was deleted, or added on another path. Its place among the keys is then no longer that of its cell.
+    // The key was deleted, or added on another path. So its place in `properties` may not be its place among the keys.
     if (object.lastKey !== key && !isArrayOrArguments(object)) deoptimise(object);
     setEnumerable(property, isEnumerable, property.value === ABSENT);
   }
@@ -124,6 +132,7 @@ export function define(object: Obj, key: Key, value: Value, isEnumerable = true)
   return property;
 }
 
+/** Sets an object's prototype. This is not kept for each path, so an uncertain change joins the old and the new one. */
 export function setPrototype(object: Obj, prototype: Value, isCertain: boolean): void {
   const isDefinite =
     isCertain && !(machine.isConservative && (object.isNonExtensible || isSharedWithOtherPath(object)));
@@ -136,6 +145,7 @@ export function setPrototype(object: Obj, prototype: Value, isCertain: boolean):
   }
 }
 
+/** Creates the object for a regex literal. */
 export function newRegex(pattern: string, flags: string): Obj {
   const regex = newObject(machine.upcalls.mirrorOf(RegExp.prototype));
   regex.kind = 'regex';

@@ -1,8 +1,12 @@
-// Variables, and the declarations that are hoisted.
+// Holds the variables of the analysed program.
 
-import { COST, machine, read, spend } from './machine.js';
+import { read } from './cells.js';
+import { COST, machine, spend } from './machine.js';
 import { Cell, type Value } from './values.js';
 
+/**
+ * A scope also holds `this`, `new.target`, `super`, `class` and `#private` names, as variables that no code can spell.
+ */
 export class Scope {
   readonly variables = new Map<string, Cell>();
   readonly parent: Scope | undefined;
@@ -15,6 +19,7 @@ export class Scope {
     this.isStrict = parent?.isStrict ?? false;
   }
 
+  /** Declares as `undefined` each name that this scope does not have yet. */
   declareAll(names: string[]): void {
     spend(names.length);
     for (let index = 0; index < names.length; index++)
@@ -25,6 +30,7 @@ export class Scope {
     this.variables.set(name, new Cell(value, this.createdAt));
   }
 
+  /** Returns the cell of a variable in this scope or an outer one, and undefined for a global. */
   find(name: string): Cell | undefined {
     let depth = 0;
     let cell: Cell | undefined;
@@ -34,7 +40,7 @@ export class Scope {
     return cell;
   }
 
-  /** Pays for the memory of a scope that a function keeps alive. */
+  /** Marks this scope and the outer ones as kept alive by a closure, and charges the budget for their memory. */
   capture(): void {
     for (let scope: Scope | undefined = this; scope && !scope.isCaptured; scope = scope.parent) {
       scope.isCaptured = true;
@@ -42,7 +48,7 @@ export class Scope {
     }
   }
 
-  /** The variables of a loop's next turn. Functions that were made in the last turn keep their own. */
+  /** Returns the scope for the next iteration of `for (let i …)`. Closures from the last one keep their own `i`. */
   forNextIteration(): Scope {
     if (!this.isCaptured) return this;
     const next = new Scope(this.parent);

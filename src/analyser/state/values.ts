@@ -1,4 +1,13 @@
-// What the analyser knows of a value: a primitive, an object with known keys, a few of those, or nothing.
+// Defines the abstract values, which say what the analyser knows of a value of the analysed program.
+//
+// - A primitive stands for itself.
+// - An `Obj` or `Fn` is one object, with the properties that are known of it.
+// - A `Union` is one of a few alternatives, as after `x = test ? a : b`.
+// - A `Wildcard` is a value that is not known: `UNKNOWN` or `ANY_PRIMITIVE`.
+// - A `Lazy` is a value that the optimistic pass has not computed yet.
+// - A property may also hold an `Accessor` or `ABSENT`.
+//
+// "Unknown code" is any code that the analyser does not follow. An object has "escaped" once such code can reach it.
 
 import type { ESTree } from 'meriyah';
 import type { Fragment, FunctionNode } from '../ast/parse.js';
@@ -7,6 +16,7 @@ import type { Scope } from './scope.js';
 export type Primitive = string | number | bigint | boolean | symbol | null | undefined;
 export type Key = string | symbol;
 
+/** A wildcard is compared by identity. Its `meaning` serves only for debugging. */
 export class Wildcard {
   readonly meaning: string;
   constructor(meaning: string) {
@@ -14,20 +24,21 @@ export class Wildcard {
   }
 }
 
-/** Any primitive, any object that has escaped, or one that the analyser has never seen. */
+/** This stands for any primitive, any object that has escaped, or an object that the analyser has never seen. */
 export const UNKNOWN: Wildcard = new Wildcard('any value');
+/** This stands for a primitive whose value is not known. As the result of a test, it means "true or false". */
 export const ANY_PRIMITIVE: Wildcard = new Wildcard('any primitive');
-/** Only in a property's cell. */
+/** A property holds this on a path where it does not exist. No expression evaluates to it. */
 export const ABSENT: Wildcard = new Wildcard('no such property');
 
-/** A variable or a property. */
+/** A cell holds the value of a variable or a property. Change it only with `write`, so that a branch can undo that. */
 export class Cell {
   value: Value;
-  /** The time at which its scope or object was made. */
+  /** This is the `machine.clock` at which the cell's scope or object was created. */
   readonly createdAt: number;
-  /** Code that is not followed may read and write it at any time. */
+  /** Unknown code may read and write the cell at any time. */
   isVolatile = false;
-  /** Each is told every value that the cell gets. */
+  /** Each of these is called with every value that is written to the cell. */
   watchers: ((value: Value) => void)[] | undefined = undefined;
 
   constructor(value: Value, createdAt: number) {
@@ -39,11 +50,11 @@ export class Cell {
 export class Property extends Cell {
   readonly owner: Obj;
   isEnumerable = true;
-  /** Writing or deleting it may fail without an error. */
+  /** The property may be non-writable or non-configurable, so a write or a `delete` may fail without an error. */
   mayRejectChanges = false;
-  /** Of a built-in object whose keys differ from process to process: reading it is all that is certain. */
+  /** The property can be read, but whether it exists differs from process to process, as with `process.env.CI`. */
   mayBeMissing = false;
-  /** Where it was first set. */
+  /** The property was first set in this fragment, at `position`. */
   fragment: Fragment | undefined = undefined;
   position = 0;
 
@@ -53,22 +64,26 @@ export class Property extends Cell {
   }
 }
 
-/** What iterating an object gives: something for each item of a list. */
+/** A traversal says what a built-in iterator yields: one result for each item of an array. */
 export interface Traversal {
   array: Obj;
+  /** Turns an item into what is yielded. For `array.entries()` that is `[index, item]`. */
   project(item: Value, index: Value): Value;
-  /** Lets escape what `project` reads besides the list. */
+  /** Lets escape whatever `project` reads besides the array. */
   expose?(): void;
 }
 
-/** What a built-in object holds besides its properties. */
+/** These are the internal slots of a built-in object: what it holds besides its properties. */
 export interface Internals {
-  /** Called when code that is not followed may call it or get at what it holds. `require` is told for what. */
+  /**
+   * This is called when unknown code may call the object, or reach what it holds. A `require` function is told the
+   * specifiers that it may be called with, if they are known.
+   */
   expose?(specifiers?: Iterable<string>): void;
   traversal?: Traversal;
-  /** How far an iterator has got. */
+  /** This holds the index that an iterator yields next. */
   position?: Cell;
-  /** The values of a map or set, each under a symbol that stands for its key. */
+  /** This holds the values of a Map or Set, each under a symbol that stands for its key. */
   entries?: Obj;
   regex?: { pattern: string; flags: string };
   mayHaveHoles?: boolean;
@@ -77,25 +92,25 @@ export interface Internals {
 export class Obj {
   readonly properties = new Map<Key, Property>();
   readonly createdAt: number;
-  /** The file whose code made it. */
+  /** The code of this file created the object. */
   readonly path: string | undefined;
   prototype: Value;
   kind: 'plain' | 'array' | 'arguments' | 'regex' | 'collection' | 'iterator' | 'global' = 'plain';
-  /** It may have keys that are not in `properties`. */
+  /** The object may have keys that are not in `properties`, as after `object[unknown] = 1`. */
   mayHaveUnknownKeys = false;
-  /** The order of its keys, or which of them are enumerable, is not certain. For a list: where each item stands. */
+  /** We no longer know the order of its keys, which of them are enumerable, or where an array's items stand. */
   isDeoptimised = false;
-  /** Frozen, sealed or not extensible: a change may fail without an error. */
+  /** The object may be frozen, sealed or non-extensible, so a change may fail without an error. */
   isNonExtensible = false;
-  /** Code that is not followed can reach it. */
+  /** Unknown code can reach the object. */
   hasEscaped = false;
-  /** The key that was added last. */
+  /** This key was added last. */
   lastKey: Key | undefined;
-  /** Each is told every property that the object gets. */
+  /** Each of these is called with every property that is added to the object. */
   watchers: ((key: Key, property: Property) => void)[] | undefined;
-  /** Calls that were given this object and are not followed yet. */
+  /** These deferred calls were given the object, and may change it once they run. */
   pendingCalls: Lazy[] | undefined;
-  /** The real built-in object that this stands for. */
+  /** If this is set, the object is a mirror: it stands for this real built-in, such as `Object.prototype`. */
   real: object | undefined;
   internals: Internals | undefined;
 
@@ -106,29 +121,33 @@ export class Obj {
   }
 }
 
+/** A model does to abstract values what a built-in function does to real ones. `self` is the call's `this`. */
 export type Model = (args: Value[], self: Value) => Value;
 export type ModelTable = [real: unknown, model: Model][];
 
+/** A closure is a function or class of the analysed program, with the scope in which it was created. */
 export interface Closure {
-  /** Absent for a class without a constructor. */
+  /** This is undefined for a class without a constructor. */
   node: FunctionNode | undefined;
   scope: Scope;
   fragment: Fragment;
-  /** The object whose prototype `super.x` looks at. */
+  /** `super.x` reads from the prototype of this object. */
   homeObject?: Obj;
-  /** For a class. */
+  /** These are the instance fields of a class. Only a class has this array. */
   fields?: [key: Value, definition: ESTree.PropertyDefinition][];
+  /** The class has an `extends` clause. */
   isDerived?: boolean;
 }
 
+/** A function has either a `closure` or a `model`. */
 export class Fn extends Obj {
   closure: Closure | undefined;
   model: Model | undefined;
-  /** What `new` does, for a built-in. */
+  /** This is the model for `new`. In place of `this` it gets `new.target`. */
   construct: Model | undefined;
 }
 
-/** Only in a property's cell. */
+/** An accessor property holds this. No expression evaluates to it. */
 export class Accessor {
   readonly get: Value;
   readonly set: Value;
@@ -147,13 +166,17 @@ export class Union {
   }
 }
 
-/** In the sketch: a required module, or something made from one. It is worked out only when a name depends on it. */
+/**
+ * The optimistic pass gives this for `require('./a')` and for what is made from that, such as `require('./a').b()`. It
+ * computes the value only when a name depends on it.
+ */
 export class Lazy {
+  /** This is undefined once the computation has started. `value` then gets its result. */
   compute: (() => Value) | undefined;
   value: Value = UNKNOWN;
-  /** Calls of its methods, which become the `pending` of its value. */
+  /** These deferred calls were given the value. They move to its `pendingCalls` once it is computed. */
   pendingCalls: Lazy[] | undefined;
-  /** What it is a property of. */
+  /** For `lazy.a`, this is `lazy`. */
   owner: Lazy | undefined;
   hasEscaped = false;
   constructor(compute: () => Value) {
@@ -163,10 +186,10 @@ export class Lazy {
 
 export type Value = Primitive | Wildcard | Obj | Union | Lazy | Accessor;
 
-/** The keys of an object, the items of a list, or the arguments of a call. */
+/** These are the keys of an object, the items of an array, or the arguments of a call. */
 export interface Items {
   values: Value[];
-  /** Without this, each value may stand anywhere, any number of times. A vague one stands for those not known. */
+  /** If this is false, each value may stand anywhere, any number of times, and a wildcard stands for unknown ones. */
   isExact: boolean;
 }
 
@@ -175,6 +198,9 @@ export const isPrimitive = (value: Value): value is Primitive => typeof value !=
 export const isArrayOrArguments = (value: Value): value is Obj & { kind: 'array' | 'arguments' } =>
   value instanceof Obj && (value.kind === 'array' || value.kind === 'arguments');
 
+/**
+ * Returns true for an array index such as `'0'`. The test of the first character (57 is `9`) rejects most keys fast.
+ */
 export const isIndex = (key: Key): boolean =>
   typeof key === 'string' && key.charCodeAt(0) <= 57 && String(Number(key) >>> 0) === key;
 
