@@ -15,9 +15,9 @@ export interface ImportLocation {
 }
 
 /** A minified line is cut to this many characters on each side of the name. */
-const REACH = 120;
+const MAX_CONTEXT = 120;
 
-function textAt(path: string): string | undefined {
+function readSource(path: string): string | undefined {
   try {
     return EVAL_URL.test(pathToFileURL(path).href) ? evalText() : withoutBOM(readFileSync(path, 'utf8'));
   } catch {
@@ -26,16 +26,16 @@ function textAt(path: string): string | undefined {
 }
 
 export function locateImport(path: string, specifier: string, name: string): ImportLocation | undefined {
-  const text = textAt(path) ?? '';
-  const position = scanLeniently(text)
+  const source = readSource(path) ?? '';
+  const position = scanLeniently(source)
     .requests.flatMap((request) => (request.specifier === specifier ? request.names : []))
     .find((imported) => imported.name === name)?.position;
   if (position === undefined) return undefined;
   const lineEnd = /[\n\r\u2028\u2029]/;
-  const before = text.slice(0, position).split(lineEnd).at(-1) as string;
-  const [after] = text.slice(position, position + name.length + REACH).split(lineEnd);
-  const shown = before.slice(-REACH);
-  const line = `${pathToFileURL(path)}:${lineFinder(text)(position)}`;
+  const before = source.slice(0, position).split(lineEnd).at(-1) as string;
+  const [after] = source.slice(position, position + name.length + MAX_CONTEXT).split(lineEnd);
+  const shown = before.slice(-MAX_CONTEXT);
+  const line = `${pathToFileURL(path)}:${lineFinder(source)(position)}`;
   return {
     excerpt: `${line}\n${shown}${after}\n${shown.replace(/[^\t]/g, ' ')}${'^'.repeat(Math.max(name.length, 1))}`,
     position: `${line}:${before.length + 1}`,

@@ -13,8 +13,8 @@ import {
   PASSED_ON,
   takesNamespace,
 } from './statements/requests.js';
-import { defaultUses } from './usage/default-usage.js';
-import { namespaceUses } from './usage/namespace-usage.js';
+import { findDefaultUsages } from './usage/default-usage.js';
+import { findNamespaceUsages } from './usage/namespace-usage.js';
 
 /**
  * javascript  it runs as it is
@@ -25,7 +25,7 @@ import { namespaceUses } from './usage/namespace-usage.js';
 export type Language = 'javascript' | 'stripped' | 'compiled' | 'uncompiled';
 
 /** `import.meta` that may be more than a location, or `mock.module()` of node:test. A comment can only add a match. */
-const MAY_LOOK_UP = /import\.meta(?!\.(?:url|dirname|filename|main)\b)|\.module\s*\(/;
+const MAY_CALL_RESOLVE = /import\.meta(?!\.(?:url|dirname|filename|main)\b)|\.module\s*\(/;
 
 export class Importer {
   readonly requests: ModuleRequest[];
@@ -34,23 +34,23 @@ export class Importer {
   private readonly language: Language;
   /** The text, until something other than its requests is asked for. */
   private scan: ModuleScan | string;
-  private knownExportNames: Set<string> | undefined;
+  private cachedExportNames: Set<string> | undefined;
   private readonly bySpecifier = new Map<string | undefined, ModuleRequest[]>();
   /** Kept only until the uses of its namespaces are known. */
-  private text: string | undefined;
-  private readonly defaults: (() => Map<ModuleRequest, DefaultUsage>) | undefined;
-  private knownDefaults: Map<ModuleRequest, DefaultUsage> | undefined;
-  private uses = new Map<ModuleRequest, NamespaceUsage>();
+  private source: string | undefined;
+  private readonly findDefaultUsages: (() => Map<ModuleRequest, DefaultUsage>) | undefined;
+  private defaultUsages: Map<ModuleRequest, DefaultUsage> | undefined;
+  private namespaceUsages = new Map<ModuleRequest, NamespaceUsage>();
 
   /** `followsDefaults`: `defaultUseOf` will be asked. */
-  constructor(text: string, language: Language = 'javascript', followsDefaults = false) {
-    this.scan = text;
-    const requests = leadingImports(text) ?? this.scanned().requests;
+  constructor(source: string, language: Language = 'javascript', followsDefaults = false) {
+    this.scan = source;
+    const requests = leadingImports(source) ?? this.scanned().requests;
     this.requests = requests;
     this.language = language;
-    this.mayCallResolve = MAY_LOOK_UP.test(text);
-    this.text = requests.some(takesNamespace) ? text : undefined;
-    this.defaults = followsDefaults ? () => defaultUses(this.asJavaScript(text), requests) : undefined;
+    this.mayCallResolve = MAY_CALL_RESOLVE.test(source);
+    this.source = requests.some(takesNamespace) ? source : undefined;
+    this.findDefaultUsages = followsDefaults ? () => findDefaultUsages(this.asJavaScript(source), requests) : undefined;
     for (const request of requests) {
       const same = this.bySpecifier.get(request.specifier);
       if (same) same.push(request);
@@ -60,20 +60,20 @@ export class Importer {
 
   /** Reads what is left to read of the text's structure, and so lets go of the text. */
   scanned(): ModuleScan {
-    const text = this.scan;
-    if (typeof text !== 'string') return text;
+    const source = this.scan;
+    if (typeof source !== 'string') return source;
     try {
-      this.scan = scanModule(text);
+      this.scan = scanModule(source);
     } catch {
-      this.scan = roughScan(text);
+      this.scan = roughScan(source);
     }
     return this.scan;
   }
 
   /** The names that it exports other than by `export *`. */
   get exportNames(): Set<string> {
-    this.knownExportNames ??= new Set(this.scanned().exports.map(({ name }) => name));
-    return this.knownExportNames;
+    this.cachedExportNames ??= new Set(this.scanned().exports.map(({ name }) => name));
+    return this.cachedExportNames;
   }
 
   /** Whether the whole text could be read, so that no export is missing. */
@@ -100,29 +100,30 @@ export class Importer {
     return !this.scanned().exports.some(({ from, local }) => from === specifier && local === name);
   }
 
-  private asJavaScript(text: string): string {
-    return this.language === 'stripped' || this.language === 'uncompiled' ? stripTypes(text) : text;
+  private asJavaScript(source: string): string {
+    return this.language === 'stripped' || this.language === 'uncompiled' ? stripTypes(source) : source;
   }
 
   /** Nothing, unless the use of a request's default import could fail on `module.exports`. */
   defaultUsageOf(request: ModuleRequest): DefaultUsage | undefined {
     if (!request.names.some(({ name }) => name === 'default')) return undefined;
     try {
-      this.knownDefaults ??= this.defaults?.();
+      this.defaultUsages ??= this.findDefaultUsages?.();
     } catch {
-      this.knownDefaults = new Map();
+      this.defaultUsages = new Map();
     }
-    return this.knownDefaults?.get(request);
+    return this.defaultUsages?.get(request);
   }
 
   namespaceUsageOf(request: ModuleRequest): NamespaceUsage {
     if (!takesNamespace(request)) return emptyNamespaceUsage();
     try {
-      if (this.text !== undefined) this.uses = namespaceUses(this.asJavaScript(this.text), this.requests);
+      if (this.source !== undefined)
+        this.namespaceUsages = findNamespaceUsages(this.asJavaScript(this.source), this.requests);
     } catch {
       // JSX, for one, may be beyond the lexer.
     }
-    this.text = undefined;
-    return this.uses.get(request) ?? { ...emptyNamespaceUsage(), ...PASSED_ON };
+    this.source = undefined;
+    return this.namespaceUsages.get(request) ?? { ...emptyNamespaceUsage(), ...PASSED_ON };
   }
 }

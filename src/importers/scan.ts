@@ -7,16 +7,16 @@ import { requestAt, roughScan } from './statements/read-statements.js';
 import type { Exported, ModuleRequest, ModuleScan } from './statements/requests.js';
 
 /** es-module-lexer never shrinks its memory, so it is dropped after a text of this length. */
-const HUGE = 4_000_000;
+const HUGE_SOURCE_LENGTH = 4_000_000;
 
 /** Throws where the text is not JavaScript. */
-export function scanModule(text: string): ModuleScan {
+export function scanModule(source: string): ModuleScan {
   const hasWebAssembly = typeof WebAssembly === 'object';
   const parse = hasWebAssembly ? parseWithWebAssembly : parseWithoutWebAssembly;
-  if (text.length > HUGE) chunks.unload(hasWebAssembly ? 'esm-lexer' : 'esm-lexer-js');
+  if (source.length > HUGE_SOURCE_LENGTH) chunks.unload(hasWebAssembly ? 'esm-lexer' : 'esm-lexer-js');
   // es-module-lexer takes a byte order mark for part of a word.
   const [imports, exports] = parse(
-    text.startsWith('\ufeff') ? text.replace(/^\ufeff(#!)?/, (_, bang) => (bang ? ' //' : ' ')) : text,
+    source.startsWith('\ufeff') ? source.replace(/^\ufeff(#!)?/, (_, bang) => (bang ? ' //' : ' ')) : source,
   );
   const requests: ModuleRequest[] = [];
   for (const found of imports) {
@@ -24,14 +24,14 @@ export function scanModule(text: string): ModuleScan {
     const isDynamic = found.type === 'dynamic';
     const quote = isDynamic ? 0 : 1;
     const specifier = found.type === 'dynamic' && found.glob ? undefined : found.specifier;
-    const place = {
+    const location = {
       start: found.importStart,
       end: found.importEnd,
       isDeferred: found.phase === 'defer',
       specifierStart: found.start - quote,
       specifierEnd: found.end + quote,
     };
-    requests.push(requestAt({ ...place, specifier, isDynamic, hasAttributes: found.attributesStart >= 0 }, text));
+    requests.push(requestAt({ ...location, specifier, isDynamic, hasAttributes: found.attributesStart >= 0 }, source));
   }
   return {
     requests,
@@ -46,10 +46,10 @@ export function scanModule(text: string): ModuleScan {
 }
 
 /** Scans a text that another tool may have yet to compile, such as JSX: it finds at least the plain statements. */
-export function scanLeniently(text: string): ModuleScan {
+export function scanLeniently(source: string): ModuleScan {
   try {
-    return scanModule(text);
+    return scanModule(source);
   } catch {
-    return roughScan(text);
+    return roughScan(source);
   }
 }

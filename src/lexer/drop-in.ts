@@ -1,4 +1,4 @@
-// 'cjs-named/lexer': the interface of cjs-module-lexer.
+// This is the entry point 'cjs-named/lexer'. It has the interface of cjs-module-lexer.
 
 import { withTape } from './lex.js';
 import { Findings } from './patterns/findings.js';

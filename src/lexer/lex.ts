@@ -1,8 +1,16 @@
-// Runs the two stages over a text.
+// This is the CommonJS lexer. It finds the names that a source exports, without running or parsing it.
+//
+// It works in two stages. Stage one (scan/) writes the tape: where each bracket, template, comment and regex starts and
+// ends, and where words such as `exports` stand. Stage two (patterns/) reads export patterns at those words only, and
+// jumps over everything else.
+//
+// Why it exists beside the other tokenisers: it runs on whole CommonJS files while a program starts, where a parser
+// would cost too much. Node's own lexer finds fewer patterns, and cannot say whether it has missed a name. The
+// tokenisers in src/importers/ read the importing side, and two of them build on this tape.
 
 import type { ParseOptions, ParseResult } from './parse-common-js.js';
 import { readExtendedPatterns } from './patterns/extended-patterns.js';
-import { Findings, Found } from './patterns/findings.js';
+import { Findings, FoundKeys } from './patterns/findings.js';
 import { readNodePatterns } from './patterns/node-patterns.js';
 import { sourceText } from './scan/decode.js';
 import { scalarStageOne } from './scan/scalar.js';
@@ -10,20 +18,23 @@ import { simdStageOne } from './scan/simd.js';
 import type { StageOne } from './scan/stage-one.js';
 import { noteUnusual, startTape, unusual } from './scan/tape.js';
 
-/** What the core needs besides the public result. */
+/** The public result, together with what only the rest of this package needs. */
 export interface Lexed extends ParseResult {
   findings: Findings;
   /** Whether Node's own lexers may read this text differently from `patterns: 'node'`. */
   unusual: boolean;
 }
 
-let stageOne: StageOne | undefined;
+let defaultStageOne: StageOne | undefined;
 
-/** Fills the tape from `text` and calls `read`, which may use it until it returns. */
-export function withTape<T>(text: string, read: (stage: StageOne) => T, chosen?: StageOne): T {
-  stageOne ??= simdStageOne() ?? scalarStageOne;
-  const stage = chosen ?? stageOne;
-  startTape(text);
+/**
+ * Runs stage one on `source` and calls `read`. The tape is valid only until `read` returns. Throws a `LexError`. Tests
+ * pass `chosenStage` to pick the WebAssembly or the scalar form.
+ */
+export function withTape<T>(source: string, read: (stage: StageOne) => T, chosenStage?: StageOne): T {
+  defaultStageOne ??= simdStageOne() ?? scalarStageOne;
+  const stage = chosenStage ?? defaultStageOne;
+  startTape(source);
   try {
     stage.scan();
     return read(stage);
@@ -33,7 +44,8 @@ export function withTape<T>(text: string, read: (stage: StageOne) => T, chosen?:
   }
 }
 
-function withLines<T>({ keys, positions }: Found, stage: StageOne, make: (key: string, line: number) => T): T[] {
+/** Gives each key its line number, and returns the keys in source order. It counts the lines in a single pass. */
+function withLines<T>({ keys, positions }: FoundKeys, stage: StageOne, make: (key: string, line: number) => T): T[] {
   const result: T[] = [];
   let line = 1;
   let counted = 0;
@@ -46,9 +58,9 @@ function withLines<T>({ keys, positions }: Found, stage: StageOne, make: (key: s
   return result;
 }
 
-/** An assignment inside a literal's value is found after the keys that follow it. */
-function inSourceOrder(keys: string[], positions: number[]): Found {
-  const sorted = new Found();
+/** Keys can be found out of order: in `module.exports = { a: (exports.b = 1), c }`, we find `c` before `b`. */
+function inSourceOrder(keys: string[], positions: number[]): FoundKeys {
+  const sorted = new FoundKeys();
   for (const index of [...keys.keys()].sort((a, b) => positions[a] - positions[b]))
     sorted.add(keys[index], positions[index]);
   return sorted;
@@ -57,7 +69,8 @@ function inSourceOrder(keys: string[], positions: number[]): Found {
 const exportAt = (name: string, line: number): ParseResult['exports'][0] => ({ name, line });
 const reexportAt = (specifier: string, line: number): ParseResult['reexports'][0] => ({ specifier, line });
 
-function reader(readPatterns: (findings: Findings) => void): (stage: StageOne) => Lexed {
+/** Returns a callback for `withTape` that runs one set of patterns and builds the result. */
+function resultReader(readPatterns: (findings: Findings) => void): (stage: StageOne) => Lexed {
   return (stage) => {
     const findings = new Findings();
     readPatterns(findings);
@@ -71,18 +84,18 @@ function reader(readPatterns: (findings: Findings) => void): (stage: StageOne) =
   };
 }
 
-const readExtended = reader(readExtendedPatterns);
-const readNode = reader(readNodePatterns);
+const readExtended = resultReader(readExtendedPatterns);
+const readNode = resultReader(readNodePatterns);
 
-export function lex(source: string | Uint8Array, patterns: ParseOptions['patterns'], stage?: StageOne): Lexed {
-  return withTape(sourceText(source), patterns === 'node' ? readNode : readExtended, stage);
+export function lex(input: string | Uint8Array, patterns: ParseOptions['patterns'], stage?: StageOne): Lexed {
+  return withTape(sourceText(input), patterns === 'node' ? readNode : readExtended, stage);
 }
 
-/** Node's patterns and the extended ones, from one scan. */
-export function lexBoth(text: string): [node: Lexed, extended: Lexed] {
-  return withTape(text, (stage) => {
-    // Node's lexers take these for no line ends.
-    if (/[\u2028\u2029]/.test(text)) noteUnusual();
+/** Returns what Node's patterns find and what the extended ones find, from a single run of stage one. */
+export function lexBoth(source: string): [node: Lexed, extended: Lexed] {
+  return withTape(source, (stage) => {
+    // Node's lexers do not treat U+2028 and U+2029 as line ends, though JavaScript does.
+    if (/[\u2028\u2029]/.test(source)) noteUnusual();
     return [readNode(stage), readExtended(stage)];
   });
 }

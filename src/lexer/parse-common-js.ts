@@ -1,4 +1,4 @@
-// The lexer as the library offers it.
+// This is the lexer's public API.
 
 import { codedError } from '../platform/diagnostics/errors.js';
 import { lex } from './lex.js';
@@ -12,7 +12,7 @@ export interface ParseResult {
   /** In source order, each name once. Lines start at 1. */
   exports: { name: string; line: number }[];
   reexports: { specifier: string; line: number }[];
-  /** False where this text takes the exports object where the lexer cannot follow. Other files do not count. */
+  /** False if this source passes the exports object where the lexer cannot follow. Other files do not count. */
   complete: boolean;
 }
 

@@ -21,17 +21,17 @@ export const markersSource = (globalObject?: string): string => withOwnGlobals(M
 const MAY_NAME_MARKER = /__cjsUnwrapDefault|["']module\.exports["']/;
 
 /** Whether a text exports a marker, or may pass one on with `export *`. */
-export function mayCarryMarker(text: string): boolean {
-  const namesMarker = MAY_NAME_MARKER.test(text);
-  if (!namesMarker && !MAY_HAVE_STAR.test(text)) return false;
-  const { exports, requests, isExact } = scanLeniently(text);
+export function mayCarryMarker(source: string): boolean {
+  const namesMarker = MAY_NAME_MARKER.test(source);
+  if (!namesMarker && !MAY_HAVE_STAR.test(source)) return false;
+  const { exports, requests, isExact } = scanLeniently(source);
   if (requests.some(({ isStar }) => isStar)) return true;
   // JSX, for one, hides its exports from the lexer.
-  return isExact ? exports.some(({ name }) => MARKERS.includes(name)) : namesMarker && hasExportStatement(text);
+  return isExact ? exports.some(({ name }) => MARKERS.includes(name)) : namesMarker && hasExportStatement(source);
 }
 
-const hasExportStatement = (text: string): boolean =>
-  text.split('\n').some((line) => line.trimStart().startsWith('export') && startsAsModule(line));
+const hasExportStatement = (source: string): boolean =>
+  source.split('\n').some((line) => line.trimStart().startsWith('export') && startsAsModule(line));
 
 export function isMarkedModule(path: string, files: Files): boolean {
   if (!mayCarryMarker(files.source(path)) || files.info(path).format !== 'module') return false;
@@ -39,7 +39,7 @@ export function isMarkedModule(path: string, files: Files): boolean {
 }
 
 /** The stretch whose removal stops a name from being exported: the `export` before it, or its item in braces. */
-function exportingStretch(name: Token): [start: number, end: number] | undefined {
+function exportingRange(name: Token): [start: number, end: number] | undefined {
   const keyword = name.previous?.previous;
   if (keyword?.kind === 'export') return [keyword.start, keyword.end];
   const item = name.parent?.kind === '{' ? name.parent.items.find((tokens) => tokens.includes(name)) : undefined;
@@ -47,11 +47,12 @@ function exportingStretch(name: Token): [start: number, end: number] | undefined
 }
 
 /** Drops a module's own export of `__esModule`: compilers refuse it, or define it twice. */
-export function dropESModuleExport(edit: SourceEdit, text: string): void {
-  const exported = text.includes('__esModule') && scanLeniently(text).exports.find(({ name }) => name === '__esModule');
+export function dropESModuleExport(edit: SourceEdit, source: string): void {
+  const exported =
+    source.includes('__esModule') && scanLeniently(source).exports.find(({ name }) => name === '__esModule');
   try {
-    const stretch = exported && withTape(text, () => exportingStretch(programOnTape().tokenAt(exported.start)));
-    if (stretch) edit.blank(...stretch);
+    const range = exported && withTape(source, () => exportingRange(programOnTape().tokenAt(exported.start)));
+    if (range) edit.blank(...range);
   } catch {
     // The compiler has its own words for a text that cannot be lexed.
   }

@@ -2,8 +2,8 @@
 
 import { withTape } from '../../lexer/lex.js';
 import type { DefaultUsage, ModuleRequest } from '../statements/requests.js';
-import { readsOutside } from './namespace-usage.js';
-import { endsExpression, isSuffix, statementHead } from './syntax.js';
+import { readsOfImportedVariable } from './namespace-usage.js';
+import { endsExpression, isCallOrIndex, statementHead } from './syntax.js';
 import { programOnTape, TEMPLATE, type Token } from './token-tree.js';
 import { type Variable, Variables } from './variables.js';
 
@@ -11,8 +11,8 @@ import { type Variable, Variables } from './variables.js';
 const ELEMENT_FACTORY =
   /^_*(?:jsxs?|jsxDEV|createElement|h|createVNode|createBlock|createComponent|ssrRenderComponent)[$\d]*$/;
 
-class Trace {
-  readonly use: DefaultUsage = { isCalled: false, isElementType: false, members: [] };
+class DefaultTracker {
+  readonly usage: DefaultUsage = { isCalled: false, isElementType: false, members: [] };
   private readonly variables: Variables;
   private readonly importedNames: Map<string, string>;
   private readonly followed = new Set<Variable>();
@@ -25,12 +25,12 @@ class Trace {
   follow(value: Token): void {
     const { previous: before, next: after, parent } = value;
     const access = after?.kind === '.' || after?.kind === '?.' ? after.next : after;
-    if (access?.kind === '(' || access?.kind === TEMPLATE) this.use.isCalled = true;
+    if (access?.kind === '(' || access?.kind === TEMPLATE) this.usage.isCalled = true;
     else if (access !== after) this.noteMember(access?.kind === '[' ? access.children[0] : access);
     else if (after?.kind === '[')
       this.noteMember(after.children.length === 1 && !after.children[0].isWord ? after.children[0] : undefined);
     else if (before?.kind === 'new' || before?.kind === 'extends' || before?.kind === 'instanceof')
-      this.use.isCalled = true;
+      this.usage.isCalled = true;
     else if (before?.kind === '=' && before.previous && endsExpression(value)) this.bind(before.previous);
     else if (parent?.kind === '(' && !statementHead(parent) && endsExpression(value))
       this.followParenthesis(parent, value);
@@ -38,7 +38,7 @@ class Trace {
 
   private noteMember(key: Token | undefined): void {
     const name = key?.name;
-    if (name !== undefined && !this.use.members.includes(name)) this.use.members.push(name);
+    if (name !== undefined && !this.usage.members.includes(name)) this.usage.members.push(name);
   }
 
   private bind(target: Token): void {
@@ -51,33 +51,35 @@ class Trace {
 
   private followParenthesis(group: Token, value: Token): void {
     // (0, value)()
-    if (!isSuffix(group)) {
+    if (!isCallOrIndex(group)) {
       if (!value.next && (!value.previous || value.previous.kind === ',')) this.follow(group);
       return;
     }
     const callee = group.previous?.kind === '(' ? group.previous.children.at(-1) : group.previous;
     const name = callee?.name ?? '';
-    if (!value.previous && ELEMENT_FACTORY.test(this.importedNames.get(name) ?? name)) this.use.isElementType = true;
+    if (!value.previous && ELEMENT_FACTORY.test(this.importedNames.get(name) ?? name)) this.usage.isElementType = true;
   }
 }
 
 /** What a text does with the default import of each of its requests. Throws where it cannot be lexed. */
-export function defaultUses(text: string, requests: ModuleRequest[]): Map<ModuleRequest, DefaultUsage> {
-  return withTape(text, () => {
+export function findDefaultUsages(source: string, requests: ModuleRequest[]): Map<ModuleRequest, DefaultUsage> {
+  return withTape(source, () => {
     const variables = new Variables(programOnTape());
     const imports = requests.filter(({ isExport }) => !isExport);
     const named = imports.flatMap(({ names }) => names.filter(({ name }) => name !== 'default'));
     const importedNames = new Map(named.map(({ alias, name }) => [alias, name]));
-    const uses = new Map<ModuleRequest, DefaultUsage>();
+    const usages = new Map<ModuleRequest, DefaultUsage>();
     for (const request of imports) {
-      const trace = new Trace(variables, importedNames);
+      const tracker = new DefaultTracker(variables, importedNames);
       const aliases = request.names.filter(({ name }) => name === 'default');
-      for (const read of aliases.flatMap(({ alias }) => readsOutside(requests, variables, alias))) trace.follow(read);
-      const { isCalled, isElementType, members } = trace.use;
+      for (const read of aliases.flatMap(({ alias }) => readsOfImportedVariable(requests, variables, alias)))
+        tracker.follow(read);
+      const { isCalled, isElementType, members } = tracker.usage;
       // An importer that knows of the wrapping was written for Node.
-      const isAware = members.includes('default') || members.includes('__esModule');
-      if (!isAware && (isCalled || isElementType || members.length > 0)) uses.set(request, trace.use);
+      const expectsModuleExports = members.includes('default') || members.includes('__esModule');
+      if (!expectsModuleExports && (isCalled || isElementType || members.length > 0))
+        usages.set(request, tracker.usage);
     }
-    return uses;
+    return usages;
   });
 }

@@ -16,9 +16,9 @@ import {
   type FunctionSyntax,
   firstOfExpression,
   functionAround,
-  functionWith,
+  functionWithParameters,
+  isCallOrIndex,
   isClassBody,
-  isSuffix,
   lastOfExpression,
   startsStatement,
   statementHead,
@@ -26,36 +26,37 @@ import {
 import { MEMBER, programOnTape, type Token } from './token-tree.js';
 import { type Variable, Variables } from './variables.js';
 
-const LISTED = { needsKeys: true };
-const READ_WHOLE = { needsKeys: true, readsValues: true };
+const KEYS_LISTED = { needsKeys: true };
+const VALUES_READ = { needsKeys: true, readsValues: true };
 const COMPARED = { needsKeys: true, exposesIdentity: true, isCompared: true };
 
 const KNOWN_CALLS = new Map<string, Partial<NamespaceUsage>>([
-  ['Object.keys', LISTED],
-  ['Object.getOwnPropertyNames', LISTED],
-  ['Reflect.ownKeys', LISTED],
-  ['Object.values', READ_WHOLE],
-  ['Object.entries', READ_WHOLE],
+  ['Object.keys', KEYS_LISTED],
+  ['Object.getOwnPropertyNames', KEYS_LISTED],
+  ['Reflect.ownKeys', KEYS_LISTED],
+  ['Object.values', VALUES_READ],
+  ['Object.entries', VALUES_READ],
   ['Object.is', COMPARED],
 ]);
 const KEY_TESTS = new Set(['Object.hasOwn', 'Reflect.has', 'Object.prototype.hasOwnProperty.call']);
 
 const kinds = (...list: string[]): Set<string | undefined> => new Set(list);
 const EQUALITY = kinds('===', '!==', '==', '!=');
-const NOTHING = kinds('null', 'undefined', 'void');
+const NULLISH = kinds('null', 'undefined', 'void');
 const IGNORING_PREFIXES = kinds('!', 'typeof', 'void');
-const CHOICES = kinds('&&', '||', '??', '?', ':');
+const CONDITIONAL_OPERATORS = kinds('&&', '||', '??', '?', ':');
 
 /** What holds the namespace, outermost first: a promise, a function that returns it, or an array at an index. */
-type Wrapping = ('promise' | 'function' | number)[];
+type Containers = ('promise' | 'function' | number)[];
 
 /** Deeper than this, a function returns itself. */
-const MAX_WRAPPING = 6;
+const MAX_CONTAINERS = 6;
 
-const awaited = (wrapping: Wrapping): Wrapping => (wrapping[0] === 'promise' ? wrapping.slice(1) : wrapping);
+const awaited = (containers: Containers): Containers =>
+  containers[0] === 'promise' ? containers.slice(1) : containers;
 
 /** The name that `['a']` or the one token of an item stands for. */
-const constantOf = (tokens: Token[] | undefined): string | undefined =>
+const staticKeyOf = (tokens: Token[] | undefined): string | undefined =>
   tokens?.length === 1 && !tokens[0].isWord ? tokens[0].name : undefined;
 
 /** `Object.keys` and its first token, from the arguments of a call. */
@@ -72,8 +73,8 @@ function calleeOf(call: Token): [path: string, first: Token] {
 const isWholeItem = (first: Token, last: Token): boolean =>
   (!first.previous || first.previous.kind === ',') && (!last.next || last.next.kind === ',');
 
-class Trace {
-  readonly use = emptyNamespaceUsage();
+class NamespaceTracker {
+  readonly usage = emptyNamespaceUsage();
   private readonly variables: Variables;
   private readonly followed = new Map<Variable, Set<string>>();
 
@@ -81,91 +82,94 @@ class Trace {
     this.variables = variables;
   }
 
-  note(use: Partial<NamespaceUsage>): void {
-    Object.assign(this.use, use);
+  note(usage: Partial<NamespaceUsage>): void {
+    Object.assign(this.usage, usage);
   }
 
   /** Follows the value of the expression from `first` to `last`. */
-  follow(first: Token, last: Token, wrapping: Wrapping): void {
+  follow(first: Token, last: Token, containers: Containers): void {
     const { previous: before, parent } = first;
     const after = last.next;
-    if (wrapping.length > MAX_WRAPPING) this.note(PASSED_ON);
-    else if (after && this.isAccess(after)) this.followAccess(first, after, wrapping);
-    else if (before?.kind === 'await') this.follow(before, last, awaited(wrapping));
+    if (containers.length > MAX_CONTAINERS) this.note(PASSED_ON);
+    else if (after && this.isAccess(after)) this.followAccess(first, after, containers);
+    else if (before?.kind === 'await') this.follow(before, last, awaited(containers));
     else if (IGNORING_PREFIXES.has(before?.kind)) return;
     else if (EQUALITY.has(before?.kind)) this.compare(before?.previous);
     else if (EQUALITY.has(after?.kind)) this.compare(after?.next);
     else if (before?.kind === 'in') this.testKey(before.previous ? [before.previous] : []);
     else if (after?.kind === '&&' || after?.kind === '?') return;
-    else if (CHOICES.has(before?.kind) || CHOICES.has(after?.kind)) this.followChoice(first, last, wrapping);
+    else if (CONDITIONAL_OPERATORS.has(before?.kind) || CONDITIONAL_OPERATORS.has(after?.kind))
+      this.followConditional(first, last, containers);
     else if (!endsExpression(last)) this.note(PASSED_ON);
-    else if (parent?.kind === '(' && isWholeItem(first, last)) this.followParenthesis(parent, first, wrapping);
-    else if (parent?.kind === '[' && isWholeItem(first, last)) this.followElement(parent, first, wrapping);
-    else this.followWholeExpression(first, last, wrapping);
+    else if (parent?.kind === '(' && isWholeItem(first, last)) this.followParenthesis(parent, first, containers);
+    else if (parent?.kind === '[' && isWholeItem(first, last)) this.followElement(parent, first, containers);
+    else this.followWholeExpression(first, last, containers);
   }
 
-  private followWholeExpression(first: Token, last: Token, wrapping: Wrapping): void {
+  private followWholeExpression(first: Token, last: Token, containers: Containers): void {
     const before = first.previous;
     // A lone word in braces is a property: { ns }
-    const isDropped = (first !== last || !first.isWord) && startsStatement(first) && endsStatement(last);
-    if (before?.previous && ASSIGNMENTS.has(before.kind)) this.followAssignment(before.previous, last, wrapping);
-    else if (before?.kind === '=>') this.followResult(functionWith(before.previous), wrapping);
-    else if (before?.kind === 'return') this.followResult(functionAround(before), wrapping);
-    else if (before?.kind === '...' && wrapping.length === 0) this.note(READ_WHOLE);
-    else if (!isDropped) this.note(PASSED_ON);
+    const isDiscarded = (first !== last || !first.isWord) && startsStatement(first) && endsStatement(last);
+    if (before?.previous && ASSIGNMENTS.has(before.kind)) this.followAssignment(before.previous, last, containers);
+    else if (before?.kind === '=>') this.followResult(functionWithParameters(before.previous), containers);
+    else if (before?.kind === 'return') this.followResult(functionAround(before), containers);
+    else if (before?.kind === '...' && containers.length === 0) this.note(VALUES_READ);
+    else if (!isDiscarded) this.note(PASSED_ON);
   }
 
   private isAccess(after: Token): boolean {
-    return after.kind === '.' || after.kind === '?.' || ((after.kind === '[' || after.kind === '(') && isSuffix(after));
+    return (
+      after.kind === '.' || after.kind === '?.' || ((after.kind === '[' || after.kind === '(') && isCallOrIndex(after))
+    );
   }
 
   /** `value.a`, `value[a]` and `value(…)`, each with or without `?.` */
-  private followAccess(first: Token, after: Token, wrapping: Wrapping): void {
+  private followAccess(first: Token, after: Token, containers: Containers): void {
     const access = (after.kind === '.' || after.kind === '?.' ? after.next : after) ?? after;
-    const name = access.kind === '[' ? constantOf(access.children) : access.name;
-    const [outermost, ...inner] = wrapping;
+    const name = access.kind === '[' ? staticKeyOf(access.children) : access.name;
+    const [outermost, ...inner] = containers;
     const call = access.next?.kind === '(' ? access.next : undefined;
     // A namespace cannot be called, so `ns(…)` is a method of that name.
     if (outermost === undefined && access.kind !== '(') this.readKey(name);
     else if (outermost === 'function' && access.kind === '(') this.follow(first, access, inner);
     else if (outermost === 'promise' && call && name === 'then') this.followCallback(call.items[0], inner);
     else if (outermost === 'promise' && call && (name === 'catch' || name === 'finally'))
-      this.follow(first, call, wrapping);
+      this.follow(first, call, containers);
     else if (outermost !== undefined) this.note(PASSED_ON);
   }
 
   private readKey(name: string | undefined): void {
-    if (name === undefined) this.note(READ_WHOLE);
-    else this.use.accessed.add(name);
+    if (name === undefined) this.note(VALUES_READ);
+    else this.usage.accessed.add(name);
   }
 
   private testKey(key: Token[] | undefined): void {
-    const name = constantOf(key);
-    if (name === undefined) this.note(LISTED);
-    else this.use.tested.add(name);
+    const name = staticKeyOf(key);
+    if (name === undefined) this.note(KEYS_LISTED);
+    else this.usage.tested.add(name);
   }
 
   private compare(other: Token | undefined): void {
-    if (!NOTHING.has(other?.kind)) this.note(COMPARED);
+    if (!NULLISH.has(other?.kind)) this.note(COMPARED);
   }
 
   /** `test ? value : other`, `other || value` and their kin have the value too. */
-  private followChoice(first: Token, last: Token, wrapping: Wrapping): void {
+  private followConditional(first: Token, last: Token, containers: Containers): void {
     const start = firstOfExpression(first);
     const end = lastOfExpression(last);
     if (!start || (start === first && end === last)) this.note(PASSED_ON);
-    else this.follow(start, end, wrapping);
+    else this.follow(start, end, containers);
   }
 
-  private followParenthesis(group: Token, first: Token, wrapping: Wrapping): void {
+  private followParenthesis(group: Token, first: Token, containers: Containers): void {
     // A parameter's default has been bound already.
-    if (statementHead(group) || functionWith(group)) return;
-    if (!isSuffix(group)) {
-      this.follow(group, group, wrapping);
+    if (statementHead(group) || functionWithParameters(group)) return;
+    if (!isCallOrIndex(group)) {
+      this.follow(group, group, containers);
       return;
     }
     const [callee, start] = calleeOf(group);
-    const [outermost, ...inner] = wrapping;
+    const [outermost, ...inner] = containers;
     if (callee === 'Promise.all' && typeof outermost === 'number')
       this.follow(start, group, ['promise', outermost, ...awaited(inner)]);
     else if (outermost !== undefined) this.note(PASSED_ON);
@@ -173,56 +177,58 @@ class Trace {
     else this.note(KNOWN_CALLS.get(callee) ?? PASSED_ON);
   }
 
-  private followElement(array: Token, first: Token, wrapping: Wrapping): void {
+  private followElement(array: Token, first: Token, containers: Containers): void {
     const { items } = array;
     const index = items.findIndex(([start]) => start === first);
     const hasSpreadBefore = items.slice(0, index).some(([start]) => start?.kind === '...');
-    if (isSuffix(array) || hasSpreadBefore) this.note(PASSED_ON);
-    else this.follow(array, array, [index, ...wrapping]);
+    if (isCallOrIndex(array) || hasSpreadBefore) this.note(PASSED_ON);
+    else this.follow(array, array, [index, ...containers]);
   }
 
-  private followAssignment(target: Token, last: Token, wrapping: Wrapping): void {
-    if (target.kind === MEMBER || (target.kind === '[' && isSuffix(target)) || isClassBody(target.parent)) {
+  private followAssignment(target: Token, last: Token, containers: Containers): void {
+    if (target.kind === MEMBER || (target.kind === '[' && isCallOrIndex(target)) || isClassBody(target.parent)) {
       this.note(PASSED_ON);
       return;
     }
-    this.bind(target, wrapping);
+    this.bind(target, containers);
     // Outside a declaration or a pattern, the assignment has a value too: return cached ??= import('a')
     const before = target.previous?.kind;
     const isDeclarator = before === 'const' || before === 'let' || before === 'var';
-    const isListed = before === ',' && target.parent?.kind !== '(' && target.parent?.kind !== '[';
-    if (!isDeclarator && !isListed) this.follow(target, last, wrapping);
+    const isLaterDeclarator = before === ',' && target.parent?.kind !== '(' && target.parent?.kind !== '[';
+    if (!isDeclarator && !isLaterDeclarator) this.follow(target, last, containers);
   }
 
   /** The value is what a function returns. */
-  private followResult(owner: FunctionSyntax | undefined, wrapping: Wrapping): void {
+  private followResult(owner: FunctionSyntax | undefined, containers: Containers): void {
     if (!owner?.isPlain) {
       this.note(PASSED_ON);
       return;
     }
-    const result: Wrapping = owner.isAsync ? ['function', 'promise', ...awaited(wrapping)] : ['function', ...wrapping];
+    const result: Containers = owner.isAsync
+      ? ['function', 'promise', ...awaited(containers)]
+      : ['function', ...containers];
     if (owner.name) this.bind(owner.name, result);
     if (!owner.name || !startsStatement(owner.first)) this.follow(owner.first, owner.last, result);
   }
 
   /** The value is the first argument of the function that these tokens are. */
-  private followCallback(tokens: Token[], wrapping: Wrapping): void {
-    const callback = tokens.slice(0, 4).map(functionWith).find(Boolean);
+  private followCallback(tokens: Token[], containers: Containers): void {
+    const callback = tokens.slice(0, 4).map(functionWithParameters).find(Boolean);
     if (!callback || callback.first !== tokens[0] || callback.last !== tokens.at(-1)) {
       this.note(PASSED_ON);
       return;
     }
     const { parameters } = callback;
     const parameter = parameters.kind === '(' ? parameters.children.at(0) : parameters;
-    if (parameter) this.bind(parameter, wrapping);
+    if (parameter) this.bind(parameter, containers);
   }
 
   /** The value is put into a variable, or taken apart by a pattern. */
-  private bind(target: Token, wrapping: Wrapping): void {
-    const [outermost, ...inner] = wrapping;
-    if (target.isWord) this.followVariable(this.variables.variableAt(target), wrapping);
+  private bind(target: Token, containers: Containers): void {
+    const [outermost, ...inner] = containers;
+    if (target.isWord) this.followVariable(this.variables.variableAt(target), containers);
     else if (target.kind === '{' && outermost === undefined) {
-      for (const [key] of target.items) if (key) this.readKey(key.kind === '[' ? constantOf(key.children) : key.name);
+      for (const [key] of target.items) if (key) this.readKey(key.kind === '[' ? staticKeyOf(key.children) : key.name);
     } else if (target.kind === '[' && typeof outermost === 'number') {
       const elements = target.items.map(([start]): Token | undefined => start);
       const element = elements.slice(0, outermost).find((start) => start?.kind === '...') ?? elements[outermost];
@@ -230,18 +236,18 @@ class Trace {
     } else this.note(PASSED_ON);
   }
 
-  private followVariable(variable: Variable | undefined, wrapping: Wrapping): void {
+  private followVariable(variable: Variable | undefined, containers: Containers): void {
     if (!variable || variable.isExported) this.note(PASSED_ON);
     if (!variable) return;
-    const wrappings = this.followed.get(variable) ?? new Set();
-    if (wrappings.has(String(wrapping))) return;
-    this.followed.set(variable, wrappings.add(String(wrapping)));
-    for (const read of variable.reads) this.follow(read, read, wrapping);
+    const seen = this.followed.get(variable) ?? new Set();
+    if (seen.has(String(containers))) return;
+    this.followed.set(variable, seen.add(String(containers)));
+    for (const read of variable.reads) this.follow(read, read, containers);
   }
 }
 
 /** The reads of an imported variable, other than in the statements that import. */
-export const readsOutside = (requests: ModuleRequest[], variables: Variables, name: string): Token[] =>
+export const readsOfImportedVariable = (requests: ModuleRequest[], variables: Variables, name: string): Token[] =>
   variables
     .readsOfImport(name)
     .filter(
@@ -254,21 +260,22 @@ function namespaceUsageOf(
   program: Token,
   variables: Variables,
 ): NamespaceUsage {
-  const trace = new Trace(variables);
+  const tracker = new NamespaceTracker(variables);
   if (request.isDynamic) {
     const keyword = program.tokenAt(request.start);
     // `import.defer(…)` has no call here, and stays as it is.
-    if (keyword.next?.kind === '(') trace.follow(keyword, keyword.next, ['promise']);
-  } else if (request.isExport) trace.note(PASSED_ON);
+    if (keyword.next?.kind === '(') tracker.follow(keyword, keyword.next, ['promise']);
+  } else if (request.isExport) tracker.note(PASSED_ON);
   else {
-    for (const read of readsOutside(requests, variables, request.namespace as string)) trace.follow(read, read, []);
+    for (const read of readsOfImportedVariable(requests, variables, request.namespace as string))
+      tracker.follow(read, read, []);
   }
-  return trace.use;
+  return tracker.usage;
 }
 
 /** What a text does with the namespace of each of its requests. Throws where it cannot be lexed. */
-export function namespaceUses(text: string, requests: ModuleRequest[]): Map<ModuleRequest, NamespaceUsage> {
-  return withTape(text, () => {
+export function findNamespaceUsages(source: string, requests: ModuleRequest[]): Map<ModuleRequest, NamespaceUsage> {
+  return withTape(source, () => {
     const program = programOnTape();
     const variables = new Variables(program);
     return new Map(
@@ -280,9 +287,9 @@ export function namespaceUses(text: string, requests: ModuleRequest[]): Map<Modu
 }
 
 /** Those of some imported variables that the text reads. Throws where it cannot be lexed. */
-export function readVariables(text: string, requests: ModuleRequest[], names: string[]): string[] {
-  return withTape(text, () => {
+export function readVariables(source: string, requests: ModuleRequest[], names: string[]): string[] {
+  return withTape(source, () => {
     const variables = new Variables(programOnTape());
-    return names.filter((name) => readsOutside(requests, variables, name).length > 0);
+    return names.filter((name) => readsOfImportedVariable(requests, variables, name).length > 0);
   });
 }

@@ -1,7 +1,7 @@
 // What a CommonJS text does with `require` and `module`.
 
 import { withTape } from '../../lexer/lex.js';
-import { requiredAt, requireEnd, specifierAt } from '../../lexer/patterns/names.js';
+import { requireEnd, requireSpecifierStart, specifierAt } from '../../lexer/patterns/names.js';
 import {
   AMPERSAND,
   BANG,
@@ -15,14 +15,14 @@ import {
   QUESTION,
   SEMICOLON,
 } from '../../lexer/scan/characters.js';
-import { bytes, enclosingSpan, ROOT, skipSpan, text } from '../../lexer/scan/tape.js';
+import { bytes, enclosingSpan, ROOT, skipSpan, source } from '../../lexer/scan/tape.js';
 import {
   byteAt,
   hasLineEnd,
   isWordAt,
-  keywordBefore,
-  next,
-  previous,
+  keywordEndingAt,
+  nextToken,
+  previousToken,
   wordEnd,
   wordStart,
 } from '../../lexer/scan/tokens.js';
@@ -44,49 +44,50 @@ export type WordUse = { start: number } & (
 
 /** Whether the expression between two positions is only compared or tested. */
 function isOnlyTested(start: number, end: number): boolean {
-  const after = next(end);
-  const before = previous(start);
+  const after = nextToken(end);
+  const before = previousToken(start);
   if (bytes[after] === DOT || bytes[after] === OPEN_PAREN) return false;
-  if (bytes[after] === AMPERSAND || byteAt(before) === BANG || keywordBefore(before) === 'typeof') return true;
+  if (bytes[after] === AMPERSAND || byteAt(before) === BANG || keywordEndingAt(before) === 'typeof') return true;
   if (byteAt(before) === EQUALS) return byteAt(before - 1) === EQUALS || byteAt(before - 1) === BANG;
-  if (byteAt(before) === OPEN_PAREN && bytes[after] === CLOSE_PAREN) return keywordBefore(previous(before)) === 'if';
+  if (byteAt(before) === OPEN_PAREN && bytes[after] === CLOSE_PAREN)
+    return keywordEndingAt(previousToken(before)) === 'if';
   return (bytes[after] === EQUALS || bytes[after] === BANG) && bytes[after + 1] === EQUALS;
 }
 
 /** `import x =` or `import type x =`, where `last` is the end of that. */
 function followsImportEquals(last: number): boolean {
-  if (byteAt(last) !== EQUALS || !isWordAt(previous(last))) return false;
-  return ['import', 'type'].includes(keywordBefore(previous(wordStart(previous(last)))));
+  if (byteAt(last) !== EQUALS || !isWordAt(previousToken(last))) return false;
+  return ['import', 'type'].includes(keywordEndingAt(previousToken(wordStart(previousToken(last)))));
 }
 
 function callAt(start: number, paren: number): WordUse {
-  const before = previous(start);
-  if (keywordBefore(before) === 'function') return { start, kind: 'function' };
-  const quote = requiredAt(start);
+  const before = previousToken(start);
+  if (keywordEndingAt(before) === 'function') return { start, kind: 'function' };
+  const quote = requireSpecifierStart(start);
   const end = quote < 0 ? skipSpan(paren) : requireEnd(quote);
-  const after = next(end);
+  const after = nextToken(end);
   // require(id) { is a method.
   if (quote < 0 && bytes[after] === OPEN_BRACE && !hasLineEnd(end, after)) return { start, kind: 'key' };
   const isFirst = before < 0 || [SEMICOLON, OPEN_BRACE].includes(bytes[before]) || hasLineEnd(before, start);
-  const isLast = bytes[after] === SEMICOLON || after >= text.length || hasLineEnd(end, after);
+  const isLast = bytes[after] === SEMICOLON || after >= source.length || hasLineEnd(end, after);
   const isStatement = isFirst && isLast && ![EQUALS, COLON, QUESTION].includes(byteAt(before));
-  const isPlain = keywordBefore(before) !== 'new' && !followsImportEquals(before);
+  const isPlain = keywordEndingAt(before) !== 'new' && !followsImportEquals(before);
   return { start, kind: 'call', specifier: quote < 0 ? undefined : specifierAt(quote), isStatement, isPlain };
 }
 
 function useAt(start: number): WordUse {
   const end = wordEnd(start);
-  const after = next(end);
-  const before = previous(start);
+  const after = nextToken(end);
+  const before = previousToken(start);
   if (bytes[after] === OPEN_PAREN) return callAt(start, after);
   if (bytes[after] === DOT || (bytes[after] === QUESTION && bytes[after + 1] === DOT)) {
-    const name = next(after + (bytes[after] === DOT ? 1 : 2));
+    const name = nextToken(after + (bytes[after] === DOT ? 1 : 2));
     const nameEnd = wordEnd(name);
-    return { start, kind: 'member', name: text.slice(name, nameEnd), isOnlyTested: isOnlyTested(start, nameEnd) };
+    return { start, kind: 'member', name: source.slice(name, nameEnd), isOnlyTested: isOnlyTested(start, nameEnd) };
   }
   if (bytes[after] === COLON && (byteAt(before) === OPEN_BRACE || byteAt(before) === COMMA))
     return { start, kind: 'key' };
-  if (['const', 'let', 'var'].includes(keywordBefore(before)))
+  if (['const', 'let', 'var'].includes(keywordEndingAt(before)))
     return { start, kind: 'declared', isTopLevel: enclosingSpan(start) === ROOT };
   return { start, kind: isOnlyTested(start, end) ? 'tested' : 'value' };
 }
@@ -108,8 +109,8 @@ export interface RequireUsage {
 }
 
 /** Throws a `LexError`. */
-export function requireUsageOf(source: string): RequireUsage {
-  const uses = withTape(source, () => ['require', 'module', 'eval'].flatMap(usesOnTape));
+export function requireUsageOf(commonJS: string): RequireUsage {
+  const uses = withTape(commonJS, () => ['require', 'module', 'eval'].flatMap(usesOnTape));
   const calls = uses.filter((use) => use.kind === 'call');
   const members = uses.flatMap((use) => (use.kind === 'member' && !use.isOnlyTested ? [use.name] : []));
   return {

@@ -9,10 +9,10 @@ export const ASSIGNMENTS: Set<string | undefined> = kinds('= ??= ||= &&=');
 const STATEMENT_HEADS = kinds('catch for if switch while with');
 /** An expression starts after these. */
 const BEFORE_EXPRESSION = kinds(', ; => ... case default do else of return throw yield');
-const NO_OPERANDS = kinds(
+const NON_OPERAND_KEYWORDS = kinds(
   'await case const default delete do else export extends in instanceof let new of return throw typeof var void yield',
 );
-const CLOSED_OPERANDS = kinds(`( [ { ++ -- ${STRING} ${TEMPLATE} ${REGEX}`);
+const OPERAND_ENDS = kinds(`( [ { ++ -- ${STRING} ${TEMPLATE} ${REGEX}`);
 const INFIX_WORDS = kinds('as in instanceof of satisfies');
 
 /** The keyword of the statement that a (…) is the head of, as in `if (…)`. */
@@ -24,7 +24,7 @@ export function statementHead(token: Token | undefined): string | undefined {
 
 function endsOperand(token: Token | undefined): boolean {
   if (!token || statementHead(token)) return false;
-  return token.isWord ? !NO_OPERANDS.has(token.kind) : CLOSED_OPERANDS.has(token.kind);
+  return token.isWord ? !NON_OPERAND_KEYWORDS.has(token.kind) : OPERAND_ENDS.has(token.kind);
 }
 
 /** Whether a statement ends between a token and the next one, though no semicolon stands there. */
@@ -35,10 +35,10 @@ function endsWithoutSemicolon(token: Token): boolean {
 }
 
 /** Whether a (…) or […] belongs to what stands before it, as a call's arguments or an index. */
-export function isSuffix({ kind, previous, start }: Token): boolean {
+export function isCallOrIndex({ kind, previous, start }: Token): boolean {
   if (previous?.kind === '{') {
     // Only a function expression can be called, and no block.
-    const owner = functionWith(previous.previous);
+    const owner = functionWithParameters(previous.previous);
     return kind === '(' ? !!owner?.isPlain && !startsStatement(owner.first) : !hasLineEnd(previous.end, start);
   }
   return previous?.kind === '?.' || endsOperand(previous);
@@ -96,7 +96,7 @@ function withModifier(first: Token, rest: Omit<FunctionSyntax, 'first' | 'isAsyn
 }
 
 /** The function whose parameters a token is, if it is any. */
-export function functionWith(parameters: Token | undefined): FunctionSyntax | undefined {
+export function functionWithParameters(parameters: Token | undefined): FunctionSyntax | undefined {
   const after = parameters?.next;
   if (!parameters || !after) return undefined;
   if (after.kind === '=>' && after.next) {
@@ -114,7 +114,7 @@ export function functionWith(parameters: Token | undefined): FunctionSyntax | un
 export function functionAround(token: Token): FunctionSyntax | undefined {
   for (let group = token.parent; group; group = group.parent) {
     const head = group.kind === '{' ? group.previous : undefined;
-    const found = functionWith(head?.kind === '=>' ? head.previous : head);
+    const found = functionWithParameters(head?.kind === '=>' ? head.previous : head);
     if (found) return found;
   }
   return undefined;

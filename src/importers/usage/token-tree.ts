@@ -1,10 +1,10 @@
 // The tokens of the text on the lexer's tape, as a tree of brackets. A bracket is split into tokens only when it is
 // looked into, so a question about one variable of a large bundle touches little of it.
 
-import { constantEnd, constantValue, nameBetween } from '../../lexer/patterns/names.js';
+import { nameBetween, staticStringEnd, staticStringValue } from '../../lexer/patterns/names.js';
 import { BACKTICK, isQuote, REGEX_MARK } from '../../lexer/scan/characters.js';
-import { bytes, endOf, STRIDE, spanFrom, spanTop, startOf, text } from '../../lexer/scan/tape.js';
-import { isWordAt, next, tokenEnd } from '../../lexer/scan/tokens.js';
+import { bytes, endOf, STRIDE, source, spanAtOrBefore, spansLength, startOf } from '../../lexer/scan/tape.js';
+import { isWordAt, nextToken, tokenEnd } from '../../lexer/scan/tokens.js';
 
 /** The kinds that are not a token's own text. A bracket's kind is its opening character. */
 export const PROGRAM = '(program)';
@@ -27,7 +27,7 @@ export class Token {
   readonly parent: Token | undefined;
   previous: Token | undefined;
   next: Token | undefined;
-  private knownChildren: Token[] | undefined;
+  private cachedChildren: Token[] | undefined;
 
   constructor(kind: string, start: number, end: number, parent?: Token) {
     this.kind = kind;
@@ -43,18 +43,18 @@ export class Token {
   /** The name that a word, a string or a template without substitutions stands for. */
   get name(): string | undefined {
     if (this.isWord) return nameBetween(this.start, this.end);
-    return constantEnd(this.start) === this.end ? constantValue(this.start, this.end) : undefined;
+    return staticStringEnd(this.start) === this.end ? staticStringValue(this.start, this.end) : undefined;
   }
 
   get children(): Token[] {
-    if (!this.knownChildren) {
-      this.knownChildren = [];
+    if (!this.cachedChildren) {
+      this.cachedChildren = [];
       if (this.kind === PROGRAM) this.split(this.start, this.end);
       else if (this.kind === TEMPLATE) this.findSubstitutions();
       else if (this.kind === '(' || this.kind === '{' || this.kind === SUBSTITUTION)
         this.split(this.start + 1, this.end - 1);
     }
-    return this.knownChildren;
+    return this.cachedChildren;
   }
 
   /** The children, in the runs that commas part. */
@@ -97,7 +97,7 @@ export class Token {
   /** The tape has no spans for square brackets, so those are nested here. */
   private split(from: number, to: number): void {
     let holder: Token = this;
-    for (let start = next(from); start < to; ) {
+    for (let start = nextToken(from); start < to; ) {
       const kind = kindAt(start, holder.children.at(-1));
       const end = Math.max(tokenEnd(start), OPERATORS.includes(kind) ? start + kind.length : 0);
       if (kind === '[') holder = holder.append(kind, start, to);
@@ -105,15 +105,15 @@ export class Token {
         holder.end = end;
         holder = holder.parent as Token;
       } else holder.append(kind, start, end);
-      start = next(end);
+      start = nextToken(end);
     }
   }
 
   private findSubstitutions(): void {
-    let span = spanFrom(this.start) + STRIDE;
-    while (span < spanTop && startOf(span) < this.end) {
+    let span = spanAtOrBefore(this.start) + STRIDE;
+    while (span < spansLength && startOf(span) < this.end) {
       this.append(SUBSTITUTION, startOf(span), endOf(span));
-      span = spanFrom(endOf(span) - 1) + STRIDE;
+      span = spanAtOrBefore(endOf(span) - 1) + STRIDE;
     }
   }
 }
@@ -121,15 +121,15 @@ export class Token {
 function kindAt(start: number, before: Token | undefined): string {
   if (isWordAt(start)) {
     const isMember = before?.kind === '.' || before?.kind === '?.' || before?.kind === '#';
-    return isMember ? MEMBER : text.slice(start, tokenEnd(start));
+    return isMember ? MEMBER : source.slice(start, tokenEnd(start));
   }
   if (isQuote(bytes[start])) return STRING;
   if (bytes[start] === BACKTICK) return TEMPLATE;
   if (bytes[start] === REGEX_MARK) return REGEX;
-  const character = text[start];
+  const character = source[start];
   if ('(){}[],;:'.includes(character)) return character;
-  return OPERATORS.find((operator) => text.startsWith(operator, start)) ?? character;
+  return OPERATORS.find((operator) => source.startsWith(operator, start)) ?? character;
 }
 
 /** The root of the tree. It is valid for as long as the tape is. */
-export const programOnTape = (): Token => new Token(PROGRAM, 0, text.length);
+export const programOnTape = (): Token => new Token(PROGRAM, 0, source.length);

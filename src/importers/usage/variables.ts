@@ -1,20 +1,20 @@
 // Finds where a variable is read. A word of the same spelling may be another variable, a key or a label.
 
-import { text } from '../../lexer/scan/tape.js';
+import { source } from '../../lexer/scan/tape.js';
 import { isWordAt } from '../../lexer/scan/tokens.js';
 import {
   ASSIGNMENTS,
   endsExpression,
   endsStatement,
   functionAround,
-  functionWith,
+  functionWithParameters,
   lastOfExpression,
   startsStatement,
   statementHead,
 } from './syntax.js';
 import type { Token } from './token-tree.js';
 
-interface Declaration {
+interface Scope {
   /** The stretch of the text in which the name means this variable. */
   start: number;
   end: number;
@@ -27,7 +27,7 @@ export interface Variable {
 }
 
 /** The variables of one spelling. */
-interface Namesakes {
+interface SameNameVariables {
   /** The variable that each word stands for, where the text declares it. */
   byWord: Map<Token, Variable>;
   declaringWords: Set<Token>;
@@ -36,7 +36,7 @@ interface Namesakes {
 
 const DECLARING = new Set<string | undefined>(['const', 'let', 'using', 'var']);
 
-const scope = (first: Token, last: Token, keyword?: Token): Declaration => ({
+const scope = (first: Token, last: Token, keyword?: Token): Scope => ({
   start: first.start,
   end: last.end,
   isExported: keyword?.previous?.kind === 'export' || keyword?.previous?.kind === 'default',
@@ -59,7 +59,7 @@ function declaringKeyword(bound: Token): Token | undefined {
   return DECLARING.has(token?.kind) ? token : undefined;
 }
 
-function scopeOfKeyword(keyword: Token, program: Token): Declaration {
+function scopeOfKeyword(keyword: Token, program: Token): Scope {
   const group = keyword.parent as Token;
   if (keyword.kind === 'var') {
     const body = functionAround(keyword)?.last ?? program;
@@ -70,13 +70,13 @@ function scopeOfKeyword(keyword: Token, program: Token): Declaration {
   return scope(group, group, keyword);
 }
 
-function scopeOfParameter(parameters: Token): Declaration | undefined {
-  const last = statementHead(parameters) === 'catch' ? parameters.next : functionWith(parameters)?.last;
+function scopeOfParameter(parameters: Token): Scope | undefined {
+  const last = statementHead(parameters) === 'catch' ? parameters.next : functionWithParameters(parameters)?.last;
   return last && scope(parameters, last);
 }
 
 /** `function a() {}` and `class a {}`: an expression's name is known only inside it. */
-function scopeOfName(name: Token, keyword: Token): Declaration {
+function scopeOfName(name: Token, keyword: Token): Scope {
   const first = keyword.previous?.kind === 'async' ? keyword.previous : keyword;
   const declared = scope(name.parent as Token, name.parent as Token, first);
   if (declared.isExported || startsStatement(first)) return declared;
@@ -85,7 +85,7 @@ function scopeOfName(name: Token, keyword: Token): Declaration {
   return scope(name, body);
 }
 
-function declarationBy(word: Token, program: Token): Declaration | undefined {
+function scopeDeclaredBy(word: Token, program: Token): Scope | undefined {
   if (word.next?.kind === '=>') return scopeOfParameter(word);
   const before = word.previous?.kind === '*' ? word.previous.previous : word.previous;
   if (before?.kind === 'function' || before?.kind === 'class') return scopeOfName(word, before);
@@ -104,7 +104,7 @@ function isRead({ previous, next, parent }: Token): boolean {
 
 export function wordsSpelled(name: string, program: Token): Token[] {
   const words: Token[] = [];
-  for (let at = text.indexOf(name); at >= 0; at = text.indexOf(name, at + name.length)) {
+  for (let at = source.indexOf(name); at >= 0; at = source.indexOf(name, at + name.length)) {
     if (isWordAt(at - 1) || isWordAt(at + name.length)) continue;
     const token = program.tokenAt(at);
     if (token.kind === name) words.push(token);
@@ -113,24 +113,24 @@ export function wordsSpelled(name: string, program: Token): Token[] {
 }
 
 /** Scopes nest, so one pass over the words, with a stack of the scopes that are open, finds each word's own. */
-function findNamesakes(name: string, program: Token): Namesakes {
-  const found: Namesakes = { byWord: new Map(), declaringWords: new Set(), undeclaredReads: [] };
+function resolveName(name: string, program: Token): SameNameVariables {
+  const found: SameNameVariables = { byWord: new Map(), declaringWords: new Set(), undeclaredReads: [] };
   const words = wordsSpelled(name, program);
-  const scopes = new Map<string, Declaration & Variable>();
+  const scopes = new Map<string, Scope & Variable>();
   for (const word of words) {
-    const declaration = declarationBy(word, program);
-    if (!declaration) continue;
+    const declaredScope = scopeDeclaredBy(word, program);
+    if (!declaredScope) continue;
     // `var` may declare one variable twice.
-    const key = `${declaration.start}-${declaration.end}`;
-    if (!scopes.has(key)) scopes.set(key, { ...declaration, reads: [] });
+    const key = `${declaredScope.start}-${declaredScope.end}`;
+    if (!scopes.has(key)) scopes.set(key, { ...declaredScope, reads: [] });
     found.byWord.set(word, scopes.get(key) as Variable);
     found.declaringWords.add(word);
   }
-  const ahead = [...scopes.values()].sort((a, b) => b.start - a.start || a.end - b.end);
-  const open: (Declaration & Variable)[] = [];
+  const unopened = [...scopes.values()].sort((a, b) => b.start - a.start || a.end - b.end);
+  const open: (Scope & Variable)[] = [];
   for (const word of words) {
     if (found.declaringWords.has(word)) continue;
-    while (ahead.length > 0 && ahead[ahead.length - 1].start <= word.start) open.push(...ahead.splice(-1));
+    while (unopened.length > 0 && unopened[unopened.length - 1].start <= word.start) open.push(...unopened.splice(-1));
     while (open.length > 0 && open[open.length - 1].end <= word.start) open.pop();
     const variable = open.at(-1);
     if (variable) found.byWord.set(word, variable);
@@ -141,7 +141,7 @@ function findNamesakes(name: string, program: Token): Namesakes {
 
 export class Variables {
   private readonly program: Token;
-  private readonly namesakes = new Map<string, Namesakes>();
+  private readonly byName = new Map<string, SameNameVariables>();
 
   constructor(program: Token) {
     this.program = program;
@@ -157,8 +157,8 @@ export class Variables {
     return this.named(word.kind).byWord.get(word);
   }
 
-  private named(name: string): Namesakes {
-    if (!this.namesakes.has(name)) this.namesakes.set(name, findNamesakes(name, this.program));
-    return this.namesakes.get(name) as Namesakes;
+  private named(name: string): SameNameVariables {
+    if (!this.byName.has(name)) this.byName.set(name, resolveName(name, this.program));
+    return this.byName.get(name) as SameNameVariables;
   }
 }

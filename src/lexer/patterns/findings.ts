@@ -1,48 +1,57 @@
-/** Up to this many, comparing strings is faster than hashing them. */
-const MAX_UNINDEXED = 8;
+// Collects what the export patterns find in one source.
 
-/** Strings in the order in which they were found, each with the position where it first stands. */
-export class Found {
+/** Up to this many keys, comparing strings is faster than hashing them. */
+const MAX_KEYS_WITHOUT_SET = 8;
+
+/** A set of names or specifiers in the order in which they were found. Each has the position where it first stands. */
+export class FoundKeys {
   readonly keys: string[] = [];
   readonly positions: number[] = [];
-  private index: Set<string> | undefined = undefined;
-  private places: Map<string, number> | undefined = undefined;
+  private keySet: Set<string> | undefined = undefined;
+  private indexByKey: Map<string, number> | undefined = undefined;
 
   has(key: string): boolean {
-    return this.index ? this.index.has(key) : this.keys.includes(key);
+    return this.keySet ? this.keySet.has(key) : this.keys.includes(key);
   }
 
   add(key: string, position: number): void {
-    const { keys, positions, index } = this;
-    // One look into the set both tests and adds.
-    if (index ? index.add(key).size > keys.length : !keys.includes(key)) {
-      this.places?.set(key, keys.length);
+    const { keys, positions, keySet } = this;
+    // The set's size shows whether the key was new, so a single `add` both tests and adds.
+    if (keySet ? keySet.add(key).size > keys.length : !keys.includes(key)) {
+      this.indexByKey?.set(key, keys.length);
       keys.push(key);
       positions.push(position);
-      if (!index && keys.length > MAX_UNINDEXED) this.index = new Set(keys);
+      if (!keySet && keys.length > MAX_KEYS_WITHOUT_SET) this.keySet = new Set(keys);
     } else if (position < positions[positions.length - 1]) {
-      // Rare: an assignment inside a literal's value is found after the keys that follow it.
-      this.places ??= new Map(keys.map((each, at) => [each, at]));
-      const at = this.places.get(key) as number;
+      // A key is rarely found again at an earlier position. In `module.exports = { a: (exports.b = 1), b }`, we read
+      // the whole literal before the assignment inside it.
+      this.indexByKey ??= new Map(keys.map((each, at) => [each, at]));
+      const at = this.indexByKey.get(key) as number;
       positions[at] = Math.min(position, positions[at]);
     }
   }
 }
 
-/** What the recognisers found in one text. */
+/** What the patterns found in one source. */
 export class Findings {
-  names: Found = new Found();
-  reexports: Found | undefined;
-  /** Names of accessors that are not enumerable, or that Node's patterns call unsafe. */
+  names: FoundKeys = new FoundKeys();
+  reexports: FoundKeys | undefined;
+  /**
+   * The names of getters that are not enumerable. Under Node's patterns, the names whose descriptor Node calls unsafe.
+   */
   guarded: Set<string> | undefined;
+  /** This turns false once the source may export a name that we have not found. */
   complete = true;
-  /** How many values `module.exports` may be given. Above one, a branch picks among them. */
+  /** The number of values that `module.exports` may be given. If it is above one, a branch picks among them. */
   assignments = 0;
   /** Whether the exports object may have a prototype with names of its own. */
   inherits = false;
   /** Whether `module.exports` is given `null` or `undefined`. */
   mayBeNullish = false;
-  /** A method of the exports object is called, or a re-exported module is kept in a variable: other code gets at it. */
+  /**
+   * Whether other code gets at the exports object: one of its methods is called (`exports.setUp()`), or a re-exported
+   * module is kept in a variable.
+   */
   isHandledElsewhere = false;
 
   addName(name: string | undefined, position: number): void {
@@ -50,7 +59,7 @@ export class Findings {
   }
 
   addReexport(specifier: string | undefined, position: number): void {
-    this.reexports ??= new Found();
+    this.reexports ??= new FoundKeys();
     if (specifier === undefined) this.complete = false;
     else this.reexports.add(specifier, position);
   }

@@ -1,8 +1,8 @@
 // Reads names and specifiers off the tape, and decodes their escapes.
 
 import { BACKSLASH, BACKTICK, CLOSE_PAREN, DOT, isQuote, OPEN_PAREN } from '../scan/characters.js';
-import { bytes, noteUnusual, skipSpan, spanFrom, startOf, text } from '../scan/tape.js';
-import { isWord, next, stringEnd } from '../scan/tokens.js';
+import { bytes, noteUnusual, skipSpan, source, spanAtOrBefore, startOf } from '../scan/tape.js';
+import { isWord, nextToken, stringEnd } from '../scan/tokens.js';
 
 const ESCAPE =
   /\\(?:u\{([\da-fA-F]+)\}|u([\da-fA-F]{4})|x([\da-fA-F]{2})|([0-3][0-7]{0,2}|[4-7][0-7]?)|(\r\n|[\s\S]))/g;
@@ -11,7 +11,9 @@ const SINGLE_ESCAPES = new Map([
   ...['\r\n', '\r', '\n', '\u2028', '\u2029'].map((lineEnd) => [lineEnd, ''] as const),
 ]);
 
-/** The text that an identifier or the inside of a string stands for; nothing where that is no valid name. */
+/**
+ * Decodes the escapes of an identifier or of the inside of a string. Returns undefined if the result is no valid name.
+ */
 export function decodeEscapes(raw: string): string | undefined {
   let valid = true;
   const decoded = raw.replace(ESCAPE, (_, braced, unit, hex, octal, single) => {
@@ -24,9 +26,9 @@ export function decodeEscapes(raw: string): string | undefined {
   return valid && decoded.isWellFormed() ? decoded : undefined;
 }
 
-/** The name that the text between two positions spells. */
+/** Returns the name between two positions, with its escapes decoded. */
 export function nameBetween(start: number, end: number): string | undefined {
-  const raw = text.slice(start, end);
+  const raw = source.slice(start, end);
   for (let at = start; at < end; at++) {
     if (bytes[at] === BACKSLASH || bytes[at] > 127) {
       noteUnusual();
@@ -36,45 +38,47 @@ export function nameBetween(start: number, end: number): string | undefined {
   return raw;
 }
 
-/** The position after a string, or a template without substitutions, at `start`; else -1. */
-export function constantEnd(start: number): number {
+/**
+ * If a string or a template without substitutions starts at `start`, this returns the position after it, or else -1.
+ */
+export function staticStringEnd(start: number): number {
   if (isQuote(bytes[start])) return stringEnd(start);
   if (bytes[start] !== BACKTICK) return -1;
   const end = skipSpan(start);
-  return startOf(spanFrom(end - 1)) === start ? end : -1;
+  return startOf(spanAtOrBefore(end - 1)) === start ? end : -1;
 }
 
-/** The value of the string or template between two positions. */
-export function constantValue(start: number, end: number): string | undefined {
+/** Returns the value of the string or template between two positions, which include its quotes. */
+export function staticStringValue(start: number, end: number): string | undefined {
   if (bytes[start] !== BACKTICK) return nameBetween(start + 1, end - 1);
-  return decodeEscapes(text.slice(start + 1, end - 1).replace(/\r\n?/g, '\n'));
+  return decodeEscapes(source.slice(start + 1, end - 1).replace(/\r\n?/g, '\n'));
 }
 
-/** The position of the specifier's quote in a `require('x')` at `start`, or -1. */
-export function requiredAt(start: number): number {
+/** If `require('x')` starts at `start`, this returns the position of the specifier's opening quote, or else -1. */
+export function requireSpecifierStart(start: number): number {
   if (!isWord(start, 'require')) return -1;
-  const paren = next(start + 7);
+  const paren = nextToken(start + 7);
   if (bytes[paren] !== OPEN_PAREN) return -1;
-  const quote = next(paren + 1);
-  const end = constantEnd(quote);
-  return end >= 0 && bytes[next(end)] === CLOSE_PAREN ? quote : -1;
+  const quote = nextToken(paren + 1);
+  const end = staticStringEnd(quote);
+  return end >= 0 && bytes[nextToken(end)] === CLOSE_PAREN ? quote : -1;
 }
 
-/** The position after the `require('x')` whose specifier starts at `quote`. */
-export const requireEnd = (quote: number): number => next(constantEnd(quote)) + 1;
+/** Returns the position after the `require('x')` whose specifier starts at `quote`. */
+export const requireEnd = (quote: number): number => nextToken(staticStringEnd(quote)) + 1;
 
-export const specifierAt = (quote: number): string | undefined => constantValue(quote, constantEnd(quote));
+export const specifierAt = (quote: number): string | undefined => staticStringValue(quote, staticStringEnd(quote));
 
-/** The position after the `exports` or `module.exports` at `start`, or -1. */
+/** If `exports` or `module.exports` starts at `start`, this returns the position after it, or else -1. */
 export function exportsEnd(start: number): number {
   if (isWord(start, 'exports')) return start + 7;
   return isWord(start, 'module') ? moduleExportsEnd(start) : -1;
 }
 
-/** The same, where `module` is known to stand at `start`. */
+/** Does the same as `exportsEnd` where the caller knows that `module` starts at `start`. */
 export function moduleExportsEnd(start: number): number {
-  const dot = next(start + 6);
+  const dot = nextToken(start + 6);
   if (bytes[dot] !== DOT) return -1;
-  const member = next(dot + 1);
+  const member = nextToken(dot + 1);
   return isWord(member, 'exports') ? member + 7 : -1;
 }

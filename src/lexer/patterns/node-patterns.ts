@@ -1,4 +1,7 @@
-// Node's frozen patterns, quirks included: these recognisers must find no more and no less than it does.
+// These are the frozen patterns of Node's own lexer, with its quirks. They must find no more and no less than Node
+// does.
+//
+// `parentSpan` is the span around a word, and every other number is a position in the source.
 
 import {
   BACKTICK,
@@ -22,17 +25,27 @@ import {
   STRIDE,
   searchNear,
   sites,
-  siteTop,
+  sitesLength,
+  source,
   startOf,
-  text,
 } from '../scan/tape.js';
-import { byteAt, isIdentifierAt, isWordAt, next, previous, stringEnd, wordBefore, wordEnd } from '../scan/tokens.js';
-import { type Findings, Found } from './findings.js';
+import {
+  byteAt,
+  isIdentifierAt,
+  isWordAt,
+  matchWordEndingAt,
+  nextToken,
+  previousToken,
+  stringEnd,
+  wordEnd,
+} from '../scan/tokens.js';
+import { type Findings, FoundKeys } from './findings.js';
 import { grammar } from './grammar.js';
-import { refuseModuleSyntax } from './module-syntax.js';
-import { exportsEnd, nameBetween, requiredAt, requireEnd, specifierAt } from './names.js';
-import { StarLoops } from './star-loop.js';
+import { throwOnModuleSyntax } from './module-syntax.js';
+import { exportsEnd, nameBetween, requireEnd, requireSpecifierStart, specifierAt } from './names.js';
+import { ExportStarLoops } from './star-loop.js';
 
+/** Node accepts a descriptor only if it has a `value`, or a getter as plain as `get() { return a.b; }`. */
 const matchSafeDescriptor = grammar(`
   { < enumerable : true , >? <
     value :
@@ -47,27 +60,27 @@ function startsToken(start: number): boolean {
 
 /** Adds the re-export of a `require('x')` at `start` and returns its end, or returns -1. */
 function readRequire(start: number, findings: Findings): number {
-  const quote = requiredAt(start);
+  const quote = requireSpecifierStart(start);
   if (quote < 0 || !isQuote(bytes[quote])) return -1;
   findings.addReexport(specifierAt(quote), quote);
   return requireEnd(quote);
 }
 
-/** `...require('f')` or `...word`. Returns the position after it, or -1. */
+/** Reads what follows the dots in `...require('f')` or `...word`. Returns the position after it, or -1. */
 function readSpread(operand: number, findings: Findings): number {
   const end = readRequire(operand, findings);
-  if (end >= 0) return next(end);
-  return isIdentifierAt(operand) ? next(wordEnd(operand)) : -1;
+  if (end >= 0) return nextToken(end);
+  return isIdentifierAt(operand) ? nextToken(wordEnd(operand)) : -1;
 }
 
-/** `a`, `b: c` or `'d': e`. Returns the position after it, or -1. */
+/** Reads `a`, `b: c` or `'d': e` in an object literal. Returns the position after it, or -1. */
 function readProperty(key: number, findings: Findings): number {
   const isQuoted = isQuote(bytes[key]);
   if (!isQuoted && !isIdentifierAt(key)) return -1;
   const keyEnd = isQuoted ? stringEnd(key) : wordEnd(key);
-  let at = next(keyEnd);
+  let at = nextToken(keyEnd);
   if (bytes[at] === COLON) {
-    const value = next(at + 1);
+    const value = nextToken(at + 1);
     if (!isIdentifierAt(value)) return -1;
     at = wordEnd(value);
   } else if (isQuoted) return -1;
@@ -77,61 +90,71 @@ function readProperty(key: number, findings: Findings): number {
   return at;
 }
 
-/** `{ a, b: c, 'd': e, ...require('f') }`, up to the first value that is more than one word. */
+/** Reads `{ a, b: c, 'd': e, ...require('f') }`, and stops at the first value that is more than one word. */
 function readLiteral(brace: number, findings: Findings): void {
   let at = brace;
   do {
-    const key = next(at + 1);
-    at = text.startsWith('...', key) ? readSpread(key + 3, findings) : readProperty(key, findings);
+    const key = nextToken(at + 1);
+    at = source.startsWith('...', key) ? readSpread(key + 3, findings) : readProperty(key, findings);
   } while (byteAt(at) === COMMA);
 }
 
 function isDefinePropertyCall(paren: number): boolean {
-  const dot = previous(wordBefore(previous(paren), 'defineProperty'));
-  return byteAt(dot) === DOT && startsToken(wordBefore(previous(dot), 'Object'));
+  const dot = previousToken(matchWordEndingAt(previousToken(paren), 'defineProperty'));
+  return byteAt(dot) === DOT && startsToken(matchWordEndingAt(previousToken(dot), 'Object'));
 }
 
-/** `'name', { … })` after `Object.defineProperty(exports,`. Any other descriptor withdraws the name. */
-function readDefinition(key: number, findings: Findings): void {
+/**
+ * Reads the `'name', { … })` after `Object.defineProperty(exports,`. An unsafe descriptor withdraws the name, even if
+ * another pattern finds it.
+ */
+function readDefineProperty(key: number, findings: Findings): void {
   const keyEnd = stringEnd(key);
   const name = nameBetween(key + 1, keyEnd - 1);
-  const comma = next(keyEnd);
-  if (bytes[comma] === COMMA && matchSafeDescriptor(text, next(comma + 1))) findings.addName(name, key);
+  const comma = nextToken(keyEnd);
+  if (bytes[comma] === COMMA && matchSafeDescriptor(source, nextToken(comma + 1))) findings.addName(name, key);
   else findings.guard(name);
 }
 
-/** Reads one use of the exports object. Returns true where it has a computed key, as a star loop does. */
-function readUse(start: number, end: number, within: number, findings: Findings): boolean {
-  const at = next(end);
-  const operand = next(at + 1);
+/**
+ * Reads what is done with the `exports` or `module.exports` between `start` and `end`. Returns true if it is given a
+ * computed key, as in the loop that compilers write for `export *`.
+ */
+function readExportsUse(start: number, end: number, parentSpan: number, findings: Findings): boolean {
+  const at = nextToken(end);
+  const operand = nextToken(at + 1);
   switch (bytes[at]) {
+    // exports.a = …
     case DOT: {
       const nameEnd = wordEnd(operand);
-      if (isIdentifierAt(operand) && bytes[next(nameEnd)] === EQUALS) {
+      if (isIdentifierAt(operand) && bytes[nextToken(nameEnd)] === EQUALS) {
         findings.addName(nameBetween(operand, nameEnd), operand);
       }
       return false;
     }
+    // exports['a'] = …
     case OPEN_BRACKET: {
       if (!isQuote(bytes[operand])) return true;
       const keyEnd = stringEnd(operand);
-      const close = next(keyEnd);
-      if (bytes[close] === CLOSE_BRACKET && bytes[next(close + 1)] === EQUALS) {
+      const close = nextToken(keyEnd);
+      if (bytes[close] === CLOSE_BRACKET && bytes[nextToken(close + 1)] === EQUALS) {
         findings.addName(nameBetween(operand + 1, keyEnd - 1), operand);
       }
       return false;
     }
+    // `module.exports = …` replaces the earlier re-exports. Node ignores `exports = …`.
     case EQUALS:
       if (end - start === 'exports'.length) return false;
       findings.reexports = undefined;
       if (bytes[operand] === OPEN_BRACE) readLiteral(operand, findings);
       else readRequire(operand, findings);
       return false;
+    // Object.defineProperty(exports, …)
     case COMMA: {
-      const paren = startOf(within);
-      if (byteAt(paren) !== OPEN_PAREN || previous(start) !== paren || !isDefinePropertyCall(paren)) return false;
+      const paren = startOf(parentSpan);
+      if (byteAt(paren) !== OPEN_PAREN || previousToken(start) !== paren || !isDefinePropertyCall(paren)) return false;
       if (!isQuote(bytes[operand])) return true;
-      readDefinition(operand, findings);
+      readDefineProperty(operand, findings);
       return false;
     }
     default:
@@ -139,38 +162,39 @@ function readUse(start: number, end: number, within: number, findings: Findings)
   }
 }
 
-/** Reads `exports` or `module.exports`, and returns the position up to which the text has been read. */
-function readReference(start: number, within: number, findings: Findings, loops: () => StarLoops): number {
+/** Reads the site of an `exports` or a `module`, and returns the position up to which the source has been read. */
+function readReference(start: number, parentSpan: number, findings: Findings, loops: () => ExportStarLoops): number {
   const end = startsToken(start) ? exportsEnd(start) : -1;
   if (end < 0) return start;
   if (byteAt(start - 1) > 127) noteUnusual();
-  return readUse(start, end, within, findings) ? Math.max(end, loops().read(within, findings)) : end;
+  return readExportsUse(start, end, parentSpan, findings) ? Math.max(end, loops().read(parentSpan, findings)) : end;
 }
 
-function withoutGuarded({ keys, positions }: Found, guarded: Set<string>): Found {
-  const kept = new Found();
+function withoutGuarded({ keys, positions }: FoundKeys, guarded: Set<string>): FoundKeys {
+  const kept = new FoundKeys();
   for (const [index, name] of keys.entries()) if (!guarded.has(name)) kept.add(name, positions[index]);
   return kept;
 }
 
+/** Adds to `findings` what Node would find in the source on the tape. */
 export function readNodePatterns(findings: Findings): void {
-  let knownLoops: StarLoops | undefined;
-  const loops = (): StarLoops => {
-    knownLoops ??= new StarLoops();
-    return knownLoops;
+  let cachedLoops: ExportStarLoops | undefined;
+  const loops = (): ExportStarLoops => {
+    cachedLoops ??= new ExportStarLoops();
+    return cachedLoops;
   };
-  let resume = 0;
-  for (let site = 0; site < siteTop; site += STRIDE) {
+  let resumeAt = 0;
+  for (let site = 0; site < sitesLength; site += STRIDE) {
     const kind = sites[site] & 7;
     const start = sites[site] >> 3;
-    const within = sites[site + 1];
-    if (kind > SITE_EXPORT_STAR || start < resume) continue;
+    const parentSpan = sites[site + 1];
+    if (kind > SITE_EXPORT_STAR || start < resumeAt) continue;
     searchNear(sites[site + 2]);
-    if (kind === SITE_EXPORTS || kind === SITE_MODULE) resume = readReference(start, within, findings, loops);
-    else if (within === ROOT && kind === SITE_EXPORT_STAR) readRequire(wordEnd(start) + 1, findings);
-    else if (within === ROOT) refuseModuleSyntax(kind, start, within);
+    if (kind === SITE_EXPORTS || kind === SITE_MODULE) resumeAt = readReference(start, parentSpan, findings, loops);
+    else if (parentSpan === ROOT && kind === SITE_EXPORT_STAR) readRequire(wordEnd(start) + 1, findings);
+    else if (parentSpan === ROOT) throwOnModuleSyntax(kind, start, parentSpan);
   }
   if (findings.guarded) findings.names = withoutGuarded(findings.names, findings.guarded);
-  // These patterns pass over too much to promise anything.
+  // These patterns ignore too much to promise that no name is missing.
   findings.complete = false;
 }

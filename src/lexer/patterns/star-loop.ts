@@ -1,12 +1,12 @@
-// The loop that Babel and Rollup write for `export * from`:
+// Recognises the loop that Babel and Rollup write for `export * from`:
 //   var x = require('x');  Object.keys(x).forEach(function (key) { … exports[key] = x[key]; });
 
 import { CLOSE_PAREN, DOT, EQUALS, isQuote, OPEN_PAREN, SPACE } from '../scan/characters.js';
-import { bytes, endOf, parentOf, ROOT, STRIDE, spanClosedAt, startOf, text } from '../scan/tape.js';
-import { byteAt, isWordAt, previous, wordBefore, wordStart } from '../scan/tokens.js';
+import { bytes, endOf, parentOf, ROOT, STRIDE, source, spanClosedAt, startOf } from '../scan/tape.js';
+import { byteAt, isWordAt, matchWordEndingAt, previousToken, wordStart } from '../scan/tokens.js';
 import type { Findings } from './findings.js';
 import { grammar } from './grammar.js';
-import { requiredAt, specifierAt } from './names.js';
+import { requireSpecifierStart, specifierAt } from './names.js';
 
 const HAS_OWN = 'Object . < prototype . >? hasOwnProperty . call ( ID , $key )';
 const matchLoop = grammar(`
@@ -22,7 +22,7 @@ const matchLoop = grammar(`
       } ) > < ; >?
   } )`);
 
-/** The loop's sites lie at most this many spans below its `forEach(`. */
+/** Each `exports` in the loop is nested at most this many brackets deep in its `forEach(`. */
 const MAX_LOOP_DEPTH = 4;
 
 function skipBlanksBack(position: number): number {
@@ -31,55 +31,56 @@ function skipBlanksBack(position: number): number {
   return at;
 }
 
-/** The variable in `var x =` before `start`. Node allows plain spaces alone between these tokens. */
+/** Returns the `x` of a `var x =` that ends before `start`. Node allows only plain spaces between these tokens. */
 function declaredBefore(start: number): string | undefined {
   const equals = skipBlanksBack(start - 1);
   const last = skipBlanksBack(equals - 1);
   if (byteAt(equals) !== EQUALS || !isWordAt(last)) return undefined;
   const first = wordStart(last);
   const keyword = skipBlanksBack(first - 1);
-  const isDeclared = ['var', 'let', 'const'].some((word) => wordBefore(keyword, word) >= 0);
-  return isDeclared ? text.slice(first, last + 1) : undefined;
+  const isDeclared = ['var', 'let', 'const'].some((word) => matchWordEndingAt(keyword, word) >= 0);
+  return isDeclared ? source.slice(first, last + 1) : undefined;
 }
 
-export class StarLoops {
-  /** Top-level variables that hold a required module, with the position of its specifier. */
-  private readonly required = new Map<string, number>();
-  private searched = ROOT;
-  private tried = ROOT;
+export class ExportStarLoops {
+  /** For each top-level `var x = require('x')`, this maps the variable to the position of the specifier. */
+  private readonly specifierByVariable = new Map<string, number>();
+  private searchedUpTo = ROOT;
+  private lastTriedCall = ROOT;
 
-  /** Adds the re-export of the loop around `span` and returns the loop's end, or returns -1. */
+  /** If `span` lies in such a loop at the top level, this adds the re-export and returns the loop's end, or else -1. */
   read(span: number, findings: Findings): number {
     let call = span;
     for (let depth = 0; parentOf(call) !== ROOT; depth++) {
       if (depth === MAX_LOOP_DEPTH) return -1;
       call = parentOf(call);
     }
-    if (call === this.tried) return -1;
-    this.tried = call;
-    const dot = previous(wordBefore(previous(startOf(call)), 'forEach'));
-    if (byteAt(dot) !== DOT || byteAt(previous(dot)) !== CLOSE_PAREN) return -1;
-    const keys = wordBefore(previous(startOf(spanClosedAt(previous(dot)))), 'keys');
-    const start = wordBefore(previous(previous(keys)), 'Object');
-    const from = start < 0 || byteAt(start - 1) === DOT ? undefined : matchLoop(text, start)?.groups?.from;
+    if (call === this.lastTriedCall) return -1;
+    this.lastTriedCall = call;
+    const dot = previousToken(matchWordEndingAt(previousToken(startOf(call)), 'forEach'));
+    if (byteAt(dot) !== DOT || byteAt(previousToken(dot)) !== CLOSE_PAREN) return -1;
+    const keys = matchWordEndingAt(previousToken(startOf(spanClosedAt(previousToken(dot)))), 'keys');
+    const start = matchWordEndingAt(previousToken(previousToken(keys)), 'Object');
+    const from = start < 0 || byteAt(start - 1) === DOT ? undefined : matchLoop(source, start)?.groups?.from;
     if (from === undefined) return -1;
     this.findRequiresUpTo(call);
-    const quote = this.required.get(from);
+    const quote = this.specifierByVariable.get(from);
     if (quote === undefined) return -1;
     findings.addReexport(specifierAt(quote), quote);
     return endOf(call);
   }
 
+  /** Notes each `var x = require('x')` and `var x = _interopRequireWildcard(require('x'))` before the span `last`. */
   private findRequiresUpTo(last: number): void {
-    for (let span = this.searched + STRIDE; span < last; span += STRIDE) {
+    for (let span = this.searchedUpTo + STRIDE; span < last; span += STRIDE) {
       const paren = startOf(span);
       if (parentOf(span) !== ROOT || bytes[paren] !== OPEN_PAREN) continue;
-      const wrapper = wordBefore(paren - 1, '_interopRequireWildcard');
-      const call = wrapper < 0 ? wordBefore(previous(paren), 'require') : paren + 1;
-      const quote = call < 0 ? -1 : requiredAt(call);
+      const wrapper = matchWordEndingAt(paren - 1, '_interopRequireWildcard');
+      const call = wrapper < 0 ? matchWordEndingAt(previousToken(paren), 'require') : paren + 1;
+      const quote = call < 0 ? -1 : requireSpecifierStart(call);
       const variable = quote >= 0 && isQuote(bytes[quote]) ? declaredBefore(wrapper < 0 ? call : wrapper) : undefined;
-      if (variable !== undefined) this.required.set(variable, quote);
+      if (variable !== undefined) this.specifierByVariable.set(variable, quote);
     }
-    this.searched = last;
+    this.searchedUpTo = last;
   }
 }

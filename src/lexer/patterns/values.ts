@@ -1,4 +1,5 @@
-// Reads the names off an expression that becomes the exports object, or is merged into it.
+// Reads the names from an expression that becomes the exports object or is merged into it, such as the right side of
+// `module.exports = …` or an argument of `Object.assign(exports, …)`.
 
 import {
   AMPERSAND,
@@ -23,14 +24,23 @@ import {
   SEMICOLON,
   STAR,
 } from '../scan/characters.js';
-import { bytes, skipSpan, text } from '../scan/tape.js';
-import { bracketEnd, hasLineEnd, isWord, isWordAt, next, tokenEnd, wordEnd } from '../scan/tokens.js';
+import { bytes, skipSpan, source } from '../scan/tape.js';
+import { bracketEnd, hasLineEnd, isWord, isWordAt, nextToken, tokenEnd, wordEnd } from '../scan/tokens.js';
 import type { Findings } from './findings.js';
-import { constantEnd, constantValue, exportsEnd, nameBetween, requiredAt, requireEnd, specifierAt } from './names.js';
+import {
+  exportsEnd,
+  nameBetween,
+  requireEnd,
+  requireSpecifierStart,
+  specifierAt,
+  staticStringEnd,
+  staticStringValue,
+} from './names.js';
 
 const MAX_NESTING = 64;
 const NUMBER =
   /0x[\da-f][\da-f_]*n?|0o[0-7][0-7_]*n?|0b[01][01_]*n?|\d[\d_]*n|(?:\d[\d_]*\.?[\d_]*|\.\d[\d_]*)(?:e[+-]?[\d_]+)?/iy;
+/** An expression cannot end with one of these words, so a line break after one ends no statement. */
 const CONTINUING_WORD = /^(?:async|await|class|delete|extends|function|in|instanceof|new|typeof|void|yield)$/;
 const CONSTANTS = ['null', 'undefined', 'true', 'false', 'void 0', '!0', '!1'];
 
@@ -40,42 +50,44 @@ function isPrimitive(start: number, end: number): boolean {
   return false;
 }
 
+/** Returns true for the punctuation that ends an expression. */
 const isCloser = (byte: number): boolean =>
   byte === COMMA || byte === CLOSE_BRACE || byte === CLOSE_PAREN || byte === SEMICOLON || byte === CLOSE_BRACKET;
 
 const skipToken = (start: number): number => (bytes[start] === OPEN_BRACKET ? bracketEnd(start) : tokenEnd(start));
 
-/** The position of the comma or closing bracket after a list item. */
+/** Returns the position of the comma or closing bracket after the list item that `start` is in. */
 function itemEnd(start: number): number {
   let at = start;
-  while (at < text.length && !isCloser(bytes[at])) at = next(skipToken(at));
+  while (at < source.length && !isCloser(bytes[at])) at = nextToken(skipToken(at));
   return at;
 }
 
-/** Whether a line break between two tokens ends the statement. */
+/** Returns true if a line break ends the statement between the token from `last` to `lastEnd` and the token at `at`. */
 function insertsSemicolon(last: number, lastEnd: number, at: number): boolean {
   if (!isWordAt(at) && !isQuote(bytes[at]) && bytes[at] !== BANG) return false;
   if (!hasLineEnd(lastEnd, at) || isWord(at, 'in') || isWord(at, 'instanceof') || isWord(at, 'extends')) return false;
   if (bytes[at] === BANG && bytes[at + 1] === EQUALS) return false;
-  return isWordAt(last) ? !CONTINUING_WORD.test(text.slice(last, lastEnd)) : lastEnd - last > 1;
+  return isWordAt(last) ? !CONTINUING_WORD.test(source.slice(last, lastEnd)) : lastEnd - last > 1;
 }
 
+/** Returns the property name for a numeric key: `{ 0x10: a }` has the key '16'. */
 function numberKey(raw: string): string {
   const digits = raw.replaceAll('_', '');
   if (/n$/i.test(digits)) return String(BigInt(digits.slice(0, -1)));
   return String(/^0[0-7]+$/.test(digits) ? Number.parseInt(digits, 8) : Number(digits));
 }
 
-/** Whether a property descriptor describes an accessor that is not plainly enumerable. */
+/** Returns true if the property descriptor at `brace` has a `get`, and does not say `enumerable: true`. */
 export function isHiddenAccessor(brace: number): boolean {
   if (bytes[brace] !== OPEN_BRACE) return false;
   let isAccessor = false;
   for (let at = brace; at === brace || bytes[at] === COMMA; ) {
-    const key = next(at + 1);
+    const key = nextToken(at + 1);
     if (isWord(key, 'value')) return false;
     if (isWord(key, 'get')) isAccessor = true;
     else if (isWord(key, 'enumerable')) {
-      const value = next(next(key + 10) + 1);
+      const value = nextToken(nextToken(key + 10) + 1);
       if (isWord(value, 'true') || isWord(value, '!0')) return false;
     }
     at = itemEnd(key);
@@ -83,21 +95,21 @@ export function isHiddenAccessor(brace: number): boolean {
   return isAccessor;
 }
 
-/** Reads one member's key and returns the position after it. */
-function readKey(start: number, isTable: boolean, findings: Findings): number {
+/** Adds the key of one property (`a`, `'a'`, `['a']` or `1`), and returns the position of the token after it. */
+function readKey(start: number, holdsDescriptors: boolean, findings: Findings): number {
   const byte = bytes[start];
-  let end = constantEnd(start);
+  let end = staticStringEnd(start);
   let name: string | undefined;
-  if (end >= 0) name = constantValue(start, end);
+  if (end >= 0) name = staticStringValue(start, end);
   else if (byte === OPEN_BRACKET) {
     end = bracketEnd(start);
-    const inner = next(start + 1);
-    const innerEnd = constantEnd(inner);
-    if (innerEnd >= 0 && next(innerEnd) === end - 1) name = constantValue(inner, innerEnd);
-    else if (!/^Symbol\.\w+$/.test(text.slice(inner, end - 1))) findings.complete = false;
+    const inner = nextToken(start + 1);
+    const innerEnd = staticStringEnd(inner);
+    if (innerEnd >= 0 && nextToken(innerEnd) === end - 1) name = staticStringValue(inner, innerEnd);
+    else if (!/^Symbol\.\w+$/.test(source.slice(inner, end - 1))) findings.complete = false;
   } else if (isDigit(byte) || byte === DOT) {
     NUMBER.lastIndex = start;
-    const raw = NUMBER.exec(text)?.[0];
+    const raw = NUMBER.exec(source)?.[0];
     if (raw === undefined) {
       findings.complete = false;
       return start;
@@ -109,54 +121,57 @@ function readKey(start: number, isTable: boolean, findings: Findings): number {
     name = nameBetween(start, end);
   } else return start;
 
-  const after = next(end);
-  if (name === '__proto__' && byte !== OPEN_BRACKET && bytes[after] === COLON && !isTable) {
-    if (!isWord(next(after + 1), 'null')) findings.inherits = true;
+  const after = nextToken(end);
+  // `{ __proto__: base }` sets the prototype, and makes no key.
+  if (name === '__proto__' && byte !== OPEN_BRACKET && bytes[after] === COLON && !holdsDescriptors) {
+    if (!isWord(nextToken(after + 1), 'null')) findings.inherits = true;
     return after;
   }
   findings.addName(name, start);
-  if (isTable && isHiddenAccessor(next(after + 1))) findings.guard(name);
+  if (holdsDescriptors && isHiddenAccessor(nextToken(after + 1))) findings.guard(name);
   return after;
 }
 
-/** The position after `get`, `set`, `async` and `*` where they modify a key. */
+/** Skips `get`, `set`, `async` and `*` before a key, but not where the word is the key itself, as in `{ get: 1 }`. */
 function skipModifiers(start: number): number {
   let at = start;
   if (isWord(at, 'get') || isWord(at, 'set') || isWord(at, 'async')) {
-    const after = next(wordEnd(at));
+    const after = nextToken(wordEnd(at));
     if (!isCloser(bytes[after]) && bytes[after] !== COLON && bytes[after] !== OPEN_PAREN) at = after;
   }
-  return bytes[at] === STAR ? next(at + 1) : at;
+  return bytes[at] === STAR ? nextToken(at + 1) : at;
 }
 
-/** Reads an object literal's keys. In a table, as `defineProperties` takes, the values are descriptors. */
-export function readLiteral(brace: number, isTable: boolean, findings: Findings, nesting: number): void {
+/** Adds an object literal's keys. `holdsDescriptors` is true for the second argument of `Object.defineProperties`. */
+export function readLiteral(brace: number, holdsDescriptors: boolean, findings: Findings, nesting: number): void {
   let at = brace;
   do {
-    at = next(at + 1);
-    if (bytes[at] === DOT && bytes[at + 1] === DOT) at = readValue(next(at + 3), findings, nesting + 1);
-    else at = readKey(skipModifiers(at), isTable, findings);
-    at = itemEnd(next(at));
+    at = nextToken(at + 1);
+    if (bytes[at] === DOT && bytes[at + 1] === DOT) at = readValue(nextToken(at + 3), findings, nesting + 1);
+    else at = readKey(skipModifiers(at), holdsDescriptors, findings);
+    at = itemEnd(nextToken(at));
   } while (bytes[at] === COMMA);
 }
 
-/** Reads the values of a list from the comma or parenthesis at `start`. */
+/** Reads each argument of a call as a value, from the comma or parenthesis at `start` on. */
 export function readValueList(start: number, findings: Findings, nesting: number): void {
   let at = start;
   do {
-    at = next(at + 1);
-    if (bytes[at] !== CLOSE_PAREN) at = itemEnd(next(readValue(at, findings, nesting + 1)));
+    at = nextToken(at + 1);
+    if (bytes[at] !== CLOSE_PAREN) at = itemEnd(nextToken(readValue(at, findings, nesting + 1)));
   } while (bytes[at] === COMMA);
 }
 
-/** Reads `Object.assign(…)` and its kin, and returns false for anything else. */
+/**
+ * Reads a call such as `Object.assign(…)` or `Object.freeze(…)`. Returns false for a call whose result we do not know.
+ */
 function readObjectCall(start: number, end: number, findings: Findings, nesting: number): boolean {
-  const dot = next(start + 6);
-  const method = next(dot + 1);
-  const paren = next(wordEnd(method));
+  const dot = nextToken(start + 6);
+  const method = nextToken(dot + 1);
+  const paren = nextToken(wordEnd(method));
   if (bytes[dot] !== DOT || bytes[paren] !== OPEN_PAREN || skipSpan(paren) !== end) return false;
-  const first = next(paren + 1);
-  switch (text.slice(method, wordEnd(method))) {
+  const first = nextToken(paren + 1);
+  switch (source.slice(method, wordEnd(method))) {
     case 'assign':
     case 'freeze':
     case 'seal':
@@ -164,26 +179,27 @@ function readObjectCall(start: number, end: number, findings: Findings, nesting:
       readValueList(paren, findings, nesting);
       return true;
     case 'defineProperties': {
-      const table = next(itemEnd(next(readValue(first, findings, nesting + 1))) + 1);
-      if (!isWholeLiteral(table)) return false;
-      readLiteral(table, true, findings, nesting + 1);
+      const descriptors = nextToken(itemEnd(nextToken(readValue(first, findings, nesting + 1))) + 1);
+      if (!isWholeLiteral(descriptors)) return false;
+      readLiteral(descriptors, true, findings, nesting + 1);
       return true;
     }
     case 'create':
-      return isWord(first, 'null') && next(first + 4) === end - 1;
+      return isWord(first, 'null') && nextToken(first + 4) === end - 1;
     default:
       return false;
   }
 }
 
+/** Returns true if the expression at `start` is an object literal and nothing more, unlike `{…}.a`. */
 export const isWholeLiteral = (start: number): boolean =>
-  bytes[start] === OPEN_BRACE && isCloser(bytes[next(skipSpan(start))]);
+  bytes[start] === OPEN_BRACE && isCloser(bytes[nextToken(skipSpan(start))]);
 
-/** Whether the text between two positions is one function expression, not called on the spot. */
+/** Returns true if the source between two positions is one function expression that is not called on the spot. */
 function isFunction(start: number, end: number): boolean {
-  let at = isWord(start, 'async') ? next(start + 5) : start;
+  let at = isWord(start, 'async') ? nextToken(start + 5) : start;
   if (!isWord(at, 'function')) return false;
-  while (at < end && bytes[at] !== OPEN_BRACE) at = next(tokenEnd(at));
+  while (at < end && bytes[at] !== OPEN_BRACE) at = nextToken(tokenEnd(at));
   return at < end && skipSpan(at) === end;
 }
 
@@ -194,20 +210,20 @@ function readOperand(start: number, end: number, findings: Findings, nesting: nu
   else if (byte === OPEN_BRACE && skipSpan(start) === end) readLiteral(start, false, findings, nesting);
   else if (byte === OPEN_PAREN && skipSpan(start) === end) {
     // (a, b) has the value of b.
-    let last = next(start + 1);
-    for (let at = itemEnd(last); bytes[at] === COMMA; at = itemEnd(last)) last = next(at + 1);
+    let last = nextToken(start + 1);
+    for (let at = itemEnd(last); bytes[at] === COMMA; at = itemEnd(last)) last = nextToken(at + 1);
     readValue(last, findings, nesting + 1);
   } else {
-    const quote = requiredAt(start);
+    const quote = requireSpecifierStart(start);
     if (quote >= 0 && requireEnd(quote) === end) {
       findings.addReexport(specifierAt(quote), quote);
       return;
     }
-    // A use of the exports object is judged at its own site.
+    // These values hide no names from us. If the value is `exports`, that word has its own site and is checked there.
     const isKnown =
       exportsEnd(start) === end ||
       isFunction(start, end) ||
-      constantEnd(start) === end ||
+      staticStringEnd(start) === end ||
       (byte === REGEX_MARK && skipSpan(start) === end) ||
       (isWord(start, 'Object') && readObjectCall(start, end, findings, nesting)) ||
       isPrimitive(start, end);
@@ -227,18 +243,25 @@ export function readValue(start: number, findings: Findings, nesting: number): n
   return readCompoundValue(start, findings, nesting);
 }
 
-/** An expression that is passed from left to right. Each operand that can be its value is read. */
+/**
+ * Walks from left to right over an expression such as `test ? a : b || c`, and reads each operand that can be its
+ * value: here `a`, `b` and `c`.
+ */
 class CompoundValue {
-  /** The start of the last token, and the position after it. */
+  /** The last token that was consumed starts at `last`, and `end` is the position after it. */
   last: number;
   end: number;
-  /** How many `?` still wait for their `:`. */
+  /** This counts the `?` that still wait for their `:`. */
   conditionals = 0;
+  /** The current operand starts here. */
   private operand: number;
-  /** Start and end of the operands of `||` and `??`, which count unless a `?` makes them a condition. */
-  private choices: number[] = [];
+  /**
+   * This holds the start and end of each left operand of `||` or `??`. They are values, unless a `?` follows and makes
+   * them its condition.
+   */
+  private alternatives: number[] = [];
   private isArrowBody = false;
-  /** `conditionals` where the arrow function began. */
+  /** This is what `conditionals` was where the arrow function began. */
   private arrowLevel = 0;
   private readonly findings: Findings;
   private readonly nesting: number;
@@ -249,21 +272,25 @@ class CompoundValue {
     this.nesting = nesting;
   }
 
-  /** Whether `at` is the `=` of a further `module.exports =`. The rest of such a chain is read from that link's site. */
-  isChainLink(at: number): boolean {
-    const isPlain = !this.isArrowBody && this.nesting === 0 && this.conditionals === 0 && this.choices.length === 0;
+  /**
+   * Returns true if `at` is the second `=` in `exports = module.exports = …`. The rest of such a chain is read from the
+   * site of that `module`.
+   */
+  isChainedAssignment(at: number): boolean {
+    const isPlain =
+      !this.isArrowBody && this.nesting === 0 && this.conditionals === 0 && this.alternatives.length === 0;
     return isPlain && isPlainEquals(at) && exportsEnd(this.operand) === this.end && this.end - this.operand > 7;
   }
 
-  passToken(at: number): void {
-    const length = this.takeOperator(at);
+  consumeToken(at: number): void {
+    const length = this.consumeOperator(at);
     this.end = length === 0 ? skipToken(at) : at + length;
     this.last = length === 0 ? at : this.end - 1;
-    if (length > 0) this.operand = next(this.end);
+    if (length > 0) this.operand = nextToken(this.end);
   }
 
   /** Returns the length of an operator that ends an operand, or 0 for any other token. */
-  private takeOperator(at: number): number {
+  private consumeOperator(at: number): number {
     const byte = bytes[at];
     const second = bytes[at + 1];
     if (byte === COLON) {
@@ -273,12 +300,12 @@ class CompoundValue {
     }
     if (second === byte && (byte === BAR || byte === QUESTION || byte === AMPERSAND)) {
       // The left side of && is the value only where it is falsy, and so has no names.
-      if (byte !== AMPERSAND && !this.isArrowBody) this.choices.push(this.operand, this.end);
+      if (byte !== AMPERSAND && !this.isArrowBody) this.alternatives.push(this.operand, this.end);
       return 2;
     }
     if (byte === QUESTION && (second !== DOT || isDigit(bytes[at + 2]))) {
       this.conditionals++;
-      this.choices = [];
+      this.alternatives = [];
       return 1;
     }
     if (byte === EQUALS && second === GREATER_THAN) {
@@ -287,7 +314,7 @@ class CompoundValue {
       return 2;
     }
     if (!isPlainEquals(at)) return 0;
-    // module.exports = api = { … }: the variable is a second way to the object.
+    // In `module.exports = api = { … }`, later code can add names through the variable.
     if (!this.isArrowBody && exportsEnd(this.operand) !== this.end) this.findings.complete = false;
     return 1;
   }
@@ -295,11 +322,12 @@ class CompoundValue {
   /** Reads the operands of the branch that ends here. */
   readOperands(): void {
     if (this.isArrowBody) return;
-    const { choices, findings, nesting } = this;
-    for (let i = 0; i < choices.length; i += 2) readOperand(choices[i], choices[i + 1], findings, nesting);
+    const { alternatives, findings, nesting } = this;
+    for (let i = 0; i < alternatives.length; i += 2)
+      readOperand(alternatives[i], alternatives[i + 1], findings, nesting);
     readOperand(this.operand, this.end, findings, nesting);
-    findings.assignments += choices.length / 2 + 1;
-    this.choices = [];
+    findings.assignments += alternatives.length / 2 + 1;
+    this.alternatives = [];
   }
 }
 
@@ -309,17 +337,17 @@ function readCompoundValue(start: number, findings: Findings, nesting: number): 
     return start;
   }
   const value = new CompoundValue(start, findings, nesting);
-  for (let at = start; at < text.length; at = next(value.end)) {
+  for (let at = start; at < source.length; at = nextToken(value.end)) {
     if (isCloser(bytes[at]) || (bytes[at] === COLON && value.conditionals === 0)) break;
     if (at > start && insertsSemicolon(value.last, value.end, at)) break;
-    if (value.isChainLink(at)) return value.end;
-    value.passToken(at);
+    if (value.isChainedAssignment(at)) return value.end;
+    value.consumeToken(at);
   }
   value.readOperands();
   return value.end;
 }
 
-/** An `=` that is no part of a comparison or an arrow. */
+/** Returns true for an `=` that is not part of a comparison or an arrow. */
 function isPlainEquals(at: number): boolean {
   if (bytes[at] !== EQUALS || bytes[at + 1] === EQUALS || bytes[at + 1] === GREATER_THAN) return false;
   const before = bytes[at - 1];

@@ -1,4 +1,4 @@
-// Character codes, and the classes of the bytes on the tape.
+// Names the character codes, and classifies the bytes on the tape.
 
 /** Stage one writes these over the first and last byte of each comment and regex. */
 export const COMMENT_MARK = 1;
@@ -34,12 +34,12 @@ export const BACKTICK = 96;
 export const OPEN_BRACE = 123;
 export const BAR = 124;
 export const CLOSE_BRACE = 125;
-/** Stands for every character above U+00FF that is no space. */
+/** On the tape, this byte stands for every character above U+00FF that is not white space. */
 export const OTHER_LETTER = 128;
-/** Also stands for every other space above U+007F. */
+/** On the tape, this byte also stands for every other space above U+007F. */
 export const NO_BREAK_SPACE = 160;
 
-/** 1 for each byte that can be part of an identifier, a keyword or a number. */
+/** This table has a 1 for each byte that can be part of an identifier, a keyword or a number. */
 export const WORD_BYTES: Uint8Array = new Uint8Array(256)
   .fill(1, 48, 58)
   .fill(1, 65, 91)

@@ -1,4 +1,4 @@
-// The lexer's errors, and its limits.
+// Defines the lexer's errors and its limits.
 
 import { errorDocsLink } from '../../platform/diagnostics/errors.js';
 
@@ -29,8 +29,8 @@ const MESSAGES = {
 
 export type LexErrorCode = keyof typeof MESSAGES;
 
-/** The kernel's faults, by the number that it returns, less one. @internal */
-export const FAULTS: LexErrorCode[] = [
+/** When the WebAssembly kernel returns a positive number n, the error is at index n - 1 here. @internal */
+export const KERNEL_ERRORS: LexErrorCode[] = [
   'UNEXPECTED_PAREN',
   'UNEXPECTED_BRACE',
   'UNTERMINATED_TEMPLATE_STRING',
@@ -38,9 +38,9 @@ export const FAULTS: LexErrorCode[] = [
   'NESTING_TOO_DEEP',
 ];
 
-const ENDING = `. ${errorDocsLink('lexerror')}`;
+const DOCS_SUFFIX = `. ${errorDocsLink('lexerror')}`;
 
-/** The text is no CommonJS that the lexer can read. `line` and `column` start at 1. */
+/** The source is not CommonJS that the lexer can read. `line` and `column` start at 1. */
 export class LexError extends SyntaxError {
   override readonly name = 'LexError';
   readonly code: LexErrorCode;
@@ -48,7 +48,7 @@ export class LexError extends SyntaxError {
   readonly column: number;
 
   constructor(code: LexErrorCode, line: number, column: number) {
-    super(`${MESSAGES[code]} (line ${line}, column ${column})${ENDING}`);
+    super(`${MESSAGES[code]} (line ${line}, column ${column})${DOCS_SUFFIX}`);
     this.code = code;
     this.line = line;
     this.column = column;
@@ -60,19 +60,19 @@ export class LexError extends SyntaxError {
   }
 }
 
-/** Adds to an error's message which file it is about. @internal */
+/** Adds the file's path to the error's message. @internal */
 export function nameFileIn(error: LexError, path: string): void {
-  error.message = error.message.replace(ENDING, () => ` in ${path}${ENDING}`);
+  error.message = error.message.replace(DOCS_SUFFIX, () => ` in ${path}${DOCS_SUFFIX}`);
 }
 
 const LINE_END = /\r\n?|[\n\u2028\u2029]/g;
 
 /** @internal */
-export function lexErrorAt(code: LexErrorCode, text: string, position: number): LexError {
+export function lexErrorAt(code: LexErrorCode, source: string, position: number): LexError {
   const lineEnds = new RegExp(LINE_END);
-  const before = text.slice(0, position);
+  const before = source.slice(0, position);
   let line = 1;
-  let lineStart = text.startsWith('\ufeff') && position > 0 ? 1 : 0;
+  let lineStart = source.startsWith('\ufeff') && position > 0 ? 1 : 0;
   while (lineEnds.test(before)) {
     line++;
     lineStart = lineEnds.lastIndex;
@@ -80,11 +80,11 @@ export function lexErrorAt(code: LexErrorCode, text: string, position: number): 
   return new LexError(code, line, position - lineStart + 1);
 }
 
-/** The position in a text that an error's line and column stand for. @internal */
-export function positionOf({ line, column }: LexError, text: string): number {
+/** Turns an error's line and column back into a position in the source. @internal */
+export function positionOf({ line, column }: LexError, source: string): number {
   const lineEnds = new RegExp(LINE_END);
-  for (let count = 1; count < line; count++) lineEnds.test(text);
-  return (line === 1 && text.startsWith('\ufeff') ? 1 : lineEnds.lastIndex) + column - 1;
+  for (let count = 1; count < line; count++) lineEnds.test(source);
+  return (line === 1 && source.startsWith('\ufeff') ? 1 : lineEnds.lastIndex) + column - 1;
 }
 
 /** @internal */

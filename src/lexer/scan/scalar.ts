@@ -1,4 +1,5 @@
-// Stage one, a character at a time: for hosts without WebAssembly, and the reference for the kernel.
+// This form of stage one fills the tape one character at a time. It serves where WebAssembly is not available, and the
+// tests compare the WebAssembly kernel with it.
 
 import {
   BACKSLASH,
@@ -25,7 +26,7 @@ import {
 } from './characters.js';
 import { lexErrorAt, MAX_DEPTH, MAX_TEMPLATES } from './errors.js';
 import { skipAmbiguous } from './slash.js';
-import { blankHashbang, requireClosed, type StageOne, skipString } from './stage-one.js';
+import { blankHashbang, type StageOne, skipString, throwIfUnclosed } from './stage-one.js';
 import {
   bytes,
   parentOf,
@@ -38,62 +39,68 @@ import {
   SITE_MODULE,
   SITE_THIS,
   STRIDE,
-  setTops,
+  setArrays,
+  setLengths,
   sites,
+  source,
   spans,
   startOf,
-  text,
-  useLists,
 } from './tape.js';
 import { byteAt } from './tokens.js';
 
 const PADDING = 32;
 
-let spanTop = 0;
-let siteTop = 0;
-let open = ROOT;
-/** The span that the last bracket closed. */
-let closed = ROOT;
+let spansLength = 0;
+let sitesLength = 0;
+let openSpan = ROOT;
+/** This is the span that the last bracket closed. */
+let closedSpan = ROOT;
 let depth = 0;
 let templates = 0;
 
-/** A space becomes a no-break space, a line separator a line feed, and all else above U+00FF a letter. */
+/**
+ * Maps a UTF-16 unit to its byte on the tape. Above U+00FF, a space becomes a no-break space, a line separator becomes
+ * a line feed, and anything else becomes a letter.
+ */
 function narrowUnit(unit: number): number {
   if (unit < 256) return unit;
   if (unit === 0x2028 || unit === 0x2029) return LINE_FEED;
   return /\s/.test(String.fromCharCode(unit)) ? NO_BREAK_SPACE : OTHER_LETTER;
 }
 
-function withRoom(list: Int32Array, top: number): Int32Array {
-  if (top + STRIDE <= list.length) return list;
+/** Returns the array if one more entry fits after `length` elements, or else a larger copy. */
+function withRoom(list: Int32Array, length: number): Int32Array {
+  if (length + STRIDE <= list.length) return list;
   const larger = new Int32Array(list.length * 2 + 64);
   larger.set(list);
   return larger;
 }
 
 function addSpan(start: number, end: number): number {
-  useLists(bytes, withRoom(spans, spanTop), sites);
-  spans[spanTop] = start;
-  spans[spanTop + 1] = end;
-  spans[spanTop + 2] = open;
-  spanTop += STRIDE;
-  return spanTop - STRIDE;
+  setArrays(bytes, withRoom(spans, spansLength), sites);
+  spans[spansLength] = start;
+  spans[spansLength + 1] = end;
+  spans[spansLength + 2] = openSpan;
+  spansLength += STRIDE;
+  return spansLength - STRIDE;
 }
 
 function openBracket(start: number): void {
-  if (++depth > MAX_DEPTH) throw lexErrorAt('NESTING_TOO_DEEP', text, start);
-  open = addSpan(start, 0);
+  if (++depth > MAX_DEPTH) throw lexErrorAt('NESTING_TOO_DEEP', source, start);
+  openSpan = addSpan(start, 0);
 }
 
 function closeSpan(end: number): void {
-  spans[open + 1] = end;
-  open = parentOf(open);
+  spans[openSpan + 1] = end;
+  openSpan = parentOf(openSpan);
 }
 
+/** Returns the `SITE_…` constant for a word, or 0 if the patterns do not start from it. */
 function siteKind(start: number, end: number): number {
-  const word = text.slice(start, end);
+  const word = source.slice(start, end);
   if (word === '__export' || word === '__exportStar') return bytes[end] === OPEN_PAREN ? SITE_EXPORT_STAR : 0;
   const before = byteAt(start - 1);
+  // `a.exports` and `#exports` are members, but `...exports` is the variable.
   if (before === HASH || (before === DOT && (byteAt(start - 2) !== DOT || byteAt(start - 3) !== DOT))) return 0;
   switch (word) {
     case 'exports':
@@ -111,22 +118,23 @@ function siteKind(start: number, end: number): number {
   }
 }
 
+/** Returns the position after the word at `start`, and adds a site for it if it needs one. */
 function skipWord(start: number): number {
   let end = start;
   while (WORD_BYTES[bytes[end]] === 1) end++;
   const kind = end - start >= 4 && end - start <= 12 ? siteKind(start, end) : 0;
   if (kind !== 0) {
-    useLists(bytes, spans, withRoom(sites, siteTop));
-    sites[siteTop++] = start * 8 + kind;
-    sites[siteTop++] = open;
-    sites[siteTop++] = spanTop;
+    setArrays(bytes, spans, withRoom(sites, sitesLength));
+    sites[sitesLength++] = start * 8 + kind;
+    sites[sitesLength++] = openSpan;
+    sites[sitesLength++] = spansLength;
   }
   return end;
 }
 
 /** Skips the open template's text from `start`, and returns the position after its backtick or next `${`. */
 function skipTemplateText(start: number): number {
-  for (let at = start; at < text.length; at++) {
+  for (let at = start; at < source.length; at++) {
     if (bytes[at] === BACKSLASH) at++;
     else if (bytes[at] === BACKTICK) {
       templates--;
@@ -137,40 +145,42 @@ function skipTemplateText(start: number): number {
       return at + 2;
     }
   }
-  throw lexErrorAt('UNTERMINATED_TEMPLATE_STRING', text, startOf(open));
+  throw lexErrorAt('UNTERMINATED_TEMPLATE_STRING', source, startOf(openSpan));
 }
 
 function skipComment(start: number): number {
   let end = start + 2;
-  if (bytes[start + 1] === STAR) end = text.indexOf('*/', end) + 2;
-  else while (end < text.length && !isLineEnd(bytes[end])) end++;
-  if (end < 2) end = text.length;
+  if (bytes[start + 1] === STAR) end = source.indexOf('*/', end) + 2;
+  else while (end < source.length && !isLineEnd(bytes[end])) end++;
+  // A block comment that is never closed runs to the end of the source.
+  if (end < 2) end = source.length;
   else bytes[end - 1] = COMMENT_MARK;
   bytes[start] = COMMENT_MARK;
   addSpan(start, end);
   return end;
 }
 
+/** Closes the open span. After the `}` of a template's `${…}`, it also skips the text that follows. */
 function closeBracket(at: number): number {
   const isParen = bytes[at] === CLOSE_PAREN;
-  if (byteAt(startOf(open)) !== (isParen ? OPEN_PAREN : OPEN_BRACE))
-    throw lexErrorAt(isParen ? 'UNEXPECTED_PAREN' : 'UNEXPECTED_BRACE', text, at);
-  closed = open;
+  if (byteAt(startOf(openSpan)) !== (isParen ? OPEN_PAREN : OPEN_BRACE))
+    throw lexErrorAt(isParen ? 'UNEXPECTED_PAREN' : 'UNEXPECTED_BRACE', source, at);
+  closedSpan = openSpan;
   depth--;
   closeSpan(at + 1);
-  return byteAt(startOf(open)) === BACKTICK ? skipTemplateText(at + 1) : at + 1;
+  return byteAt(startOf(openSpan)) === BACKTICK ? skipTemplateText(at + 1) : at + 1;
 }
 
 function openTemplate(at: number): number {
-  if (++templates > MAX_TEMPLATES) throw lexErrorAt('TEMPLATE_NEST_OVERFLOW', text, at);
-  open = addSpan(at, 0);
+  if (++templates > MAX_TEMPLATES) throw lexErrorAt('TEMPLATE_NEST_OVERFLOW', source, at);
+  openSpan = addSpan(at, 0);
   return skipTemplateText(at + 1);
 }
 
-/** A comment, a regex, or an operator that starts like one. */
+/** Skips a comment, a regex, or an operator that starts like one: `/`, the `<` of `<!--`, or the `-` of `-->`. */
 function skipSlashOrHTML(at: number): number {
   if (bytes[at] === SLASH && (bytes[at + 1] === SLASH || bytes[at + 1] === STAR)) return skipComment(at);
-  const end = skipAmbiguous(at, open, closed, spanTop);
+  const end = skipAmbiguous(at, openSpan, closedSpan, spansLength);
   if (end > 0) addSpan(at, end);
   return end || at + 1;
 }
@@ -188,16 +198,16 @@ function scanToken(at: number): number {
 }
 
 function scan(): void {
-  const { length } = text;
-  useLists(new Uint8Array(length + PADDING), new Int32Array(0), new Int32Array(0));
-  for (let at = 0; at < length; at++) bytes[at] = narrowUnit(text.charCodeAt(at));
+  const { length } = source;
+  setArrays(new Uint8Array(length + PADDING), new Int32Array(0), new Int32Array(0));
+  for (let at = 0; at < length; at++) bytes[at] = narrowUnit(source.charCodeAt(at));
   blankHashbang();
-  spanTop = siteTop = depth = templates = 0;
-  open = closed = ROOT;
+  spansLength = sitesLength = depth = templates = 0;
+  openSpan = closedSpan = ROOT;
   addSpan(-1, length + 1);
   for (let at = 0; at < length; ) at = scanToken(at);
-  setTops(spanTop, siteTop);
-  requireClosed(open);
+  setLengths(spansLength, sitesLength);
+  throwIfUnclosed(openSpan);
 }
 
 function countLines(from: number, to: number): number {
@@ -211,5 +221,5 @@ function countLines(from: number, to: number): number {
 export const scalarStageOne: StageOne = {
   scan,
   countLines,
-  release: () => useLists(new Uint8Array(0), new Int32Array(0), new Int32Array(0)),
+  release: () => setArrays(new Uint8Array(0), new Int32Array(0), new Int32Array(0)),
 };

@@ -1,11 +1,12 @@
-// Stage one on the WebAssembly kernel: its memory, and the copy of the text into it.
+// This form of stage one fills the tape with the WebAssembly kernel in kernel/. This file manages the kernel's memory,
+// copies the source into it, and makes the rare decisions for which the kernel stops.
 
-import { FAULTS, lexErrorAt } from './errors.js';
+import { KERNEL_ERRORS, lexErrorAt } from './errors.js';
 import { skipAmbiguous } from './slash.js';
-import { blankHashbang, requireClosed, type StageOne, skipString } from './stage-one.js';
-import { bytes, STRIDE, setTops, text, useLists } from './tape.js';
+import { blankHashbang, type StageOne, skipString, throwIfUnclosed } from './stage-one.js';
+import { bytes, STRIDE, setArrays, setLengths, source } from './tape.js';
 
-/** The compiled kernel, put in by the build. */
+/** The build replaces this with the compiled kernel. */
 declare const KERNEL_BASE64: string;
 
 interface Kernel {
@@ -16,132 +17,154 @@ interface Kernel {
   countLines(from: number, to: number): number;
 }
 
-/** An instance of the kernel. Its memory holds the state, the text, the sites and the spans, in that order. */
+/**
+ * An instance of the kernel, with views of its memory. That holds the state, the source, the sites and the spans, in
+ * that order.
+ */
 interface Workspace {
   kernel: Kernel;
+  /** The length of the longest source that fits. */
   capacity: number;
-  sitesAt: number;
-  spansAt: number;
-  memory: Buffer & { latin1Write(text: string, offset: number, length: number): number };
+  sitesAddress: number;
+  spansAddress: number;
+  memory: Buffer & { latin1Write(source: string, offset: number, length: number): number };
   state: Int32Array;
   bytes: Uint8Array;
   sites: Int32Array;
   spans: Int32Array;
 }
 
-// The layout of kernel/memory.ts: the state in 32-bit words, then the text's address.
+// These repeat kernel/memory.ts: the indexes of the state's 32-bit integers, and then the address of the source.
 const POSITION = 0;
-const SPAN_TOP = 1;
-const SITE_TOP = 2;
+const SPANS_LENGTH = 1;
+const SITES_LENGTH = 2;
 const OPEN = 3;
 const CLOSED = 4;
-const STATE_WORDS = 8;
-const TEXT = 49_152;
+const STATE_INTS = 8;
+const SOURCE = 49_152;
 
+/** The kernel has stopped at a `/`, `<!-` or `-->`, which may or may not start a regex or a comment. */
 const AT_AMBIGUOUS = -1;
-/** A string with a line end in it, which may yet be U+2028. */
-const AT_ODD_STRING = -2;
+/** The kernel has stopped at a string that seems unterminated. Its line end may stand for U+2028, which is allowed. */
+const AT_STRING_WITH_LINE_END = -2;
 
 const PAGE = 65_536;
 /** The kernel reads this far past the end of the text. */
 const PADDING = 80;
-/** One call scans this much: room for its spans is made first, and V8 can swap in optimised code between calls. */
-const CHUNK = 16_384;
-const CHUNK_WORDS = (CHUNK + PADDING) * STRIDE;
+/**
+ * One call of the kernel scans this many bytes. So we can make room for its spans first, and V8 can swap in optimised
+ * code between calls.
+ */
+const SLICE_LENGTH = 16_384;
+const SLICE_INTS = (SLICE_LENGTH + PADDING) * STRIDE;
 const RESIDENT_CAPACITY = 1_048_576;
-/** V8 answers this without a scan for a string that it stores in one byte a character. */
+/** V8 answers this regex without a scan if it stores the string in one byte a character. */
 const ABOVE_LATIN1 = /[^\0-\xff]/;
 
 let compiled: WebAssembly.Module;
+/** This workspace stays for the life of the process, and serves every source that fits. */
 let resident: Workspace;
-/** For texts above the resident capacity. The garbage collector gives its memory back. */
+/** This one serves larger sources. It is held weakly, so that the garbage collector gives its memory back. */
 let spare: WeakRef<Workspace> | undefined;
 let current: Workspace;
 
-function withViews(kernel: Kernel, capacity: number, sitesAt: number, spansAt: number, spanWords: number): Workspace {
-  const missing = spansAt + spanWords * 4 - kernel.memory.buffer.byteLength;
+/**
+ * Grows the kernel's memory to hold `spanInts` integers of spans. That detaches the old views, so it makes new ones.
+ */
+function withViews(
+  kernel: Kernel,
+  capacity: number,
+  sitesAddress: number,
+  spansAddress: number,
+  spanInts: number,
+): Workspace {
+  const missing = spansAddress + spanInts * 4 - kernel.memory.buffer.byteLength;
   if (missing > 0) kernel.memory.grow(Math.ceil(missing / PAGE));
   const { buffer } = kernel.memory;
   return {
     kernel,
     capacity,
-    sitesAt,
-    spansAt,
+    sitesAddress,
+    spansAddress,
     memory: Buffer.from(buffer) as Workspace['memory'],
-    state: new Int32Array(buffer, 0, STATE_WORDS),
-    bytes: new Uint8Array(buffer, TEXT, capacity + PADDING),
-    sites: new Int32Array(buffer, sitesAt, (spansAt - sitesAt) / 4),
-    spans: new Int32Array(buffer, spansAt),
+    state: new Int32Array(buffer, 0, STATE_INTS),
+    bytes: new Uint8Array(buffer, SOURCE, capacity + PADDING),
+    sites: new Int32Array(buffer, sitesAddress, (spansAddress - sitesAddress) / 4),
+    spans: new Int32Array(buffer, spansAddress),
   };
 }
 
 function createWorkspace(capacity: number): Workspace {
   const { exports } = new WebAssembly.Instance(compiled);
-  const sitesAt = Math.ceil((TEXT + capacity + PADDING) / PAGE) * PAGE;
+  const sitesAddress = Math.ceil((SOURCE + capacity + PADDING) / PAGE) * PAGE;
   // A site takes 12 bytes, and at least five characters. Pages that are never touched cost nothing.
-  const spansAt = sitesAt + Math.ceil((capacity * 2.4 + 12) / PAGE) * PAGE;
-  return withViews(exports as unknown as Kernel, capacity, sitesAt, spansAt, 2 * CHUNK_WORDS);
+  const spansAddress = sitesAddress + Math.ceil((capacity * 2.4 + 12) / PAGE) * PAGE;
+  return withViews(exports as unknown as Kernel, capacity, sitesAddress, spansAddress, 2 * SLICE_INTS);
 }
 
-function use(workspace: Workspace): void {
+/** Points the tape at a workspace's memory, and keeps the workspace for the next source. */
+function activate(workspace: Workspace): void {
   current = workspace;
-  useLists(workspace.bytes, workspace.spans, workspace.sites);
+  setArrays(workspace.bytes, workspace.spans, workspace.sites);
   if (workspace.capacity === RESIDENT_CAPACITY) resident = workspace;
   else spare = new WeakRef(workspace);
 }
 
-/** Copies the text in as one byte for each UTF-16 unit. A plain Latin-1 copy would turn `Ģ` into a quote. */
-function copyText({ memory, kernel, sitesAt, spansAt }: Workspace): void {
-  const { length } = text;
-  if (ABOVE_LATIN1.test(text)) {
-    for (let done = 0; done < length; done += CHUNK) {
-      const written = memory.write(text.slice(done, done + CHUNK), spansAt, 2 * CHUNK, 'utf16le');
-      kernel.narrow(spansAt, TEXT + done, written / 2);
+/**
+ * Copies the source in as one byte for each UTF-16 unit. A plain Latin-1 copy would turn `Ģ` (U+0122) into `"` (0x22).
+ */
+function copySource({ memory, kernel, sitesAddress, spansAddress }: Workspace): void {
+  const { length } = source;
+  if (ABOVE_LATIN1.test(source)) {
+    // The area of the spans is still unused, so it serves as a buffer for the UTF-16 units.
+    for (let done = 0; done < length; done += SLICE_LENGTH) {
+      const written = memory.write(source.slice(done, done + SLICE_LENGTH), spansAddress, 2 * SLICE_LENGTH, 'utf16le');
+      kernel.narrow(spansAddress, SOURCE + done, written / 2);
     }
   } else {
-    memory.latin1Write(text, TEXT, length);
+    memory.latin1Write(source, SOURCE, length);
   }
-  kernel.begin(length, sitesAt, spansAt);
+  kernel.begin(length, sitesAddress, spansAddress);
 }
 
-/** Takes the kernel past a slash, `<!-` or `-->`. */
-function passAmbiguous(state: Int32Array, spans: Int32Array): void {
+/** Moves the kernel past a `/`, `<!-` or `-->`, and adds a span if that starts a regex or a comment. */
+function scanAmbiguous(state: Int32Array, spans: Int32Array): void {
   const start = state[POSITION];
-  const top = state[SPAN_TOP];
+  const top = state[SPANS_LENGTH];
   const end = skipAmbiguous(start, state[OPEN], state[CLOSED], top);
   state[POSITION] = end || start + 1;
   if (end === 0) return;
   spans[top] = start;
   spans[top + 1] = end;
   spans[top + 2] = state[OPEN];
-  state[SPAN_TOP] = top + STRIDE;
+  state[SPANS_LENGTH] = top + STRIDE;
 }
 
 function scan(): void {
-  const { length } = text;
+  const { length } = source;
   if (length > RESIDENT_CAPACITY) {
     const kept = spare?.deref();
-    use(kept && kept.capacity >= length ? kept : createWorkspace(length));
-  } else if (bytes !== resident.bytes) use(resident);
-  copyText(current);
+    activate(kept && kept.capacity >= length ? kept : createWorkspace(length));
+  } else if (bytes !== resident.bytes) activate(resident);
+  copySource(current);
   blankHashbang();
-  const { kernel, capacity, sitesAt, spansAt } = current;
+  const { kernel, capacity, sitesAddress, spansAddress } = current;
   let { state } = current;
   while (state[POSITION] < length) {
-    if (state[SPAN_TOP] + CHUNK_WORDS > current.spans.length) {
-      use(withViews(kernel, capacity, sitesAt, spansAt, current.spans.length * 1.5 + CHUNK_WORDS));
+    if (state[SPANS_LENGTH] + SLICE_INTS > current.spans.length) {
+      activate(withViews(kernel, capacity, sitesAddress, spansAddress, current.spans.length * 1.5 + SLICE_INTS));
       ({ state } = current);
     }
-    const reason = kernel.scan(Math.min(state[POSITION] + CHUNK, length));
-    if (reason === AT_AMBIGUOUS) passAmbiguous(state, current.spans);
-    else if (reason === AT_ODD_STRING) state[POSITION] = skipString(state[POSITION]);
-    else if (reason !== 0) throw lexErrorAt(FAULTS[reason - 1], text, state[POSITION]);
+    const reason = kernel.scan(Math.min(state[POSITION] + SLICE_LENGTH, length));
+    if (reason === AT_AMBIGUOUS) scanAmbiguous(state, current.spans);
+    else if (reason === AT_STRING_WITH_LINE_END) state[POSITION] = skipString(state[POSITION]);
+    else if (reason !== 0) throw lexErrorAt(KERNEL_ERRORS[reason - 1], source, state[POSITION]);
   }
-  setTops(state[SPAN_TOP], state[SITE_TOP]);
-  requireClosed(state[OPEN]);
+  setLengths(state[SPANS_LENGTH], state[SITES_LENGTH]);
+  throwIfUnclosed(state[OPEN]);
 }
 
-/** Stage one on the kernel, or nothing where WebAssembly, its SIMD or its memory is not to be had. */
+/** Returns undefined if WebAssembly, its SIMD instructions or its memory is not available, as under `--jitless`. */
 export function simdStageOne(): StageOne | undefined {
   try {
     compiled ??= new WebAssembly.Module(Buffer.from(KERNEL_BASE64, 'base64'));
@@ -151,9 +174,9 @@ export function simdStageOne(): StageOne | undefined {
   }
   return {
     scan,
-    countLines: (from, to) => current.kernel.countLines(TEXT + from, TEXT + to),
+    countLines: (from, to) => current.kernel.countLines(SOURCE + from, SOURCE + to),
     release: () => {
-      if (current !== resident) use(resident);
+      if (current !== resident) activate(resident);
     },
   };
 }

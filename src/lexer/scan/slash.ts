@@ -1,4 +1,5 @@
-// Whether a slash starts a regex or divides. Both forms of stage one ask here.
+// Decides whether a slash starts a regex or divides, by looking back at the tokens before it. Both forms of stage one
+// call this code. A parameter named `last` is the position of a token's last byte, and `paren` and `brace` are spans.
 
 import {
   BACKSLASH,
@@ -25,133 +26,161 @@ import {
   STAR,
 } from './characters.js';
 import { lexErrorAt } from './errors.js';
-import { bytes, noteUnusual, parentOf, ROOT, searchNear, setTops, spanClosedAt, startOf, text } from './tape.js';
-import { byteAt, hasLineEnd, isWordAt, keywordBefore, previous, wordBefore, wordStart } from './tokens.js';
+import { bytes, noteUnusual, parentOf, ROOT, searchNear, setLengths, source, spanClosedAt, startOf } from './tape.js';
+import {
+  byteAt,
+  hasLineEnd,
+  isWordAt,
+  keywordEndingAt,
+  matchWordEndingAt,
+  previousToken,
+  wordStart,
+} from './tokens.js';
 
+/** An operand follows each of these keywords, so a slash after one starts a regex. */
 const BEFORE_OPERAND = new Set(
   'await case delete extends in instanceof new of return throw typeof void yield'.split(' '),
 );
 const BEFORE_STATEMENT = new Set('break continue debugger default do else'.split(' '));
 const STATEMENT_HEADS = new Set('catch for if switch while with'.split(' '));
-/** How far back a decision may look, in tokens or in enclosing braces. It keeps the scan linear. */
+/** A decision looks back over at most this many tokens or enclosing braces. That keeps the scan linear. */
 const MAX_LOOK_BACK = 32;
 
-/** The keyword of the statement that a (…) is the head of, as in `if (…)`; else ''. */
+/**
+ * Returns 'if' for the parentheses of `if (…)`, and likewise for `for`, `while` and the rest. Otherwise it returns ''.
+ */
 export function statementHead(paren: number): string {
-  const before = previous(startOf(paren));
-  const word = keywordBefore(before);
+  const before = previousToken(startOf(paren));
+  const word = keywordEndingAt(before);
   if (word !== 'await') return STATEMENT_HEADS.has(word) ? word : '';
-  return keywordBefore(previous(wordStart(before))) === 'for' ? 'for await' : '';
+  return keywordEndingAt(previousToken(wordStart(before))) === 'for' ? 'for await' : '';
 }
 
+/** Returns true if an expression can end with this token, as it can with `a`, `)` or a string. */
 function endsOperand(last: number): boolean {
   const byte = byteAt(last);
-  if (isWordAt(last)) return !BEFORE_OPERAND.has(keywordBefore(last));
+  if (isWordAt(last)) return !BEFORE_OPERAND.has(keywordEndingAt(last));
   return isQuote(byte) || [CLOSE_PAREN, CLOSE_BRACKET, CLOSE_BRACE, BACKTICK, REGEX_MARK].includes(byte);
 }
 
-/** Whether a statement can start at `start`, which lies directly inside the span `within`. */
-function startsStatement(start: number, within: number, budget: number): boolean {
-  const before = previous(start);
+/** Returns true if a statement can start at `start`, which lies directly inside `parentSpan`. */
+function startsStatement(start: number, parentSpan: number, depthLeft: number): boolean {
+  const before = previousToken(start);
   const byte = byteAt(before);
-  if (within !== ROOT && (bytes[startOf(within)] !== OPEN_BRACE || byteAt(startOf(parentOf(within))) === BACKTICK)) {
+  if (
+    parentSpan !== ROOT &&
+    (bytes[startOf(parentSpan)] !== OPEN_BRACE || byteAt(startOf(parentOf(parentSpan))) === BACKTICK)
+  ) {
     return false;
   }
   if (before < 0 || byte === SEMICOLON || byte === OPEN_BRACE) return true;
-  if (byte === COLON) return budget > 0 && endsLabel(before, within, budget - 1);
-  if (/^(?:return|yield)$/.test(keywordBefore(before))) return hasLineEnd(before, start);
+  if (byte === COLON) return depthLeft > 0 && endsLabel(before, parentSpan, depthLeft - 1);
+  if (/^(?:return|yield)$/.test(keywordEndingAt(before))) return hasLineEnd(before, start);
   return endsOperand(before) || ((byte === PLUS || byte === MINUS) && isPostfix(before));
 }
 
-/** Whether a colon ends `label:` or `case x:`, and not a key or the first arm of a conditional. */
-function endsLabel(colon: number, within: number, budget: number): boolean {
-  if (within !== ROOT) {
-    const before = previous(startOf(within));
+/** Returns true for the colon of `label:` or `case x:`, and false for that of `{ key: … }` or `a ? b : c`. */
+function endsLabel(colon: number, parentSpan: number, depthLeft: number): boolean {
+  if (parentSpan !== ROOT) {
+    const before = previousToken(startOf(parentSpan));
     if (byteAt(before) === CLOSE_PAREN) {
       if (statementHead(spanClosedAt(before)) === 'switch') return true;
-    } else if (!isArrow(before) && !startsStatement(startOf(within), parentOf(within), budget)) return false;
+    } else if (!isArrow(before) && !startsStatement(startOf(parentSpan), parentOf(parentSpan), depthLeft)) return false;
   }
-  const label = previous(colon);
-  return isWordAt(label) && startsStatement(wordStart(label), within, budget);
+  const label = previousToken(colon);
+  return isWordAt(label) && startsStatement(wordStart(label), parentSpan, depthLeft);
 }
 
 export const isArrow = (last: number): boolean => byteAt(last) === GREATER_THAN && byteAt(last - 1) === EQUALS;
 
-/** The start of `async function* name` before a parameter list, or -1. */
+/**
+ * Given the parameter list of `async function* name(…)`, this returns where the function starts. Otherwise it returns
+ * -1.
+ */
 export function functionStart(paren: number): number {
-  let at = previous(startOf(paren));
-  if (isWordAt(at) && keywordBefore(at) !== 'function') at = previous(wordStart(at));
-  if (byteAt(at) === STAR) at = previous(at);
-  if (keywordBefore(at) !== 'function') return -1;
-  const modifier = wordBefore(previous(wordStart(at)), 'async');
+  let at = previousToken(startOf(paren));
+  if (isWordAt(at) && keywordEndingAt(at) !== 'function') at = previousToken(wordStart(at));
+  if (byteAt(at) === STAR) at = previousToken(at);
+  if (keywordEndingAt(at) !== 'function') return -1;
+  const modifier = matchWordEndingAt(previousToken(wordStart(at)), 'async');
   return modifier < 0 ? wordStart(at) : modifier;
 }
 
-/** The start of `class A extends b.c(…)` where it ends on `last`, or -1. */
+/** If a class head such as `class A extends b.c(…)` ends at `last`, this returns its start. Otherwise it returns -1. */
 export function classStart(last: number): number {
   let at = last;
   for (let tokens = 0; tokens < MAX_LOOK_BACK; tokens++) {
-    if (keywordBefore(at) === 'class') return wordStart(at);
-    if (isWordAt(at)) at = previous(wordStart(at));
-    else if (byteAt(at) === CLOSE_PAREN) at = previous(startOf(spanClosedAt(at)));
-    else if (byteAt(at) === DOT) at = previous(at);
+    if (keywordEndingAt(at) === 'class') return wordStart(at);
+    if (isWordAt(at)) at = previousToken(wordStart(at));
+    else if (byteAt(at) === CLOSE_PAREN) at = previousToken(startOf(spanClosedAt(at)));
+    else if (byteAt(at) === DOT) at = previousToken(at);
     else break;
   }
   return -1;
 }
 
-/** Whether a {…} is a block or the body of a declaration, and not the end of an expression. */
+/**
+ * Returns true if a {…} is a block or the body of a declaration, as in `function f() {} /regex/`. Returns false if it
+ * ends an expression, as in `x = {} / 2`.
+ */
 function endsStatement(brace: number): boolean {
-  const before = previous(startOf(brace));
+  const before = previousToken(startOf(brace));
   if (isArrow(before)) return true;
   let start = byteAt(before) === CLOSE_PAREN ? functionStart(spanClosedAt(before)) : -1;
   if (start < 0) start = classStart(before);
   return startsStatement(start < 0 ? startOf(brace) : start, parentOf(brace), MAX_LOOK_BACK);
 }
 
-/** Whether the `+` or `-` on `last` ends a postfix `++` or `--`. */
+/** Returns true if the `+` or `-` at `last` ends a postfix operator, as in `a++ / 2`. */
 function isPostfix(last: number): boolean {
   let first = last;
   while (byteAt(first - 1) === bytes[last]) first--;
-  const before = previous(first);
+  const before = previousToken(first);
   return last - first === 1 && endsOperand(before) && !hasLineEnd(before, first);
 }
 
-function regexFollowsWord(last: number, open: number): boolean {
-  const word = keywordBefore(last);
+/** Tells `return /regex/` from `total / 2`. */
+function regexFollowsWord(last: number, openSpan: number): boolean {
+  const word = keywordEndingAt(last);
+  // `of` is a keyword in `for (a of /regex/)`, and a variable anywhere else.
   if (word === 'of') {
     noteUnusual();
-    const inLoopHead = byteAt(startOf(open)) === OPEN_PAREN && statementHead(open).startsWith('for');
-    return inLoopHead && endsOperand(previous(wordStart(last)));
+    const inLoopHead = byteAt(startOf(openSpan)) === OPEN_PAREN && statementHead(openSpan).startsWith('for');
+    return inLoopHead && endsOperand(previousToken(wordStart(last)));
   }
   if (BEFORE_OPERAND.has(word) || BEFORE_STATEMENT.has(word)) {
     if (word !== 'return') noteUnusual();
     return true;
   }
-  // break label ⏎ /regex/
-  const before = previous(wordStart(last));
-  const isLabel = wordBefore(before, 'break') >= 0 || wordBefore(before, 'continue') >= 0;
-  if (!isLabel || keywordBefore(before) === '' || hasLineEnd(before, last)) return false;
+  // A regex also starts on the line after `break label` or `continue label`.
+  const before = previousToken(wordStart(last));
+  const isLabel = matchWordEndingAt(before, 'break') >= 0 || matchWordEndingAt(before, 'continue') >= 0;
+  if (!isLabel || keywordEndingAt(before) === '' || hasLineEnd(before, last)) return false;
   noteUnusual();
   return true;
 }
 
-function startsRegex(last: number, open: number, closed: number): boolean {
-  if (isWordAt(last)) return regexFollowsWord(last, open);
+/**
+ * Returns true if a slash after the token that ends at `last` starts a regex. `openSpan` is the span around the slash,
+ * and `closedSpan` is the one that the last bracket closed.
+ */
+function startsRegex(last: number, openSpan: number, closedSpan: number): boolean {
+  if (isWordAt(last)) return regexFollowsWord(last, openSpan);
   const byte = byteAt(last);
   switch (byte) {
     case CLOSE_PAREN:
-      if (statementHead(closed) === '') return false;
+      if (statementHead(closedSpan) === '') return false;
       noteUnusual();
       return true;
     case CLOSE_BRACE:
       noteUnusual();
-      return endsStatement(closed);
+      return endsStatement(closedSpan);
     case PLUS:
     case MINUS:
       if (byteAt(last - 1) !== byte) return true;
       noteUnusual();
       return !isPostfix(last);
+    // `1. / 2` divides, but `.../regex/` does not.
     case DOT:
       return !isDigit(byteAt(last - 1));
     case CLOSE_BRACKET:
@@ -163,10 +192,13 @@ function startsRegex(last: number, open: number, closed: number): boolean {
   }
 }
 
-/** The position after the regex's closing slash, or 0 where `yield` or `await` turns out to be a variable. */
+/**
+ * Returns the position after the regex's closing slash. If there is none and `yield` or `await` stands before it, that
+ * word was a variable and the slash divides, so this returns 0.
+ */
 function regexEnd(start: number, last: number): number {
   let inClass = false;
-  for (let at = start + 1; at < text.length; at++) {
+  for (let at = start + 1; at < source.length; at++) {
     const byte = bytes[at];
     if (byte === SLASH && !inClass) return at + 1;
     if (byte === BACKSLASH) at += isLineEnd(bytes[at + 1]) ? 0 : 1;
@@ -174,28 +206,31 @@ function regexEnd(start: number, last: number): number {
     else if (byte === CLOSE_BRACKET) inClass = false;
     else if (isLineEnd(byte)) break;
   }
-  if (/^(?:yield|await)$/.test(keywordBefore(last))) return 0;
-  throw lexErrorAt(inClass ? 'UNTERMINATED_REGEX_CHARACTER_CLASS' : 'UNTERMINATED_REGEX', text, start);
+  if (/^(?:yield|await)$/.test(keywordEndingAt(last))) return 0;
+  throw lexErrorAt(inClass ? 'UNTERMINATED_REGEX_CHARACTER_CLASS' : 'UNTERMINATED_REGEX', source, start);
 }
 
-/** The end of the comment that `<!--` starts anywhere and `-->` at the start of a line, or 0. */
+/** In a script, `<!--` starts a line comment anywhere, and `-->` does at the start of a line. Returns its end, or 0. */
 function htmlCommentEnd(start: number, last: number): number {
-  const isComment = text[start] === '<' ? text[start - 1] !== '<' : last < 0 || hasLineEnd(last, start);
+  const isComment = source[start] === '<' ? source[start - 1] !== '<' : last < 0 || hasLineEnd(last, start);
   if (!isComment) return 0;
   noteUnusual();
   let end = start;
-  while (end < text.length && !isLineEnd(bytes[end])) end++;
+  while (end < source.length && !isLineEnd(bytes[end])) end++;
   return end;
 }
 
-/** Marks the regex or HTML comment at `start` and returns its end, or returns 0 for an operator. */
-export function skipAmbiguous(start: number, open: number, closed: number, spanTop: number): number {
-  setTops(spanTop, 0);
-  searchNear(spanTop);
+/**
+ * If a regex or an HTML comment starts at `start`, this marks its bytes and returns its end. For an operator it returns
+ * 0.
+ */
+export function skipAmbiguous(start: number, openSpan: number, closedSpan: number, spansLength: number): number {
+  setLengths(spansLength, 0);
+  searchNear(spansLength);
   const isSlash = bytes[start] === SLASH;
-  if (!isSlash && !text.startsWith('<!--', start) && !text.startsWith('-->', start)) return 0;
-  const last = previous(start);
-  if (isSlash && !startsRegex(last, open, closed)) return 0;
+  if (!isSlash && !source.startsWith('<!--', start) && !source.startsWith('-->', start)) return 0;
+  const last = previousToken(start);
+  if (isSlash && !startsRegex(last, openSpan, closedSpan)) return 0;
   const end = isSlash ? regexEnd(start, last) : htmlCommentEnd(start, last);
   if (end > 0) bytes[start] = bytes[end - 1] = isSlash ? REGEX_MARK : COMMENT_MARK;
   return end;

@@ -1,4 +1,4 @@
-// What the two forms of stage one share.
+// Stage one of the lexer fills the tape. It has two forms, simd.ts and scalar.ts, and this file holds what they share.
 
 import {
   BACKSLASH,
@@ -13,14 +13,14 @@ import {
   SPACE,
 } from './characters.js';
 import { lexErrorAt } from './errors.js';
-import { bytes, noteUnusual, parentOf, ROOT, startOf, text } from './tape.js';
+import { bytes, noteUnusual, parentOf, ROOT, source, startOf } from './tape.js';
 
 export interface StageOne {
-  /** Fills the tape from its text, or throws a LexError. */
+  /** Fills the tape from its source, or throws a `LexError`. */
   scan(): void;
-  /** The number of line ends between two positions. */
+  /** Returns the number of line ends between two positions. */
   countLines(from: number, to: number): number;
-  /** Lets go of the memory that a large text needed. */
+  /** Frees the memory that a large source needed. */
   release(): void;
 }
 
@@ -32,27 +32,30 @@ export function blankHashbang(): void {
     at++;
   }
   if (bytes[at] !== HASH || bytes[at + 1] !== BANG) return;
-  while (at < text.length && !isLineEnd(bytes[at])) bytes[at++] = SPACE;
+  while (at < source.length && !isLineEnd(bytes[at])) bytes[at++] = SPACE;
 }
 
-/** The position after the string at `start`. A line feed on the tape may stand for U+2028, which a string can hold. */
+/**
+ * Returns the position after the string at `start`. A line feed on the tape may stand for U+2028 or U+2029, which a
+ * string may contain, so this checks the source itself.
+ */
 export function skipString(start: number): number {
-  for (let at = start + 1; at < text.length; at++) {
+  for (let at = start + 1; at < source.length; at++) {
     const byte = bytes[at];
     if (byte === bytes[start]) return at + 1;
     if (byte === BACKSLASH) at += bytes[at + 1] === CARRIAGE_RETURN && bytes[at + 2] === LINE_FEED ? 2 : 1;
-    else if (byte === CARRIAGE_RETURN || (byte === LINE_FEED && text[at] === '\n')) break;
+    else if (byte === CARRIAGE_RETURN || (byte === LINE_FEED && source[at] === '\n')) break;
   }
-  throw lexErrorAt('UNTERMINATED_STRING_LITERAL', text, start);
+  throw lexErrorAt('UNTERMINATED_STRING_LITERAL', source, start);
 }
 
-/** Throws unless the text ends with every bracket closed. */
-export function requireClosed(open: number): void {
-  if (open === ROOT) return;
-  const parent = parentOf(open);
+/** Takes the span that is still open at the end of the source, and throws unless that is the root. */
+export function throwIfUnclosed(openSpan: number): void {
+  if (openSpan === ROOT) return;
+  const parent = parentOf(openSpan);
   if (parent !== ROOT && bytes[startOf(parent)] === BACKTICK) {
-    throw lexErrorAt('UNTERMINATED_TEMPLATE_STRING', text, startOf(parent));
+    throw lexErrorAt('UNTERMINATED_TEMPLATE_STRING', source, startOf(parent));
   }
-  const code = bytes[startOf(open)] === OPEN_PAREN ? 'UNTERMINATED_PAREN' : 'UNTERMINATED_BRACE';
-  throw lexErrorAt(code, text, startOf(open));
+  const code = bytes[startOf(openSpan)] === OPEN_PAREN ? 'UNTERMINATED_PAREN' : 'UNTERMINATED_BRACE';
+  throw lexErrorAt(code, source, startOf(openSpan));
 }

@@ -1,4 +1,5 @@
-// Steps over the tokens of the tape, forwards and backwards.
+// Steps over the tokens of the tape, forwards and backwards. A token is only a position here: a step forwards gives its
+// first byte, and a step backwards gives its last. A "word" is an identifier, a keyword or a number.
 
 import {
   BACKSLASH,
@@ -19,15 +20,16 @@ import {
   SPACE,
   WORD_BYTES,
 } from './characters.js';
-import { bytes, endOf, noteUnusual, skipSpan, spanFrom, startOf, text } from './tape.js';
+import { bytes, endOf, noteUnusual, skipSpan, source, spanAtOrBefore, startOf } from './tape.js';
 
-/** The start of the first token at or after `position`. */
-export function next(position: number): number {
+/** Returns the start of the first token at or after `position`. */
+export function nextToken(position: number): number {
   const first = bytes[position];
-  return first > SPACE && first !== NO_BREAK_SPACE ? position : skipGap(position);
+  return first > SPACE && first !== NO_BREAK_SPACE ? position : skipTrivia(position);
 }
 
-function skipGap(position: number): number {
+/** Skips white space and comments. */
+function skipTrivia(position: number): number {
   for (let at = position; ; ) {
     const byte = bytes[at];
     if (isAsciiSpace(byte)) at++;
@@ -39,14 +41,14 @@ function skipGap(position: number): number {
   }
 }
 
-/** The last byte of the token before `position`, or -1. */
-export function previous(position: number): number {
+/** Returns the position of the last byte of the token before `position`, or -1 if there is none. */
+export function previousToken(position: number): number {
   let at = position - 1;
   while (at >= 0) {
     const byte = bytes[at];
     if (byte === COMMENT_MARK) {
-      const span = spanFrom(at);
-      // The text may have this character too, inside a span whose end is not set yet.
+      const span = spanAtOrBefore(at);
+      // The source itself may contain this byte, inside a span whose end is not set yet.
       if (bytes[startOf(span)] === COMMENT_MARK && endOf(span) === at + 1) at = startOf(span);
     } else if (byte === NO_BREAK_SPACE) noteUnusual();
     else if (!isAsciiSpace(byte)) break;
@@ -55,7 +57,7 @@ export function previous(position: number): number {
   return at < 0 ? -1 : at;
 }
 
-/** The byte at a position from `previous`; 0 before the text. */
+/** Returns 0 for the -1 that `previousToken` gives at the start of the source. */
 export const byteAt = (position: number): number => (position < 0 ? 0 : bytes[position]);
 
 export const isWordAt = (position: number): boolean => WORD_BYTES[byteAt(position)] === 1;
@@ -63,13 +65,13 @@ export const isWordAt = (position: number): boolean => WORD_BYTES[byteAt(positio
 export const isIdentifierAt = (position: number): boolean => isWordAt(position) && !isDigit(bytes[position]);
 
 export function wordEnd(start: number): number {
-  // Locals spare each turn of the loop a look at the module's variables.
-  const source = bytes;
+  // With these locals, the loop does not load the module's variables on each turn.
+  const tapeBytes = bytes;
   const classes = WORD_BYTES;
   let at = start;
   for (;;) {
-    while (classes[source[at]] === 1) at++;
-    // \u{61}
+    while (classes[tapeBytes[at]] === 1) at++;
+    // A word goes on after the braces of an escape such as `\u{61}`.
     if (bytes[at] !== OPEN_BRACE || at - start < 2 || bytes[at - 2] !== BACKSLASH) return at;
     at = skipSpan(at);
   }
@@ -81,40 +83,41 @@ export function wordStart(last: number): number {
   return at;
 }
 
-/** Whether the whole word `word` starts at `start`. */
+/** Returns true if `word` starts at `start`, and no further letter follows it. */
 export function isWord(start: number, word: string): boolean {
   for (let i = 0; i < word.length; i++) if (bytes[start + i] !== word.charCodeAt(i)) return false;
   return WORD_BYTES[bytes[start + word.length]] === 0;
 }
 
-/** The start of the whole word `word` where it ends on `last`, or -1. */
-export function wordBefore(last: number, word: string): number {
+/** If the whole word `word` has its last byte at `last`, this returns its start. Otherwise it returns -1. */
+export function matchWordEndingAt(last: number, word: string): number {
   const start = last - word.length + 1;
   return start >= 0 && isWord(start, word) && !isWordAt(start - 1) ? start : -1;
 }
 
-/** Whether the word at `start` follows a `.` or `#`. */
+/** Returns true if the word at `start` is the `b` of `a.b` or `#b`, but not of `...b`. */
 export function isMemberName(start: number): boolean {
-  const before = previous(start);
+  const before = previousToken(start);
   const byte = byteAt(before);
   return byte === HASH || (byte === DOT && byteAt(before - 1) !== DOT);
 }
 
-/** The word that ends on `last`, where it could be a keyword; else ''. */
-export function keywordBefore(last: number): string {
+/** Returns the word whose last byte is at `last`, or '' if that is too long for a keyword or is a member's name. */
+export function keywordEndingAt(last: number): string {
   if (!isWordAt(last)) return '';
   const start = wordStart(last);
-  return last - start > 9 || isMemberName(start) ? '' : text.slice(start, last + 1);
+  return last - start > 9 || isMemberName(start) ? '' : source.slice(start, last + 1);
 }
 
+/** Returns the position after the string whose opening quote is at `start`. */
 export function stringEnd(start: number): number {
   const quote = bytes[start];
   let at = start + 1;
-  while (at < text.length && bytes[at] !== quote) at += bytes[at] === BACKSLASH ? 2 : 1;
-  return Math.min(at + 1, text.length);
+  while (at < source.length && bytes[at] !== quote) at += bytes[at] === BACKSLASH ? 2 : 1;
+  return Math.min(at + 1, source.length);
 }
 
-/** The position after the token at `start`. A (…), {…}, template or regex counts as one token. */
+/** Returns the position after the token at `start`. A whole (…), {…}, template or regex counts as one token. */
 export function tokenEnd(start: number): number {
   const byte = bytes[start];
   if (WORD_BYTES[byte] === 1) return wordEnd(start);
@@ -123,14 +126,14 @@ export function tokenEnd(start: number): number {
   return start + 1;
 }
 
-/** The position after the […] at `start`. Stage one does not track square brackets. */
+/** Returns the position after the […] at `start`. It has to count, because stage one does not track square brackets. */
 export function bracketEnd(start: number): number {
   let depth = 0;
-  for (let at = start; at < text.length; at = next(tokenEnd(at))) {
+  for (let at = start; at < source.length; at = nextToken(tokenEnd(at))) {
     if (bytes[at] === OPEN_BRACKET) depth++;
     else if (bytes[at] === CLOSE_BRACKET && --depth === 0) return at + 1;
   }
-  return text.length;
+  return source.length;
 }
 
 export function hasLineEnd(from: number, to: number): boolean {

@@ -1,25 +1,27 @@
-// What lies where in the kernel's memory, and the codes of the text's bytes. ../simd.ts has the same layout.
+// Defines the addresses in the kernel's memory, and the character codes. ../simd.ts repeats the addresses that it
+// needs.
 
-// The state, which lives on between calls. The two tops count 32-bit words.
+// The state is kept between calls. The lengths of the spans and the sites count 32-bit integers.
 export const POSITION: usize = 0;
-export const SPAN_TOP: usize = 4;
-export const SITE_TOP: usize = 8;
-/** The innermost open span, and the one that the last bracket closed. Both are set only when a call ends. */
+export const SPANS_LENGTH: usize = 4;
+export const SITES_LENGTH: usize = 8;
+/** These hold the innermost open span, and the one that the last bracket closed. Both are set only when a call ends. */
 export const OPEN: usize = 12;
 export const CLOSED: usize = 16;
-/** The address of the stack's top entry. */
+/** This holds the address of the stack's top entry. */
 export const STACK_TOP: usize = 20;
+/** This counts the template literals that are open. */
 export const TEMPLATES: usize = 24;
 export const LENGTH: usize = 28;
-/** The addresses of the two lists of the tape. */
+/** These two hold the addresses of the tape's arrays. */
 export const SITES: usize = 32;
 export const SPANS: usize = 36;
 
 export const CLASS_TABLES: usize = 48;
 export const BRACKET_TABLES: usize = 128;
-/** The open spans. There is room for the deepest nesting that is allowed. */
+/** The stack of open spans starts here. It has room for the deepest nesting that is allowed. */
 export const STACK: i32 = 1024;
-export const TEXT: usize = 49152;
+export const SOURCE: usize = 49152;
 
 export const COMMENT_MARK = 1;
 export const LINE_FEED = 10;
@@ -49,5 +51,5 @@ export const CLOSE_BRACE = 125;
 export const NO_BREAK_SPACE = 160;
 
 export function byteAt(position: i32): i32 {
-  return load<u8>(position + <i32>TEXT);
+  return load<u8>(position + <i32>SOURCE);
 }

@@ -1,4 +1,5 @@
-// Stage one in AssemblyScript. It writes the tape that ../tape.ts describes, and must agree with ../scalar.ts.
+// This is stage one of the lexer in AssemblyScript, which the build compiles to WebAssembly. It writes the tape that
+// ../tape.ts describes, and must agree with ../scalar.ts.
 
 import { bracketsFrom, othersFrom } from './classes';
 import {
@@ -19,12 +20,12 @@ import {
   SINGLE_QUOTE,
   SITES,
   SLASH,
+  SOURCE,
   SPANS,
   STACK,
   STACK_TOP,
   STAR,
   TEMPLATES,
-  TEXT,
 } from './memory';
 import { addSite, siteAt } from './sites';
 import { skipBlockComment, skipLineComment, skipString, skipTemplateText } from './skip';
@@ -34,11 +35,12 @@ export { countLines, narrow } from './text';
 
 const MAX_TEMPLATES = 1024;
 
-// Why a call stops early. The rare decisions are left to TypeScript, so that they exist once; and a kernel that
-// calls nothing keeps its state in registers. Faults index FAULTS in ../errors.ts.
+// `scan` returns one of these when it stops early. It leaves the rare decisions to ../simd.ts, so that they are written
+// only once, and because a kernel that calls nothing keeps its state in registers. A positive number is an error from
+// KERNEL_ERRORS in ../errors.ts.
 const AT_AMBIGUOUS = -1;
-const AT_ODD_STRING = -2;
-/** Only within the kernel. */
+const AT_STRING_WITH_LINE_END = -2;
+/** `scanCommon` has met something that it leaves to `scanRare`. This never leaves the kernel. */
 const AT_RARE = -3;
 const UNEXPECTED_PAREN = 1;
 const UNEXPECTED_BRACE = 2;
@@ -51,10 +53,13 @@ function stopAt(position: i32, reason: i32): i32 {
   return reason;
 }
 
-/** Starts on a text that has just been copied in: zeros after it, a fresh state, and the root span. */
+/**
+ * Prepares for a source that has just been copied in. It writes zeros after it, resets the state, and adds the root
+ * span.
+ */
 export function begin(length: i32, sites: i32, spans: i32): void {
   const zeros = i8x16.splat(0);
-  for (let offset = 0; offset < 80; offset += 16) v128.store(length + offset, zeros, TEXT);
+  for (let offset = 0; offset < 80; offset += 16) v128.store(length + offset, zeros, SOURCE);
   v128.store(POSITION, zeros);
   v128.store(POSITION, zeros, 16);
   store<i32>(STACK_TOP, STACK);
@@ -64,24 +69,27 @@ export function begin(length: i32, sites: i32, spans: i32): void {
   addSpan(-1, length + 1);
 }
 
-/** The position after the comment that the slash at `at` opens, or -1 where it opens none. */
-function passComment(at: i32): i32 {
+/** Adds the comment that the slash at `at` opens and returns the position after it, or returns -1 if it opens none. */
+function scanComment(at: i32): i32 {
   const second = byteAt(at + 1);
   if (second !== SLASH && second !== STAR) return -1;
   const length = load<i32>(LENGTH);
   let end = second === SLASH ? skipLineComment(at, length) : skipBlockComment(at, length);
   if (end < 0) end = length;
-  else store<u8>(end - 1, COMMENT_MARK, TEXT);
-  store<u8>(at, COMMENT_MARK, TEXT);
+  else store<u8>(end - 1, COMMENT_MARK, SOURCE);
+  store<u8>(at, COMMENT_MARK, SOURCE);
   addSpan(at, end);
   return end;
 }
 
-/** The position after the string, comment or telling part of a word at `at`; or -1 for anything rarer. */
-function passOther(at: i32): i32 {
-  const byte = <i32>load<u8>(at, TEXT);
+/**
+ * Scans the string, comment or trigram (see classes.ts) at `at`, and returns the position after it. For anything rarer
+ * it returns -1.
+ */
+function scanOther(at: i32): i32 {
+  const byte = <i32>load<u8>(at, SOURCE);
   if (byte === DOUBLE_QUOTE || byte === SINGLE_QUOTE) return skipString(at, byte, load<i32>(LENGTH));
-  if (byte === SLASH) return passComment(at);
+  if (byte === SLASH) return scanComment(at);
   if (byte > BACKTICK) {
     const site = siteAt(at, byte);
     if (site !== 0) addSite(site, openSpan());
@@ -95,10 +103,11 @@ function scanCommon(limit: i32): i32 {
   let base = load<i32>(POSITION);
   while (base < limit) {
     let brackets = bracketsFrom(base);
-    // The tables know a byte by four bits only, so `(is` passes for the `his` of `this`.
+    // The tables see only the low four bits of a byte, so they would take `(is` for the `his` of `this`.
     let others = othersFrom(base) & ~brackets;
     let end = base + 64;
     while (true) {
+      // This keeps the brackets that lie before the lowest bit of `others`, or all of them if there is none.
       const beforeOther = brackets & (others - 1) & ~others;
       if (beforeOther !== 0) {
         const rare = addBrackets(beforeOther, base);
@@ -106,7 +115,7 @@ function scanCommon(limit: i32): i32 {
       }
       if (others === 0) break;
       const at = base + <i32>ctz(others);
-      const after = passOther(at);
+      const after = scanOther(at);
       if (after < 0) return stopAt(at, AT_RARE);
       if (after >= end) {
         end = after;
@@ -121,8 +130,8 @@ function scanCommon(limit: i32): i32 {
   return stopAt(base, 0);
 }
 
-/** Passes the open template's text from `start`, up to its end or into its next substitution. */
-function passTemplateText(start: i32): i32 {
+/** Scans the open template's text from `start`, up to its end or into its next `${`. */
+function scanTemplateText(start: i32): i32 {
   const last = skipTemplateText(start, load<i32>(LENGTH));
   if (last < 0) return stopAt(startOf(openSpan()), UNTERMINATED_TEMPLATE_STRING);
   if (byteAt(last) === BACKTICK) {
@@ -132,12 +141,15 @@ function passTemplateText(start: i32): i32 {
   return isTooDeep() ? stopAt(last, NESTING_TOO_DEEP) : stopAt(last + 1, 0);
 }
 
-/** Passes the start of a template, or the end of a substitution. For all else, returns why the call has to stop. */
-function passRare(at: i32): i32 {
+/**
+ * Scans the start of a template or the `}` of a `${…}`, and returns 0. For anything else, it returns why `scan` must
+ * stop.
+ */
+function scanRare(at: i32): i32 {
   const byte = byteAt(at);
   if (byte === OPEN_PAREN || byte === OPEN_BRACE) return NESTING_TOO_DEEP;
   if (byte === CLOSE_PAREN) return UNEXPECTED_PAREN;
-  if (byte === DOUBLE_QUOTE || byte === SINGLE_QUOTE) return AT_ODD_STRING;
+  if (byte === DOUBLE_QUOTE || byte === SINGLE_QUOTE) return AT_STRING_WITH_LINE_END;
   if (byte === CLOSE_BRACE) {
     if (!isInSubstitution()) return UNEXPECTED_BRACE;
     close(at + 1);
@@ -146,16 +158,16 @@ function passRare(at: i32): i32 {
     if (load<i32>(TEMPLATES) > MAX_TEMPLATES) return TEMPLATE_NEST_OVERFLOW;
     open(at);
   } else return AT_AMBIGUOUS;
-  return passTemplateText(at + 1);
+  return scanTemplateText(at + 1);
 }
 
 /** Scans from where the last call stopped to about `limit`, and returns 0 or why it stopped early. */
 export function scan(limit: i32): i32 {
   let reason = 0;
-  while (reason === 0 && scanCommon(limit) === AT_RARE) reason = passRare(load<i32>(POSITION));
+  while (reason === 0 && scanCommon(limit) === AT_RARE) reason = scanRare(load<i32>(POSITION));
   store<i32>(OPEN, openSpan());
   store<i32>(CLOSED, closedSpan());
-  // The root's end, which `addBrackets` writes over.
+  // `addBrackets` overwrites the root's end, so we restore it.
   store<i32>(load<i32>(SPANS), load<i32>(LENGTH) + 1, 4);
   return reason;
 }

@@ -9,16 +9,16 @@ import {
   LINE_FEED,
   OPEN_BRACE,
   SLASH,
+  SOURCE,
   STAR,
-  TEXT,
 } from './memory';
 
-/** The position after the string that opens at `start`, or -1. */
+/** Returns the position after the string that opens at `start`, or -1 if its line or the source ends first. */
 export function skipString(start: i32, quote: i32, length: i32): i32 {
   const quotes = i8x16.splat(<i8>quote);
   let at = start + 1;
   while (at < length) {
-    const block = v128.load(at, TEXT);
+    const block = v128.load(at, SOURCE);
     const stops = v128.or(i8x16.eq(block, quotes), i8x16.eq(block, i8x16.splat(<i8>BACKSLASH)));
     const found = i8x16.bitmask(v128.or(stops, i8x16.le_u(block, i8x16.splat(<i8>CARRIAGE_RETURN))));
     if (found === 0) {
@@ -35,11 +35,11 @@ export function skipString(start: i32, quote: i32, length: i32): i32 {
   return -1;
 }
 
-/** The position of the closing backtick, or of the brace in the next `${`, or -1. */
+/** Returns the position of the closing backtick or of the brace in the next `${`, or -1 if there is neither. */
 export function skipTemplateText(start: i32, length: i32): i32 {
   let at = start;
   while (at < length) {
-    const block = v128.load(at, TEXT);
+    const block = v128.load(at, SOURCE);
     const stops = v128.or(i8x16.eq(block, i8x16.splat(<i8>BACKTICK)), i8x16.eq(block, i8x16.splat(<i8>DOLLAR)));
     const found = i8x16.bitmask(v128.or(stops, i8x16.eq(block, i8x16.splat(<i8>BACKSLASH))));
     if (found === 0) {
@@ -59,8 +59,8 @@ export function skipLineComment(start: i32, length: i32): i32 {
   const feeds = i8x16.splat(<i8>LINE_FEED);
   const returns = i8x16.splat(<i8>CARRIAGE_RETURN);
   for (let at = start + 2; at < length; at += 32) {
-    const low = v128.load(at, TEXT);
-    const high = v128.load(at, TEXT + 16);
+    const low = v128.load(at, SOURCE);
+    const high = v128.load(at, SOURCE + 16);
     const found =
       i8x16.bitmask(v128.or(i8x16.eq(low, feeds), i8x16.eq(low, returns))) |
       (i8x16.bitmask(v128.or(i8x16.eq(high, feeds), i8x16.eq(high, returns))) << 16);
@@ -69,13 +69,13 @@ export function skipLineComment(start: i32, length: i32): i32 {
   return length;
 }
 
-/** The position after the comment that opens at `start`, or -1. */
+/** Returns the position after the comment that opens at `start`, or -1 if it is never closed. */
 export function skipBlockComment(start: i32, length: i32): i32 {
   const stars = i8x16.splat(<i8>STAR);
   const slashes = i8x16.splat(<i8>SLASH);
   for (let at = start + 2; at < length; at += 32) {
-    const low = v128.and(i8x16.eq(v128.load(at, TEXT), stars), i8x16.eq(v128.load(at, TEXT + 1), slashes));
-    const high = v128.and(i8x16.eq(v128.load(at, TEXT + 16), stars), i8x16.eq(v128.load(at, TEXT + 17), slashes));
+    const low = v128.and(i8x16.eq(v128.load(at, SOURCE), stars), i8x16.eq(v128.load(at, SOURCE + 1), slashes));
+    const high = v128.and(i8x16.eq(v128.load(at, SOURCE + 16), stars), i8x16.eq(v128.load(at, SOURCE + 17), slashes));
     const found = i8x16.bitmask(low) | (i8x16.bitmask(high) << 16);
     if (found !== 0) return at + ctz(found) + 2;
   }

@@ -1,10 +1,10 @@
-// Passes over the text that need no knowledge of its tokens.
+// These two passes over the source need no knowledge of its tokens.
 
 import { CARRIAGE_RETURN, LINE_FEED, NO_BREAK_SPACE } from './memory';
 
 const OTHER_LETTER = 128;
 
-/** The same mapping as `narrowUnit` in ../scalar.ts. */
+/** Maps a UTF-16 unit to its byte on the tape, as `narrowUnit` in ../scalar.ts does. */
 function narrowUnit(unit: u32): u32 {
   if (unit < 256) return unit;
   if (unit === 0x2028 || unit === 0x2029) return LINE_FEED;
@@ -27,13 +27,13 @@ export function narrow(from: usize, to: usize, count: usize): void {
   }
 }
 
-/** The number of line ends between two addresses. CRLF counts once, at its line feed. */
+/** Returns the number of line ends between two addresses. CRLF counts once, at its line feed. */
 export function countLines(from: usize, to: usize): i32 {
   const feeds = i8x16.splat(<i8>LINE_FEED);
   const returns = i8x16.splat(<i8>CARRIAGE_RETURN);
   let lines = 0;
   let start = from;
-  // Most text has no carriage return, and then 32 bytes take one count.
+  // Most sources have no carriage return, and then we can count 32 bytes in one step.
   for (; start + 32 <= to; start += 32) {
     const low = v128.load(start);
     const high = v128.load(start, 16);
