@@ -1,5 +1,5 @@
-// This is the entry point 'cjs-named/jest': a Jest transformer that edits each file's imports and `require()` calls, and
-// leaves the compiling to an inner transformer such as babel-jest.
+// This is the entry point 'cjs-named/jest': a Jest transformer that edits each file's imports and `require()` calls,
+// and leaves the compiling to an inner transformer such as babel-jest.
 
 import { createHash } from 'node:crypto';
 import type { SyncTransformer, TransformOptions } from '@jest/transform';

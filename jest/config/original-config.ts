@@ -22,7 +22,7 @@ const DEFAULT_BABEL_PATTERN = '\\.[jt]sx?$';
 const DEFAULT_IGNORE_PATTERNS = ['/node_modules/', '\\.pnp\\.[^/]+$'];
 const PRESET_EXTENSIONS = ['', '.json', '.js', '.cjs', '.mjs'];
 
-/** Lists what a `preset` may stand for: `ts-jest` may be `ts-jest/jest-preset.js`, and `./base` may be `./base.json`. */
+/** Lists what a `preset` may stand for: `ts-jest` may be `ts-jest/jest-preset.js`, and `./a` may be `./a.json`. */
 function presetSpecifiers(preset: string, rootDir: string): string[] {
   const name = preset.startsWith('<rootDir>') ? resolve(rootDir, `./${preset.slice('<rootDir>'.length)}`) : preset;
   const base = name.startsWith('.') || isAbsolute(name) ? name : `${name}/jest-preset`;

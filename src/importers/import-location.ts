@@ -1,4 +1,5 @@
-// Where a name stands in an importer's own file, which is what a person can look up, whatever a hook made of it.
+// Finds a named import in the importer's file on disk, for an error message. That file is what a person can open,
+// whatever a load hook has made of it.
 
 import { readFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
@@ -8,7 +9,7 @@ import { lineFinder } from '../platform/syntax/lines.js';
 import { scanLeniently } from './scan.js';
 
 export interface ImportLocation {
-  /** The URL and the line's number, the line, and a marker under the name. */
+  /** Three lines, as Node prints them above a link error: `url:line`, the line of source, and carets under the name. */
   excerpt: string;
   /** `url:line:column` */
   position: string;
@@ -17,6 +18,9 @@ export interface ImportLocation {
 /** A minified line is cut to this many characters on each side of the name. */
 const MAX_CONTEXT = 120;
 
+/**
+ * Returns the file's source, or the code of `node --eval`. Returns undefined if the file cannot be read, or is gone.
+ */
 function readSource(path: string): string | undefined {
   try {
     return EVAL_URL.test(pathToFileURL(path).href) ? evalText() : withoutBOM(readFileSync(path, 'utf8'));
@@ -25,6 +29,7 @@ function readSource(path: string): string | undefined {
   }
 }
 
+/** Finds the `name` in `import { name } from 'specifier'`. Returns undefined if the file on disk has no such import. */
 export function locateImport(path: string, specifier: string, name: string): ImportLocation | undefined {
   const source = readSource(path) ?? '';
   const position = scanLeniently(source)

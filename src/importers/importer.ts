@@ -1,8 +1,9 @@
-// What one module's text imports and exports, and what it does with the namespaces that it gets.
+// Describes one importing module: what its source imports and exports, and what it does with the namespaces and default
+// imports that it gets. Each answer is computed when it is first asked for, by the cheapest tokeniser that can give it.
 
 import { stripTypes } from '../platform/node/type-stripping.js';
-import { scanModule } from './scan.js';
-import { leadingImports, roughScan } from './statements/read-statements.js';
+import { scanLeniently } from './scan.js';
+import { leadingImports } from './statements/read-statements.js';
 import type { DefaultUsage } from './statements/requests.js';
 import {
   type Exported,
@@ -17,14 +18,19 @@ import { findDefaultUsages } from './usage/default-usage.js';
 import { findNamespaceUsages } from './usage/namespace-usage.js';
 
 /**
- * javascript  it runs as it is
- * stripped    TypeScript whose types Node strips: every name that it imports without `type` is a value
- * compiled    JavaScript that a hook made from TypeScript, which cannot tell whether a re-exported name is a type
- * uncompiled  TypeScript from which a hook may yet drop any name
+ * The language decides whether a named import may be only a type.
+ *
+ * javascript  The source runs as it is.
+ * stripped    It is TypeScript whose types Node strips. Every name that it imports without `type` is a value.
+ * compiled    A hook made it from TypeScript, and could not tell whether a re-exported name is a type.
+ * uncompiled  It is TypeScript, from which a hook may yet drop any name.
  */
 export type Language = 'javascript' | 'stripped' | 'compiled' | 'uncompiled';
 
-/** `import.meta` that may be more than a location, or `mock.module()` of node:test. A comment can only add a match. */
+/**
+ * This matches any `import.meta` that may lead to `import.meta.resolve()`, and `mock.module()` of node:test. Both
+ * resolve a specifier without importing it. A match inside a comment is only a false alarm.
+ */
 const MAY_CALL_RESOLVE = /import\.meta(?!\.(?:url|dirname|filename|main)\b)|\.module\s*\(/;
 
 export class Importer {
@@ -32,17 +38,20 @@ export class Importer {
   /** Whether it may resolve a specifier without importing it. */
   readonly mayCallResolve: boolean;
   private readonly language: Language;
-  /** The text, until something other than its requests is asked for. */
+  /**
+   * This holds the source until something other than the requests is asked for, and the result of its scan from then
+   * on.
+   */
   private scan: ModuleScan | string;
   private cachedExportNames: Set<string> | undefined;
   private readonly bySpecifier = new Map<string | undefined, ModuleRequest[]>();
-  /** Kept only until the uses of its namespaces are known. */
+  /** We keep the source here only until the usage of its namespaces is known. */
   private source: string | undefined;
   private readonly findDefaultUsages: (() => Map<ModuleRequest, DefaultUsage>) | undefined;
   private defaultUsages: Map<ModuleRequest, DefaultUsage> | undefined;
   private namespaceUsages = new Map<ModuleRequest, NamespaceUsage>();
 
-  /** `followsDefaults`: `defaultUseOf` will be asked. */
+  /** Pass `followsDefaults` if you will call `defaultUsageOf`. The importer then keeps its source for that. */
   constructor(source: string, language: Language = 'javascript', followsDefaults = false) {
     this.scan = source;
     const requests = leadingImports(source) ?? this.scanned().requests;
@@ -58,25 +67,19 @@ export class Importer {
     }
   }
 
-  /** Reads what is left to read of the text's structure, and so lets go of the text. */
+  /** Scans the whole source if that has not been done yet. `scan` then no longer holds on to the source. */
   scanned(): ModuleScan {
-    const source = this.scan;
-    if (typeof source !== 'string') return source;
-    try {
-      this.scan = scanModule(source);
-    } catch {
-      this.scan = roughScan(source);
-    }
+    if (typeof this.scan === 'string') this.scan = scanLeniently(this.scan);
     return this.scan;
   }
 
-  /** The names that it exports other than by `export *`. */
+  /** The names that the module exports, other than by `export *`. */
   get exportNames(): Set<string> {
     this.cachedExportNames ??= new Set(this.scanned().exports.map(({ name }) => name));
     return this.cachedExportNames;
   }
 
-  /** Whether the whole text could be read, so that no export is missing. */
+  /** Whether the whole source could be lexed, so that no export is missing. */
   get isExact(): boolean {
     return this.scanned().isExact;
   }
@@ -85,16 +88,17 @@ export class Importer {
     return this.requests.filter(({ isStar }) => isStar).map(({ specifier }) => specifier as string);
   }
 
-  /** The requests that have this specifier; without one, the computed `import()` calls. */
+  /** Returns the requests that have this specifier. For undefined, it returns the computed `import()` calls. */
   requestsFor(specifier: string | undefined): ModuleRequest[] {
     return this.bySpecifier.get(specifier) ?? [];
   }
 
+  /** Returns the export of this name, which tells the variable or the other module that it comes from. */
   originOf(exportName: string): Exported | undefined {
     return this.scanned().exports.find(({ name }) => name === exportName);
   }
 
-  /** Whether a name in braces is certain to be a value. */
+  /** Returns true if a named import is certain to be a value, and cannot be a TypeScript type. */
   needsValue({ specifier }: ModuleRequest, name: string): boolean {
     if (this.language !== 'compiled') return this.language !== 'uncompiled';
     return !this.scanned().exports.some(({ from, local }) => from === specifier && local === name);
@@ -104,24 +108,26 @@ export class Importer {
     return this.language === 'stripped' || this.language === 'uncompiled' ? stripTypes(source) : source;
   }
 
-  /** Nothing, unless the use of a request's default import could fail on `module.exports`. */
+  /** Returns how the request's default import is used, if that use could fail on `module.exports`. */
   defaultUsageOf(request: ModuleRequest): DefaultUsage | undefined {
     if (!request.names.some(({ name }) => name === 'default')) return undefined;
     try {
       this.defaultUsages ??= this.findDefaultUsages?.();
     } catch {
+      // The lexer cannot read the source (JSX, say), so we know of no use.
       this.defaultUsages = new Map();
     }
     return this.defaultUsages?.get(request);
   }
 
+  /** Returns what the module does with the namespace that it gets from `import * as ns` or `import()`. */
   namespaceUsageOf(request: ModuleRequest): NamespaceUsage {
     if (!takesNamespace(request)) return emptyNamespaceUsage();
     try {
       if (this.source !== undefined)
         this.namespaceUsages = findNamespaceUsages(this.asJavaScript(this.source), this.requests);
     } catch {
-      // JSX, for one, may be beyond the lexer.
+      // The lexer cannot read the source (JSX, say), so each namespace counts as passed on.
     }
     this.source = undefined;
     return this.namespaceUsages.get(request) ?? { ...emptyNamespaceUsage(), ...PASSED_ON };

@@ -1,4 +1,8 @@
-// Reads the imports and exports of an ES module.
+// Finds all the imports and exports of an ES module, with es-module-lexer.
+//
+// Why it exists beside the other tokenisers: only this one finds every `export` and every `import()`, wherever it
+// stands, which the CommonJS lexer in src/lexer/ does not look for. But it has to be loaded and compiled first, and it
+// fails on JSX. So statements/read-statements.ts goes first for simple files, and takes over when this one fails.
 
 import { parse as parseWithWebAssembly } from 'es-module-lexer';
 import { parse as parseWithoutWebAssembly } from 'es-module-lexer/js';
@@ -6,15 +10,16 @@ import { chunks } from '../platform/chunks/build.js';
 import { requestAt, roughScan } from './statements/read-statements.js';
 import type { Exported, ModuleRequest, ModuleScan } from './statements/requests.js';
 
-/** es-module-lexer never shrinks its memory, so it is dropped after a text of this length. */
+/** es-module-lexer never shrinks its memory, so we unload it after a source of this length. */
 const HUGE_SOURCE_LENGTH = 4_000_000;
 
-/** Throws where the text is not JavaScript. */
+/** Throws if the source is not JavaScript that es-module-lexer can read. */
 export function scanModule(source: string): ModuleScan {
   const hasWebAssembly = typeof WebAssembly === 'object';
   const parse = hasWebAssembly ? parseWithWebAssembly : parseWithoutWebAssembly;
   if (source.length > HUGE_SOURCE_LENGTH) chunks.unload(hasWebAssembly ? 'esm-lexer' : 'esm-lexer-js');
-  // es-module-lexer takes a byte order mark for part of a word.
+  // es-module-lexer takes a byte order mark for part of a word, and knows `#!` only at position 0. We replace both with
+  // something of the same length.
   const [imports, exports] = parse(
     source.startsWith('\ufeff') ? source.replace(/^\ufeff(#!)?/, (_, bang) => (bang ? ' //' : ' ')) : source,
   );
@@ -22,6 +27,7 @@ export function scanModule(source: string): ModuleScan {
   for (const found of imports) {
     if (found.type === 'import-meta' || found.phase === 'source') continue;
     const isDynamic = found.type === 'dynamic';
+    // For a static import, es-module-lexer gives the specifier's range without its quotes.
     const quote = isDynamic ? 0 : 1;
     const specifier = found.type === 'dynamic' && found.glob ? undefined : found.specifier;
     const location = {
@@ -45,7 +51,10 @@ export function scanModule(source: string): ModuleScan {
   };
 }
 
-/** Scans a text that another tool may have yet to compile, such as JSX: it finds at least the plain statements. */
+/**
+ * Scans a source that another tool may have yet to compile, such as JSX. If the lexer fails, this still finds the
+ * `import … from` and `export … from` statements that start a line.
+ */
 export function scanLeniently(source: string): ModuleScan {
   try {
     return scanModule(source);

@@ -19,7 +19,7 @@ function startsGetter(start: number): boolean {
 
 const RARE_GETTER_FORMS = ['__defineGetter__', '"get":', "'get':"];
 
-/** Returns true if the code has any of the forms above, whatever object the getter is on. Throws a `LexError`. */
+/** Returns true if the source has a getter in any of the forms above, on whatever object. Throws a `LexError`. */
 export function mayDefineGetter(source: string): boolean {
   if (RARE_GETTER_FORMS.some((form) => source.includes(form))) return true;
   return source.includes('get') && withTape(source, () => positionsOfWord('get').some(startsGetter));

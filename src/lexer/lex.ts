@@ -21,7 +21,7 @@ import { noteUnusual, startTape, unusual } from './scan/tape.js';
 /** The public result, together with what only the rest of this package needs. */
 export interface Lexed extends ParseResult {
   findings: Findings;
-  /** Whether Node's own lexers may read this text differently from `patterns: 'node'`. */
+  /** Whether Node's own lexers may read this source differently from `patterns: 'node'`. */
   unusual: boolean;
 }
 

@@ -1,8 +1,8 @@
-// Runs inside files that a host has compiled to CommonJS. The build turns this file into text.
+// This code runs inside files that a host has compiled to CommonJS. The build turns it into a string, `MARKERS_TEXT`.
 
 import { requiredValue } from './markers.js';
 
-/** Tells a module that was just compiled from one that was published as CommonJS, which Node never unwraps. */
+/** This tag tells an ES module that the host has compiled from one published as CommonJS, which Node never unwraps. */
 const WAS_MODULE = Symbol.for('cjs-named.compiled');
 
 export function tagAsCompiled(exported: object): void {
@@ -14,7 +14,7 @@ function isNamespace(value: object): boolean {
   return tag === 'Module' && !Object.getPrototypeOf(value) && !Object.isExtensible(value);
 }
 
-/** What Node's `require()` would have returned in place of the host's. */
+/** Takes the result of the host's `require()`, and returns what Node's would have, given the module's markers. */
 export function unwrapped(required: Record<PropertyKey, unknown>): unknown {
   const isModule = Object(required) === required && (Object.hasOwn(required, WAS_MODULE) || isNamespace(required));
   return isModule ? requiredValue(required) : required;

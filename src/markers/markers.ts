@@ -1,8 +1,10 @@
-// The two markers by which an ES module chooses what `require()` returns, and the one that CommonJS namespaces carry.
+// A marker is an export with a special meaning. With `export { value as 'module.exports' }` or `export const
+// __cjsUnwrapDefault = true`, an ES module chooses what `require()` returns for it. The namespace of a CommonJS module
+// has a "module.exports" key too.
 
 type Namespace = Record<PropertyKey, unknown>;
 
-/** What `require()` returns for an ES module's namespace. @internal */
+/** Returns what `require()` gives for the ES module that has this namespace. @internal */
 export function requiredValue(namespace: Namespace): unknown {
   if ('module.exports' in namespace) return namespace['module.exports'];
   const isMarked = '__cjsUnwrapDefault' in namespace && 'default' in namespace;
@@ -17,7 +19,10 @@ export function isCJSModule(namespace: object): boolean {
   const exported = namespace as Namespace | null | undefined;
   if (exported?.[Symbol.toStringTag] !== 'Module' || !('module.exports' in exported && 'default' in exported))
     return false;
-  const whole = exported['module.exports'] as Namespace | null | undefined;
-  // With `interop: 'bundler'`, the default is the module's own.
-  return Object.is(exported.default, whole) || (!!whole?.__esModule && Object.is(exported.default, whole.default));
+  const moduleExports = exported['module.exports'] as Namespace | null | undefined;
+  // With `interop: 'bundler'`, the default import is `module.exports.default`.
+  return (
+    Object.is(exported.default, moduleExports) ||
+    (!!moduleExports?.__esModule && Object.is(exported.default, moduleExports.default))
+  );
 }

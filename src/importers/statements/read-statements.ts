@@ -1,10 +1,14 @@
 // Reads `import … from` and `export … from` statements, token by token.
+//
+// Why it exists beside the other tokenisers: most modules have only plain imports at their top, and this reads those
+// without loading any lexer, which keeps a program's start short. It looks at nothing but such statements, so it also
+// works on JSX, where the lexers fail. And it reads the names between `import` and `from` for ../scan.ts.
 
 import { decodeEscapes } from '../../lexer/patterns/names.js';
 import type { ModuleRequest, ModuleScan, RequestLocation } from './requests.js';
 
 interface Token {
-  /** `other` is a character that no such statement has, or the end of the text. */
+  /** `other` is a character that no such statement has, or the end of the source. */
   kind: 'word' | 'string' | '{' | '}' | ',' | '*' | 'other';
   text: string;
   start: number;
@@ -22,6 +26,7 @@ function lineEnd(source: string, start: number): number {
   return at;
 }
 
+/** Skips white space, comments and a `#!` line. */
 function skipTrivia(source: string, start: number): number {
   for (let at = start; ; ) {
     if (isSpace(source[at])) at++;
@@ -37,6 +42,7 @@ function kindOf(character: string | undefined): Token['kind'] {
   return character === undefined || isSpace(character) || OPERATORS.includes(character) ? 'other' : 'word';
 }
 
+/** Returns the first token at or after `position`. */
 function tokenAfter(source: string, position: number): Token {
   const start = skipTrivia(source, position);
   const kind = kindOf(source[start]);
@@ -51,12 +57,16 @@ function tokenAfter(source: string, position: number): Token {
   return { kind, text: source.slice(start, end), start, end };
 }
 
+/** Returns the name that a word or a string stands for, with its escapes decoded. */
 function nameOf({ kind, text }: Token): string {
   const raw = kind === 'string' ? text.slice(1, -1) : text;
   return raw.includes('\\') ? (decodeEscapes(raw) ?? raw) : raw;
 }
 
-/** Adds `a`, `a as b`, `*` or `* as a`. An even number of tokens is TypeScript's `type A` or `type A as B`. */
+/**
+ * Adds one item of an import or export clause to the request: `a`, `a as b`, `*` or `* as a`. `isNamed` says that it
+ * stands inside `{ }`. An even number of tokens is TypeScript's `type A` or `type A as B`, which we skip.
+ */
 function addClauseItem(request: ModuleRequest, item: Token[], isNamed: boolean): void {
   if (item.length % 2 === 0) return;
   const [first] = item;
@@ -73,8 +83,9 @@ function readClause(request: ModuleRequest, source: string): void {
   const tokens: Token[] = [];
   let token = tokenAfter(source, request.start + 'import'.length);
   for (; token.start < request.specifierStart; token = tokenAfter(source, token.end)) tokens.push(token);
-  // from
+  // The last token is `from`.
   tokens.pop();
+  // `import type A` and `import defer * as a` have a modifier. In `import type, { a }`, the word is a variable.
   if (tokens.length > 1 && ['type', 'defer'].includes(tokens[0].text) && tokens[1].kind !== ',') {
     request.isTypeOnly = tokens.shift()?.text === 'type';
     if (request.isTypeOnly) return;
@@ -91,6 +102,7 @@ function readClause(request: ModuleRequest, source: string): void {
   addClauseItem(request, item, isNamed);
 }
 
+/** Builds the request for a statement or an `import()` whose location is known, and reads the names that it imports. */
 export function requestAt(location: RequestLocation, source: string): ModuleRequest {
   const isExport = source[location.start] === 'e';
   const request = { ...location, isExport, names: [], namespace: undefined, isStar: false, isTypeOnly: false };
@@ -98,7 +110,9 @@ export function requestAt(location: RequestLocation, source: string): ModuleRequ
   return request;
 }
 
-/** The statement that starts with this token, if that is one with a specifier. */
+/**
+ * Reads the statement that starts with `keyword`. Returns undefined unless it is an import or export with a specifier.
+ */
 function statementFrom(keyword: Token, source: string): ModuleRequest | undefined {
   if (keyword.text !== 'import' && keyword.text !== 'export') return undefined;
   let before = keyword;
@@ -115,7 +129,10 @@ function statementFrom(keyword: Token, source: string): ModuleRequest | undefine
   return undefined;
 }
 
-/** The statements with a specifier that start a line. This serves for a text that no lexer can read, such as JSX. */
+/**
+ * Finds each statement with a specifier that starts a line. This serves for a source that no lexer can read, such as
+ * JSX.
+ */
 export function statementsAtLineStarts(source: string): ModuleRequest[] {
   const requests: ModuleRequest[] = [];
   for (let at = 0; at < source.length; at = lineEnd(source, at) + 1) {
@@ -127,23 +144,26 @@ export function statementsAtLineStarts(source: string): ModuleRequest[] {
   return requests;
 }
 
+/** Stands in for a real scan where the lexer fails. It finds no exports and no `import()`. */
 export const roughScan = (source: string): ModuleScan => ({
   requests: statementsAtLineStarts(source),
   exports: [],
   isExact: false,
 });
 
-/** Whether a text's first statement is one that only an ES module can have. */
+/** Returns true if the source's first statement is one that only an ES module can have. */
 export function startsAsModule(source: string): boolean {
   const first = tokenAfter(source, 0);
   return (first.text === 'import' || first.text === 'export') && tokenAfter(source, first.end).kind !== 'other';
 }
 
-/** Words beside a plain import that change its meaning. */
+/** These words change what an import means: `import defer * as a from 'a'`, `import a from 'a' with { … }`. */
 const PHASES = ['defer', 'source', 'type'];
 const ATTRIBUTES = ['with', 'assert'];
 
-/** Whether a further request may stand from here on. A comment or a string can only add a false alarm. */
+/**
+ * Returns true if an `import` or a `from '…'` stands after `start`. One in a comment or a string is only a false alarm.
+ */
 function mayHaveRequestAfter(source: string, start: number): boolean {
   for (let at = source.indexOf('import', start); at >= 0; at = source.indexOf('import', at + 1))
     if (kindOf(source[at + 'import'.length]) !== 'word' && !source.startsWith('import.meta', at)) return true;
@@ -153,8 +173,8 @@ function mayHaveRequestAfter(source: string, start: number): boolean {
 }
 
 /**
- * All the requests of a text that has only plain imports, and those at its top; else nothing. Most texts are so, and
- * need no lexer then.
+ * Returns all the requests of a source that has only plain imports, all at its top. Most sources are like that, and
+ * then need no lexer. For any other source, it returns undefined.
  */
 export function leadingImports(source: string): ModuleRequest[] | undefined {
   const requests: ModuleRequest[] = [];

@@ -1,9 +1,11 @@
-// What is known of a module's imports and exports.
+// These types describe a module's imports and exports, and what it does with what it imports.
 
+/** The `a as b` in `import { a as b } from 'x'` or `export { a as b } from 'x'`. */
 export interface ImportedName {
   name: string;
   /** The variable that it is imported into, or the name under which it is exported again. */
   alias: string;
+  /** The start of `name` in the source. */
   position: number;
   /** The end of its alias. */
   end: number;
@@ -11,25 +13,25 @@ export interface ImportedName {
 
 /** One `import … from`, `export … from` or `import()`. */
 export interface ModuleRequest {
-  /** Undefined for an `import()` of a computed specifier. */
+  /** This is undefined for an `import()` of a computed specifier. */
   specifier: string | undefined;
   isDynamic: boolean;
   isExport: boolean;
   hasAttributes: boolean;
-  /** `import defer` or `import.defer()` */
+  /** Whether it is `import defer` or `import.defer()`. */
   isDeferred: boolean;
-  /** The names in braces, and `default` for a default import. */
+  /** The named imports, and `default` for a default import. */
   names: ImportedName[];
   /** The `x` of `* as x`. */
   namespace: string | undefined;
-  /** TypeScript's `import type` or `export type` */
+  /** Whether it is TypeScript's `import type` or `export type`. */
   isTypeOnly: boolean;
-  /** `export * from` */
+  /** Whether it is `export * from`. */
   isStar: boolean;
-  /** The whole statement or call. */
+  /** The range of the whole statement or call. */
   start: number;
   end: number;
-  /** The specifier with its quotes, or the call's first argument. */
+  /** The range of the specifier with its quotes, or of the call's first argument. */
   specifierStart: number;
   specifierEnd: number;
 }
@@ -39,16 +41,16 @@ export interface Exported {
   name: string;
   start: number;
   end: number;
-  /** The specifier, where it is a name that the module imports. */
+  /** For a re-exported name, this is the specifier of the module that it comes from. */
   from?: string;
-  /** Its name in that other module, or else its variable. */
+  /** For a re-exported name, this is its name in that other module. For any other, it is the local variable. */
   local?: string;
 }
 
 export interface ModuleScan {
   requests: ModuleRequest[];
   exports: Exported[];
-  /** False where only the plain statements of the text could be found. */
+  /** This is false if the lexer failed, so that only the statements that start a line were found. */
   isExact: boolean;
 }
 
@@ -57,18 +59,19 @@ export type RequestLocation = Pick<
   'specifier' | 'isDynamic' | 'hasAttributes' | 'isDeferred' | 'start' | 'end' | 'specifierStart' | 'specifierEnd'
 >;
 
+/** What an importer does with a namespace, called `ns` here. */
 export interface NamespaceUsage {
-  /** `ns.a`, `ns['a']`, `const { a } = ns` */
+  /** The statically accessed members: `ns.a`, `ns['a']`, `const { a } = ns`. */
   accessed: Set<string>;
-  /** `'a' in ns` */
+  /** The names whose presence is tested: `'a' in ns`. */
   tested: Set<string>;
-  /** Its keys are listed. */
+  /** Whether its keys may be listed: `Object.keys(ns)`. */
   needsKeys: boolean;
-  /** Values are read by keys that the text does not show. */
+  /** Whether values may be read by keys that the source does not show: `ns[key]`, `{ ...ns }`. */
   readsValues: boolean;
-  /** It may be compared with another importer's namespace. */
+  /** Whether it may be compared with another importer's namespace, here or in code that it is passed to. */
   exposesIdentity: boolean;
-  /** The text itself compares it. */
+  /** Whether this source itself compares it: `ns === other`. */
   isCompared: boolean;
 }
 
@@ -81,15 +84,19 @@ export const emptyNamespaceUsage = (): NamespaceUsage => ({
   isCompared: false,
 });
 
+/** After `use(ns)`, code that we cannot see may do anything with the namespace. */
 export const PASSED_ON: Partial<NamespaceUsage> = { needsKeys: true, readsValues: true, exposesIdentity: true };
 
+/** Returns true for `import * as ns`, `export * as ns` and `import()`. */
 export const takesNamespace = ({ isDynamic, namespace }: ModuleRequest): boolean =>
   isDynamic || namespace !== undefined;
 
 /** What an importer does with its default import. */
 export interface DefaultUsage {
-  /** A call, `new`, `extends`, `instanceof` or a tag. */
+  /** Whether it is used as a function: `a()`, `new a`, `extends a`, `instanceof a`, or as the tag of a template. */
   isCalled: boolean;
+  /** Whether it is used as a component, as in the `jsx(A, …)` that `<A />` compiles to. */
   isElementType: boolean;
+  /** The statically accessed members: `a.b`, `const { b } = a`. */
   members: string[];
 }

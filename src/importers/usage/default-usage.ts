@@ -1,4 +1,5 @@
-// What an importer does with a default import, as far as that tells `module.exports` from `exports.default`.
+// Finds what an importer does with a default import. That can show whether it expects `module.exports`, which Node
+// gives it, or `exports.default`, which a bundler would.
 
 import { withTape } from '../../lexer/lex.js';
 import type { DefaultUsage, ModuleRequest } from '../statements/requests.js';
@@ -7,13 +8,15 @@ import { endsExpression, isCallOrIndex, statementHead } from './syntax.js';
 import { programOnTape, TEMPLATE, type Token } from './token-tree.js';
 import { type Variable, Variables } from './variables.js';
 
-/** What compilers turn a JSX element or a template's component into. A bundler may add a number to the name. */
+/** Compilers turn a JSX element or a template's component into a call of one of these. A bundler may add a number. */
 const ELEMENT_FACTORY =
   /^_*(?:jsxs?|jsxDEV|createElement|h|createVNode|createBlock|createComponent|ssrRenderComponent)[$\d]*$/;
 
+/** Follows one default import through the source, and collects its uses in `usage`. */
 class DefaultTracker {
   readonly usage: DefaultUsage = { isCalled: false, isElementType: false, members: [] };
   private readonly variables: Variables;
+  /** For `import { jsx as _jsx }`, this maps `_jsx` to `jsx`. */
   private readonly importedNames: Map<string, string>;
   private readonly followed = new Set<Variable>();
 
@@ -22,16 +25,22 @@ class DefaultTracker {
     this.importedNames = importedNames;
   }
 
+  /** Notes what is done with `value`, which is a token that evaluates to the default import. */
   follow(value: Token): void {
     const { previous: before, next: after, parent } = value;
     const access = after?.kind === '.' || after?.kind === '?.' ? after.next : after;
+    // value(…), value?.(…), value`…`
     if (access?.kind === '(' || access?.kind === TEMPLATE) this.usage.isCalled = true;
+    // value.a, value?.a, value?.['a']
     else if (access !== after) this.noteMember(access?.kind === '[' ? access.children[0] : access);
+    // value['a']
     else if (after?.kind === '[')
       this.noteMember(after.children.length === 1 && !after.children[0].isWord ? after.children[0] : undefined);
     else if (before?.kind === 'new' || before?.kind === 'extends' || before?.kind === 'instanceof')
       this.usage.isCalled = true;
+    // const alias = value
     else if (before?.kind === '=' && before.previous && endsExpression(value)) this.bind(before.previous);
+    // (0, value), jsx(value, …)
     else if (parent?.kind === '(' && !statementHead(parent) && endsExpression(value))
       this.followParenthesis(parent, value);
   }
@@ -41,6 +50,7 @@ class DefaultTracker {
     if (name !== undefined && !this.usage.members.includes(name)) this.usage.members.push(name);
   }
 
+  /** Follows the value into the left side of `alias = value` or `{ a, b } = value`. */
   private bind(target: Token): void {
     if (target.kind === '{') for (const [key] of target.items) this.noteMember(key);
     const variable = target.isWord ? this.variables.variableAt(target) : undefined;
@@ -50,18 +60,21 @@ class DefaultTracker {
   }
 
   private followParenthesis(group: Token, value: Token): void {
-    // (0, value)()
+    // In `(0, value)()`, the parentheses have the value of their last item.
     if (!isCallOrIndex(group)) {
       if (!value.next && (!value.previous || value.previous.kind === ',')) this.follow(group);
       return;
     }
+    // The callee is the `jsx` of `jsx(value)`, or of `(0, runtime.jsx)(value)`.
     const callee = group.previous?.kind === '(' ? group.previous.children.at(-1) : group.previous;
     const name = callee?.name ?? '';
     if (!value.previous && ELEMENT_FACTORY.test(this.importedNames.get(name) ?? name)) this.usage.isElementType = true;
   }
 }
 
-/** What a text does with the default import of each of its requests. Throws where it cannot be lexed. */
+/**
+ * Returns the usage of each default import that could fail on `module.exports`. Throws if the source cannot be lexed.
+ */
 export function findDefaultUsages(source: string, requests: ModuleRequest[]): Map<ModuleRequest, DefaultUsage> {
   return withTape(source, () => {
     const variables = new Variables(programOnTape());
@@ -75,7 +88,7 @@ export function findDefaultUsages(source: string, requests: ModuleRequest[]): Ma
       for (const read of aliases.flatMap(({ alias }) => readsOfImportedVariable(requests, variables, alias)))
         tracker.follow(read);
       const { isCalled, isElementType, members } = tracker.usage;
-      // An importer that knows of the wrapping was written for Node.
+      // An importer that reads `a.default` or `a.__esModule` was written for Node's default import.
       const expectsModuleExports = members.includes('default') || members.includes('__esModule');
       if (!expectsModuleExports && (isCalled || isElementType || members.length > 0))
         usages.set(request, tracker.usage);

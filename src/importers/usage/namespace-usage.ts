@@ -1,5 +1,5 @@
-// Follows a namespace from its `import * as` or `import()` through the importer's text, and notes what is done with it.
-// Wherever the text does not show where it goes, it counts as passed on.
+// Follows a namespace from its `import * as` or `import()` through the importer's source, and notes what is done with
+// it. Wherever the source does not show where it goes, it counts as passed on to code that may do anything with it.
 
 import { withTape } from '../../lexer/lex.js';
 import {
@@ -30,6 +30,7 @@ const KEYS_LISTED = { needsKeys: true };
 const VALUES_READ = { needsKeys: true, readsValues: true };
 const COMPARED = { needsKeys: true, exposesIdentity: true, isCompared: true };
 
+/** We know what these functions do with a namespace that is their argument. */
 const KNOWN_CALLS = new Map<string, Partial<NamespaceUsage>>([
   ['Object.keys', KEYS_LISTED],
   ['Object.getOwnPropertyNames', KEYS_LISTED],
@@ -43,23 +44,28 @@ const KEY_TESTS = new Set(['Object.hasOwn', 'Reflect.has', 'Object.prototype.has
 const kinds = (...list: string[]): Set<string | undefined> => new Set(list);
 const EQUALITY = kinds('===', '!==', '==', '!=');
 const NULLISH = kinds('null', 'undefined', 'void');
+/** `!ns`, `typeof ns` and `void ns` reveal nothing of a namespace. */
 const IGNORING_PREFIXES = kinds('!', 'typeof', 'void');
 const CONDITIONAL_OPERATORS = kinds('&&', '||', '??', '?', ':');
 
-/** What holds the namespace, outermost first: a promise, a function that returns it, or an array at an index. */
+/**
+ * The values that hold the namespace, outermost first. Each is a promise, a function that returns it, or an array with
+ * it at that index. For `() => import('x')` this is `['function', 'promise']`, and for the namespace itself it is
+ * empty.
+ */
 type Containers = ('promise' | 'function' | number)[];
 
-/** Deeper than this, a function returns itself. */
+/** We give up beyond this depth, which a function that returns itself would exceed for ever. */
 const MAX_CONTAINERS = 6;
 
 const awaited = (containers: Containers): Containers =>
   containers[0] === 'promise' ? containers.slice(1) : containers;
 
-/** The name that `['a']` or the one token of an item stands for. */
+/** Returns `a` if the tokens are the single string `'a'`, as inside `ns['a']`. */
 const staticKeyOf = (tokens: Token[] | undefined): string | undefined =>
   tokens?.length === 1 && !tokens[0].isWord ? tokens[0].name : undefined;
 
-/** `Object.keys` and its first token, from the arguments of a call. */
+/** Given the `(…)` of `Object.keys(…)`, this returns 'Object.keys' and the token `Object`. */
 function calleeOf(call: Token): [path: string, first: Token] {
   let first = call.previous as Token;
   let path = first.name ?? '';
@@ -70,12 +76,15 @@ function calleeOf(call: Token): [path: string, first: Token] {
   return [path, first];
 }
 
+/** Returns true if the tokens from `first` to `last` are a whole argument or array element. */
 const isWholeItem = (first: Token, last: Token): boolean =>
   (!first.previous || first.previous.kind === ',') && (!last.next || last.next.kind === ',');
 
+/** Follows one namespace through the source, and collects its uses in `usage`. */
 class NamespaceTracker {
   readonly usage = emptyNamespaceUsage();
   private readonly variables: Variables;
+  /** For each variable, this holds the containers with which we have followed it, so that a cycle ends. */
   private readonly followed = new Map<Variable, Set<string>>();
 
   constructor(variables: Variables) {
@@ -86,7 +95,10 @@ class NamespaceTracker {
     Object.assign(this.usage, usage);
   }
 
-  /** Follows the value of the expression from `first` to `last`. */
+  /**
+   * Notes what is done with the expression from `first` to `last`. Its value is the namespace, inside `containers`. The
+   * comments below call that expression `value`.
+   */
   follow(first: Token, last: Token, containers: Containers): void {
     const { previous: before, parent } = first;
     const after = last.next;
@@ -96,19 +108,25 @@ class NamespaceTracker {
     else if (IGNORING_PREFIXES.has(before?.kind)) return;
     else if (EQUALITY.has(before?.kind)) this.compare(before?.previous);
     else if (EQUALITY.has(after?.kind)) this.compare(after?.next);
+    // 'a' in value, for (key in value)
     else if (before?.kind === 'in') this.testKey(before.previous ? [before.previous] : []);
+    // In `value && a` and `value ? a : b`, it is only a condition.
     else if (after?.kind === '&&' || after?.kind === '?') return;
     else if (CONDITIONAL_OPERATORS.has(before?.kind) || CONDITIONAL_OPERATORS.has(after?.kind))
       this.followConditional(first, last, containers);
+    // Any other operator follows, as in `value + 1`.
     else if (!endsExpression(last)) this.note(PASSED_ON);
+    // (value), f(value)
     else if (parent?.kind === '(' && isWholeItem(first, last)) this.followParenthesis(parent, first, containers);
+    // [a, value]
     else if (parent?.kind === '[' && isWholeItem(first, last)) this.followElement(parent, first, containers);
     else this.followWholeExpression(first, last, containers);
   }
 
+  /** Follows `a = value`, `() => value`, `return value`, `...value`, and the statement `value;`. */
   private followWholeExpression(first: Token, last: Token, containers: Containers): void {
     const before = first.previous;
-    // A lone word in braces is a property: { ns }
+    // A lone word is not taken for a statement, because it may be the shorthand property in `{ ns }`.
     const isDiscarded = (first !== last || !first.isWord) && startsStatement(first) && endsStatement(last);
     if (before?.previous && ASSIGNMENTS.has(before.kind)) this.followAssignment(before.previous, last, containers);
     else if (before?.kind === '=>') this.followResult(functionWithParameters(before.previous), containers);
@@ -123,7 +141,7 @@ class NamespaceTracker {
     );
   }
 
-  /** `value.a`, `value[a]` and `value(…)`, each with or without `?.` */
+  /** Follows `value.a`, `value[a]` and `value(…)`, each with or without `?.`. */
   private followAccess(first: Token, after: Token, containers: Containers): void {
     const access = (after.kind === '.' || after.kind === '?.' ? after.next : after) ?? after;
     const name = access.kind === '[' ? staticKeyOf(access.children) : access.name;
@@ -138,6 +156,7 @@ class NamespaceTracker {
     else if (outermost !== undefined) this.note(PASSED_ON);
   }
 
+  /** `name` is undefined for a computed key, which may be any. */
   private readKey(name: string | undefined): void {
     if (name === undefined) this.note(VALUES_READ);
     else this.usage.accessed.add(name);
@@ -149,11 +168,12 @@ class NamespaceTracker {
     else this.usage.tested.add(name);
   }
 
+  /** Notes `value === other`. A comparison with `null` or `undefined` reveals nothing. */
   private compare(other: Token | undefined): void {
     if (!NULLISH.has(other?.kind)) this.note(COMPARED);
   }
 
-  /** `test ? value : other`, `other || value` and their kin have the value too. */
+  /** Follows the whole of `test ? value : other` or `other || value`, which may evaluate to the value. */
   private followConditional(first: Token, last: Token, containers: Containers): void {
     const start = firstOfExpression(first);
     const end = lastOfExpression(last);
@@ -161,8 +181,11 @@ class NamespaceTracker {
     else this.follow(start, end, containers);
   }
 
+  /**
+   * Follows a value that stands in the parentheses `group`: `(value)`, `Promise.all(value)` or `Object.keys(value)`.
+   */
   private followParenthesis(group: Token, first: Token, containers: Containers): void {
-    // A parameter's default has been bound already.
+    // `if (value)` only tests it. In `function f(a = value)`, we have already followed it into `a`.
     if (statementHead(group) || functionWithParameters(group)) return;
     if (!isCallOrIndex(group)) {
       this.follow(group, group, containers);
@@ -177,6 +200,7 @@ class NamespaceTracker {
     else this.note(KNOWN_CALLS.get(callee) ?? PASSED_ON);
   }
 
+  /** Follows the array literal in `[a, value]`. After a spread, as in `[...a, value]`, the index is not known. */
   private followElement(array: Token, first: Token, containers: Containers): void {
     const { items } = array;
     const index = items.findIndex(([start]) => start === first);
@@ -185,20 +209,21 @@ class NamespaceTracker {
     else this.follow(array, array, [index, ...containers]);
   }
 
+  /** Follows `target = value`. We lose sight of a value that goes into a property or a class field. */
   private followAssignment(target: Token, last: Token, containers: Containers): void {
     if (target.kind === MEMBER || (target.kind === '[' && isCallOrIndex(target)) || isClassBody(target.parent)) {
       this.note(PASSED_ON);
       return;
     }
     this.bind(target, containers);
-    // Outside a declaration or a pattern, the assignment has a value too: return cached ??= import('a')
+    // Outside a declaration or a pattern, the assignment has a value too, as in `return cached ??= import('a')`.
     const before = target.previous?.kind;
     const isDeclarator = before === 'const' || before === 'let' || before === 'var';
     const isLaterDeclarator = before === ',' && target.parent?.kind !== '(' && target.parent?.kind !== '[';
     if (!isDeclarator && !isLaterDeclarator) this.follow(target, last, containers);
   }
 
-  /** The value is what a function returns. */
+  /** Follows the function `owner`, which returns the value, to its calls. */
   private followResult(owner: FunctionSyntax | undefined, containers: Containers): void {
     if (!owner?.isPlain) {
       this.note(PASSED_ON);
@@ -211,7 +236,9 @@ class NamespaceTracker {
     if (!owner.name || !startsStatement(owner.first)) this.follow(owner.first, owner.last, result);
   }
 
-  /** The value is the first argument of the function that these tokens are. */
+  /**
+   * Follows the value into the first parameter of the callback in `promise.then(callback)`. `tokens` is that argument.
+   */
   private followCallback(tokens: Token[], containers: Containers): void {
     const callback = tokens.slice(0, 4).map(functionWithParameters).find(Boolean);
     if (!callback || callback.first !== tokens[0] || callback.last !== tokens.at(-1)) {
@@ -223,7 +250,7 @@ class NamespaceTracker {
     if (parameter) this.bind(parameter, containers);
   }
 
-  /** The value is put into a variable, or taken apart by a pattern. */
+  /** Follows the value into a variable or a destructuring pattern: `a`, `{ a, b }` or `[a, b]`. */
   private bind(target: Token, containers: Containers): void {
     const [outermost, ...inner] = containers;
     if (target.isWord) this.followVariable(this.variables.variableAt(target), containers);
@@ -246,7 +273,9 @@ class NamespaceTracker {
   }
 }
 
-/** The reads of an imported variable, other than in the statements that import. */
+/**
+ * Returns the tokens that read an imported variable. Its name in an `import` or `export … from` statement is no read.
+ */
 export const readsOfImportedVariable = (requests: ModuleRequest[], variables: Variables, name: string): Token[] =>
   variables
     .readsOfImport(name)
@@ -263,7 +292,7 @@ function namespaceUsageOf(
   const tracker = new NamespaceTracker(variables);
   if (request.isDynamic) {
     const keyword = program.tokenAt(request.start);
-    // `import.defer(…)` has no call here, and stays as it is.
+    // In `import.defer(…)` no `(` follows the keyword, and we note no usage for it.
     if (keyword.next?.kind === '(') tracker.follow(keyword, keyword.next, ['promise']);
   } else if (request.isExport) tracker.note(PASSED_ON);
   else {
@@ -273,7 +302,7 @@ function namespaceUsageOf(
   return tracker.usage;
 }
 
-/** What a text does with the namespace of each of its requests. Throws where it cannot be lexed. */
+/** Returns what a source does with the namespace of each request that has one. Throws if the source cannot be lexed. */
 export function findNamespaceUsages(source: string, requests: ModuleRequest[]): Map<ModuleRequest, NamespaceUsage> {
   return withTape(source, () => {
     const program = programOnTape();
@@ -286,7 +315,7 @@ export function findNamespaceUsages(source: string, requests: ModuleRequest[]): 
   });
 }
 
-/** Those of some imported variables that the text reads. Throws where it cannot be lexed. */
+/** Returns those of the imported variables `names` that the source reads. Throws if the source cannot be lexed. */
 export function readVariables(source: string, requests: ModuleRequest[], names: string[]): string[] {
   return withTape(source, () => {
     const variables = new Variables(programOnTape());

@@ -6,14 +6,17 @@ import { usesOnTape, type WordUse } from './require-usage.js';
 export interface RequireCall {
   /** The position of the word `require`. */
   start: number;
-  /** Undefined where it is computed. */
+  /** This is undefined if the specifier is computed. */
   specifier: string | undefined;
 }
 
-/** Brackets in a call's argument make it longer than up to the first closing one. */
+/** A call such as `require(pick('a'))` does not end at the first `)`, so we try up to this many. */
 const MAX_TRIES = 4;
 
-/** The use of the `require` at `start`, read from a piece of its line: the word before it, and its call. */
+/**
+ * Classifies the `require` at `start` in a source that cannot be lexed as a whole. It lexes only a fragment, from the
+ * last bracket, separator or quote on the line up to a `)`.
+ */
 function useInFragment(source: string, start: number): WordUse | undefined {
   const line = source.slice(source.lastIndexOf('\n', start) + 1, start);
   const from = start - line.length + Math.max(...[...'({[,;\'"`'].map((opener) => line.lastIndexOf(opener) + 1));
@@ -25,7 +28,7 @@ function useInFragment(source: string, start: number): WordUse | undefined {
       const use = uses.find((each) => each.start === start - from);
       return use && { ...use, start };
     } catch {
-      // The next piece is longer.
+      // The fragment's brackets or quotes do not balance yet, so we try a longer one.
     }
   }
   return undefined;
@@ -35,22 +38,27 @@ function usesOfRequire(source: string): WordUse[] {
   try {
     return withTape(source, () => usesOnTape('require'));
   } catch {
-    // JSX, for one, cannot be lexed as a whole.
+    // The source cannot be lexed as a whole (JSX, say), so we look at each `require` by itself.
     const uses: WordUse[] = [];
     for (let at = source.indexOf('require'); at >= 0; at = source.indexOf('require', at + 1)) {
       const use = useInFragment(source, at);
-      // The word may stand in prose, so it counts only with brackets after it.
+      // The word may stand in JSX text, so it counts only with parentheses after it.
       if (use?.kind === 'call' || use?.kind === 'function') uses.push(use);
     }
     return uses;
   }
 }
 
-/** An ES module may make itself a `require` at its top level. Anywhere else, one that is declared is another function. */
+/**
+ * Returns true if a use suggests that `require` is not Node's. An ES module may have `const require = createRequire(…)`
+ * at its top level, but a `require` that is declared anywhere else is another function.
+ */
 const mayBeAnotherFunction = (use: WordUse): boolean =>
   use.kind === 'function' || use.kind === 'value' || (use.kind === 'declared' && !use.isTopLevel);
 
-/** The calls in a text. There are none where `require` may be some inner function, as in a bundle. */
+/**
+ * Returns the `require()` calls of a source. It returns none if `require` may be some inner function, as in a bundle.
+ */
 export function requireCalls(source: string): RequireCall[] {
   const uses = source.includes('require') ? usesOfRequire(source) : [];
   if (uses.some(mayBeAnotherFunction)) return [];

@@ -1,4 +1,4 @@
-// What a CommonJS text does with `require` and `module`.
+// Finds what a CommonJS source does with `require` and `module`.
 
 import { withTape } from '../../lexer/lex.js';
 import { requireEnd, requireSpecifierStart, specifierAt } from '../../lexer/patterns/names.js';
@@ -28,21 +28,28 @@ import {
 } from '../../lexer/scan/tokens.js';
 import { positionsOfWord } from '../../lexer/scan/words.js';
 
+interface CallUse {
+  kind: 'call';
+  /** This is undefined if the specifier is computed. */
+  specifier: string | undefined;
+  /** Whether the call is a whole statement, so that its result is discarded. */
+  isStatement: boolean;
+  /** This is false after `new`, and in TypeScript's `import x = require('x')`. */
+  isPlain: boolean;
+}
+
+/** One occurrence of a word such as `require` or `module`. The examples use `require`. */
 export type WordUse = { start: number } & (
-  | {
-      kind: 'call' /** Undefined where it is computed. */;
-      specifier: string | undefined;
-      isStatement: boolean /** False after `new`, and in TypeScript's `import x = require('x')`. */;
-      isPlain: boolean;
-    }
+  | CallUse
+  /** It is followed by a member, as in `require.cache`. */
   | { kind: 'member'; name: string; isOnlyTested: boolean }
-  /** `var` or its kin stands before it. */
+  /** It follows `var`, `let` or `const`. */
   | { kind: 'declared'; isTopLevel: boolean }
-  /** `function`: it is the name of one. `value`: any other use, a parameter too. */
+  /** These are `{ require: 1 }`, `typeof require`, `function require() {}`, and any other use, a parameter too. */
   | { kind: 'key' | 'tested' | 'function' | 'value' }
 );
 
-/** Whether the expression between two positions is only compared or tested. */
+/** Returns true if the expression between two positions is only compared or tested: `typeof a`, `a && b`, `a === b`. */
 function isOnlyTested(start: number, end: number): boolean {
   const after = nextToken(end);
   const before = previousToken(start);
@@ -54,19 +61,20 @@ function isOnlyTested(start: number, end: number): boolean {
   return (bytes[after] === EQUALS || bytes[after] === BANG) && bytes[after + 1] === EQUALS;
 }
 
-/** `import x =` or `import type x =`, where `last` is the end of that. */
+/** Returns true if TypeScript's `import x =` or `import type x =` ends at `last`. */
 function followsImportEquals(last: number): boolean {
   if (byteAt(last) !== EQUALS || !isWordAt(previousToken(last))) return false;
   return ['import', 'type'].includes(keywordEndingAt(previousToken(wordStart(previousToken(last)))));
 }
 
+/** Classifies the word at `start`, which is followed by the `(` at `paren`. */
 function callAt(start: number, paren: number): WordUse {
   const before = previousToken(start);
   if (keywordEndingAt(before) === 'function') return { start, kind: 'function' };
   const quote = requireSpecifierStart(start);
   const end = quote < 0 ? skipSpan(paren) : requireEnd(quote);
   const after = nextToken(end);
-  // require(id) { is a method.
+  // `require(id) {` defines a method.
   if (quote < 0 && bytes[after] === OPEN_BRACE && !hasLineEnd(end, after)) return { start, kind: 'key' };
   const isFirst = before < 0 || [SEMICOLON, OPEN_BRACE].includes(bytes[before]) || hasLineEnd(before, start);
   const isLast = bytes[after] === SEMICOLON || after >= source.length || hasLineEnd(end, after);
@@ -92,25 +100,28 @@ function useAt(start: number): WordUse {
   return { start, kind: isOnlyTested(start, end) ? 'tested' : 'value' };
 }
 
-/** The uses of a word in the text on the tape. */
+/** Classifies each occurrence of a word in the source on the lexer's tape. */
 export const usesOnTape = (word: string): WordUse[] => positionsOfWord(word).map(useAt);
 
+/** These members of `require` and `module` give no access to another module. */
 const HARMLESS_MEMBERS = new Set(['exports', 'resolve', 'id', 'filename', 'path', 'paths', 'loaded', 'hot']);
 
 export interface RequireUsage {
   /** The specifier of each `require()` that has a fixed one. */
   specifiers: string[];
-  /** One of the package's own files is required only for what it does. */
+  /** Whether one of the package's own files is required only for its side effects: `require('./setup');`. */
   hasBareRequire: boolean;
-  /** It may get at other modules than those: by a computed specifier, `require.cache` or `module.parent`, say. */
+  /**
+   * Whether it may get at modules beyond `specifiers`, as by a computed specifier, `require.cache` or `module.parent`.
+   */
   reachesAny: boolean;
-  /** It names a way to the module that required it. */
+  /** Whether it may get at the module that required it, through `module.parent` or `require.cache`. */
   looksBack: boolean;
 }
 
-/** Throws a `LexError`. */
-export function requireUsageOf(commonJS: string): RequireUsage {
-  const uses = withTape(commonJS, () => ['require', 'module', 'eval'].flatMap(usesOnTape));
+/** Throws a `LexError` if the source cannot be lexed. */
+export function requireUsageOf(source: string): RequireUsage {
+  const uses = withTape(source, () => ['require', 'module', 'eval'].flatMap(usesOnTape));
   const calls = uses.filter((use) => use.kind === 'call');
   const members = uses.flatMap((use) => (use.kind === 'member' && !use.isOnlyTested ? [use.name] : []));
   return {

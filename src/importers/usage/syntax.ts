@@ -1,4 +1,5 @@
-// What the tokens around a token show: where its expression and statement end, and which function it is part of.
+// Answers questions about syntax from a token's neighbours, without a parser: where its expression and its statement
+// end, and which function it is in.
 
 import { hasLineEnd } from '../../lexer/scan/tokens.js';
 import { PROGRAM, REGEX, STRING, TEMPLATE, type Token } from './token-tree.js';
@@ -15,29 +16,30 @@ const NON_OPERAND_KEYWORDS = kinds(
 const OPERAND_ENDS = kinds(`( [ { ++ -- ${STRING} ${TEMPLATE} ${REGEX}`);
 const INFIX_WORDS = kinds('as in instanceof of satisfies');
 
-/** The keyword of the statement that a (…) is the head of, as in `if (…)`. */
+/** Returns 'if' for the parentheses of `if (…)`, and likewise for `for`, `while` and the rest. */
 export function statementHead(token: Token | undefined): string | undefined {
   if (token?.kind !== '(') return undefined;
   const keyword = token.previous?.kind === 'await' ? token.previous.previous : token.previous;
   return STATEMENT_HEADS.has(keyword?.kind) ? keyword?.kind : undefined;
 }
 
+/** Returns true if an expression can end with this token, as it can with `a`, `(…)` or a string. */
 function endsOperand(token: Token | undefined): boolean {
   if (!token || statementHead(token)) return false;
   return token.isWord ? !NON_OPERAND_KEYWORDS.has(token.kind) : OPERAND_ENDS.has(token.kind);
 }
 
-/** Whether a statement ends between a token and the next one, though no semicolon stands there. */
+/** Returns true if a statement ends between this token and the next, though no semicolon stands there. */
 function endsWithoutSemicolon(token: Token): boolean {
   const { next } = token;
   if (!next || !endsOperand(token) || !next.isWord || INFIX_WORDS.has(next.kind)) return false;
   return token.kind === '{' || hasLineEnd(token.end, next.start);
 }
 
-/** Whether a (…) or […] belongs to what stands before it, as a call's arguments or an index. */
+/** Returns true for the brackets of `f(…)` and `a[…]`, and false for grouping parentheses or an array literal. */
 export function isCallOrIndex({ kind, previous, start }: Token): boolean {
   if (previous?.kind === '{') {
-    // Only a function expression can be called, and no block.
+    // `function () {}(…)` is a call if the function is an expression. A block cannot be called.
     const owner = functionWithParameters(previous.previous);
     return kind === '(' ? !!owner?.isPlain && !startsStatement(owner.first) : !hasLineEnd(previous.end, start);
   }
@@ -53,7 +55,9 @@ export function startsStatement({ previous, parent }: Token): boolean {
 export const endsStatement = (token: Token): boolean =>
   !token.next || token.next.kind === ';' || endsWithoutSemicolon(token);
 
-/** At the top of a text: a string such as 'use strict', or its semicolon. */
+/**
+ * Given a token at the top of a source, this returns true if it is a directive such as 'use strict', or its semicolon.
+ */
 export const isDirective = (token: Token): boolean =>
   token.kind === ';' || (token.kind === STRING && endsStatement(token));
 
@@ -65,7 +69,10 @@ export function lastOfExpression(inside: Token): Token {
   return token;
 }
 
-/** The start of the chain of `?:`, `&&`, `||` and `??` around a token. There is none after a key or a label. */
+/**
+ * Returns the first token of the chain of `?:`, `&&`, `||` and `??` around a token. Returns undefined if the chain
+ * follows a key or a label, as in `{ key: a || b }`.
+ */
 export function firstOfExpression(inside: Token): Token | undefined {
   let openColons = 0;
   let token = inside;
@@ -81,21 +88,22 @@ export function firstOfExpression(inside: Token): Token | undefined {
 export interface FunctionSyntax {
   first: Token;
   last: Token;
-  /** The (…), or an arrow's one bare parameter. */
+  /** The `(…)`, or the `a` of `a => …`. */
   parameters: Token;
   /** The word after `function`. */
   name?: Token;
   isAsync: boolean;
-  /** A call of a method or a generator cannot be told from the text. */
+  /** This is false for a method or a generator, whose calls we cannot follow. */
   isPlain: boolean;
 }
 
+/** Completes a function that starts at `first`, or at an `async` before it. */
 function withModifier(first: Token, rest: Omit<FunctionSyntax, 'first' | 'isAsync'>): FunctionSyntax {
   const modifier = first.previous?.kind === 'async' ? first.previous : undefined;
   return { ...rest, first: modifier ?? first, isAsync: modifier !== undefined };
 }
 
-/** The function whose parameters a token is, if it is any. */
+/** If the token is a function's parameter list, or the `a` of `a => …`, this returns that function. */
 export function functionWithParameters(parameters: Token | undefined): FunctionSyntax | undefined {
   const after = parameters?.next;
   if (!parameters || !after) return undefined;
@@ -110,7 +118,7 @@ export function functionWithParameters(parameters: Token | undefined): FunctionS
   return { first: parameters, last: after, parameters, isAsync: false, isPlain: false };
 }
 
-/** The innermost function with a block for a body that holds a token. */
+/** Returns the innermost function that has the token inside its `{…}` body. */
 export function functionAround(token: Token): FunctionSyntax | undefined {
   for (let group = token.parent; group; group = group.parent) {
     const head = group.kind === '{' ? group.previous : undefined;

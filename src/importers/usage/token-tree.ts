@@ -1,21 +1,29 @@
-// The tokens of the text on the lexer's tape, as a tree of brackets. A bracket is split into tokens only when it is
-// looked into, so a question about one variable of a large bundle touches little of it.
+// Presents the source on the lexer's tape as a tree of tokens, in which each bracket holds the tokens inside it.
+//
+// Why it exists beside the other tokenisers: to follow a variable, we need tokens that know their neighbours and their
+// parent. The tape (src/lexer/) has only positions, and es-module-lexer (../scan.ts) reports only imports and exports.
+// A parser would read the whole file. Here a bracket is split into tokens only when it is looked into, so a question
+// about one variable of a large bundle touches little of it.
 
 import { nameBetween, staticStringEnd, staticStringValue } from '../../lexer/patterns/names.js';
 import { BACKTICK, isQuote, REGEX_MARK } from '../../lexer/scan/characters.js';
 import { bytes, endOf, STRIDE, source, spanAtOrBefore, spansLength, startOf } from '../../lexer/scan/tape.js';
 import { isWordAt, nextToken, tokenEnd } from '../../lexer/scan/tokens.js';
 
-/** The kinds that are not a token's own text. A bracket's kind is its opening character. */
+/**
+ * Most tokens have their own text as their kind, and a bracket has its opening character. These are the other kinds.
+ */
 export const PROGRAM = '(program)';
 export const STRING = '(string)';
 export const REGEX = '(regex)';
 export const TEMPLATE = '(template)';
 const SUBSTITUTION = '(substitution)';
-/** A word after `.` or `#`, which is neither a keyword nor a variable. */
+/** This is the kind of a word after `.` or `#`, which is neither a keyword nor a variable. */
 export const MEMBER = '(member)';
 
-/** Longest first. Other operators may fall apart, as long as no piece looks like one of these. */
+/**
+ * The longest come first. Any other operator may be split into several tokens, as long as none looks like one of these.
+ */
 const OPERATORS =
   '>>>= === !== ... ??= ||= &&= **= <<= >>= => == != <= >= += -= *= /= %= &= |= ^= ?. ?? || && ++ --'.split(' ');
 
@@ -57,7 +65,7 @@ export class Token {
     return this.cachedChildren;
   }
 
-  /** The children, in the runs that commas part. */
+  /** The children, split at commas. For `(a, b + c)`, that is `[[a], [b, +, c]]`. */
   get items(): Token[][] {
     const items: Token[][] = [[]];
     for (const child of this.children) {
@@ -67,7 +75,7 @@ export class Token {
     return items;
   }
 
-  /** The innermost token that holds a position. */
+  /** Returns the innermost token that contains a position. */
   tokenAt(position: number): Token {
     let token: Token = this;
     for (let child = token.childAt(position); child; child = token.childAt(position)) token = child;
@@ -94,7 +102,9 @@ export class Token {
     return token;
   }
 
-  /** The tape has no spans for square brackets, so those are nested here. */
+  /**
+   * Makes the children from a range of the source. The tape has no spans for square brackets, so we nest those here.
+   */
   private split(from: number, to: number): void {
     let holder: Token = this;
     for (let start = nextToken(from); start < to; ) {
@@ -109,6 +119,7 @@ export class Token {
     }
   }
 
+  /** Makes a child for each `${…}` of this template. */
   private findSubstitutions(): void {
     let span = spanAtOrBefore(this.start) + STRIDE;
     while (span < spansLength && startOf(span) < this.end) {
@@ -131,5 +142,5 @@ function kindAt(start: number, before: Token | undefined): string {
   return OPERATORS.find((operator) => source.startsWith(operator, start)) ?? character;
 }
 
-/** The root of the tree. It is valid for as long as the tape is. */
+/** Returns the root of the tree. The tree is valid only inside the callback of `withTape`. */
 export const programOnTape = (): Token => new Token(PROGRAM, 0, source.length);

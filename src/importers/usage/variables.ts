@@ -1,4 +1,4 @@
-// Finds where a variable is read. A word of the same spelling may be another variable, a key or a label.
+// Finds where a variable is read. The same word may also be another variable that shadows it, a key or a label.
 
 import { source } from '../../lexer/scan/tape.js';
 import { isWordAt } from '../../lexer/scan/tokens.js';
@@ -15,7 +15,7 @@ import {
 import type { Token } from './token-tree.js';
 
 interface Scope {
-  /** The stretch of the text in which the name means this variable. */
+  /** The range of the source in which the name means this variable. */
   start: number;
   end: number;
   isExported: boolean;
@@ -26,11 +26,12 @@ export interface Variable {
   isExported: boolean;
 }
 
-/** The variables of one spelling. */
+/** All the variables of a source that have one name. */
 interface SameNameVariables {
-  /** The variable that each word stands for, where the text declares it. */
+  /** The variable that each occurrence of the name refers to, if the source declares it. */
   byWord: Map<Token, Variable>;
   declaringWords: Set<Token>;
+  /** The reads of an import or a global, for which we see no declaration. */
   undeclaredReads: Token[];
 }
 
@@ -42,7 +43,10 @@ const scope = (first: Token, last: Token, keyword?: Token): Scope => ({
   isExported: keyword?.previous?.kind === 'export' || keyword?.previous?.kind === 'default',
 });
 
-/** `a` in `const a`, `(a, …)`, `[a = 1]`, `{ key: a }` and `...a` */
+/**
+ * Returns true if the token stands where a declaration may bind it: `const a`, `(a, …)`, `[a = 1]`, `{ key: a }`,
+ * `...a`.
+ */
 function mayBeBound(token: Token): boolean {
   const before = token.previous?.kind;
   const after = token.next?.kind;
@@ -51,7 +55,7 @@ function mayBeBound(token: Token): boolean {
   return endsItem && (startsItem || (before === ':' && token.parent?.kind === '{'));
 }
 
-/** The `const` of `const a = 1, b = 2`, from `a` or `b`. */
+/** Given the `a` or the `b` of `const a = 1, b = 2`, this returns the `const`. */
 function declaringKeyword(bound: Token): Token | undefined {
   if (bound.previous?.kind !== ',') return DECLARING.has(bound.previous?.kind) ? bound.previous : undefined;
   let token: Token | undefined = bound.previous;
@@ -59,13 +63,14 @@ function declaringKeyword(bound: Token): Token | undefined {
   return DECLARING.has(token?.kind) ? token : undefined;
 }
 
+/** A `var` is visible in its whole function, and the other declarations in their block. */
 function scopeOfKeyword(keyword: Token, program: Token): Scope {
   const group = keyword.parent as Token;
   if (keyword.kind === 'var') {
     const body = functionAround(keyword)?.last ?? program;
     return scope(body, body, keyword);
   }
-  // for (const a of list) body
+  // In `for (const a of list) body`, the scope is the head and the body.
   if (group.kind === '(' && group.next) return scope(group, lastOfExpression(group.next));
   return scope(group, group, keyword);
 }
@@ -75,7 +80,9 @@ function scopeOfParameter(parameters: Token): Scope | undefined {
   return last && scope(parameters, last);
 }
 
-/** `function a() {}` and `class a {}`: an expression's name is known only inside it. */
+/**
+ * Returns the scope of the `a` in `function a() {}` or `class a {}`. An expression's name is visible only inside it.
+ */
 function scopeOfName(name: Token, keyword: Token): Scope {
   const first = keyword.previous?.kind === 'async' ? keyword.previous : keyword;
   const declared = scope(name.parent as Token, name.parent as Token, first);
@@ -85,10 +92,13 @@ function scopeOfName(name: Token, keyword: Token): Scope {
   return scope(name, body);
 }
 
+/** If this occurrence of a word declares a variable, this returns the variable's scope. */
 function scopeDeclaredBy(word: Token, program: Token): Scope | undefined {
   if (word.next?.kind === '=>') return scopeOfParameter(word);
   const before = word.previous?.kind === '*' ? word.previous.previous : word.previous;
   if (before?.kind === 'function' || before?.kind === 'class') return scopeOfName(word, before);
+  // The word may be nested in a pattern, as in `const { key: [a] } = b`, so we climb up to the keyword or the
+  // parameters.
   for (let bound = word; bound.parent && mayBeBound(bound); bound = bound.parent) {
     const keyword = declaringKeyword(bound);
     if (keyword) return scopeOfKeyword(keyword, program);
@@ -97,11 +107,13 @@ function scopeDeclaredBy(word: Token, program: Token): Scope | undefined {
   return undefined;
 }
 
+/** Returns false for the `a` in `{ a: 1 }`, `b as a` and `a = 1`. */
 function isRead({ previous, next, parent }: Token): boolean {
   const isKey = next?.kind === ':' && parent?.kind === '{' && (!previous || previous.kind === ',');
   return !isKey && previous?.kind !== 'as' && !ASSIGNMENTS.has(next?.kind);
 }
 
+/** Returns each token that is the word `name`, other than a member's name as in `a.name`. */
 export function wordsSpelled(name: string, program: Token): Token[] {
   const words: Token[] = [];
   for (let at = source.indexOf(name); at >= 0; at = source.indexOf(name, at + name.length)) {
@@ -112,7 +124,10 @@ export function wordsSpelled(name: string, program: Token): Token[] {
   return words;
 }
 
-/** Scopes nest, so one pass over the words, with a stack of the scopes that are open, finds each word's own. */
+/**
+ * Finds the variable that each occurrence of a name refers to. Scopes nest, so one pass over the occurrences is enough,
+ * with a stack of the scopes that are open.
+ */
 function resolveName(name: string, program: Token): SameNameVariables {
   const found: SameNameVariables = { byWord: new Map(), declaringWords: new Set(), undeclaredReads: [] };
   const words = wordsSpelled(name, program);
@@ -147,12 +162,12 @@ export class Variables {
     this.program = program;
   }
 
-  /** The words that read what an `import` statement has bound to `name`. */
+  /** Returns the tokens that read the variable which an `import` statement has bound to `name`. */
   readsOfImport(name: string): Token[] {
     return this.named(name).undeclaredReads;
   }
 
-  /** The variable that a word stands for, unless the text does not declare it. */
+  /** Returns the variable that a word refers to, or undefined if the source does not declare it. */
   variableAt(word: Token): Variable | undefined {
     return this.named(word.kind).byWord.get(word);
   }

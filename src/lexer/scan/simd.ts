@@ -49,7 +49,7 @@ const AT_AMBIGUOUS = -1;
 const AT_STRING_WITH_LINE_END = -2;
 
 const PAGE = 65_536;
-/** The kernel reads this far past the end of the text. */
+/** The kernel reads this far past the end of the source. */
 const PADDING = 80;
 /**
  * One call of the kernel scans this many bytes. So we can make room for its spans first, and V8 can swap in optimised
