@@ -1,4 +1,5 @@
-// The functions of Array, and the methods of arrays. One that is missing here counts as unknown code.
+// Models the functions of Array and the methods of arrays. "Exact" means that an array's length and the index of each
+// item are known.
 
 import { call, callUnknown } from '../interpreter/calls.js';
 import {
@@ -24,7 +25,7 @@ import { joinPathsAt, jump, newJoinPoint, runOrSkip } from '../state/branches.js
 import { join, joinAll, read, write } from '../state/cells.js';
 import { letEscape, makeVolatile } from '../state/escape.js';
 import { force, runPendingCalls } from '../state/lazy.js';
-import { machine } from '../state/machine.js';
+import { canRelyOn, machine } from '../state/machine.js';
 import { define, newFunction, newObject, objectFrom } from '../state/objects.js';
 import {
   ANY_PRIMITIVE,
@@ -53,16 +54,16 @@ function isArray(value: Value): Value {
   return joinAll(alternativesOf(force(value, false)).map(ask));
 }
 
-/** A method, for a receiver that is a list or one of several. To the proof, any other receiver is unknown code's. */
+/** Wraps the model of a method. If `this` may be no array, the conservative pass treats the call as unknown code. */
 function onArrays(method: Model): Model {
   return (args, given) => {
     const self = force(given, true);
     const isKnown = alternativesOf(self).every((alternative) => isArrayOrArguments(alternative) || alternative == null);
-    return isKnown || !machine.isConservative ? method(args, self) : callUnknown(self, args);
+    return canRelyOn(isKnown) ? method(args, self) : callUnknown(self, args);
   };
 }
 
-/** Calls the callback of `forEach` or its kin for each item, and tells `take` what it returns. */
+/** Calls the callback of `forEach`, `map` or the like for each item, and passes what it returns to `take`. */
 function forEachResult(
   [callback, thisArg]: Value[],
   array: Value,
@@ -81,7 +82,7 @@ function forEachElement(array: Value, visit: Visitor): void {
   traverse({ array, project: (item) => item }, true, visit);
 }
 
-/** A new list, which the callbacks of a method fill as far as they run. */
+/** Creates the result of `map`, `filter` or `flatMap`. `add` fills it after each call of the callback. */
 function collect(args: Value[], self: Value, add: (array: Obj, result: Value, item: Value, index: Value) => void): Obj {
   const array = newArray([], exactLength(self) !== undefined);
   forEachResult(args, self, (result, item, index) => add(array, result, item, index));
@@ -105,7 +106,7 @@ const filter: Model = (args, self) =>
     if (truth !== false) append(kept, item, truth === true);
   });
 
-/** The items of an array, or a value that is none. */
+/** Returns what `concat` and `flat` take from a value: the items of an array, or else the value itself. */
 function flattened(value: Value): Items {
   const verdict = isArray(value);
   if (verdict === false) return { values: [value], isExact: true };
@@ -139,7 +140,10 @@ const flat: Model = (args, self) => {
   return concatenated([{ values: [], isExact }, ...values.map(flattened)]);
 };
 
-/** `some`, `every`, `find` and `findIndex`, which stop at the first callback that answers `stopsAt`. */
+/**
+ * Models `some`, `every`, `find` and `findIndex`. They stop with `answer` at the first callback whose result has the
+ * truth `stopsAt`, and return `otherwise` if none has.
+ */
 function search(stopsAt: boolean, answer: (item: Value, index: Value) => Value, otherwise: Value): Model {
   return (args, self) => {
     const end = newJoinPoint();
@@ -157,7 +161,10 @@ function search(stopsAt: boolean, answer: (item: Value, index: Value) => Value, 
   };
 }
 
-/** `find` and `findIndex` also visit holes, and the places that a list loses on the way. Neither is modelled. */
+/**
+ * Wraps `find` or `findIndex`. Those also visit holes, and the indices that an array loses during the call. Neither is
+ * modelled, so the conservative pass gives up on such an array.
+ */
 function onlyWithoutHoles(method: Model): Model {
   return (args, self) => {
     const denseLength = (): number | undefined =>
@@ -172,6 +179,7 @@ function onlyWithoutHoles(method: Model): Model {
 }
 
 const reduce: Model = (args, self) => {
+  // These are cells, as the callback may run on some paths only.
   const total = new Cell(args[1], machine.clock);
   const hasStarted = new Cell(args.length > 1, machine.clock);
   forEachElement(self, (item, index) => {
@@ -192,7 +200,7 @@ const push: Model = (items, self) => {
 
 const isPosition = (value: Value): boolean => value === undefined || typeof value === 'number';
 
-/** `slice` and `at` */
+/** Models `slice` or `at`. The real method runs on the items of an exact array; otherwise `inexactResult` answers. */
 function copyingMethod(real: (...args: never[]) => unknown, inexactResult: (items: Items) => Value): ModelTable[0] {
   const model: Model = (args, self) => {
     const items = args.every(isPosition) ? exactItems(self) : undefined;
@@ -204,15 +212,15 @@ function copyingMethod(real: (...args: never[]) => unknown, inexactResult: (item
 }
 
 interface Mutation {
-  /** Whether the real method can be run on these items with these arguments. */
+  /** Returns true if the real method can run on these items with these arguments. */
   isKnown?(args: Value[], items: Value[]): boolean;
-  /** The arguments that become items. */
+  /** Returns the arguments that become items. */
   added?(args: Value[]): Value[];
-  /** The result, for a list that is not exact. */
+  /** Returns the method's result for an array that is not exact. */
   inexactResult(items: Items, self: Value): Value;
 }
 
-/** A method that rearranges its list. Where that is exact, the real one is run on the items. */
+/** Models a method that changes its array, such as `pop`. If the array is exact, the real method runs on its items. */
 function mutatingMethod(
   real: (...args: never[]) => unknown,
   { isKnown, added, inexactResult }: Mutation,
@@ -245,7 +253,7 @@ function mutatingModels(): ModelTable {
     inexactResult: itself,
   });
   const sort: Model = (args, self) => {
-    // The items go to the comparison, or are turned into strings.
+    // The items are passed to the comparison function, or are converted to strings.
     if (machine.isConservative) callUnknown(undefined, [...args, ...itemsOf(self).values]);
     return sortPlainly(args, self);
   };
@@ -268,7 +276,7 @@ function mutatingModels(): ModelTable {
   ];
 }
 
-/** The iterator of an array, a map or a set. */
+/** Creates the iterator of an array, a Map or a Set. */
 export function newIterator(traversal: Traversal): Obj {
   const iterator = newObject();
   const position = new Cell(0, machine.clock);
@@ -289,6 +297,7 @@ export function newIterator(traversal: Traversal): Obj {
       });
     }
     if (index >= length) {
+      // A finished iterator stays finished, even if its array grows.
       write(position, Number.POSITIVE_INFINITY);
       return objectFrom({ value: undefined, done: true });
     }
@@ -308,15 +317,16 @@ export function newIterator(traversal: Traversal): Obj {
 const ITERATOR_PROTOTYPE: Iterable<unknown> = Object.getPrototypeOf(Object.getPrototypeOf([].values()));
 const ITERATOR_ITSELF = ITERATOR_PROTOTYPE[Symbol.iterator];
 
+/** Models `values`, `keys` or `entries`. */
 function iteratorMethod(project: Traversal['project']): Model {
   return (_, self) => {
-    // A copy would not see the list change.
+    // Any other receiver is copied into an array, and the iterator would not see the original change.
     if (!isArrayOrArguments(self) && machine.isConservative) return callUnknown(self, []);
     return newIterator({ array: isArrayOrArguments(self) ? self : arrayFromItems(itemsOf(self)), project });
   };
 }
 
-/** `Array(3)` or `Array('a', 'b')` */
+/** Models `Array(3)` and `Array('a', 'b')`. */
 const makeArray: Model = (items) => {
   if (items.length !== 1 || items[0] instanceof Obj || typeof items[0] === 'string') return newArray(items);
   const array = newArray(typeof items[0] === 'number' ? [] : items);
@@ -325,7 +335,7 @@ const makeArray: Model = (items) => {
   return array;
 };
 
-/** What `Array.from` and `apply` take from an object that only has a length. */
+/** Returns the items that `Array.from` and `apply` take from an array-like object such as `{ length: 2 }`. */
 export function arrayLikeItems(source: Value): Items | undefined {
   if (!(source instanceof Obj) || source.kind !== 'plain' || get(source, Symbol.iterator) !== undefined)
     return undefined;
@@ -334,6 +344,7 @@ export function arrayLikeItems(source: Value): Items | undefined {
   return { values: Array.from({ length }, (_, index) => get(source, index)), isExact: true };
 }
 
+/** Models `Array.from(items, callback)`. A subclass as `this` is not modelled. */
 const from: Model = ([given, callback, thisArg], type) => {
   if (!(type instanceof Obj && type.real) && type !== undefined) return callUnknown(type, [given, callback, thisArg]);
   const source = force(given, true);

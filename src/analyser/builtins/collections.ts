@@ -1,4 +1,5 @@
-// Maps and sets. Each is a list of its keys, and a table with the value of each.
+// Models Map, Set, WeakMap and WeakSet. Each is an array of its keys and an object with the value of each key, so that
+// branches, iteration and escaping work as they do for those.
 
 import { call, callUnknown } from '../interpreter/calls.js';
 import { append, forEachItem, newArray, traverse } from '../operations/arrays.js';
@@ -28,6 +29,7 @@ interface Collection {
   entries: Obj;
 }
 
+/** Returns the symbol under which a key's value is stored. Symbols keep `1` and `'1'` apart, and serve for objects. */
 function symbolFor(key: Value): Value {
   if (!isPrimitive(key) && !(key instanceof Obj)) return ANY_PRIMITIVE;
   if (!machine.entryKeys.has(key)) {
@@ -39,6 +41,7 @@ function symbolFor(key: Value): Value {
 
 const entryKey = (key: Value): Value => joinAll(alternativesOf(force(key, false)).map(symbolFor));
 
+/** Evaluates `map.set(key, value)`. A Set stores each value as its own key. */
 function put({ self, keys, entries }: Collection, key: Value, value: Value): Obj {
   const isThere = has(entries, entryKey(key), true);
   if (isThere !== true) append(keys, key, isThere === false);
@@ -55,6 +58,7 @@ function traversalOf({ keys, entries }: Collection, part: 'keys' | 'values' | 'e
   return { array: keys, project, expose: () => letEscape(entries) };
 }
 
+/** Turns `self` into a Map or Set with these items, as `new Map(items)` does. */
 export function newCollection(self: Obj, items: Value, isMap: boolean): Obj {
   const collection = { self, keys: newArray([]), entries: newObject(null) };
   const expose = (): void => {
@@ -74,6 +78,7 @@ export function newCollection(self: Obj, items: Value, isMap: boolean): Obj {
   return self;
 }
 
+/** Creates the model of a method. A receiver that is no known collection makes the call count as unknown code. */
 function method(body: (collection: Collection, args: Value[]) => Value): Model {
   return (args, receiver) => {
     const alternatives = alternativesOf(force(receiver, false)).filter((alternative) => alternative != null);

@@ -1,5 +1,5 @@
-// Stand-ins for the global object and Node's built-in modules. Their shape is read off the real ones, and
-// natives.ts says what the functions that matter do.
+// Creates mirrors. A mirror is the abstract object that stands for a real built-in, such as `globalThis`, `Object.keys`
+// or `require('path')`. Its properties are read off the real object on demand, and models.ts says what a call does.
 
 import { callUnknown } from '../interpreter/calls.js';
 import { newArray } from '../operations/arrays.js';
@@ -9,12 +9,14 @@ import { addProperty } from '../state/objects.js';
 import { Accessor, ANY_PRIMITIVE, Fn, type Key, Obj, type Property, UNKNOWN, type Value } from '../state/values.js';
 import { callModelOf, constructModelOf } from './models.js';
 
-/** Globals whose absence tells a feature test that it runs in Node. */
+/** A feature test such as `typeof window` tells from the absence of these that it runs in Node. */
 const BROWSER_GLOBALS = new Set<Key>(['window', 'document', 'self', 'location', 'importScripts', 'XMLHttpRequest']);
+/** Other runtimes and module loaders define these, and Node does not. */
 const FOREIGN_GLOBALS = new Set<Key>(['define', 'Deno', 'Bun', 'YUI', 'requirejs', 'Components', 'ses', 'bootstrap']);
-/** What other runtimes put on `process`. */
+/** Other runtimes put these on `process`. */
 const FOREIGN_PROCESS_KEYS = new Set<Key>(['browser', 'type', '__nwjs']);
 
+/** Returns the mirror of a real built-in. Each pass has its own, as the module may change it. */
 export function mirrorOf(real: object): Obj {
   let object = machine.mirrors.get(real);
   if (object) return object;
@@ -34,10 +36,10 @@ export function mirrorOf(real: object): Obj {
   return object;
 }
 
-/** These differ from process to process. */
+/** Returns true for the objects whose keys may be different in the process that will run the module. */
 const variesByProcess = (real: object): boolean => real === globalThis || real === process || real === process.env;
 
-/** The keys of the real object that a stand-in has not shown yet. */
+/** Returns the keys of the real object behind a mirror. Those of `globalThis` and `process.env` are left unknown. */
 export function realKeys({ real }: Obj): Key[] {
   return real && real !== globalThis && real !== process.env ? Reflect.ownKeys(real) : [];
 }
@@ -48,7 +50,7 @@ function globalValue(name: Key): Value {
   if (name === 'Buffer') return mirrorOf(Buffer);
   if (BROWSER_GLOBALS.has(name) && machine.context.settings.mayBeBrowser) return UNKNOWN;
   if (BROWSER_GLOBALS.has(name) || FOREIGN_GLOBALS.has(name)) return undefined;
-  // The language's own globals are not enumerable. What else this process has, another may lack.
+  // The language's own globals are non-enumerable data properties. Another process may lack any other of ours.
   const property = Object.getOwnPropertyDescriptor(globalThis, name);
   if (!property || property.enumerable || !('value' in property)) return UNKNOWN;
   return Object(property.value) === property.value ? mirrorOf(property.value) : property.value;
@@ -63,6 +65,7 @@ function processValue(key: Key): Value {
   return typeof value === 'string' || typeof value === 'number' ? ANY_PRIMITIVE : UNKNOWN;
 }
 
+/** Returns the abstract value for a real property. An array of strings, such as `http.METHODS`, is copied. */
 function mirrorValue(real: object, key: Key, property: PropertyDescriptor): Value {
   if (key === '__proto__' && property.get && property.set)
     return new Accessor(mirrorOf(property.get), mirrorOf(property.set));
@@ -71,13 +74,13 @@ function mirrorValue(real: object, key: Key, property: PropertyDescriptor): Valu
   if (Array.isArray(value) && value.length > 0 && value.every((item) => typeof item === 'string'))
     return backdated(0, () => newArray(value));
   if (Object(value) === value) return mirrorOf(value);
-  // A number or string may be another where the module runs.
+  // Most numbers and strings may be different in the process that will run the module.
   const isConstant =
     typeof value === 'symbol' || key === 'name' || real === Math || real === Number || real === process.versions;
   return isConstant ? value : ANY_PRIMITIVE;
 }
 
-/** The property of a stand-in, made at its first use. No real getter is run. */
+/** Creates the property of a mirror at its first use. This never runs a real getter. */
 export function mirrorProperty(object: Obj, key: Key): Property | undefined {
   const real = object.real as object;
   if (!variesByProcess(real) || key in Object.getPrototypeOf(real)) {

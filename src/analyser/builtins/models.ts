@@ -1,116 +1,40 @@
-// What the built-in functions do. Each model is exact, or gives the call up as unknown code's; so does a function
-// that has none.
+// Finds the model of a built-in function. A model does to abstract values what the real function does to real ones. A
+// function without a model counts as unknown code: that is safe, but its arguments escape and its result is unknown.
+//
+// To add a model:
+//
+// 1. Add a row `[realFunction, (args, self) => result]` to the table in the file for its kind: object.ts, array.ts,
+//    collections.ts, regexp.ts, function.ts or node.ts. For example:
+//      [Object.hasOwn, ([target, key]) => has(target, key, true)]
+//    A function from primitives to a primitive needs only its name in pure.ts. A model for `new` goes into
+//    `constructModelOf` below. A module of Node's must also be one that `inertBuiltIn` returns.
+// 2. Build the model from `get`, `set`, `keysOf`, `itemsOf` and `call`. They take every kind of value, as an argument
+//    may be a union, a wildcard or lazy. Call `force` before you test one yourself. Keep changing state in a `Cell`
+//    or a property, so that a branch can undo it, and `spend` for work that grows with the input.
+// 3. Be exact, as the conservative pass relies on the model. Return `callUnknown(self, args)` for each case that it
+//    does not cover, and ANY_PRIMITIVE for a primitive that is not known.
+// 4. Add a row to PATTERNS in test/exports-of.test.mjs, and a form to test/support/generated-packages.mjs, which
+//    checks the model against real runs. Then run `npm test -- exports-of complete`.
 
 import { EventEmitter } from 'node:events';
-import { inherits } from 'node:util';
-import { call, callUnknown, callWithItems, construct, constructWithItems } from '../interpreter/calls.js';
-import { itemsOf } from '../operations/arrays.js';
-import { get, has } from '../operations/get.js';
-import { truthOf } from '../operations/operators.js';
-import { forEachTarget, set } from '../operations/set.js';
-import { runOrSkip } from '../state/branches.js';
+import { callUnknown, construct } from '../interpreter/calls.js';
+import { get } from '../operations/get.js';
 import { join } from '../state/cells.js';
-import { escapeIfConservative, exposeMethod, letEscape } from '../state/escape.js';
-import { force } from '../state/lazy.js';
+import { escapeIfConservative } from '../state/escape.js';
 import { machine } from '../state/machine.js';
-import { define, newFunction, newObject, setPrototype } from '../state/objects.js';
-import {
-  ANY_PRIMITIVE,
-  Fn,
-  type Items,
-  type Model,
-  type ModelTable,
-  type Obj,
-  UNKNOWN,
-  type Value,
-} from '../state/values.js';
-import { arrayLikeItems, arrayModels } from './array.js';
+import { define, newObject } from '../state/objects.js';
+import { ANY_PRIMITIVE, Fn, type Model, type Obj, UNKNOWN, type Value } from '../state/values.js';
+import { arrayModels } from './array.js';
 import { collectionModels, newCollection } from './collections.js';
-import { mirrorOf } from './mirrors.js';
+import { functionModels } from './function.js';
+import { initialiseEmitter, nodeModels } from './node.js';
 import { objectModels, toObject } from './object.js';
 import { pureModels } from './pure.js';
 import { regexModels } from './regexp.js';
 
-/** The arguments that `apply` takes from a list. */
-function argumentsIn(array: Value): Items {
-  return arrayLikeItems(force(array, true)) ?? itemsOf(array);
-}
-
-const bind: Model = ([self, ...bound], fn) => {
-  const result = newFunction((args) => call(fn, self, [...bound, ...args]));
-  result.construct = (args, newTarget) => construct(fn, [...bound, ...args], newTarget === result ? fn : newTarget);
-  result.internals = {
-    expose() {
-      if (!machine.isConservative) return;
-      for (const value of bound) letEscape(value);
-      exposeMethod(fn, self);
-    },
-  };
-  return result;
-};
-
-/** `Function('return this')` is the old way to the global object. */
-const functionFromSource: Model = (args) => {
-  if (args.length === 1 && (args[0] === 'return this' || args[0] === 'return this;'))
-    return newFunction(() => mirrorOf(globalThis));
-  return callUnknown(undefined, args);
-};
-
-function functionModels(): ModelTable {
-  return [
-    [Function.prototype.call, ([self, ...args], fn) => call(fn, self, args)],
-    [Function.prototype.apply, ([self, args], fn) => callWithItems(fn, self, argumentsIn(args))],
-    [Function.prototype.bind, bind],
-    [Function.prototype.toString, () => ANY_PRIMITIVE],
-    [Reflect.apply, ([fn, self, args]) => callWithItems(fn, self, argumentsIn(args))],
-    [Reflect.construct, ([fn, args, newTarget]) => constructWithItems(fn, argumentsIn(args), newTarget ?? fn)],
-    [Function, functionFromSource],
-    [Boolean, ([value]) => truthOf(value) ?? ANY_PRIMITIVE],
-    [Symbol, () => Symbol()],
-    [
-      Symbol.for,
-      ([name]) =>
-        typeof name === 'string' && machine.budget.trySpend(8 + (name.length >> 3)) ? Symbol.for(name) : ANY_PRIMITIVE,
-    ],
-  ];
-}
-
-function initialiseEmitter(self: Value): undefined {
-  for (const key of Object.keys(new EventEmitter())) set(self, key, UNKNOWN);
-}
-
-/** Nothing is called yet, unless the event is one that adding a listener emits. */
-const addListener: Model = ([event, listener], self) => {
-  if (typeof event !== 'string' || event === 'newListener') escapeIfConservative(self);
-  escapeIfConservative(listener);
-  if (has(self, '_events', false) !== true || get(self, '_events') !== UNKNOWN)
-    runOrSkip(() => initialiseEmitter(self));
-  return self;
-};
-
-const inherit: Model = ([type, base]) => {
-  forEachTarget(type, base, (object) => define(object, 'super_', base, false));
-  forEachTarget(get(type, 'prototype'), base, (object, isOnly) => setPrototype(object, get(base, 'prototype'), isOnly));
-  return undefined;
-};
-
-function nodeModels(): ModelTable {
-  const { prototype } = EventEmitter;
-  const setMaxListeners: Model = ([count], self) => {
-    set(self, '_maxListeners', count);
-    return self;
-  };
-  return [
-    [EventEmitter, (_, self) => initialiseEmitter(self)],
-    [prototype.on, addListener],
-    [prototype.once, addListener],
-    [prototype.setMaxListeners, setMaxListeners],
-    [inherits, inherit],
-  ];
-}
-
 let callModels: Map<unknown, Model> | undefined;
 
+/** Returns the model for calling a real built-in, or undefined if it has none. */
 export function callModelOf(real: unknown): Model | undefined {
   callModels ??= new Map([
     ...objectModels(),
@@ -124,16 +48,17 @@ export function callModelOf(real: unknown): Model | undefined {
   return callModels.get(real);
 }
 
+/** Implements OrdinaryCreateFromConstructor: the new object inherits from `newTarget.prototype`. */
 const createFromConstructor = (newTarget: Value): Obj => newObject(get(newTarget, 'prototype'));
 const isBuiltIn = (type: Value): boolean => type instanceof Fn && type.real !== undefined;
 
-/** For a built-in whose model does not cover a class that extends it. */
+/** Uses a model for `new Array()`, but treats the `super()` of `class A extends Array` as unknown code. */
 function unlessExtended(model: Model): Model {
   return (args, newTarget) => (isBuiltIn(newTarget) ? model(args, newTarget) : construct(UNKNOWN, args, newTarget));
 }
 
 function constructCollection(isMap: boolean): Model {
-  // The items of a class that extends one go to its own `add` or `set`.
+  // A class that extends Map or Set passes the items to its own `set` or `add`, which is not modelled.
   return ([items], newTarget) =>
     items == null || isBuiltIn(newTarget)
       ? newCollection(createFromConstructor(newTarget), items, isMap)
@@ -150,12 +75,12 @@ const constructError: Model = (args, newTarget) => {
   const error = createFromConstructor(newTarget);
   for (const value of args) escapeIfConservative(value);
   for (const key of ['stack', 'message']) define(error, key, ANY_PRIMITIVE, false);
-  // An option, or a list of errors, becomes a further key.
+  // A second argument may add a key, as in `new Error(message, { cause })`.
   error.mayHaveUnknownKeys = machine.isConservative && args.length > 1;
   return error;
 };
 
-/** A proxy mostly has its target's keys, but its handler may do anything. */
+/** Models `new Proxy()`. A proxy mostly has its target's keys, but its handler may do anything. */
 const constructProxy: Model = ([target, handler]) => {
   if (machine.isConservative || get(handler, 'ownKeys') !== undefined) return callUnknown(target, [handler]);
   return join(target, UNKNOWN);
@@ -163,7 +88,7 @@ const constructProxy: Model = ([target, handler]) => {
 
 const ERRORS = new Set<unknown>([Error, TypeError, RangeError, SyntaxError, ReferenceError, EvalError, URIError]);
 
-/** What `new` does. It is given the arguments and the class that was named after `new`. */
+/** Returns the model for `new` on a real built-in. That model gets the arguments and `new.target`. */
 export function constructModelOf(real: unknown): Model | undefined {
   if (real === Object)
     return ([value], newTarget) => (isBuiltIn(newTarget) ? toObject(value) : createFromConstructor(newTarget));

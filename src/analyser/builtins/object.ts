@@ -1,4 +1,4 @@
-// The functions of Object and Reflect.
+// Models the functions of Object, Object.prototype and Reflect.
 
 import { callUnknown } from '../interpreter/calls.js';
 import { forEachItem, newArray } from '../operations/arrays.js';
@@ -10,8 +10,16 @@ import { runLikely } from '../state/branches.js';
 import { join, joinAll } from '../state/cells.js';
 import { letPrototypesEscape } from '../state/escape.js';
 import { force } from '../state/lazy.js';
-import { machine, notePrecisionLoss } from '../state/machine.js';
-import { define, newObject, objectFrom, ownProperty, setPrototype, toKey } from '../state/objects.js';
+import { canRelyOn, machine, notePrecisionLoss } from '../state/machine.js';
+import {
+  define,
+  hasUnknownEnumerability,
+  newObject,
+  objectFrom,
+  ownProperty,
+  setPrototype,
+  toKey,
+} from '../state/objects.js';
 import {
   ANY_PRIMITIVE,
   alternativesOf,
@@ -26,7 +34,7 @@ import {
 } from '../state/values.js';
 import { mirrorOf } from './mirrors.js';
 
-/** A list with an item for each key. */
+/** Creates an array with one item for each own key, as `Object.keys`, `Object.values` and `Object.entries` do. */
 function arrayByKeys(source: Value, filter: KeyFilter, item: (key: Value) => Value): Obj {
   const { values, isExact } = keysOf(source, filter);
   if (machine.isConservative && !isExact) {
@@ -34,7 +42,7 @@ function arrayByKeys(source: Value, filter: KeyFilter, item: (key: Value) => Val
     for (const key of values) runLikely(false, () => set(array, 0, item(key)));
     return array;
   }
-  // In the sketch, one item stands for the keys that are not known, so that a counted loop meets it.
+  // In the optimistic pass, one item stands for the unknown keys, so that `for (i = 0; i < keys.length; i++)` meets it.
   const array = newArray(values.map(item));
   array.mayHaveUnknownKeys = values.includes(ANY_PRIMITIVE);
   return array;
@@ -67,7 +75,7 @@ function prototypeOf(target: Value): Value {
       return alternative.hasEscaped && machine.isConservative
         ? join(alternative.prototype, UNKNOWN)
         : alternative.prototype;
-    // It may be that of an object which has escaped.
+    // The unknown value may be an escaped object, whose prototype we know.
     if (machine.isConservative && alternative === UNKNOWN) letPrototypesEscape();
     return UNKNOWN;
   };
@@ -76,14 +84,13 @@ function prototypeOf(target: Value): Value {
 
 function changePrototype(target: Value, prototype: Value): Value {
   if (prototype === null || !isPrimitive(prototype))
-    forEachTarget(target, prototype, (object, isOnly) =>
-      setPrototype(object, prototype, isOnly || !machine.isConservative),
-    );
+    forEachTarget(target, prototype, (object, isOnly) => setPrototype(object, prototype, canRelyOn(isOnly)));
   return target;
 }
 
 const TAGS: Partial<Record<Obj['kind'], string>> = { array: 'Array', arguments: 'Arguments', regex: 'RegExp' };
 
+/** Models `Object.prototype.toString.call(value)`, which gives `'[object Array]'` and the like. */
 const tagOf: Model = (_, self) => {
   const value = force(self, false);
   if (isPrimitive(value)) return Object.prototype.toString.call(value);
@@ -97,14 +104,16 @@ const tagOf: Model = (_, self) => {
   return value.prototype === mirrorOf(Object.prototype) ? '[object Object]' : ANY_PRIMITIVE;
 };
 
+/** Models `object.propertyIsEnumerable(key)`. */
 const isEnumerable: Model = ([keyValue], self) => {
   const key = toKey(keyValue);
   const object = force(self, false);
   const isOwn = has(object, key, true);
   if (isOwn !== true || !(object instanceof Obj)) return isOwn;
-  return object.isDeoptimised && machine.isConservative ? ANY_PRIMITIVE : ownProperty(object, key as Key)?.isEnumerable;
+  return hasUnknownEnumerability(object) ? ANY_PRIMITIVE : ownProperty(object, key as Key)?.isEnumerable;
 };
 
+/** Models `Object.freeze`, `Object.seal` and `Object.preventExtensions` alike: any later change may fail. */
 const preventExtensions: Model = ([target]) => {
   for (const object of alternativesOf(target)) {
     if (!(object instanceof Obj)) continue;
@@ -114,7 +123,7 @@ const preventExtensions: Model = ([target]) => {
   return target;
 };
 
-/** `Object(value)` */
+/** Evaluates `Object(value)`. The wrapper of a primitive is not modelled. */
 export function toObject(value: Value): Value {
   const convert = (alternative: Value): Value => {
     if (alternative == null) return newObject();
@@ -143,7 +152,7 @@ function keyListingModels(): ModelTable {
   ];
 }
 
-/** The functions of Reflect answer whether they could do their work. The sketch takes it that they could. */
+/** Some functions of Reflect return whether they succeeded. The optimistic pass assumes that they did. */
 function reflectModels(): ModelTable {
   const returningSuccess =
     (action: (args: Value[]) => unknown): Model =>

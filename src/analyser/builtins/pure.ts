@@ -1,4 +1,4 @@
-// Built-in functions of strings and numbers that change nothing. Where their inputs are known, the real one is run.
+// Models the built-in functions of strings and numbers that change nothing. If all inputs are known, the real one runs.
 
 import path from 'node:path';
 import { exactItems, itemsOf } from '../operations/arrays.js';
@@ -22,13 +22,14 @@ const STRING_METHODS = `at charAt charCodeAt concat endsWith includes indexOf la
 const lengthOf = (value: Value): number => (typeof value === 'string' ? value.length : 20);
 const totalLength = (values: Value[]): number => values.reduce((sum: number, value) => sum + lengthOf(value), 0);
 
-/** `work` is the most characters that the call may look at or make. */
+/** Calls a real function if the budget allows. `work` is the most characters that the call may read or create. */
 function runReal(real: unknown, self: unknown, args: Value[], work: number): Value {
   if (!machine.budget.trySpend(work >> 6)) return ANY_PRIMITIVE;
   let result: Value;
   try {
     result = Reflect.apply(real as () => Value, self, args);
   } catch {
+    // The analysed call throws too, as `(1).toString(99)` does.
     machine.possibleThrows++;
     return ANY_PRIMITIVE;
   }
@@ -36,11 +37,12 @@ function runReal(real: unknown, self: unknown, args: Value[], work: number): Val
   return lengthOf(result) > MAX_STRING_LENGTH ? ANY_PRIMITIVE : result;
 }
 
+/** Models a function from primitives to a primitive. Any other input may be converted, which calls its methods. */
 function pure(real: unknown, isMethod: boolean): ModelTable[0] {
   const model: Model = (given, self) => {
     const inputs = [isMethod ? self : undefined, ...given].map((value) => force(value, false));
     const [receiver, ...args] = inputs;
-    // A search compares at each position.
+    // A search such as `indexOf` may compare its argument at each position.
     if (inputs.every(isPrimitive)) return runReal(real, receiver, args, lengthOf(receiver) * (totalLength(args) + 1));
     for (const input of inputs) escapeIfConservative(input);
     return ANY_PRIMITIVE;
@@ -48,7 +50,7 @@ function pure(real: unknown, isMethod: boolean): ModelTable[0] {
   return [real, model];
 }
 
-/** `join`, `includes` and `indexOf`. Only the first of them turns the items into strings. */
+/** Models `join`, `includes` or `indexOf` of arrays. Only `join` converts the items to strings. */
 function arrayMethod(real: unknown): ModelTable[0] {
   const model: Model = (given, self) => {
     const array = force(self, false);

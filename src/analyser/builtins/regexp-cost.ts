@@ -1,6 +1,6 @@
-// An upper bound on the work of a backtracking search, so that a real regex is run only where that is affordable.
+// Bounds the work of a backtracking search, so that a pattern such as `/^(a+)+$/` never runs on a long string.
 
-/** The most ways in which one pattern can go through a text. */
+/** Parses a pattern. Each method returns the most paths that a backtracking match can try through the part it reads. */
 class PathCounter {
   private readonly pattern: string;
   private readonly subjectLength: number;
@@ -11,7 +11,7 @@ class PathCounter {
     this.subjectLength = subjectLength;
   }
 
-  /** `a|b`, up to a closing parenthesis or the end. */
+  /** Reads `a|b`, up to a closing parenthesis or the end. */
   alternatives(): number {
     let paths = this.sequence();
     while (this.take('|')) paths += this.sequence();
@@ -33,7 +33,7 @@ class PathCounter {
   private atom(): number {
     const character = this.pattern[this.at++];
     if (character === '(') {
-      // What follows `(?` counts as plain characters.
+      // What follows `(?`, such as `:` or `<name>`, counts as plain characters.
       this.take('?');
       const paths = this.alternatives();
       this.take(')');
@@ -42,13 +42,13 @@ class PathCounter {
     if (character === '[') {
       while (this.at < this.pattern.length && !this.take(']')) this.at += this.pattern[this.at] === '\\' ? 2 : 1;
     } else if (character === '\\') {
-      // A reference back compares a stretch of the text.
+      // A backreference such as `\1` compares a stretch of the subject.
       return '123456789k'.includes(this.pattern[this.at++]) ? this.subjectLength + 1 : 1;
     }
     return 1;
   }
 
-  /** The least and the most repeats that the quantifier at the current position allows. */
+  /** Reads a quantifier such as `*` or `{2,5}`, and returns the fewest and the most repeats that it allows. */
   private bounds(): [number, number] | undefined {
     if (this.take('*')) return [0, Number.POSITIVE_INFINITY];
     if (this.take('+')) return [1, Number.POSITIVE_INFINITY];
@@ -65,7 +65,7 @@ class PathCounter {
     const bounds = this.bounds();
     if (!bounds) return pathsOfOne;
     this.take('?');
-    // Past the least number, a repeat has to move on in the text.
+    // Past the minimum, each repeat has to consume a character of the subject.
     const repeats = Math.min(bounds[1], bounds[0] + this.subjectLength);
     return (repeats + 1) * pathsOfOne ** repeats;
   }
@@ -74,7 +74,7 @@ class PathCounter {
 const MAX_PATTERN_LENGTH = 2000;
 const COMPARISONS_PER_UNIT = 64;
 
-/** In units of the budget. It may be infinite. */
+/** Returns the most that one search can cost, in budget units. The result may be infinite. */
 export function costOfSearch(pattern: string, flags: string, subjectLength: number): number {
   // With the flag v, a class can hold strings and other classes.
   if (pattern.length > MAX_PATTERN_LENGTH || flags.includes('v')) return Number.POSITIVE_INFINITY;

@@ -1,4 +1,5 @@
-// Regexes, and the methods of strings that search with one. Where all is known and affordable, the real one is run.
+// Models regexes, and the methods of strings that search with one. If all inputs are known and the search is
+// affordable, the real method runs. The "subject" is the string that is searched.
 
 import { call, callUnknown } from '../interpreter/calls.js';
 import { newArray } from '../operations/arrays.js';
@@ -23,6 +24,7 @@ import { costOfSearch } from './regexp-cost.js';
 /** One search may not take much of the budget: a module may make thousands, and few decide a name. */
 const MAX_SEARCH_COST = 20_000;
 
+/** Compiles a regex and pays for one search of `subject`. Returns undefined if that may cost too much. */
 function affordableRegex(pattern: string, flags: string, subject: string): RegExp | undefined {
   const cost = costOfSearch(pattern, flags, subject.length);
   spend(pattern.length >> 2);
@@ -31,11 +33,12 @@ function affordableRegex(pattern: string, flags: string, subject: string): RegEx
   try {
     return new RegExp(pattern, flags);
   } catch {
+    // The pattern is not valid, as in `'a'.match('(')`.
     return undefined;
   }
 }
 
-/** The real counterpart of a regex that the module has left as it was made, for one search in `text`. */
+/** Returns a real regex for one search of `subject`, unless the module has added properties to its own. */
 function realRegex(value: Value, subject: string): RegExp | undefined {
   if (!(value instanceof Obj) || !value.internals?.regex || value.properties.size > 1) return undefined;
   const { pattern, flags } = value.internals.regex;
@@ -44,6 +47,7 @@ function realRegex(value: Value, subject: string): RegExp | undefined {
   return regex && Object.assign(regex, { lastIndex });
 }
 
+/** Converts the result of a real search into an abstract value. */
 function fromResult(result: unknown): Value {
   if (typeof result === 'string') {
     spend(result.length >> 3);
@@ -58,7 +62,7 @@ function fromResult(result: unknown): Value {
   return array;
 }
 
-/** A search that is not made. Its callback may be called, and its regex may have moved on. */
+/** Accounts for a search without running it. Its callback may be called, and its regex's `lastIndex` may change. */
 function unknownSearch(self: Value, args: Value[], otherwise: Value): Value {
   const isPlainRegex = (value: Value): value is Obj => value instanceof Obj && value.kind === 'regex';
   for (const value of [self, ...args]) if (isPlainRegex(value)) set(value, 'lastIndex', ANY_PRIMITIVE);
@@ -69,6 +73,7 @@ function unknownSearch(self: Value, args: Value[], otherwise: Value): Value {
   return otherwise;
 }
 
+/** Models `test` or `exec`. The result is `otherwise` if the search cannot run. */
 function regexMethod(real: (subject: string) => unknown, otherwise: Value): ModelTable[0] {
   const model: Model = (args, self) => {
     const subject = force(args[0], false);
@@ -81,15 +86,17 @@ function regexMethod(real: (subject: string) => unknown, otherwise: Value): Mode
   return [real, model];
 }
 
-/** What a string's method searches for. `match` and `search` make a regex of a string. */
+/** Returns what a string's method searches for. With `takesPattern` a string becomes a regex, as in `match`. */
 function realNeedle(value: Value, subject: string, takesPattern: boolean): RegExp | string | undefined {
   if (typeof value !== 'string') return realRegex(value, subject);
   if (takesPattern) return affordableRegex(value, '', subject);
   return machine.budget.trySpend((subject.length * (value.length + 1)) >> 8) ? value : undefined;
 }
 
+type Replace = (...args: never[]) => string;
 type Search = (subject: string, needle: RegExp | string, second: Value) => Value;
 
+/** Models a method such as `subject.split(needle, second)`. The result is `otherwise` if `search` cannot run. */
 function stringMethod(real: unknown, takesPattern: boolean, otherwise: Value, search: Search): ModelTable[0] {
   const model: Model = (args, self) => {
     const [subject, pattern, second] = [self, args[0], args[1]].map((value) => force(value, false));
@@ -103,28 +110,36 @@ function stringMethod(real: unknown, takesPattern: boolean, otherwise: Value, se
   return [real, model];
 }
 
-function replaceMethod(real: (...args: never[]) => string): ModelTable[0] {
+function replaceWithString(real: Replace, subject: string, needle: RegExp | string, replacement: string): Value {
+  // Each `$'` in the replacement may stand for the whole subject.
+  const longest = (subject.length + 1) * replacement.length * (replacement.includes('$') ? subject.length : 1);
+  if (longest >= 200 * MAX_STRING_LENGTH) return ANY_PRIMITIVE;
+  return fromResult(Reflect.apply(real, subject, [needle, replacement]));
+}
+
+/** Runs the real method, and interprets the module's callback at each match. */
+function replaceWithCallback(real: Replace, subject: string, needle: RegExp | string, callback: Fn): Value {
+  // This becomes infinite once a replacement is not known.
+  let length = 0;
+  const replace = (...found: unknown[]): string => {
+    const args = found.map((each) => (isPrimitive(each as Value) ? (each as Value) : UNKNOWN));
+    const part = force(call(callback, undefined, args), false);
+    const isKnown = isPrimitive(part) && typeof part !== 'symbol';
+    if (!isKnown) unknownSearch(undefined, [part], ANY_PRIMITIVE);
+    length += isKnown ? String(part).length : Number.POSITIVE_INFINITY;
+    return length > MAX_STRING_LENGTH ? '' : String(part);
+  };
+  const result = Reflect.apply(real, subject, [needle, replace]);
+  return length > MAX_STRING_LENGTH ? ANY_PRIMITIVE : fromResult(result);
+}
+
+/** Models `replace` or `replaceAll`. */
+function replaceMethod(real: Replace): ModelTable[0] {
   return stringMethod(real, false, ANY_PRIMITIVE, (subject, needle, replacement) => {
+    // `replaceAll` throws for a regex without the flag g.
     if (real === String.prototype.replaceAll && needle instanceof RegExp && !needle.global) return ANY_PRIMITIVE;
-    if (!(replacement instanceof Fn)) {
-      if (typeof replacement !== 'string') return ANY_PRIMITIVE;
-      // Each `$'` may stand for the whole text.
-      const longest = (subject.length + 1) * replacement.length * (replacement.includes('$') ? subject.length : 1);
-      return longest < 200 * MAX_STRING_LENGTH
-        ? fromResult(Reflect.apply(real, subject, [needle, replacement]))
-        : ANY_PRIMITIVE;
-    }
-    let length = 0;
-    const replace = (...found: unknown[]): string => {
-      const args = found.map((each) => (isPrimitive(each as Value) ? (each as Value) : UNKNOWN));
-      const part = force(call(replacement, undefined, args), false);
-      const isKnown = isPrimitive(part) && typeof part !== 'symbol';
-      if (!isKnown) unknownSearch(undefined, [part], ANY_PRIMITIVE);
-      length += isKnown ? String(part).length : Number.POSITIVE_INFINITY;
-      return length > MAX_STRING_LENGTH ? '' : String(part);
-    };
-    const result = Reflect.apply(real, subject, [needle, replace]);
-    return length > MAX_STRING_LENGTH ? ANY_PRIMITIVE : fromResult(result);
+    if (replacement instanceof Fn) return replaceWithCallback(real, subject, needle, replacement);
+    return typeof replacement === 'string' ? replaceWithString(real, subject, needle, replacement) : ANY_PRIMITIVE;
   });
 }
 

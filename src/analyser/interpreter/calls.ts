@@ -1,15 +1,22 @@
-// Calls functions.
+// Evaluates calls and `new`. A call that is too costly or too uncertain to follow counts as one of unknown code.
 
 import { addPatternNames, saysUseStrict } from '../ast/declarations.js';
 import type { Body, Fragment, FunctionNode } from '../ast/parse.js';
 import { newArray } from '../operations/arrays.js';
 import { distinctAlternatives, get } from '../operations/get.js';
-import { forkOver, noteCertainThrow, runOrSkip } from '../state/branches.js';
+import { forkOver, noteCertainThrow, resumeIfNoPathIsLeft, runOrSkip } from '../state/branches.js';
 import type { CallStats } from '../state/call-stats.js';
 import { join, joinAll, write } from '../state/cells.js';
-import { exposeBuiltInAdditions, exposeMethod, letEscape, makeVolatile, watch } from '../state/escape.js';
+import {
+  escapeIfConservative,
+  exposeBuiltInAdditions,
+  exposeMethod,
+  letEscape,
+  makeVolatile,
+  watch,
+} from '../state/escape.js';
 import { force } from '../state/lazy.js';
-import { isBudgetLow, machine, spend, step } from '../state/machine.js';
+import { canRelyOn, isBudgetLow, machine, spend, step } from '../state/machine.js';
 import { define, newFunction, newObject } from '../state/objects.js';
 import { Scope } from '../state/scope.js';
 import {
@@ -35,14 +42,17 @@ import { assignElements } from './patterns.js';
 import { runBody } from './statements.js';
 
 const MAX_CALL_DEPTH = 150;
+/** A function that has taken this many steps in its own code is not run again. */
 const MAX_FUNCTION_STEPS = 150_000;
-/** For a function that may never run at all, with those that it calls. */
+/** A function that may never be called at all gets this many steps, its callees included. */
 const MAX_SPECULATIVE_STEPS = 3000;
 
+/** Creates the function object for a node. `homeObject` is the object or prototype that a method is defined on. */
 export function newClosure(node: FunctionNode, scope: Scope, homeObject?: Obj): Fn {
   const fn = newFunction();
   let inner = scope;
   if (node.type === 'FunctionExpression' && node.id) {
+    // In `(function f() {})`, the name `f` is visible only inside the function.
     inner = new Scope(scope);
     inner.declare(node.id.name, fn);
   }
@@ -64,7 +74,10 @@ function callStatsOf(node: FunctionNode, { fragment }: Closure): CallStats {
   return stats;
 }
 
-/** For the sketch: runs a function as unknown code might, with any arguments or not at all, to see its names. */
+/**
+ * Runs a function that has not run yet as unknown code might: with unknown arguments, or not at all. The optimistic
+ * pass does this to see the names that the function sets.
+ */
 export function callSpeculatively(fn: Fn): void {
   const node = fn.closure?.node;
   if (!node || machine.isConservative || machine.callStats.get(node)?.runs) return;
@@ -75,24 +88,26 @@ export function callSpeculatively(fn: Fn): void {
   machine.callLimit = callLimit;
 }
 
-/** A call of code that is not known. */
+/** Accounts for a call of unknown code. It may throw, its `this` and arguments escape, and its result is unknown. */
 export function callUnknown(self: Value, args: Value[]): Value {
   machine.possibleThrows++;
   letEscape(self);
   for (const arg of args) letEscape(arg);
   exposeBuiltInAdditions();
+  // A function expression is likely to be a callback: `unknown(() => { exports.a = 1 })`.
   for (const arg of args)
     if (arg instanceof Fn && arg.closure?.node?.type !== 'FunctionDeclaration') callSpeculatively(arg);
   return UNKNOWN;
 }
 
-/** A call of a known function that is not followed. */
+/** Accounts for a call of a known function without running it. The conservative pass goes by its source instead. */
 function skipCall(callee: Value, self: Value, args: Value[]): Value {
   if (!machine.isConservative) return callUnknown(self, args);
   exposeMethod(callee, self);
   return callUnknown(undefined, args);
 }
 
+/** Returns a function's statements, none for `() => expression`, and undefined if they cannot be parsed. */
 function bodyOf(node: FunctionNode, { fragment }: Closure): Body | undefined {
   try {
     return node.body?.type === 'BlockStatement' ? fragment.bodyOf(node) : { statements: [], fragment };
@@ -102,7 +117,10 @@ function bodyOf(node: FunctionNode, { fragment }: Closure): Body | undefined {
   }
 }
 
-/** Whether running a function again, with as little knowledge as before, would show nothing new. */
+/**
+ * Returns true if running a function again would show nothing new. That is so after two runs with arguments that tell
+ * nothing, and for a recursion over objects under an unknown condition, which we could not see end.
+ */
 function isRedundantRun(stats: CallStats, self: Value, args: Value[]): boolean {
   const isUninformed =
     args.some((arg) => arg instanceof Wildcard) && !args.some((arg) => arg instanceof Obj || typeof arg === 'string');
@@ -115,7 +133,9 @@ function isTooCostly(stats: CallStats): boolean {
   return stats.runs > 0 && (isBudgetLow() || stats.steps > MAX_FUNCTION_STEPS);
 }
 
-/** Sloppy code gets an object for `this`. */
+/**
+ * Returns the `this` that a sloppy function sees: `globalThis` for null or undefined, and a wrapper for a primitive.
+ */
 function sloppyThis(self: Value): Value {
   if (self instanceof Obj) return self;
   const choose = (alternative: Value): Value => {
@@ -135,7 +155,7 @@ export function newArguments(args: Value[]): Obj {
   return argumentsObject;
 }
 
-/** In sloppy code, a parameter and its item of `arguments` are one. */
+/** Keeps a parameter and its item of `arguments` equal. In sloppy code, `a = 1` also sets `arguments[0]`. */
 function mapArgument(parameter: Cell, item: Cell): void {
   for (const [from, to] of [
     [parameter, item],
@@ -148,6 +168,7 @@ function mapArgument(parameter: Cell, item: Cell): void {
   }
 }
 
+/** Creates the scope for one call, with `this`, `arguments` and the parameters. */
 function enterFunction(fn: Fn, stats: CallStats, body: Body, self: Value, args: Value[], newTarget: Value): Scope {
   const closure = fn.closure as Closure;
   const node = closure.node as FunctionNode;
@@ -158,6 +179,7 @@ function enterFunction(fn: Fn, stats: CallStats, body: Body, self: Value, args: 
     scope.declare('this', scope.isStrict || newTarget ? self : sloppyThis(self));
     scope.declare('new.target', newTarget);
     if (closure.homeObject) scope.declare('super', closure.homeObject);
+    // `super()` finds its base class and the fields through this.
     if (closure.isDerived) scope.declare('class', fn);
     if (argumentsObject) scope.declare('arguments', argumentsObject);
   }
@@ -175,17 +197,18 @@ function enterFunction(fn: Fn, stats: CallStats, body: Body, self: Value, args: 
   return scope;
 }
 
-/** Runs a function's code. `newTarget` is set under `new`. */
+/** Runs a function of the analysed program, or skips it if it cannot be followed. `newTarget` is set under `new`. */
 function runClosure(fn: Fn, self: Value, args: Value[], newTarget?: Value): Value {
   const closure = fn.closure as Closure;
   const node = closure.node as FunctionNode;
   const stats = callStatsOf(node, closure);
-  // When the rest of these runs is not known.
+  // We do not know when the code after a `yield` or an `await` runs.
   const isSuspended = node.generator || (node.async && machine.isConservative);
   const body =
     isSuspended || isRedundantRun(stats, self, args) || isTooCostly(stats) ? undefined : bodyOf(node, closure);
   if (!body) return newTarget ? skipConstruct(fn, self, args, newTarget) : skipCall(fn, self, args);
 
+  // The caller's place and step counts are restored after the call.
   const { fragment, position, steps, calleeSteps } = machine;
   const { snapshotCount } = stats;
   stats.runs++;
@@ -199,6 +222,7 @@ function runClosure(fn: Fn, self: Value, args: Value[], newTarget?: Value): Valu
   let result =
     node.body?.type === 'BlockStatement' ? runBody(body.statements, scope) : evaluate(node.body as FunctionNode, scope);
   if (newTarget) result = resultOfNew(result, scope.find('this')?.value);
+  // The result goes into a promise, which is not modelled.
   if (node.async) result = callUnknown(result, []);
 
   stats.activeRuns--;
@@ -208,14 +232,10 @@ function runClosure(fn: Fn, self: Value, args: Value[], newTarget?: Value): Valu
   machine.callDepth--;
   machine.fragment = fragment;
   machine.position = position;
-  if (!machine.isReachable && machine.snapshots.length === 0) {
-    machine.isReachable = machine.mayMissNames = true;
-    return UNKNOWN;
-  }
-  return result;
+  return resumeIfNoPathIsLeft() ? UNKNOWN : result;
 }
 
-/** What `new` gives: the returned value where that is an object, else `this`. */
+/** Returns what `new` gives: the constructor's result if that is an object, and `this` otherwise. */
 function resultOfNew(returned: Value, self: Value): Value {
   const choose = (alternative: Value): Value => {
     if (isPrimitive(alternative) || alternative === ANY_PRIMITIVE) return self;
@@ -224,11 +244,13 @@ function resultOfNew(returned: Value, self: Value): Value {
   return joinAll(alternativesOf(force(returned, false)).map(choose));
 }
 
+/** Evaluates `callee.call(self, ...args)`. */
 export function call(callee: Value, self: Value, args: Value[]): Value {
   step();
   if (!machine.isReachable) return UNKNOWN;
   if (callee instanceof Fn) {
     if (callee.model) return callee.model(args, self);
+    // A class throws when it is called without `new`.
     return callee.closure?.fields ? noteCertainThrow() : runClosure(callee, self, args);
   }
   if (callee instanceof Lazy) {
@@ -246,44 +268,50 @@ export function call(callee: Value, self: Value, args: Value[]): Value {
   return callUnknown(self, args);
 }
 
-/** A call whose arguments come from a spread or from `apply`. */
+/** Evaluates `callee(...items)` or `callee.apply(self, items)`, where the arguments may not be exact. */
 export function callWithItems(callee: Value, self: Value, { values, isExact }: Items): Value {
-  return isExact || !machine.isConservative ? call(callee, self, values) : skipCall(callee, self, values);
+  return canRelyOn(isExact) ? call(callee, self, values) : skipCall(callee, self, values);
 }
 
 function newInstance(newTarget: Value): Obj {
   return newObject(newTarget instanceof Obj ? get(newTarget, 'prototype') : UNKNOWN);
 }
 
-/** A constructor that is not followed may add names, but those of a class that extends it are still there. */
+/**
+ * Accounts for a constructor without running it. It may add any names to the instance. Given `class A extends Unknown {
+ * a = 1 }`, the instance is still returned, so that it gets `a`.
+ */
 function skipConstruct(callee: Value, self: Value, args: Value[], newTarget: Value): Value {
   const instance = self instanceof Obj ? self : newInstance(newTarget);
   instance.mayHaveUnknownKeys = true;
-  if (machine.isConservative) letEscape(instance);
+  escapeIfConservative(instance);
   skipCall(callee, undefined, args);
   if (newTarget === callee) return UNKNOWN;
   return machine.isConservative ? join(instance, UNKNOWN) : instance;
 }
 
+/** Evaluates `Reflect.construct(callee, args, newTarget)`. */
 export function construct(callee: Value, args: Value[], newTarget: Value = callee): Value {
   step();
   if (!machine.isReachable) return UNKNOWN;
   const constructAs = (each: Value): Value => construct(each, args, newTarget === callee ? each : newTarget);
   if (callee instanceof Lazy)
     return callee.compute ? deferCall(callee, undefined, args, constructAs) : constructAs(callee.value);
-  // Each class in a chain of bases may be one of several.
+  // Each class in a chain of bases may be one of several, so the forks multiply. They stop when the budget is low.
   if (callee instanceof Union && !isBudgetLow()) return forkOver(callee.alternatives, constructAs);
   if (callee instanceof Fn && callee.construct) return callee.construct(args, newTarget);
   if (!(callee instanceof Fn) || !callee.closure) return skipConstruct(callee, undefined, args, newTarget);
   const { node, isDerived } = callee.closure;
+  // A derived class gets its `this` from `super()`. Without a constructor, it makes that call implicitly.
   if (isDerived && node) return runClosure(callee, undefined, args, newTarget);
   const instance = isDerived ? construct(force(callee.prototype, true), args, newTarget) : newInstance(newTarget);
   initialiseFields(callee, instance);
   return node ? runClosure(callee, instance, args, newTarget) : instance;
 }
 
+/** Evaluates `new callee(...items)`, where the arguments may not be exact. */
 export function constructWithItems(callee: Value, { values, isExact }: Items, newTarget: Value = callee): Value {
-  return isExact || !machine.isConservative
+  return canRelyOn(isExact)
     ? construct(callee, values, newTarget)
     : skipConstruct(callee, undefined, values, newTarget);
 }

@@ -1,4 +1,4 @@
-// Classes: their statics, prototypes and fields.
+// Evaluates classes, with their static members, prototypes and fields.
 
 import type { ESTree } from 'meriyah';
 import type { Fragment } from '../ast/parse.js';
@@ -22,6 +22,7 @@ function scopeWithThis(outer: Scope, self: Value): Scope {
   return scope;
 }
 
+/** Evaluates the initialiser of a field such as `a = 1`, and defines the field on an instance or a class. */
 function defineField(target: Value, key: Value, field: ESTree.PropertyDefinition, scope: Scope): void {
   const value = field.value ? evaluate(field.value, scopeWithThis(scope, target)) : undefined;
   machine.position = field.start ?? 0;
@@ -30,6 +31,7 @@ function defineField(target: Value, key: Value, field: ESTree.PropertyDefinition
   );
 }
 
+/** Defines the instance fields of the class `type` on a new instance. A plain function has none. */
 export function initialiseFields(type: Fn, instance: Value): void {
   const { fields = [], scope, fragment } = type.closure as Closure;
   const outer = machine.fragment;
@@ -40,7 +42,7 @@ export function initialiseFields(type: Fn, instance: Value): void {
 
 type ClassNode = ESTree.ClassDeclaration | ESTree.ClassExpression;
 
-/** The class's own name and its private names. */
+/** Creates the scope of a class body, which holds the class's own name and its private names. */
 function scopeOfClass(node: ClassNode, outer: Scope, type: Fn): Scope {
   const scope = new Scope(outer);
   scope.isStrict = true;
@@ -53,7 +55,10 @@ function scopeOfClass(node: ClassNode, outer: Scope, type: Fn): Scope {
   return scope;
 }
 
-/** Adds a member. Static fields and blocks run once all methods are there, so for those it returns that work. */
+/**
+ * Adds a member to a class. A static field or block runs only after all methods exist, so for those this returns a
+ * function that runs it.
+ */
 function addMember(member: ESTree.Node, type: Fn, closure: Closure): (() => void) | undefined {
   const { scope } = closure;
   if (member.type === 'StaticBlock') return () => runBody(member.body, scopeWithThis(scope, type));
@@ -89,7 +94,7 @@ export function evaluateClass(node: ClassNode, outer: Scope): Fn {
   return type;
 }
 
-/** `super(…)`: the base class makes `this`, then the fields go on it. */
+/** Evaluates `super(…)`: the base class creates `this`, and then the derived class's fields are defined on it. */
 export function callSuper(args: Items, scope: Scope): Value {
   const type = scope.find('class')?.value;
   const self = scope.find('this');

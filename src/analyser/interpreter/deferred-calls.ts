@@ -1,4 +1,4 @@
-// Which calls the sketch puts off until their result, or the keys of an argument, are needed.
+// Decides which calls the optimistic pass defers until their result, or the keys of an argument, are needed.
 
 import { type FreeVariables, freeVariablesOf, type Use } from '../ast/free-variables.js';
 import { addPendingCall, force, newLazy } from '../state/lazy.js';
@@ -6,8 +6,9 @@ import { machine } from '../state/machine.js';
 import { alternativesOf, type Closure, Fn, isPrimitive, Lazy, Obj, type Value } from '../state/values.js';
 import { call, callUnknown } from './calls.js';
 
-/** A longer function is not read just to decide whether a call can wait. */
+/** The source of a longer function is not read just to decide whether a call can wait. */
 const MAX_LENGTH = 4000;
+/** An argument with fewer properties than this may be an options object, whose values the callee may change. */
 const MAX_HOLDER_SIZE = 32;
 
 function freeVariablesIfShort(closure: Closure | undefined): FreeVariables | undefined {
@@ -18,7 +19,10 @@ function freeVariablesIfShort(closure: Closure | undefined): FreeVariables | und
 const writesMember = ({ members }: Use): boolean =>
   [...members.values()].some((member) => member.isWritten || writesMember(member));
 
-/** Whether a callback, or a function that it calls, may put a name on an object outside it. */
+/**
+ * Returns true if a callback, or a function that it calls, may put a name on an object outside it. In
+ * `require('./each')(keys, (key) => { exports[key] = 1 })` it does, so that call cannot wait.
+ */
 function mayAddNames(fn: Value, seen: Set<Value>): boolean {
   if (!(fn instanceof Fn) || seen.has(fn)) return false;
   seen.add(fn);
@@ -33,7 +37,10 @@ function mayAddNames(fn: Value, seen: Set<Value>): boolean {
   return false;
 }
 
-/** True where the only objects that `fn` can reach from outside are built-ins and functions of the same sort. */
+/**
+ * Returns true if the only objects that `fn` reaches through its free variables are built-ins, collections, regexes and
+ * functions that are self-contained too. It then makes no difference when `fn` runs.
+ */
 function isSelfContained(fn: Fn, seen: Set<Fn>): boolean {
   if (seen.has(fn)) return true;
   seen.add(fn);
@@ -45,12 +52,12 @@ function isSelfContained(fn: Fn, seen: Set<Fn>): boolean {
   };
   return [...uses.variables.members].every(([name, use]) => {
     const value = fn.closure?.scope.find(name as string)?.value;
-    // A helper may replace itself with a faster one.
+    // A helper may replace itself with a faster one, as Babel's `_typeof` does.
     return use.isWritten || writesMember(use) ? value === fn : alternativesOf(value).every(isHarmless);
   });
 }
 
-/** A call of another file's function. `run` makes it, once that function is known. */
+/** Defers the call of a function that another file makes. `run` performs the call once that function is known. */
 export function deferCall(callee: Lazy, self: Value, args: Value[], run: (forced: Value) => Value): Value {
   if (args.some((arg) => mayAddNames(arg, new Set()))) {
     const forced = force(callee, false);
@@ -65,7 +72,7 @@ export function deferCall(callee: Lazy, self: Value, args: Value[], run: (forced
   });
   for (const value of [self, ...args]) {
     addPendingCall(value, result);
-    // fill({ target: exports }), fill(module)
+    // The callee may also change an object one level down: `fill({ target: exports })`, `fill(module)`.
     if (value instanceof Obj && value !== self && value.properties.size < MAX_HOLDER_SIZE) {
       for (const property of value.properties.values())
         if (property.value instanceof Obj) addPendingCall(property.value, result);
@@ -74,7 +81,10 @@ export function deferCall(callee: Lazy, self: Value, args: Value[], run: (forced
   return result;
 }
 
-/** A call in the program. One that only wraps a required module, as interop helpers do, can wait with it. */
+/**
+ * Evaluates a call expression. One that only wraps a required module, as `_interopRequireDefault(require('./a'))` does,
+ * is deferred along with that module.
+ */
 export function callInExpression(callee: Value, self: Value, args: Value[]): Value {
   const onlyWraps =
     args.some((arg) => arg instanceof Lazy && arg.compute) &&

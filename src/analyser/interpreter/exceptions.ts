@@ -13,16 +13,19 @@ import { assign } from './patterns.js';
 import { type Exits, run } from './statements.js';
 
 export function runThrow({ argument }: ESTree.ThrowStatement, scope: Scope): void {
-  // Where nothing catches it, the module does not load, and what is thrown does not matter.
+  // If nothing catches the exception, the module does not load, and the thrown value does not matter.
   if (machine.catchPoint) letEscape(evaluate(argument, scope));
-  // The module is taken to load. A throw that nothing can avoid shows that some value was misjudged.
+  // We assume that the module loads. So a `throw` that no path avoids shows that we have misjudged some value.
   if (machine.snapshots.length > 0) jump(machine.catchPoint);
   else machine.mayMissNames = true;
 }
 
 /**
- * Runs `block`, and then `recover` in the state that an exception leaves. To the proof, anything may throw: each cell
- * may then hold any value that it had during the block. The sketch goes back to a `throw`, or else to the start.
+ * Runs `block`, and then `recover` in the state that an exception leaves.
+ *
+ * For the conservative pass anything may throw, so each cell may then hold any value that it had during the block. The
+ * optimistic pass takes the state at a `throw`. If there was none but something might have thrown, it takes the state
+ * at the start.
  */
 function runCatching(block: () => void, recover: () => void): void {
   const { catchPoint, possibleThrows, overwritten, fragment, isConservative } = machine;
@@ -47,6 +50,7 @@ function runCatching(block: () => void, recover: () => void): void {
   joinPathsAt(done);
 }
 
+/** Runs a `try` statement without its `finally` block. */
 function runTryCatch({ block, handler }: ESTree.TryStatement, scope: Scope, exits: Exits): void {
   if (!handler) {
     run(block, scope, exits);
@@ -63,16 +67,13 @@ function runTryCatch({ block, handler }: ESTree.TryStatement, scope: Scope, exit
   );
 }
 
-export function runTry(node: ESTree.TryStatement, scope: Scope, exits: Exits): void {
-  const { finalizer } = node;
-  if (!finalizer) {
-    runTryCatch(node, scope, exits);
-    return;
-  }
+/** A jump out of a `try` statement first goes to `stop`, then runs the `finally` block, and then goes on to `target`. */
+type Detour = [stop: JoinPoint, target: JoinPoint];
 
-  // Each jump out of the statement first lands here, runs the `finally` block, and then goes on.
+/** Returns the exits to use inside a `try` statement that has a `finally` block, with the detour that each takes. */
+function detourExits(exits: Exits): { inner: Exits; detours: Detour[] } {
   const returns = { snapshot: undefined, values: exits.returns.values };
-  const detours: [JoinPoint, JoinPoint][] = [[returns, exits.returns]];
+  const detours: Detour[] = [[returns, exits.returns]];
   const detour = (joinPoints: Record<string, JoinPoint>): Record<string, JoinPoint> => {
     const entries = Object.entries(joinPoints).map(([label, target]) => {
       const stop = newJoinPoint();
@@ -81,12 +82,24 @@ export function runTry(node: ESTree.TryStatement, scope: Scope, exits: Exits): v
     });
     return Object.fromEntries(entries);
   };
-  const inner = { returns, breaks: detour(exits.breaks), continues: detour(exits.continues) };
+  return { inner: { returns, breaks: detour(exits.breaks), continues: detour(exits.continues) }, detours };
+}
+
+/** Runs a `try` statement. Its `finally` block runs once for each way out: an exception, the end, and each jump. */
+export function runTry(node: ESTree.TryStatement, scope: Scope, exits: Exits): void {
+  const { finalizer } = node;
+  if (!finalizer) {
+    runTryCatch(node, scope, exits);
+    return;
+  }
+
+  const { inner, detours } = detourExits(exits);
   const finishAt = (target: JoinPoint | undefined): void => {
     if (machine.isReachable) run(finalizer, scope, exits);
     jump(target);
   };
 
+  // An exception matters only if an outer `try` catches it. Otherwise the module does not load.
   const { catchPoint } = machine;
   if (catchPoint) {
     runCatching(

@@ -10,7 +10,7 @@ import { fork, joinPathsAt, jump, newJoinPoint, runLikely, runOrSkip } from '../
 import { join, read } from '../state/cells.js';
 import { letEscape } from '../state/escape.js';
 import { withPlaceholder } from '../state/lazy.js';
-import { COST, machine, step } from '../state/machine.js';
+import { COST, canRelyOn, machine, step } from '../state/machine.js';
 import { define, newObject, newRegex, ownProperty, setEnumerable } from '../state/objects.js';
 import type { Scope } from '../state/scope.js';
 import {
@@ -30,33 +30,36 @@ import { assign, spreadInto } from './patterns.js';
 
 type Member = ESTree.Property | ESTree.MethodDefinition | ESTree.PropertyDefinition;
 
-/** Deeper than this, the result of an unknown call is not expected to become the exports object. */
+/** Inside more calls than this, the result of an unknown call is not expected to become the exports object. */
 const MAX_PLACEHOLDER_DEPTH = 2;
 
+/** Reads a name that cannot be global, such as `this`, `new.target` or `#a`. */
 function readName(name: string, scope: Scope): Value {
   const cell = scope.find(name);
   return cell && read(cell);
 }
 
+/** Evaluates the key of a member in an object literal, a pattern or a class: `a`, `'a'`, `[a]` or `#a`. */
 export function keyOf(member: Member, scope: Scope): Value {
   const key = member.key as ESTree.Expression | ESTree.PrivateIdentifier;
   if (key.type === 'PrivateIdentifier') return readName(`#${key.name}`, scope);
   return key.type === 'Identifier' && !member.computed ? key.name : evaluate(key, scope);
 }
 
+/** Evaluates the key in `object.a`, `object[a]` or `object.#a`. */
 export function memberKey({ property, computed }: ESTree.MemberExpression, scope: Scope): Value {
   if (property.type === 'PrivateIdentifier') return readName(`#${property.name}`, scope);
   return computed ? evaluate(property, scope) : (property as ESTree.Identifier).name;
 }
 
-/** A getter joins the setter of its key, and the other way round. */
+/** Returns what a member's property holds. In `{ get a() {}, set a(v) {} }`, the second keeps the first. */
 function storedForm(kind: string, value: Value, earlier: Value): Value {
   const pair = earlier instanceof Accessor ? earlier : undefined;
   if (kind === 'get') return new Accessor(value, pair?.set);
   return kind === 'set' ? new Accessor(pair?.get, value) : value;
 }
 
-/** Defines a member of a literal or a class. */
+/** Defines a member of an object literal or a class. `kind` is the syntax node's, such as `get`, `set` or `init`. */
 export function defineMember(object: Obj, key: Value, kind: string, value: Value, isEnumerable: boolean): void {
   forEachPossibleKey(object, key, value, (each, isOnly) =>
     runLikely(isOnly, () => {
@@ -76,6 +79,7 @@ function evaluateObject(node: ESTree.ObjectExpression, scope: Scope): Obj {
     const value = isMethod ? newClosure(member.value as FunctionNode, scope, object) : evaluate(member.value, scope);
     machine.position = member.start ?? 0;
     if (key === '__proto__' && !member.computed && !member.shorthand && !isMethod) {
+      // `{ __proto__: value }` sets the prototype, and ignores any primitive but null.
       if (value === null || !isPrimitive(value)) object.prototype = value;
     } else if (typeof key === 'string' && member.kind === 'init') define(object, key, value);
     else defineMember(object, key, member.kind, value, true);
@@ -83,7 +87,7 @@ function evaluateObject(node: ESTree.ObjectExpression, scope: Scope): Obj {
   return object;
 }
 
-/** Arguments, or the elements of an array with its holes. */
+/** Evaluates arguments or the elements of an array literal, with their spreads and holes. */
 function evaluateElements(nodes: (ESTree.Node | null)[], scope: Scope): Items {
   const values: Value[] = [];
   let isExact = true;
@@ -101,31 +105,34 @@ function evaluateElements(nodes: (ESTree.Node | null)[], scope: Scope): Items {
 }
 
 function evaluateArray({ elements }: ESTree.ArrayExpression, scope: Scope): Value {
+  // A huge table of literals is not worth its memory, and skipping it skips no side effect.
   const isAffordable = machine.budget.canAfford(elements.length * 4 * COST.property);
   if (!isAffordable && elements.every((element) => element?.type === 'Literal')) return UNKNOWN;
   const { values, isExact } = evaluateElements(elements, scope);
-  return newArray(values, isExact || !machine.isConservative);
+  return newArray(values, canRelyOn(isExact));
 }
 
+/** Performs the write of `object.a = value`, once the object and the key have been evaluated. */
 export function setMember(node: ESTree.MemberExpression, base: Value, key: Value, value: Value, scope: Scope): void {
   machine.position = node.property.start ?? 0;
   if (node.object.type !== 'Super') {
     set(base, key, value);
     return;
   }
-  // It goes to a setter of the base class, or else onto `this`.
+  // `super.a = value` calls a setter of the base class, or else writes to `this`. Only the latter is modelled.
   const self = readName('this', scope);
   set(self, key, value);
   letEscape(self);
 }
 
+/** Evaluates `&&`, `||` or `??`. If it is not known whether `right` runs, both cases are joined. */
 function logical(operator: string, left: Value, right: () => Value): Value {
   const goesOn = operator === '??' ? isNullish(left) : truthOf(left);
   if (goesOn === undefined) return fork(right, () => shortCircuited(left, operator));
   return goesOn === (operator !== '||') ? right() : left;
 }
 
-/** Reads a variable or member, and writes what `change` makes of it. The target is evaluated once. */
+/** Gives `change` functions that read and write a variable or a member. In `f().a += 1`, `f()` runs only once. */
 function updateTarget(
   target: ESTree.Node,
   scope: Scope,
@@ -144,7 +151,10 @@ function updateTarget(
   );
 }
 
-/** Evaluates what is about to be stored. Near the top level, an unknown call's result may be given names and exported. */
+/**
+ * Evaluates a value that is about to be stored. Near the top level, the result of an unknown call gets a placeholder,
+ * as it may be given names and exported: `const api = unknown(); api.a = 1; module.exports = api`.
+ */
 export function evaluateForStore(node: ESTree.Node, scope: Scope): Value {
   const value = evaluate(node, scope);
   const isCall = node.type === 'CallExpression' || node.type === 'NewExpression';
@@ -172,7 +182,7 @@ function evaluateUnary({ operator, argument }: ESTree.UnaryExpression, scope: Sc
   return operator === 'delete' ? evaluateDelete(argument, scope) : unary(operator, evaluate(argument, scope));
 }
 
-/** Evaluates an optional chain. `shortCut` is its value where a link ends it early. */
+/** Evaluates an optional chain such as `a?.b.c`. It gives `shortCircuitValue` on the paths where a `?.` ends it. */
 function evaluateChain(evaluateLinks: () => Value, shortCircuitValue: Value): Value {
   const outer = machine.chainEnd;
   const end = newJoinPoint();
@@ -185,14 +195,15 @@ function evaluateChain(evaluateLinks: () => Value, shortCircuitValue: Value): Va
   return join(result, shortCircuitValue);
 }
 
-/** `value?.` */
+/** Handles `value?.`, which jumps to the end of the chain if the value is null or undefined. */
 function leaveChainIfNullish(value: Value): void {
-  // What another file makes is not worked out just for this.
+  // A deferred `require()` is not run just for this test.
   const leaves = value instanceof Lazy && value.compute ? false : isNullish(value);
   if (leaves) jump(machine.chainEnd);
   else if (leaves === undefined) runOrSkip(() => jump(machine.chainEnd));
 }
 
+/** Evaluates the `object` of `object.a` or `object?.a`. */
 function evaluateBase(node: ESTree.MemberExpression, scope: Scope): Value {
   const base = evaluate(node.object, scope);
   if (node.optional) leaveChainIfNullish(base);
@@ -216,7 +227,7 @@ function evaluateCall(node: ESTree.CallExpression | ESTree.TaggedTemplateExpress
     callee = get(base, memberKey(target, scope), self);
   } else {
     callee = evaluate(target, scope);
-    // A direct eval can reach every variable, and `(a?.b)()` has a `this` that is not kept here.
+    // A direct `eval` can reach every variable, and `(a?.b)()` has a `this` that is not kept here.
     machine.mayMissNames ||=
       (target.type === 'Identifier' && target.name === 'eval') || target.type === 'ChainExpression';
   }
@@ -264,7 +275,7 @@ function evaluateUpdate({ argument, operator, prefix }: ESTree.UpdateExpression,
   });
 }
 
-// No closure is made here: V8 would then allocate a context for every node.
+// This function must create no closure, as V8 would then allocate a context for every node.
 export function evaluate(node: ESTree.Node, scope: Scope): Value {
   step();
   if (!machine.isReachable) return UNKNOWN;
@@ -319,7 +330,7 @@ export function evaluate(node: ESTree.Node, scope: Scope): Value {
       letEscape(evaluate(node.argument, scope));
       return UNKNOWN;
     case 'ImportExpression':
-      // What it loads runs after the module has.
+      // The module that `import()` loads runs only after this one has finished.
       evaluate(node.source, scope);
       return UNKNOWN;
     default:

@@ -1,4 +1,4 @@
-// The value of a required JSON file.
+// Turns a required JSON file into abstract values.
 
 import { withoutBOM } from '../../platform/fs/packages.js';
 import { newArray } from '../operations/arrays.js';
@@ -10,6 +10,7 @@ import { isPrimitive, UNKNOWN, type Value } from '../state/values.js';
 /** Parsed JSON takes up to some tens of bytes for each character. */
 const COST_OF_CHARACTER = 1;
 
+/** Converts an array or an object. One that is too large for the budget becomes UNKNOWN. */
 function convertContainer(data: object): Value {
   const keys = Object.keys(data);
   if (!machine.budget.canAfford(keys.length * 4 * COST.property)) return UNKNOWN;
@@ -19,13 +20,13 @@ function convertContainer(data: object): Value {
   return object;
 }
 
-/** The sketch makes each level when it is needed, as data files can be large. */
+/** Converts parsed JSON. The optimistic pass converts each level only when it is needed, as data files can be large. */
 function convertData(data: unknown): Value {
   if (isPrimitive(data as Value)) return data as Value;
   return machine.isConservative ? convertContainer(data as object) : newLazy(() => convertContainer(data as object));
 }
 
-/** A file that is too large, or no JSON, has an unknown value. */
+/** Returns what `require()` gives for a JSON file, or UNKNOWN if the file is too large or not valid. */
 export function jsonValue(source: string): Value {
   if (!machine.budget.trySpend(source.length * COST_OF_CHARACTER)) return UNKNOWN;
   if (machine.isConservative && !machine.budget.canAfford(source.length * 3)) return UNKNOWN;

@@ -1,4 +1,4 @@
-// Runs loops.
+// Runs loops. A loop is unrolled while its condition is known, and the rest is run as an unknown number of iterations.
 
 import type { ESTree } from 'meriyah';
 import { forEachItem, visitItems } from '../operations/arrays.js';
@@ -16,11 +16,11 @@ import { type Exits, enterBlock, run } from './statements.js';
 
 type ConditionLoop = ESTree.ForStatement | ESTree.WhileStatement | ESTree.DoWhileStatement;
 
-/** A loop that takes longer is finished as if its condition were unknown. */
+/** A loop that takes more steps is finished as if its condition were unknown. */
 const MAX_LOOP_STEPS = 60_000;
 const MAX_LOW_BUDGET_LOOP_STEPS = 300;
 
-/** Gives `drive` a function that runs the body once, then lands the breaks. */
+/** Sets up `break` and `continue` for a loop. `drive` gets a function that runs the body once, and the loop's end. */
 function runLoop(
   body: ESTree.Statement,
   exits: Exits,
@@ -41,17 +41,18 @@ function runLoop(
   joinPathsAt(end);
 }
 
-/** Turns of which it is not known whether they happen. */
+/** Runs the iterations of a loop whose count is not known, and may be zero. */
 function runUncertainIterations(iterate: () => void): void {
   if (machine.isConservative) {
     repeatUntilFixpoint(iterate);
     return;
   }
-  // The first makes unknown what changes from turn to turn, and the second sees that.
+  // The first run makes unknown whatever changes between iterations, and the second run sees that.
   runOrSkip(iterate);
   if (!isBudgetLow()) runOrSkip(iterate);
 }
 
+/** Runs a `for (;;)`, `while` or `do…while` loop. */
 export function runConditionLoop(node: ConditionLoop, outer: Scope, exits: Exits, labels: string[]): void {
   const init = node.type === 'ForStatement' ? node.init : null;
   const update = node.type === 'ForStatement' ? node.update : null;
@@ -72,7 +73,8 @@ export function runConditionLoop(node: ConditionLoop, outer: Scope, exits: Exits
     };
     const { steps } = machine;
     const hasTime = (): boolean => machine.steps - steps < (isBudgetLow() ? MAX_LOW_BUDGET_LOOP_STEPS : MAX_LOOP_STEPS);
-    // After a `break` that may have been taken, a loop that counts nothing could only repeat itself.
+    // After a `break` or `return` that may have been taken, `while (true)` could only repeat itself. A loop with a test
+    // such as `i < 5` still comes to its end.
     const maxUncertainIterations = node.test?.type === 'BinaryExpression' ? Number.POSITIVE_INFINITY : 2;
     renewVariables();
     if (node.type === 'DoWhileStatement') advance(true);
@@ -86,7 +88,7 @@ export function runConditionLoop(node: ConditionLoop, outer: Scope, exits: Exits
       if (end.snapshot || exits.returns.snapshot) uncertainIterations++;
     }
     if (truth === false) return;
-    // These share their variables, which then hold the values of all of them.
+    // The remaining iterations share one scope, whose variables then hold the values of all of them.
     runUncertainIterations(() => {
       advance(false);
       test();
@@ -94,6 +96,7 @@ export function runConditionLoop(node: ConditionLoop, outer: Scope, exits: Exits
   });
 }
 
+/** Runs a `for…in` or `for…of` loop. */
 export function runEachLoop(
   node: ESTree.ForInStatement | ESTree.ForOfStatement,
   outer: Scope,
@@ -110,7 +113,7 @@ export function runEachLoop(
       iterate(scope);
     };
     if (node.type === 'ForOfStatement') return forEachItem(source, visit);
-    // A key that is deleted before its turn is left out.
+    // `for…in` skips a key that is deleted before its iteration.
     visitItems(forInKeysOf(source), (key) =>
       runLikely(!machine.isConservative || has(source, key, false) === true, () => visit(key)),
     );

@@ -1,4 +1,4 @@
-// Loads files into the analysis, as `require` would.
+// Loads files into the analysis, as `require()` would.
 
 import { dirname } from 'node:path';
 import { skippableSpans } from '../../lexer/skippable.js';
@@ -8,7 +8,7 @@ import { inertBuiltIn } from '../../platform/node/built-ins.js';
 import { saysUseStrict } from '../ast/declarations.js';
 import { Fragment } from '../ast/parse.js';
 import { get } from '../operations/get.js';
-import { forkOver, jump } from '../state/branches.js';
+import { forkOver, jump, resumeIfNoPathIsLeft } from '../state/branches.js';
 import { recordOverwritten, write } from '../state/cells.js';
 import { letEscape, makeVolatile, watch } from '../state/escape.js';
 import { newLazy } from '../state/lazy.js';
@@ -23,6 +23,7 @@ import {
   Cell,
   type Fn,
   type Lazy,
+  type Model,
   Obj,
   UNKNOWN,
   type Value,
@@ -31,11 +32,12 @@ import { callUnknown, newArguments } from './calls.js';
 import { jsonValue } from './json.js';
 import { runBody } from './statements.js';
 
-/** Files that are loading inside each other. More might not fit on the stack. */
+/** At most this many files load inside each other, as more might overflow the stack. */
 const MAX_REQUIRE_DEPTH = 100;
-/** Built-in modules that can load any file, or get at those that are loaded. */
+/** Through these built-in modules, code can load any file or reach those that are loaded. */
 const MODULE_LOADING_BUILT_INS = new Set(['node:module']);
 
+/** Returns a file's entry in our `require.cache`. The cell holds its `module`, or ABSENT if it has not loaded. */
 function moduleCellOf(path: string): Cell {
   let moduleCell = machine.modules.get(path);
   if (!moduleCell) {
@@ -46,6 +48,7 @@ function moduleCellOf(path: string): Cell {
   return moduleCell;
 }
 
+/** Notes that unknown code can read and replace a file's `module.exports`, now or once the file has loaded. */
 function exposeExports(moduleCell: Cell): void {
   watch(moduleCell, (modules) => {
     for (const module of alternativesOf(modules)) {
@@ -55,7 +58,7 @@ function exposeExports(moduleCell: Cell): void {
   });
 }
 
-/** Code that is not followed may load any file of this file's package. */
+/** Notes that unknown code may load any file of this file's package. */
 function exposePackage(path: string): void {
   const root = packageRoot(path);
   if (!machine.isConservative || machine.exposure.packages.has(root)) return;
@@ -63,7 +66,7 @@ function exposePackage(path: string): void {
   for (const [file, moduleCell] of machine.modules) if (packageRoot(file) === root) exposeExports(moduleCell);
 }
 
-/** Code that is not followed may require this file, and so run it and whatever it requires. */
+/** Notes that unknown code may require this file, and so run it and whatever it requires. */
 function exposeFile(entry: string): void {
   const { exposure, context } = machine;
   const queue = new Set([entry]);
@@ -72,6 +75,7 @@ function exposeFile(entry: string): void {
     exposure.files.add(path);
     const moduleCell = moduleCellOf(path);
     exposeExports(moduleCell);
+    // A file that has loaded on every path does not run again.
     if (moduleCell.value instanceof Obj && machine.snapshots.length === 0) continue;
     const loaded = context.files.loadedBy(path);
     if (!loaded) exposePackage(path);
@@ -79,6 +83,7 @@ function exposeFile(entry: string): void {
   }
 }
 
+/** Returns true if the pass interprets this file. The conservative pass takes on a package that leads back to ours. */
 function isFollowed(path: string): boolean {
   const { followedPackages, ownerPackages, context } = machine;
   if (!followedPackages || followedPackages.has(packageRoot(path))) return true;
@@ -87,7 +92,9 @@ function isFollowed(path: string): boolean {
   return leadsBack;
 }
 
-/** A property through which any module can be reached, such as `require.cache`. */
+/**
+ * Creates a property through which any module can be reached, such as `require.cache`. Using it exposes the package.
+ */
 function moduleRegistryAccessor(from: string): Accessor {
   const getter = newFunction(() => {
     exposePackage(from);
@@ -103,9 +110,10 @@ function requireFrom(from: string, module: Obj, specifier: string): Value {
   return path === undefined ? UNKNOWN : exportsAt(path, module);
 }
 
-function newRequire(from: string, module: Obj): Fn {
+/** Creates the model of `require(specifier)` in one file. The optimistic pass defers the loading. */
+function newRequireModel(from: string, module: Obj): Model {
   const { files } = machine.context;
-  const required = new Map<string, Lazy>();
+  const deferred = new Map<string, Lazy>();
   const relatives: Lazy[] = [];
   machine.relativeRequires.set(from, relatives);
 
@@ -115,34 +123,41 @@ function newRequire(from: string, module: Obj): Fn {
       exposePackage(from);
       return callUnknown(undefined, []);
     }
-    // An optional dependency that is missing.
+    // In `try { require('optional') } catch {}`, a package that is not installed leads to the `catch` block.
     if (machine.catchPoint && files.resolve(specifier, from) === undefined) jump(machine.catchPoint);
     if (machine.isConservative) return machine.isReachable ? requireFrom(from, module, specifier) : UNKNOWN;
-    let lazy = required.get(specifier);
+    let lazy = deferred.get(specifier);
     if (!lazy) {
       lazy = newLazy(() => requireFrom(from, module, specifier));
-      required.set(specifier, lazy);
+      deferred.set(specifier, lazy);
       if (specifier.startsWith('.')) relatives.push(lazy);
     }
     return lazy;
   };
-  const fn = newFunction(([specifier]) => forkOver(alternativesOf(toKey(specifier)), requireOne));
-  fn.internals = {
-    expose(specifiers) {
-      if (!machine.isConservative) return;
-      if (!specifiers) exposePackage(from);
-      for (const specifier of specifiers ?? []) {
-        const path = files.resolve(specifier, from);
-        if (path && MODULE_LOADING_BUILT_INS.has(path)) exposePackage(from);
-        else if (path) exposeFile(path);
-      }
-    },
-  };
+  return ([specifier]) => forkOver(alternativesOf(toKey(specifier)), requireOne);
+}
+
+/** Notes that unknown code may call a file's `require` with these specifiers, or with any if they are not known. */
+function exposeRequire(from: string, specifiers: Iterable<string> | undefined): void {
+  if (!machine.isConservative) return;
+  if (!specifiers) exposePackage(from);
+  for (const specifier of specifiers ?? []) {
+    const path = machine.context.files.resolve(specifier, from);
+    if (path && MODULE_LOADING_BUILT_INS.has(path)) exposePackage(from);
+    else if (path) exposeFile(path);
+  }
+}
+
+/** Creates the `require` function of one file, with its properties. */
+function newRequire(from: string, module: Obj): Fn {
+  const { files } = machine.context;
+  const fn = newFunction(newRequireModel(from, module));
+  fn.internals = { expose: (specifiers) => exposeRequire(from, specifiers) };
   const resolve = newFunction(([specifier, options]) => {
     machine.possibleThrows++;
     return (typeof specifier === 'string' && options === undefined && files.resolve(specifier, from)) || ANY_PRIMITIVE;
   });
-  // The module is being imported, so it is not the program's entry.
+  // The module is being imported, so `require.main === module` is false.
   const main = newObject(UNKNOWN);
   letEscape(main);
   define(fn, 'resolve', resolve);
@@ -152,13 +167,13 @@ function newRequire(from: string, module: Obj): Fn {
   return fn;
 }
 
-/** Throws where the file cannot be read or parsed. */
+/** Returns a file's top level, not yet parsed. Throws if the file cannot be read or lexed. */
 function topLevelFragmentOf(path: string): Fragment {
   const { fragments, files, budget } = machine.context;
   let fragment = fragments.get(path);
   if (!fragment) {
     const source = files.source(path);
-    // The parser allows a hashbang only at the very start.
+    // The parser allows a hashbang only at the very start, so one after a byte order mark becomes a comment.
     const file = { path, source: source.replace(/^\ufeff#!/, ' //'), skippable: skippableSpans(source), budget };
     spend(file.skippable.length + costOfReading(source));
     fragment = new Fragment(file, 0, source.length, 0);
@@ -167,6 +182,7 @@ function topLevelFragmentOf(path: string): Fragment {
   return fragment;
 }
 
+/** Creates a file's `module`, and runs its code with the variables of Node's module wrapper. */
 function runFile(fragment: Fragment, parent: Value): Obj {
   const { path } = fragment.file;
   const body = fragment.parse().body as Parameters<typeof runBody>[0];
@@ -200,7 +216,7 @@ function runFile(fragment: Fragment, parent: Value): Obj {
   return module;
 }
 
-/** Runs a CommonJS file and returns its `module`. Throws where it cannot be parsed. */
+/** Runs a CommonJS file and returns its `module`. Throws if the file cannot be parsed. */
 export function runModule(path: string, parent: Value): Obj {
   const { fragment, position, overwritten, callDepth } = machine;
   const own = topLevelFragmentOf(path);
@@ -213,15 +229,16 @@ export function runModule(path: string, parent: Value): Obj {
   machine.requireDepth++;
   const module = runFile(own, parent);
   machine.requireDepth--;
-  // A module that throws is forgotten, so what its own objects were like while it loaded does not matter.
+  // Node forgets a module that throws. So a `catch` around the `require()` never sees the module's own objects
+  // half-built, and needs only the overwritten values of older cells.
   for (const [cell, value] of machine.overwritten ?? [])
     if (overwritten && cell.createdAt < started) recordOverwritten(overwritten, cell, value);
   Object.assign(machine, { fragment, position, overwritten, callDepth });
-  if (!machine.isReachable && machine.snapshots.length === 0) machine.isReachable = machine.mayMissNames = true;
+  resumeIfNoPathIsLeft();
   return module;
 }
 
-/** The object that `require()` returns for an ES module: its names, but not their values. */
+/** Creates the object that `require()` returns for an ES module. Its names are known, but their values are not. */
 function namespaceOf(path: string): Value {
   if (machine.isConservative) exposeImportsOf(path);
   const { names, complete } = machine.context.files.namesOfRequired(path);
@@ -233,6 +250,7 @@ function namespaceOf(path: string): Value {
   return namespace;
 }
 
+/** Accounts for an ES module running as unknown code, which may change the modules that it imports. */
 function exposeImportsOf(path: string): void {
   const loaded = machine.context.files.loadedBy(path);
   if (!loaded) exposePackage(path);
@@ -240,7 +258,7 @@ function exposeImportsOf(path: string): void {
   callUnknown(undefined, []);
 }
 
-/** The format of a file that can be followed. Its text is parsed by then. */
+/** Returns a file's format, and parses it if it is CommonJS. Returns undefined for a file that cannot be followed. */
 function followedFormat(path: string): string | undefined {
   try {
     if (machine.requireDepth > MAX_REQUIRE_DEPTH) return undefined;
@@ -253,6 +271,7 @@ function followedFormat(path: string): string | undefined {
   }
 }
 
+/** Loads a file for the first time, and returns its exports. */
 function load(path: string, parent: Value): Value {
   const format = followedFormat(path);
   if (format === 'commonjs') return get(runModule(path, parent), 'exports');
@@ -265,6 +284,7 @@ function load(path: string, parent: Value): Value {
   return callUnknown(undefined, []);
 }
 
+/** Returns what `require()` gives for a resolved path. The file loads on the paths where it has not loaded yet. */
 function exportsAt(path: string, parent: Value): Value {
   if (path.startsWith('node:')) {
     const real = inertBuiltIn(path);

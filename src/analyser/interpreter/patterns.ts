@@ -13,11 +13,11 @@ import { force } from '../state/lazy.js';
 import { machine } from '../state/machine.js';
 import { define, newObject } from '../state/objects.js';
 import type { Scope } from '../state/scope.js';
-import { ANY_PRIMITIVE, alternativesOf, Lazy, UNKNOWN, type Value } from '../state/values.js';
+import { ANY_PRIMITIVE, alternativesOf, Lazy, type Obj, UNKNOWN, type Value } from '../state/values.js';
 import { evaluate, keyOf, memberKey, setMember } from './expressions.js';
 
-/** `{ ...source }` */
-export function spreadInto(object: ReturnType<typeof newObject>, source: Value): void {
+/** Evaluates `{ ...source }` into `object`. */
+export function spreadInto(object: Obj, source: Value): void {
   copyProperties(object, source, (key, value) =>
     forEachPossibleKey(object, key, value, (each) => define(object, each, value)),
   );
@@ -53,12 +53,14 @@ function assignArrayPattern({ elements }: ESTree.ArrayPattern, value: Value, sco
   }
 }
 
+/** Evaluates the default in `{ a = fallBack() }`, on the paths where the value is undefined. */
 function withDefault(value: Value, fallBack: () => Value): Value {
   const isMissing = binary('===', value, undefined);
   if (isMissing !== ANY_PRIMITIVE) return isMissing ? fallBack() : value;
   return fork(() => joinAll(alternativesOf(value).filter((alternative) => alternative !== undefined)), fallBack);
 }
 
+/** Assigns a value to a variable, a member or a destructuring pattern. */
 export function assign(target: ESTree.Node, value: Value, scope: Scope): void {
   switch (target.type) {
     case 'Identifier': {
@@ -67,6 +69,7 @@ export function assign(target: ESTree.Node, value: Value, scope: Scope): void {
         write(cell, value);
         return;
       }
+      // Assigning to an undeclared name throws in strict code, and creates a global otherwise.
       machine.possibleThrows++;
       set(machine.upcalls.mirrorOf(globalThis), target.name, value);
       return;

@@ -16,10 +16,10 @@ import { evaluate, evaluateForStore } from './expressions.js';
 import { runConditionLoop, runEachLoop } from './loops.js';
 import { assign } from './patterns.js';
 
-/** Where `return`, `break` and `continue` lead from a statement. */
+/** These are the join points that `return`, `break` and `continue` jump to from a statement. */
 export interface Exits {
   returns: JoinPoint & { values: Value[] };
-  /** By label; the empty label is that of the nearest loop or switch. */
+  /** The keys are labels. The empty label stands for the nearest loop or `switch`. */
   breaks: Record<string, JoinPoint>;
   continues: Record<string, JoinPoint>;
 }
@@ -36,7 +36,10 @@ export function runBody(statements: ESTree.Statement[], scope: Scope): Value {
   return returns.values.length > 0 ? joinAll(returns.values) : UNKNOWN;
 }
 
-/** Declares a block's names, in `own` or else in a new scope where it has any. */
+/**
+ * Declares a block's names and creates its functions. Returns the block's scope, which is `own` if that is given, and
+ * otherwise a new scope only if the block needs one.
+ */
 export function enterBlock(statements: ESTree.Node[], outer: Scope, own?: Scope): Scope {
   const { names, functions, functionNames } = declarationsOf(statements);
   const ownsFunctions = outer.isStrict && functions.length > 0;
@@ -55,6 +58,9 @@ function runStatements(statements: ESTree.Statement[], outer: Scope, exits: Exit
 
 const caseStatements = new WeakMap<ESTree.SwitchStatement, ESTree.Statement[]>();
 
+/**
+ * Runs a `switch`. It first jumps to each case that may match, and then runs the cases in order, so they fall through.
+ */
 function runSwitch(node: ESTree.SwitchStatement, outer: Scope, exits: Exits): void {
   const value = evaluate(node.discriminant, outer);
   const statements = caseStatements.get(node) ?? node.cases.flatMap(({ consequent }) => consequent);
@@ -77,7 +83,7 @@ function runSwitch(node: ESTree.SwitchStatement, outer: Scope, exits: Exits): vo
   joinPathsAt(end);
 }
 
-/** A function that is declared without a block around it is not hoisted here. */
+/** Runs the body of an `if` or a label. The sloppy form `if (a) function f() {}` is not modelled. */
 function runSubstatement(node: ESTree.Statement, scope: Scope, exits: Exits, labels?: string[]): undefined {
   machine.mayMissNames ||= node.type === 'FunctionDeclaration';
   if (machine.isReachable) run(node, scope, exits, labels);
@@ -102,7 +108,7 @@ function isRelativeRequire(expression: ESTree.Expression): boolean {
 
 function runExpression(expression: ESTree.Expression, scope: Scope): void {
   const value = evaluate(expression, scope);
-  // require('./plugin'); can only be there for what it does.
+  // The statement `require('./plugin');` can only be there for its side effects, so it is not deferred.
   if (value instanceof Lazy && isRelativeRequire(expression)) {
     machine.hasBareRequire = true;
     force(value, false);
@@ -115,6 +121,7 @@ function runLabelled({ label, body }: ESTree.LabeledStatement, scope: Scope, exi
   joinPathsAt(end);
 }
 
+/** Runs one statement. `labels` are those directly in front of it, which a loop needs for `continue label`. */
 export function run(node: ESTree.Statement, scope: Scope, exits: Exits, labels: string[] = NO_LABELS): void {
   step();
   switch (node.type) {
@@ -122,7 +129,7 @@ export function run(node: ESTree.Statement, scope: Scope, exits: Exits, labels: 
       runExpression(node.expression, scope);
       break;
     case 'VariableDeclaration':
-      // What `using` calls at the end of the block is not followed.
+      // The `[Symbol.dispose]()` call that `using` makes at the end of the block is not followed.
       machine.mayMissNames ||= node.kind.endsWith('using');
       for (let index = 0; index < node.declarations.length; index++) {
         const { id, init } = node.declarations[index];

@@ -1,4 +1,4 @@
-// Reads properties, along the prototypes.
+// Reads properties along the prototype chain: `base[key]` and `key in base`.
 
 import { noteCertainThrow, readAlternatives } from '../state/branches.js';
 import { joinAll } from '../state/cells.js';
@@ -11,7 +11,6 @@ import {
   Accessor,
   ANY_PRIMITIVE,
   alternativesOf,
-  isArrayOrArguments,
   isIndex,
   type Key,
   Lazy,
@@ -22,20 +21,24 @@ import {
   type Value,
   Wildcard,
 } from '../state/values.js';
-import { exactLength, itemAtUnknownIndex } from './arrays.js';
+import { hasUnknownIndices, itemAtUnknownIndex } from './arrays.js';
 
-/** A look-up starts as a plain walk, which a longer chain leaves for the general way. */
+/** A lookup first walks up this many prototypes in a plain loop. A longer chain takes the general way. */
 export const MAX_FAST_LOOKUP_DEPTH = 16;
 
 interface LookupResult {
-  /** Values and accessors; ABSENT where the look-up may find nothing. */
+  /** These are the values and accessors that the lookup may find, with ABSENT if it may find nothing. */
   alternatives: Set<Value>;
-  /** The look-up may reach a prototype about which nothing is known. */
+  /** The lookup may reach a prototype about which nothing is known. */
   reachesUnknownPrototype: boolean;
+  /** A property that was found may be read-only, which also blocks a write to an object that inherits it. */
   mayRejectChanges: boolean;
 }
 
-/** What an object and its prototypes may hold under a key. Each is visited once, however many paths lead to it. */
+/**
+ * Finds what an object and its prototypes may hold under a key. A prototype may be a union, so the chain may branch.
+ * Each object is visited once, however many branches lead to it.
+ */
 export function findStored(start: Obj, key: Key, isForWrite: boolean): LookupResult {
   const found: LookupResult = { alternatives: new Set(), reachesUnknownPrototype: false, mayRejectChanges: false };
   const holders = new Set<Value>([start]);
@@ -56,18 +59,19 @@ export function findStored(start: Obj, key: Key, isForWrite: boolean): LookupRes
     for (const next of alternativesOf(isForWrite ? holder.prototype : force(holder.prototype, false)))
       holders.add(next);
   }
-  // The sketch trusts an open object not to hide what it inherits.
+  // An unknown key may be this one. The optimistic pass assumes that it does not shadow a property that was found.
   if (mayHaveUnknownKeys && (machine.isConservative || found.alternatives.delete(ABSENT)))
     found.alternatives.add(UNKNOWN);
   return found;
 }
 
+/** Turns what a property holds into the result of reading it, which calls a getter. */
 function storedValue(stored: Value, receiver: Value): Value {
   if (!(stored instanceof Accessor)) return stored === ABSENT ? undefined : stored;
   return stored.get === undefined ? undefined : machine.upcalls.call(stored.get, receiver, []);
 }
 
-/** The first object up from `start` at which a look-up ends or is in any doubt. */
+/** Returns the first object up from `start` at which a lookup ends or becomes uncertain. */
 function firstHolder(start: Obj, key: Key): Obj {
   let holder = start;
   for (let depth = 0; depth < MAX_FAST_LOOKUP_DEPTH; depth++) {
@@ -83,11 +87,13 @@ function firstHolder(start: Obj, key: Key): Obj {
   return holder;
 }
 
+/** Reads a property that may be in several places or hold several values, and joins the results. */
 function lookUpUncertain(holder: Obj, key: Key, receiver: Value): Value {
   const { alternatives, reachesUnknownPrototype } = findStored(holder, key, false);
+  // A deferred call may be what adds the property.
   if (holder.pendingCalls && alternatives.size === 1 && alternatives.has(ABSENT))
     return runPendingCalls(holder, false) ? lookUp(holder, key, receiver) : UNKNOWN;
-  // An unknown getter is given the object.
+  // An unknown prototype may have a getter, which gets the receiver as `this`.
   if (reachesUnknownPrototype) escapeIfConservative(receiver);
   const stored = [...alternatives];
   const readAlternative = (alternative: Value): Value => storedValue(alternative, receiver);
@@ -96,8 +102,9 @@ function lookUpUncertain(holder: Obj, key: Key, receiver: Value): Value {
     : joinAll(stored.map(readAlternative));
 }
 
+/** Implements [[Get]] for a known object and a known key. */
 function lookUp(start: Obj, key: Key, receiver: Value): Value {
-  const isInexactArray = machine.isConservative && isArrayOrArguments(start) && exactLength(start) === undefined;
+  const isInexactArray = hasUnknownIndices(start);
   if (isInexactArray && key === 'length') return start.mayHaveUnknownKeys ? UNKNOWN : ANY_PRIMITIVE;
   if (isInexactArray && isIndex(key)) return itemAtUnknownIndex(start);
   const holder = firstHolder(start, key);
@@ -108,7 +115,10 @@ function lookUp(start: Obj, key: Key, receiver: Value): Value {
   return isMissing ? undefined : lookUpUncertain(holder, key, receiver);
 }
 
-/** The options of a value that need a look of their own. UNKNOWN stands for those that have escaped. */
+/**
+ * Returns the alternatives that an operation must handle one by one. That leaves out null and undefined, on which it
+ * throws, and in the conservative pass the escaped objects that an UNKNOWN beside them covers.
+ */
 export function distinctAlternatives({ alternatives }: Union): Value[] {
   const hidesEscaped = machine.isConservative && alternatives.includes(UNKNOWN);
   return alternatives.filter(
@@ -116,6 +126,7 @@ export function distinctAlternatives({ alternatives }: Union): Value[] {
   );
 }
 
+/** Reads `require('./a').b`. While the base is not computed, the result is lazy too. */
 function getFromLazy(base: Lazy, key: Value, receiver: Value): Value {
   if (!base.compute) return get(base.value, key, receiver === base ? base.value : receiver);
   const member = newLazy(() => get(force(base, true), key));
@@ -132,7 +143,7 @@ function getFromUnion(base: Union, key: Value, receiver: Value): Value {
 
 function getFromUnknown(base: Value, key: Value, receiver: Value): Value {
   machine.possibleThrows++;
-  // Through `super`, an unknown getter is given a known object.
+  // In `super.x` with an unknown base class, an unknown getter gets a known object as `this`.
   if (receiver !== base) escapeIfConservative(receiver);
   if (base === UNKNOWN && machine.isConservative && (key === 'constructor' || key === '__proto__'))
     letPrototypesEscape();
@@ -152,6 +163,7 @@ function getFromKnown(base: Obj | NonNullable<Primitive>, keyValue: Value, recei
   return lookUp(machine.upcalls.mirrorOf(Object.getPrototypeOf(base)), key, base);
 }
 
+/** Evaluates `base[key]`. A getter gets `receiver` as `this`, which differs from `base` in `super.x`. */
 export function get(base: Value, key: Value, receiver: Value = base): Value {
   if (base instanceof Obj && typeof key === 'string') return lookUp(base, key, receiver);
   if (base instanceof Lazy) return getFromLazy(base, key, receiver);
@@ -162,8 +174,7 @@ export function get(base: Value, key: Value, receiver: Value = base): Value {
 }
 
 function objectHas(object: Obj, key: Key, isOwnOnly: boolean): Value {
-  if (machine.isConservative && isArrayOrArguments(object) && isIndex(key) && exactLength(object) === undefined)
-    return ANY_PRIMITIVE;
+  if (isIndex(key) && hasUnknownIndices(object)) return ANY_PRIMITIVE;
   let holder: Value = object;
   for (let depth = 0; holder instanceof Obj && depth < MAX_FAST_LOOKUP_DEPTH; depth++) {
     const hasRunAllCalls = runPendingCalls(holder, false);
@@ -176,17 +187,18 @@ function objectHas(object: Obj, key: Key, isOwnOnly: boolean): Value {
   return holder === null ? false : ANY_PRIMITIVE;
 }
 
-/** Whether a value has a key: true, false or SCALAR. */
+/** Evaluates `key in base`, or `Object.hasOwn(base, key)` if `isOwnOnly`. Returns true, false or ANY_PRIMITIVE. */
 export function has(base: Value, keyValue: Value, isOwnOnly: boolean): Value {
   const key = toKey(keyValue);
   const object = force(base, false);
   return typeof key !== 'object' && object instanceof Obj ? objectHas(object, key, isOwnOnly) : ANY_PRIMITIVE;
 }
 
+/** Reads an identifier that no scope declares. */
 export function readGlobal(name: string): Value {
   if (name === 'undefined') return undefined;
   const value = get(machine.upcalls.mirrorOf(globalThis), name);
-  // It may not be declared.
+  // The global may not exist, and reading it then throws a ReferenceError.
   if (!(value instanceof Obj)) machine.possibleThrows++;
   return value;
 }

@@ -11,7 +11,6 @@ import {
   alternativesOf,
   Fn,
   type Items,
-  isArrayOrArguments,
   isIndex,
   isPrimitive,
   type Key,
@@ -19,9 +18,10 @@ import {
   UNKNOWN,
   type Value,
 } from '../state/values.js';
-import { exactLength } from './arrays.js';
+import { hasUnknownIndices } from './arrays.js';
 import { get, has } from './get.js';
 
+/** A filter says which own keys to list. Enumerable ones are always included, the others only with `nonEnumerable`. */
 export interface KeyFilter {
   strings: boolean;
   symbols: boolean;
@@ -32,26 +32,25 @@ export const ENUMERABLE_NAMES: KeyFilter = { strings: true, symbols: false, nonE
 export const ENUMERABLE_KEYS: KeyFilter = { strings: true, symbols: true, nonEnumerable: false };
 export const ALL_KEYS: KeyFilter = { strings: true, symbols: true, nonEnumerable: true };
 
-/** A private name is kept as a symbol that no list of keys shows. */
+/** Creates the key for a private name such as `#a`. It is a symbol that is never listed among an object's keys. */
 export const newPrivateName = (name: string): symbol => Symbol(`#${name}`);
 const isPrivateName = (key: Key): boolean => typeof key === 'symbol' && !!key.description?.startsWith('#');
 
-/** Indices come first, and symbols last. */
+/** Sorts keys as the language does: indices first, then other strings, then symbols. */
 function inKeyOrder(keys: Key[]): Key[] {
   const indices = keys.filter(isIndex).sort((a, b) => Number(a) - Number(b));
   const names = keys.filter((key) => typeof key === 'string' && !isIndex(key));
   return [...indices, ...names, ...keys.filter((key) => typeof key === 'symbol')];
 }
 
+/** Implements [[OwnPropertyKeys]]. The result is exact only if each key certainly exists and their order is known. */
 function ownKeys(object: Obj, filter: KeyFilter): Items {
   runPendingCalls(object, true);
   const builtIn =
     object instanceof Fn && !object.real ? ['length', 'name', 'prototype'] : machine.upcalls.realKeys(object);
   const candidates = new Set([...builtIn, ...object.properties.keys()]);
   step(candidates.size);
-  const hasUnknownKeys =
-    object.mayHaveUnknownKeys ||
-    (machine.isConservative && isArrayOrArguments(object) && exactLength(object) === undefined);
+  const hasUnknownKeys = object.mayHaveUnknownKeys || hasUnknownIndices(object);
   // Engines differ in whether a sloppy function has `arguments` and `caller`.
   let isExact = !hasUnknownKeys && !object.isDeoptimised && !(filter.nonEnumerable && object instanceof Fn);
   const keys: Key[] = [];
@@ -79,7 +78,7 @@ function merged(parts: Items[], isExact: boolean): Items {
   return { values: [...new Set(parts.flatMap(({ values }) => values))], isExact };
 }
 
-/** The own keys that a value may have. SCALAR among them stands for those that are not known. */
+/** Returns the own keys that a value may have. ANY_PRIMITIVE among them stands for those that are not known. */
 export function keysOf(base: Value, filter: KeyFilter): Items {
   return merged(
     alternativesOf(force(base, true)).map((alternative) => ownKeysOfAlternative(alternative, filter)),
@@ -87,7 +86,7 @@ export function keysOf(base: Value, filter: KeyFilter): Items {
   );
 }
 
-/** The keys that `for…in` visits. */
+/** Returns the keys that `for (key in base)` visits, inherited ones included. */
 export function forInKeysOf(base: Value): Items {
   const holders = new Set(alternativesOf(force(base, true)));
   const parts: Items[] = [];
@@ -95,7 +94,7 @@ export function forInKeysOf(base: Value): Items {
   for (const holder of holders) {
     const part = ownKeysOfAlternative(holder, ENUMERABLE_NAMES);
     parts.push(part);
-    // An inherited key may be hidden by one that is not enumerable.
+    // An inherited key may be shadowed by one that is not enumerable.
     isExact &&= part.isExact && (parts.length === 1 || part.values.length === 0);
     if (!(holder instanceof Obj)) continue;
     const prototypes = alternativesOf(force(holder.prototype, true));
@@ -104,7 +103,10 @@ export function forInKeysOf(base: Value): Items {
   return merged(parts, isExact);
 }
 
-/** Visits each own key once. Unlike a loop in the program, `visit` cannot tell in which order. */
+/**
+ * Visits each own key once. Unlike a loop in the program, `visit` must not depend on the order, so this needs no
+ * fixpoint where the order is not known.
+ */
 export function forEachKey(source: Value, filter: KeyFilter, visit: (key: Value, holder: Value) => void): void {
   readAlternatives(alternativesOf(force(source, true)), (holder) => {
     const isDeoptimised = holder instanceof Obj && holder.isDeoptimised;
@@ -118,7 +120,7 @@ export function forEachKey(source: Value, filter: KeyFilter, visit: (key: Value,
   });
 }
 
-/** Copies enumerable own properties, as a spread and `Object.assign` do. */
+/** Calls `put` for each enumerable own property of `source`, as `{ ...source }` and `Object.assign` copy them. */
 export function copyProperties(target: Value, source: Value, put: (key: Value, value: Value) => void): void {
   forEachKey(source, ENUMERABLE_KEYS, (key, holder) => {
     if (holder instanceof Obj && holder.isDeoptimised)

@@ -1,4 +1,5 @@
-// Conditions and operators.
+// Evaluates conditions and operators. A test whose result is not known gives undefined to our own code, and
+// ANY_PRIMITIVE to the analysed program.
 
 import { joinAll } from '../state/cells.js';
 import { escapeIfConservative } from '../state/escape.js';
@@ -16,11 +17,11 @@ import {
 } from '../state/values.js';
 import { get, has } from './get.js';
 
-/** V8 hashes a longer string by its length alone, so that a table of them takes quadratic time. */
+/** A longer string becomes ANY_PRIMITIVE. V8 hashes one by its length alone, so a Map of them takes quadratic time. */
 export const MAX_STRING_LENGTH = 16_000;
 const MAX_PROTOTYPES = 32;
 
-/** The answer that every option of a value gives, if they agree. */
+/** Asks about each alternative of a value. Returns the answer if all agree, and undefined otherwise. */
 function commonAnswer<T>(value: Value, ask: (alternative: Value) => T | undefined): T | undefined {
   const forced = force(value, false);
   if (!(forced instanceof Union)) return ask(forced);
@@ -34,11 +35,12 @@ const truthOfAlternative = (alternative: Value): boolean | undefined =>
 const isAlternativeNullish = (alternative: Value): boolean | undefined =>
   isPrimitive(alternative) || alternative instanceof Obj ? alternative == null : undefined;
 
+/** Implements ToBoolean. Returns undefined if the value may be truthy or falsy. */
 export const truthOf = (value: Value): boolean | undefined =>
   isPrimitive(value) ? !!value : commonAnswer(value, truthOfAlternative);
 export const isNullish = (value: Value): boolean | undefined => commonAnswer(value, isAlternativeNullish);
 
-/** The options of the left side that are the result of `&&`, `||` or `??`. */
+/** Returns the alternatives of `left` for which `left && b`, `left || b` or `left ?? b` gives `left` itself. */
 export function shortCircuited(left: Value, operator: string): Value {
   const kept = alternativesOf(force(left, false)).flatMap((alternative) => {
     if (operator === '??') return alternative == null ? [] : [alternative];
@@ -61,7 +63,7 @@ const isImprecise = (value: Value): boolean => !isPrimitive(value) && !(value in
 
 function isStrictlyEqual(a: Value, b: Value): boolean | undefined {
   if (!isImprecise(a) && !isImprecise(b)) return a === b;
-  // Whichever primitive it is, it is no object.
+  // Whichever primitive ANY_PRIMITIVE is, it equals no object.
   const isMixed = (a === ANY_PRIMITIVE && b instanceof Obj) || (b === ANY_PRIMITIVE && a instanceof Obj);
   return isMixed ? false : undefined;
 }
@@ -71,6 +73,7 @@ function isLooselyEqual(a: Value, b: Value): boolean | undefined {
   // biome-ignore lint/suspicious/noDoubleEquals: this is the analysed program's ==
   if (isPrimitive(a) && isPrimitive(b)) return a == b;
   if (a instanceof Obj && b instanceof Obj) return a === b;
+  // `object == primitive` calls the object's `valueOf` or `toString`.
   escapeIfConservative(a);
   escapeIfConservative(b);
   return undefined;
@@ -83,7 +86,7 @@ function equals(left: Value, right: Value, isLoose: boolean): boolean | undefine
   return commonAnswer(left, (a) => commonAnswer(right, (b) => compare(a, b)));
 }
 
-/** Whether `instanceof` asks a function for nothing but its `prototype`. */
+/** Returns true if `x instanceof type` only walks the prototype chain, as `type` has no own `Symbol.hasInstance`. */
 function usesOrdinaryHasInstance(type: Value): type is Fn {
   if (!(type instanceof Fn) || !(type.real || type.closure)) return false;
   const test = get(type, Symbol.hasInstance);
@@ -92,9 +95,10 @@ function usesOrdinaryHasInstance(type: Value): type is Fn {
   return !machine.isConservative && !(test instanceof Fn);
 }
 
+/** Evaluates `value instanceof type`. */
 function isInstance(value: Value, type: Value): Value {
   if (!usesOrdinaryHasInstance(type)) {
-    // A type's own test may do anything with the value.
+    // A custom `static [Symbol.hasInstance](value)` may do anything with the value.
     if (type instanceof Fn && !type.real && get(type, Symbol.hasInstance) instanceof Fn) escapeIfConservative(value);
     return ANY_PRIMITIVE;
   }
@@ -127,14 +131,17 @@ const ARITHMETIC: Record<string, (a: number, b: number) => Primitive> = {
   '>>>': (a, b) => a >>> b,
 };
 
+/** Returns true for a known primitive on which no operator throws. A symbol or a BigInt may make one throw. */
 const isComputable = (value: Value): boolean =>
   isPrimitive(value) && typeof value !== 'symbol' && typeof value !== 'bigint';
 
+/** Evaluates `left operator right`, for any binary operator but `&&`, `||` and `??`. */
 export function binary(operator: string, left: Value, right: Value): Value {
   if (operator === 'in') return has(right, left, false);
   if (operator === 'instanceof') return isInstance(force(left, false), force(right, false));
   const compute = ARITHMETIC[operator];
   if (!compute) {
+    // The operator is `==`, `!=`, `===` or `!==`.
     const isEqual = equals(left, right, operator.length === 2);
     return isEqual === undefined ? ANY_PRIMITIVE : isEqual === (operator[0] === '=');
   }
@@ -143,12 +150,13 @@ export function binary(operator: string, left: Value, right: Value): Value {
     escapeIfConservative(right);
     return ANY_PRIMITIVE;
   }
-  // A string that is joined, compared or read as a number is walked, and may be copied.
+  // Concatenating, comparing or converting a string walks it, and may copy it.
   for (const operand of [left, right]) if (typeof operand === 'string') spend(operand.length >> 3);
   const result = compute(left as number, right as number);
   return typeof result === 'string' && result.length > MAX_STRING_LENGTH ? ANY_PRIMITIVE : result;
 }
 
+/** Evaluates any unary operator but `delete`. */
 export function unary(operator: string, value: Value): Value {
   if (operator === 'void') return undefined;
   if (operator === 'typeof') return typeOf(value);

@@ -1,11 +1,11 @@
-// Assigns and deletes properties.
+// Assigns and deletes properties: `base[key] = value` and `delete base[key]`.
 
 import { noteCertainThrow, runLikely } from '../state/branches.js';
 import { join, write } from '../state/cells.js';
 import { allowUnknownKeys, deoptimise, exposeMethod, exposePrototype, letEscape } from '../state/escape.js';
 import { force } from '../state/lazy.js';
-import { machine, step } from '../state/machine.js';
-import { define, ownProperty, toKey } from '../state/objects.js';
+import { canRelyOn, machine, step } from '../state/machine.js';
+import { define, mayFailSilently, ownProperty, toKey } from '../state/objects.js';
 import {
   ABSENT,
   Accessor,
@@ -20,10 +20,10 @@ import {
   Union,
   type Value,
 } from '../state/values.js';
-import { addAtUnknownIndex, exactLength, noteHoles, resize } from './arrays.js';
+import { addAtUnknownIndex, exactLength, hasUnknownIndices, noteHoles, resize } from './arrays.js';
 import { findStored, MAX_FAST_LOOKUP_DEPTH } from './get.js';
 
-/** A write under a key that is not known may add a property, or replace any. */
+/** Handles `object[unknown] = value`, which may add a property, replace any property, or call any setter. */
 function writeUnknownKey(object: Obj, value: Value): void {
   allowUnknownKeys(object);
   letEscape(value);
@@ -37,7 +37,10 @@ function writeUnknownKey(object: Obj, value: Value): void {
   }
 }
 
-/** Runs `action` for each key that a value may be. */
+/**
+ * Calls `action` for each known key that `keyValue` may be, and says whether it is the only one. For a key that is not
+ * known, this itself accounts for `value` being written to `object`.
+ */
 export function forEachPossibleKey(
   object: Obj,
   keyValue: Value,
@@ -46,14 +49,14 @@ export function forEachPossibleKey(
 ): void {
   const keys = alternativesOf(toKey(keyValue));
   for (const alternative of keys) {
-    // No name is made from `undefined` on purpose: the analysis has read past the end of a list.
+    // No module makes a name from `undefined` on purpose. More likely we have read past the end of an array.
     const key = alternative === undefined || keyValue === undefined ? ANY_PRIMITIVE : toKey(alternative);
     if (typeof key !== 'object') action(key, keys.length === 1);
     else writeUnknownKey(object, value);
   }
 }
 
-/** Whether a write finds neither a setter nor a fixed property on the way up. That is by far the common case. */
+/** Returns true if no prototype can have a setter or a read-only property for the key, as is by far most common. */
 function inheritsNothing(object: Obj, key: Key): boolean {
   let holder = object.prototype;
   for (let depth = 0; depth < MAX_FAST_LOOKUP_DEPTH && holder instanceof Obj; depth++) {
@@ -63,28 +66,37 @@ function inheritsNothing(object: Obj, key: Key): boolean {
   return holder === null && key !== '__proto__';
 }
 
+/** Writes a data property. Unless the write `isCertain`, the property may also stay as it was. */
 function setData(object: Obj, key: Key, value: Value, isCertain: boolean): void {
-  if (isArrayOrArguments(object) && key === 'length') {
-    resize(object, value, isCertain);
-    return;
-  }
-  const isItem = isArrayOrArguments(object) && isIndex(key);
-  if (isItem && !(Number(key) <= (exactLength(object) ?? -1))) noteHoles(object);
-  if (isItem && machine.isConservative && exactLength(object) === undefined) {
-    addAtUnknownIndex(object, value);
-    return;
-  }
-  const own = ownProperty(object, key);
-  define(object, key, isCertain ? value : join(own ? own.value : ABSENT, value), own?.isEnumerable);
-  if (!isItem || object.kind !== 'array') return;
-  const length = object.properties.get('length')?.value;
-  if (typeof length === 'number' && Number(key) >= length)
-    define(object, 'length', isCertain ? Number(key) + 1 : ANY_PRIMITIVE);
+  if (isArrayOrArguments(object) && key === 'length') resize(object, value, isCertain);
+  else if (isArrayOrArguments(object) && isIndex(key)) setItem(object, key, value, isCertain);
+  else storeValue(object, key, value, isCertain);
 }
 
+function storeValue(object: Obj, key: Key, value: Value, isCertain: boolean): void {
+  const own = ownProperty(object, key);
+  define(object, key, isCertain ? value : join(own ? own.value : ABSENT, value), own?.isEnumerable);
+}
+
+/** Handles `array[index] = value`, which may leave holes and make the array longer. */
+function setItem(array: Obj, key: Key, value: Value, isCertain: boolean): void {
+  const index = Number(key);
+  if (index > (exactLength(array) ?? -1)) noteHoles(array);
+  if (hasUnknownIndices(array)) {
+    addAtUnknownIndex(array, value);
+    return;
+  }
+  storeValue(array, key, value, isCertain);
+  // The length of `arguments` does not follow its items.
+  if (array.kind !== 'array') return;
+  const length = array.properties.get('length')?.value;
+  if (typeof length === 'number' && index >= length) define(array, 'length', isCertain ? index + 1 : ANY_PRIMITIVE);
+}
+
+/** Implements [[Set]] for a known object and key. `isOnly` is false if the write may go to another object or key. */
 function setKey(object: Obj, key: Key, value: Value, isOnly: boolean): void {
   const own = ownProperty(object, key);
-  const isCertain = isOnly && !(machine.isConservative && object.isNonExtensible);
+  const isCertain = isOnly && !mayFailSilently(object);
   const isOrdinaryWrite = own
     ? !own.mayRejectChanges && !(own.value instanceof Accessor) && !(own.value instanceof Union)
     : inheritsNothing(object, key);
@@ -92,21 +104,25 @@ function setKey(object: Obj, key: Key, value: Value, isOnly: boolean): void {
     setData(object, key, value, isCertain);
     return;
   }
+  // The write may meet a setter, a read-only property, a plain one, or any of those depending on the path.
   const { alternatives, mayRejectChanges } = findStored(object, key, true);
   const accessors = [...alternatives].filter((alternative) => alternative instanceof Accessor);
   for (const { set: setter } of accessors)
     if (setter !== undefined)
       runLikely(isOnly && alternatives.size === 1, () => machine.upcalls.call(setter, object, [value]));
   if (accessors.length < alternatives.size)
-    setData(object, key, value, isCertain && accessors.length === 0 && !(mayRejectChanges && machine.isConservative));
+    setData(object, key, value, isCertain && accessors.length === 0 && canRelyOn(!mayRejectChanges));
 }
 
-/** The objects that a write to `base` may reach, each with whether it is the only one. */
+/**
+ * Calls `action` for each known object that `base` may be, and says whether it is the only one. If `base` may be an
+ * unknown object, the `written` value escapes.
+ */
 export function forEachTarget(base: Value, written: Value, action: (object: Obj, isOnly: boolean) => void): void {
   const all = alternativesOf(force(base, false));
   const alternatives = all.filter((alternative) => !isPrimitive(alternative) && alternative !== ANY_PRIMITIVE);
   if (all.every((alternative) => alternative == null)) noteCertainThrow();
-  // A write to another primitive does nothing, and the program goes on.
+  // A write to null or undefined throws, so that path ends. After one to another primitive, the program goes on.
   const isOnly =
     (machine.isConservative ? all.filter((alternative) => alternative != null) : alternatives).length === 1;
   for (const alternative of alternatives) {
@@ -119,6 +135,7 @@ export function forEachTarget(base: Value, written: Value, action: (object: Obj,
   }
 }
 
+/** Evaluates `base[key] = value`. */
 export function set(base: Value, key: Value, value: Value): void {
   if (base instanceof Obj && typeof key === 'string') setKey(base, key, value, true);
   else {
@@ -130,17 +147,17 @@ export function set(base: Value, key: Value, value: Value): void {
   }
 }
 
-/** Returns false where the property may have stayed. */
+/** Deletes an own property. Returns false if the property may have refused that. */
 function removeKey(object: Obj, key: Key, isOnly: boolean): boolean {
   const property = ownProperty(object, key);
   if (!property) return true;
-  const mayFail = machine.isConservative && (property.mayRejectChanges || object.isNonExtensible);
+  const mayFail = mayFailSilently(object, property);
   if (isOnly && !mayFail) write(property, ABSENT);
   else if (machine.isConservative) write(property, join(property.value, ABSENT));
   return !mayFail;
 }
 
-/** `delete base[key]` */
+/** Evaluates `delete base[key]`. If the key is not known, any property may be gone afterwards. */
 export function remove(base: Value, keyValue: Value): Value {
   const keys = alternativesOf(toKey(keyValue)).map(toKey);
   const known = keys.filter((key) => typeof key !== 'object');
