@@ -12,12 +12,11 @@ import { machine } from './state/machine.js';
 import {
   ABSENT,
   Accessor,
-  ANY_PRIMITIVE,
   alternativesOf,
   Fn,
   isArrayOrArguments,
+  isCertainlyPrimitive,
   isIndex,
-  isPrimitive,
   type Key,
   Obj,
   type Property,
@@ -57,8 +56,8 @@ function getterMayHaveSideEffects({ get: getter }: Accessor): boolean {
 }
 
 /**
- * Returns true if an own property counts as an export. A non-enumerable one counts too, as in `class A { static b() {}
- * }`, unless the language put it there: the `length` of an array, or the `name` of a function.
+ * Returns true if an own property counts as an export. A non-enumerable one counts too, as in
+ * `class A { static b() {} }`, unless the language put it there: the `length` of an array, or the `name` of a function.
  */
 function isExportName(object: Obj, key: Key, { value, isEnumerable }: Property): key is string {
   if (typeof key !== 'string' || value === ABSENT || !key.isWellFormed()) return false;
@@ -100,7 +99,7 @@ export function mirrorRealKeys(values: Value[]): void {
 
 /** Returns true if a value can have no keys besides those that the pass has recorded. */
 export function hasOnlyKnownKeys(value: Value): boolean {
-  if (!(value instanceof Obj)) return isPrimitive(value) || value === ANY_PRIMITIVE;
+  if (!(value instanceof Obj)) return isCertainlyPrimitive(value);
   return !value.mayHaveUnknownKeys && (!isArrayOrArguments(value) || typeof get(value, 'length') === 'number');
 }
 

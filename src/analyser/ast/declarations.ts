@@ -16,7 +16,18 @@ export function addPatternNames(pattern: ESTree.Node | null, names: string[]): s
 
 type BlockItem = ESTree.Node | ESTree.Node[] | null | undefined;
 
-const NESTED = ['body', 'consequent', 'alternate', 'init', 'left', 'block', 'handler', 'finalizer', 'cases'] as const;
+/** These fields of a statement may hold a further statement or a declaration. */
+const STATEMENT_FIELDS = [
+  'body',
+  'consequent',
+  'alternate',
+  'init',
+  'left',
+  'block',
+  'handler',
+  'finalizer',
+  'cases',
+] as const;
 
 const HOLDS_STATEMENTS = /(?:Statement|Case|Clause)$/;
 
@@ -29,7 +40,7 @@ function addVariables(node: BlockItem, names: string[], withFunctions: boolean):
   } else if (node.type === 'FunctionDeclaration') {
     if (withFunctions) addPatternNames(node.id, names);
   } else if (node.type !== 'ExpressionStatement' && HOLDS_STATEMENTS.test(node.type)) {
-    for (const field of NESTED)
+    for (const field of STATEMENT_FIELDS)
       addVariables((node as unknown as Record<string, BlockItem>)[field], names, withFunctions);
   }
 }

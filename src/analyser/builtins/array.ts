@@ -33,7 +33,7 @@ import {
   Cell,
   type Items,
   isArrayOrArguments,
-  isPrimitive,
+  isCertainlyPrimitive,
   type Model,
   type ModelTable,
   Obj,
@@ -49,7 +49,7 @@ function isArray(value: Value): Value {
   const ask = (alternative: Value): Value => {
     if (alternative instanceof Obj)
       return alternative.real ? Array.isArray(alternative.real) : alternative.kind === 'array';
-    return isPrimitive(alternative) || alternative === ANY_PRIMITIVE ? false : ANY_PRIMITIVE;
+    return isCertainlyPrimitive(alternative) ? false : ANY_PRIMITIVE;
   };
   return joinAll(alternativesOf(force(value, false)).map(ask));
 }

@@ -24,6 +24,7 @@ import {
   ANY_PRIMITIVE,
   alternativesOf,
   Fn,
+  isCertainlyPrimitive,
   isPrimitive,
   type Key,
   type Model,
@@ -127,7 +128,7 @@ const preventExtensions: Model = ([target]) => {
 export function toObject(value: Value): Value {
   const convert = (alternative: Value): Value => {
     if (alternative == null) return newObject();
-    return isPrimitive(alternative) || alternative === ANY_PRIMITIVE ? UNKNOWN : alternative;
+    return isCertainlyPrimitive(alternative) ? UNKNOWN : alternative;
   };
   return joinAll(alternativesOf(value).map(convert));
 }

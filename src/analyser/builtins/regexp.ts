@@ -12,6 +12,7 @@ import { define } from '../state/objects.js';
 import {
   ANY_PRIMITIVE,
   Fn,
+  isCertainlyPrimitive,
   isPrimitive,
   type Model,
   type ModelTable,
@@ -66,9 +67,7 @@ function fromResult(result: unknown): Value {
 function unknownSearch(self: Value, args: Value[], otherwise: Value): Value {
   const isPlainRegex = (value: Value): value is Obj => value instanceof Obj && value.kind === 'regex';
   for (const value of [self, ...args]) if (isPlainRegex(value)) set(value, 'lastIndex', ANY_PRIMITIVE);
-  const others = [self, ...args].filter(
-    (value) => !isPlainRegex(value) && !isPrimitive(value) && value !== ANY_PRIMITIVE,
-  );
+  const others = [self, ...args].filter((value) => !isPlainRegex(value) && !isCertainlyPrimitive(value));
   if (others.length > 0) callUnknown(undefined, others);
   return otherwise;
 }

@@ -21,12 +21,12 @@ import { define, newFunction, newObject } from '../state/objects.js';
 import { Scope } from '../state/scope.js';
 import {
   ABSENT,
-  ANY_PRIMITIVE,
   alternativesOf,
   type Cell,
   type Closure,
   Fn,
   type Items,
+  isCertainlyPrimitive,
   isPrimitive,
   Lazy,
   Obj,
@@ -140,9 +140,7 @@ function sloppyThis(self: Value): Value {
   if (self instanceof Obj) return self;
   const choose = (alternative: Value): Value => {
     if (alternative == null) return machine.upcalls.mirrorOf(globalThis);
-    return machine.isConservative && (isPrimitive(alternative) || alternative === ANY_PRIMITIVE)
-      ? UNKNOWN
-      : alternative;
+    return machine.isConservative && isCertainlyPrimitive(alternative) ? UNKNOWN : alternative;
   };
   return joinAll(alternativesOf(self).map(choose));
 }
@@ -154,6 +152,10 @@ export function newArguments(args: Value[]): Obj {
   define(argumentsObject, Symbol.iterator, machine.upcalls.mirrorOf(Array.prototype.values), false);
   return argumentsObject;
 }
+
+/** Returns true for a sloppy function whose parameters are plain names, without defaults, patterns or a rest. */
+const hasMappedArguments = (node: FunctionNode, scope: Scope): boolean =>
+  !scope.isStrict && node.params.every(({ type }) => type === 'Identifier');
 
 /** Keeps a parameter and its item of `arguments` equal. In sloppy code, `a = 1` also sets `arguments[0]`. */
 function mapArgument(parameter: Cell, item: Cell): void {
@@ -179,18 +181,13 @@ function enterFunction(fn: Fn, stats: CallStats, body: Body, self: Value, args: 
     scope.declare('this', scope.isStrict || newTarget ? self : sloppyThis(self));
     scope.declare('new.target', newTarget);
     if (closure.homeObject) scope.declare('super', closure.homeObject);
-    // `super()` finds its base class and the fields through this.
+    // `super()` finds its base class and the fields through this variable.
     if (closure.isDerived) scope.declare('class', fn);
     if (argumentsObject) scope.declare('arguments', argumentsObject);
   }
   scope.declareAll(stats.parameters);
   assignElements(node.params, args, scope);
-  if (
-    argumentsObject &&
-    machine.isConservative &&
-    !scope.isStrict &&
-    node.params.every(({ type }) => type === 'Identifier')
-  ) {
+  if (argumentsObject && machine.isConservative && hasMappedArguments(node, scope)) {
     for (const [index, name] of stats.parameters.slice(0, args.length).entries())
       mapArgument(scope.find(name) as Cell, argumentsObject.properties.get(String(index)) as Cell);
   }
@@ -238,7 +235,7 @@ function runClosure(fn: Fn, self: Value, args: Value[], newTarget?: Value): Valu
 /** Returns what `new` gives: the constructor's result if that is an object, and `this` otherwise. */
 function resultOfNew(returned: Value, self: Value): Value {
   const choose = (alternative: Value): Value => {
-    if (isPrimitive(alternative) || alternative === ANY_PRIMITIVE) return self;
+    if (isCertainlyPrimitive(alternative)) return self;
     return alternative === UNKNOWN ? join(self, UNKNOWN) : alternative;
   };
   return joinAll(alternativesOf(force(returned, false)).map(choose));
@@ -258,9 +255,7 @@ export function call(callee: Value, self: Value, args: Value[]): Value {
     return callee.compute ? deferCall(callee, self, args, run) : run(callee.value);
   }
   if (callee instanceof Union) {
-    const alternatives = distinctAlternatives(callee).filter(
-      (alternative) => !isPrimitive(alternative) && alternative !== ANY_PRIMITIVE,
-    );
+    const alternatives = distinctAlternatives(callee).filter((alternative) => !isCertainlyPrimitive(alternative));
     if (alternatives.length < callee.alternatives.length) machine.possibleThrows++;
     if (alternatives.length > 0) return forkOver(alternatives, (alternative) => call(alternative, self, args));
   }
@@ -278,8 +273,8 @@ function newInstance(newTarget: Value): Obj {
 }
 
 /**
- * Accounts for a constructor without running it. It may add any names to the instance. Given `class A extends Unknown {
- * a = 1 }`, the instance is still returned, so that it gets `a`.
+ * Accounts for a constructor without running it. It may add any names to the instance. Given
+ * `class A extends Unknown { a = 1 }`, the instance is still returned, so that it gets `a`.
  */
 function skipConstruct(callee: Value, self: Value, args: Value[], newTarget: Value): Value {
   const instance = self instanceof Obj ? self : newInstance(newTarget);

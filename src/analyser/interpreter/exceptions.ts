@@ -67,7 +67,7 @@ function runTryCatch({ block, handler }: ESTree.TryStatement, scope: Scope, exit
   );
 }
 
-/** A jump out of a `try` statement first goes to `stop`, then runs the `finally` block, and then goes on to `target`. */
+/** A jump out of a `try` statement goes to `stop`, runs the `finally` block, and then goes on to `target`. */
 type Detour = [stop: JoinPoint, target: JoinPoint];
 
 /** Returns the exits to use inside a `try` statement that has a `finally` block, with the detour that each takes. */

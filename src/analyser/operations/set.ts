@@ -12,8 +12,8 @@ import {
   ANY_PRIMITIVE,
   alternativesOf,
   isArrayOrArguments,
+  isCertainlyPrimitive,
   isIndex,
-  isPrimitive,
   type Key,
   Obj,
   UNKNOWN,
@@ -120,7 +120,7 @@ function setKey(object: Obj, key: Key, value: Value, isOnly: boolean): void {
  */
 export function forEachTarget(base: Value, written: Value, action: (object: Obj, isOnly: boolean) => void): void {
   const all = alternativesOf(force(base, false));
-  const alternatives = all.filter((alternative) => !isPrimitive(alternative) && alternative !== ANY_PRIMITIVE);
+  const alternatives = all.filter((alternative) => !isCertainlyPrimitive(alternative));
   if (all.every((alternative) => alternative == null)) noteCertainThrow();
   // A write to null or undefined throws, so that path ends. After one to another primitive, the program goes on.
   const isOnly =

@@ -8,6 +8,7 @@ import {
   ANY_PRIMITIVE,
   alternativesOf,
   type Cell,
+  isCertainlyPrimitive,
   isPrimitive,
   UNKNOWN,
   UNKNOWN_ACCESSOR,
@@ -50,7 +51,7 @@ const MAX_ALTERNATIVES = 12;
 
 const isNumeric = (value: Value): boolean => typeof value === 'number' || typeof value === 'bigint';
 
-/** Returns a value that covers both `a` and `b`. Two different numbers give ANY_PRIMITIVE, so that counters converge. */
+/** Returns a value that covers both `a` and `b`. Two different numbers give ANY_PRIMITIVE, so counters converge. */
 export function join(a: Value, b: Value): Value {
   if (a === b) return a;
   if (joinsToAnyPrimitive(a, b)) return ANY_PRIMITIVE;
@@ -75,7 +76,7 @@ function mergePrimitives(alternatives: Value[]): Value[] {
     alternatives.filter(isNumeric).length > 1 ||
     alternatives.length > MAX_ALTERNATIVES;
   if (!shouldMerge) return alternatives;
-  const others = alternatives.filter((alternative) => !isPrimitive(alternative) && alternative !== ANY_PRIMITIVE);
+  const others = alternatives.filter((alternative) => !isCertainlyPrimitive(alternative));
   return others.length < alternatives.length ? [ANY_PRIMITIVE, ...others] : others;
 }
 

@@ -331,8 +331,8 @@ export const isExposed = (object: Obj): boolean =>
   object.hasEscaped || machine.exposure.exposedPrototypes.has(object) || machine.exposure.appliedUses.has(object);
 
 /**
- * Lets a value escape where code that we do not follow is seldom run on it, and seldom does harm. For example, `'' +
- * value` may call its `toString`. The optimistic pass ignores that risk.
+ * Lets a value escape where code that we do not follow is seldom run on it, and seldom does harm. For example,
+ * `'' + value` may call its `toString`. The optimistic pass ignores that risk.
  */
 export function escapeIfConservative(value: Value): void {
   if (machine.isConservative) letEscape(value);

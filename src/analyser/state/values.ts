@@ -195,6 +195,9 @@ export interface Items {
 
 export const isPrimitive = (value: Value): value is Primitive => typeof value !== 'object' || value === null;
 
+/** Returns true for a known primitive and for ANY_PRIMITIVE. */
+export const isCertainlyPrimitive = (value: Value): boolean => isPrimitive(value) || value === ANY_PRIMITIVE;
+
 export const isArrayOrArguments = (value: Value): value is Obj & { kind: 'array' | 'arguments' } =>
   value instanceof Obj && (value.kind === 'array' || value.kind === 'arguments');
 
