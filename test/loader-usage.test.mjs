@@ -10,12 +10,31 @@ const LAZY = `const api = { plain: 1 }, kept = 2;
   module.exports = api;`;
 const OWN_KEYS = `(ns) => Object.keys(ns).filter((key) => key !== 'default' && key !== 'module.exports').join()`;
 
+// Each of these matches a line that NODE_DEBUG=cjs-named prints.
+const FACADE = /a facade adds/;
+const GATE = /a gate/;
+const EXPORT_LIST = /complete/;
+const ANALYSIS = /analysed/;
+const CONSERVATIVE_PASS = /in the conservative pass/;
+
 onEachNode('evidence', (node, version) => {
   const loader = loaderOn(node);
   const decisionsFor = async (files, options) => {
     const { status, stderr } = await loader.hooked(files, { env: { NODE_DEBUG: 'cjs-named' }, ...options });
     assert.equal(status, 0, stderr);
     return stderr;
+  };
+  /**
+   * Asserts that no pattern matches the debug lines of an app, and that each matches those of a control: the same app
+   * with the files of `control` in place of its own. Without that, a reworded line would let the first assertion pass.
+   */
+  const logsOnlyInControl = async (patterns, files, control, options) => {
+    const decisions = await decisionsFor(files, options);
+    const controlDecisions = await decisionsFor({ ...files, ...control }, options);
+    for (const pattern of patterns) {
+      assert.doesNotMatch(decisions, pattern);
+      assert.match(controlDecisions, pattern);
+    }
   };
 
   it('makes no facade and no analysis for members that Node links, or for a dropped import()', async () => {
@@ -25,9 +44,10 @@ onEachNode('evidence', (node, version) => {
       'main.mjs': `import * as ns from './a.cjs'; import { seen } from './barrel.mjs'; ns.seen;
         await import('./a.cjs'); (await import('./a.cjs')).seen;`,
     };
-    assert.doesNotMatch(await decisionsFor(files), /facade adds|gate|analys|complete/);
-    files['main.mjs'] += 'Object.keys(ns);';
-    assert.match(await decisionsFor(files), /analysed/);
+    await logsOnlyInControl([FACADE, GATE, ANALYSIS, EXPORT_LIST], files, {
+      'b.cjs': COMPUTED,
+      'main.mjs': `${files['main.mjs']} Object.keys(ns); ns.a; Object.keys(await import('./b.cjs'));`,
+    });
   });
 
   it("runs a package's other files through the analyser only for an importer that sees every key", async () => {
@@ -40,7 +60,7 @@ onEachNode('evidence', (node, version) => {
     };
     const spelled = { ...files, 'main.mjs': `import * as ns from './index.cjs'; console.log(ns.plugged);` };
     await loader.prints(spelled, '2');
-    assert.doesNotMatch(await decisionsFor(spelled), /as a proof/);
+    await logsOnlyInControl([CONSERVATIVE_PASS], spelled, { 'main.mjs': `${spelled['main.mjs']} Object.keys(ns);` });
     for (const from of ['./index.cjs', './barrel.mjs'])
       await loader.prints(
         { ...files, 'main.mjs': `import * as ns from '${from}'; console.log(Object.keys(ns).includes('plugged'));` },
@@ -55,7 +75,8 @@ onEachNode('evidence', (node, version) => {
       'node_modules/lib/index.js': `exports.create = () => 1; ${COMPUTED}`,
       [main]: `import * as lib from 'lib/index.js'; const made${stripsTypes ? ': lib.Made' : ''} = lib.create();`,
     };
-    assert.doesNotMatch(await decisionsFor(files, { main }), /facade adds|analys/);
+    const control = { [main]: `${files[main]} lib.a; Object.keys(lib);` };
+    await logsOnlyInControl([FACADE, ANALYSIS], files, control, { main });
   });
 
   it('gives import() the run-time keys without the analyser, however its result travels', async () => {
@@ -67,7 +88,7 @@ onEachNode('evidence', (node, version) => {
         console.log(all.map(keys).join(' '), new Set(all).size, all[0].b, runs);`,
     };
     await loader.prints(files, 'a,b a,b a,b 1 B 1');
-    assert.doesNotMatch(await decisionsFor(files), /analys/);
+    await logsOnlyInControl([ANALYSIS], files, { 'main.mjs': `import * as ns from './a.cjs'; Object.keys(ns);` });
   });
 
   it('gives a script of node:vm every key', () =>
@@ -97,7 +118,7 @@ onEachNode('evidence', (node, version) => {
       'main.mjs': `const first = await import('./a.cjs'); const { ns } = await import('./later.mjs'); console.log(ns === first, (${OWN_KEYS})(ns));`,
     };
     await loader.prints(files, 'true a,b');
-    assert.doesNotMatch(await decisionsFor(files), /analys/);
+    await logsOnlyInControl([ANALYSIS], files, { 'main.mjs': `import { ns } from './later.mjs'; Object.keys(ns);` });
   });
 
   it('keeps ns === await import() beside a name in braces', () =>
