@@ -1,9 +1,10 @@
-// What an importer's text is found to do with a namespace.
+// What an importer's source is found to do with a namespace.
 import assert from 'node:assert/strict';
 import { describe, it } from 'node:test';
 import { hasSideEffects, Importer, mayDefineGetter, nearestName, requireCalls } from '../dist/internals.mjs';
+import { project, REGISTER, run } from './support/projects.mjs';
 
-/** The spelled names, `?name` for each tested one, and how the namespace is used as a whole. */
+/** The statically accessed members, `?name` for each tested one, and how the namespace is used as a whole. */
 function summaryOf(text) {
   const importer = new Importer(text);
   const use = importer.namespaceUsageOf(importer.requests.find(({ specifier }) => specifier === 'x'));
@@ -127,6 +128,31 @@ describe('the uses of import()', () => {
   ]) {
     it(`${JSON.stringify(code)} gives "${expected}"`, () => assert.equal(summaryOf(code), expected));
   }
+});
+
+it('finds the statements that start a line where es-module-lexer fails', () => {
+  const importer = new Importer(`const a = <p>1) it's</p>;\nexport { b } from 'x';`);
+  assert.deepEqual([importer.requests.map(({ specifier }) => specifier), importer.isExact], [['x'], false]);
+});
+
+it('knows no usage of a default import in a source that cannot be lexed', () => {
+  const usageIn = (code) => {
+    const importer = new Importer(`import a from 'x'; a();\n${code}`, 'javascript', true);
+    return importer.defaultUsageOf(importer.requests[0]);
+  };
+  assert.equal(usageIn('').isCalled, true);
+  assert.equal(usageIn(`const b = <p>it's</p>;`), undefined);
+});
+
+it('reports a missing export without an excerpt where the importer has been deleted', async () => {
+  const cwd = project({
+    'a.cjs': `require('node:fs').rmSync('main.mjs');`,
+    'main.mjs': `import { absent } from './a.cjs';`,
+  });
+  const { status, stderr } = await run(process.execPath, [...REGISTER, 'main.mjs'], { cwd });
+  assert.equal(status, 1);
+  assert.match(stderr, /SyntaxError.*'absent'/);
+  assert.doesNotMatch(stderr, /ENOENT|import \{ absent \}/);
 });
 
 describe('a getter', () => {
