@@ -189,6 +189,25 @@ const PATTERNS = [
     false,
   ],
   ['a regex that would take for ever', `const api = exports; api.a = /^(a+)+$/.test('${'a'.repeat(60)}!')`, 'a', true],
+  [
+    'a JSON file that is not valid',
+    `const api = exports; try { api.b = require('./a.json') } catch { api.a = 1 }`,
+    'a b',
+    true,
+    { 'a.json': '{' },
+  ],
+  [
+    'a built-in that throws for its arguments',
+    `const api = exports; try { api.b = (1).toString(99) } catch { api.a = 1 }`,
+    'a b',
+    true,
+  ],
+  [
+    'a pattern that is no valid regex',
+    `const api = exports; try { api.b = 'a'.match('(') } catch { api.a = 1 }`,
+    'a b',
+    true,
+  ],
   ['syntax that the parser refuses', `exports.a = 1; fill(exports); let let = 1 2`, 'a', false],
 ];
 
