@@ -1,4 +1,4 @@
-// What loading the build in parts gains over one bundle of the same code.
+// What loading the build in chunks gains over one bundle of the same code.
 
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -7,12 +7,12 @@ import { constantsOf } from '../scripts/build/constants.mjs';
 import { project, REGISTER, root } from '../test/support/projects.mjs';
 import { inTurns, median, ms, ratio, times, wallTime } from './measure.mjs';
 
-const WITHOUT_PARTS = `const PARTS = { folder: import.meta.dirname, compiled: new Map(), resolveAsImport: import.meta.resolve };`;
+const WITHOUT_CHUNKS = `const CHUNKS = { directory: import.meta.dirname, importMetaResolve: import.meta.resolve };`;
 
-export async function* partsRows({ node26, rounds }) {
+export async function* chunksRows({ node26, rounds }) {
   const bundler = new Bundler(root, await constantsOf(root));
   const whole = async (file) =>
-    (await bundler.bundle({ entryPoints: [file], format: 'esm', banner: { js: WITHOUT_PARTS } })).text;
+    (await bundler.bundle({ entryPoints: [file], format: 'esm', banner: { js: WITHOUT_CHUNKS } })).text;
   const cwd = project(
     {
       'whole/register.mjs': await whole('loaders/node/register.ts'),
@@ -27,7 +27,7 @@ export async function* partsRows({ node26, rounds }) {
   const { ours, theirs } = inTurns({ ours: started(REGISTER), theirs: started(asOne) }, rounds);
   const detail = `${ms(median(ours))}; ${ms(median(theirs))}`;
   yield [
-    'one named import, built in parts',
+    'one named import, built in chunks',
     'built as one bundle',
     `${times(ratio(ours, theirs))} the time`,
     '',

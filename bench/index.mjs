@@ -1,21 +1,21 @@
-// npm run bench -- [lexer] [start] [parts] [analyser] [jest] [scaling] [--corpus DIR] [--rounds N]
+// npm run bench -- [lexer] [start] [chunks] [analyser] [jest] [scaling] [--corpus DIR] [--rounds N]
 import { cpus } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
-import { installHost, installNode } from '../scripts/hosts.mjs';
+import { hostFolder, nodeBinary } from '../scripts/hosts.mjs';
 import { makeReady } from '../scripts/ready.mjs';
 import { analyserRows } from './analyser.mjs';
+import { chunksRows } from './chunks.mjs';
 import { jestRows } from './jest.mjs';
 import { lexerRows } from './lexer.mjs';
 import { output } from './measure.mjs';
-import { partsRows } from './chunks.mjs';
 import { scalingRows } from './scaling.mjs';
 import { startRows } from './start.mjs';
 
 const SECTIONS = {
   lexer: lexerRows,
   start: startRows,
-  parts: partsRows,
+  chunks: chunksRows,
   analyser: analyserRows,
   jest: jestRows,
   scaling: scalingRows,
@@ -30,11 +30,11 @@ if (unknown) throw new Error(`There is no section "${unknown}". The sections are
 
 makeReady();
 const setting = {
-  corpus: join(installHost('packages'), 'node_modules'),
+  corpus: join(hostFolder('packages'), 'node_modules'),
   ...values,
   rounds: Number(values.rounds),
-  node20: installNode('20.19.0'),
-  node26: installNode('26'),
+  node20: nodeBinary('20.19.0'),
+  node26: nodeBinary('26'),
 };
 console.log(`${cpus().length} cores of ${cpus()[0].model}, Node ${output(setting.node26, ['-v']).trim()}\n`);
 console.log('| What | Beside | Result | Goal | Medians (ours first) |\n|---|---|---|---|---|');

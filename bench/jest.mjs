@@ -1,11 +1,11 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { installHost } from '../scripts/hosts.mjs';
+import { hostFolder } from '../scripts/hosts.mjs';
 import { project } from '../test/support/projects.mjs';
 import { inTurns, median, ms, ratio, times, wallTime } from './measure.mjs';
 
 export function* jestRows({ node26 }) {
-  const bin = join(installHost('jest30'), 'node_modules/jest/bin/jest.js');
+  const bin = join(hostFolder('jest30'), 'node_modules/jest/bin/jest.js');
   const suite = (imports, config) => {
     const test = `${imports}\ntest('works', () => expect([typeof debounce, typeof Schema]).toEqual(['function', 'function']));`;
     const files = {

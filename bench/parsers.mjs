@@ -2,9 +2,9 @@
 import { execFileSync } from 'node:child_process';
 import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { installHost } from '../scripts/hosts.mjs';
+import { hostFolder } from '../scripts/hosts.mjs';
 
-const host = installHost('packages');
+const host = hostFolder('packages');
 const PARSERS = {
   acorn: "parser.parse(text, { ecmaVersion: 'latest' })",
   meriyah: 'parser.parse(text, { webcompat: true, ranges: { start: true, end: true } })',

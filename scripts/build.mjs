@@ -19,11 +19,9 @@ function writeNotices(inputs) {
   writeFileSync(join(dist, 'THIRD-PARTY-NOTICES.md'), notices.join('\n\n'));
 }
 
-const bundler = new Bundler(root, await constantsOf(root));
-await bundler.addEntries();
-await bundler.addParts();
-// Not shipped: lets the tests reach both forms of stage one and the generators of code.
-const banner = { js: 'const PARTS = { unload() {} };' };
+const bundler = await new Bundler(root, await constantsOf(root)).addAll();
+// This is not shipped. It lets the tests reach both forms of stage one and the generators of code.
+const banner = { js: 'const CHUNKS = { unload() {} };' };
 const internals = await bundler.bundle({ entryPoints: ['test/support/internals.ts'], format: 'esm', banner });
 
 rmSync(dist, { recursive: true, force: true });

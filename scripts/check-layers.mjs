@@ -1,18 +1,21 @@
-// Fails on an import that points upwards, or on a circle between folders. Imports of types count too.
+// Fails on an import that points upwards, or on a cycle between directories. Imports of types count too.
 import { readdirSync, readFileSync } from 'node:fs';
 import { join, posix } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { parse } from 'es-module-lexer';
 
-/** From the top down. A file may import from its own entry, and from any in a later row. */
+/** The layers stand from the top down. A file may import from its own entry, and from any in a later row. */
 const LAYERS = [
   ['loaders/', 'jest/'],
   ['src/index.ts', 'src/cli/'],
   ['src/stubs/', 'src/codemods/', 'src/markers/'],
   ['src/checking/'],
-  ['src/linking/'],
-  ['src/generated/'],
-  ['src/listing/'],
+  ['src/loader/', 'src/rewrite/'],
+  ['src/plan/'],
+  ['src/runtime/'],
+  ['src/export-list/'],
+  ['src/resolve/'],
+  ['src/files/'],
   ['src/analyser/', 'src/importers/'],
   ['src/lexer/'],
   ['src/platform/'],
@@ -21,9 +24,9 @@ const LAYERS = [
 const rowOf = (file) => LAYERS.findIndex((row) => row.some((entry) => file.startsWith(entry)));
 
 function entryOf(file) {
-  const [top, folder, ...rest] = file.split('/');
-  // Each folder of loaders/ is an adapter of its own.
-  if (top === 'loaders') return rest.length > 0 ? `loaders/${folder}/` : undefined;
+  const [top, directory, ...rest] = file.split('/');
+  // Each directory of loaders/ is an adapter of its own.
+  if (top === 'loaders') return rest.length > 0 ? `loaders/${directory}/` : undefined;
   return LAYERS.flat().find((entry) => file.startsWith(entry));
 }
 
@@ -33,13 +36,13 @@ function importsOf(root, file) {
   return specifiers.map((specifier) => posix.join(posix.dirname(file), specifier).replace(/\.js$/, '.ts'));
 }
 
-/** A way from `folder` back to the first folder of `way`. */
-function circleFrom(way, uses) {
+/** Extends `way`, a list of directories that each import the next, until it is back at its first. */
+function cycleFrom(way, uses) {
   for (const next of uses.get(way.at(-1)) ?? []) {
     if (next === way[0]) return [...way, next];
-    // Each circle is reported once, from the first of its folders.
-    const circle = next > way[0] && !way.includes(next) ? circleFrom([...way, next], uses) : undefined;
-    if (circle) return circle;
+    // Each cycle is reported once, from the first of its directories.
+    const cycle = next > way[0] && !way.includes(next) ? cycleFrom([...way, next], uses) : undefined;
+    if (cycle) return cycle;
   }
   return undefined;
 }
@@ -53,16 +56,16 @@ export function layerProblems(root) {
   const problems = files.filter((file) => !entryOf(file)).map((file) => `${file} lies in no layer`);
   const uses = new Map();
   for (const file of files.filter(entryOf)) {
-    const folder = posix.dirname(file);
+    const directory = posix.dirname(file);
     for (const target of importsOf(root, file)) {
       if (entryOf(target) !== entryOf(file) && rowOf(target) <= rowOf(file))
         problems.push(`${file} imports ${target}, which does not lie below it`);
-      else if (posix.dirname(target) !== folder)
-        uses.set(folder, (uses.get(folder) ?? new Set()).add(posix.dirname(target)));
+      else if (posix.dirname(target) !== directory)
+        uses.set(directory, (uses.get(directory) ?? new Set()).add(posix.dirname(target)));
     }
   }
-  const circles = [...uses.keys()].map((folder) => circleFrom([folder], uses)).filter(Boolean);
-  return [...problems, ...circles.map((circle) => `These folders form a circle: ${circle.join(' -> ')}`)];
+  const cycles = [...uses.keys()].map((directory) => cycleFrom([directory], uses)).filter(Boolean);
+  return [...problems, ...cycles.map((cycle) => `These directories form a cycle: ${cycle.join(' -> ')}`)];
 }
 
 if (process.argv[1] === fileURLToPath(import.meta.url)) {

@@ -1,7 +1,7 @@
 // Installs what tests and benchmarks run on, at first use: real packages and runners, and other Node versions.
 // They stay out of devDependencies, so that an install from git fetches only what the build needs.
 import { spawnSync } from 'node:child_process';
-import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
@@ -22,25 +22,33 @@ export function npm(cwd, ...args) {
   return child.stdout;
 }
 
+function readIfThere(path) {
+  try {
+    return readFileSync(path, 'utf8');
+  } catch (error) {
+    if (error.code === 'ENOENT') return undefined;
+    throw error;
+  }
+}
+
 const QUIET = ['--no-audit', '--no-fund', '--prefer-offline'];
 
-/** Runs `npm ci` in `folder` unless its lock file is installed already. Returns whether it ran. */
-export function installLocked(folder, ...flags) {
+/** Runs `npm ci` in `folder` unless its lock file is installed already. */
+function installLocked(folder, ...flags) {
   const stamp = join(folder, 'node_modules', '.installed-lock');
   const lock = readFileSync(join(folder, 'package-lock.json'), 'utf8');
-  if (existsSync(stamp) && readFileSync(stamp, 'utf8') === lock) return false;
+  if (readIfThere(stamp) === lock) return;
   console.error(`Installing ${folder}`);
   npm(folder, 'ci', '--ignore-scripts', ...QUIET, ...flags);
   writeFileSync(stamp, lock);
-  return true;
 }
 
-export const hostFolder = (name) => join(root, 'fixtures', 'hosts', name);
+const hostsFolder = join(root, 'fixtures', 'hosts');
 
 /** The projects of fixtures/hosts that name this suite under "testSuites" in their package.json. */
 export function hostsOfSuite(suite) {
-  return readdirSync(hostFolder('.')).filter((name) => {
-    const manifest = join(hostFolder(name), 'package.json');
+  return readdirSync(hostsFolder).filter((name) => {
+    const manifest = join(hostsFolder, name, 'package.json');
     return existsSync(manifest) && JSON.parse(readFileSync(manifest, 'utf8')).testSuites?.includes(suite);
   });
 }
@@ -55,10 +63,53 @@ export function installedIn(folder) {
   return folder;
 }
 
-/** Installs a project of fixtures/hosts, with a copy of the current build, and returns its folder. */
-export function installHost(name) {
-  installLocked(hostFolder(name), '--legacy-peer-deps');
-  return installedIn(hostFolder(name));
+function isRunning(pid) {
+  try {
+    return process.kill(pid, 0);
+  } catch {
+    return false;
+  }
+}
+
+/** Test files run in parallel, so only one process at a time may install into a folder. The others wait for it. */
+function whileLocked(folder, install) {
+  const lock = join(folder, '.installing');
+  mkdirSync(folder, { recursive: true });
+  for (;;) {
+    try {
+      writeFileSync(lock, String(process.pid), { flag: 'wx' });
+      break;
+    } catch (error) {
+      if (error.code !== 'EEXIST') throw error;
+    }
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 100);
+    // A process that was killed has left its lock behind.
+    const holder = Number(readIfThere(lock));
+    if (holder && !isRunning(holder)) rmSync(lock, { force: true });
+  }
+  try {
+    install();
+  } finally {
+    rmSync(lock, { force: true });
+  }
+}
+
+const readyHosts = new Set();
+
+/** Returns the folder of a project of fixtures/hosts. Its first use installs it, with a copy of the current build. */
+export function hostFolder(name) {
+  const folder = join(hostsFolder, name);
+  if (readyHosts.has(name)) return folder;
+  whileLocked(folder, () => {
+    installLocked(folder, '--legacy-peer-deps');
+    const stamp = join(folder, 'node_modules', 'cjs-named', '.built-at');
+    const builtAt = String(statSync(join(root, 'dist', 'index.cjs')).mtimeMs);
+    if (readIfThere(stamp) === builtAt) return;
+    installedIn(folder);
+    writeFileSync(stamp, builtAt);
+  });
+  readyHosts.add(name);
+  return folder;
 }
 
 function nodePackage() {
@@ -69,19 +120,26 @@ function nodePackage() {
 
 const nodeFolder = (version) => join(root, 'fixtures', 'nodes', version);
 
-/** The path of an installed Node binary, or undefined. */
+/** Returns the path of a Node binary. Its first use installs it, and throws if that version cannot be had. */
 export function nodeBinary(version) {
-  const name = process.platform === 'win32' ? 'node.exe' : 'node';
-  const binary = join(nodeFolder(version), 'node_modules', nodePackage(), 'bin', name);
-  return existsSync(binary) ? binary : undefined;
+  const folder = nodeFolder(version);
+  const binary = join(folder, 'node_modules', nodePackage(), 'bin', process.platform === 'win32' ? 'node.exe' : 'node');
+  whileLocked(folder, () => {
+    if (existsSync(binary)) return;
+    console.error(`Installing Node ${version}`);
+    writeFileSync(join(folder, 'package.json'), '{ "private": true }\n');
+    npm(folder, 'install', '--ignore-scripts', '--no-bin-links', ...QUIET, `${nodePackage()}@${version}`);
+  });
+  return binary;
 }
 
-export function installNode(version) {
-  if (!nodeBinary(version)) {
-    console.error(`Installing Node ${version}`);
-    mkdirSync(nodeFolder(version), { recursive: true });
-    writeFileSync(join(nodeFolder(version), 'package.json'), '{ "private": true }\n');
-    npm(nodeFolder(version), 'install', '--ignore-scripts', '--no-bin-links', ...QUIET, `${nodePackage()}@${version}`);
+/** The same, but outside CI a Node that cannot be had gives undefined, so that its tests are skipped. */
+export function nodeIfAvailable(version) {
+  try {
+    return nodeBinary(version);
+  } catch (error) {
+    if (process.env.CI) throw error;
+    console.error(`Node ${version} cannot be had here, so its tests are skipped.\n${error.message}`);
+    return undefined;
   }
-  return nodeBinary(version);
 }

@@ -1,11 +1,11 @@
 // npm start: runs the example app, first with plain Node and then with the loader.
 import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
-import { hostFolder, installLocked, root } from './hosts.mjs';
+import { hostFolder, root } from './hosts.mjs';
 import { makeReady } from './ready.mjs';
 
 makeReady();
-installLocked(hostFolder('app'));
+hostFolder('app');
 const app = join('fixtures', 'hosts', 'app', 'app.mjs');
 
 console.log(`$ node ${app}`);

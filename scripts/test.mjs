@@ -1,35 +1,37 @@
-// test.mjs <suite> [word…]: installs what is missing, builds, and runs the suite's test files, or those whose names
-// contain one of the words.
+// test.mjs <suite> [word…] builds, and runs the suite's test files, or those whose names contain one of the words.
+// A test installs the hosts and Nodes that it uses. For a whole suite that is done ahead, so that no test has to wait.
 import { spawnSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { hostsOfSuite, installHost, installNode, NODE_VERSIONS, root } from './hosts.mjs';
+import { hostFolder, hostsOfSuite, NODE_VERSIONS, nodeIfAvailable, root } from './hosts.mjs';
 import { makeReady } from './ready.mjs';
 
 const SUITES = {
-  main: { folder: 'test' },
-  slow: { folder: 'test/slow' },
-  windows: { folder: 'test/windows', nodes: [] },
+  unit: { folders: ['test/unit'], nodes: [] },
+  main: { folders: ['test', 'test/unit'] },
+  slow: { folders: ['test/slow'] },
+  windows: { folders: ['test/windows'], nodes: [] },
 };
 
 const [suite, ...words] = process.argv.slice(2);
-const { folder, nodes = NODE_VERSIONS } = SUITES[suite];
-const files = readdirSync(join(root, folder))
-  .filter((file) => file.endsWith('.test.mjs') && (words.length === 0 || words.some((word) => file.includes(word))))
-  .map((file) => join(folder, file));
-if (files.length === 0) throw new Error(`No test file in ${folder} has ${words.join(' or ')} in its name`);
+const { folders, nodes = NODE_VERSIONS } = SUITES[suite];
+const isWanted = (file) =>
+  file.endsWith('.test.mjs') && (words.length === 0 || words.some((word) => file.includes(word)));
+const files = folders.flatMap((folder) =>
+  readdirSync(join(root, folder))
+    .filter(isWanted)
+    .map((file) => join(folder, file)),
+);
+if (files.length === 0) throw new Error(`No test file of the ${suite} suite has ${words.join(' or ')} in its name`);
 
 makeReady();
-for (const host of hostsOfSuite(suite)) installHost(host);
-for (const version of nodes) {
-  try {
-    installNode(version);
-  } catch (error) {
-    if (process.env.CI) throw error;
-    console.error(`Node ${version} cannot be had here, so its tests are skipped.\n${error.message}`);
-  }
+if (words.length === 0) {
+  for (const host of hostsOfSuite(suite)) hostFolder(host);
+  for (const version of nodes) nodeIfAvailable(version);
 }
 
 const reporter = process.env.CJS_NAMED_REPORTER ?? './scripts/reporter.mjs';
 const flags = ['--test', `--test-reporter=${reporter}`, '--test-concurrency=2'];
-process.exitCode = spawnSync(process.execPath, [...flags, ...files], { cwd: root, stdio: 'inherit' }).status ?? 1;
+// A test's child processes would inherit NODE_V8_COVERAGE, but the build and npm must not.
+const env = { ...process.env, NODE_V8_COVERAGE: process.env.CJS_NAMED_COVERAGE };
+process.exitCode = spawnSync(process.execPath, [...flags, ...files], { cwd: root, env, stdio: 'inherit' }).status ?? 1;

@@ -2,7 +2,7 @@
 
 import { exportsOf as listedExportsOf } from './export-list/index.js';
 import type { ListingOptions, StubOptions } from './platform/options.js';
-import { createESMStub as stubText, writeESMStub as writeStub } from './stubs/stubs.js';
+import { createESMStub as createStub, writeESMStub as writeStub } from './stubs/stubs.js';
 
 export { type ParseOptions, type ParseResult, parseCommonJS } from './lexer/parse-common-js.js';
 export { LexError, type LexErrorCode } from './lexer/scan/errors.js';
@@ -11,18 +11,18 @@ export type { ListingOptions, Options } from './platform/options.js';
 export type { StubOptions };
 
 /**
- * The names that a CommonJS file exports, with those of the modules that it re-exports. The file is not run,
- * unless `evaluate` allows that. `complete` is a promise that no own name is missing.
+ * Returns the names that a CommonJS file exports, with those of the modules that it re-exports. The file is not
+ * run, unless `evaluate` allows that. `complete` is a promise that no own name is missing.
  */
 export function exportsOf(file: string | URL, options?: ListingOptions): { names: string[]; complete: boolean } {
   const { names, complete } = listedExportsOf(file, options);
-  // A copy, so that under Jest the array is of the caller's realm.
+  // Under Jest, the copy makes the array one of the caller's realm.
   return { names: [...names], complete };
 }
 
-/** The text of an ES module at `stubPath` that wraps the CommonJS file `entry`. */
+/** Returns the source of an ES module at `stubPath` that wraps the CommonJS file `entry`. */
 export async function createESMStub(entry: string, stubPath: string, options?: StubOptions): Promise<string> {
-  return stubText(entry, stubPath, options);
+  return createStub(entry, stubPath, options);
 }
 
 /** Writes such a module under the `node_modules/.cache` of the entry's package, and returns its path. */

@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, it } from 'node:test';
-import { hostFolder, nodeBinary, outputOf, project, root, run } from './support/projects.mjs';
+import { hostFolder, nodeIfAvailable, outputOf, project, root, run } from './support/projects.mjs';
 
 const PAGES = ['README.md', 'CONTRIBUTING.md', ...readdirSync(join(root, 'docs')).map((name) => `docs/${name}`)];
 const textOf = (page) => readFileSync(join(root, page), 'utf8');
@@ -22,7 +22,7 @@ const FILES = {
 };
 const IN_A_TEST = `import { kebabCase } from 'lodash'; test('a', () => expect(kebabCase('a b')).toBe('a-b'));`;
 
-const node = (cwd, ...args) => outputOf(nodeBinary('24') ?? process.execPath, args, { cwd });
+const node = (cwd, ...args) => outputOf(nodeIfAvailable('24') ?? process.execPath, args, { cwd });
 
 /** For the name that a block of code starts with: how a user would put that file to work. */
 const USES = {

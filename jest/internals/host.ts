@@ -4,6 +4,7 @@ import { isBuiltin } from 'node:module';
 import { extname } from 'node:path';
 import { SourceTextModule } from 'node:vm';
 import { builtInName, type Resolver } from '../../src/files/files.js';
+import { hasScriptExtension, scriptKindOf } from '../../src/platform/fs/extensions.js';
 import { jestRequire, jestVersion, type ProjectConfig } from './jest-packages.js';
 
 /** The methods of jest-resolve's resolver that we call. */
@@ -88,6 +89,6 @@ export function createJestHost(config: ProjectConfig): JestHost {
 
 /** Whether Jest loads a file as a script, as far as its name shows. */
 export function isScriptName(path: string, config: ProjectConfig): boolean {
-  const extension = extname(path);
-  return /^\.c?[jt]sx?$/.test(extension) && !config.extensionsToTreatAsEsm.includes(extension);
+  const mayBeScript = hasScriptExtension(path) && scriptKindOf(path)?.format !== 'module';
+  return mayBeScript && !config.extensionsToTreatAsEsm.includes(extname(path));
 }

@@ -2,7 +2,8 @@
 
 import { createHash } from 'node:crypto';
 import type { TransformedSource, TransformOptions } from '@jest/transform';
-import { isTypeScriptPath, stripTypes } from '../../src/platform/node/type-stripping.js';
+import { isTypeScriptPath } from '../../src/platform/fs/extensions.js';
+import { stripTypes } from '../../src/platform/node/type-stripping.js';
 import { isOurTransformer } from '../config/check-config.js';
 import { transformerError } from '../config/resolve-transformer.js';
 import { identityMap } from './identity-map.js';

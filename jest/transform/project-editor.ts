@@ -7,10 +7,9 @@ import { isBuiltin } from 'node:module';
 import { Files } from '../../src/files/files.js';
 import { type RequireCall, requireCalls } from '../../src/importers/usage/require-calls.js';
 import { dropESModuleExport, isMarkedModule, mayCarryMarker } from '../../src/markers/compiled-modules.js';
+import { hasScriptExtension, isTypeScriptPath } from '../../src/platform/fs/extensions.js';
 import { isInNodeModules } from '../../src/platform/fs/packages.js';
-import { isTypeScriptPath } from '../../src/platform/node/type-stripping.js';
 import type { Options } from '../../src/platform/options.js';
-import { SCRIPT_EXTENSION } from '../../src/platform/syntax/names.js';
 import { SourceEdit } from '../../src/rewrite/source-edit.js';
 import { createJestHost, type JestHost } from '../internals/host.js';
 import { isSupportedJest, type ProjectConfig } from '../internals/jest-packages.js';
@@ -139,7 +138,7 @@ export class ProjectEditor {
   /** Returns true if `require(specifier)` loads an ES module that exports a marker. */
   private hasMarker(specifier: string, from: string): boolean {
     const path = this.host.resolver(specifier, from, 'require');
-    if (path === undefined || !SCRIPT_EXTENSION.test(path)) return false;
+    if (path === undefined || !hasScriptExtension(path)) return false;
     try {
       if (!this.hasMarkerByPath.has(path))
         this.hasMarkerByPath.set(path, isMarkedModule(path, new Files(this.host.resolver)));

@@ -2,160 +2,148 @@
 
 import { readFileSync } from 'node:fs';
 import { basename, dirname, join, resolve, sep } from 'node:path';
-import type { OnLoadResult, PluginBuild } from 'esbuild';
+import type { OnLoadArgs, OnLoadResult, OnResolveArgs, OnResolveResult, PluginBuild } from 'esbuild';
 import { Importer } from '../../src/importers/importer.js';
 import { usesBundlerInterop } from '../../src/plan/plan.js';
+import { hasScriptExtension } from '../../src/platform/fs/extensions.js';
 import type { Options } from '../../src/platform/options.js';
-import { SCRIPT_EXTENSION } from '../../src/platform/syntax/names.js';
 import { bundledExportsSource } from '../../src/stubs/wrapper.js';
+import { type BundledFile, type EntryExports, EntryExportsFinder, isBundledScript } from './entry-exports.js';
+import { expandGlobs } from './globs.js';
 import { OWN_REQUEST, resolverFor } from './resolving.js';
-import { type Source, type Surface, Surfaces } from './surface.js';
 
 const NAMESPACE = 'cjs-named';
-/** What a wrapper imports: `cjs-named:0` is the entry, and the further numbers are the files that names come from. */
-const PART = /^cjs-named:\d+$/;
+/** A wrapper imports its entry as `cjs-named:0`, and the files that have the missing names by the further numbers. */
+const WRAPPED_FILE = /^cjs-named:\d+$/;
 const STDIN = 'cjs-named:stdin';
-/** Keeps a wrapper from standing in source maps under its entry's name. */
+/** This keeps a wrapper from standing in source maps under its entry's name. */
 const OWN_SOURCE_MAP = `//# sourceMappingURL=data:application/json;base64,${btoa('{"version":3,"sources":["cjs-named-exports"],"sourcesContent":[""],"mappings":"AAAA"}')}`;
 
 const quote = JSON.stringify;
 
-/** The same file under another spelling: esbuild takes it for another module, and names it and its output as before. */
+/** Spells a path as `dir/./file`. esbuild takes that for another module, but names it and its output as before. */
 const wrapperPath = (path: string): string => `${dirname(path)}${sep}.${sep}${basename(path)}`;
 
-class Wrapper {
-  readonly loaded: OnLoadResult;
-  readonly parts: Source['file'][];
+const hashbangOf = (source: string): string => /^#!.*\n/.exec(source)?.[0] ?? '';
 
-  constructor(contents: string, parts: Source['file'][], { watchFiles, warnings }: Surface) {
-    this.parts = parts;
-    const text = `${contents}${OWN_SOURCE_MAP}\n`;
-    this.loaded = {
-      contents: text,
-      loader: 'js',
-      pluginData: this,
-      watchFiles,
-      warnings: warnings.map((text) => ({ text })),
-    };
+const asMessages = (warnings: string[]): { text: string }[] => warnings.map((text) => ({ text }));
+
+/** This is a wrapper's `pluginData`, which tells `onResolve` what its numbered imports stand for. */
+class WrappedFiles {
+  readonly files: BundledFile[];
+
+  constructor(files: BundledFile[]) {
+    this.files = files;
   }
 }
 
-/** esbuild sends no entry point of a glob to the plugins, so it is asked which files those are. */
-async function withoutGlobs({ esbuild, initialOptions }: PluginBuild): Promise<void> {
-  const { entryPoints, absWorkingDir } = initialOptions;
-  if (!Array.isArray(entryPoints)) return;
-  const expanded: typeof entryPoints = [];
-  for (const entry of entryPoints) {
-    const paths: string[] = [];
-    const collect = (probe: PluginBuild): void =>
-      probe.onLoad({ filter: /./ }, ({ path }) => {
-        paths.push(path);
-        return { contents: '' };
-      });
-    if (typeof entry === 'string' && entry.includes('*')) {
-      const settings = {
-        entryPoints: [entry],
-        absWorkingDir,
-        outdir: 'out',
-        entryNames: '[dir]/[name]-[hash]',
-        write: false,
-      };
-      await esbuild
-        .build({ ...settings, logLevel: 'silent', plugins: [{ name: NAMESPACE, setup: collect }] })
-        .catch(() => {});
-    }
-    // A glob stays where it can, since watch mode then finds new files.
-    const mayLackNames = paths.some(
-      (path) => SCRIPT_EXTENSION.test(path) && /\bexports\b|\bexport\s*\*/.test(readFileSync(path, 'utf8')),
-    );
-    expanded.push(...((mayLackNames ? paths.sort() : [entry]) as never[]));
+function resolveWrappedFile({ path, pluginData }: OnResolveArgs): OnResolveResult | undefined {
+  const file = pluginData instanceof WrappedFiles ? pluginData.files[Number(path.split(':')[1])] : undefined;
+  return file && { path: file.path, namespace: file.namespace, suffix: file.suffix, pluginData: file.pluginData };
+}
+
+class EntryWrappers {
+  readonly finder: EntryExportsFinder;
+  private readonly build: PluginBuild;
+  private readonly options: Options;
+  /** Whether the target has `export { a as "a b" }`. */
+  private readonly allowsStringNames: boolean;
+  private readonly resolveAsWithoutUs: ReturnType<typeof resolverFor>;
+  private readonly byWrapperPath = new Map<string, [BundledFile, EntryExports]>();
+
+  constructor(build: PluginBuild, options: Options, allowsStringNames: boolean) {
+    this.build = build;
+    this.options = options;
+    this.allowsStringNames = allowsStringNames;
+    this.finder = new EntryExportsFinder(build, options);
+    this.resolveAsWithoutUs = resolverFor(build);
   }
-  initialOptions.entryPoints = expanded;
+
+  /** Sends an entry point that lacks names to its wrapper. */
+  async resolveEntry(args: OnResolveArgs): Promise<OnResolveResult | undefined> {
+    if (args.kind !== 'entry-point' || args.pluginData === OWN_REQUEST) return undefined;
+    const file = await this.resolveAsWithoutUs(args);
+    if (!isBundledScript(file)) return undefined;
+    const found = await this.finder.find(file);
+    const { path, suffix, pluginData, sideEffects } = file;
+    if (found.missing.length > 0) {
+      this.byWrapperPath.set(wrapperPath(path), [file, found]);
+      return { path: wrapperPath(path), pluginData };
+    }
+    // esbuild watches these files only for an answer that has a path.
+    const { watchFiles } = found;
+    const watched = watchFiles.length > 0 && { path, suffix, pluginData, sideEffects, watchFiles };
+    return { ...watched, warnings: asMessages(found.warnings) };
+  }
+
+  loadWrapper({ path, pluginData }: OnLoadArgs): OnLoadResult | undefined {
+    const [file, found] = this.byWrapperPath.get(path) ?? [];
+    if (!file || !found) return undefined;
+    // A plugin before ours may have given the entry other `pluginData`, which is meant for the real file.
+    const entry = { ...file, pluginData };
+    const missing = found.missing.map((each) => (each.file === file ? { ...each, file: entry } : each));
+    return this.wrapperFor(entry, { ...found, missing }, hashbangOf(readFileSync(file.path, 'utf8')));
+  }
+
+  private wrapperFor(entry: BundledFile, found: EntryExports, hashbang: string): OnLoadResult {
+    const lists = found.missing.map(({ names }, index): [string, string[]] => [`cjs-named:${index + 1}`, names]);
+    const namedExports = bundledExportsSource(lists, this.allowsStringNames);
+    const passedOn = `export * from "cjs-named:0";\n${found.hasDefault ? 'export { default } from "cjs-named:0";\n' : ''}`;
+    const defaultValue = usesBundlerInterop(this.options, entry.path)
+      ? 'exported0 && exported0.__esModule ? exported0.default : exported0'
+      : 'exported0';
+    const code = found.isCommonJS ? `${namedExports}export default ${defaultValue};\n` : passedOn + namedExports;
+    return {
+      contents: `${hashbang}${code}${OWN_SOURCE_MAP}\n`,
+      loader: 'js',
+      pluginData: new WrappedFiles([entry, ...found.missing.map(({ file }) => file)]),
+      watchFiles: found.watchFiles,
+      warnings: asMessages(found.warnings),
+    };
+  }
+
+  /** Standard input reaches no callback. If it may lack names, it is replaced by a re-export of a module of ours. */
+  wrapStdin(): void {
+    const { build } = this;
+    const { stdin, absWorkingDir = '' } = build.initialOptions;
+    if (!stdin || !hasScriptExtension(`stdin.${stdin.loader ?? 'js'}`)) return;
+    const source = typeof stdin.contents === 'string' ? stdin.contents : Buffer.from(stdin.contents).toString();
+    const { starSpecifiers, exportNames, requests } = new Importer(source);
+    const hasModuleSyntax = exportNames.size > 0 || requests.some(({ isDynamic }) => !isDynamic);
+    const isCommonJS = !hasModuleSyntax && /\bexports\b/.test(source);
+    if (starSpecifiers.length === 0 && !isCommonJS) return;
+
+    const ownDefault = isCommonJS || exportNames.has('default') ? `export { default } from ${quote(STDIN)};` : '';
+    const contents = `${hashbangOf(source)}export * from ${quote(STDIN)};${ownDefault}`;
+    build.initialOptions.stdin = { ...stdin, contents };
+
+    const resolveDir = resolve(absWorkingDir, stdin.resolveDir ?? '');
+    const file = { path: stdin.sourcefile ?? 'stdin', namespace: NAMESPACE, suffix: '', pluginData: undefined };
+    build.onResolve({ filter: /^cjs-named:stdin$/ }, () => ({ path: 'exports', namespace: NAMESPACE }));
+    build.onLoad({ filter: /./, namespace: NAMESPACE }, async (args) => {
+      if (args.path === file.path) return { contents: source, loader: stdin.loader, resolveDir };
+      // The core needs a path to resolve from, but there is no such file to watch.
+      const path = join(resolveDir, `stdin.${stdin.loader ?? 'js'}`);
+      const found = await this.finder.find({ ...file, path }, source);
+      const missing = found.isCommonJS ? [{ file, names: found.missing[0]?.names ?? [] }] : found.missing;
+      const watchFiles = found.watchFiles.filter((each) => each !== path);
+      return this.wrapperFor(file, { ...found, missing, watchFiles }, '');
+    });
+  }
 }
 
 export async function wrapEntries(build: PluginBuild, options: Options): Promise<void> {
-  const { initialOptions, esbuild } = build;
-  const surfaces = new Surfaces(build, options);
-  const resolveOnce = resolverFor(build);
-  const wrapped = new Map<string, [Source['file'], Surface]>();
-  const { target, supported } = initialOptions;
-  const allowsStrings = await esbuild.transform('var a; export { a as "a b" }', { target, supported }).then(
+  const { target, supported } = build.initialOptions;
+  const allowsStringNames = await build.esbuild.transform('var a; export { a as "a b" }', { target, supported }).then(
     () => true,
     () => false,
   );
-  build.onStart(() => surfaces.forget());
-  await withoutGlobs(build);
-
-  function wrapperOf(file: Source['file'], surface: Surface, text: string): Wrapper {
-    const hashbang = /^#!.*\n/.exec(text)?.[0] ?? '';
-    const unwraps = usesBundlerInterop(options, file.path)
-      ? 'exported0 && exported0.__esModule ? exported0.default : '
-      : '';
-    const passedOn = `export * from "cjs-named:0";\n${surface.hasDefault ? 'export { default } from "cjs-named:0";\n' : ''}`;
-    const lists = surface.sources.map(({ names }, index): [string, string[]] => [`cjs-named:${index + 1}`, names]);
-    const names = bundledExportsSource(lists, allowsStrings);
-    const contents = surface.isCommonJS ? `${names}export default ${unwraps}exported0;\n` : passedOn + names;
-    return new Wrapper(hashbang + contents, [file, ...surface.sources.map((source) => source.file)], surface);
-  }
-
-  build.onResolve({ filter: PART }, ({ path, pluginData }) => {
-    const file = pluginData instanceof Wrapper ? pluginData.parts[Number(path.split(':')[1])] : undefined;
-    return file && { path: file.path, namespace: file.namespace, suffix: file.suffix, pluginData: file.pluginData };
-  });
-  build.onResolve({ filter: /./ }, async (args) => {
-    if (args.kind !== 'entry-point' || args.pluginData === OWN_REQUEST) return undefined;
-    const file = await resolveOnce(args);
-    if (file?.namespace !== 'file' || file.external || !SCRIPT_EXTENSION.test(file.path)) return undefined;
-    const surface = await surfaces.of(file);
-    const { sources, watchFiles, warnings } = surface;
-    if (sources.length === 0) {
-      // esbuild watches these files only for an answer that has a path.
-      const { path, suffix, pluginData, sideEffects } = file;
-      const watched = watchFiles.length > 0 && { path, suffix, pluginData, sideEffects, watchFiles };
-      return { ...watched, warnings: warnings.map((text) => ({ text })) };
-    }
-    const path = wrapperPath(file.path);
-    wrapped.set(path, [file, surface]);
-    return { path, pluginData: file.pluginData };
-  });
-  build.onLoad({ filter: SCRIPT_EXTENSION, namespace: 'file' }, ({ path, pluginData }) => {
-    const [file, surface] = wrapped.get(path) ?? [];
-    if (!file || !surface) return undefined;
-    // A plugin before ours may have given the entry other `pluginData`, which is meant for the real file.
-    const entry = { ...file, pluginData };
-    const sources = surface.sources.map((source) => (source.file === file ? { ...source, file: entry } : source));
-    return wrapperOf(entry, { ...surface, sources }, readFileSync(file.path, 'utf8')).loaded;
-  });
-
-  wrapStdin(build, surfaces, wrapperOf);
-}
-
-/** Standard input reaches no callback, so where it may lack names it becomes a module of ours that it passes on. */
-function wrapStdin(
-  build: PluginBuild,
-  surfaces: Surfaces,
-  wrapperOf: (file: Source['file'], surface: Surface, text: string) => Wrapper,
-): void {
-  const { initialOptions } = build;
-  const { stdin, absWorkingDir = '' } = initialOptions;
-  if (!stdin || !/^[jt]sx?$/.test(stdin.loader ?? 'js')) return;
-  const text = typeof stdin.contents === 'string' ? stdin.contents : Buffer.from(stdin.contents).toString();
-  const { starSpecifiers, exportNames, requests } = new Importer(text);
-  const isCommonJS = exportNames.size === 0 && requests.every(({ isDynamic }) => isDynamic) && /\bexports\b/.test(text);
-  if (starSpecifiers.length === 0 && !isCommonJS) return;
-
-  const resolveDir = resolve(absWorkingDir, stdin.resolveDir ?? '');
-  const path = join(resolveDir, `stdin.${stdin.loader ?? 'js'}`);
-  const hashbang = /^#!.*\n/.exec(text)?.[0] ?? '';
-  const passedOn = `export * from ${quote(STDIN)};${isCommonJS || exportNames.has('default') ? `export { default } from ${quote(STDIN)};` : ''}`;
-  initialOptions.stdin = { ...stdin, contents: hashbang + passedOn };
-  const file = { path: stdin.sourcefile ?? 'stdin', namespace: NAMESPACE, suffix: '', pluginData: undefined };
-  build.onResolve({ filter: /^cjs-named:stdin$/ }, () => ({ path: 'exports', namespace: NAMESPACE }));
-  build.onLoad({ filter: /./, namespace: NAMESPACE }, async (args) => {
-    if (args.path === file.path) return { contents: text, loader: stdin.loader, resolveDir };
-    const surface = await surfaces.of({ ...file, path }, text);
-    const sources = surface.isCommonJS ? [{ file, names: surface.sources[0]?.names ?? [] }] : surface.sources;
-    return wrapperOf(file, { ...surface, sources, watchFiles: surface.watchFiles.filter((each) => each !== path) }, '')
-      .loaded;
-  });
+  const wrappers = new EntryWrappers(build, options, allowsStringNames);
+  await expandGlobs(build);
+  build.onStart(() => wrappers.finder.reset());
+  build.onResolve({ filter: WRAPPED_FILE }, resolveWrappedFile);
+  build.onResolve({ filter: /./ }, (args) => wrappers.resolveEntry(args));
+  // Only a wrapper's path has a `.` for a directory.
+  build.onLoad({ filter: /[\\/]\.[\\/]/, namespace: 'file' }, (args) => wrappers.loadWrapper(args));
+  wrappers.wrapStdin();
 }

@@ -4,9 +4,9 @@
 import type { Plugin } from 'esbuild';
 import { isSupportedHost } from '../../src/platform/diagnostics/host-versions.js';
 import { appOptions, checkOptions, type Options } from '../../src/platform/options.js';
+import { addDefaultShims } from './default-shims.js';
 import { wrapEntries } from './entries.js';
 import { importExternalPeers } from './externals.js';
-import { unwrapDefaults } from './interop.js';
 import { editOutputs } from './outputs.js';
 
 const WHERE = 'the cjs-named/esbuild plugin';
@@ -21,7 +21,7 @@ export function cjsNamed(given?: Options): Plugin {
       if (!bundle || !isESM || !isSupportedHost('esbuild', '0.20', build.esbuild?.version)) return;
       const options = appOptions(absWorkingDir, given, WHERE);
       await wrapEntries(build, options);
-      if (options.interop === 'auto') unwrapDefaults(build);
+      if (options.interop === 'auto') addDefaultShims(build);
       importExternalPeers(build);
       editOutputs(build, options);
     },

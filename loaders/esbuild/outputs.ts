@@ -10,13 +10,13 @@ import { peersSource } from '../../src/rewrite/embedded-code.js';
 import { SourceEdit } from '../../src/rewrite/source-edit.js';
 import { hasOwnRequire, isRequiredPeer } from './externals.js';
 
-/** Where esbuild's stand-in for `require` looks for a real one, before it settles for "Dynamic require is not supported". */
+/** Matches where esbuild's stand-in for `require` looks for a real one, before it settles for "Dynamic require is not supported". */
 const REQUIRE_TEST = /typeof require\s*(?:!==?|<)\s*"u(?:ndefined)?"\s*\?\s*require(?=\s*:\s*typeof Proxy)/;
 const FINDER = '$c$require';
 
 const quote = JSON.stringify;
 
-/** The external peers that bundled code still requires. */
+/** Returns the external peers that bundled code still requires. */
 function requiredPeers({ inputs }: Metafile, root: string): string[] {
   const peers = Object.entries(inputs).flatMap(([input, { imports }]) =>
     imports.filter(
@@ -26,7 +26,7 @@ function requiredPeers({ inputs }: Metafile, root: string): string[] {
   return [...new Set(peers.map(({ path }) => path))].sort();
 }
 
-/** The imports for a `require`, and an expression for it. */
+/** Returns the imports that a `require` needs, and an expression for it. For Node it is a real one. */
 function requireSource(peers: string[] | 'node'): [imports: string, made: string] {
   if (peers === 'node')
     return [`import { createRequire as ${FINDER}0 } from "node:module";`, `${FINDER}0(import.meta.url)`];
@@ -35,8 +35,9 @@ function requireSource(peers: string[] | 'node'): [imports: string, made: string
   return [imports.join(''), `${peersSource()}.requireAmong({ ${table} })`];
 }
 
-function supplyRequire(edit: SourceEdit, text: string, peers: string[] | 'node'): void {
-  const found = REQUIRE_TEST.exec(text);
+/** Makes esbuild's stand-in for `require` fall back on ours. */
+function supplyRequire(edit: SourceEdit, source: string, peers: string[] | 'node'): void {
+  const found = REQUIRE_TEST.exec(source);
   if (!found || peers.length === 0) return;
   edit.blank(found.index, found.index + found[0].length, `1?${FINDER}()`);
   const [imports, made] = requireSource(peers);
@@ -48,11 +49,12 @@ export function editOutputs(build: PluginBuild, options: Options): void {
   const { absWorkingDir: root = process.cwd(), platform, outExtension, metafile: wantsMetafile } = initialOptions;
   initialOptions.metafile = true;
 
-  /** A tool that turns the ES output into CommonJS afterwards has chosen the extension for that. */
+  /** Whether Node will load an output as an ES module. A tool that makes CommonJS of it has set the extension so. */
   const staysModule = (path: string): boolean =>
     path.endsWith('.mjs') ||
     (path.endsWith('.js') && (outExtension?.['.js'] !== '.js' || packageType(dirname(path)) === 'module'));
 
+  /** Compiles a statement of ours for the build's target. */
   function lower(statement: string): string {
     const { target, supported } = initialOptions;
     try {
@@ -63,32 +65,32 @@ export function editOutputs(build: PluginBuild, options: Options): void {
     }
   }
 
-  /** Nothing, for output that esbuild serves or prints. */
+  /** Returns an output in memory or on disk, or undefined for one that esbuild serves or prints. */
   function outputAt(
     path: string,
     outputFiles: OutputFile[] | undefined,
-  ): { text: string; write(bytes: Buffer): void } | undefined {
+  ): { source: string; write(bytes: Buffer): void } | undefined {
     // Without a place to write to, the one output is called <stdout>.
     const file = outputFiles?.find((each) => each.path === path || each.path === '<stdout>');
-    if (file) return { text: file.text, write: (contents) => Object.assign(file, { contents }) };
+    if (file) return { source: file.text, write: (contents) => Object.assign(file, { contents }) };
     const isOnDisk =
       !outputFiles && (initialOptions.outdir ?? initialOptions.outfile) !== undefined && existsSync(path);
-    return isOnDisk ? { text: readFileSync(path, 'utf8'), write: (bytes) => writeFileSync(path, bytes) } : undefined;
+    return isOnDisk ? { source: readFileSync(path, 'utf8'), write: (bytes) => writeFileSync(path, bytes) } : undefined;
   }
 
   function editAll(metafile: Metafile, outputFiles: OutputFile[] | undefined, peers: string[] | 'node'): void {
     const forNode = new BundleOutputs(options, join(root, 'index.js'));
-    for (const [name, described] of Object.entries(metafile.outputs)) {
+    for (const [name, metadata] of Object.entries(metafile.outputs)) {
       const path = resolve(root, name);
       const output = staysModule(path) ? outputAt(path, outputFiles) : undefined;
       if (!output) continue;
-      const { text } = output;
-      const edit = new SourceEdit(text);
-      if (peers === 'node') forNode.link(edit, { source: text, path, name, lower });
-      if (peers === 'node' || !hasOwnRequire(build)) supplyRequire(edit, text, peers);
+      const { source } = output;
+      const edit = new SourceEdit(source);
+      if (peers === 'node') forNode.link(edit, { source, path, name, lower });
+      if (peers === 'node' || !hasOwnRequire(build)) supplyRequire(edit, source, peers);
       const bytes = Buffer.from(edit.toString());
-      if (bytes.length !== described.bytes) output.write(bytes);
-      described.bytes = bytes.length;
+      if (bytes.length !== metadata.bytes) output.write(bytes);
+      metadata.bytes = bytes.length;
     }
   }
 

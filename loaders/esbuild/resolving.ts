@@ -2,12 +2,12 @@
 
 import type { OnResolveArgs, PluginBuild, ResolveResult } from 'esbuild';
 
-/** Marks the calls of `build.resolve` that only look at a file, which come back to our callbacks. */
+/** As `pluginData`, this marks the calls of `build.resolve` that only look at a file, which come back to our callbacks. */
 export const OWN_REQUEST = Symbol('cjs-named');
 
 /**
- * Resolves the request of a callback as if that callback were not there. The request comes back to the callback, from
- * us or through another plugin that resolves it too, and then has no answer.
+ * Returns a function that resolves the request of an `onResolve` callback as if that callback were not there. The
+ * request comes back to the callback, from us or through another plugin that resolves it too, and then has no answer.
  */
 export function resolverFor(build: PluginBuild): (args: OnResolveArgs) => Promise<ResolveResult | undefined> {
   const underWay = new Set<string>();

@@ -2,10 +2,10 @@
 
 import type { LoadHook, ResolveHook } from 'node:module';
 import type { Options } from '../../src/platform/options.js';
-import { initialize as initializeHooks, load as loadHook, resolve as resolveHook } from './hooks/async-hooks.js';
 import { settingsFor } from './settings.js';
+import { initialize as initializeHooks, load as loadHook, resolve as resolveHook } from './thread.js';
 
-export { register } from './hooks/install.js';
+export { register } from './start.js';
 export type { Options };
 
 export const resolve: ResolveHook = resolveHook;

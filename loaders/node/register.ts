@@ -1,5 +1,5 @@
 // 'cjs-named/register'
 
-import { register } from './hooks/install.js';
+import { register } from './start.js';
 
 register();

@@ -7,10 +7,11 @@ import { unloadablePackages } from '../../src/checking/unloadable-packages.js';
 import type { Importer } from '../../src/importers/importer.js';
 import { isSupportedHost } from '../../src/platform/diagnostics/host-versions.js';
 import { appOptions, checkOptions, type Options } from '../../src/platform/options.js';
-import { BundleOutputs, isBareSpecifier, type OutputFile } from '../../src/rewrite/bundle-output.js';
+import { isBareSpecifier } from '../../src/resolve/specifiers.js';
+import { BundleOutputs, type OutputFile } from '../../src/rewrite/bundle-output.js';
 import { importerFor } from '../../src/rewrite/plan-edits.js';
 import { SourceEdit } from '../../src/rewrite/source-edit.js';
-import { BuiltDefaults, type ResolvingContext } from './built-defaults.js';
+import { DefaultShims, type ResolvingContext } from './default-shims.js';
 
 interface Environment {
   mode: string;
@@ -23,9 +24,9 @@ interface EnvironmentOptions {
   resolve?: { noExternal?: unknown };
 }
 
-type Edited = { code: string; map: null } | undefined;
+type TransformResult = { code: string; map: null } | undefined;
 
-/** The part of Vite's `Plugin` that this one is, so that its types need no Vite. */
+/** This declares the hooks of Vite's `Plugin` that ours has, so that its types need no Vite. */
 export interface VitePlugin {
   name: string;
   enforce: 'post';
@@ -34,13 +35,17 @@ export interface VitePlugin {
   configResolved(config: { root: string }): void;
   resolveId: { order: 'pre'; handler(specifier: string, importer: string | undefined): Promise<string | undefined> };
   load(id: string): string | undefined;
-  transform: { order: 'post'; handler(code: string, id: string): Promise<Edited> };
-  renderChunk(code: string, chunk: { fileName: string }, output: { format: string; dir?: string | undefined }): Edited;
+  transform: { order: 'post'; handler(code: string, id: string): Promise<TransformResult> };
+  renderChunk(
+    code: string,
+    chunk: { fileName: string },
+    output: { format: string; dir?: string | undefined },
+  ): TransformResult;
 }
 
 const WHERE = 'the cjs-named/vite plugin';
 
-/** The file that the dev server gives Node for each bare specifier that is CommonJS. */
+/** Returns the file that the dev server gives Node for each bare specifier that it leaves external. */
 async function externalFiles(environment: Environment, importer: Importer, file: string): Promise<Map<string, string>> {
   const files = new Map<string, string>();
   for (const { specifier } of importer.requests) {
@@ -58,12 +63,12 @@ export function cjsNamed(given?: Options): VitePlugin {
   let root = '';
   let isActive = true;
   const isServer = (environment: Environment): boolean => isActive && environment.config.consumer === 'server';
-  let served: BundleOutputs;
-  let built: BundleOutputs;
-  const defaults = new BuiltDefaults();
+  let devOutputs: BundleOutputs;
+  let buildOutputs: BundleOutputs;
+  const shims = new DefaultShims();
 
-  /** No position moves, so the source map stays right. */
-  function linked(outputs: BundleOutputs, output: OutputFile): Edited {
+  /** Returns undefined if nothing changes. No position moves, so `map: null` keeps the source map. */
+  function withLinkedImports(outputs: BundleOutputs, output: OutputFile): TransformResult {
     const edit = new SourceEdit(output.source);
     outputs.link(edit, output);
     const code = edit.toString();
@@ -89,37 +94,38 @@ export function cjsNamed(given?: Options): VitePlugin {
       // Vite tells a plugin its version only from 7 on. Environments came with 6.
       isActive = 'environments' in config || isSupportedHost('Vite', '6.0', undefined);
       ({ root } = config);
-      served = new BundleOutputs(options, join(root, 'index.js'));
-      built =
+      devOutputs = new BundleOutputs(options, join(root, 'index.js'));
+      // In a build, the shims have picked each default before the chunks are rendered.
+      buildOutputs =
         options.interop === 'auto'
           ? new BundleOutputs({ ...options, interop: 'node' }, join(root, 'index.js'))
-          : served;
+          : devOutputs;
     },
     resolveId: {
       order: 'pre',
       async handler(this: ResolvingContext & { environment: Environment }, specifier, importer) {
-        const isPicked = options.interop === 'auto' && isServer(this.environment);
-        return isPicked ? defaults.resolve(this, specifier, importer, root) : undefined;
+        const usesShims = options.interop === 'auto' && isServer(this.environment);
+        return usesShims ? shims.resolve(this, specifier, importer, root) : undefined;
       },
     },
-    load: (id) => defaults.load(id),
+    load: (id) => shims.load(id),
     transform: {
       order: 'post',
-      async handler(this: { environment: Environment }, text, id) {
+      async handler(this: { environment: Environment }, source, id) {
         const { environment } = this;
         // Vitest has an interop of its own, with live names.
-        if (!isServer(environment) || process.env.VITEST || !/\b(?:import|export)\b/.test(text)) return undefined;
+        if (!isServer(environment) || process.env.VITEST || !/\b(?:import|export)\b/.test(source)) return undefined;
         if (environment.mode !== 'dev') {
-          if (options.interop === 'auto') defaults.note(text, id);
+          if (options.interop === 'auto') shims.scanImporter(source, id);
           return undefined;
         }
         const [file] = id.split('?');
         const path = isAbsolute(file) ? file : join(root, 'index.js');
-        const importer = importerFor(text, options);
+        const importer = importerFor(source, options);
         const files = await externalFiles(environment, importer, path);
         if (files.size === 0) return undefined;
-        return linked(served, {
-          source: text,
+        return withLinkedImports(devOutputs, {
+          source,
           path,
           name: posix.relative(root, file),
           importer,
@@ -127,10 +133,10 @@ export function cjsNamed(given?: Options): VitePlugin {
         });
       },
     },
-    renderChunk(this: { environment: Environment }, text, { fileName }, { format, dir = root }) {
+    renderChunk(this: { environment: Environment }, source, { fileName }, { format, dir = root }) {
       // CommonJS output reads each name off `module.exports` already.
       if (!isServer(this.environment) || format !== 'es') return undefined;
-      return linked(built, { source: text, path: resolve(root, dir, fileName), name: fileName });
+      return withLinkedImports(buildOutputs, { source, path: resolve(root, dir, fileName), name: fileName });
     },
   };
 }

@@ -30,7 +30,7 @@ export function cjsNamed(given?: Options): VitestPlugin {
       config.test ??= {};
       config.test.globalSetup = [distPath('vitest-setup.mjs'), config.test.globalSetup ?? []].flat();
       config.test.provide = { ...config.test.provide, 'cjs-named': options };
-      // The loader mends the rest, but only Vite can import a stylesheet.
+      // The loader repairs the rest, but only Vite can import a stylesheet.
       const inline = config.test.server?.deps?.inline ?? [];
       const unloadable =
         inline === true ? [] : unloadablePackages(resolve(config.test.root ?? config.root ?? ''), options, ['asset']);

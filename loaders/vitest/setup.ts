@@ -1,4 +1,4 @@
-// The globalSetup that the Vitest plugin adds: it puts the loader on each worker's command line.
+// This is the globalSetup that the Vitest plugin adds. It puts the loader on each worker's command line.
 
 import { pathToFileURL } from 'node:url';
 import { distPath } from '../../src/platform/chunks/build.js';
@@ -17,6 +17,7 @@ interface Project {
 /** The vm pools link dependencies themselves, where no hook of Node's applies. */
 const POOLS = ['forks', 'threads'];
 
+/** Adds the flag that starts the loader with these options to a project's or a pool's settings. */
 function addLoader(holder: WithFlags, options: Options): void {
   const loader = pathToFileURL(distPath('loader.mjs')).href;
   const source = `import{register}from${JSON.stringify(loader)};register(${JSON.stringify(options)})`;

@@ -1,27 +1,33 @@
-// Bundles the parts and the entry points that layout.mjs lists.
+// Bundles the chunks and the entry points that layout.mjs lists.
 import { readFileSync } from 'node:fs';
 import { join, posix } from 'node:path';
 import { build } from 'esbuild';
 import { entrySource, forwardingSource } from './entries.mjs';
-import { ENTRIES, PARTS, partOf, TEXTS } from './layout.mjs';
+import { CHUNKS, chunkOf, EMBEDDED, ENTRIES } from './layout.mjs';
+
+const OLDEST_NODE = 'node20.19';
+/** Even a Node that is far too old has to parse the code that says so. */
+const ANY_NODE = 'node12';
 
 const quote = JSON.stringify;
 
-/** The source file, from the project's root, or the package that an import names. */
+/** Returns the source file, from the project's root, or the package that an import names. */
 function targetOf(specifier, importer) {
   return specifier.startsWith('.') ? posix.join(posix.dirname(importer), specifier).replace(/\.js$/, '.ts') : specifier;
 }
 
 export class Bundler {
-  /** The text of each file of dist/. */
+  /** This has the contents of each file of dist/. */
   files = new Map();
-  /** Each file that went into a bundle. */
+  /** This has, for each file of dist/ with code of ours, its source map. Only the coverage report uses them. */
+  sourceMaps = new Map();
+  /** These files went into some bundle. */
   inputs = new Set();
-  /** For each part, the modules that something outside it imports. */
-  #imported = new Map(Object.keys(PARTS).map((part) => [part, new Set()]));
-  /** The lexer's modules that the library's entry points import. */
+  /** This has, for each chunk, the modules that something outside it imports. */
+  #imported = new Map(Object.keys(CHUNKS).map((chunk) => [chunk, new Set()]));
+  /** The library's entry points import these modules of the lexer. */
   #libraryNeeds = new Set();
-  /** For each source file, the promise of the names that it exports. */
+  /** This has, for each source file, a promise of the names that it exports. */
   #names = new Map();
   #root;
   #define;
@@ -38,8 +44,11 @@ export class Bundler {
       bundle: true,
       write: false,
       metafile: true,
+      outfile: 'out.js',
+      sourcemap: 'external',
       platform: 'node',
-      target: 'node20.19',
+      target: OLDEST_NODE,
+      supported: { 'node-colon-prefix-require': true },
       minifyWhitespace: true,
       minifySyntax: true,
       lineLimit: 120,
@@ -48,21 +57,21 @@ export class Bundler {
       ...options,
     });
     for (const input of Object.keys(metafile.inputs)) this.inputs.add(input);
-    return { text: outputFiles[0].text, names: Object.values(metafile.outputs)[0].exports };
+    const [map, { text }] = outputFiles;
+    return { text, map: JSON.parse(map.text), names: metafile.outputs['out.js'].exports };
   }
 
-  /** Leaves what belongs to another part than `own` to `require('part:module')`. */
-  #otherParts(own) {
+  /** Leaves what belongs to another chunk than `own` to `require('chunk:module')`, unless it lies below `copied`. */
+  #otherChunks(own, copied) {
     const resolve = ({ path, importer }) => {
       const from = posix.relative(this.#root.replaceAll('\\', '/'), importer.replaceAll('\\', '/'));
       const target = targetOf(path, importer === '<stdin>' ? '.' : from);
-      const part = importer === '' ? undefined : partOf(target);
-      // Users bundle the lexer, so it takes a copy of the little that it needs from elsewhere.
-      if (part === undefined || part === own || own === 'lexer') return undefined;
-      this.#imported.get(part).add(target);
-      return { path: `${part}:${target}`, external: true, sideEffects: false };
+      const chunk = importer === '' ? undefined : chunkOf(target);
+      if (chunk === undefined || chunk === own || (copied && target.startsWith(copied))) return undefined;
+      this.#imported.get(chunk).add(target);
+      return { path: `${chunk}:${target}`, external: true, sideEffects: false };
     };
-    return { name: 'other-parts', setup: (bundler) => bundler.onResolve({ filter: /./ }, resolve) };
+    return { name: 'other-chunks', setup: (bundler) => bundler.onResolve({ filter: /./ }, resolve) };
   }
 
   #stdin(contents) {
@@ -70,13 +79,13 @@ export class Bundler {
   }
 
   #namesOf(file) {
-    const listing = async () => (await this.bundle({ entryPoints: [file], format: 'esm', bundle: false })).names;
-    if (!this.#names.has(file)) this.#names.set(file, listing());
+    const list = async () => (await this.bundle({ entryPoints: [file], format: 'esm', bundle: false })).names;
+    if (!this.#names.has(file)) this.#names.set(file, list());
     return this.#names.get(file);
   }
 
   /**
-   * An import of a module, and an expression for its exports. That is a plain object where no export can change: a
+   * Returns an import of a module, and an expression for its exports. That is a plain object where no export can change: a
    * namespace's getters take time to define at every start.
    */
   async #exportsOf(file, variable) {
@@ -86,26 +95,29 @@ export class Bundler {
     return [line, `{ ${(await this.#namesOf(file)).map((name) => `${name}: ${variable}.${name}`)} }`];
   }
 
-  /** Bundles some modules of a part. What it exports holds the exports of each, by its id. */
-  async #bundlePart(part, modules, format) {
+  /** Bundles some modules of a chunk. What it exports holds the exports of each, by its id. */
+  async #bundleChunk(chunk, modules, format) {
     const files = [...modules].sort();
     const found = await Promise.all(files.map((file, index) => this.#exportsOf(file, `module${index}`)));
-    const table = `{ ${found.map(([, value], index) => `${quote(`${part}:${files[index]}`)}: ${value}`)} }`;
+    const table = `{ ${found.map(([, value], index) => `${quote(`${chunk}:${files[index]}`)}: ${value}`)} }`;
     const lines = [
       ...found.map(([line]) => line),
       format === 'esm' ? `export default ${table}` : `EXPORTED = ${table}`,
     ];
-    const { text } = await this.bundle({
+    const { text, map } = await this.bundle({
       stdin: this.#stdin(lines.join('\n')),
       format,
       banner: { js: '"use strict";' },
       define: { ...this.#define, EXPORTED: 'module.exports' },
-      plugins: [this.#otherParts(part)],
+      // Users bundle the lexer, so it takes a copy of the little that it needs from elsewhere.
+      plugins: [this.#otherChunks(chunk, chunk === 'lexer' && 'src/')],
     });
-    return text;
+    const name = `parts/${chunk}.${format === 'esm' ? 'mjs' : 'cjs'}`;
+    this.files.set(name, text);
+    this.sourceMaps.set(name, map);
   }
 
-  /** One expression, whose value has the exports of a file. */
+  /** Returns one expression, whose value has the exports of a file. */
   async expressionFor(file, options) {
     const names = await this.#namesOf(file);
     const stdin = this.#stdin(`import { ${names} } from './${file}'; EXPORTED = { ${names} };`);
@@ -113,50 +125,62 @@ export class Bundler {
     return `(function(){var EXPORTED;${text.trim()}return EXPORTED})()`;
   }
 
-  async addParts() {
+  /** Makes every file of dist/. The entry points come first, as they show which modules each chunk has to export. */
+  async addAll() {
+    await this.#addEntries();
+    await this.#addChunks();
+    return this;
+  }
+
+  async #addChunks() {
     const count = () => [...this.#imported.values()].reduce((sum, { size }) => sum + size, 0);
-    // Bundling a part shows what it needs of the others.
+    // Bundling a chunk shows what it needs of the others.
     for (let before = -1; before < count(); ) {
       before = count();
-      const bundling = [...this.#imported].map(async ([part, modules]) =>
-        this.files.set(`parts/${part}.cjs`, await this.#bundlePart(part, modules, 'cjs')),
-      );
-      await Promise.all(bundling);
+      await Promise.all([...this.#imported].map(([chunk, modules]) => this.#bundleChunk(chunk, modules, 'cjs')));
     }
-    this.files.set('parts/lexer.mjs', await this.#bundlePart('lexer', this.#libraryNeeds, 'esm'));
+    await this.#bundleChunk('lexer', this.#libraryNeeds, 'esm');
   }
 
-  async #codeOf({ file, isInline }) {
-    const part = isInline ? undefined : partOf(file);
-    if (part === undefined) {
-      const options = { entryPoints: [join(this.#root, file)], format: 'cjs', plugins: [this.#otherParts()] };
-      return (await this.bundle(options)).text;
+  /** Returns the CommonJS code of an entry point as `text`, with its `map` if it has one. */
+  async #codeOf({ file, isInline, readsOptions, isPreload }) {
+    if (file === undefined) return { text: '' };
+    const chunk = isInline ? undefined : chunkOf(file);
+    if (chunk === undefined) {
+      const plugins = [this.#otherChunks(undefined, readsOptions && 'src/platform/')];
+      const target = isPreload ? ANY_NODE : OLDEST_NODE;
+      return this.bundle({ entryPoints: [join(this.#root, file)], format: 'cjs', plugins, target });
     }
-    // An entry point that lies in a part is only a way into it.
-    this.#imported.get(part).add(file);
-    return `module.exports = require(${quote(`${part}:${file}`)});`;
+    // An entry point that lies in a chunk is only a way into it.
+    this.#imported.get(chunk).add(file);
+    return { text: `module.exports = require(${quote(`${chunk}:${file}`)});` };
   }
 
-  async addEntries() {
-    const loader = await this.expressionFor('src/platform/chunks/chunk-loader.ts');
+  async #addEntries() {
+    const loader = await this.expressionFor('src/platform/chunks/chunk-loader.ts', { target: ANY_NODE, minify: true });
     for (const [name, entry] of Object.entries(ENTRIES)) {
-      const { file, formats, forwards, hasLexer } = entry;
-      const names = await this.#namesOf(file);
-      const code = await this.#codeOf(entry);
+      const { file, formats, forwarded, hasLexer } = entry;
+      const names = file === undefined ? [] : await this.#namesOf(file);
+      const { text: code, map } = await this.#codeOf(entry);
       if (hasLexer)
         for (const each of this.#imported.get('lexer')) if (code.includes(each)) this.#libraryNeeds.add(each);
-      for (const format of formats)
-        this.files.set(`${name}.${format}`, entrySource(format, entry, loader, code, names));
-      if (forwards) this.files.set(`${name}.${forwards}`, forwardingSource(forwards, name, names));
+      for (const format of formats) {
+        const source = entrySource(format, entry, loader, code, names);
+        this.files.set(`${name}.${format}`, source);
+        // In a source map, a semicolon ends a line.
+        const linesBefore = source.slice(0, source.indexOf(code)).replace(/[^\n]/g, '').replaceAll('\n', ';');
+        if (map) this.sourceMaps.set(`${name}.${format}`, { ...map, mappings: linesBefore + map.mappings });
+      }
+      if (forwarded) this.files.set(`${name}.mjs`, forwardingSource(name, loader, names));
     }
   }
 }
 
-/** For each of `TEXTS`, a string that holds one expression, whose value has the exports of the file. */
-export async function textsAsDefines(root) {
+/** Returns, for each of `EMBEDDED`, a string that holds one expression, whose value has the exports of the file. */
+export async function embeddedAsDefines(root) {
   const bundler = new Bundler(root);
   const defines = {};
-  for (const [constant, file] of Object.entries(TEXTS))
+  for (const [constant, file] of Object.entries(EMBEDDED))
     defines[constant] = quote(await bundler.expressionFor(file, { target: 'es2022', minify: true }));
   return defines;
 }

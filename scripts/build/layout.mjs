@@ -1,24 +1,26 @@
-// What the build makes of which source file.
+// Says what the build makes of each source file.
 import { existsSync, readdirSync } from 'node:fs';
 
 /**
- * Each part is one file of dist/parts/, and is loaded when something in it is first used. A source file or package
- * belongs to the part that lists the deepest directory around it; one that none lists is bundled with its importer.
+ * Each chunk is one file of dist/parts/, and is loaded when one of its exports is first used. A source file belongs
+ * to the chunk that lists the deepest directory around it. A file or package that none lists is bundled with its
+ * importer.
  *
- * A warm start of the loader needs only `linker`, so that holds nothing else.
+ * A warm start of the loader needs only the first, so that holds nothing else.
  */
-export const PARTS = {
-  linker: [
-    'loaders/node/',
+export const CHUNKS = {
+  loader: [
+    'loaders/node/hooks/',
     'src/loader/',
     'src/plan/',
-    'src/resolve/',
     'src/runtime/',
-    'src/files/',
     'src/export-list/result/',
     'src/importers/',
+    'src/resolve/',
+    'src/files/',
     'src/platform/',
   ],
+  barrels: ['src/loader/reexports/'],
   rewrite: ['src/rewrite/'],
   lexer: ['src/lexer/'],
   usage: ['src/importers/usage/'],
@@ -33,45 +35,53 @@ export const PARTS = {
   'magic-string': ['magic-string'],
 };
 
-/** Source files that go into generated code as text, by the constant that holds each. */
-export const TEXTS = {
+/** These files are embedded in users' code. The build defines each constant as the source of one expression. */
+export const EMBEDDED = {
   READER_TEXT: 'src/runtime/embedded/reader.ts',
   PEERS_TEXT: 'src/runtime/embedded/peers.ts',
   MARKERS_TEXT: 'src/markers/embedded.ts',
 };
 
-export function partOf(file) {
+/** Returns the chunk of a source file, given by its path from the project's root, or of a package. */
+export function chunkOf(file) {
   const holds = (listed) => file === listed || (listed.endsWith('/') && file.startsWith(listed));
-  const [deepest] = Object.values(PARTS)
-    .flat()
-    .filter(holds)
-    .sort((one, other) => other.length - one.length);
-  return Object.keys(PARTS).find((part) => PARTS[part].includes(deepest));
+  const candidates = Object.entries(CHUNKS).flatMap(([chunk, list]) =>
+    list.filter(holds).map((listed) => ({ chunk, listed })),
+  );
+  return candidates.sort((one, other) => other.listed.length - one.listed.length)[0]?.chunk;
 }
 
 const loaders = new URL('../../loaders/', import.meta.url);
 
-/** Each folder of loaders/ that has an index.ts becomes the entry point `cjs-named/<folder>`. */
-export const HOSTS = readdirSync(loaders).filter((folder) => existsSync(new URL(`${folder}/index.ts`, loaders)));
+/** Each directory of loaders/ that has an index.ts becomes the entry point `cjs-named/<directory>`. */
+export const HOSTS = readdirSync(loaders).filter((name) => existsSync(new URL(`${name}/index.ts`, loaders)));
 
 /**
- * The files of dist/. `formats` says which are made; with `forwards`, that one only passes the other on.
- * With `hasLexer` the lexer is an ordinary import, so that a bundler can take it along.
+ * These are the files at the top of dist/.
+ *
+ * formats       says which extensions are written.
+ * forwarded     adds an .mjs that only passes the .cjs on, so that its code ships once.
+ * isInline      bundles the source file into the entry point, even if its directory has a chunk.
+ * hasLexer      imports the lexer's chunk in the ordinary way, so that a bundler can take it along.
+ * readsOptions  takes a copy of what it uses of src/platform/. Only the options tell whether a chunk may come from
+ *               cached bytecode, so they are read before the first is loaded.
+ * isPreload     warns on a Node that is too old and lets the program run, where other entry points throw.
  */
 export const ENTRIES = {
   index: { file: 'src/index.ts', formats: ['mjs', 'cjs'], hasLexer: true },
   lexer: { file: 'src/lexer/drop-in.ts', formats: ['mjs', 'cjs'], hasLexer: true, isInline: true },
-  // The loader needs import.meta, and every supported Node can require an ES module.
-  loader: { file: 'loaders/node/loader.ts', formats: ['mjs'], forwards: 'cjs' },
-  register: { file: 'loaders/node/register.ts', formats: ['mjs'], forwards: 'cjs', isInline: true },
-  hooks: { file: 'loaders/node/hooks/async-hooks.ts', formats: ['mjs'] },
+  loader: { file: 'loaders/node/loader.ts', formats: ['mjs', 'cjs'], readsOptions: true },
+  register: { file: 'loaders/node/register.ts', formats: ['mjs', 'cjs'], readsOptions: true, isPreload: true },
+  hooks: { file: 'loaders/node/thread.ts', formats: ['mjs'], readsOptions: true },
   runtime: { file: 'src/runtime/index.ts', formats: ['mjs'] },
+  // Each .mjs hands its `import.meta.resolve` to the chunks. This one does nothing else.
+  meta: { formats: ['mjs'] },
   ...Object.fromEntries(
-    HOSTS.map((host) => [host, { file: `loaders/${host}/index.ts`, formats: ['cjs'], forwards: 'mjs' }]),
+    HOSTS.map((host) => [host, { file: `loaders/${host}/index.ts`, formats: ['cjs'], forwarded: true }]),
   ),
   'vitest-setup': { file: 'loaders/vitest/setup.ts', formats: ['mjs'] },
-  jest: { file: 'jest/transformer.ts', formats: ['cjs'], forwards: 'mjs' },
-  'jest-config': { file: 'jest/config.ts', formats: ['cjs'], forwards: 'mjs' },
+  jest: { file: 'jest/transformer.ts', formats: ['cjs'], forwarded: true },
+  'jest-config': { file: 'jest/config.ts', formats: ['cjs'], forwarded: true },
   'jest-setup': { file: 'jest/global-setup.ts', formats: ['cjs'] },
   'jest-preset': { file: 'jest/preset.cts', formats: ['cjs'] },
   'evaluation-child': { file: 'src/export-list/evaluation/child.ts', formats: ['cjs'], isInline: true },

@@ -4,9 +4,9 @@ import { existsSync, statSync } from 'node:fs';
 import { join, sep } from 'node:path';
 import { existingFile } from '../export-list/index.js';
 import { codedError, messageOf } from '../platform/diagnostics/errors.js';
-import { manifestText } from '../platform/fs/packages.js';
+import { hasScriptExtension } from '../platform/fs/extensions.js';
+import { packageJSONSource, parsePackageJSON } from '../platform/fs/package-json.js';
 import { projectFilesIn } from '../platform/fs/project-files.js';
-import { SCRIPT_EXTENSION } from '../platform/syntax/names.js';
 
 /** Node never takes these from an `exports` map. */
 const OTHER_CONDITIONS = new Set(['types', 'typings', 'browser', 'module', 'deno', 'bun', 'react-native', 'source']);
@@ -24,7 +24,7 @@ function filesAt(folder: string, written: string): string[] {
     return [path, `${path}.js`, join(path, 'index.js')].filter(isFile).slice(0, 1);
   }
   const [head, tail] = [path.slice(0, path.indexOf('*')), path.slice(path.lastIndexOf('*') + 1)];
-  return projectFilesIn(head.slice(0, head.lastIndexOf(sep)), SCRIPT_EXTENSION).filter(
+  return projectFilesIn(head.slice(0, head.lastIndexOf(sep)), hasScriptExtension).filter(
     (file) => file.startsWith(head) && file.endsWith(tail),
   );
 }
@@ -33,7 +33,7 @@ function filesAt(folder: string, written: string): string[] {
 function entriesIn(folder: string): string[] {
   let manifest: Record<string, unknown>;
   try {
-    manifest = Object(JSON.parse(manifestText(folder) ?? '{}'));
+    manifest = Object(parsePackageJSON(packageJSONSource(folder) ?? '{}'));
   } catch (error) {
     throw codedError('ERR_CJS_NAMED_UNREADABLE', `Cannot read ${join(folder, 'package.json')}: ${messageOf(error)}`);
   }
@@ -41,14 +41,14 @@ function entriesIn(folder: string): string[] {
   const entries = written
     .flatMap((path) => filesAt(folder, path))
     .filter((path) => !/\.(?:json|css|d\.[cm]?ts)$/.test(path));
-  return entries.length > 0 ? entries : projectFilesIn(folder, SCRIPT_EXTENSION);
+  return entries.length > 0 ? entries : projectFilesIn(folder, hasScriptExtension);
 }
 
 /** `isWhole`: a folder stands for all its scripts. */
 export function entriesOf(paths: string[], isWhole = false): string[] {
   const entries = paths.map(existingFile).flatMap((path) => {
     if (!statSync(path).isDirectory()) return [path];
-    const found = isWhole ? projectFilesIn(path, SCRIPT_EXTENSION) : entriesIn(path);
+    const found = isWhole ? projectFilesIn(path, hasScriptExtension) : entriesIn(path);
     if (found.length === 0) throw codedError('ERR_CJS_NAMED_UNREADABLE', `There is no script in ${path}`);
     return found;
   });

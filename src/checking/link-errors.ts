@@ -2,11 +2,12 @@
 
 import { extname } from 'node:path';
 import type { ImportedName, ModuleRequest } from '../importers/statements/requests.js';
-import { readVariables } from '../importers/usage/namespace-usage.js';
-import { isTypeScriptPath, stripTypes } from '../platform/node/type-stripping.js';
-import { isRelative } from '../resolve/complete-specifier.js';
+import { variablesThatAreRead } from '../importers/usage/namespace-usage.js';
+import { isScriptPath, isTypeScriptPath } from '../platform/fs/extensions.js';
+import { stripTypes } from '../platform/node/type-stripping.js';
 import { AMBIGUOUS } from '../resolve/resolve-export.js';
 import { resolveFile } from '../resolve/resolve-file.js';
+import { isRelative } from '../resolve/specifiers.js';
 import type { ModuleExports } from './module-exports.js';
 
 /**
@@ -37,14 +38,13 @@ export interface FileLinks {
   unresolved: ModuleRequest[];
 }
 
-export const SCRIPT_PATH = /(?:\.[cm]?[jt]sx?|[\\/][^.\\/]*)$/;
 const LOADABLE = new Set(['.json', '.node', '.wasm']);
 
 /** The imported variables of TypeScript that nothing reads as a value. A compiler drops those. */
 function typeAliases(text: string, requests: ModuleRequest[]): Set<string> {
   const aliases = requests.flatMap(({ names, isExport }) => (isExport ? [] : names.map(({ alias }) => alias)));
   try {
-    const read = readVariables(stripTypes(text), requests, aliases);
+    const read = variablesThatAreRead(stripTypes(text), requests, aliases);
     return new Set(aliases.filter((alias) => !read.includes(alias)));
   } catch {
     return new Set();
@@ -69,7 +69,7 @@ function refusalsOf(
   completed: string | undefined,
   exports: ModuleExports,
 ): LinkError[] {
-  const isScript = target.startsWith('node:') || SCRIPT_PATH.test(target);
+  const isScript = target.startsWith('node:') || isScriptPath(target);
   const isJSON = extname(target) === '.json';
   const kinds: LinkErrorKind[] = [];
   if (completed !== undefined) kinds.push('incomplete');

@@ -1,18 +1,19 @@
 // What plain Node finds for a name of a module, from the files alone.
 
 import { listExports } from '../export-list/index.js';
-import { type NodeNames, nodeNames } from '../export-list/node-names.js';
-import type { FileExportList } from '../export-list/result/export-list.js';
+import { nodeNames } from '../export-list/node-names.js';
+import type { FileExportList, NodeNames } from '../export-list/result/export-list.js';
 import type { Files } from '../files/files.js';
 import { Importer } from '../importers/importer.js';
 import type { ModuleRequest } from '../importers/statements/requests.js';
+import { isTypeScriptPath } from '../platform/fs/extensions.js';
 import { inertBuiltIn } from '../platform/node/built-ins.js';
-import { isTypeScriptPath } from '../platform/node/type-stripping.js';
 import { nodeHas } from '../platform/node/versions.js';
 import type { Options } from '../platform/options.js';
 import { standardKeys } from '../platform/syntax/names.js';
 import { type Binding, bindingIn, type ExportEntry, ExportSearch, UNKNOWN } from '../resolve/resolve-export.js';
 import { resolveFile } from '../resolve/resolve-file.js';
+import { StarWalk } from '../resolve/star-walk.js';
 
 /** An `export *` of CommonJS. */
 export interface CommonJSStar {
@@ -80,7 +81,8 @@ export class ModuleExports {
     if (format === 'json') return ownVariable(name === 'default', path, name);
     if (format === 'commonjs') return this.commonJSEntry(path, name, isBehindBarrel);
     // TypeScript's exports include types.
-    if (format !== 'module' || isTypeScriptPath(path) || !this.importerAt(path).isExact) return { kind: 'unknown' };
+    if (format !== 'module' || isTypeScriptPath(path) || !this.importerAt(path).isFullyLexed)
+      return { kind: 'unknown' };
 
     const exported = this.importerAt(path).originOf(name);
     if (!exported) return { kind: 'stars', from: this.starsOf(path).map(([, target]) => target) };
@@ -99,13 +101,16 @@ export class ModuleExports {
   /** The CommonJS that an ES module reaches through `export *`. */
   commonJSBehind(root: string): CommonJSStar[] {
     const found: CommonJSStar[] = [];
-    const barrels = new Set([root]);
-    for (const barrel of barrels) {
-      for (const [request, path] of this.starsOf(barrel)) {
-        const format = path === undefined || path.startsWith('node:') ? undefined : this.files.info(path).format;
-        if (format === 'module') barrels.add(path as string);
-        if (format === 'commonjs') found.push({ barrel, request, path: path as string });
-      }
+    const walk = new StarWalk(root, this.importerAt(root).starSpecifiers);
+    for (const { barrel, specifier } of walk) {
+      const { path } = resolveFile(specifier, barrel, this.files);
+      if (path === undefined || path.startsWith('node:')) continue;
+      const { format } = this.files.info(path);
+      const request = this.importerAt(barrel)
+        .requestsFor(specifier)
+        .find(({ isStar }) => isStar) as ModuleRequest;
+      if (format === 'commonjs') found.push({ barrel, request, path });
+      else if (format === 'module' && walk.isFirstVisit(path)) walk.descend(path, this.importerAt(path).starSpecifiers);
     }
     return found;
   }

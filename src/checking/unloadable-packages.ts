@@ -1,30 +1,35 @@
 // The installed ES packages that a project imports and plain Node could not load.
 
 import { readFileSync } from 'node:fs';
-import { basename } from 'node:path';
-import { aboutModule, CacheSlot } from '../files/cache-entry.js';
+import { basename, extname } from 'node:path';
+import { aboutModule, CacheEntry } from '../files/cache-entry.js';
 import { Files } from '../files/files.js';
 import { scanLeniently } from '../importers/scan.js';
 import { cacheDirectory } from '../platform/cache/cache-files.js';
 import { debug } from '../platform/diagnostics/log.js';
+import { hasScriptExtension, isScriptPath } from '../platform/fs/extensions.js';
 import { isInNodeModules, packageName } from '../platform/fs/packages.js';
 import { projectFilesIn } from '../platform/fs/project-files.js';
 import type { Options } from '../platform/options.js';
 import { resolveFile } from '../resolve/resolve-file.js';
-import { isBareSpecifier } from '../rewrite/bundle-output.js';
-import { type LinkError, type LinkErrorKind, linksOf, SCRIPT_PATH } from './link-errors.js';
+import { isBareSpecifier } from '../resolve/specifiers.js';
+import { type LinkError, type LinkErrorKind, linksOf } from './link-errors.js';
 import { ModuleExports } from './module-exports.js';
 
 /** For each kind of refusal, the packages that have one, or that lead to one that has. */
 type Verdict = Partial<Record<LinkErrorKind, string[]>>;
 
-const SOURCE_FILE = /\.(?:[cm]?[jt]sx?|vue|svelte|astro|mdx)$/;
+const COMPONENT_EXTENSIONS = ['.vue', '.svelte', '.astro', '.mdx'];
+
+const mayHaveImports = (path: string): boolean =>
+  hasScriptExtension(path) || COMPONENT_EXTENSIONS.includes(extname(path));
+
 /** What a bundler takes. */
-const MENDABLE: LinkErrorKind[] = ['commonjs', 'absent', 'incomplete', 'attribute', 'asset'];
+const BUNDLER_ACCEPTS: LinkErrorKind[] = ['commonjs', 'absent', 'incomplete', 'attribute', 'asset'];
 
 function isCertain({ kind, target = '', imported }: LinkError, exports: ModuleExports): boolean {
   if (kind === 'commonjs') return !exports.nodeNamesOf(target).versionDependent.includes(imported?.name as string);
-  if (kind !== 'absent') return MENDABLE.includes(kind);
+  if (kind !== 'absent') return BUNDLER_ACCEPTS.includes(kind);
   return target.endsWith('.json') || (!target.startsWith('node:') && exports.commonJSBehind(target).length > 0);
 }
 
@@ -33,7 +38,7 @@ function judge(entry: string, files: Files, options: Options): Verdict {
   const importersOf = new Map<string, string[]>([[entry, []]]);
   const refused = new Map<LinkErrorKind, Set<string>>();
   for (const path of importersOf.keys()) {
-    if (!SCRIPT_PATH.test(path) || files.info(path).format !== 'module') continue;
+    if (!isScriptPath(path) || files.info(path).format !== 'module') continue;
     const { linkErrors, targets } = linksOf(path, exports);
     for (const { kind } of linkErrors.filter((linkError) => isCertain(linkError, exports)))
       refused.set(kind, (refused.get(kind) ?? new Set()).add(path));
@@ -58,7 +63,7 @@ function verdictFor(entry: string, options: Options): Verdict {
   const slot =
     folder === undefined
       ? undefined
-      : new CacheSlot<Verdict>(folder, [...aboutModule(entry), 'loadable', process.version]);
+      : new CacheEntry<Verdict>(folder, [...aboutModule(entry), 'loadable', process.version]);
   const stored = slot?.read(files);
   if (stored) return stored;
   const verdict = judge(entry, files, options);
@@ -71,22 +76,22 @@ function importedEntries(root: string): Set<string> {
   const files = new Files();
   const entries = new Set<string>();
   const firstImporters = new Map<string, string>();
-  for (const path of projectFilesIn(root, SOURCE_FILE).filter((file) => !/\.config\./.test(basename(file)))) {
+  for (const path of projectFilesIn(root, mayHaveImports).filter((file) => !/\.config\./.test(basename(file)))) {
     // In a component, a statement may follow its <script> tag on one line.
     const text = readFileSync(path, 'utf8');
-    for (const { specifier = '' } of scanLeniently(SCRIPT_PATH.test(path) ? text : text.replace(/[>;]/g, '$&\n'))
+    for (const { specifier = '' } of scanLeniently(isScriptPath(path) ? text : text.replace(/[>;]/g, '$&\n'))
       .requests) {
       if (isBareSpecifier(specifier) && !firstImporters.has(specifier)) firstImporters.set(specifier, path);
     }
   }
   for (const [specifier, importer] of firstImporters) {
     const { path } = resolveFile(specifier, importer, files);
-    if (path !== undefined && isInNodeModules(path) && SCRIPT_PATH.test(path)) entries.add(path);
+    if (path !== undefined && isInNodeModules(path) && isScriptPath(path)) entries.add(path);
   }
   return entries;
 }
 
-export function unloadablePackages(root: string, options: Options, kinds = MENDABLE): string[] {
+export function unloadablePackages(root: string, options: Options, kinds = BUNDLER_ACCEPTS): string[] {
   const names = new Set<string>();
   for (const entry of options.repair === false ? [] : importedEntries(root)) {
     try {

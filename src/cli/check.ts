@@ -2,40 +2,41 @@
 
 import { adviceFor } from '../checking/advice.js';
 import { entriesOf } from '../checking/entries.js';
-import { type FileLinks, type LinkErrorKind, linksOf, SCRIPT_PATH } from '../checking/link-errors.js';
+import { type FileLinks, type LinkErrorKind, linksOf } from '../checking/link-errors.js';
 import { ModuleExports } from '../checking/module-exports.js';
 import { Files } from '../files/files.js';
 import type { ModuleRequest } from '../importers/statements/requests.js';
 import { requireCalls } from '../importers/usage/require-calls.js';
 import { nameFileIn } from '../lexer/scan/errors.js';
+import { isScriptPath } from '../platform/fs/extensions.js';
 import { isInNodeModules } from '../platform/fs/packages.js';
 import type { Options } from '../platform/options.js';
 import { lineFinder } from '../platform/syntax/lines.js';
 import { confirmed } from './plain-node.js';
 import { count, Progress, paint, shownName, shownPath } from './terminal.js';
 
-interface Place {
+interface ImportLocation {
   file: string;
   line: number;
   specifier: string;
 }
 
-export interface Report {
+export interface CheckReport {
   /** How many files were read. */
   files: number;
   /** `name` is empty where the whole import is refused. */
-  problems: (Place & { kind: LinkErrorKind; name: string; fix: string })[];
+  problems: (ImportLocation & { kind: LinkErrorKind; name: string; fix: string })[];
   /** Default imports that link, and then fail when they are used. */
-  warnings: (Place & { fix: string })[];
+  warnings: (ImportLocation & { fix: string })[];
   /** Static imports that lead to no file, and so were not checked. */
-  unresolved: Place[];
+  unresolved: ImportLocation[];
 }
 
 const DOUBLE_DEFAULT =
   'The default import is module.exports, and what it is used as lies at its .default. Read that, or set "interop": "auto".';
 
 class Walk {
-  readonly report: Report = { files: 0, problems: [], warnings: [], unresolved: [] };
+  readonly report: CheckReport = { files: 0, problems: [], warnings: [], unresolved: [] };
   private readonly files = new Files();
   private readonly exports: ModuleExports;
 
@@ -50,7 +51,7 @@ class Walk {
       for (const path of queue) {
         progress.update(`Checked ${this.report.files} of ${queue.size} files found so far`);
         for (const target of await this.visit(path))
-          if (SCRIPT_PATH.test(target) && !target.startsWith('node:')) queue.add(target);
+          if (isScriptPath(target) && !target.startsWith('node:')) queue.add(target);
         this.report.files++;
       }
     } finally {
@@ -67,7 +68,7 @@ class Walk {
     }
     const text = this.files.source(file);
     const lineAt = lineFinder(text);
-    const placeOf = (request: ModuleRequest, position = request.start): Place => ({
+    const placeOf = (request: ModuleRequest, position = request.start): ImportLocation => ({
       file,
       line: lineAt(position),
       specifier: request.specifier as string,
@@ -90,7 +91,7 @@ class Walk {
 
   private doubleDefaults(file: string, { targets }: FileLinks): ModuleRequest[] {
     const isDouble = ([request, target]: FileLinks['targets'][0]): boolean => {
-      if (target.startsWith('node:') || !SCRIPT_PATH.test(target) || this.files.info(target).format !== 'commonjs')
+      if (target.startsWith('node:') || !isScriptPath(target) || this.files.info(target).format !== 'commonjs')
         return false;
       const use = this.exports.importerAt(file).defaultUsageOf(request);
       if (!use) return false;
@@ -107,15 +108,15 @@ class Walk {
   }
 }
 
-export async function check(paths: string[], options: Options): Promise<Report> {
+export async function check(paths: string[], options: Options): Promise<CheckReport> {
   const walk = new Walk(options);
   await walk.run(entriesOf(paths.length > 0 ? paths : ['.']));
   return walk.report;
 }
 
-export function formatReport({ files, problems, warnings, unresolved }: Report): string {
-  const at = ({ file, line }: Place): string => paint('bold', `${shownPath(file)}:${line}`);
-  const from = ({ specifier }: Place): string => JSON.stringify(specifier);
+export function formatReport({ files, problems, warnings, unresolved }: CheckReport): string {
+  const at = ({ file, line }: ImportLocation): string => paint('bold', `${shownPath(file)}:${line}`);
+  const from = ({ specifier }: ImportLocation): string => JSON.stringify(specifier);
   const lines = [
     ...unresolved.map((place) => `${at(place)} ${paint('yellow', 'not checked:')} ${from(place)} cannot be resolved`),
     ...warnings.map(

@@ -3,14 +3,15 @@
 import { createTwoFilesPatch } from 'diff';
 import { adviceFor } from '../checking/advice.js';
 import { entriesOf } from '../checking/entries.js';
-import { type LinkError, linksOf, SCRIPT_PATH } from '../checking/link-errors.js';
+import { type LinkError, linksOf } from '../checking/link-errors.js';
 import { ModuleExports } from '../checking/module-exports.js';
-import { Mendings } from '../codemods/plan-fixes.js';
-import { mendImports } from '../codemods/rewrite-imports.js';
+import { FixPlanner } from '../codemods/plan-fixes.js';
+import { rewriteImports } from '../codemods/rewrite-imports.js';
 import { SourceFile } from '../codemods/source-file.js';
 import { Files } from '../files/files.js';
 import { Importer } from '../importers/importer.js';
 import { messageOf } from '../platform/diagnostics/errors.js';
+import { isScriptPath } from '../platform/fs/extensions.js';
 import { isInNodeModules } from '../platform/fs/packages.js';
 import type { Options } from '../platform/options.js';
 import { lineFinder } from '../platform/syntax/lines.js';
@@ -47,7 +48,7 @@ async function walk(
       if (facts.format === 'unreadable') throw facts.error;
       const links = linksOf(file, exports);
       linkErrors.push(...(await confirmed(links.linkErrors, exports)));
-      const scripts = links.targets.filter(([, target]) => SCRIPT_PATH.test(target) && !target.startsWith('node:'));
+      const scripts = links.targets.filter(([, target]) => isScriptPath(target) && !target.startsWith('node:'));
       imports.set(
         file,
         scripts.flatMap(([{ isDynamic, isTypeOnly }, target]) => (isDynamic || isTypeOnly ? [] : target)),
@@ -65,11 +66,11 @@ export async function fix(paths: string[], options: Options, isDryRun: boolean):
   const report: FixReport = { changed: [], left: [], errors: [] };
   const exports = new ModuleExports(new Files(), options);
   const [linkErrors, imports] = await walk(entriesOf(paths, true), exports, report);
-  const mendings = new Mendings(exports, imports);
+  const fixes = new FixPlanner(exports, imports);
   for (const linkError of linkErrors) {
     const { file, request, imported } = linkError;
     try {
-      const reason = isInNodeModules(file) ? adviceFor(linkError, exports) : mendings.add(linkError);
+      const reason = isInNodeModules(file) ? adviceFor(linkError, exports) : fixes.add(linkError);
       if (reason === undefined) continue;
       const line = lineFinder(exports.files.source(file))(imported?.position ?? request.start);
       report.left.push({ file, line, specifier: request.specifier as string, name: imported?.name ?? '', reason });
@@ -77,13 +78,13 @@ export async function fix(paths: string[], options: Options, isDryRun: boolean):
       report.errors.push({ file, message: messageOf(error) });
     }
   }
-  for (const [path, planned] of mendings.byFile) {
+  for (const [path, planned] of fixes.byFile) {
     try {
       const file = new SourceFile(path);
       const { requests } = exports.importerAt(path);
       if (JSON.stringify(new Importer(file.text).requests) !== JSON.stringify(requests))
         throw new Error('it is not valid UTF-8, or has changed meanwhile');
-      const text = mendImports(file, requests, planned);
+      const text = rewriteImports(file, requests, planned);
       if (!isDryRun) file.replaceWith(text);
       report.changed.push({ file: path, diff: isDryRun ? diffOf(file, text) : undefined });
     } catch (error) {

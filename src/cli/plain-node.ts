@@ -3,7 +3,7 @@
 import { pathToFileURL } from 'node:url';
 import type { LinkError } from '../checking/link-errors.js';
 import type { ModuleExports } from '../checking/module-exports.js';
-import type { NodeNames } from '../export-list/node-names.js';
+import type { NodeNames } from '../export-list/result/export-list.js';
 import { nodeHas } from '../platform/node/versions.js';
 import { standardKeys } from '../platform/syntax/names.js';
 import { dataURL } from '../rewrite/data-url-facade.js';

@@ -5,16 +5,17 @@ import type { LinkError } from '../checking/link-errors.js';
 import type { ModuleExports } from '../checking/module-exports.js';
 import type { ImportedName, ModuleRequest } from '../importers/statements/requests.js';
 import { programOnTape } from '../importers/usage/token-tree.js';
-import { wordsSpelled } from '../importers/usage/variables.js';
+import { occurrencesOf } from '../importers/usage/variables.js';
 import { withTape } from '../lexer/lex.js';
+import { isTypeScriptPath } from '../platform/fs/extensions.js';
 import { isInNodeModules } from '../platform/fs/packages.js';
-import { isTypeScriptPath, stripTypes } from '../platform/node/type-stripping.js';
-import type { Mending } from './rewrite-imports.js';
+import { stripTypes } from '../platform/node/type-stripping.js';
+import type { StatementFix } from './rewrite-imports.js';
 
 const IN_CYCLE = 'The file is in an import cycle, which may use its exports before a variable has its value.';
 
-export class Mendings {
-  readonly byFile = new Map<string, Map<ModuleRequest, Mending>>();
+export class FixPlanner {
+  readonly byFile = new Map<string, Map<ModuleRequest, StatementFix>>();
   private readonly exports: ModuleExports;
   /** The files that each of the user's own imports statically. */
   private readonly imports: Map<string, string[]>;
@@ -24,11 +25,11 @@ export class Mendings {
     this.imports = imports;
   }
 
-  private at(file: string, request: ModuleRequest): Mending {
-    const mendings = this.byFile.get(file) ?? new Map<ModuleRequest, Mending>();
-    const mending = mendings.get(request) ?? { names: [], starNames: new Set() };
-    this.byFile.set(file, mendings.set(request, mending));
-    return mending;
+  private at(file: string, request: ModuleRequest): StatementFix {
+    const fixes = this.byFile.get(file) ?? new Map<ModuleRequest, StatementFix>();
+    const fix = fixes.get(request) ?? { names: [], starNames: new Set() };
+    this.byFile.set(file, fixes.set(request, fix));
+    return fix;
   }
 
   private isInCycle(file: string): boolean {
@@ -44,7 +45,7 @@ export class Mendings {
     const text = this.exports.files.read(file).bytes.toString();
     const reads = (source: string): boolean[] =>
       withTape(source, () =>
-        wordsSpelled(alias, programOnTape())
+        occurrencesOf(alias, programOnTape())
           .filter((word) => word.start < start || word.start >= end)
           .map(({ previous, next }) => previous?.kind === 'new' || next?.kind === '('),
       );

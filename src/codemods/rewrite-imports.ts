@@ -12,7 +12,7 @@ import { RESERVED_WORDS } from '../platform/syntax/reserved-words.js';
 import type { SourceFile } from './source-file.js';
 
 /** What has to change in one statement. */
-export interface Mending {
+export interface StatementFix {
   specifier?: string;
   needsAttribute?: boolean;
   /** Names in braces that are to be read off the default import. */
@@ -58,7 +58,7 @@ class Style {
   }
 }
 
-class Mender {
+class ImportRewriter {
   private readonly edited: MagicString;
   private readonly file: SourceFile;
   private readonly requests: ModuleRequest[];
@@ -96,7 +96,7 @@ class Mender {
     return last.next?.kind === ';' ? last.next.end : end;
   }
 
-  mend(request: ModuleRequest, { specifier, needsAttribute, names, starNames }: Mending): void {
+  rewrite(request: ModuleRequest, { specifier, needsAttribute, names, starNames }: StatementFix): void {
     const { text } = this.file;
     const { specifierStart, specifierEnd } = request;
     const style = new Style(text[specifierStart], this.endOf(request) > request.end);
@@ -106,8 +106,8 @@ class Mender {
       : text.slice(specifierEnd, request.end);
     this.edited.overwrite(specifierStart, request.end, from + attribute);
     if (names.length === 0 && starNames.size === 0) return;
-    if (request.isExport) this.mendExport(request, names, [...starNames], from + attribute, style);
-    else this.mendImport(request, names, style);
+    if (request.isExport) this.rewriteExport(request, names, [...starNames], from + attribute, style);
+    else this.rewriteImport(request, names, style);
   }
 
   private bracesOf([first]: ImportedName[]): Token {
@@ -115,7 +115,7 @@ class Mender {
   }
 
   /** `import { a } from 'x'` becomes `import x from 'x'; const { a } = x`. */
-  private mendImport(request: ModuleRequest, names: ImportedName[], style: Style): void {
+  private rewriteImport(request: ModuleRequest, names: ImportedName[], style: Style): void {
     const writtenDefault = this.defaultBeforeBraces(request);
     const whole = writtenDefault ?? this.freeName(stemOf(request.specifier as string));
     const braces = this.bracesOf(names);
@@ -127,7 +127,7 @@ class Mender {
   }
 
   /** `export { a } from 'x'` becomes `import x from 'x'; export const { a } = x`. */
-  private mendExport(
+  private rewriteExport(
     request: ModuleRequest,
     names: ImportedName[],
     starNames: string[],
@@ -227,17 +227,17 @@ class Mender {
 }
 
 /** The file's new text. Throws where it cannot be lexed. */
-export function mendImports(
+export function rewriteImports(
   file: SourceFile,
   requests: ModuleRequest[],
-  mendings: Map<ModuleRequest, Mending>,
+  fixes: Map<ModuleRequest, StatementFix>,
 ): string {
   return withTape(file.text, () => {
-    const mender = new Mender(file, requests);
+    const rewriter = new ImportRewriter(file, requests);
     for (const request of requests) {
-      const mending = mendings.get(request);
-      if (mending) mender.mend(request, mending);
+      const fix = fixes.get(request);
+      if (fix) rewriter.rewrite(request, fix);
     }
-    return mender.finish();
+    return rewriter.finish();
   });
 }

@@ -1,9 +1,10 @@
-// The whole list of a module's names: the lexer, then the analyser, then, where allowed, an evaluation.
+// Finds a module's export list: with the lexer, then the analyser, and then, if the options allow it, by running the
+// module in a child process.
 
 import { realpathSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { aboutModule, CacheSlot } from '../files/cache-entry.js';
+import { aboutModule, CacheEntry } from '../files/cache-entry.js';
 import { Files, type Resolver, type SuppliedSource } from '../files/files.js';
 import { LexError, nameFileIn } from '../lexer/scan/errors.js';
 import { cacheDirectory } from '../platform/cache/cache-files.js';
@@ -17,12 +18,12 @@ import { ExportGraph } from './export-graph.js';
 import { nodeNames } from './node-names.js';
 import type { FileExportList } from './result/export-list.js';
 
-/** What an adapter knows of the place where the module will run. */
+/** What an adapter knows about how its host will load the module. */
 export interface HostContext {
   resolver?: Resolver;
-  /** What a hook has made of the file. Nothing about it is cached, and as a rule it is not evaluated. */
+  /** This is what a hook has made of the file. Its list is never cached, and as a rule it is not evaluated. */
   supplied?: SuppliedSource;
-  /** Whether the file on disk runs the same as the supplied text, and so may be evaluated. */
+  /** Whether the file on disk runs the same as the supplied source, and so may be evaluated. */
   evaluatesFile?: boolean;
   /** Whether `window` and its kin may exist. */
   mayBeBrowser?: boolean;
@@ -30,56 +31,54 @@ export interface HostContext {
   probesGetters?: boolean;
   /** Whether an evaluation that fails for want of `window` is tried again in a simulated browser. */
   simulatesBrowser?: boolean;
-  /** Whether the analyser's sketch will do. `complete` is then false, unless the module is evaluated. */
+  /** Whether the analyser's optimistic pass will do. `complete` is then false, unless the module is evaluated. */
   skipsConservativePass?: boolean;
 }
 
-/** Lists the names of the module at an absolute path. Throws where that file cannot be read or lexed. */
-export function listExports(path: string, options: ListingOptions, hostContext: HostContext = {}): FileExportList {
-  const files = new Files(hostContext.resolver, hostContext.supplied);
-  const { mayBeBrowser = false, probesGetters = false } = hostContext;
+/** Says when a module is run in a child process. One that the user names is run whatever the analyser says. */
+function evaluationPolicy(
+  path: string,
+  { evaluate }: ListingOptions,
+  { supplied, evaluatesFile }: HostContext,
+): 'never' | 'if-incomplete' | 'always' {
+  if ((supplied && !evaluatesFile) || !appliesTo(evaluate, path)) return 'never';
+  return typeof evaluate === 'object' ? 'always' : 'if-incomplete';
+}
+
+/** Lists the names of the module at an absolute path. Throws if that file cannot be read or lexed. */
+export function listExports(path: string, options: ListingOptions, context: HostContext = {}): FileExportList {
+  const { mayBeBrowser = false, probesGetters = false, simulatesBrowser = false } = context;
+  const files = new Files(context.resolver, context.supplied);
   const settings = { nodeEnv: options.nodeEnv ?? process.env.NODE_ENV, mayBeBrowser, probesGetters };
-  const evaluates = (!hostContext.supplied || !!hostContext.evaluatesFile) && appliesTo(options.evaluate, path);
-  const folder = hostContext.supplied ? undefined : cacheDirectory(options.cache, path);
-  // A package that the user names is evaluated whatever the analyser says.
-  const mustEvaluate = evaluates && typeof options.evaluate === 'object';
-  const needsProof = evaluates ? !mustEvaluate : !hostContext.skipsConservativePass;
-  const evaluation = evaluates && [mustEvaluate, !!hostContext.simulatesBrowser, conditionFlags()];
-  const question = [settings, needsProof, evaluation, process.version, process.platform];
-  const slot =
-    folder === undefined ? undefined : new CacheSlot<FileExportList>(folder, [...aboutModule(path), ...question]);
-  const stored = slot?.read(files);
+  const policy = evaluationPolicy(path, options, context);
+  const decidesComplete = policy === 'never' ? !context.skipsConservativePass : policy === 'if-incomplete';
+
+  const directory = context.supplied ? undefined : cacheDirectory(options.cache, path);
+  const evaluation = policy !== 'never' && [policy, simulatesBrowser, conditionFlags()];
+  const question = [...aboutModule(path), settings, decidesComplete, evaluation, process.version, process.platform];
+  const cacheEntry = directory === undefined ? undefined : new CacheEntry<FileExportList>(directory, question);
+  const stored = cacheEntry?.read(files);
   if (stored) {
     debug?.(`${path}: ${stored.names.length} names from the cache`);
     return stored;
   }
 
   const graph = new ExportGraph(files, settings);
-  const names = graph.namesOf(path, needsProof);
-  let exportList: FileExportList = {
-    ...names,
-    format: files.info(path).format,
-    node: nodeNames(path, files),
-    files: [],
-  };
+  const found = graph.namesOf(path, decidesComplete);
+  let list: FileExportList = { ...found, format: files.info(path).format, node: nodeNames(path, files), files: [] };
   let isWorthStoring = graph.wasCostly;
-  if (evaluates && (mustEvaluate || !exportList.complete) && exportList.format !== 'module') {
-    const limits = {
-      ...settings,
-      timeout: options.evaluateTimeout,
-      simulatesBrowser: hostContext.simulatesBrowser,
-      isCached: !!slot,
-    };
-    exportList = withEvaluation(exportList, path, files, limits);
-    isWorthStoring = exportList.isEvaluated === true;
+  if (list.format !== 'module' && (policy === 'always' || (policy === 'if-incomplete' && !list.complete))) {
+    const { evaluateTimeout: timeout } = options;
+    list = withEvaluation(list, path, files, { ...settings, timeout, simulatesBrowser, isCached: !!cacheEntry });
+    isWorthStoring = list.isEvaluated === true;
   }
-  exportList.files = [...files.contents.keys()];
-  debug?.(`${path}: ${exportList.names.length} names, ${exportList.complete ? 'complete' : 'incomplete'}`);
-  if (isWorthStoring) slot?.write(exportList, files);
-  return exportList;
+  list.files = [...files.contents.keys()];
+  debug?.(`${path}: ${list.names.length} names, ${list.complete ? 'complete' : 'incomplete'}`);
+  if (isWorthStoring) cacheEntry?.write(list, files);
+  return list;
 }
 
-/** The real path of a file that the user named, or an error that says what is wrong with it. */
+/** Returns the real path of a file that the user named, or throws an error that says what is wrong with it. */
 export function existingFile(file: string | URL): string {
   if (typeof file !== 'string' && typeof file?.href !== 'string') {
     throw codedError('ERR_INVALID_ARG_TYPE', `The file must be a path or a file: URL, not ${typeof file}`, TypeError);
@@ -92,19 +91,17 @@ export function existingFile(file: string | URL): string {
   }
 }
 
-/** `listExports` for a file that the user named: an error names that file. */
-export function listNamedFile(path: string, options: ListingOptions, hostContext?: HostContext): FileExportList {
+/** Calls `listExports` for a file that the user named, and puts that file's name into any error. */
+export function listNamedFile(path: string, options: ListingOptions, context?: HostContext): FileExportList {
   try {
-    return listExports(path, options, hostContext);
+    return listExports(path, options, context);
   } catch (error) {
-    if (!(error instanceof LexError)) {
-      throw codedError(
-        (error as { code?: string }).code ?? 'ERR_CJS_NAMED_UNREADABLE',
-        `Cannot read ${path}: ${messageOf(error)}`,
-      );
+    if (error instanceof LexError) {
+      nameFileIn(error, path);
+      throw error;
     }
-    nameFileIn(error, path);
-    throw error;
+    const { code = 'ERR_CJS_NAMED_UNREADABLE' } = error as { code?: string };
+    throw codedError(code, `Cannot read ${path}: ${messageOf(error)}`);
   }
 }
 

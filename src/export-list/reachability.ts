@@ -1,4 +1,5 @@
-// Which modules a file can get at, by its text alone.
+// Finds out which modules a file can get at, from its source alone. A module that no other file can get at keeps the
+// names that the lexer found, so `complete` needs no analyser.
 
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
@@ -6,12 +7,13 @@ import type { Files, RequestKind } from '../files/files.js';
 import { scanModule } from '../importers/scan.js';
 import { type RequireUsage, requireUsageOf } from '../importers/usage/require-usage.js';
 import { type Budget, COST_OF_RESOLVING, costOfReading } from '../platform/budget.js';
-import { packageName, packageRoot, withoutBOM } from '../platform/fs/packages.js';
+import { parsePackageJSON } from '../platform/fs/package-json.js';
+import { packageName, packageRoot } from '../platform/fs/packages.js';
 
-export class Reach {
+export class Reachability {
   private readonly files: Files;
   private readonly budget: Budget;
-  private readonly known = new Map<string, RequireUsage>();
+  private readonly usages = new Map<string, RequireUsage>();
   private readonly dependencies = new Map<string, string[]>();
 
   constructor(files: Files, budget: Budget) {
@@ -27,43 +29,43 @@ export class Reach {
     return target;
   }
 
-  /** Throws where the file cannot be read or lexed. */
+  /** Returns what a file requires or imports statically. Throws if the file cannot be read or lexed. */
   requireUsageOf(path: string): RequireUsage {
-    let loading = this.known.get(path);
-    if (!loading) {
+    let usage = this.usages.get(path);
+    if (!usage) {
       const { format } = this.files.info(path);
-      const text = format === 'json' || format === 'addon' ? '' : this.files.source(path);
-      this.budget.spend(costOfReading(text));
-      loading = requireUsageOf(format === 'module' ? '' : text);
+      const source = format === 'json' || format === 'addon' ? '' : this.files.source(path);
+      this.budget.spend(costOfReading(source));
+      usage = requireUsageOf(format === 'module' ? '' : source);
       if (format === 'module') {
-        const requests = scanModule(text).requests.filter(({ isDynamic }) => !isDynamic);
-        loading.specifiers = requests.map(({ specifier }) => specifier as string);
+        const requests = scanModule(source).requests.filter(({ isDynamic }) => !isDynamic);
+        usage.specifiers = requests.map(({ specifier }) => specifier as string);
       }
-      this.known.set(path, loading);
+      this.usages.set(path, usage);
     }
-    return loading;
+    return usage;
   }
 
-  /** A target for each request of a file, or nothing where it may get at any module. */
+  /** Returns the target of each `require()` or import in a file, or undefined if it may get at any module. */
   loadedBy(path: string): string[] | undefined {
     try {
-      const { specifiers, reachesAny } = this.requireUsageOf(path);
+      const { specifiers, mayReachAnyModule } = this.requireUsageOf(path);
       const kind = this.files.info(path).format === 'module' ? 'import' : 'require';
       const targets = specifiers.flatMap((specifier) => this.resolve(specifier, path, kind) ?? []);
-      return reachesAny || targets.includes('node:module') ? undefined : targets;
+      return mayReachAnyModule || targets.includes('node:module') ? undefined : targets;
     } catch {
       return undefined;
     }
   }
 
-  /** The packages that any file of an installed file's package may require. */
+  /** Returns the dependencies and peers of the installed package that a file belongs to. */
   private dependenciesOf(path: string): string[] {
     const root = packageRoot(path);
     let names = this.dependencies.get(root);
     if (!names) {
       const manifest = join(root, 'package.json');
-      const text = root !== '' && existsSync(manifest) ? withoutBOM(this.files.source(manifest)) : '{}';
-      const { dependencies, peerDependencies } = JSON.parse(text);
+      const source = root !== '' && existsSync(manifest) ? this.files.source(manifest) : '{}';
+      const { dependencies, peerDependencies } = parsePackageJSON(source);
       names = Object.keys({ ...dependencies, ...peerDependencies });
       this.dependencies.set(root, names);
     }
@@ -73,10 +75,10 @@ export class Reach {
   /** Whether a file of another package shows a way back to one of these packages, as a plugin does. */
   leadsBackTo(path: string, packageRoots: ReadonlySet<string>): boolean {
     try {
-      const { specifiers, looksBack } = this.requireUsageOf(path);
+      const { specifiers, mayReachParent } = this.requireUsageOf(path);
       const names = [...packageRoots].map((root) => packageName(`${root}/`));
       const isOwned = (specifier: string): boolean => names.some((name) => `${specifier}/`.startsWith(`${name}/`));
-      return looksBack || [...specifiers, ...this.dependenciesOf(path)].some(isOwned);
+      return mayReachParent || [...specifiers, ...this.dependenciesOf(path)].some(isOwned);
     } catch {
       // With the budget used up, nothing is known.
       return this.budget.left < 0;
@@ -84,10 +86,10 @@ export class Reach {
   }
 
   /**
-   * Whether nothing that loads with `entry` can get at one of the modules in `allowed`, other than by the given
-   * number of requests. Other packages count only where they lead back.
+   * `allowed` has some modules, each with the number of `require()` calls that re-export it. Returns true if the files
+   * that load with `entry` have no further way to any of them. Another package is followed only if it leads back.
    */
-  leavesAlone(entry: string, allowed: ReadonlyMap<string, number>): boolean {
+  areOutOfReach(entry: string, allowed: ReadonlyMap<string, number>): boolean {
     const owners = new Set([...allowed.keys()].map(packageRoot));
     const followed = new Set(owners);
     const left = new Map(allowed);

@@ -1,61 +1,60 @@
-// Results on disk. Whatever is wrong with the cache costs time and nothing else, and it is safe to delete.
+// Keeps the answer to one question on disk. Whatever is wrong with the cache costs time and nothing else.
 //
-// An entry is one file: the same line of JSON twice, which shows damage at a fraction of a checksum's cost.
-// It holds our version, the question, a hash of each file that the answer depends on,
-// and each resolution that led to them. A file whose stamp is unchanged is not hashed again.
+// An entry is one file with the same line of JSON twice, which shows damage at a fraction of a checksum's cost.
 
 import { existsSync, readFileSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { entryPath, writeCacheFile } from '../platform/cache/cache-files.js';
+import { cacheEntryPath, writeCacheFile } from '../platform/cache/cache-files.js';
 import { buildId } from '../platform/chunks/build.js';
 import { debug } from '../platform/diagnostics/log.js';
 import { packageType } from '../platform/fs/packages.js';
 import { type Files, type Resolution, stampOf } from './files.js';
 
-interface Entry<T> {
+/** A file that an answer depends on. It is hashed again only if its stamp has changed. */
+type Dependency = [path: string, stamp: string, hash: string];
+
+interface StoredEntry<Answer> {
   version: string;
   question: string;
-  files: [path: string, stamp: string, hash: string][];
+  files: Dependency[];
+  /** The resolutions that led to those files. */
   resolutions: Resolution[];
-  answer: T;
+  answer: Answer;
 }
 
 const hashOf = (bytes: Buffer): string => process.getBuiltinModule('node:crypto').hash('sha1', bytes, 'base64');
 
-/** The start of a question about a module. Its package has a say in what format it has. */
+/** Returns the start of any question about a module. Its package's "type" has a say in its format. */
 export const aboutModule = (path: string): unknown[] => [path, packageType(dirname(path))];
 
-export class CacheSlot<T> {
+/** Returns a dependency with its current stamp, or undefined if its contents have changed. */
+function revalidate([path, storedStamp, hash]: Dependency): Dependency | undefined {
+  const stamp = stampOf(path);
+  const isUnchanged = (stamp !== '' && stamp === storedStamp) || hashOf(readFileSync(path)) === hash;
+  return isUnchanged ? [path, stamp, hash] : undefined;
+}
+
+export class CacheEntry<Answer> {
   private readonly path: string;
   private readonly question: string;
 
-  /** The place for one question. */
-  constructor(folder: string, question: unknown[]) {
+  /** `question` is any JSON that tells this entry from all others. */
+  constructor(directory: string, question: unknown[]) {
     this.question = JSON.stringify(question);
-    this.path = entryPath(folder, this.question);
+    this.path = cacheEntryPath(directory, this.question);
   }
 
-  /** The stored answer, unless anything that it depends on has changed. */
-  read(files: Files): T | undefined {
+  /** Returns the stored answer, unless a file or a resolution that it depends on has changed. */
+  read(files: Files): Answer | undefined {
     try {
-      if (!existsSync(this.path)) return undefined;
-      const [json, copy] = readFileSync(this.path, 'utf8').split('\n');
-      if (json !== copy) return undefined;
-      const entry: Entry<T> = JSON.parse(json);
-      if (entry.version !== buildId || entry.question !== this.question) return undefined;
-
-      let hasNewStamps = false;
-      for (const file of entry.files) {
-        const stamp = stampOf(file[0]);
-        if (stamp !== '' && stamp === file[1]) continue;
-        if (hashOf(readFileSync(file[0])) !== file[2]) return undefined;
-        hasNewStamps ||= stamp !== '';
-        file[1] = stamp;
-      }
+      const entry = this.readStored();
+      const current = entry?.files.map(revalidate);
+      if (!entry || !current?.every((file) => file !== undefined)) return undefined;
       for (const [specifier, from, kind, target] of entry.resolutions) {
         if ((files.resolver(specifier, from, kind) ?? null) !== target) return undefined;
       }
-      if (hasNewStamps) this.store(entry);
+      const hasNewStamps = current.some(([, stamp], index) => stamp !== '' && stamp !== entry.files[index][1]);
+      if (hasNewStamps) this.store({ ...entry, files: current });
       return entry.answer;
     } catch (error) {
       debug?.(`cache entry ${this.path} is not used: ${error}`);
@@ -63,7 +62,8 @@ export class CacheSlot<T> {
     }
   }
 
-  write(answer: T, files: Files): void {
+  /** Stores an answer that depends on all that `files` has read and resolved. */
+  write(answer: Answer, files: Files): void {
     this.store({
       version: buildId,
       question: this.question,
@@ -73,7 +73,15 @@ export class CacheSlot<T> {
     });
   }
 
-  private store(entry: Entry<T>): void {
+  /** Returns undefined if the file is missing or damaged, or belongs to another build or another question. */
+  private readStored(): StoredEntry<Answer> | undefined {
+    if (!existsSync(this.path)) return undefined;
+    const [json, copy] = readFileSync(this.path, 'utf8').split('\n');
+    const entry: StoredEntry<Answer> | undefined = json === copy ? JSON.parse(json) : undefined;
+    return entry?.version === buildId && entry.question === this.question ? entry : undefined;
+  }
+
+  private store(entry: StoredEntry<Answer>): void {
     try {
       const json = JSON.stringify(entry);
       writeCacheFile(this.path, `${json}\n${json}`);

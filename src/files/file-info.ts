@@ -1,4 +1,4 @@
-// What one file is, and what the lexer finds in it.
+// Finds a file's module format, and runs the lexer over it if that is CommonJS.
 
 import { readFileSync } from 'node:fs';
 import { dirname, extname } from 'node:path';
@@ -6,56 +6,51 @@ import { compileFunction } from 'node:vm';
 import { startsAsModule } from '../importers/statements/read-statements.js';
 import { type Lexed, lexBoth } from '../lexer/lex.js';
 import { isESMError, LexError } from '../lexer/scan/errors.js';
-import { packageType, withoutBOM } from '../platform/fs/packages.js';
+import { scriptKindOf } from '../platform/fs/extensions.js';
+import { withoutBOM } from '../platform/fs/package-json.js';
+import { packageType } from '../platform/fs/packages.js';
 
 export type FileInfo =
+  // `node` is what Node's own patterns find, and `extended` what ours do.
   | { format: 'commonjs'; node: Lexed; extended: Lexed }
   | { format: 'module' | 'json' | 'addon' }
   | { format: 'unreadable'; error: LexError };
 
-const FORMATS_BY_EXTENSION = new Map<string, Exclude<FileInfo['format'], 'unreadable'>>([
-  ['.json', 'json'],
-  ['.node', 'addon'],
-  ['.mjs', 'module'],
-  ['.mts', 'module'],
-  ['.cjs', 'commonjs'],
-  ['.cts', 'commonjs'],
-]);
-/** Without `import` or `export`, Node still takes a file for an ES module where only that can compile. */
+/** Even without `import` or `export`, Node takes a file for an ES module if it has one of these and only compiles so. */
 const MAY_NEED_MODULE = /\bawait\b|\b(?:const|let|class)\s+(?:require|module|exports|__filename|__dirname)\b/;
 
-function compilesAsCommonJS(text: string): boolean {
+function compilesAsCommonJS(source: string): boolean {
   try {
-    compileFunction(withoutBOM(text), ['exports', 'require', 'module', '__filename', '__dirname']);
+    compileFunction(withoutBOM(source), ['exports', 'require', 'module', '__filename', '__dirname']);
     return true;
   } catch {
     return false;
   }
 }
 
-/** Throws a `LexError` where the text is no CommonJS. */
-export function commonJSFacts(text: string): FileInfo & { format: 'commonjs' } {
-  const [node, extended] = lexBoth(text);
+/** Throws a `LexError` if the source is not CommonJS. */
+export function lexCommonJS(source: string): FileInfo & { format: 'commonjs' } {
+  const [node, extended] = lexBoth(source);
   return { format: 'commonjs', node, extended };
 }
 
-/** The format that a file's name and its package settle. */
+/** Returns the format that a file's extension or its package.json settles. Otherwise its syntax decides. */
 function declaredFormat(path: string): Exclude<FileInfo['format'], 'unreadable'> | undefined {
-  const format = FORMATS_BY_EXTENSION.get(extname(path));
-  return format ?? (packageType(dirname(path)) === 'module' ? 'module' : undefined);
+  if (extname(path) === '.json') return 'json';
+  if (extname(path) === '.node') return 'addon';
+  return scriptKindOf(path)?.format ?? (packageType(dirname(path)) === 'module' ? 'module' : undefined);
 }
 
-export function fileInfoOf(path: string, readText: () => string): FileInfo {
+export function fileInfoOf(path: string, readSource: () => string): FileInfo {
   const declared = declaredFormat(path);
   if (declared !== undefined && declared !== 'commonjs') return { format: declared };
   try {
-    const text = readText();
-    if (startsAsModule(text)) return { format: 'module' };
-    const facts = commonJSFacts(text);
-    const exportsNothing = facts.extended.exports.length === 0 && facts.extended.findings.assignments === 0;
-    if (!declared && exportsNothing && MAY_NEED_MODULE.test(text) && !compilesAsCommonJS(text))
-      return { format: 'module' };
-    return facts;
+    const source = readSource();
+    if (startsAsModule(source)) return { format: 'module' };
+    const info = lexCommonJS(source);
+    const exportsNothing = info.extended.exports.length === 0 && info.extended.findings.assignments === 0;
+    const needsModule = !declared && exportsNothing && MAY_NEED_MODULE.test(source) && !compilesAsCommonJS(source);
+    return needsModule ? { format: 'module' } : info;
   } catch (error) {
     if (isESMError(error)) return { format: 'module' };
     if (error instanceof LexError) return { format: 'unreadable', error };
@@ -63,24 +58,24 @@ export function fileInfoOf(path: string, readText: () => string): FileInfo {
   }
 }
 
-/** A dot, or a comment or an unusual space that may stand before one. */
+/** Matches a dot, or a comment or an unusual space that may stand before one. */
 const MAY_BE_MEMBER = /\s*[./\x80-\xff]/y;
 
-/** Whether the `import` or `export` at this place could start a statement, or is `import.meta`. */
-function mayBeModuleSyntax(text: string, start: number): boolean {
+/** Whether the word `import` or `export` at `start` could begin a statement, or be `import.meta`. */
+function mayBeModuleSyntax(source: string, start: number): boolean {
   let before = start - 1;
-  while (text[before] === ' ' || text[before] === '\t') before--;
-  const isCommentedOut = text.startsWith('//', before - 1);
-  const isWithinStatement = text[before] > ' ' && text[before] <= '~' && !';})/'.includes(text[before]);
+  while (source[before] === ' ' || source[before] === '\t') before--;
+  const isCommentedOut = source.startsWith('//', before - 1);
+  const isWithinStatement = source[before] > ' ' && source[before] <= '~' && !';})/'.includes(source[before]);
   MAY_BE_MEMBER.lastIndex = start + 'import'.length;
-  return MAY_BE_MEMBER.test(text) || !(isCommentedOut || isWithinStatement);
+  return MAY_BE_MEMBER.test(source) || !(isCommentedOut || isWithinStatement);
 }
 
-/** True where Node is sure to take a file for CommonJS. This needs no lexer, and so is no answer for many a file. */
+/** A quick test that needs no lexer. True means that Node takes the file for CommonJS; false means nothing. */
 export function isPlainlyCommonJS(path: string): boolean {
   if (declaredFormat(path) !== undefined) return false;
   // Only ASCII matters here, and this decoding is the fastest.
-  const text = readFileSync(path, 'latin1');
-  const keywords = [...text.matchAll(/\b(?:import|export)\b/g)];
-  return !keywords.some(({ index }) => mayBeModuleSyntax(text, index)) && !MAY_NEED_MODULE.test(text);
+  const source = readFileSync(path, 'latin1');
+  const keywords = [...source.matchAll(/\b(?:import|export)\b/g)];
+  return !keywords.some(({ index }) => mayBeModuleSyntax(source, index)) && !MAY_NEED_MODULE.test(source);
 }

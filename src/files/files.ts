@@ -1,22 +1,23 @@
-// The files and resolutions that one question touches: read once, and remembered for the cache.
+// Reads files and resolves specifiers for one question, such as "what does this module export?". Each is done once,
+// and recorded, so that the cache knows what the answer depends on.
 
 import { readFileSync, statSync } from 'node:fs';
 import { createRequire, isBuiltin } from 'node:module';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { sourceText } from '../lexer/scan/decode.js';
-import { skippableSpans } from '../lexer/skippable.js';
+import { isTypeScriptPath } from '../platform/fs/extensions.js';
 import { resolveImport } from '../platform/node/resolve-import.js';
-import { isTypeScriptPath, stripTypes } from '../platform/node/type-stripping.js';
-import { commonJSFacts, type FileInfo, fileInfoOf } from './file-info.js';
+import { stripTypes } from '../platform/node/type-stripping.js';
+import { type FileInfo, fileInfoOf, lexCommonJS } from './file-info.js';
 
 export type RequestKind = 'require' | 'import';
 
-/** Gives the path of a file or the `node:` name of a built-in module; nothing for a target that is missing. */
+/** Returns the path of a file or the `node:` name of a built-in module, or undefined if there is neither. */
 export type Resolver = (specifier: string, from: string, kind: RequestKind) => string | undefined;
 
 export type Resolution = [specifier: string, from: string, kind: RequestKind, target: string | null];
 
-/** The name that a resolver gives a built-in module. */
+/** Returns the name that a `Resolver` gives a built-in module. */
 export const builtInName = (specifier: string): string => specifier.replace(/^(?:node:)?/, 'node:');
 
 export const resolveAsNode: Resolver = (specifier, from, kind) => {
@@ -32,20 +33,27 @@ export const resolveAsNode: Resolver = (specifier, from, kind) => {
 /** A file that changed less long ago could change again within one tick of its file system's clock. */
 const SETTLED_MS = 2500;
 
-/** Changes whenever the file does. Empty where the file is too fresh for that to be certain. */
+/** Returns a string that changes whenever the file does, or '' if the file is too fresh for that to be certain. */
 export function stampOf(path: string): string {
   const { size, mtimeMs, ctimeMs, ino } = statSync(path);
   return Date.now() - Math.max(mtimeMs, ctimeMs) < SETTLED_MS ? '' : `${size}:${mtimeMs}:${ctimeMs}:${ino}`;
 }
 
-/** The text that a host runs as CommonJS in place of a file's own. */
+/** The CommonJS source that a host runs in place of a file's own, as when a load hook has compiled it. */
 export interface SuppliedSource {
   path: string;
   source: string;
 }
 
+interface FileContents {
+  stamp: string;
+  bytes: Buffer;
+  source?: string;
+  info?: FileInfo;
+}
+
 export class Files {
-  readonly contents = new Map<string, { stamp: string; bytes: Buffer; source?: string; info?: FileInfo }>();
+  readonly contents = new Map<string, FileContents>();
   readonly resolutions = new Map<string, Resolution>();
   readonly resolver: Resolver;
 
@@ -53,40 +61,39 @@ export class Files {
     this.resolver = resolver;
     if (!supplied) return;
     const { path, source } = supplied;
-    this.contents.set(path, { stamp: '', bytes: Buffer.from(source), source, info: commonJSFacts(source) });
+    this.contents.set(path, { stamp: '', bytes: Buffer.from(source), source, info: lexCommonJS(source) });
   }
 
-  /** Throws where the file cannot be read. */
-  read(path: string): NonNullable<ReturnType<Files['contents']['get']>> {
-    let content = this.contents.get(path);
-    if (!content) {
-      content = { stamp: stampOf(path), bytes: readFileSync(path) };
-      this.contents.set(path, content);
+  /** Throws if the file cannot be read. So do `source` and `info`. */
+  read(path: string): FileContents {
+    let contents = this.contents.get(path);
+    if (!contents) {
+      contents = { stamp: stampOf(path), bytes: readFileSync(path) };
+      this.contents.set(path, contents);
     }
-    return content;
+    return contents;
   }
 
   source(path: string): string {
-    const content = this.read(path);
-    content.source ??= sourceText(content.bytes);
-    return content.source;
+    const contents = this.read(path);
+    contents.source ??= sourceText(contents.bytes);
+    return contents.source;
   }
 
   info(path: string): FileInfo {
-    const content = this.read(path);
-    content.info ??= fileInfoOf(path, () => this.script(path));
-    return content.info;
+    const contents = this.read(path);
+    contents.info ??= fileInfoOf(path, () => this.runnableSource(path));
+    return contents.info;
   }
 
-  /** From here on, TypeScript that may be CommonJS is read as Node runs it: `import type` makes no ES module. */
-  private script(path: string): string {
+  /**
+   * Strips the types of TypeScript that may be CommonJS, as Node does, so that an `import type` does not make it look
+   * like an ES module. From then on, `source` returns the stripped source too.
+   */
+  private runnableSource(path: string): string {
     const source = this.source(path);
     if (isTypeScriptPath(path) && source.includes('exports')) this.read(path).source = stripTypes(source);
     return this.source(path);
-  }
-
-  skippableSpans(path: string): number[] {
-    return skippableSpans(this.source(path));
   }
 
   resolve(specifier: string, from: string, kind: RequestKind = 'require'): string | undefined {

@@ -3,8 +3,8 @@
 
 import { readFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
-import { withoutBOM } from '../platform/fs/packages.js';
-import { EVAL_URL, evalText } from '../platform/node/eval-source.js';
+import { withoutBOM } from '../platform/fs/package-json.js';
+import { EVAL_URL, evalSource } from '../platform/node/eval-source.js';
 import { lineFinder } from '../platform/syntax/lines.js';
 import { scanLeniently } from './scan.js';
 
@@ -23,7 +23,7 @@ const MAX_CONTEXT = 120;
  */
 function readSource(path: string): string | undefined {
   try {
-    return EVAL_URL.test(pathToFileURL(path).href) ? evalText() : withoutBOM(readFileSync(path, 'utf8'));
+    return EVAL_URL.test(pathToFileURL(path).href) ? evalSource() : withoutBOM(readFileSync(path, 'utf8'));
   } catch {
     return undefined;
   }

@@ -4,8 +4,8 @@
 import { stripTypes } from '../platform/node/type-stripping.js';
 import { scanLeniently } from './scan.js';
 import { leadingImports } from './statements/read-statements.js';
-import type { DefaultUsage } from './statements/requests.js';
 import {
+  type DefaultUsage,
   type Exported,
   emptyNamespaceUsage,
   type ModuleRequest,
@@ -15,6 +15,7 @@ import {
   takesNamespace,
 } from './statements/requests.js';
 import { findDefaultUsages } from './usage/default-usage.js';
+import { plainImportCalls } from './usage/import-calls.js';
 import { findNamespaceUsages } from './usage/namespace-usage.js';
 
 /**
@@ -54,7 +55,7 @@ export class Importer {
   /** Pass `followsDefaults` if you will call `defaultUsageOf`. The importer then keeps its source for that. */
   constructor(source: string, language: Language = 'javascript', followsDefaults = false) {
     this.scan = source;
-    const requests = leadingImports(source) ?? this.scanned().requests;
+    const requests = leadingImports(source, (start) => plainImportCalls(source, start)) ?? this.scanned().requests;
     this.requests = requests;
     this.language = language;
     this.mayCallResolve = MAY_CALL_RESOLVE.test(source);
@@ -80,8 +81,8 @@ export class Importer {
   }
 
   /** Whether the whole source could be lexed, so that no export is missing. */
-  get isExact(): boolean {
-    return this.scanned().isExact;
+  get isFullyLexed(): boolean {
+    return this.scanned().isFullyLexed;
   }
 
   get starSpecifiers(): string[] {

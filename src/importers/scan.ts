@@ -47,7 +47,7 @@ export function scanModule(source: string): ModuleScan {
       if (found.type === 'direct') return [{ name, start, end, local: found.localName }];
       return [{ name, start, end, ...(found.importName !== null && { from: found.from, local: found.importName }) }];
     }),
-    isExact: true,
+    isFullyLexed: true,
   };
 }
 

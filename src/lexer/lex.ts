@@ -25,15 +25,27 @@ export interface Lexed extends ParseResult {
   unusual: boolean;
 }
 
-let defaultStageOne: StageOne | undefined;
+/** To start the kernel takes about as long as scanning this many characters without it. */
+const KERNEL_START_COST = 2000;
+
+let kernel: StageOne | undefined;
+let scannedWithoutKernel = 0;
+
+/** A process that only ever reads one short importer does not start the kernel. */
+function stageOneFor(source: string): StageOne {
+  if (kernel) return kernel;
+  scannedWithoutKernel += source.length;
+  if (scannedWithoutKernel < KERNEL_START_COST) return scalarStageOne;
+  kernel = simdStageOne() ?? scalarStageOne;
+  return kernel;
+}
 
 /**
  * Runs stage one on `source` and calls `read`. The tape is valid only until `read` returns. Throws a `LexError`. Tests
  * pass `chosenStage` to pick the WebAssembly or the scalar form.
  */
 export function withTape<T>(source: string, read: (stage: StageOne) => T, chosenStage?: StageOne): T {
-  defaultStageOne ??= simdStageOne() ?? scalarStageOne;
-  const stage = chosenStage ?? defaultStageOne;
+  const stage = chosenStage ?? stageOneFor(source);
   startTape(source);
   try {
     stage.scan();

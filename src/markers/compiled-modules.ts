@@ -7,8 +7,7 @@ import { scanLeniently } from '../importers/scan.js';
 import { startsAsModule } from '../importers/statements/read-statements.js';
 import { programOnTape, type Token } from '../importers/usage/token-tree.js';
 import { withTape } from '../lexer/lex.js';
-import { MAY_HAVE_STAR } from '../loader/graph/module-graph.js';
-import { MARKERS } from '../platform/syntax/names.js';
+import { MARKERS, MAY_HAVE_STAR } from '../platform/syntax/names.js';
 import { withOwnGlobals } from '../rewrite/embedded-code.js';
 import type { SourceEdit } from '../rewrite/source-edit.js';
 
@@ -25,10 +24,10 @@ const MAY_NAME_MARKER = /__cjsUnwrapDefault|["']module\.exports["']/;
 export function mayCarryMarker(source: string): boolean {
   const namesMarker = MAY_NAME_MARKER.test(source);
   if (!namesMarker && !MAY_HAVE_STAR.test(source)) return false;
-  const { exports, requests, isExact } = scanLeniently(source);
+  const { exports, requests, isFullyLexed } = scanLeniently(source);
   if (requests.some(({ isStar }) => isStar)) return true;
   // If the lexer failed (on JSX, say), we have no list of exports, and any ES module that names a marker counts.
-  return isExact ? exports.some(({ name }) => MARKERS.includes(name)) : namesMarker && hasExportStatement(source);
+  return isFullyLexed ? exports.some(({ name }) => MARKERS.includes(name)) : namesMarker && hasExportStatement(source);
 }
 
 const hasExportStatement = (source: string): boolean =>

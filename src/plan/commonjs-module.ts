@@ -1,12 +1,12 @@
-// A CommonJS file that is imported. Each thing about it is found when an importer first needs it.
+// Holds what is known about one imported CommonJS file. Each fact is found when an importer first needs it.
 
 import { statSync } from 'node:fs';
 import { ExportGraph } from '../export-list/export-graph.js';
 import { type HostContext, listExports } from '../export-list/index.js';
 import { nodeNames } from '../export-list/node-names.js';
 import type { FileExportList, ListedName } from '../export-list/result/export-list.js';
-import { aboutModule, CacheSlot } from '../files/cache-entry.js';
-import { isPlainlyCommonJS } from '../files/file-info.js';
+import { aboutModule, CacheEntry } from '../files/cache-entry.js';
+import { type FileInfo, isPlainlyCommonJS } from '../files/file-info.js';
 import { Files } from '../files/files.js';
 import { requireUsageOf } from '../importers/usage/require-usage.js';
 import { mayDefineGetter } from '../lexer/accessors.js';
@@ -18,11 +18,11 @@ import type { Options } from '../platform/options.js';
 import { standardKeys } from '../platform/syntax/names.js';
 import type { ModuleInfo } from './plan.js';
 
-/** What the host links without us. */
+/** Says which names of a CommonJS module a host links without us. */
 export interface HostCapabilities {
-  /** Whether it finds what Node's lexer does, and gives those names their values. */
+  /** Whether it detects what Node's lexer does, and gives those names their values. */
   findsNodeNames: boolean;
-  /** Whether it runs the module first, and lists its enumerable keys. */
+  /** Whether it runs the module first and lists its enumerable keys, as Jest does from 30.4. */
   findsRuntimeKeys?: boolean;
   hasModuleExportsKey: boolean;
 }
@@ -32,157 +32,156 @@ export const NODE_CAPABILITIES: HostCapabilities = {
   hasModuleExportsKey: nodeHas('moduleExportsKey'),
 };
 
-/** What the lexer alone knows, which is all that a named import needs. */
+/** What the lexer finds in a file and in those that it re-exports. A named import needs no more than this. */
 interface LexerResult {
-  format: FileExportList['format'];
-  /** Names that the host links without us. */
+  format: FileInfo['format'];
+  /** Every Node detects these names. */
   detected: string[];
-  /** Names that one of Node's lexers may find, and another may not. */
+  /** One of Node's lexers may detect these, and another may not. */
   versionDependent: string[];
-  /** Names that stand in the text, and so may be unset at run time without an error. */
+  /** Our lexer finds these. If one of them is unset at run time, that is no error. */
   foundInSource: string[];
-  /** Whether an exported getter is possible, here or in a file that the lexer does not follow. */
+  /** Whether an export may be a getter, here or in a file that the lexer does not follow. */
   mayHaveGetters: boolean;
   /** Whether `null` or `undefined` is assigned to `module.exports`. */
   mayBeNullish: boolean;
-  /** The files among those read that another lexer may lose its way in. */
+  /** Another lexer may lose its way in these files. */
   unusualFiles: string[];
 }
 
-/** An installed file seldom changes, and a start that finds each one cached never compiles the lexer. Others are cached from this size. */
-const CACHED_SIZE = 200_000;
+/**
+ * The lexer's result for an installed file is always cached: it seldom changes, and a start that finds them all cached
+ * never loads the lexer. For the project's own files, it is cached from this size on.
+ */
+const MIN_CACHED_BYTES = 200_000;
 
 const isEnumerable = ({ isNonEnumerable, isHiddenGetter }: ListedName): boolean => !isNonEnumerable && !isHiddenGetter;
 
-const requiresOwnFile = (text: string): boolean =>
-  requireUsageOf(text).specifiers.some((specifier) => specifier.startsWith('.'));
+const requiresOwnFile = (source: string): boolean =>
+  requireUsageOf(source).specifiers.some((specifier) => specifier.startsWith('.'));
 
-function outlineOf(path: string, files: Files): LexerResult {
-  const facts = files.info(path);
-  if (facts.format === 'unreadable') throw facts.error;
-  const lexed = facts.format === 'commonjs' ? new ExportGraph(files).namesOf(path) : undefined;
-  const { certain: detected, versionDependent } = nodeNames(path, files);
-  const scripts = [...files.contents].flatMap(([file, { info: each, source: text = '' }]) =>
-    each?.format === 'commonjs' ? [{ file, text, ...each }] : [],
-  );
-  return {
-    format: facts.format,
-    detected,
-    versionDependent,
-    foundInSource: lexed?.names.map(({ name }) => name) ?? [],
-    mayHaveGetters: scripts.some(
-      ({ text, extended }) => mayDefineGetter(text) || (!extended.complete && requiresOwnFile(text)),
-    ),
-    mayBeNullish: facts.format === 'commonjs' && facts.extended.findings.mayBeNullish,
-    unusualFiles: scripts.filter(({ node }) => node.unusual).map(({ file }) => file),
+/** Returns a function that makes a set at its first call, and returns the same set from then on. */
+function lazySet(list: () => string[]): () => Set<string> {
+  let set: Set<string> | undefined;
+  return () => {
+    set ??= new Set(list());
+    return set;
   };
 }
 
+function runLexer(path: string, files: Files): LexerResult {
+  const info = files.info(path);
+  if (info.format === 'unreadable') throw info.error;
+  const found = info.format === 'commonjs' ? new ExportGraph(files).namesOf(path).names : [];
+  const { certain, versionDependent } = nodeNames(path, files);
+  const lexedFiles = [...files.contents].flatMap(([file, contents]) =>
+    contents.info?.format === 'commonjs' ? [{ file, source: contents.source ?? '', ...contents.info }] : [],
+  );
+  return {
+    format: info.format,
+    detected: certain,
+    versionDependent,
+    foundInSource: found.map(({ name }) => name),
+    mayHaveGetters: lexedFiles.some(
+      ({ source, extended }) => mayDefineGetter(source) || (!extended.complete && requiresOwnFile(source)),
+    ),
+    mayBeNullish: info.format === 'commonjs' && info.extended.findings.mayBeNullish,
+    unusualFiles: lexedFiles.filter(({ node }) => node.unusual).map(({ file }) => file),
+  };
+}
+
+/** The file may turn out not to be CommonJS, which `format` tells. Each getter throws if it cannot be read or lexed. */
 export class CommonJSModule {
   readonly path: string;
   private readonly options: Options;
-  readonly hostContext: HostContext;
-  private knownOutline: LexerResult | undefined;
-  private isCommonJS: boolean | undefined;
-  private knownListing: FileExportList | undefined;
-  private knownProof: FileExportList | undefined;
+  private readonly context: HostContext;
+  private knownLexerResult: LexerResult | undefined;
+  private isPlainlyCommonJS: boolean | undefined;
+  private optimisticList: FileExportList | undefined;
+  private knownConservativeList: FileExportList | undefined;
 
-  constructor(path: string, options: Options, hostContext: HostContext = {}) {
+  constructor(path: string, options: Options, context: HostContext = {}) {
     this.path = path;
     this.options = options;
-    this.hostContext = hostContext;
+    this.context = context;
   }
 
-  /** Throws where the file cannot be read or lexed. */
-  get format(): LexerResult['format'] {
-    // With a cache, the outline is made once for all starts. Without, an `import()` may never need it.
-    if (this.knownOutline || this.hostContext.supplied || this.outlineFolder()) return this.lexerResult.format;
-    this.isCommonJS ??= isPlainlyCommonJS(this.path);
-    return this.isCommonJS ? 'commonjs' : this.lexerResult.format;
+  get format(): FileInfo['format'] {
+    // With a cache, the lexer runs once for all starts. Without one, an `import()` may never need it.
+    if (this.knownLexerResult || this.context.supplied || this.lexerCacheDirectory()) return this.lexerResult.format;
+    this.isPlainlyCommonJS ??= isPlainlyCommonJS(this.path);
+    return this.isPlainlyCommonJS ? 'commonjs' : this.lexerResult.format;
   }
 
-  /** Throws where the file cannot be read or lexed. */
   get lexerResult(): LexerResult {
-    if (!this.knownOutline) {
-      const files = new Files(this.hostContext.resolver, this.hostContext.supplied);
-      const folder = this.outlineFolder();
-      const slot =
-        folder === undefined ? undefined : new CacheSlot<LexerResult>(folder, [...aboutModule(this.path), 'outline']);
-      this.knownOutline = slot?.read(files);
-      if (!this.knownOutline) {
-        this.knownOutline = outlineOf(this.path, files);
-        slot?.write(this.knownOutline, files);
-      }
-    }
-    return this.knownOutline;
+    this.knownLexerResult ??= this.findLexerResult();
+    return this.knownLexerResult;
   }
 
-  /** The cache folder, where the outline is worth keeping. */
-  private outlineFolder(): string | undefined {
-    const { path, options, hostContext } = this;
-    const folder = hostContext.supplied ? undefined : cacheDirectory(options.cache, path);
-    const isWorthCaching = folder !== undefined && (isInNodeModules(path) || statSync(path).size > CACHED_SIZE);
-    return isWorthCaching ? folder : undefined;
+  private findLexerResult(): LexerResult {
+    const files = new Files(this.context.resolver, this.context.supplied);
+    const directory = this.lexerCacheDirectory();
+    if (directory === undefined) return runLexer(this.path, files);
+    const cacheEntry = new CacheEntry<LexerResult>(directory, [...aboutModule(this.path), 'lexer']);
+    const stored = cacheEntry.read(files);
+    if (stored) return stored;
+    const result = runLexer(this.path, files);
+    cacheEntry.write(result, files);
+    return result;
   }
 
-  /** Throws where the file cannot be read or lexed. */
+  /** Returns undefined if there is no cache, or if the lexer's result for this file is not worth keeping. */
+  private lexerCacheDirectory(): string | undefined {
+    const { path, options, context } = this;
+    const directory = context.supplied ? undefined : cacheDirectory(options.cache, path);
+    const isWorthCaching = directory !== undefined && (isInNodeModules(path) || statSync(path).size > MIN_CACHED_BYTES);
+    return isWorthCaching ? directory : undefined;
+  }
+
+  /** This list comes from the analyser's optimistic pass, or from an evaluation if the options ask for one. */
   get exportList(): FileExportList {
-    if (!this.knownListing) {
-      this.knownListing = listExports(this.path, this.options, { ...this.hostContext, skipsConservativePass: true });
-      if (this.knownListing.warning) warnOnce(this.knownListing.warning);
-      debug?.(`${this.path}: Node finds ${this.knownListing.node.certain.length} names by itself`);
+    if (!this.optimisticList) {
+      this.optimisticList = listExports(this.path, this.options, { ...this.context, skipsConservativePass: true });
+      if (this.optimisticList.warning) warnOnce(this.optimisticList.warning);
+      debug?.(`${this.path}: Node finds ${this.optimisticList.node.certain.length} names by itself`);
     }
-    return this.knownListing;
+    return this.optimisticList;
   }
 
-  private get provenListing(): FileExportList {
-    this.knownProof ??= listExports(this.path, { ...this.options, evaluate: false }, this.hostContext);
-    return this.knownProof;
+  private get conservativeList(): FileExportList {
+    this.knownConservativeList ??= listExports(this.path, { ...this.options, evaluate: false }, this.context);
+    return this.knownConservativeList;
   }
 
-  /** `listing`, with the names that the package's other files add. Only an importer that sees every key pays for those. */
+  /** This also has the names that the package's other files add. Only an importer that sees every key pays for it. */
   get fullExportList(): FileExportList {
-    return this.exportList.mayBeExtended ? this.provenListing : this.exportList;
+    return this.exportList.mayBeExtended ? this.conservativeList : this.exportList;
   }
 
-  /** Whether `wholeListing` is proven to lack no name. */
+  /** Whether `fullExportList` is certain to lack no name. */
   get isComplete(): boolean {
     const { complete, seemsComplete, names } = this.fullExportList;
     if (complete || !seemsComplete) return complete;
-    return this.provenListing.complete && this.provenListing.names.length === names.length;
+    return this.conservativeList.complete && this.conservativeList.names.length === names.length;
   }
 
-  /** The module as a host with these abilities sees it. */
-  infoFor(host: HostCapabilities): ModuleInfo {
-    let known: Set<string> | undefined;
-    let detected: Set<string> | undefined;
-    let foundInSource: Set<string> | undefined;
-    const own = standardKeys(host.hasModuleExportsKey);
-    const linked = (): Set<string> => {
-      known ??= new Set([
-        ...own,
-        ...(host.findsNodeNames ? this.lexerResult.detected : []),
-        ...(host.findsRuntimeKeys ? this.exportList.names.filter(isEnumerable).map(({ name }) => name) : []),
-      ]);
-      return known;
-    };
-    const isNative = (name: string): boolean => {
-      detected ??= new Set(host.findsNodeNames ? this.lexerResult.detected : []);
-      return detected.has(name);
-    };
+  /** Returns the module as a host with these capabilities sees it. */
+  infoFor({ findsNodeNames, findsRuntimeKeys, hasModuleExportsKey }: HostCapabilities): ModuleInfo {
+    const standard = standardKeys(hasModuleExportsKey);
+    const byLexer = lazySet(() => (findsNodeNames ? this.lexerResult.detected : []));
+    const byRunning = lazySet(() =>
+      findsRuntimeKeys ? this.exportList.names.filter(isEnumerable).map(({ name }) => name) : [],
+    );
+    const inSource = lazySet(() => this.lexerResult.foundInSource);
     return {
       path: this.path,
-      detectedNames: linked,
-      // The lexer's names come first, so that they take no analysis.
+      detectedNames: lazySet(() => [...standard, ...byLexer(), ...byRunning()]),
+      // The lexer's names are tried first, as they take no analysis.
       isDetected: (name) =>
-        own.includes(name) ||
-        (name !== 'module.exports' && (isNative(name) || (!!host.findsRuntimeKeys && linked().has(name)))),
+        standard.includes(name) || (name !== 'module.exports' && (byLexer().has(name) || byRunning().has(name))),
       versionDependentNames: () => this.lexerResult.versionDependent,
-      isInSource: (name) => {
-        foundInSource ??= new Set(this.lexerResult.foundInSource);
-        return foundInSource.has(name);
-      },
-      exportList: (isWhole) => (isWhole ? this.fullExportList : this.exportList),
+      isInSource: (name) => inSource().has(name),
+      exportList: (isFull) => (isFull ? this.fullExportList : this.exportList),
       isComplete: () => this.isComplete,
     };
   }

@@ -1,4 +1,4 @@
-// Decides which names a facade adds to a CommonJS module for one demand. No names means no facade.
+// Decides which names to add to a CommonJS module for one import. An empty plan means that the host needs no help.
 
 import type { ExportList } from '../export-list/result/export-list.js';
 import type { DefaultUsage } from '../importers/statements/requests.js';
@@ -8,91 +8,90 @@ import { NEVER_LISTED } from '../platform/syntax/names.js';
 import type { ReadMode } from '../runtime/read-export.js';
 import type { ImportUsage } from './import-usage.js';
 
+/** The names to add, each with the way in which its value is read. */
 export type Plan = Map<string, ReadMode>;
 
-/** A CommonJS module as a host sees it. The analyser runs only when `listing` is called. */
+/** A CommonJS module as one host sees it. The analyser runs only if `exportList` or `isComplete` is called. */
 export interface ModuleInfo {
   path: string;
-  /** The names that the host links, with their values, without us. */
+  /** Returns the names that the host links without us. */
   detectedNames(): Iterable<string>;
   isDetected(name: string): boolean;
-  /** Names that one host may link and another may not. */
+  /** Returns the names that one version of the host may detect, and another may not. */
   versionDependentNames(): string[];
-  /** Whether a name stands in the text, and so may be unset without an error. */
+  /** Whether the lexer found the name in the source. If it is then unset at run time, that is no error. */
   isInSource(name: string): boolean;
-  /** With `isWhole`, no effort is spared. */
-  exportList(isWhole?: boolean): ExportList;
-  /** Whether the list is proven to lack no name. That can take a second pass of the analyser. */
+  /** With `isFull`, the list also has the names that the package's other files add, which takes longer. */
+  exportList(isFull?: boolean): ExportList;
+  /** Whether the full list is certain to lack no name. That can take a second pass of the analyser. */
   isComplete(): boolean;
 }
 
 export const usesBundlerInterop = (options: Options, path: string): boolean =>
   appliesTo(typeof options.interop === 'object' ? options.interop : options.interop === 'bundler', path);
 
-/** The members that a namespace is asked for, and that we could add. */
-const askedMembers = ({ accessed, tested }: ImportUsage): string[] =>
+/** Returns the `a` of each `ns.a` and `'a' in ns`, if it is a name that we could add. */
+const usedMembers = ({ accessed, tested }: ImportUsage): string[] =>
   [...accessed, ...tested].filter((name) => name === 'module.exports' || !NEVER_LISTED.has(name));
 
-const takesDefault = ({ named, accessed, needsKeys }: ImportUsage): boolean =>
+const mayUseDefault = ({ named, accessed, needsKeys }: ImportUsage): boolean =>
   named.has('default') || accessed.has('default') || needsKeys;
 
-export const asksForNames = (usage: ImportUsage): boolean =>
-  usage.needsKeys || askedMembers(usage).length > 0 || [...usage.named.keys()].some((name) => name !== 'default');
+/** Whether an import uses more than the default. */
+export const usesNames = (usage: ImportUsage): boolean =>
+  usage.needsKeys || usedMembers(usage).length > 0 || [...usage.named.keys()].some((name) => name !== 'default');
 
-/** Whether a demand can need a facade at all. A default or bare import does not, so its file is never read. */
-export const mayNeedFacade = (usage: ImportUsage, path: string, options: Options): boolean =>
-  asksForNames(usage) || !!usage.defaultUsage || changesDefault(usage, path, options);
-
-/** Whether a namespace needs more than the host gives it. It is then listed whole: a call passes it as `this`. */
-export const needsList = (usage: ImportUsage, isDetected: (name: string) => boolean): boolean =>
-  usage.needsKeys || askedMembers(usage).some((name) => !isDetected(name));
-
+/** Whether an import gets `exports.default` as its default, by `interop: 'bundler'`. */
 export const changesDefault = (usage: ImportUsage, path: string, options: Options): boolean =>
-  takesDefault(usage) && usesBundlerInterop(options, path);
+  mayUseDefault(usage) && usesBundlerInterop(options, path);
+
+/** Whether an import can need a facade at all. `import 'a'` and `import a from 'a'` do not, so 'a' is never read. */
+export const mayNeedFacade = (usage: ImportUsage, path: string, options: Options): boolean =>
+  usesNames(usage) || !!usage.defaultUsage || changesDefault(usage, path, options);
+
+/** Whether a namespace needs more than the host detects. It then gets the whole list, as `ns.f()` passes it as `this`. */
+export const needsExportList = (usage: ImportUsage, isDetected: (name: string) => boolean): boolean =>
+  usage.needsKeys || usedMembers(usage).some((name) => !isDetected(name));
 
 /**
- * Whether a spelled name that is not listed is added on the chance that it exists. Where it does not, it is a key
- * with `undefined`, which only an importer that lists or tests the keys could tell from none.
+ * Given `ns.a`, where the export list lacks `a`: returns true if we add it on the chance that it exists. If it does not,
+ * the namespace has a key with `undefined`, which only an importer that lists or tests the keys could notice.
  */
-export function isWorthTrying(name: string, usage: ImportUsage, offer: ModuleInfo): boolean {
+export function isWorthTrying(name: string, usage: ImportUsage, module: ModuleInfo): boolean {
   if (usage.tested.has(name) || name in Function.prototype) return false;
-  return !usage.needsKeys || offer.exportList().inherits || !offer.isComplete();
+  return !usage.needsKeys || module.exportList().inherits || !module.isComplete();
 }
 
-export const autoReadMode = (use: DefaultUsage): ReadMode => `auto:${JSON.stringify(use)}`;
+export const autoReadMode = (usage: DefaultUsage): ReadMode => `auto:${JSON.stringify(usage)}`;
 
-export const readingInBraces = (mustExist: boolean, options: Options): ReadMode =>
+export const namedImportReadMode = (mustExist: boolean, options: Options): ReadMode =>
   mustExist && options.missing !== 'undefined' ? 'required' : 'optional';
 
-function planNamespace(usage: ImportUsage, offer: ModuleInfo, plan: Plan): void {
-  const exportList = offer.exportList(usage.needsKeys);
-  const reading = usage.readsValues ? 'spread' : 'listed';
-  for (const name of [...exportList.names.map((entry) => entry.name), ...offer.versionDependentNames()]) {
-    if (!offer.isDetected(name) && !NEVER_LISTED.has(name)) plan.set(name, reading);
+/** Plans for `import * as ns`: the export list, and each member that the importer accesses. */
+function planNamespace(usage: ImportUsage, module: ModuleInfo, plan: Plan): void {
+  const { names, seemsComplete } = module.exportList(usage.needsKeys);
+  const canAdd = (name: string): boolean => !module.isDetected(name) && !NEVER_LISTED.has(name);
+  const listed = [...names.map(({ name }) => name), ...module.versionDependentNames()];
+  for (const name of listed.filter(canAdd)) plan.set(name, usage.readsValues ? 'spread' : 'listed');
+
+  // A plain value is read in any mode. It stays merely listed, as equal plans share one facade.
+  const plainValues = new Set(seemsComplete ? names.flatMap((each) => (each.mayHaveSideEffects ? [] : each.name)) : []);
+  for (const name of [...usage.accessed].filter(canAdd)) {
+    if (plan.has(name) ? !plainValues.has(name) : isWorthTrying(name, usage, module)) plan.set(name, 'accessed');
   }
-  const plain = new Set(
-    exportList.seemsComplete
-      ? exportList.names.filter(({ mayHaveSideEffects }) => !mayHaveSideEffects).map(({ name }) => name)
-      : [],
-  );
-  for (const name of usage.accessed) {
-    if (offer.isDetected(name) || NEVER_LISTED.has(name)) continue;
-    // Equal plans share a facade, so a plain value stays merely listed.
-    if (plan.has(name) ? !plain.has(name) : isWorthTrying(name, usage, offer)) plan.set(name, 'spelled');
-  }
-  // `export *` would pass the key on, and so change what require() of the importer returns.
-  if (!usage.star && !offer.isDetected('module.exports')) plan.set('module.exports', 'listed');
+  // `export *` would pass this key on, and so change what require() of the importer returns.
+  if (!usage.star && !module.isDetected('module.exports')) plan.set('module.exports', 'listed');
 }
 
-export function planFacade(usage: ImportUsage, offer: ModuleInfo, options: Options): Plan {
+export function planFacade(usage: ImportUsage, module: ModuleInfo, options: Options): Plan {
   const plan: Plan = new Map();
-  if (needsList(usage, offer.isDetected)) planNamespace(usage, offer, plan);
+  if (needsExportList(usage, module.isDetected)) planNamespace(usage, module, plan);
   for (const [name, mustExist] of usage.named) {
-    if (name === 'default' || offer.isDetected(name)) continue;
-    const isKnown = plan.has(name) && offer.exportList().names.some((entry) => entry.name === name);
-    plan.set(name, readingInBraces(mustExist && !isKnown && !offer.isInSource(name), options));
+    if (name === 'default' || module.isDetected(name)) continue;
+    const isListed = plan.has(name) && module.exportList().names.some((entry) => entry.name === name);
+    plan.set(name, namedImportReadMode(mustExist && !isListed && !module.isInSource(name), options));
   }
-  if (changesDefault(usage, offer.path, options)) plan.set('default', 'interop');
+  if (changesDefault(usage, module.path, options)) plan.set('default', 'interop');
   else if (usage.defaultUsage) plan.set('default', autoReadMode(usage.defaultUsage));
   return plan;
 }

@@ -1,12 +1,12 @@
-// The one limit on finding a module's names. It counts work and not time, so a slow machine gets the same list.
+// Limits the work of finding one module's export list. It counts work and not time, so a slow machine gets the same list.
 
 /** A unit is at most about a quarter of a microsecond, and about twelve bytes that stay allocated. */
 export const BUDGET_UNITS = 8_000_000;
 
 export const COST_OF_RESOLVING = 300;
 
-/** Reading a file and lexing it. */
-export const costOfReading = (text: string): number => 1200 + (text.length >> 5);
+/** Returns what it costs to read a file and to lex it. */
+export const costOfReading = (source: string): number => 1200 + (source.length >> 5);
 
 export class Budget {
   left = BUDGET_UNITS;
@@ -22,6 +22,7 @@ export class Budget {
     return units <= this.left / 4;
   }
 
+  /** Spends the units if `canAfford` allows it, and returns whether it did. */
   trySpend(units: number): boolean {
     const isAffordable = this.canAfford(units);
     if (isAffordable) this.left -= units;

@@ -1,12 +1,13 @@
-// The options that every adapter takes, from its caller or from the "cjs-named" key of the app's package.json.
+// Reads and checks the options that every adapter takes, from its caller or from the "cjs-named" key of the app's package.json.
 
 import { join, resolve } from 'node:path';
 import { codedError, messageOf } from './diagnostics/errors.js';
-import { directoriesUp, manifestText } from './fs/packages.js';
+import { packageJSONSource, parsePackageJSON } from './fs/package-json.js';
+import { directoriesUp } from './fs/packages.js';
 
-/** How the whole list of a module's names is found. */
+/** These options say how a module's export list is found. */
 export interface ListingOptions {
-  /** Requires in a child process what stays incomplete: for all packages, or the listed ones. Default: false. */
+  /** Runs a module in a child process to get its keys: any whose list is incomplete, or the listed packages. Default: false. */
   evaluate?: boolean | readonly string[];
   /** How long that process may take, in milliseconds. Default: 10000. */
   evaluateTimeout?: number;
@@ -34,7 +35,7 @@ export interface StubOptions extends ListingOptions {
   reservedWords?: boolean;
 }
 
-/** @internal */
+/** Says what an option takes, in words and as a test. @internal */
 export type Rule = [expected: string, accepts: (value: unknown) => boolean];
 
 /** @internal */
@@ -80,39 +81,50 @@ export function checkOptions<T extends Options>(given: T | undefined, where: str
   return Object.fromEntries(entries) as T;
 }
 
-/** The options in the nearest package.json that has any, from `start` upwards. */
-function packageOptions(start: string): Options | undefined {
-  for (const folder of directoriesUp(resolve(start))) {
-    let text: string | undefined;
+/** Returns the checked options in one package.json, or undefined if it has no "cjs-named" key. */
+function optionsInPackageJSON(directory: string, source: string): Options | undefined {
+  // Most files lack the key, and need no parsing.
+  if (!source.includes('"cjs-named"')) return undefined;
+  const path = join(directory, 'package.json');
+  let given: unknown;
+  try {
+    given = parsePackageJSON(source)['cjs-named'];
+  } catch (error) {
+    throw optionError(`Cannot read the cjs-named options in ${path}: ${messageOf(error)}`);
+  }
+  if (given === undefined) return undefined;
+  const options = checkOptions(given as Options, path);
+  return typeof options.cache === 'string' ? { ...options, cache: resolve(directory, options.cache) } : options;
+}
+
+/** Returns the options in the nearest package.json that has any, from `start` upwards. */
+function nearestOptions(start: string): Options | undefined {
+  for (const directory of directoriesUp(resolve(start))) {
+    let source: string | undefined;
     try {
-      text = manifestText(folder);
+      source = packageJSONSource(directory);
     } catch {
-      // A folder that may not be read, as under Node's permission model, ends the search.
+      // A directory that may not be read, as under Node's permission model, ends the search.
       break;
     }
-    if (!text?.includes('"cjs-named"')) continue;
-    const path = join(folder, 'package.json');
-    let given: Options | undefined;
-    try {
-      given = JSON.parse(text)['cjs-named'];
-    } catch (error) {
-      throw optionError(`Cannot read the cjs-named options in ${path}: ${messageOf(error)}`);
-    }
-    if (given === undefined) continue;
-    const options = checkOptions(given, path);
-    return typeof options.cache === 'string' ? { ...options, cache: resolve(folder, options.cache) } : options;
+    const options = source === undefined ? undefined : optionsInPackageJSON(directory, source);
+    if (options) return options;
   }
   return undefined;
 }
 
-/** The caller's options over those in the app's package.json. Of several folders, the first with any counts. @internal */
+/**
+ * Returns the options in the app's package.json, overridden by the `given` ones. Of several directories, the first that
+ * leads to any options counts. `where` names the caller in an error, and `extra` has the rules for its own options.
+ * @internal
+ */
 export function appOptions<T extends Options>(
-  folders: string | string[],
+  directories: string | string[],
   given: T | undefined,
   where: string,
   extra?: Record<string, Rule>,
 ): T {
   let stored: Options | undefined;
-  for (const folder of [folders].flat()) stored ??= packageOptions(folder);
+  for (const directory of [directories].flat()) stored ??= nearestOptions(directory);
   return { ...stored, ...checkOptions(given, where, extra) };
 }

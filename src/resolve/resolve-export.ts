@@ -1,29 +1,37 @@
-// The standard's ResolveExport: which variable an exported name stands for. It only keeps the books. Its caller reads
-// each module, from the files or through a host's hooks.
+// ResolveExport from the ECMAScript specification: finds the variable that an exported name stands for.
 
-/** A variable, as a text that is equal for the same one. */
+/** Identifies a variable. Two bindings are the same variable if the strings are equal. */
 export type Binding = string;
 
-/** `export *` leads to several variables. */
+/** Two `export *` statements lead to different variables. */
 export const AMBIGUOUS = 'ambiguous';
-/** The text of some module on the way does not show its names. */
+/** The names of some module on the way cannot be read from its source. */
 export const UNKNOWN = 'unknown';
 
 export const bindingIn = (moduleId: string, variable: string): Binding => JSON.stringify([moduleId, variable]);
 
-/** What one module says of a name. */
+/** What one module says about a name. */
 export type ExportEntry<Module> =
+  // export const name
   | { kind: 'variable'; binding: Binding }
+  // export { name } from './a'
   | { kind: 'reexport'; from: Module; name: string }
+  // The module has no such export of its own, and has these modules behind `export *`.
   | { kind: 'stars'; from: Module[] }
   | { kind: 'absent' | 'unknown' };
 
+/**
+ * One search. It only keeps the books, and the caller reads each module, from its file or through a host's hooks:
+ *
+ *   for (const [module, name] of search.questions) search.answer(name, entryFor(module, name));
+ *   return search.result;
+ */
 export class ExportSearch<Module> {
-  /** The modules to read, each with the name to look for. It grows with the answers. */
+  /** The modules to read, each with the name to look for. The list grows with the answers. */
   readonly questions: [module: Module, name: string][] = [];
-  /** Whether a module on the way passes the name on in braces. */
+  /** Whether the search has passed an `export { name } from`. */
   hasMetReexport = false;
-  /** Whether one of those passes on the very name that the search began with. */
+  /** Whether such a statement has led back to the module and name that the search began with. */
   isCircular = false;
   private readonly idOf: (module: Module) => string;
   private readonly asked = new Set<string>();
@@ -40,7 +48,7 @@ export class ExportSearch<Module> {
     this.asked.add(question);
   }
 
-  /** Takes a module's answer to the question for `name`. */
+  /** Takes a module's answer to the question about `name`. */
   answer(name: string, entry: ExportEntry<Module>): void {
     if (entry.kind === 'variable') this.found.add(entry.binding);
     else if (entry.kind === 'unknown') this.found.add(UNKNOWN);
@@ -54,7 +62,7 @@ export class ExportSearch<Module> {
     }
   }
 
-  /** Once every question is answered: a variable, `AMBIGUOUS`, `UNKNOWN`, or nothing where the name is not found. */
+  /** Once every question is answered, this is a binding, `AMBIGUOUS`, `UNKNOWN`, or undefined for a missing name. */
   get result(): Binding | undefined {
     if (this.found.has(UNKNOWN)) return UNKNOWN;
     return this.found.size > 1 ? AMBIGUOUS : [...this.found][0];

@@ -1,28 +1,27 @@
-// The text of facades that stand alone, for where no hook can serve a module of ours. Every name and path in it is a JSON string.
+// Writes facades that stand alone in a `data:` URL, for where no hook can serve a virtual module.
 
-import { SOURCE_URL } from '../loader/facades/virtual-modules.js';
 import type { Plan } from '../plan/plan.js';
 import type { ImportSite } from '../runtime/missing-export.js';
+import { SOURCE_URL_COMMENT } from '../runtime/source-url.js';
 import { readerSource } from './embedded-code.js';
 
 const quote = JSON.stringify;
 
-/** A facade that needs no other generated module. */
+/** Writes a facade over the module at the URL `from`. Every name and path in it is a JSON string. */
 export function standaloneFacadeSource(from: string, plan: Plan, importSite: ImportSite): string {
-  const source = quote(from);
-  const names = [...plan].map(
-    ([name, reading], index) =>
-      `const v${index} = read(host, ${quote(name)}, ${quote(reading)}, asker); export { v${index} as ${quote(name)} };`,
+  const added = [...plan].map(
+    ([name, mode], index) =>
+      `const v${index} = read(real, ${quote(name)}, ${quote(mode)}, site); export { v${index} as ${quote(name)} };`,
   );
   return [
-    `import * as host from ${source};`,
-    `export * from ${source};`,
-    plan.has('default') ? '' : `export { default } from ${source};`,
+    `import * as real from ${quote(from)};`,
+    `export * from ${quote(from)};`,
+    plan.has('default') ? '' : `export { default } from ${quote(from)};`,
     `const { read } = ${readerSource()};`,
-    `const asker = ${quote(importSite)};`,
-    ...names,
+    `const site = ${quote(importSite)};`,
+    ...added,
   ].join('\n');
 }
 
 export const dataURL = (source: string): string =>
-  `data:text/javascript;base64,${Buffer.from(source + SOURCE_URL).toString('base64')}`;
+  `data:text/javascript;base64,${Buffer.from(source + SOURCE_URL_COMMENT).toString('base64')}`;

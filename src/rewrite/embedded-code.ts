@@ -1,18 +1,18 @@
-// Code of ours as text, for the files that can import nothing of ours. The build makes each text from a source file.
+// Gives code of ours as source, for files that can import nothing of ours. The build makes it from src/runtime/embedded/.
 
-/** Each is one expression, whose value has the exports of its file. */
+/** The build defines each as one expression, whose value has the exports of its file. */
 declare const READER_TEXT: string;
 declare const PEERS_TEXT: string;
 
-/** The globals that such code may use. */
+/** Embedded code may use these globals. */
 const GLOBALS = 'Array,ArrayBuffer,Error,Function,JSON,Map,Math,Number,Object,Reflect,RegExp,Set,Symbol,SyntaxError';
 
-/** An expression that works whatever names the file around it declares. */
+/** Wraps an expression so that it works even if the file around it declares its own `Map` or `Object`. */
 export const withOwnGlobals = (expression: string, globalObject = 'globalThis'): string =>
   `(({${GLOBALS}})=>${expression})(${globalObject})`;
 
-/** An expression for the exports of standalone.ts. */
+/** Returns an expression for the exports of reader.ts. */
 export const readerSource = (globalObject?: string): string => withOwnGlobals(READER_TEXT, globalObject);
 
-/** An expression for the exports of peers.ts. */
+/** Returns an expression for the exports of peers.ts. */
 export const peersSource = (): string => PEERS_TEXT;

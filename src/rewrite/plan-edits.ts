@@ -1,161 +1,183 @@
-// Decides which imports of a text need more than its host links, for the hosts where the importer itself is edited.
+// Decides which imports of a source need more than its host links, for the hosts where we rewrite the importer.
 
 import { isGetterWithSideEffects } from '../export-list/result/export-list.js';
 import { Importer } from '../importers/importer.js';
-import type { ModuleRequest } from '../importers/statements/requests.js';
-import { takesNamespace } from '../importers/statements/requests.js';
-import { readVariables } from '../importers/usage/namespace-usage.js';
+import { type ModuleRequest, takesNamespace } from '../importers/statements/requests.js';
+import { variablesThatAreRead } from '../importers/usage/namespace-usage.js';
 import { emptyUsage, type ImportUsage, usageOf } from '../plan/import-usage.js';
-import { changesDefault, type ModuleInfo, mayNeedFacade, needsList, type Plan, planFacade } from '../plan/plan.js';
+import {
+  changesDefault,
+  type ModuleInfo,
+  mayNeedFacade,
+  needsExportList,
+  type Plan,
+  planFacade,
+} from '../plan/plan.js';
 import { debug } from '../platform/diagnostics/log.js';
 import type { Options } from '../platform/options.js';
 import type { NamespaceNeeds } from '../runtime/embedded/reader.js';
 
+/** Says what changes for one import statement or `import()` call. */
 export interface ImportEdit {
-  /** The names in braces, or behind `export *`, that become variables of the importer. */
+  /** These named imports, or names behind `export *`, become variables of the importer. */
   plan: Plan;
-  /** Names in braces that the host lacks and that nothing reads. */
+  /** The host lacks these named imports, and nothing reads them, so they are dropped. */
   unread: string[];
-  /** Where the namespace needs more keys, which are found at run time. */
+  /** This is set if the namespace needs more keys, which are found at run time. */
   namespace?: NamespaceNeeds;
-  /** The host's `import` of the module throws, so `require` has to load it by this specifier, unless it is mocked. */
+  /** This is set if the host's `import` of the module throws. Unless it is mocked, it is required by this specifier. */
   requiredAs?: string;
-  /** The specifier that Node needs in place of the one that is written. */
+  /** This is set if Node needs another specifier than the written one. */
   completed?: string;
 }
-
-/** What our own resolving finds. It decides whether an import is edited, and never what is loaded. */
-export interface RewritingHost {
-  isInstalled: boolean;
-  /** Whether a namespace gets the "module.exports" key where the host has none. */
-  addsModuleExports: boolean;
-  /** Whether a name in braces that nothing reads may be missing, as a bundler would drop it. */
-  dropsUnread: boolean;
-  /** Whether the host gives a namespace every enumerable key. */
-  listsKeys: boolean;
-  /** Whether a computed `import()` is edited, which takes a way to tell CommonJS at run time. */
-  followsComputed: boolean;
-  /** The CommonJS modules that a specifier may lead to. */
-  modulesFor(specifier: string): ModuleInfo[];
-  /** The names that the host gets through `export *` of these specifiers. */
-  starNames(specifiers: string[]): Set<string>;
-  requiredAs?(specifier: string): string | undefined;
-  completed?(specifier: string): string | undefined;
-}
-
-const needsOf = (
-  { accessed, readsValues }: ImportUsage,
-  isInterop: boolean,
-  { addsModuleExports }: RewritingHost,
-): NamespaceNeeds => ({
-  accessed: [...accessed],
-  readsValues,
-  isInterop,
-  addsModuleExports,
-});
-
-/** Such a host cannot add to a barrel later, so its `export *` passes on every name that is safe to read. */
-function starPlan(
-  request: ModuleRequest,
-  importer: Importer,
-  offer: ModuleInfo,
-  host: RewritingHost,
-  options: Options,
-): Plan {
-  const plan = planFacade({ ...emptyUsage(), star: true, needsKeys: true, readsValues: true }, offer, options);
-  const others = importer.starSpecifiers.filter((specifier) => specifier !== request.specifier);
-  const working = offer
-    .exportList(true)
-    .names.filter((entry) => isGetterWithSideEffects(entry) || entry.isHiddenGetter);
-  const leftOut = ['default', ...importer.exportNames, ...host.starNames(others), ...working.map(({ name }) => name)];
-  for (const name of leftOut) plan.delete(name);
-  return plan;
-}
-
-function editFor(request: ModuleRequest, importer: Importer, host: RewritingHost, options: Options): ImportEdit {
-  const usage = usageOf(importer, [request], host.isInstalled);
-  const edit: ImportEdit = { plan: new Map(), unread: [] };
-  if (request.specifier === undefined) {
-    if (host.followsComputed && needsList(usage, () => false)) edit.namespace = needsOf(usage, false, host);
-    return edit;
-  }
-  edit.requiredAs = host.requiredAs?.(request.specifier);
-  edit.completed = request.isDynamic ? undefined : host.completed?.(request.specifier);
-  const offers = host
-    .modulesFor(edit.completed ?? request.specifier)
-    .filter(({ path }) => usage.star || mayNeedFacade(usage, path, options));
-  if (usage.star && offers.length > 0) {
-    // What `require` loads has no names that the host passes on.
-    const offer = edit.requiredAs === undefined ? offers[0] : { ...offers[0], links: () => false };
-    edit.plan = starPlan(request, importer, offer, host, options);
-  }
-  for (const offer of offers) {
-    for (const entry of planFacade(
-      { ...emptyUsage(), named: usage.named, defaultUsage: usage.defaultUsage },
-      offer,
-      options,
-    ))
-      edit.plan.set(...entry);
-    if (!takesNamespace(request)) continue;
-    const isInterop = changesDefault({ ...usage, named: new Map() }, offer.path, options);
-    const lacks = needsList({ ...usage, needsKeys: usage.needsKeys && !host.listsKeys }, offer.isDetected);
-    if (isInterop || lacks) edit.namespace = needsOf(usage, isInterop, host);
-  }
-  if (edit.requiredAs !== undefined && takesNamespace(request)) edit.namespace ??= needsOf(usage, false, host);
-  return edit;
-}
-
-function dropUnread(text: string, requests: ModuleRequest[], edits: Map<ModuleRequest, ImportEdit>): void {
-  const imports = [...edits].filter(([{ isExport }]) => !isExport);
-  const aliases = imports.flatMap(([{ names }]) => names.map(({ alias }) => alias));
-  if (aliases.length === 0) return;
-  let read: Set<string>;
-  try {
-    read = new Set(readVariables(text, requests, aliases));
-  } catch {
-    // In a text that cannot be lexed, any name may be read.
-    return;
-  }
-  for (const [{ names }, edit] of imports) {
-    edit.unread = [...edit.plan.keys()].filter(
-      (name) => !names.some((each) => each.name === name && read.has(each.alias)),
-    );
-    for (const name of edit.unread) edit.plan.delete(name);
-  }
-}
-
-export const importerFor = (text: string, options: Options): Importer =>
-  new Importer(text, 'javascript', options.interop === 'auto');
 
 export interface ImportEdits {
   requests: ModuleRequest[];
   edits: Map<ModuleRequest, ImportEdit>;
 }
 
+/** An adapter describes its host by this. What it resolves decides whether an import is edited, never what is loaded. */
+export interface RewritingHost {
+  /** Whether the importer lies in node_modules. */
+  isInstalled: boolean;
+  /** Whether a namespace gets the "module.exports" key if the host gives it none. */
+  addsModuleExports: boolean;
+  /** Whether a named import that nothing reads may be missing, as a bundler would drop it. */
+  dropsUnread: boolean;
+  /** Whether the host gives a namespace every enumerable key. */
+  listsKeys: boolean;
+  /** Whether a computed `import()` is edited. That takes a way to tell CommonJS at run time. */
+  followsComputed: boolean;
+  /** Returns the CommonJS modules that a specifier may lead to. */
+  modulesFor(specifier: string): ModuleInfo[];
+  /** Returns the names that the host gets through `export *` of these specifiers. */
+  starNames(specifiers: string[]): Set<string>;
+  /** These two give the fields of the same name in `ImportEdit`. */
+  requiredAs?(specifier: string): string | undefined;
+  completed?(specifier: string): string | undefined;
+}
+
+export const importerFor = (source: string, options: Options): Importer =>
+  new Importer(source, 'javascript', options.interop === 'auto');
+
+/** Removes from the plan for an `export *` the names that the importer's other `export *` statements provide. */
+export function dropConflictingNames(plan: Plan, star: ModuleRequest, importer: Importer, host: RewritingHost): void {
+  const others = importer.starSpecifiers.filter((specifier) => specifier !== star.specifier);
+  for (const name of host.starNames(others)) plan.delete(name);
+}
+
+/** Plans the edits of one importer. */
+class EditPlanner {
+  private readonly importer: Importer;
+  private readonly host: RewritingHost;
+  private readonly options: Options;
+
+  constructor(importer: Importer, host: RewritingHost, options: Options) {
+    this.importer = importer;
+    this.host = host;
+    this.options = options;
+  }
+
+  editFor(request: ModuleRequest): ImportEdit {
+    const { host } = this;
+    const usage = usageOf(this.importer, [request], host.isInstalled);
+    const edit: ImportEdit = { plan: new Map(), unread: [] };
+    // import(name)
+    if (request.specifier === undefined) {
+      if (host.followsComputed && needsExportList(usage, () => false)) edit.namespace = this.needsOf(usage, false);
+      return edit;
+    }
+    edit.requiredAs = host.requiredAs?.(request.specifier);
+    edit.completed = request.isDynamic ? undefined : host.completed?.(request.specifier);
+    const modules = host
+      .modulesFor(edit.completed ?? request.specifier)
+      .filter(({ path }) => usage.star || mayNeedFacade(usage, path, this.options));
+    if (usage.star && modules.length > 0) edit.plan = this.planStar(request, modules[0], edit.requiredAs !== undefined);
+    for (const module of modules) {
+      for (const [name, mode] of this.planNamedImports(usage, module)) edit.plan.set(name, mode);
+      if (takesNamespace(request)) edit.namespace = this.planNamespace(usage, module) ?? edit.namespace;
+    }
+    if (edit.requiredAs !== undefined && takesNamespace(request)) edit.namespace ??= this.needsOf(usage, false);
+    return edit;
+  }
+
+  private planNamedImports({ named, defaultUsage }: ImportUsage, module: ModuleInfo): Plan {
+    return planFacade({ ...emptyUsage(), named, defaultUsage }, module, this.options);
+  }
+
+  /** Returns undefined if the host's own namespace will do. */
+  private planNamespace(usage: ImportUsage, module: ModuleInfo): NamespaceNeeds | undefined {
+    const isInterop = changesDefault({ ...usage, named: new Map() }, module.path, this.options);
+    const needsKeys = usage.needsKeys && !this.host.listsKeys;
+    const lacksNames = needsExportList({ ...usage, needsKeys }, module.isDetected);
+    return isInterop || lacksNames ? this.needsOf(usage, isInterop) : undefined;
+  }
+
+  /** These hosts cannot add to a barrel later, so its `export *` passes on every name that is safe to read. */
+  private planStar(request: ModuleRequest, module: ModuleInfo, isRequired: boolean): Plan {
+    const everyName = { ...emptyUsage(), star: true, needsKeys: true, readsValues: true };
+    // The host passes on no name of a module that we load by require().
+    const plan = planFacade(everyName, isRequired ? { ...module, isDetected: () => false } : module, this.options);
+    const getters = module
+      .exportList(true)
+      .names.filter((each) => isGetterWithSideEffects(each) || each.isHiddenGetter);
+    for (const name of ['default', ...this.importer.exportNames, ...getters.map((each) => each.name)])
+      plan.delete(name);
+    dropConflictingNames(plan, request, this.importer, this.host);
+    return plan;
+  }
+
+  private needsOf({ accessed, readsValues }: ImportUsage, isInterop: boolean): NamespaceNeeds {
+    return { accessed: [...accessed], readsValues, isInterop, addsModuleExports: this.host.addsModuleExports };
+  }
+}
+
+/** Moves the named imports that the source never reads from each edit's `plan` to its `unread`. */
+function dropUnread(source: string, { requests, edits }: ImportEdits): void {
+  const imports = [...edits].filter(([{ isExport }]) => !isExport);
+  const aliases = imports.flatMap(([{ names }]) => names.map(({ alias }) => alias));
+  if (aliases.length === 0) return;
+  let read: Set<string>;
+  try {
+    read = new Set(variablesThatAreRead(source, requests, aliases));
+  } catch {
+    // In a source that cannot be lexed, any name may be read.
+    return;
+  }
+  for (const [{ names }, edit] of imports) {
+    const isRead = (name: string): boolean => names.some((each) => each.name === name && read.has(each.alias));
+    edit.unread = [...edit.plan.keys()].filter((name) => !isRead(name));
+    for (const name of edit.unread) edit.plan.delete(name);
+  }
+}
+
+const changesAnything = ({ plan, namespace, requiredAs, completed }: ImportEdit): boolean =>
+  plan.size > 0 || (namespace ?? requiredAs ?? completed) !== undefined;
+
 export function planImportEdits(
-  text: string,
+  source: string,
   host: RewritingHost,
   options: Options,
-  importer = importerFor(text, options),
+  importer = importerFor(source, options),
 ): ImportEdits {
-  const edits = new Map<ModuleRequest, ImportEdit>();
-  const starred = new Set<string>();
+  const planner = new EditPlanner(importer, host, options);
+  const planned: ImportEdits = { requests: importer.requests, edits: new Map() };
+  const namesFromStars = new Set<string>();
   for (const request of importer.requests) {
-    // `import defer` and `import.defer()` must not have the module read.
+    // An import with attributes is not one of CommonJS, and `import defer` must not have its module read.
     if (request.hasAttributes || request.isDeferred) continue;
     try {
-      const edit = editFor(request, importer, host, options);
-      // Of two modules behind `export *` that have a name, the first gives it.
+      const edit = planner.editFor(request);
+      // If two modules behind `export *` have a name, the first gives it.
       for (const name of request.isStar ? edit.plan.keys() : []) {
-        if (starred.has(name)) edit.plan.delete(name);
-        starred.add(name);
+        if (namesFromStars.has(name)) edit.plan.delete(name);
+        namesFromStars.add(name);
       }
-      if (edit.plan.size > 0 || edit.namespace || (edit.requiredAs ?? edit.completed) !== undefined)
-        edits.set(request, edit);
+      if (changesAnything(edit)) planned.edits.set(request, edit);
     } catch (error) {
       debug?.(`${JSON.stringify(request.specifier)}: left to the host after ${error}`);
     }
   }
-  if (host.dropsUnread) dropUnread(text, importer.requests, edits);
-  return { requests: importer.requests, edits };
+  if (host.dropsUnread) dropUnread(source, planned);
+  return planned;
 }

@@ -1,111 +1,107 @@
 // Gives the names that facades add their values, once the CommonJS modules behind them have run.
 
-import { Module } from 'node:module';
 import { fileURLToPath } from 'node:url';
-import { chunks } from '../platform/chunks/build.js';
+import { saveBytecodeIfDue } from '../platform/cache/save-bytecode.js';
+import { loadedCommonJSModule } from '../platform/node/private-api.js';
 import { throwAtImport } from './import-error.js';
 import { type ImportSite, missingExportMessage } from './missing-export.js';
-import { hostOf, type Namespace, type ReadMode, readExport, strengthOf } from './read-export.js';
+import { type Namespace, namespaceOf, type ReadMode, readExport, strengthOf } from './read-export.js';
 
-/** The default export of a module that owns bindings. */
+/** The default export of a bindings module. It assigns that module's variable number `index`. */
 type Setter = (index: number, value: unknown) => void;
 
-/** Names that a facade wants read in one way. */
+/** A facade asks for some of its names to be bound. They are all read in one mode, from the same modules. */
 export interface BindingRequest {
-  /** Which of the facade's setters assigns their variables. */
-  owner: number;
-  reading: ReadMode;
-  /** The URLs of the modules that may have them. */
-  sources: string[];
+  /** This is the index of the setter for their variables, among those that the facade passes to `bind`. */
+  setter: number;
+  mode: ReadMode;
+  /** These are the URLs of the CommonJS modules that may have the names. The first that has one gives its value. */
+  providers: string[];
   importSite?: ImportSite;
   names: [name: string, index: number][];
 }
 
-/** One name of a wish. */
-type Wanted = [binding: Binding, name: string, wish: BindingRequest];
-
-interface Binding {
+/** One variable of a bindings module. Several facades may ask for it, in different modes. */
+interface Variable {
   set(value: unknown): void;
-  isRead: boolean;
-  /** The strongest reading that found the name. */
+  hasValue: boolean;
+  /** This is the strength of the strongest mode that has found the name. */
   strength: number;
 }
 
-/** The host's namespace of each CommonJS module that has run. */
-const hosts = new Map<string, Namespace>();
-/** By their setter, and then their index. */
-const bindings = new Map<Setter, Binding[]>();
-/** By their one source, and then their name. */
-const bindingsOfSource = new Map<string, Map<string, Binding>>();
-/** In a cycle, an importer's facade runs before the modules behind a barrel. */
-let waiting: Wanted[] = [];
+type PendingName = [variable: Variable, name: string, request: BindingRequest];
 
-/** A module that ran where the hooks do not reach is found in `require.cache`. */
-function hostAt(url: string): Namespace | undefined {
-  if (hosts.has(url)) return hosts.get(url);
-  const cached = (Reflect.get(Module, '_cache') as NodeJS.Dict<Module>)[fileURLToPath(url)];
-  return cached?.loaded ? hostOf(cached.exports) : undefined;
+/** This has Node's own namespace for each CommonJS module that has run, by its URL. */
+const evaluated = new Map<string, Namespace>();
+const variablesBySetter = new Map<Setter, Variable[]>();
+/** This has the variables with just one provider, by its URL and then by their name. */
+const variablesByProvider = new Map<string, Map<string, Variable>>();
+/** In a cycle, an importer's facade can run before the modules behind a barrel have. Its names wait here. */
+let waiting: PendingName[] = [];
+
+/** Returns undefined if the module has yet to run. One that ran where the hooks do not reach is in `require.cache`. */
+function evaluatedNamespace(url: string): Namespace | undefined {
+  if (evaluated.has(url)) return evaluated.get(url);
+  const module = loadedCommonJSModule(fileURLToPath(url));
+  return module && namespaceOf(module.exports);
 }
 
-function bindingOf(set: Setter, index: number, name: string, sources: string[]): Binding {
-  const owned = bindings.get(set) ?? [];
-  if (!owned[index]) {
-    owned[index] = { set: (value) => set(index, value), isRead: false, strength: -1 };
-    bindings.set(set, owned);
-    const byName = bindingsOfSource.get(sources[0]) ?? new Map();
-    if (sources.length === 1) bindingsOfSource.set(sources[0], byName.set(name, owned[index]));
+function variableAt(setter: Setter, index: number, name: string, providers: string[]): Variable {
+  const variables = variablesBySetter.get(setter) ?? [];
+  if (!variables[index]) {
+    variables[index] = { set: (value) => setter(index, value), hasValue: false, strength: -1 };
+    variablesBySetter.set(setter, variables);
+    const byName = variablesByProvider.get(providers[0]) ?? new Map();
+    if (providers.length === 1) variablesByProvider.set(providers[0], byName.set(name, variables[index]));
   }
-  return owned[index];
+  return variables[index];
 }
 
-/** Returns whether the module has the name. A value is read once; a stronger reading may run a getter later. */
-function fill(binding: Binding, host: Namespace, name: string, reading: ReadMode): boolean {
-  const strength = strengthOf(reading);
-  if (binding.isRead || strength <= binding.strength) return true;
-  const found = readExport(host, name, reading);
+/** Returns whether the module has the name. A value is read once, but a stronger mode may run a getter later. */
+function assign(variable: Variable, namespace: Namespace, name: string, mode: ReadMode): boolean {
+  const strength = strengthOf(mode);
+  if (variable.hasValue || strength <= variable.strength) return true;
+  const found = readExport(namespace, name, mode);
   if (!found) return false;
-  binding.strength = strength;
-  binding.isRead = 'value' in found;
-  binding.set(found.value);
+  variable.strength = strength;
+  variable.hasValue = 'value' in found;
+  variable.set(found.value);
   return true;
 }
 
-/** Returns false where a module that may have the name has yet to run. */
-function grant([binding, name, { reading, sources, importSite }]: Wanted): boolean {
+/** Assigns a name from the first provider that has it. Until all have run, it waits; after that, it may be an error. */
+function bindOrWait(pending: PendingName): void {
+  const [variable, name, { mode, providers, importSite }] = pending;
   const searched: Namespace[] = [];
-  for (const source of sources) {
-    const host = hostAt(source);
-    if (host && fill(binding, host, name, reading)) return true;
-    if (host) searched.push(host);
+  for (const url of providers) {
+    const namespace = evaluatedNamespace(url);
+    if (namespace && assign(variable, namespace, name, mode)) return;
+    if (namespace) searched.push(namespace);
   }
-  if (searched.length < sources.length) return false;
-  if (reading === 'required' && importSite)
+  if (searched.length < providers.length) waiting.push(pending);
+  else if (mode === 'required' && importSite)
     throwAtImport(missingExportMessage(name, searched, importSite), name, importSite);
-  return true;
 }
 
-function grantOrWait(wanted: Wanted): void {
-  if (!grant(wanted)) waiting.push(wanted);
-}
-
-export function want(setters: Setter[], wishes: BindingRequest[]): void {
-  for (const wish of wishes) {
-    for (const [name, index] of wish.names)
-      grantOrWait([bindingOf(setters[wish.owner], index, name, wish.sources), name, wish]);
+/** A facade calls this to have its added names assigned. */
+export function bind(setters: Setter[], requests: BindingRequest[]): void {
+  for (const request of requests) {
+    for (const [name, index] of request.names)
+      bindOrWait([variableAt(setters[request.setter], index, name, request.providers), name, request]);
   }
-  if (wishes.length > 0) chunks.onStep?.();
+  if (requests.length > 0) saveBytecodeIfDue();
 }
 
-/** Says that the CommonJS module at `url` has run. */
-export function provide(url: string, host: Namespace): void {
-  hosts.set(url, host);
+/** A facade calls this to say that the CommonJS module at `url` has run. */
+export function markEvaluated(url: string, namespace: Namespace): void {
+  evaluated.set(url, namespace);
   const waited = waiting;
   waiting = [];
-  for (const wanted of waited) grantOrWait(wanted);
+  for (const pending of waited) bindOrWait(pending);
 }
 
-/** Reads a name for an importer that shares a namespace in which it was only listed. */
-export function readAgain(url: string, host: Namespace, name: string, reading: ReadMode): void {
-  const binding = bindingsOfSource.get(url)?.get(name);
-  if (binding) fill(binding, host, name, reading);
+/** Reads a name in a stronger mode, for an `import()` that shares a namespace in which the name was merely listed. */
+export function rebind(url: string, namespace: Namespace, name: string, mode: ReadMode): void {
+  const variable = variablesByProvider.get(url)?.get(name);
+  if (variable) assign(variable, namespace, name, mode);
 }

@@ -1,78 +1,78 @@
-// `import()` of CommonJS leads to a gate: a module whose `then` takes over the promise. By then the real module has
-// run, so its keys are read off it, and the promise gets a namespace that has them all.
+// An `import()` of CommonJS leads to a gate: a module that exports `then`, and so takes over the promise. By that time
+// the real module has run. The gate reads its keys, and resolves the promise with a namespace that has them all.
 
 import { types } from 'node:util';
 import type { ListedName } from '../export-list/result/export-list.js';
 import { runtimeNames } from '../export-list/result/runtime-names.js';
-import { readAgain } from './bindings.js';
-import { type Namespace, propertyOf, readExport } from './read-export.js';
+import { rebind } from './bindings.js';
+import { findDescriptor, type Namespace, readExport } from './read-export.js';
 
-/** What the gate tells the hooks. */
-export interface Report {
-  /** The keys of the host's own namespace. */
-  linked: string[];
+/** What a gate finds in the module that has run. It sends this to the hooks. */
+export interface RuntimeExports {
+  /** These are the keys of Node's own namespace. */
+  detected: string[];
   names: ListedName[];
-  /** Those of the spelled names that exist. */
+  /** These are the statically accessed members that exist. */
   accessed: string[];
 }
 
 export interface GateSetup {
-  /** The CommonJS module. */
+  /** This is the URL of the CommonJS module. */
   url: string;
+  /** These are the members that the importer accesses statically. */
   accessed: string[];
   readsValues: boolean;
-  /** Whether the hooks have to pick the namespace even where the host's own has every key. */
-  alwaysAsks: boolean;
-  /** With a report appended, this specifier leads to the namespace that the hooks pick. */
-  reportTo: string;
+  /** Whether the hooks have to pick the namespace even if Node's own has every key. */
+  alwaysAsksHooks: boolean;
+  /** With `RuntimeExports` appended, this specifier leads to the namespace that the hooks pick. */
+  requestPrefix: string;
 }
 
 type Settle = (value: unknown) => void;
 
-function exists(host: Namespace, name: string): boolean {
+function hasExport(namespace: Namespace, name: string): boolean {
   try {
-    if (name in host || propertyOf(Object(host.default), name)) return true;
-    return types.isProxy(host.default) && readExport(host, name, 'spelled') !== undefined;
+    if (name in namespace || findDescriptor(Object(namespace.default), name)) return true;
+    return types.isProxy(namespace.default) && readExport(namespace, name, 'accessed') !== undefined;
   } catch {
+    // A proxy's trap may throw.
     return false;
   }
 }
 
-/** The `then` of a gate. `load` is that module's `import()`. */
+/** Returns the `then` of a gate. `real` is Node's own namespace or a promise of it, and `load` the gate's `import()`. */
 export function gate(
-  { url, accessed, readsValues, alwaysAsks, reportTo }: GateSetup,
-  hostOrImport: Namespace | Promise<unknown>,
+  { url, accessed, readsValues, alwaysAsksHooks, requestPrefix }: GateSetup,
+  real: Namespace | Promise<unknown>,
   load: (specifier: string) => Promise<Namespace>,
 ): (resolve: Settle, reject: Settle) => void {
   let picked: Namespace | Promise<Namespace> | undefined;
 
-  function pick(host: Namespace): Namespace | Promise<Namespace> {
-    const names = runtimeNames(host.default);
-    const report: Report = {
-      linked: Object.keys(host),
-      names,
-      accessed: accessed.filter((name) => exists(host, name)),
-    };
-    const isAllLinked = [...names.map(({ name }) => name), ...report.accessed].every((name) => name in host);
-    if (isAllLinked && !alwaysAsks) return host;
-    return load(reportTo + encodeURIComponent(JSON.stringify(report))).then((namespace) => {
+  /** Returns Node's own namespace if that will do. Otherwise it imports a facade, which the hooks make to measure. */
+  function pickNamespace(own: Namespace): Namespace | Promise<Namespace> {
+    const names = runtimeNames(own.default);
+    const existing = accessed.filter((name) => hasExport(own, name));
+    const hasEveryKey = [...names.map(({ name }) => name), ...existing].every((name) => name in own);
+    if (hasEveryKey && !alwaysAsksHooks) return own;
+    const found: RuntimeExports = { detected: Object.keys(own), names, accessed: existing };
+    return load(requestPrefix + encodeURIComponent(JSON.stringify(found))).then((facade) => {
       for (const { name, mayHaveSideEffects } of names)
-        if (mayHaveSideEffects && readsValues) readAgain(url, host, name, 'spread');
-      for (const name of report.accessed) readAgain(url, host, name, 'spelled');
-      picked = namespace;
-      return namespace;
+        if (mayHaveSideEffects && readsValues) rebind(url, own, name, 'spread');
+      for (const name of existing) rebind(url, own, name, 'accessed');
+      picked = facade;
+      return facade;
     });
   }
 
-  /** A module whose `then` Node links takes the promise over, with us as without us. */
-  function open(host: unknown): unknown {
-    if (!types.isModuleNamespaceObject(host) || 'then' in (host as Namespace)) return host;
-    picked ??= pick(host as Namespace);
+  function resultFor(own: unknown): unknown {
+    // A module whose `then` Node detects takes the promise over itself, with us as without us.
+    if (!types.isModuleNamespaceObject(own) || 'then' in (own as Namespace)) return own;
+    picked ??= pickNamespace(own as Namespace);
     return picked;
   }
 
   return (resolve, reject) => {
-    if (types.isPromise(hostOrImport)) hostOrImport.then(open).then(resolve, reject);
-    else resolve(open(hostOrImport));
+    if (types.isPromise(real)) real.then(resultFor).then(resolve, reject);
+    else resolve(resultFor(real));
   };
 }

@@ -5,14 +5,15 @@ import { type ImportSite, MISSING_EXPORT } from './missing-export.js';
 
 export function throwAtImport(message: string, name: string, { importer, specifier }: ImportSite): never {
   const error = Object.assign(new SyntaxError(message), { code: MISSING_EXPORT });
-  // Above an uncaught error, Node prints the line that made it, unless an error in a script has been given its line.
+  // Above an uncaught error, Node prints the line that made it, which would be ours. It does not for an error that has
+  // come out of a `vm` script: it takes the line to be in the stack already.
   try {
     const { Script } = process.getBuiltinModule('node:vm');
     new Script('throw this.error').runInNewContext({ error });
   } catch {
-    const place = locateImport(importer, specifier, name);
+    const location = locateImport(importer, specifier, name);
     const head = `SyntaxError: ${message}`;
-    error.stack = place ? `${place.excerpt}\n${head}\n    at ${place.position}` : head;
+    error.stack = location ? `${location.excerpt}\n${head}\n    at ${location.position}` : head;
   }
   throw error;
 }

@@ -1,4 +1,4 @@
-// dist/runtime.mjs: what the loader's generated modules import, on the thread where the program runs.
+// This becomes dist/runtime.mjs, which facades and gates import. It runs on the program's own thread.
 
-export { provide, want } from './bindings.js';
+export { bind, markEvaluated } from './bindings.js';
 export { gate } from './gate.js';

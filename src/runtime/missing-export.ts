@@ -1,14 +1,14 @@
-// The error for a name in braces that the module turns out not to have.
+// Words the error for a named import that the module turns out not to have.
 
 import { errorDocsLink } from '../platform/diagnostics/errors.js';
 import { nearestName } from './nearest-name.js';
-import { holdersOf, type Namespace } from './read-export.js';
+import { exportingObjects, type Namespace } from './read-export.js';
 
-/** The import that asks for a name. */
+/** The import statement that an error points at. */
 export interface ImportSite {
-  /** As the importer wrote it. */
+  /** This is the specifier as the importer wrote it. */
   specifier: string;
-  /** The importer, as a person would name it. */
+  /** This is the importer's path, or another name that a person would know it by. */
   importer: string;
   /** Whether the specifier leads to an ES module, which has CommonJS behind `export *`. */
   isBarrel?: boolean;
@@ -16,12 +16,14 @@ export interface ImportSite {
 
 const NO_SUGGESTIONS = new Set(['__esModule', 'arguments', 'caller', 'constructor', 'length', 'name', 'prototype']);
 
-function hintFor(name: string, hosts: Namespace[]): string {
+/** Returns a sentence on the likely cause. */
+function hintFor(name: string, namespaces: Namespace[]): string {
   // V8 lets a later importer of CommonJS that has thrown go on.
-  if (hosts.every((host) => host.default === undefined)) return 'It exports undefined, or it threw when it was loaded.';
-  const names = hosts
-    .flatMap((host) => holdersOf(Object(host.default)))
-    .flatMap((holder) => Object.getOwnPropertyNames(holder))
+  if (namespaces.every((namespace) => namespace.default === undefined))
+    return 'It exports undefined, or it threw when it was loaded.';
+  const names = namespaces
+    .flatMap((namespace) => exportingObjects(Object(namespace.default)))
+    .flatMap((object) => Object.getOwnPropertyNames(object))
     .filter((each) => !NO_SUGGESTIONS.has(each));
   const nearest = nearestName(name, names);
   if (nearest !== undefined) return `Did you mean '${nearest}'?`;
@@ -33,11 +35,11 @@ function hintFor(name: string, hosts: Namespace[]): string {
 
 export function missingExportMessage(
   name: string,
-  hosts: Namespace[],
+  namespaces: Namespace[],
   { specifier, importer, isBarrel }: ImportSite,
 ): string {
   const module = `The ${isBarrel ? '' : 'CommonJS '}module '${specifier}'`;
-  return `${module} does not provide an export named '${name}', which ${importer} imports. ${hintFor(name, hosts)} ${errorDocsLink(MISSING_EXPORT.toLowerCase())}`;
+  return `${module} does not provide an export named '${name}', which ${importer} imports. ${hintFor(name, namespaces)} ${errorDocsLink(MISSING_EXPORT.toLowerCase())}`;
 }
 
 export const MISSING_EXPORT = 'ERR_CJS_NAMED_MISSING_EXPORT';

@@ -1,5 +1,5 @@
-/** How many letters have to be added, dropped, changed or swapped with a neighbour to make one word of the other. */
-function distance(from: string, to: string): number {
+/** Counts how many letters have to be added, dropped, changed or swapped with a neighbour to make one word of the other. */
+function editDistance(from: string, to: string): number {
   const rows = [Array.from({ length: to.length + 1 }, (_, column) => column)];
   for (let row = 1; row <= from.length; row++) {
     rows.push([row]);
@@ -16,17 +16,17 @@ function distance(from: string, to: string): number {
   return rows[from.length][to.length];
 }
 
-const MAX_SLIPS = 3;
+const MAX_DISTANCE = 3;
 
-/** The name that `wanted` is most likely a misspelling of: at most one slip in three letters, case aside. */
+/** Returns the name that `wanted` is most likely a misspelling of. It allows one edit in three letters, case aside. */
 export function nearestName(wanted: string, names: string[]): string | undefined {
   let nearest: string | undefined;
-  let fewest = MAX_SLIPS + 1;
+  let fewest = MAX_DISTANCE + 1;
   for (const name of names) {
     const allowed = Math.min(Math.floor(Math.max(name.length, wanted.length) / 3), fewest - 1);
     if (Math.abs(name.length - wanted.length) > allowed) continue;
-    const slips = distance(name.toLowerCase(), wanted.toLowerCase());
-    if (slips <= allowed) [nearest, fewest] = [name, slips];
+    const edits = editDistance(name.toLowerCase(), wanted.toLowerCase());
+    if (edits <= allowed) [nearest, fewest] = [name, edits];
   }
   return nearest;
 }

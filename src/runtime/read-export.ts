@@ -1,86 +1,89 @@
-// Reads one name of a CommonJS module that has run.
+// Reads one export of a CommonJS module that has run.
 
 import { hasSideEffects } from '../platform/syntax/getters.js';
 import { defaultFor } from './default-interop.js';
 
 /**
- * How much an importer wants a name, from least to most:
+ * Says how an importer uses a name, and so how far we go to read it. From the weakest mode to the strongest:
  *
- * listed    only a key of a namespace: a getter that does work stays unread
- * spread    a key of a namespace whose values the app reads: an enumerable getter is read
- * spelled   read off a namespace, perhaps in code that never runs, so nothing may throw
- * optional  imported in braces, and may be unset
- * required  imported in braces, and has to exist
- * interop   the default, by a bundler's rule
- * auto:…    the default that one importer's use needs; that use follows as JSON
+ * listed    Object.keys(ns)           A getter with side effects is left unread.
+ * spread    { ...ns }                 An enumerable getter is read.
+ * accessed  ns.name                   Any getter is read. That code may never run, so its error is dropped.
+ * optional  import { name }           The name may be unset.
+ * required  import { name }           The name has to exist.
+ * interop   import name               The default follows a bundler's rule.
+ * auto:…    import name               The default is the one that suits the `DefaultUsage` after the colon, in JSON.
  */
-const READINGS = ['listed', 'spread', 'spelled', 'optional', 'required', 'interop'] as const;
-export type ReadMode = (typeof READINGS)[number] | `auto:${string}`;
+const READ_MODES = ['listed', 'spread', 'accessed', 'optional', 'required', 'interop'] as const;
+export type ReadMode = (typeof READ_MODES)[number] | `auto:${string}`;
 
-export const isAuto = (reading: ReadMode): reading is `auto:${string}` => reading.startsWith('auto:');
+export const isAuto = (mode: ReadMode): mode is `auto:${string}` => mode.startsWith('auto:');
 
-export const strengthOf = (reading: ReadMode): number => READINGS.indexOf(isAuto(reading) ? 'interop' : reading);
+export const isNamedImport = (mode: ReadMode): boolean => mode === 'required' || mode === 'optional';
 
-/** The host's own namespace for a module. */
+export const strengthOf = (mode: ReadMode): number => READ_MODES.indexOf(isAuto(mode) ? 'interop' : mode);
+
+/** The namespace that the host made for a CommonJS module. Its `default` is `module.exports`. */
 export type Namespace = Record<string, unknown>;
 
-/** Stands in for the host's namespace, where the host can only `require` the module. */
-export const hostOf = (exported: unknown): Namespace => Object.assign(Object.create(null), { default: exported });
+/** Makes a stand-in for that namespace, for a module that was loaded by `require()`. */
+export const namespaceOf = (exported: unknown): Namespace => Object.assign(Object.create(null), { default: exported });
 
-/** `value` is missing where a getter was left unread or has thrown. */
-export type Found = { value?: unknown };
+/** An export that exists. It has no `value` if it is a getter that was left unread, or that threw. */
+export type FoundExport = { value?: unknown };
 
 /** A proxy can make a chain of prototypes without end. */
-const MAX_HOLDERS = 100;
+const MAX_PROTOTYPES = 100;
 
-/** `Object.prototype` or `Function.prototype`, of any realm. */
-function isSharedPrototype(holder: object): boolean {
-  const above = Object.getPrototypeOf(holder);
-  if (typeof holder !== 'function') return !above && Object.hasOwn(holder, 'isPrototypeOf');
-  return Object.hasOwn(holder, 'bind') && !Object.hasOwn(holder, 'prototype') && !Object.getPrototypeOf(above ?? {});
+/** Whether an object is `Object.prototype` or `Function.prototype`, of any realm. */
+function isSharedPrototype(object: object): boolean {
+  const above = Object.getPrototypeOf(object);
+  if (typeof object !== 'function') return !above && Object.hasOwn(object, 'isPrototypeOf');
+  return Object.hasOwn(object, 'bind') && !Object.hasOwn(object, 'prototype') && !Object.getPrototypeOf(above ?? {});
 }
 
-/** The exports object, and those of its prototypes whose members count as its names. */
-export function holdersOf(exported: object): object[] {
-  const holders = [exported];
-  let holder = Object.getPrototypeOf(exported);
-  while (holder && holders.length < MAX_HOLDERS && !isSharedPrototype(holder)) {
-    holders.push(holder);
-    holder = Object.getPrototypeOf(holder);
+/** Returns `module.exports`, and those of its prototypes whose members count as exports. */
+export function exportingObjects(exported: object): object[] {
+  const objects = [exported];
+  let prototype = Object.getPrototypeOf(exported);
+  while (prototype && objects.length < MAX_PROTOTYPES && !isSharedPrototype(prototype)) {
+    objects.push(prototype);
+    prototype = Object.getPrototypeOf(prototype);
   }
-  return holders;
+  return objects;
 }
 
-export function propertyOf(exported: object, name: string): PropertyDescriptor | undefined {
+/** Returns the descriptor of an own or inherited export. An inherited `constructor` is none. */
+export function findDescriptor(exported: object, name: string): PropertyDescriptor | undefined {
   const own = Object.getOwnPropertyDescriptor(exported, name);
   if (own || name === 'constructor') return own;
-  const holder = holdersOf(exported).find((each) => Object.hasOwn(each, name));
-  return holder && Object.getOwnPropertyDescriptor(holder, name);
+  const owner = exportingObjects(exported).find((each) => Object.hasOwn(each, name));
+  return owner && Object.getOwnPropertyDescriptor(owner, name);
 }
 
-function read(exported: Namespace, name: string, reading: ReadMode): Found | undefined {
-  const property = propertyOf(exported, name);
-  const isAsked = reading !== 'listed' && reading !== 'spread';
-  if (!property) {
+function readProperty(exported: Record<string, unknown>, name: string, mode: ReadMode): FoundExport | undefined {
+  const descriptor = findDescriptor(exported, name);
+  const isUsedByName = mode !== 'listed' && mode !== 'spread';
+  if (!descriptor) {
     // A proxy may answer for names that it does not own.
-    const value = isAsked && !(name in Object.prototype) && !(name in exported) ? exported[name] : undefined;
+    const value = isUsedByName && !(name in Object.prototype) && !(name in exported) ? exported[name] : undefined;
     return value === undefined ? undefined : { value };
   }
-  const mayHaveSideEffects = isAsked || (reading === 'spread' && property.enumerable);
-  return !property.get || mayHaveSideEffects || !hasSideEffects(property.get) ? { value: exported[name] } : {};
+  const mayRunGetter = isUsedByName || (mode === 'spread' && descriptor.enumerable);
+  return !descriptor.get || mayRunGetter || !hasSideEffects(descriptor.get) ? { value: exported[name] } : {};
 }
 
-/** Nothing, where the module has no such name. A getter's error comes through only for an import in braces. */
-export function readExport(host: Namespace, name: string, reading: ReadMode): Found | undefined {
-  const exported = Object(host.default) as Namespace;
-  if (name === 'module.exports') return { value: host.default };
-  if (reading === 'interop') return { value: exported.__esModule ? exported.default : host.default };
-  if (isAuto(reading)) return { value: defaultFor(host.default, JSON.parse(reading.slice('auto:'.length))) };
-  if (name in host) return { value: host[name] };
+/** Returns undefined if the module has no such export. A getter's error is thrown only for a named import. */
+export function readExport(namespace: Namespace, name: string, mode: ReadMode): FoundExport | undefined {
+  const exported = Object(namespace.default);
+  if (name === 'module.exports') return { value: namespace.default };
+  if (mode === 'interop') return { value: exported.__esModule ? exported.default : namespace.default };
+  if (isAuto(mode)) return { value: defaultFor(namespace.default, JSON.parse(mode.slice('auto:'.length))) };
+  if (name in namespace) return { value: namespace[name] };
   try {
-    return read(exported, name, reading);
+    return readProperty(exported, name, mode);
   } catch (error) {
-    if (reading === 'required' || reading === 'optional') throw error;
+    if (isNamedImport(mode)) throw error;
     return {};
   }
 }

@@ -1,4 +1,4 @@
-// ES modules that wrap a CommonJS entry and export its names.
+// Writes stubs: ES modules that wrap a CommonJS entry and export its names.
 
 import { existsSync } from 'node:fs';
 import { dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
@@ -15,7 +15,7 @@ import { namedExportsSource, wrappedNames } from './wrapper.js';
 
 const STUB_RULES: Record<string, Rule> = { reservedWords: ['true or false', (value) => typeof value === 'boolean'] };
 
-/** A relative specifier with forward slashes, in which `#`, `?` and `%` stay part of the path. */
+/** Returns the specifier by which a stub imports its entry. It has forward slashes, and `#`, `?` and `%` stay part of the path. */
 function specifierOf(entry: string, stubPath: string): string {
   const path = relative(dirname(stubPath), entry);
   // On Windows no relative path leads to another drive.
@@ -44,10 +44,10 @@ function stubSource(specifier: string, exportList: FileExportList, keepsReserved
   return `${head}${namedExportsSource(names)}export default ${value};\n`;
 }
 
-/** The real path that a file has or will have: Node resolves a stub's import from there. */
+/** Returns the real path that a file has or will have, as Node resolves a stub's import from there. */
 function realPathToBe(path: string): string {
-  for (const folder of directoriesUp(dirname(path)))
-    if (existsSync(folder)) return join(existingFile(folder), relative(folder, path));
+  for (const directory of directoriesUp(dirname(path)))
+    if (existsSync(directory)) return join(existingFile(directory), relative(directory, path));
   return path;
 }
 
@@ -65,7 +65,7 @@ export async function createESMStub(entry: string, stubPath: string, given?: Stu
 export async function writeESMStub(entry: string, options?: StubOptions): Promise<string> {
   const path = existingFile(entry);
   const root =
-    [...directoriesUp(dirname(path))].find((folder) => existsSync(join(folder, 'package.json'))) ?? dirname(path);
+    [...directoriesUp(dirname(path))].find((directory) => existsSync(join(directory, 'package.json'))) ?? dirname(path);
   const stubPath = join(root, 'node_modules', '.cache', 'cjs-named', 'stubs', `${relative(root, path)}.mjs`);
   writeAtomically(stubPath, await createESMStub(path, stubPath, options));
   return stubPath;

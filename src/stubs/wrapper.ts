@@ -1,34 +1,34 @@
-// The named exports of an ES module that wraps CommonJS for importers that it does not know: a stub or a bundle.
+// Writes the named exports of an ES module that wraps CommonJS for importers that it does not know: a stub or a bundle.
 
 import { type FileExportList, isGetterWithSideEffects } from '../export-list/result/export-list.js';
 import { isPlainWord, NEVER_LISTED, nameSource } from '../platform/syntax/names.js';
 
 const quote = JSON.stringify;
 
-/** Without a demand, no hidden getter is run, and the names that a namespace never lists stay out. */
+/** Returns the names that a stub exports. No importer is known to use a hidden getter, or `then`, so those stay out. */
 export function wrappedNames({ names }: FileExportList): string[] {
   return names.filter(({ name, isHiddenGetter }) => !isHiddenGetter && !NEVER_LISTED.has(name)).map(({ name }) => name);
 }
 
-/** A bundle reads each of its names as it loads, so a getter that does work stays out too. */
+/** Returns the names that a bundle exports. It reads each as it loads, so a getter with side effects stays out too. */
 export function bundledNames(exportList: FileExportList): string[] {
   return wrappedNames({ ...exportList, names: exportList.names.filter((entry) => !isGetterWithSideEffects(entry)) });
 }
 
-/** What each of several modules behind `export *` is left to give. A name that is `taken` wins, and else the first. */
-export function withoutClashes<Source extends { names: string[] }>(
-  sources: Source[],
+/** Of several modules behind `export *`, this leaves each name only to the first that has it, unless it is `taken`. */
+export function withoutConflicts<Module extends { names: string[] }>(
+  modules: Module[],
   taken: Iterable<string>,
-): Source[] {
+): Module[] {
   const given = new Set(taken);
-  return sources.flatMap((source) => {
-    const names = source.names.filter((name) => !given.has(name));
+  return modules.flatMap((module) => {
+    const names = module.names.filter((name) => !given.has(name));
     for (const name of names) given.add(name);
-    return names.length > 0 ? [{ ...source, names }] : [];
+    return names.length > 0 ? [{ ...module, names }] : [];
   });
 }
 
-/** Statements that export each name of the variable `exported`. A getter that throws gives `undefined`. */
+/** Returns statements that export each name of the variable `exported`. A getter that throws gives `undefined`. */
 export function namedExportsSource(names: string[]): string {
   if (names.length === 0) return '';
   return (
@@ -44,11 +44,11 @@ export function namedExportsSource(names: string[]): string {
  */
 export function bundledExportsSource(lists: [specifier: string, names: string[]][], allowsStrings: boolean): string {
   const lines = ['function read(from, name) { try { return from[name]; } catch (error) {} }'];
-  for (const [part, [specifier, names]] of lists.entries()) {
-    lines.push(`var exported${part} = require(${quote(specifier)});`);
+  for (const [number, [specifier, names]] of lists.entries()) {
+    lines.push(`var exported${number} = require(${quote(specifier)});`);
     for (const [index, name] of names.filter((each) => allowsStrings || isPlainWord(each)).entries()) {
-      const variable = `v${part}_${index}`;
-      const value = `/* @__PURE__ */ read(exported${part}, ${quote(name)})`;
+      const variable = `v${number}_${index}`;
+      const value = `/* @__PURE__ */ read(exported${number}, ${quote(name)})`;
       lines.push(`var ${variable} = ${value}; export { ${variable} as ${nameSource(name)} };`);
     }
   }

@@ -2,6 +2,7 @@ export { isPlainlyCommonJS } from '../../src/files/file-info.js';
 export { Importer } from '../../src/importers/importer.js';
 export { scanModule } from '../../src/importers/scan.js';
 export { leadingImports } from '../../src/importers/statements/read-statements.js';
+export { plainImportCalls } from '../../src/importers/usage/import-calls.js';
 export { requireCalls } from '../../src/importers/usage/require-calls.js';
 export { mayDefineGetter } from '../../src/lexer/accessors.js';
 export { lex } from '../../src/lexer/lex.js';

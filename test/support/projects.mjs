@@ -6,9 +6,9 @@ import { dirname, join } from 'node:path';
 import { describe } from 'node:test';
 import { pathToFileURL } from 'node:url';
 import { nodeHas } from '../../dist/internals.mjs';
-import { hostFolder, installedIn, NODE_VERSIONS, nodeBinary, root } from '../../scripts/hosts.mjs';
+import { hostFolder, installedIn, NODE_VERSIONS, nodeBinary, nodeIfAvailable, root } from '../../scripts/hosts.mjs';
 
-export { hostFolder, installedIn, nodeBinary, root };
+export { hostFolder, installedIn, nodeBinary, nodeIfAvailable, root };
 
 export const REGISTER = ['--import', pathToFileURL(join(root, 'register.js')).href];
 export const shapesFolder = join(root, 'fixtures', 'shapes');
@@ -64,8 +64,7 @@ export const has = (node, feature) =>
 
 /** Describes a suite on one Node. A Node that could not be installed is a skip, and in CI a failure. */
 export function onNode(version, title, body) {
-  const node = nodeBinary(version);
-  if (!node && process.env.CI) throw new Error(`Node ${version} is not installed`);
+  const node = nodeIfAvailable(version);
   const options = { skip: !node && `Node ${version} is not installed`, concurrency: 2 };
   describe(`${title} on Node ${version}`, options, () => body(node, version));
 }

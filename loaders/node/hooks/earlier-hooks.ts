@@ -2,9 +2,9 @@
 
 import { createRequire, Module } from 'node:module';
 
-/** Node's name for the frame that calls each hook of a chain, and then its own loading. */
+/** Node calls each hook of a chain, and then its own loader, from a function of this name. */
 const CHAIN_FRAME = /\bat nextStep\b/g;
-/** Those for our hook and for Node's own loading. */
+/** With no other hook there are two such frames: one for our probe, and one for Node's own loader. */
 const OWN_FRAMES = 2;
 
 /** Sends one `require()` of a built-in module through the chain, and counts the frames where Node reads its format. */

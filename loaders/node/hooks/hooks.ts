@@ -1,213 +1,215 @@
-// What the resolve and load hooks do, once, for `registerHooks` and for `module.register`.
+// Holds what the resolve and load hooks do, once, for both `module.registerHooks` and `module.register`.
 //
-// The hooks inside ours see each import of the program once, and no generated module: we answer for those ourselves.
+// Ours are the outermost hooks. The hooks inside them see each import of the program once, and no virtual module.
 
 import { readFileSync } from 'node:fs';
 import type { LoadFnOutput, LoadHookContext, ResolveFnOutput } from 'node:module';
 import { pathToFileURL } from 'node:url';
+import type { Redirect } from '../../../src/loader/facades/commonjs-facades.js';
+import { logDecision } from '../../../src/loader/facades/decisions.js';
 import type { VirtualModule } from '../../../src/loader/facades/virtual-modules.js';
-import {
-  type Edge,
-  ModuleGraph,
-  mayBeCommonJS,
-  type Resolved,
-  textOf,
-  withoutQuery,
-} from '../../../src/loader/graph/module-graph.js';
+import { decodeSource, type Edge, ModuleGraph } from '../../../src/loader/graph/module-graph.js';
 import type { HookSettings } from '../../../src/loader/graph/module-info.js';
-import type { Link } from '../../../src/loader/linker.js';
-import { Linker } from '../../../src/loader/linker.js';
-import type { Resolving } from '../../../src/loader/reexports/star-exports.js';
-import { saveBytecode } from '../../../src/platform/cache/bytecode.js';
-import { chunks, distPath } from '../../../src/platform/chunks/build.js';
-import { debug } from '../../../src/platform/diagnostics/log.js';
+import { Linker, mayNeedLinker } from '../../../src/loader/linker.js';
+import { saveBytecodeIfDue } from '../../../src/platform/cache/save-bytecode.js';
+import { distPath } from '../../../src/platform/chunks/build.js';
+import { withoutQuery } from '../../../src/platform/fs/urls.js';
+import { isRunByCommonJSLoader } from '../../../src/platform/node/private-api.js';
 import { nodeHas } from '../../../src/platform/node/versions.js';
 import type { Options } from '../../../src/platform/options.js';
+import type { Resolved, Resolving } from '../../../src/resolve/resolving.js';
 
-export interface Settings {
+/** These are plain data, as they may be sent to the hooks thread. */
+export interface LoaderSettings {
   options: Options;
-  /** The text of a program that is no file, where Node has it by now. */
-  evalText?: string;
-  /** The usual cache folder, where an earlier start has made it. Only then is anything kept for a faster start. */
-  warmCache?: string;
+  /** This is the source of a program that is no file, if Node has it by now. */
+  evalSource?: string;
+  bytecode: 'off' | 'read' | 'read-write';
 }
 
-/** Prefixes the id of a generated module that has the real module's URL. */
+/** A virtual module that has the real module's URL has this, and then its id, as its `type` attribute. */
 const OWN_TYPE = 'cjs-named:';
-/** A format that no other hook knows, so that one outside ours leaves our modules alone. */
+/** No other hook knows this format, so one that is outside ours leaves our modules alone. */
 const OWN_FORMAT = 'cjs-named';
 
-/** The module that `module.register` is given. */
-export const hooksURL = (): URL => pathToFileURL(distPath('hooks.mjs'));
+const INCOMPLETE_SPECIFIER_CODES: unknown[] = ['ERR_MODULE_NOT_FOUND', 'ERR_UNSUPPORTED_DIR_IMPORT'];
+const MISSING_ATTRIBUTE_CODES: unknown[] = ['ERR_IMPORT_ATTRIBUTE_MISSING', 'ERR_IMPORT_ASSERTION_TYPE_MISSING'];
 
-const MENDABLE_ERRORS: unknown[] = ['ERR_MODULE_NOT_FOUND', 'ERR_UNSUPPORTED_DIR_IMPORT'];
+const codeOf = (error: unknown): unknown => (error as { code?: unknown } | undefined)?.code;
 
-/** Lets an error of a load come through, unless it is the one for which a generated module has a repair. */
-export function rethrowUnlessExpected(generated: VirtualModule, error: unknown): void {
-  if (
-    !generated.expectsRefusal ||
-    !/^ERR_IMPORT_(?:ATTRIBUTE|ASSERTION_TYPE)_MISSING$/.test(String((error as { code?: string }).code))
-  )
-    throw error;
-  generated.wasRefused = true;
+/** Returns the URL of the module that we give to `module.register`. */
+export const threadHooksURL = (): URL => pathToFileURL(distPath('hooks.mjs'));
+
+/** Handles an error from loading the real module behind a virtual one. It is thrown on, unless that one repairs it. */
+export function rethrowUnlessRepaired(module: VirtualModule, error: unknown): void {
+  if (!module.repairsAttribute || !MISSING_ATTRIBUTE_CODES.includes(codeOf(error))) throw error;
+  module.lacksAttribute = true;
 }
 
-const answerWith = (resolved: Resolved): ResolveFnOutput => ({ ...resolved, shortCircuit: true });
+const shortCircuit = (resolved: Resolved): ResolveFnOutput => ({ ...resolved, shortCircuit: true });
 
 export class Hooks {
   readonly graph = new ModuleGraph();
-  private readonly settings: HookSettings;
+  readonly settings: HookSettings;
   private readonly isSync: boolean;
   private linker: Linker | undefined;
-  /** Loads that we made to see what a module is, each kept until Node asks for it. */
+  /** We load a module before its facade, to see what it is. The result is kept here until Node asks for it. */
   private readonly earlyLoads = new Map<string, LoadFnOutput>();
 
   constructor(isSync: boolean, runtimeNames?: HookSettings['runtimeNames']) {
     this.isSync = isSync;
-    this.settings = { options: {}, mayShowInLookUp: !isSync && nodeHas('synchronousLinking'), runtimeNames };
+    this.settings = { options: {}, mayBeResolveCall: nodeHas('synchronousLinking'), runtimeNames };
   }
 
-  configure({ options, evalText, warmCache }: Settings): void {
+  configure({ options, evalSource }: LoaderSettings): void {
     this.settings.options = options;
-    chunks.onStep = warmCache ? () => chunks.compiled.size > 0 && saveBytecode() : undefined;
-    this.graph.evalText = evalText;
+    this.graph.evalSource = evalSource;
     this.graph.followsDefaults = options.interop === 'auto';
   }
 
-  /** Answers for what a generated module imports; or gives the importer from which the next hook is to resolve it. */
-  resolveOwn(specifier: string, parentURL: string | undefined): ResolveFnOutput | { parentURL: string } | undefined {
-    const generated = this.linker?.generated;
-    if (!generated) return undefined;
-    if (specifier === generated.runtimeURL) return answerWith({ url: specifier, format: OWN_FORMAT });
-    const asked = generated.askedFor(specifier);
-    if (asked?.source) return answerWith({ url: asked.url, format: OWN_FORMAT });
-    if (asked) return answerWith(asked.edge.resolved);
-    const edge = parentURL === undefined ? undefined : generated.at(parentURL)?.edge;
+  /**
+   * Resolves what a virtual module imports, and returns undefined for any other importer. A result with only
+   * `parentURL` means that the next hook is to resolve the specifier from that module.
+   */
+  resolveVirtual(
+    specifier: string,
+    parentURL: string | undefined,
+  ): ResolveFnOutput | { parentURL: string } | undefined {
+    const virtualModules = this.linker?.virtualModules;
+    if (!virtualModules) return undefined;
+    if (specifier === virtualModules.runtimeURL) return shortCircuit({ url: specifier, format: OWN_FORMAT });
+    const imported = virtualModules.resolve(specifier);
+    if (imported)
+      return shortCircuit(imported.source ? { url: imported.url, format: OWN_FORMAT } : imported.edge.resolved);
+    const edge = parentURL === undefined ? undefined : virtualModules.at(parentURL)?.edge;
     // A hook outside ours may try other specifiers first.
-    return edge && (specifier === edge.specifier ? answerWith(edge.resolved) : { parentURL: edge.parent.url });
+    return edge && (specifier === edge.specifier ? shortCircuit(edge.resolved) : { parentURL: edge.parent.url });
   }
 
-  /** The answer that the hooks inside ours have given already, when we asked ahead of Node. */
+  /** Returns what the next hook answered when we resolved this import ahead of Node, if we did. */
   resolvedEarly(specifier: string, parentURL: string | undefined): ResolveFnOutput | undefined {
     const resolved = this.linker && parentURL !== undefined ? this.graph.earlyAnswer(parentURL, specifier) : undefined;
-    return resolved && answerWith(resolved);
+    return resolved && shortCircuit(resolved);
   }
 
-  /** Below `require()`, Node 22 keeps our answer, and gives it back as its own. */
-  realAnswer(resolved: ResolveFnOutput): ResolveFnOutput {
-    const generated = this.linker?.generated.at(resolved.url);
-    return generated ? answerWith(generated.edge.resolved) : resolved;
+  /** Below `require()`, Node 22 caches our answer and gives it back as its own. This turns it into the real one again. */
+  withoutRedirect(resolved: ResolveFnOutput): ResolveFnOutput {
+    const module = this.linker?.virtualModules.at(resolved.url);
+    return module ? shortCircuit(module.edge.resolved) : resolved;
   }
 
-  /** Notes an import. Where it may need us, returns the work that leads to its answer. */
+  /** Records an import that the next hook has resolved. If it may need us, returns the work that leads to our answer. */
   link(
     specifier: string,
     parentURL: string | undefined,
     resolved: ResolveFnOutput,
   ): Resolving<ResolveFnOutput> | undefined {
     const { graph } = this;
-    if (parentURL === undefined) graph.noteEntry(resolved.url);
+    if (parentURL === undefined) graph.recordEntry(resolved.url);
     if (parentURL === undefined || resolved.format === 'builtin' || resolved.importAttributes?.type) return undefined;
-    const edge = graph.noteRequest(parentURL, specifier, resolved);
-    const mayNeedUs =
-      mayBeCommonJS(resolved) ||
-      resolved.format === 'json' ||
-      (edge.target.origin !== edge && graph.mayHaveStars(edge.target));
-    return mayNeedUs ? this.linkEdge(edge, resolved) : undefined;
+    const edge = graph.recordResolve(parentURL, specifier, resolved);
+    return mayNeedLinker(edge, graph) ? this.linkEdge(edge, resolved) : undefined;
   }
 
-  private loadLinker(): Linker {
+  /** Returns the work for an import that the next hook has refused. It throws that `error`, unless a repair succeeds. */
+  *repair(specifier: string, parentURL: string | undefined, error: unknown): Resolving<ResolveFnOutput> {
+    if (parentURL === undefined || !INCOMPLETE_SPECIFIER_CODES.includes(codeOf(error))) throw error;
+    const resolved = yield* this.ensureLinker().repairs.resolveIncomplete(specifier, parentURL);
+    if (!resolved) throw error;
+    const work = this.link(specifier, parentURL, resolved);
+    return work ? yield* work : shortCircuit(resolved);
+  }
+
+  private ensureLinker(): Linker {
     this.linker ??= new Linker(this.graph, this.settings, this.isSync ? '' : 't');
     return this.linker;
   }
 
-  /** The work for an import that the next hook has refused. It throws that error, unless a second try succeeds. */
-  *repair(specifier: string, parentURL: string | undefined, error: unknown): Resolving<ResolveFnOutput> {
-    const isMendable =
-      parentURL !== undefined && MENDABLE_ERRORS.includes((error as { code?: string } | undefined)?.code);
-    const resolved = isMendable ? yield* this.loadLinker().repairs.complete(specifier, parentURL) : undefined;
-    if (!resolved) throw error;
-    const work = this.link(specifier, parentURL, resolved);
-    return work ? yield* work : answerWith(resolved);
-  }
-
+  /** If anything goes wrong in our own code, the import is left to Node. */
   private *linkEdge(edge: Edge, resolved: ResolveFnOutput): Resolving<ResolveFnOutput> {
     try {
-      const link = yield* this.loadLinker().link(edge);
-      return link ? this.answerFor(link, edge) : answerWith(resolved);
+      const redirect = yield* this.ensureLinker().link(edge);
+      return redirect ? this.answerFor(redirect, edge) : shortCircuit(resolved);
     } catch (error) {
-      debug?.(`${JSON.stringify(edge.specifier)} in ${edge.parent.url}: left to Node after ${error}`);
-      return answerWith(resolved);
+      logDecision(edge, `left to Node after ${error}`);
+      return shortCircuit(resolved);
     } finally {
-      chunks.onStep?.();
+      saveBytecodeIfDue();
     }
   }
 
-  private answerFor({ generated, keepsURL }: Link, { resolved, parent }: Edge): ResolveFnOutput {
-    if (keepsURL) return answerWith({ ...resolved, importAttributes: { type: OWN_TYPE + generated.id } });
-    // `mock.module()` refuses a format that it does not know.
-    const format = this.settings.mayShowInLookUp && parent.importer?.mayCallResolve ? 'module' : OWN_FORMAT;
-    return answerWith({ url: generated.url, format });
+  private answerFor({ module, keepsURL }: Redirect, { resolved, parent }: Edge): ResolveFnOutput {
+    if (keepsURL) return shortCircuit({ ...resolved, importAttributes: { type: OWN_TYPE + module.id } });
+    // The call may come from `mock.module()` of node:test, which refuses a format that it does not know.
+    const format = this.settings.mayBeResolveCall && parent.importer?.mayCallResolve ? 'module' : OWN_FORMAT;
+    return shortCircuit({ url: module.url, format });
   }
 
-  generatedAt(url: string, { importAttributes }: LoadHookContext): VirtualModule | undefined {
+  /** Returns the virtual module that a call of the load hook asks for, if it asks for one. */
+  virtualModuleAt(url: string, { importAttributes }: LoadHookContext): VirtualModule | undefined {
     const type = importAttributes?.type;
-    const generated = this.linker?.generated;
-    return type?.startsWith(OWN_TYPE) ? generated?.withId(type.slice(OWN_TYPE.length)) : generated?.at(url);
+    const virtualModules = this.linker?.virtualModules;
+    return type?.startsWith(OWN_TYPE) ? virtualModules?.withId(type.slice(OWN_TYPE.length)) : virtualModules?.at(url);
   }
 
-  /** The real module that has to be loaded before the text of a generated one can be made. */
-  loadNeededBy(
-    { needsLoad, expectsRefusal, edge }: VirtualModule,
-    context: LoadHookContext,
-  ): [string, LoadHookContext] | undefined {
-    if (!needsLoad || (edge.target.format !== undefined && !expectsRefusal)) return undefined;
-    const { type: _ours, ...importAttributes } = context.importAttributes ?? {};
-    const { url, format } = edge.resolved;
-    return [url, { ...context, format, importAttributes: edge.resolved.importAttributes ?? importAttributes }];
+  /** Returns the arguments for `nextLoad`, if the real module has to be loaded before a virtual one can be written. */
+  loadNeededBy(module: VirtualModule, context: LoadHookContext): [string, LoadHookContext] | undefined {
+    const { target, resolved } = module.edge;
+    if (!module.needsLoad || (target.format !== undefined && !module.repairsAttribute)) return undefined;
+    const { type: _ownType, ...otherAttributes } = context.importAttributes ?? {};
+    const importAttributes = resolved.importAttributes ?? otherAttributes;
+    return [resolved.url, { ...context, format: resolved.format, importAttributes }];
   }
 
-  loadGenerated({ source }: VirtualModule): LoadFnOutput {
-    const text = source?.();
-    chunks.onStep?.();
-    return { format: 'module', source: text, shortCircuit: true };
+  loadVirtual(module: VirtualModule): LoadFnOutput {
+    const source = module.source?.();
+    saveBytecodeIfDue();
+    return { format: 'module', source, shortCircuit: true };
   }
 
-  /** The runtime, or a module that was loaded early. */
+  /** Answers for dist/runtime.mjs, and for a module that we have loaded early. */
   loadKnown(url: string): LoadFnOutput | undefined {
     if (!this.linker) return undefined;
-    if (withoutQuery(url) === this.linker.generated.runtimeURL)
+    if (withoutQuery(url) === this.linker.virtualModules.runtimeURL)
       return { format: 'module', source: readFileSync(distPath('runtime.mjs')), shortCircuit: true };
     const loaded = this.earlyLoads.get(url);
-    return this.earlyLoads.delete(url) ? { ...(loaded as LoadFnOutput), shortCircuit: true } : undefined;
+    this.earlyLoads.delete(url);
+    return loaded && { ...loaded, shortCircuit: true };
   }
 
   keepEarlyLoad(url: string, loaded: LoadFnOutput): void {
-    // Node gives CommonJS another `require` if its source comes from the hooks thread, and notes that only as it passes.
-    const isPassedAgain =
-      this.isSync && loaded.format?.startsWith('commonjs') && this.linker?.modules.isSupplied(this.graph.nodeAt(url));
-    if (!isPassedAgain) this.earlyLoads.set(url, loaded);
+    // Node gives CommonJS another `require` if its source comes from the hooks thread, and notes that only as the source
+    // passes through. So such a module has to be loaded a second time.
+    const isSupplied = (): boolean => !!this.linker?.modules.hasSuppliedSource(this.graph.nodeAt(url));
+    const mustLoadAgain = this.isSync && loaded.format?.startsWith('commonjs') && isSupplied();
+    if (!mustLoadAgain) this.earlyLoads.set(url, loaded);
   }
 
-  noteLoaded(url: string, given: LoadFnOutput): LoadFnOutput {
+  /** Records what the next load hook has answered, and returns our own answer. */
+  recordLoad(url: string, given: LoadFnOutput): LoadFnOutput {
     const { format } = given;
     if (!format || format === 'builtin') return given;
-    const loaded = format === 'module' && url.includes('?') ? this.withWrappedStars(url, given) : given;
-    const source =
-      format.startsWith('module') || format.startsWith('commonjs') ? (loaded.source ?? undefined) : undefined;
-    // The bytes that the hooks thread hands over leave it an empty buffer.
-    const node = this.graph.noteLoad(url, format, source === undefined || this.isSync ? source : textOf(source));
-    if (source !== undefined && format.startsWith('commonjs') && !(this.isSync && nodeHas('synchronousLinking')))
-      node.requiresByImport ||= !Reflect.get(loaded, 'shouldBeReloadedByCJSLoader');
+    const loaded = format === 'module' && url.includes('?') ? this.withStarInWrapper(url, given) : given;
+    const isCommonJS = format.startsWith('commonjs');
+    const source = isCommonJS || format.startsWith('module') ? (loaded.source ?? undefined) : undefined;
+    // The hooks thread transfers the bytes to the program's thread, which would leave us an empty buffer.
+    const node = this.graph.recordLoad(
+      url,
+      format,
+      source === undefined || this.isSync ? source : decodeSource(source),
+    );
+    // CommonJS with a source from a hook is run by the ES module loader, which sends its `require()` through the hooks.
+    if (isCommonJS && source !== undefined && !(this.isSync && nodeHas('synchronousLinking')))
+      node.requiresByImport ||= !isRunByCommonJSLoader(loaded);
     return loaded;
   }
 
-  /** Another hook's wrapper of a barrel has the names that this hook found, and has to pass on ours too. */
-  private withWrappedStars(url: string, loaded: LoadFnOutput): LoadFnOutput {
+  /** Another hook's wrapper of a barrel lists the names that this hook found. An `export *` lets ours through too. */
+  private withStarInWrapper(url: string, loaded: LoadFnOutput): LoadFnOutput {
     const file = withoutQuery(url);
-    const text = textOf(loaded.source ?? '');
+    const source = decodeSource(loaded.source ?? '');
     const specifier = JSON.stringify(file);
-    if (!text.includes(specifier) || !this.graph.mayHaveStars(this.graph.nodeAt(file))) return loaded;
-    return { ...loaded, source: `${text}\n;export * from ${specifier};` };
+    if (!source.includes(specifier) || !this.graph.mayHaveStars(this.graph.nodeAt(file))) return loaded;
+    return { ...loaded, source: `${source}\n;export * from ${specifier};` };
   }
 }

@@ -2,20 +2,22 @@
 // until V8's background compilers are done; and one of those may be waiting for the thread to collect garbage.
 // So after work that can have set them going, the thread's event loop is kept turning for a moment.
 
-/** Less than this is a look-up, not the lexer or the analyser. */
+/** Work that takes less time has not run the lexer or the analyser. */
 const MIN_WORK_MS = 2;
 const MIN_AWAKE_MS = 40;
 const MAX_AWAKE_MS = 300;
 
 let awakeUntil = 0;
 
+/** Keeps the event loop turning until `awakeUntil`. */
 function turn(): void {
   // A timer would delay the next request: the thread looks for one only once a turn.
   if (Date.now() < awakeUntil) setImmediate(turn);
   else awakeUntil = 0;
 }
 
-export function stayingAwake<T>(work: () => T): T {
+/** Runs `work`, and keeps the thread busy for a moment afterwards if it took long. */
+export function keepAwakeAfter<T>(work: () => T): T {
   const start = Date.now();
   const result = work();
   const end = Date.now();

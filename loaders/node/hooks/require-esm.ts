@@ -1,4 +1,5 @@
-// What `require()` of an ES module needs: the `__cjsUnwrapDefault` marker, and facades where hooks do not reach.
+// Hooks into `require()` of an ES module, to honour the `__cjsUnwrapDefault` marker, and to give its imports facades on
+// the Nodes where no hook runs for them.
 //
 // A wrapper around `Module._load`, `_extensions` or `_compile` would add its frames to every stack trace of
 // CommonJS code. A getter for `_compile` learns of each module as well, and has returned before the module runs.
@@ -14,26 +15,29 @@ import { debug } from '../../../src/platform/diagnostics/log.js';
 import { isInNodeModules, packageType } from '../../../src/platform/fs/packages.js';
 import { nodeHas } from '../../../src/platform/node/versions.js';
 import type { Options } from '../../../src/platform/options.js';
-import { linkByRewriting } from '../../../src/rewrite/require-esm.js';
+import { rewriteRequiredModule } from '../../../src/rewrite/require-esm.js';
 
-type Compile = (this: Module, text: string, filename: string, ...rest: unknown[]) => unknown;
+type Compile = (this: Module, source: string, filename: string, ...rest: unknown[]) => unknown;
 
-function setOwn(holder: object, key: string, value: unknown): void {
-  Object.defineProperty(holder, key, { value, writable: true, enumerable: true, configurable: true });
+function defineDataProperty(object: object, key: string, value: unknown): void {
+  Object.defineProperty(object, key, { value, writable: true, enumerable: true, configurable: true });
 }
 
 const initialExports = new WeakMap<object, unknown>();
 
-/** Node reads `exports` before it runs CommonJS, and writes it after it has run an ES module. Either ends this. */
-const UNWRAPPING: PropertyDescriptor = {
+/**
+ * This stands in for `module.exports` for a moment. Node reads that before it runs CommonJS, and assigns the namespace
+ * to it after it has run an ES module. Either turns it back into a plain property, and the assignment applies the marker.
+ */
+const EXPORTS_ACCESSOR: PropertyDescriptor = {
   get(this: Module) {
     const value = initialExports.get(this);
-    setOwn(this, 'exports', value);
+    defineDataProperty(this, 'exports', value);
     return value;
   },
   set(this: Module, value) {
     const isMarked = types.isModuleNamespaceObject(value) && !('module.exports' in value);
-    setOwn(this, 'exports', isMarked ? requiredValue(value) : value);
+    defineDataProperty(this, 'exports', isMarked ? requiredValue(value) : value);
   },
 };
 
@@ -41,7 +45,7 @@ function unwrapOnceLoaded(module: Module): void {
   const property = Object.getOwnPropertyDescriptor(module, 'exports');
   if (!property?.configurable || !property.writable) return;
   initialExports.set(module, property.value);
-  Object.defineProperty(module, 'exports', UNWRAPPING);
+  Object.defineProperty(module, 'exports', EXPORTS_ACCESSOR);
 }
 
 /** An installed `.js` file without a "type" is taken for CommonJS: reading each one twice would slow every start. */
@@ -49,20 +53,22 @@ function isESModule(filename: string): boolean {
   if (!filename.endsWith('.js')) return filename.endsWith('.mjs');
   const type = packageType(dirname(filename));
   if (type !== undefined || isInNodeModules(filename)) return type === 'module';
-  const text = readFileSync(filename, 'utf8');
-  return text.includes('from') && statementsAtLineStarts(text).length > 0;
+  const source = readFileSync(filename, 'utf8');
+  return source.includes('from') && statementsAtLineStarts(source).length > 0;
 }
 
+/** Returns a `_compile` that rewrites the imports of an ES module first. Any other file gets Node's own. */
 function withFacades(compile: Compile, filename: string, currentOptions: () => Options): Compile {
   try {
     if (!isESModule(filename)) return compile;
   } catch {
+    // A tool may compile a module under a name that is no file.
     return compile;
   }
-  return function (text, ...rest) {
-    let linked = text;
+  return function (source, ...rest) {
+    let linked = source;
     try {
-      linked = linkByRewriting(text, pathToFileURL(filename).href, currentOptions());
+      linked = rewriteRequiredModule(source, pathToFileURL(filename).href, currentOptions());
     } catch (error) {
       debug?.(`the required ${filename} is left to Node after ${error}`);
     }
@@ -92,7 +98,7 @@ export function hookRequire(currentOptions: () => Options): void {
     },
     set(this: Module, value: Compile) {
       if (this === prototype) compile = value;
-      else setOwn(this, '_compile', value);
+      else defineDataProperty(this, '_compile', value);
     },
   });
 }

@@ -1,93 +1,106 @@
-// The hooks for `module.registerHooks`, which run on the importer's own thread.
+// The hooks for `module.registerHooks`, which run on the program's own thread.
 
-import { type LoadHookSync, Module, type ModuleHooks, type ResolveFnOutput, type ResolveHookSync } from 'node:module';
+import {
+  createRequire,
+  type LoadHookSync,
+  Module,
+  type ModuleHooks,
+  type ResolveFnOutput,
+  type ResolveHookSync,
+} from 'node:module';
 import { types } from 'node:util';
 import type { ListedName } from '../../../src/export-list/result/export-list.js';
 import { runtimeNames } from '../../../src/export-list/result/runtime-names.js';
-import type { Resolving } from '../../../src/loader/reexports/star-exports.js';
-import { chunks } from '../../../src/platform/chunks/build.js';
-import { evalText } from '../../../src/platform/node/eval-source.js';
+import { chunks, distPath } from '../../../src/platform/chunks/build.js';
+import { evalSource } from '../../../src/platform/node/eval-source.js';
+import { loadedCommonJSModule } from '../../../src/platform/node/private-api.js';
 import { nodeHas } from '../../../src/platform/node/versions.js';
-import { Hooks, rethrowUnlessExpected, type Settings } from './hooks.js';
+import { type Resolving, runResolving } from '../../../src/resolve/resolving.js';
+import { Hooks, type LoaderSettings, rethrowUnlessRepaired } from './hooks.js';
 
+/** We pass this to `import.meta.resolve()` ourselves, to learn what such a call looks like. */
 const PROBE = 'cjs-named:probe';
 
 function namesIfLoaded(path: string): ListedName[] | undefined {
-  const cached = (Reflect.get(Module, '_cache') as NodeJS.Dict<Module>)[path];
-  return cached?.loaded && !types.isProxy(cached.exports) ? runtimeNames(cached.exports) : undefined;
+  const module = loadedCommonJSModule(path);
+  return module && !types.isProxy(module.exports) ? runtimeNames(module.exports) : undefined;
 }
 
 const hooks = new Hooks(true, namesIfLoaded);
-/** Node's own function, from before ours takes its place. */
+/** This is Node's own function, from before install.ts wraps it. */
 const { registerHooks } = Module;
 let registration: ModuleHooks | undefined;
-/** The attributes object of every resolve that imports nothing, on the Nodes where there is one. */
-let lookupAttributes: object | undefined;
+/** Newer Nodes pass this one object as the attributes for every `import.meta.resolve()`, and for no import. */
+let resolveCallAttributes: object | undefined;
 
 const resolve: ResolveHookSync = (specifier, context, nextResolve) => {
   const { parentURL, importAttributes, conditions } = context;
-  // require() has no attributes, and needs nothing from us. An import with a type is no CommonJS.
+  // require() has no attributes, and needs nothing from us. An import with a type is not one of CommonJS.
   if (importAttributes === undefined || importAttributes?.type) return nextResolve(specifier, context);
   if (specifier === PROBE) {
-    lookupAttributes = importAttributes;
+    resolveCallAttributes = importAttributes;
+    hooks.settings.mayBeResolveCall = false;
     return { url: specifier, shortCircuit: true };
   }
-  const isLookup = importAttributes === lookupAttributes || importAttributes === null;
-  // `mock.module()` of node:test registers its hooks without the public function, and then looks the module up.
-  // Where no look-up shows as one, that request at least has the frozen attributes of Node's own.
-  if (isLookup || (!lookupAttributes && Object.isFrozen(importAttributes))) moveOutermost();
-  if (isLookup) return nextResolve(specifier, context);
-  const own = hooks.resolveOwn(specifier, parentURL);
-  if (own) return 'url' in own ? own : nextResolve(specifier, { ...context, ...own });
+  const isResolveCall = importAttributes === resolveCallAttributes || importAttributes === null;
+  // `mock.module()` of node:test registers its hooks without the public function, and then resolves the module. Where
+  // we cannot tell such a call, it at least has frozen attributes.
+  if (isResolveCall || (!resolveCallAttributes && Object.isFrozen(importAttributes))) registerOutermost();
+  if (isResolveCall) return nextResolve(specifier, context);
+
+  const virtual = hooks.resolveVirtual(specifier, parentURL);
+  if (virtual) return 'url' in virtual ? virtual : nextResolve(specifier, { ...context, ...virtual });
   let work: Resolving<ResolveFnOutput> | undefined;
   try {
-    const resolved = hooks.resolvedEarly(specifier, parentURL) ?? hooks.realAnswer(nextResolve(specifier, context));
+    const resolved =
+      hooks.resolvedEarly(specifier, parentURL) ?? hooks.withoutRedirect(nextResolve(specifier, context));
     work = hooks.link(specifier, parentURL, resolved);
     if (!work) return resolved;
   } catch (error) {
     work = hooks.repair(specifier, parentURL, error);
   }
-  hooks.graph.evalText ??= evalText();
-  let step = work.next();
-  while (!step.done) {
-    const [asked, from] = step.value;
-    let answer: ResolveFnOutput | undefined;
-    try {
-      answer = nextResolve(asked, { parentURL: from, conditions, importAttributes: {} });
-    } catch {
-      // Node meets the error itself, when it comes to that import.
-    }
-    step = work.next(answer);
-  }
-  return step.value;
+  // Node reads a program from standard input only after it has run the preloads.
+  hooks.graph.evalSource ??= evalSource();
+  return runResolving(work, (other, from) => nextResolve(other, { parentURL: from, conditions, importAttributes: {} }));
 };
 
 const load: LoadHookSync = (url, context, nextLoad) => {
+  // Of what require() loads, only an ES module can have imports for us to link.
   if (!context.importAttributes) {
     const required = nextLoad(url, context);
-    return required.format?.startsWith('module') ? hooks.noteLoaded(url, required) : required;
+    return required.format?.startsWith('module') ? hooks.recordLoad(url, required) : required;
   }
-  const generated = hooks.generatedAt(url, context);
-  if (!generated) return hooks.loadKnown(url) ?? hooks.noteLoaded(url, nextLoad(url, context));
-  const needed = hooks.loadNeededBy(generated, context);
+  const virtual = hooks.virtualModuleAt(url, context);
+  if (!virtual) return hooks.loadKnown(url) ?? hooks.recordLoad(url, nextLoad(url, context));
+  const needed = hooks.loadNeededBy(virtual, context);
   try {
-    if (needed) hooks.keepEarlyLoad(needed[0], hooks.noteLoaded(needed[0], nextLoad(...needed)));
+    if (needed) hooks.keepEarlyLoad(needed[0], hooks.recordLoad(needed[0], nextLoad(...needed)));
   } catch (error) {
-    rethrowUnlessExpected(generated, error);
+    rethrowUnlessRepaired(virtual, error);
   }
-  return hooks.loadGenerated(generated);
+  return hooks.loadVirtual(virtual);
 };
 
-export const configureSyncHooks = (settings: Settings): void => hooks.configure(settings);
+export const configureSyncHooks = (settings: LoaderSettings): void => hooks.configure(settings);
 
 export function removeSyncHooks(): void {
   registration?.deregister();
   registration = undefined;
 }
 
-/** Registers the hooks, or registers them again. The last to be registered runs first. */
-export function moveOutermost(): void {
+/**
+ * Only an ES module has `import.meta.resolve`. Under `--require`, one of ours is required to get it. Where that is turned
+ * off too, the hooks go by the importer's source to tell such a call from an import, as those on the hooks thread do.
+ */
+function importMetaResolve(): ((specifier: string) => string) | undefined {
+  if (!chunks.importMetaResolve && process.features.require_module) createRequire(distPath('.'))(distPath('meta.mjs'));
+  return chunks.importMetaResolve;
+}
+
+/** Registers the hooks, or registers them again: the last to be registered runs first. */
+export function registerOutermost(): void {
   removeSyncHooks();
+  const probe = !resolveCallAttributes && nodeHas('synchronousLinking') ? importMetaResolve() : undefined;
   registration = registerHooks({ resolve, load });
-  if (!lookupAttributes && nodeHas('synchronousLinking')) chunks.resolveAsImport?.(PROBE);
+  probe?.(PROBE);
 }

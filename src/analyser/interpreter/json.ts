@@ -1,6 +1,6 @@
 // Turns a required JSON file into abstract values.
 
-import { withoutBOM } from '../../platform/fs/packages.js';
+import { withoutBOM } from '../../platform/fs/package-json.js';
 import { newArray } from '../operations/arrays.js';
 import { newLazy } from '../state/lazy.js';
 import { COST, machine } from '../state/machine.js';

@@ -1,20 +1,21 @@
-// The child process: requires one module, reports its keys, and exits.
+// This runs in the child process. It requires one module, reports its keys, and exits.
 
 import { writeSync } from 'node:fs';
 import { createRequire, Module } from 'node:module';
 import { join } from 'node:path';
 import { runtimeNames } from '../result/runtime-names.js';
-import { REPORT_DESCRIPTOR, type Report, type Request, type Task } from './protocol.js';
+import { type EvaluationRequest, type EvaluationResult, RESULT_DESCRIPTOR, type SeenRequire } from './protocol.js';
 
-const { path, simulatesBrowser }: Task = JSON.parse(process.argv.splice(2)[0]);
+const { path, simulatesBrowser }: EvaluationRequest = JSON.parse(process.argv.splice(2)[0]);
 const { exit } = process;
 const load = createRequire(path);
 
-function finish(report: Report): never {
-  const bytes = Buffer.from(JSON.stringify(report));
+/** Writes the result and exits at once, whatever timers, servers or exit handlers the module has left. */
+function finish(result: EvaluationResult): never {
+  const bytes = Buffer.from(JSON.stringify(result));
   for (let written = 0; written < bytes.length; ) {
     try {
-      written += writeSync(REPORT_DESCRIPTOR, bytes, written);
+      written += writeSync(RESULT_DESCRIPTOR, bytes, written);
     } catch (error) {
       if ((error as { code?: string }).code !== 'EAGAIN') throw error;
     }
@@ -23,7 +24,7 @@ function finish(report: Report): never {
   return exit(0);
 }
 
-/** A window from happy-dom or jsdom, whichever is installed beside the module, in the project or beside us. */
+/** Returns a window from happy-dom or jsdom, whichever is installed beside the module, in the project or beside us. */
 function createWindow(): Record<string, unknown> | undefined {
   const url = 'http://localhost/';
   for (const from of [path, join(process.cwd(), 'index.js'), process.argv[1]]) {
@@ -41,6 +42,7 @@ function createWindow(): Record<string, unknown> | undefined {
   return undefined;
 }
 
+/** Copies the members of such a window to the global object. */
 function simulateBrowser(): void {
   const window = createWindow() ?? finish({ outcome: 'no-browser' });
   const define = (name: string, value: unknown): boolean =>
@@ -56,38 +58,40 @@ function simulateBrowser(): void {
   for (const name of ['window', 'self', 'top', 'parent']) define(name, globalThis);
 }
 
-/** Notes each request from here on, so that the cache can tell when one would lead elsewhere. */
-function watchRequests(): Request[] {
+/** Records each `require()` from here on, so that the cache can tell when one would lead elsewhere. */
+function recordRequires(): SeenRequire[] {
   type Loader = (specifier: string, parent?: { filename?: string }, ...rest: unknown[]) => unknown;
   const internals = Module as unknown as Record<string, Loader>;
-  const requests: Request[] = [];
-  // `require` skips the second for a request that it has seen, and `require.resolve` skips the first.
+  const requires: SeenRequire[] = [];
+  // `require` skips the second for a specifier that it has seen, and `require.resolve` skips the first.
   for (const name of ['_load', '_resolveFilename']) {
     const original = internals[name];
     internals[name] = function (this: unknown, specifier, parent, ...rest) {
-      if (parent?.filename && specifier !== path) requests.push([specifier, parent.filename]);
+      if (parent?.filename && specifier !== path) requires.push([specifier, parent.filename]);
       return original.call(this, specifier, parent, ...rest);
     };
   }
-  return requests;
+  return requires;
 }
 
 try {
   if (simulatesBrowser) simulateBrowser();
-  const requests = watchRequests();
+  const requires = recordRequires();
   const earlier = new Set(Object.keys(load.cache));
   const exported: unknown = load(path);
   const isObject = (typeof exported === 'object' && exported !== null) || typeof exported === 'function';
   const names = isObject ? Object.keys(exported).filter((name) => name.isWellFormed()) : [];
   if (isObject && !names.includes('__esModule') && Object.hasOwn(exported, '__esModule')) names.push('__esModule');
   const isEmpty = isObject && names.length === 0 && Object.getPrototypeOf(exported) === Object.prototype;
-  const working = runtimeNames(exported).flatMap(({ name, mayHaveSideEffects }) => (mayHaveSideEffects ? [name] : []));
+  const gettersWithSideEffects = runtimeNames(exported).flatMap(({ name, mayHaveSideEffects }) =>
+    mayHaveSideEffects ? [name] : [],
+  );
   finish({
     outcome: 'loaded',
     names,
-    working,
+    gettersWithSideEffects,
     isEmpty,
-    requests,
+    requires,
     files: Object.keys(load.cache).filter((file) => !earlier.has(file)),
   });
 } catch (error) {

@@ -1,32 +1,47 @@
 // Finds a module's run-time keys by requiring it in a child process.
 
-import { spawnSync } from 'node:child_process';
+import { type SpawnSyncReturns, spawnSync } from 'node:child_process';
 import type { Files } from '../../files/files.js';
 import { distPath } from '../../platform/chunks/build.js';
 import { errorDocsLink } from '../../platform/diagnostics/errors.js';
 import { conditionFlags } from '../../platform/node/flags.js';
 import type { FileExportList } from '../result/export-list.js';
-import { REPORT_DESCRIPTOR, type Report, type Task } from './protocol.js';
+import { type EvaluatedModule, type EvaluationRequest, type EvaluationResult, RESULT_DESCRIPTOR } from './protocol.js';
 
-interface Limits {
+interface EvaluationSettings {
   nodeEnv: string | undefined;
   timeout: number | undefined;
-  simulatesBrowser: boolean | undefined;
-  /** Whether what the result depends on is worth noting in `files`. */
+  simulatesBrowser: boolean;
+  /** Whether the result will be cached, so that `files` has to record what it depends on. */
   isCached: boolean;
+}
+
+interface ChildRun {
+  /** A failure says in words why the child gave no result. */
+  result: EvaluationResult | { outcome: 'failed'; reason: string };
+  /** This is the first line that the module printed. */
+  printed: string;
 }
 
 const DEFAULT_TIMEOUT_MS = 10_000;
 const MAX_OUTPUT_BYTES = 64 * 1024 * 1024;
+/** Matches the errors of a module that would load in a browser. */
 const WANTS_BROWSER =
   /^ReferenceError: (?:window|document|self|navigator|location|localStorage|[A-Z]\w+) is not defined|\b(?:window|document|DOM|browser)\b/;
 
-/** The child's report, or in words why there is none, and what the module printed. */
-function runChild(task: Task, { nodeEnv, timeout = DEFAULT_TIMEOUT_MS }: Limits): [Report | string, string] {
+function whyNoResult({ error, signal, status }: SpawnSyncReturns<string>, timeout: number): string {
+  const code = (error as { code?: string } | undefined)?.code;
+  if (code === 'ETIMEDOUT') return `it did not finish loading within ${timeout} ms (see the option evaluateTimeout)`;
+  if (code === 'ENOBUFS') return 'it printed without end';
+  if (error) return `no child process could be started (${error.message})`;
+  return signal ? `it was ended by ${signal}` : `it exited with code ${status} while loading`;
+}
+
+function runChild(request: EvaluationRequest, { nodeEnv, timeout = DEFAULT_TIMEOUT_MS }: EvaluationSettings): ChildRun {
   // NODE_OPTIONS would start the app's preloads a second time.
   const env = { ...process.env, NODE_OPTIONS: undefined, NODE_V8_COVERAGE: undefined, NODE_ENV: nodeEnv };
   const flags = ['--no-warnings', ...conditionFlags().map((condition) => `--conditions=${condition}`)];
-  const child = spawnSync(process.execPath, [...flags, distPath('evaluation-child.cjs'), JSON.stringify(task)], {
+  const child = spawnSync(process.execPath, [...flags, distPath('evaluation-child.cjs'), JSON.stringify(request)], {
     env,
     timeout,
     killSignal: 'SIGKILL',
@@ -37,67 +52,74 @@ function runChild(task: Task, { nodeEnv, timeout = DEFAULT_TIMEOUT_MS }: Limits)
   });
   const printed = `${child.stdout ?? ''}${child.stderr ?? ''}`.trim().split('\n', 1)[0].slice(0, 120);
   try {
-    return [JSON.parse(child.output[REPORT_DESCRIPTOR] as string) as Report, printed];
+    return { result: JSON.parse(child.output[RESULT_DESCRIPTOR] as string), printed };
   } catch {
-    const code = (child.error as { code?: string } | undefined)?.code;
-    if (code === 'ETIMEDOUT')
-      return [`it did not finish loading within ${timeout} ms (see the option evaluateTimeout)`, printed];
-    if (code === 'ENOBUFS') return ['it printed without end', printed];
-    if (child.error) return [`no child process could be started (${child.error.message})`, printed];
-    return [
-      child.signal ? `it was ended by ${child.signal}` : `it exited with code ${child.status} while loading`,
-      printed,
-    ];
+    return { result: { outcome: 'failed', reason: whyNoResult(child, timeout) }, printed };
   }
 }
 
-/** The listing with the run-time keys added; or as it was, with a warning that says why. */
-export function withEvaluation(exportList: FileExportList, path: string, files: Files, limits: Limits): FileExportList {
-  let [report, printed] = runChild({ path, simulatesBrowser: false }, limits);
-  if (
-    typeof report === 'object' &&
-    report.outcome === 'threw' &&
-    limits.simulatesBrowser &&
-    WANTS_BROWSER.test(report.message)
-  ) {
-    const { message } = report;
-    [report, printed] = runChild({ path, simulatesBrowser: true }, limits);
-    if (typeof report === 'object' && report.outcome === 'no-browser') {
-      report = `it needs a browser (${message}); install happy-dom or jsdom to simulate one`;
-    }
+/** Runs the module, and then again in a simulated browser if it seems to need one. A string says why it did not load. */
+function evaluate(path: string, settings: EvaluationSettings): (EvaluatedModule & { printed: string }) | string {
+  const first = runChild({ path, simulatesBrowser: false }, settings);
+  const firstError = first.result.outcome === 'threw' ? first.result.message : '';
+  const triesBrowser = settings.simulatesBrowser && WANTS_BROWSER.test(firstError);
+  const { result, printed } = triesBrowser ? runChild({ path, simulatesBrowser: true }, settings) : first;
+  switch (result.outcome) {
+    case 'loaded':
+      return { ...result, printed };
+    case 'threw':
+      return `it threw ${result.message}`;
+    case 'no-browser':
+      return `it needs a browser (${firstError}); install happy-dom or jsdom to simulate one`;
+    default:
+      return result.reason;
   }
-  if (typeof report === 'string' || report.outcome !== 'loaded') {
-    const reason = typeof report === 'string' ? report : `it threw ${(report as { message: string }).message}`;
-    return {
-      ...exportList,
-      warning: `Could not evaluate ${path}: ${reason}. Only the names in its text are listed. ${errorDocsLink('could-not-evaluate')}`,
-    };
-  }
+}
 
-  for (const file of report.files) {
+/** Makes `files` record what the child loaded, so that the cache notices a change to any of it. */
+function recordDependencies(module: EvaluatedModule, files: Files, isCached: boolean): void {
+  for (const file of module.files) {
     try {
       files.read(file);
     } catch {
       // An entry of require.cache need not be a file.
     }
   }
-  if (limits.isCached) for (const [specifier, from] of report.requests) files.resolve(specifier, from);
-  const working = new Set(report.working);
-  const known = new Set(exportList.names.map(({ name }) => name));
-  const added = report.names
+  if (isCached) for (const [specifier, from] of module.requires) files.resolve(specifier, from);
+}
+
+/** Returns the list with the module's run-time keys added. If it does not load, the list gets a warning instead. */
+export function withEvaluation(
+  list: FileExportList,
+  path: string,
+  files: Files,
+  settings: EvaluationSettings,
+): FileExportList {
+  const module = evaluate(path, settings);
+  const link = errorDocsLink('could-not-evaluate');
+  if (typeof module === 'string')
+    return {
+      ...list,
+      warning: `Could not evaluate ${path}: ${module}. Only the names in its text are listed. ${link}`,
+    };
+
+  recordDependencies(module, files, settings.isCached);
+  const getters = new Set(module.gettersWithSideEffects);
+  const known = new Set(list.names.map(({ name }) => name));
+  const added = module.names
     .filter((name) => !known.has(name))
-    .map((name) => ({ name, source: 'evaluation' as const, mayHaveSideEffects: working.has(name) || undefined }));
+    .map((name) => ({ name, source: 'evaluation' as const, mayHaveSideEffects: getters.has(name) || undefined }));
   return {
-    ...exportList,
-    names: [...exportList.names, ...added],
+    ...list,
+    names: [...list.names, ...added],
     complete: true,
     seemsComplete: true,
     mayBeExtended: false,
     isEvaluated: true,
     inherits: true,
-    isEmpty: report.isEmpty && known.size === 0,
-    warning: printed
-      ? `${path} printed ${JSON.stringify(printed)} while it was evaluated; that output was dropped. ${errorDocsLink('could-not-evaluate')}`
+    isEmpty: module.isEmpty && known.size === 0,
+    warning: module.printed
+      ? `${path} printed ${JSON.stringify(module.printed)} while it was evaluated; that output was dropped. ${link}`
       : undefined,
   };
 }

@@ -1,16 +1,25 @@
-/** What the child process is asked, as its one argument. */
-export interface Task {
+// What passes between us and the child process that evaluates a module.
+
+/** The child gets this as JSON, in its one argument. */
+export interface EvaluationRequest {
   path: string;
   simulatesBrowser: boolean;
 }
 
-/** A specifier that was resolved, with or without success, and the file that asked. */
-export type Request = [specifier: string, from: string];
+/** A specifier that was required or resolved, with or without success, and the file that did so. */
+export type SeenRequire = [specifier: string, from: string];
 
-/** What it answers, on file descriptor 3. */
-export type Report =
-  | { outcome: 'loaded'; names: string[]; working: string[]; isEmpty: boolean; files: string[]; requests: Request[] }
-  | { outcome: 'threw'; message: string }
-  | { outcome: 'no-browser' };
+export interface EvaluatedModule {
+  outcome: 'loaded';
+  names: string[];
+  gettersWithSideEffects: string[];
+  isEmpty: boolean;
+  /** These are the files that were loaded with the module. */
+  files: string[];
+  requires: SeenRequire[];
+}
 
-export const REPORT_DESCRIPTOR = 3;
+/** The child writes this as JSON to `RESULT_DESCRIPTOR`, as the module may print to the usual ones. */
+export type EvaluationResult = EvaluatedModule | { outcome: 'threw'; message: string } | { outcome: 'no-browser' };
+
+export const RESULT_DESCRIPTOR = 3;

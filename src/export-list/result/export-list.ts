@@ -1,23 +1,25 @@
+// The shape of an export list. It is plain data, and is cached as JSON.
+
 import type { FoundName } from '../../analyser/index.js';
 import type { FileInfo } from '../../files/file-info.js';
-import type { NodeNames } from '../node-names.js';
 
+/** Says what found a name. `cjs-named inspect` prints it. */
 export type NameSource = 'lexer' | 'analyser' | 'evaluation' | 'json' | 'built-in' | 'es-module' | 'run-time';
 
 export interface ListedName extends FoundName {
   source: NameSource;
 }
 
-/** The names of one module, as one source or all of them know them. It is plain data, and is cached as JSON. */
+/** The names that one module exports. */
 export interface ExportList {
   names: ListedName[];
-  /** A promise that no own name is missing. */
+  /** This is a promise that no own name is missing. */
   complete: boolean;
-  /** Nothing that was read hints at a further name. This takes less work to find, and is no promise. */
+  /** Nothing that was read hints at a further name. This takes less work to find out, and is no promise. */
   seemsComplete: boolean;
-  /** The proof was skipped, though there is a sign that it would find names which other files add. */
+  /** The conservative pass was skipped, though there is a sign that it would find names which other files add. */
   mayBeExtended?: boolean;
-  /** Whether the exports object may have a prototype with further names. */
+  /** Whether `module.exports` may have a prototype with further names. */
   inherits: boolean;
   /** Whether the analyser found that `module.exports` may be a function. */
   mayBeFunction?: boolean;
@@ -25,16 +27,28 @@ export interface ExportList {
   isEmpty: boolean;
 }
 
-/** A getter that was seen to do work. Where no importer is known to ask for it, it is better left out than run. */
-export const isGetterWithSideEffects = ({ source, mayHaveSideEffects }: ListedName): boolean =>
-  source !== 'lexer' && !!mayHaveSideEffects;
+/** The names that Node's own lexer detects in a CommonJS module. */
+export interface NodeNames {
+  /** Every supported Node detects these. */
+  certain: string[];
+  /** These stand in files that one of Node's lexers may lose its way in. */
+  versionDependent: string[];
+}
 
+/** The export list of a file, with what else was learnt on the way. */
 export interface FileExportList extends ExportList {
   format: FileInfo['format'];
   node: NodeNames;
-  /** Every file that the result depends on. */
+  /** These are all the files that the result depends on. */
   files: string[];
   isEvaluated?: boolean;
-  /** What went wrong in an evaluation. */
+  /** This says what went wrong in an evaluation. */
   warning?: string;
 }
+
+/**
+ * Whether a name was seen to be a getter with side effects. (The lexer only knows that a file has some getter.) Unless
+ * an importer asks for such a name, it is better left out than run.
+ */
+export const isGetterWithSideEffects = ({ source, mayHaveSideEffects }: ListedName): boolean =>
+  source !== 'lexer' && !!mayHaveSideEffects;

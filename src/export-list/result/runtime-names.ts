@@ -1,10 +1,10 @@
-// The names of a CommonJS module that has run, found without running any getter.
+// Lists the names of a CommonJS module that has run, without running any getter.
 
 import { hasSideEffects } from '../../platform/syntax/getters.js';
 import { FUNCTION_KEYS, MAX_NAMES } from '../../platform/syntax/names.js';
 import type { ListedName } from './export-list.js';
 
-/** A key that an object has by its kind, such as an array's `length`. */
+/** Whether an object has a non-enumerable key just because of its kind, as an array has `length`. */
 function isBuiltInKey(exported: unknown, name: string): boolean {
   if (typeof exported === 'function') return FUNCTION_KEYS.has(name);
   return Array.isArray(exported) || exported instanceof RegExp || exported instanceof Error;

@@ -148,7 +148,7 @@ export function statementsAtLineStarts(source: string): ModuleRequest[] {
 export const roughScan = (source: string): ModuleScan => ({
   requests: statementsAtLineStarts(source),
   exports: [],
-  isExact: false,
+  isFullyLexed: false,
 });
 
 /** Returns true if the source's first statement is one that only an ES module can have. */
@@ -161,12 +161,15 @@ export function startsAsModule(source: string): boolean {
 const PHASES = ['defer', 'source', 'type'];
 const ATTRIBUTES = ['with', 'assert'];
 
-/**
- * Returns true if an `import` or a `from '…'` stands after `start`. One in a comment or a string is only a false alarm.
- */
-function mayHaveRequestAfter(source: string, start: number): boolean {
+/** Whether the word `import` stands after `start`. One in a comment or a string is only a false alarm. */
+function mayHaveImportAfter(source: string, start: number): boolean {
   for (let at = source.indexOf('import', start); at >= 0; at = source.indexOf('import', at + 1))
     if (kindOf(source[at + 'import'.length]) !== 'word' && !source.startsWith('import.meta', at)) return true;
+  return false;
+}
+
+/** The same, for a `from '…'`. */
+function mayHaveFromAfter(source: string, start: number): boolean {
   for (let at = source.indexOf('from', start); at >= 0; at = source.indexOf('from', at + 1))
     if (kindOf(source[skipTrivia(source, at + 'from'.length)]) === 'string') return true;
   return false;
@@ -174,9 +177,13 @@ function mayHaveRequestAfter(source: string, start: number): boolean {
 
 /**
  * Returns all the requests of a source that has only plain imports, all at its top. Most sources are like that, and
- * then need no lexer. For any other source, it returns undefined.
+ * then need no lexer. If `import('x')` may follow them, `findCalls` is asked for those. For any other source, it returns
+ * undefined.
  */
-export function leadingImports(source: string): ModuleRequest[] | undefined {
+export function leadingImports(
+  source: string,
+  findCalls?: (start: number) => ModuleRequest[] | undefined,
+): ModuleRequest[] | undefined {
   const requests: ModuleRequest[] = [];
   let token = tokenAfter(source, 0);
   while (token.text === 'import') {
@@ -187,5 +194,8 @@ export function leadingImports(source: string): ModuleRequest[] | undefined {
     if (ATTRIBUTES.includes(token.text)) return undefined;
     if (token.text === ';') token = tokenAfter(source, token.end);
   }
-  return mayHaveRequestAfter(source, token.start) ? undefined : requests;
+  if (mayHaveFromAfter(source, token.start)) return undefined;
+  if (!mayHaveImportAfter(source, token.start)) return requests;
+  const calls = source.includes('import(', token.start) ? findCalls?.(token.start) : undefined;
+  return calls && [...requests, ...calls];
 }

@@ -51,7 +51,7 @@ export interface ModuleScan {
   requests: ModuleRequest[];
   exports: Exported[];
   /** This is false if the lexer failed, so that only the statements that start a line were found. */
-  isExact: boolean;
+  isFullyLexed: boolean;
 }
 
 export type RequestLocation = Pick<

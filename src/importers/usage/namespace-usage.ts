@@ -316,7 +316,7 @@ export function findNamespaceUsages(source: string, requests: ModuleRequest[]): 
 }
 
 /** Returns those of the imported variables `names` that the source reads. Throws if the source cannot be lexed. */
-export function readVariables(source: string, requests: ModuleRequest[], names: string[]): string[] {
+export function variablesThatAreRead(source: string, requests: ModuleRequest[], names: string[]): string[] {
   return withTape(source, () => {
     const variables = new Variables(programOnTape());
     return names.filter((name) => readsOfImportedVariable(requests, variables, name).length > 0);

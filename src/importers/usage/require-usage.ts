@@ -114,9 +114,9 @@ export interface RequireUsage {
   /**
    * Whether it may get at modules beyond `specifiers`, as by a computed specifier, `require.cache` or `module.parent`.
    */
-  reachesAny: boolean;
+  mayReachAnyModule: boolean;
   /** Whether it may get at the module that required it, through `module.parent` or `require.cache`. */
-  looksBack: boolean;
+  mayReachParent: boolean;
 }
 
 /** Throws a `LexError` if the source cannot be lexed. */
@@ -127,10 +127,10 @@ export function requireUsageOf(source: string): RequireUsage {
   return {
     specifiers: calls.flatMap(({ specifier }) => specifier ?? []),
     hasBareRequire: calls.some(({ specifier, isStatement }) => isStatement && specifier?.startsWith('.')),
-    reachesAny:
+    mayReachAnyModule:
       calls.some(({ specifier }) => specifier === undefined) ||
       uses.some(({ kind }) => kind === 'value') ||
       members.some((name) => !HARMLESS_MEMBERS.has(name)),
-    looksBack: members.includes('parent') || members.includes('cache'),
+    mayReachParent: members.includes('parent') || members.includes('cache'),
   };
 }

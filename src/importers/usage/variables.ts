@@ -114,7 +114,7 @@ function isRead({ previous, next, parent }: Token): boolean {
 }
 
 /** Returns each token that is the word `name`, other than a member's name as in `a.name`. */
-export function wordsSpelled(name: string, program: Token): Token[] {
+export function occurrencesOf(name: string, program: Token): Token[] {
   const words: Token[] = [];
   for (let at = source.indexOf(name); at >= 0; at = source.indexOf(name, at + name.length)) {
     if (isWordAt(at - 1) || isWordAt(at + name.length)) continue;
@@ -130,7 +130,7 @@ export function wordsSpelled(name: string, program: Token): Token[] {
  */
 function resolveName(name: string, program: Token): SameNameVariables {
   const found: SameNameVariables = { byWord: new Map(), declaringWords: new Set(), undeclaredReads: [] };
-  const words = wordsSpelled(name, program);
+  const words = occurrencesOf(name, program);
   const scopes = new Map<string, Scope & Variable>();
   for (const word of words) {
     const declaredScope = scopeDeclaredBy(word, program);

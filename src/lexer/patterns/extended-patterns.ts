@@ -170,7 +170,7 @@ function readExportStarLoop(parentSpan: number): boolean {
   loops ??= new ExportStarLoops();
   const end = loops.read(parentSpan, findings);
   if (end >= 0) resumeAt = end;
-  findings.isHandledElsewhere ||= end >= 0;
+  findings.exportsEscape ||= end >= 0;
   return end >= 0;
 }
 
@@ -374,6 +374,6 @@ export function readExtendedPatterns(into: Findings): void {
     else if (kind !== SITE_EVAL) throwOnModuleSyntax(kind, start, parentSpan);
     else if (bytes[nextToken(start + 4)] === OPEN_PAREN) into.complete = false;
   }
-  into.isHandledElsewhere ||= callsMethod;
+  into.exportsEscape ||= callsMethod;
   if (into.complete && (mayAssignUnknownName() || thisMayAddNames())) into.complete = false;
 }

@@ -39,7 +39,7 @@ export class Findings {
   /**
    * The names of getters that are not enumerable. Under Node's patterns, the names whose descriptor Node calls unsafe.
    */
-  guarded: Set<string> | undefined;
+  hiddenGetters: Set<string> | undefined;
   /** This turns false once the source may export a name that we have not found. */
   complete = true;
   /** The number of values that `module.exports` may be given. If it is above one, a branch picks among them. */
@@ -52,7 +52,7 @@ export class Findings {
    * Whether other code gets at the exports object: one of its methods is called (`exports.setUp()`), or a re-exported
    * module is kept in a variable.
    */
-  isHandledElsewhere = false;
+  exportsEscape = false;
 
   addName(name: string | undefined, position: number): void {
     if (name !== undefined) this.names.add(name, position);
@@ -65,7 +65,7 @@ export class Findings {
   }
 
   guard(name: string | undefined): void {
-    this.guarded ??= new Set();
-    if (name !== undefined) this.guarded.add(name);
+    this.hiddenGetters ??= new Set();
+    if (name !== undefined) this.hiddenGetters.add(name);
   }
 }

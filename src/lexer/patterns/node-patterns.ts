@@ -194,7 +194,7 @@ export function readNodePatterns(findings: Findings): void {
     else if (parentSpan === ROOT && kind === SITE_EXPORT_STAR) readRequire(wordEnd(start) + 1, findings);
     else if (parentSpan === ROOT) throwOnModuleSyntax(kind, start, parentSpan);
   }
-  if (findings.guarded) findings.names = withoutGuarded(findings.names, findings.guarded);
+  if (findings.hiddenGetters) findings.names = withoutGuarded(findings.names, findings.hiddenGetters);
   // These patterns ignore too much to promise that no name is missing.
   findings.complete = false;
 }

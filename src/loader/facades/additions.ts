@@ -1,52 +1,53 @@
-// The names that a facade of the loader adds.
+// Describes the names that a facade adds. Unlike a `Plan`, these also say which module each name is read from.
 
 import type { ListedName } from '../../export-list/result/export-list.js';
+import type { ModuleInfo } from '../../plan/plan.js';
 import type { ImportSite } from '../../runtime/missing-export.js';
 import { isAuto, type ReadMode, strengthOf } from '../../runtime/read-export.js';
-import type { Provider } from '../reexports/star-exports.js';
+
+/** A CommonJS module that may have a name. */
+export interface Provider {
+  url: string;
+  info: ModuleInfo;
+}
 
 export interface Addition {
-  reading: ReadMode;
-  /** The URLs of the CommonJS modules that may have the name. The first that has it gives its value. */
-  sources: string[];
-  /** Whom the error for a missing name points at. */
+  mode: ReadMode;
+  /** These are the URLs of the CommonJS modules that may have the name. The first that has it gives its value. */
+  providers: string[];
+  /** The error for a missing name points here. Only a name that has to exist has one. */
   importSite?: ImportSite;
-  /** Whether a weaker reading may leave it without its value. To answer may take the analyser. */
-  leavesUnread(weaker: ReadMode): boolean;
+  /** Whether the name is a getter that this weaker mode would not run. To answer may take the analyser. */
+  isLeftUnreadBy(weaker: ReadMode): boolean;
 }
 
 export type Additions = Map<string, Addition>;
 
-/** An addition from the first of some modules that has the name. */
-export function additionOf(name: string, reading: ReadMode, offers: Provider[], importSite?: ImportSite): Addition {
-  const entryIn = (isWhole: boolean): ListedName | undefined =>
-    offers[0][1].exportList(isWhole).names.find((each) => each.name === name);
-  const entry = (): ListedName | undefined => entryIn(false) ?? entryIn(true);
+export function additionOf(name: string, mode: ReadMode, providers: Provider[], importSite?: ImportSite): Addition {
+  const findIn = (isFull: boolean): ListedName | undefined =>
+    providers[0].info.exportList(isFull).names.find((each) => each.name === name);
+  const listed = (): ListedName | undefined => findIn(false) ?? findIn(true);
   return {
-    reading,
-    sources: offers.map(([url]) => url),
-    importSite: reading === 'required' ? importSite : undefined,
-    leavesUnread: (weaker) =>
-      !!(weaker === 'listed' ? entry()?.mayHaveSideEffects : weaker === 'spread' && entry()?.isHiddenGetter),
+    mode,
+    providers: providers.map(({ url }) => url),
+    importSite: mode === 'required' ? importSite : undefined,
+    isLeftUnreadBy: (weaker) =>
+      !!(weaker === 'listed' ? listed()?.mayHaveSideEffects : weaker === 'spread' && listed()?.isHiddenGetter),
   };
 }
 
-export const isInBraces = ({ reading }: Addition): boolean => reading === 'required' || reading === 'optional';
+export const isWeaker = (one: Addition, other: Addition): boolean => strengthOf(one.mode) < strengthOf(other.mode);
 
-export const isWeaker = (one: Addition, other: Addition): boolean =>
-  strengthOf(one.reading) < strengthOf(other.reading);
-
-/** Keeps the stronger of two wishes for a name. */
-export function add(additions: Additions, name: string, addition: Addition): void {
+/** Adds a name, unless it is there already in a mode that is at least as strong. */
+export function addStrongest(additions: Additions, name: string, addition: Addition): void {
   const earlier = additions.get(name);
   if (!earlier || isWeaker(earlier, addition)) additions.set(name, addition);
 }
 
-/** An error for a missing name is one importer's, and so is a default that was picked for its use. */
-export const isPersonal = (additions: Additions): boolean =>
-  [...additions.values()].some(({ importSite, reading }) => importSite || isAuto(reading));
+/** Whether no other importer can share a facade: it may throw at this importer's line, or has a default picked for it. */
+export const isForOneImporter = (additions: Additions): boolean =>
+  [...additions.values()].some(({ importSite, mode }) => importSite || isAuto(mode));
 
+/** Returns a string that is equal for additions that can share a facade. */
 export const keyOf = (additions: Additions): string =>
-  JSON.stringify(
-    [...additions].map(([name, { reading, sources, importSite }]) => [name, reading, sources, importSite]),
-  );
+  JSON.stringify([...additions].map(([name, { mode, providers, importSite }]) => [name, mode, providers, importSite]));

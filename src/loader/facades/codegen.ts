@@ -1,29 +1,36 @@
-// The text of the loader's generated modules. They hold only imports, exports and data, each name and URL as a JSON
-// string. What they do is in src/generated/.
+// Writes the source of the loader's virtual modules. They hold only imports, exports and data, with each name and URL
+// as a JSON string. The code that they call is in src/runtime/. docs/architecture.md shows an example of each.
 
 import type { BindingRequest } from '../../runtime/bindings.js';
 import type { GateSetup } from '../../runtime/gate.js';
 import type { Addition } from './additions.js';
 
-/** What a facade passes on. */
-export interface Base {
+/** Says what a facade passes on from the real module. */
+export interface FacadeBase {
   specifier: string;
   hasDefault: boolean;
-  /** The names besides `default`, where not all are passed on. */
+  /** If this is set, only these names and `default` are passed on, and not all by `export *`. */
   onlyNames?: string[];
-  /** The URL of the CommonJS module that has run by the time that the facade does. */
-  provides?: string;
+  /** If the real module is CommonJS, this is its URL. The facade tells the runtime that it has run. */
+  commonJSURL?: string;
 }
 
-/** A variable of a bindings module, by that module's URL and its index there. */
-export type Variable = [owner: string, index: number];
+/** Says where the value of an added name lives: in the variable `v<index>` of the bindings module at `url`. */
+export interface VariableSlot {
+  url: string;
+  index: number;
+}
 
-export type Added = [name: string, addition: Addition, variable: Variable];
+export interface AddedName {
+  name: string;
+  addition: Addition;
+  slot: VariableSlot;
+}
 
 const quote = JSON.stringify;
 
-/** Only a module itself can assign its variables. The parentheses spare V8 a second pass over the function. */
-export function bindingsText(count: number): string {
+/** Only a module itself can assign its variables, so it exports a setter. The parentheses spare V8 a second parse. */
+export function bindingsSource(count: number): string {
   const variables = Array.from({ length: count }, (_, index) => `v${index}`);
   const cases = variables.map((variable, index) => `case ${index}: ${variable} = value; break;`);
   return [
@@ -32,56 +39,72 @@ export function bindingsText(count: number): string {
   ].join('\n');
 }
 
-/** Names that follow each other, and are read in the same way, share one wish. */
-function wishesOf(added: Added[], owners: string[]): BindingRequest[] {
-  const wishes: BindingRequest[] = [];
-  for (const [name, { reading, sources, importSite }, [url, index]] of added) {
-    const owner = owners.indexOf(url);
-    const last = wishes.at(-1);
-    const isAlike = last?.owner === owner && last.reading === reading && last.importSite === importSite;
-    if (isAlike && `${last.sources}` === `${sources}`) last.names.push([name, index]);
-    else wishes.push({ owner, reading, sources, importSite, names: [[name, index]] });
+/** Names that follow each other, and are read in the same way, share one request. */
+function bindingRequests(added: AddedName[], bindingsURLs: string[]): BindingRequest[] {
+  const requests: BindingRequest[] = [];
+  for (const { name, addition, slot } of added) {
+    const { mode, providers, importSite } = addition;
+    const setter = bindingsURLs.indexOf(slot.url);
+    const last = requests.at(-1);
+    const isAlike = last?.setter === setter && last.mode === mode && last.importSite === importSite;
+    if (isAlike && `${last.providers}` === `${providers}`) last.names.push([name, slot.index]);
+    else requests.push({ setter, mode, providers, importSite, names: [[name, slot.index]] });
   }
-  return wishes;
+  return requests;
 }
 
-export function facadeText(runtimeURL: string, base: Base, added: Added[]): string {
-  const from = quote(base.specifier);
-  const isAdded = new Set(added.map(([name]) => name));
-  const passedOn = base.onlyNames?.filter((name) => !isAdded.has(name)).map((name) => quote(name));
-  const lines = [
-    `import { provide, want } from ${quote(runtimeURL)};`,
-    `export ${passedOn ? `{ ${passedOn} }` : '*'} from ${from};`,
-  ];
-  if (base.hasDefault && !isAdded.has('default')) lines.push(`export { default } from ${from};`);
+/** Returns the statements that re-export the real module. An added name hides one that comes by `export *`. */
+function passingOn({ specifier, hasDefault, onlyNames }: FacadeBase, added: AddedName[]): string[] {
+  const from = quote(specifier);
+  const addedNames = new Set(added.map(({ name }) => name));
+  const list = onlyNames?.filter((name) => !addedNames.has(name)).map((name) => quote(name));
+  const lines = [`export ${list ? `{ ${list} }` : '*'} from ${from};`];
+  if (hasDefault && !addedNames.has('default')) lines.push(`export { default } from ${from};`);
+  return lines;
+}
 
-  const exportsByOwner = new Map<string, string[]>();
-  for (const [name, , [owner, index]] of added) {
-    if (!exportsByOwner.has(owner)) exportsByOwner.set(owner, []);
-    exportsByOwner.get(owner)?.push(`v${index} as ${quote(name)}`);
+export function facadeSource(runtimeURL: string, base: FacadeBase, added: AddedName[]): string {
+  const lines = [`import { bind, markEvaluated } from ${quote(runtimeURL)};`, ...passingOn(base, added)];
+
+  const exportsByURL = new Map<string, string[]>();
+  for (const { name, slot } of added) {
+    if (!exportsByURL.has(slot.url)) exportsByURL.set(slot.url, []);
+    exportsByURL.get(slot.url)?.push(`v${slot.index} as ${quote(name)}`);
   }
-  const owners = [...exportsByOwner.keys()];
-  for (const [number, owner] of owners.entries())
-    lines.push(
-      `import set${number} from ${quote(owner)};`,
-      `export { ${exportsByOwner.get(owner)} } from ${quote(owner)};`,
-    );
+  const bindingsURLs = [...exportsByURL.keys()];
+  for (const [number, url] of bindingsURLs.entries())
+    lines.push(`import set${number} from ${quote(url)};`, `export { ${exportsByURL.get(url)} } from ${quote(url)};`);
 
-  if (base.provides !== undefined)
-    lines.push(`import * as host from ${from};`, `provide(${quote(base.provides)}, host);`);
-  lines.push(`want([${owners.map((_, number) => `set${number}`)}], ${quote(wishesOf(added, owners))});`);
+  if (base.commonJSURL !== undefined)
+    lines.push(`import * as real from ${quote(base.specifier)};`, `markEvaluated(${quote(base.commonJSURL)}, real);`);
+  const setters = bindingsURLs.map((_, number) => `set${number}`);
+  lines.push(`bind([${setters}], ${quote(bindingRequests(added, bindingsURLs))});`);
   return lines.join('\n');
 }
 
-/** A static import runs the module at the very moment when the `import()` would have. */
-export function gateText(runtimeURL: string, specifier: string, importsStatically: boolean, setup: GateSetup): string {
+/** With `importsStatically`, the real module runs at the very moment at which the importer's `import()` would run it. */
+export function gateSource(
+  runtimeURL: string,
+  specifier: string,
+  importsStatically: boolean,
+  setup: GateSetup,
+): string {
   return [
     `import { gate } from ${quote(runtimeURL)};`,
-    importsStatically ? `import * as host from ${quote(specifier)};` : `const host = import(${quote(specifier)});`,
-    `export const then = gate(${quote(setup)}, host, (specifier) => import(specifier));`,
+    importsStatically ? `import * as real from ${quote(specifier)};` : `const real = import(${quote(specifier)});`,
+    `export const then = gate(${quote(setup)}, real, (specifier) => import(specifier));`,
   ].join('\n');
 }
 
-/** A gate that only leads on to a facade. */
-export const forwardingText = (url: string): string =>
+/** Writes a gate that only leads on to the facade at `url`. */
+export const forwardingGateSource = (url: string): string =>
   `export const then = (resolve, reject) => import(${quote(url)}).then(resolve, reject);`;
+
+/** Writes a module that imports JSON with the attribute, so that other importers of the file get the same object. */
+export function jsonFacadeSource(url: string, keys: string[]): string {
+  return [
+    `import data from ${quote(url)} with { type: "json" };`,
+    'export default data;',
+    ...keys.map((key, index) => `const v${index} = data[${quote(key)}]; export { v${index} as ${quote(key)} };`),
+  ].join('\n');
+}

@@ -1,62 +1,71 @@
-// Keeps `a === b` true for two namespaces of one module: all importers that may compare theirs get the same one.
+// Keeps `a === b` true for two namespaces of one module. Each facade is a module with a namespace of its own, so all
+// importers that might compare theirs have to get the same facade.
 
 import type { ImportUsage } from '../../plan/import-usage.js';
-import { isAuto } from '../../runtime/read-export.js';
+import { isAuto, isNamedImport } from '../../runtime/read-export.js';
 import type { Edge, GraphNode } from '../graph/module-graph.js';
-import { type Additions, isInBraces, isPersonal, isWeaker } from './additions.js';
+import { type Addition, type Additions, isForOneImporter, isWeaker } from './additions.js';
 import type { VirtualModule } from './virtual-modules.js';
 
-/** A facade's namespace, or without one the host's own. */
-export interface Namespace {
+/** A namespace that an importer has been given. Without a facade, it is Node's own. */
+export interface GivenNamespace {
   facade?: VirtualModule;
   additions: Additions;
 }
 
-/**
- * Identity counts for more than a key that is merely listed; and for more than a member, where the text compares.
- * `canReadLater`: the importer can have a getter run that the shared namespace left unread.
- */
-function serves(
-  { additions }: Namespace,
-  needed: Additions,
-  { isCompared }: ImportUsage,
-  canReadLater: boolean,
-): boolean {
-  return [...needed].every(([name, wanted]) => {
-    const given = additions.get(name);
-    if (isCompared && !isInBraces(wanted) && !isAuto(wanted.reading)) return true;
-    if (!given) return wanted.reading === 'listed' || wanted.reading === 'spread';
-    return canReadLater || !isWeaker(given, wanted) || !wanted.leavesUnread(given.reading);
+/** What one import needs of a namespace. */
+export interface NamespaceRequest {
+  edge: Edge;
+  usage: ImportUsage;
+  additions: Additions;
+  /** Makes a facade with just these additions. It returns undefined if Node's own namespace will do. */
+  makeFacade(): VirtualModule | undefined;
+  /** Whether the importer can still have a getter run that a shared namespace has left unread. A gate can. */
+  canReadLater?: boolean;
+}
+
+/** Whether an importer can do without a name, so as to share a namespace that lacks it. */
+function isDispensable({ mode }: Addition, { isCompared }: ImportUsage): boolean {
+  // With `ns === other` in the source, identity counts for more than any member of the namespace.
+  if (isCompared) return !isNamedImport(mode) && !isAuto(mode);
+  // Otherwise it counts only for more than a key that the importer never names.
+  return mode === 'listed' || mode === 'spread';
+}
+
+/** Whether a name that a namespace already has would lack its value: it is a getter that only `wanted` would run. */
+const lacksValue = (given: Addition, wanted: Addition): boolean =>
+  isWeaker(given, wanted) && wanted.isLeftUnreadBy(given.mode);
+
+/** Whether a namespace that was made for an earlier import is good enough for this one. */
+function canShare(namespace: GivenNamespace, { usage, additions, canReadLater }: NamespaceRequest): boolean {
+  return [...additions].every(([name, wanted]) => {
+    const given = namespace.additions.get(name);
+    if (!given) return isDispensable(wanted, usage);
+    if (canReadLater || (usage.isCompared && isDispensable(wanted, usage))) return true;
+    return !lacksValue(given, wanted);
   });
 }
 
-export class Namespaces {
-  /** The first namespace of each module that could be compared. */
-  readonly shared = new Map<GraphNode, Namespace>();
-  /** Those that a static import had to have for itself. An `import()` in the same file gets that one too. */
-  private readonly unshared = new Map<Edge, Namespace>();
+export class NamespaceIdentity {
+  /** This has, for each module, the first of its namespaces that an importer might compare. */
+  readonly shared = new Map<GraphNode, GivenNamespace>();
+  /** This has the namespaces that a static import could not share. An `import()` in the same file gets that one too. */
+  private readonly unshared = new Map<Edge, GivenNamespace>();
 
-  /** The facade for an importer with these needs. `own` makes one, unless the host's own namespace will do. */
-  pick(
-    edge: Edge,
-    usage: ImportUsage,
-    needed: Additions,
-    own: () => VirtualModule | undefined,
-    canReadLater = false,
-  ): VirtualModule | undefined {
-    if (!usage.exposesIdentity) return own();
-    const firstRequest = edge.parent.edges?.get(edge.specifier) ?? edge;
-    const candidates = [
-      firstRequest.target === edge.target && this.unshared.get(firstRequest),
-      this.shared.get(edge.target),
-    ];
-    const found = candidates.find((namespace) => namespace && serves(namespace, needed, usage, canReadLater));
-    return found ? found.facade : this.keep(edge, { facade: own(), additions: needed });
+  /** Returns the facade for an import: an earlier one if identity may matter and that one will do, or else a new one. */
+  choose(request: NamespaceRequest): VirtualModule | undefined {
+    const { edge, usage } = request;
+    if (!usage.exposesIdentity) return request.makeFacade();
+    const firstEdge = edge.parent.edges?.get(edge.specifier) ?? edge;
+    const inSameFile = firstEdge.target === edge.target ? this.unshared.get(firstEdge) : undefined;
+    const earlier = [inSameFile, this.shared.get(edge.target)].find((each) => each && canShare(each, request));
+    return earlier ? earlier.facade : this.makeAndRemember(request);
   }
 
-  /** Notes a namespace that its importer may compare, and returns its facade. */
-  keep(edge: Edge, namespace: Namespace): VirtualModule | undefined {
-    if (!this.shared.has(edge.target) && !isPersonal(namespace.additions)) this.shared.set(edge.target, namespace);
+  /** Makes the import's own facade, and offers it to later imports. */
+  makeAndRemember({ edge, additions, makeFacade }: NamespaceRequest): VirtualModule | undefined {
+    const namespace = { facade: makeFacade(), additions };
+    if (!this.shared.has(edge.target) && !isForOneImporter(additions)) this.shared.set(edge.target, namespace);
     else if (!edge.isRepeat) this.unshared.set(edge, namespace);
     return namespace.facade;
   }

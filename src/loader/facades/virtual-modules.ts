@@ -1,59 +1,64 @@
-// The modules that the loader makes up.
+// Keeps the modules that the loader makes up. There are four kinds:
 //
-// facade    stands between an importer and the real module, passes all of that on, and adds names
-// bindings  owns the variables of added names: with one for each name, two barrels that re-export it do not conflict
-// gate      is what an import() leads to; see src/runtime/gate.ts
-// alias     is no module, but a specifier by which the others reach a real one
+// facade    stands between an importer and the real module. It passes all of that on, and adds names.
+// bindings  owns the variables of added names. Each name has just one, so two barrels that re-export it do not conflict.
+// gate      is what an import() leads to; see src/runtime/gate.ts.
+// alias     has no source. It is only a specifier by which the others can import the real module.
 
 import { pathToFileURL } from 'node:url';
 import { distPath } from '../../platform/chunks/build.js';
-import type { GateSetup } from '../../runtime/gate.js';
+import type { GateSetup, RuntimeExports } from '../../runtime/gate.js';
 import { isAuto } from '../../runtime/read-export.js';
+import { SOURCE_URL_COMMENT } from '../../runtime/source-url.js';
 import type { Edge } from '../graph/module-graph.js';
 import type { Addition, Additions } from './additions.js';
-import { type Added, type Base, bindingsText, facadeText, gateText, type Variable } from './codegen.js';
+import {
+  type AddedName,
+  bindingsSource,
+  type FacadeBase,
+  facadeSource,
+  gateSource,
+  type VariableSlot,
+} from './codegen.js';
 
 export interface VirtualModule {
   id: string;
-  /** The runtime's URL, with the id as its query. So a tool that looks for a file finds an ES module. */
+  /** This is the URL of dist/runtime.mjs with the id as its query, so a tool that looks for a file finds an ES module. */
   url: string;
-  /** The import that it stands in for. */
+  /** This is the import that the module stands in for. */
   edge: Edge;
-  /** Its text depends on what the real module turns out to be, so that has to be loaded first. */
+  /** Whether its source depends on what the load hooks make of the real module, so that has to be loaded first. */
   needsLoad?: boolean;
-  /** That load may be refused, and the text is then made without it. */
-  expectsRefusal?: boolean;
-  wasRefused?: boolean;
-  /** An alias has none. */
+  /** Whether that load may fail for a missing import attribute, which this module then repairs. */
+  repairsAttribute?: boolean;
+  lacksAttribute?: boolean;
   source?(): string;
-  /** For a gate: the namespace for what it has reported, or nothing for the real module's own. */
-  answer?(report: string): VirtualModule | undefined;
+  /** A gate has this. It returns the facade for what the gate has found, or undefined for the real module. */
+  facadeAfterRun?(found: RuntimeExports): VirtualModule | undefined;
 }
 
-/** Keeps generated modules out of coverage reports, and marks their frames in a stack trace. */
-export const SOURCE_URL = '\n//# sourceURL=cjs-named:facade';
+const ID_IN_URL = /[?&]cjs-named=([\w.]+)/;
+/** A gate appends this to its own URL, and then the `RuntimeExports` that it has found. */
+const FOUND_PARAMETER = '&cjs-named-found=';
 
-const ID = /[?&]cjs-named=([\w.]+)/;
-const REPORT = '&cjs-named-report=';
-
-function once(make: () => string): () => string {
-  let text: string | undefined;
+function memoizedSource(write: () => string): () => string {
+  let source: string | undefined;
   return () => {
-    text ??= make() + SOURCE_URL;
-    return text;
+    source ??= write() + SOURCE_URL_COMMENT;
+    return source;
   };
 }
 
 export class VirtualModules {
   readonly runtimeURL: string = pathToFileURL(distPath('runtime.mjs')).href;
-  private readonly prefix: string;
+  private readonly idPrefix: string;
   private readonly byId = new Map<string, VirtualModule>();
-  private readonly byNeeds = new Map<string, VirtualModule>();
-  private readonly variables = new Map<string, Map<string, Variable>>();
+  private readonly byKey = new Map<string, VirtualModule>();
+  private readonly slots = new Map<string, Map<string, VariableSlot>>();
 
-  /** `prefix` tells our ids from those of a second set of hooks in the process. */
-  constructor(prefix: string) {
-    this.prefix = prefix;
+  /** `idPrefix` tells our ids from those of a second set of hooks in the process. */
+  constructor(idPrefix: string) {
+    this.idPrefix = idPrefix;
   }
 
   withId(id: string): VirtualModule | undefined {
@@ -61,66 +66,67 @@ export class VirtualModules {
   }
 
   at(url: string): VirtualModule | undefined {
-    return url.includes('cjs-named=') ? this.byId.get(ID.exec(url)?.[1] ?? '') : undefined;
+    return url.includes('cjs-named=') ? this.byId.get(ID_IN_URL.exec(url)?.[1] ?? '') : undefined;
   }
 
-  /** What a generated module means by a specifier of ours. For the real module, that is an alias. */
-  askedFor(specifier: string): VirtualModule | undefined {
-    const generated = this.at(specifier);
-    const reportAt = generated?.answer ? specifier.indexOf(REPORT) : -1;
-    if (!generated || reportAt < 0) return generated;
-    const report = decodeURIComponent(specifier.slice(reportAt + REPORT.length));
-    return generated.answer?.(report) ?? this.add(generated.edge);
+  /** Resolves a specifier that one of these modules imports. Where it means the real module, the result is an alias. */
+  resolve(specifier: string): VirtualModule | undefined {
+    const module = this.at(specifier);
+    const foundAt = module?.facadeAfterRun ? specifier.indexOf(FOUND_PARAMETER) : -1;
+    if (!module || foundAt < 0) return module;
+    const found = JSON.parse(decodeURIComponent(specifier.slice(foundAt + FOUND_PARAMETER.length)));
+    return module.facadeAfterRun?.(found) ?? this.add(module.edge);
   }
 
-  add(edge: Edge, source?: () => string, needsLoad = false): VirtualModule {
-    const id = `${this.prefix}${this.byId.size}`;
+  add(edge: Edge, writeSource?: () => string, needsLoad = false): VirtualModule {
+    const id = `${this.idPrefix}${this.byId.size}`;
     const url = `${this.runtimeURL}?cjs-named=${id}`;
-    const generated = { id, url, edge, needsLoad, source: source && once(source) };
-    this.byId.set(id, generated);
-    return generated;
+    const module = { id, url, edge, needsLoad, source: writeSource && memoizedSource(writeSource) };
+    this.byId.set(id, module);
+    return module;
   }
 
-  /** Equal needs of one module share what is generated for them. */
-  addOnce(needs: unknown[], edge: Edge, source: () => string, needsLoad = false): VirtualModule {
-    const key = JSON.stringify([edge.target.url, needs]);
-    if (!this.byNeeds.has(key)) this.byNeeds.set(key, this.add(edge, source, needsLoad));
-    return this.byNeeds.get(key) as VirtualModule;
+  /** Like `add`, but imports of one real module that have an equal `key` share one virtual module. */
+  addShared(key: unknown[], edge: Edge, writeSource: () => string, needsLoad = false): VirtualModule {
+    const fullKey = JSON.stringify([edge.target.url, key]);
+    if (!this.byKey.has(fullKey)) this.byKey.set(fullKey, this.add(edge, writeSource, needsLoad));
+    return this.byKey.get(fullKey) as VirtualModule;
   }
 
   aliasFor(edge: Edge): string {
     return this.add(edge).url;
   }
 
-  /** The variables of the names that are read from the same modules. A default that suits one use has its own. */
-  private variablesLike({ sources, reading }: Addition): Map<string, Variable> {
-    const key = `${sources.join(' ')} ${isAuto(reading) ? reading : ''}`;
-    if (!this.variables.has(key)) this.variables.set(key, new Map());
-    return this.variables.get(key) as Map<string, Variable>;
+  /** Returns the variables of all names that have the same providers. A default picked for one usage has its own. */
+  private slotsLike({ providers, mode }: Addition): Map<string, VariableSlot> {
+    const key = `${providers.join(' ')} ${isAuto(mode) ? mode : ''}`;
+    if (!this.slots.has(key)) this.slots.set(key, new Map());
+    return this.slots.get(key) as Map<string, VariableSlot>;
   }
 
-  /** Makes a bindings module too, for the names that have no variable yet. */
-  facadeSource(edge: Edge, base: Base, additions: Additions): string {
-    let owner: string | undefined;
+  /** Returns the source of a facade. It also adds a bindings module for the names that have no variable yet. */
+  writeFacade(edge: Edge, base: FacadeBase, additions: Additions): string {
+    let bindingsURL: string | undefined;
     let count = 0;
-    const added: Added[] = [];
+    const added: AddedName[] = [];
     for (const [name, addition] of additions) {
-      const variables = this.variablesLike(addition);
-      if (!variables.has(name)) {
-        owner ??= this.add(edge, () => bindingsText(count)).url;
-        variables.set(name, [owner, count++]);
+      const slots = this.slotsLike(addition);
+      if (!slots.has(name)) {
+        bindingsURL ??= this.add(edge, () => bindingsSource(count)).url;
+        slots.set(name, { url: bindingsURL, index: count++ });
       }
-      added.push([name, addition, variables.get(name) as Variable]);
+      added.push({ name, addition, slot: slots.get(name) as VariableSlot });
     }
-    return facadeText(this.runtimeURL, base, added);
+    return facadeSource(this.runtimeURL, base, added);
   }
 
-  gateSource(
+  writeGate(
     gate: VirtualModule,
     specifier: string,
     importsStatically: boolean,
-    setup: Omit<GateSetup, 'reportTo'>,
+    setup: Omit<GateSetup, 'requestPrefix'>,
   ): string {
-    return gateText(this.runtimeURL, specifier, importsStatically, { ...setup, reportTo: gate.url + REPORT });
+    const requestPrefix = gate.url + FOUND_PARAMETER;
+    return gateSource(this.runtimeURL, specifier, importsStatically, { ...setup, requestPrefix });
   }
 }

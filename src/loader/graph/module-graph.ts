@@ -1,44 +1,42 @@
-// The modules and imports that went through Node's hooks. It is filled for every import, so it does little: a source
-// is scanned only once one of its imports may need us.
+// Records the modules and imports that go through Node's hooks. It is filled for every import, so it does little: a
+// source is scanned only once one of its imports may need us.
 
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import type { Language } from '../../importers/importer.js';
-import { Importer } from '../../importers/importer.js';
+import { Importer, type Language } from '../../importers/importer.js';
+import { isTypeScriptPath, mayBeCommonJSPath } from '../../platform/fs/extensions.js';
+import { withoutQuery } from '../../platform/fs/urls.js';
 import { EVAL_URL } from '../../platform/node/eval-source.js';
-import { isTypeScriptPath } from '../../platform/node/type-stripping.js';
+import { MAY_HAVE_STAR } from '../../platform/syntax/names.js';
+import type { Resolved } from '../../resolve/resolving.js';
 
+/** What a load hook returns as `source`. */
 export type ModuleSource = string | ArrayBuffer | NodeJS.TypedArray;
 
-/** The answer of the hooks inside ours. */
-export interface Resolved {
-  url: string;
-  format?: string | null;
-  importAttributes?: Record<string, string | undefined>;
-}
-
-/** One request of a module for a specifier. */
+/** One call of the resolve hook: `parent` imports `specifier`, which leads to `target`. */
 export interface Edge {
   parent: GraphNode;
   specifier: string;
+  /** This is what the next hook answered. */
   resolved: Resolved;
   target: GraphNode;
+  /** Whether the parent has resolved this specifier before, as with an `import()` after a static import. */
   isRepeat: boolean;
-  /** We resolved it ahead of Node, which has yet to ask. */
+  /** Whether we have resolved it ahead of Node, which has yet to ask. */
   isEarly: boolean;
 }
 
 export class GraphNode {
   readonly url: string;
-  /** As it was loaded. */
+  /** These two are what the next load hook answered. The format is undefined until the module is loaded. */
   format: string | undefined = undefined;
   source: ModuleSource | undefined = undefined;
   importer: Importer | undefined = undefined;
-  /** What brought it in. `required` also stands for a module that was there before the hooks. */
+  /** This is what first brought the module in. `required` also stands for a module that was there before the hooks. */
   origin: Edge | 'entry' | 'required' | undefined = undefined;
-  /** The first request for each specifier. */
+  /** This has the first edge for each specifier. */
   edges: Map<string, Edge> | undefined = undefined;
-  /** Its `require()` reaches the hooks as an import of a `file:` URL. */
+  /** Whether the module's `require()` calls reach the hooks as imports of `file:` URLs. */
   requiresByImport = false;
   mayHaveStars: boolean | undefined = undefined;
 
@@ -47,35 +45,29 @@ export class GraphNode {
   }
 }
 
-/** Sources are kept up to this many bytes. Older ones, long since linked, are reduced to their imports. */
+/** Sources are kept up to this many bytes. Older ones, long since linked, are reduced to their imports and exports. */
 const KEPT_BYTES = 16 * 1024 * 1024;
-/** Where Node has not settled the format, only these can be CommonJS. */
-const SCRIPT_URL = /(?:\.c?[jt]s|\/[^./]*)(?:[?#]|$)/;
-/** Only a text with a match is worth scanning for `export *`. */
-export const MAY_HAVE_STAR = /\bexport\s*[*/]/;
 
 let decoder: TextDecoder | undefined;
 
-export function textOf(source: ModuleSource): string {
+export function decodeSource(source: ModuleSource): string {
   decoder ??= new TextDecoder();
   return typeof source === 'string' ? source : decoder.decode(source);
 }
 
 const sizeOf = (source: ModuleSource): number => (typeof source === 'string' ? source.length : source.byteLength);
 
-export const withoutQuery = (url: string): string => url.replace(/[?#].*/s, '');
-
-export const readableName = (url: string): string => {
-  if (url.startsWith('file:')) return fileURLToPath(url);
-  return url.length > 80 ? `${url.slice(0, 77)}...` : url;
-};
-
+/** Node leaves the format open for a file whose package.json has no "type". Its extension is then all that we have. */
 export function mayBeCommonJS({ url, format }: Resolved): boolean {
-  return (format ? format.startsWith('commonjs') : SCRIPT_URL.test(url)) && url.startsWith('file:');
+  return (format ? format.startsWith('commonjs') : mayBeCommonJSPath(withoutQuery(url))) && url.startsWith('file:');
 }
 
+/** Whether an edge may stand for a `require()` call, which must get the real module. */
 export const mayBeRequire = ({ parent, specifier }: Edge): boolean =>
   parent.requiresByImport && specifier.startsWith('file:');
+
+/** Whether an edge is the one that brought its target in. */
+export const isFirstImport = (edge: Edge): boolean => edge.target.origin === edge;
 
 function languageOf({ url, format, source }: GraphNode): Language {
   if (format?.endsWith('-typescript')) return 'stripped';
@@ -84,11 +76,12 @@ function languageOf({ url, format, source }: GraphNode): Language {
 }
 
 export class ModuleGraph {
-  /** The text of a program that is no file. */
-  evalText: string | undefined;
-  /** Set under `interop: 'auto'`. */
+  /** This is the source of a program that is no file, such as that of `--eval`. */
+  evalSource: string | undefined;
+  /** Whether it matters how a default import is used, as it does under `interop: 'auto'`. */
   followsDefaults = false;
   private readonly nodes = new Map<string, GraphNode>();
+  /** These nodes still have their source. The oldest comes first. */
   private readonly withSource = new Set<GraphNode>();
   private keptBytes = 0;
 
@@ -101,12 +94,12 @@ export class ModuleGraph {
     return node;
   }
 
-  noteEntry(url: string): void {
+  recordEntry(url: string): void {
     this.nodeAt(url).origin ??= 'entry';
   }
 
-  /** Notes a request of Node's, or with `isEarly` one that it will make. */
-  noteRequest(parentURL: string, specifier: string, resolved: Resolved, isEarly = false): Edge {
+  /** Records a call of the resolve hook, or with `isEarly` one that Node will make. Both get the same edge. */
+  recordResolve(parentURL: string, specifier: string, resolved: Resolved, isEarly = false): Edge {
     const parent = this.nodeAt(parentURL);
     parent.origin ??= 'required';
     parent.edges ??= new Map();
@@ -119,18 +112,18 @@ export class ModuleGraph {
     const edge = { parent, specifier, resolved, target, isRepeat: first !== undefined, isEarly };
     if (!first) parent.edges.set(specifier, edge);
     target.origin ??= edge;
-    // Node gives what such a module requires the same `require`.
+    // Node gives what such a module requires the same kind of `require`.
     if (mayBeRequire(edge) && mayBeCommonJS(resolved)) target.requiresByImport = true;
     return edge;
   }
 
-  /** The answer for a request that we have resolved ahead of Node. */
+  /** Returns the answer for a specifier that we have resolved ahead of Node. */
   earlyAnswer(parentURL: string, specifier: string): Resolved | undefined {
     const edge = this.nodes.get(parentURL)?.edges?.get(specifier);
     return edge?.isEarly ? edge.resolved : undefined;
   }
 
-  noteLoad(url: string, format: string, source: ModuleSource | undefined): GraphNode {
+  recordLoad(url: string, format: string, source: ModuleSource | undefined): GraphNode {
     const node = this.nodeAt(url);
     // A module that is loaded again, after an error or on another thread, links its imports again.
     if (node.format !== undefined && format.startsWith('module')) node.edges = undefined;
@@ -139,40 +132,41 @@ export class ModuleGraph {
     node.importer = undefined;
     node.mayHaveStars = undefined;
     if (source === undefined) return node;
-    if (this.keptBytes > KEPT_BYTES) this.reduceOldest();
+    if (this.keptBytes > KEPT_BYTES) this.dropOldestSources();
     node.source = source;
     this.withSource.add(node);
     this.keptBytes += sizeOf(source);
     return node;
   }
 
-  /** CommonJS that Node reads itself, and modules that were loaded before the hooks, are read from disk. */
-  private textAt({ url, source }: GraphNode): string | undefined {
-    if (source !== undefined) return textOf(source);
-    if (EVAL_URL.test(url)) return this.evalText;
+  /** No hook sees the source of CommonJS that Node reads itself, or of a module from before. That is read from disk. */
+  private sourceOf({ url, source }: GraphNode): string | undefined {
+    if (source !== undefined) return decodeSource(source);
+    if (EVAL_URL.test(url)) return this.evalSource;
     try {
-      return textOf(readFileSync(fileURLToPath(url)));
+      return decodeSource(readFileSync(fileURLToPath(url)));
     } catch {
       return undefined;
     }
   }
 
-  /** Nothing, where the module's text cannot be had. */
+  /** Returns the module's imports and exports, or undefined if its source cannot be had. */
   importerOf(node: GraphNode): Importer | undefined {
     if (!node.importer) {
-      const text = this.textAt(node);
-      if (text !== undefined) node.importer = new Importer(text, languageOf(node), this.followsDefaults);
+      const source = this.sourceOf(node);
+      if (source !== undefined) node.importer = new Importer(source, languageOf(node), this.followsDefaults);
     }
     return node.importer;
   }
 
+  /** Whether a module may have an `export *`. This takes no lexer. */
   mayHaveStars(node: GraphNode): boolean {
     if (node.importer) node.mayHaveStars ??= node.importer.starSpecifiers.length > 0;
-    node.mayHaveStars ??= !node.url.startsWith('node:') && MAY_HAVE_STAR.test(this.textAt(node) ?? '');
+    node.mayHaveStars ??= !node.url.startsWith('node:') && MAY_HAVE_STAR.test(this.sourceOf(node) ?? '');
     return node.mayHaveStars;
   }
 
-  private reduceOldest(): void {
+  private dropOldestSources(): void {
     for (const oldest of this.withSource) {
       if (this.keptBytes <= KEPT_BYTES) break;
       if (oldest.format?.startsWith('module')) this.importerOf(oldest)?.scanned();

@@ -1,59 +1,47 @@
-// What the hooks' graph means: what each import asks for, and what the CommonJS module behind it offers.
+// Answers two questions about the module graph: what does an import use, and what does the CommonJS module behind it
+// have? Other tools' hooks complicate the second, as they may compile a module, wrap it or mock it.
 
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import type { ExportList, ListedName } from '../../export-list/result/export-list.js';
 import { CommonJSModule, NODE_CAPABILITIES } from '../../plan/commonjs-module.js';
-import { type ClassifiedImport, emptyUsage, evidenceOf } from '../../plan/import-usage.js';
+import { emptyUsage } from '../../plan/import-usage.js';
 import type { ModuleInfo } from '../../plan/plan.js';
-import { isInNodeModules } from '../../platform/fs/packages.js';
+import { readableName, withoutQuery } from '../../platform/fs/urls.js';
 import { stripTypes } from '../../platform/node/type-stripping.js';
 import type { Options } from '../../platform/options.js';
 import { standardKeys } from '../../platform/syntax/names.js';
 import type { ImportSite } from '../../runtime/missing-export.js';
-import {
-  type Edge,
-  type GraphNode,
-  type ModuleGraph,
-  mayBeCommonJS,
-  mayBeRequire,
-  readableName,
-  textOf,
-  withoutQuery,
-} from './module-graph.js';
+import { type ClassifiedImport, classifyImport } from './classify-import.js';
+import { decodeSource, type Edge, type GraphNode, type ModuleGraph, mayBeCommonJS } from './module-graph.js';
 
-/** What depends on the way in which the hooks run. */
+/** These depend on the way in which the hooks run. */
 export interface HookSettings {
   options: Options;
-  /** A generated module has a URL of its own, and the hook cannot tell `import.meta.resolve` from an import. */
-  mayShowInLookUp: boolean;
-  /** The names of a module that has run, where the hooks share the program's thread. */
+  /** Whether the hook cannot tell `import.meta.resolve()` from an import, although a facade has a URL of its own. */
+  mayBeResolveCall: boolean;
+  /** Returns the names of a module that has run. Only hooks on the program's own thread can do that. */
   runtimeNames?(path: string): ListedName[] | undefined;
 }
 
 const NO_NAMES: ExportList = { names: [], complete: true, seemsComplete: true, inherits: false, isEmpty: false };
 
-export const exactNames = (names: ListedName[]): ExportList => ({
-  names,
-  complete: true,
-  seemsComplete: true,
-  inherits: true,
-  isEmpty: false,
-});
+/** Makes the export list of a module whose keys were read at run time. */
+export const runtimeExportList = (names: ListedName[]): ExportList => ({ ...NO_NAMES, names, inherits: true });
 
-/** A module whose namespace is known to have just these keys. */
-export const offerOfKeys = (path: string, linked: Set<string>, names: ExportList): ModuleInfo => ({
+/** Describes a module whose namespace is known to have just the `detected` keys. */
+export const infoFromKeys = (path: string, detected: Set<string>, list: ExportList): ModuleInfo => ({
   path,
-  detectedNames: () => linked,
-  isDetected: (name) => linked.has(name),
+  detectedNames: () => detected,
+  isDetected: (name) => detected.has(name),
   versionDependentNames: () => [],
   isInSource: () => false,
-  exportList: () => names,
-  isComplete: () => names.complete,
+  exportList: () => list,
+  isComplete: () => list.complete,
 });
 
-/** Another hook's wrapper has the URL of the module that it wraps, with a query. */
-export const isOwnWrapping = ({ parent, target }: Edge): boolean =>
+/** Whether this is another hook's wrapper, `a.js?iitm=true`, importing the module that it wraps, `a.js`. */
+export const isWrapperImport = ({ parent, target }: Edge): boolean =>
   parent !== target && withoutQuery(parent.url) === withoutQuery(target.url);
 
 export const importSiteOf = ({ parent, specifier }: Edge): ImportSite => ({
@@ -61,142 +49,137 @@ export const importSiteOf = ({ parent, specifier }: Edge): ImportSite => ({
   importer: readableName(parent.url),
 });
 
-function isOnDisk({ url, source }: GraphNode): boolean {
+/** Whether the source that the load hooks gave is the file's own. */
+function isSameAsOnDisk({ url, source }: GraphNode): boolean {
   try {
     const bytes = readFileSync(fileURLToPath(url));
-    return ArrayBuffer.isView(source) ? bytes.equals(source as Uint8Array) : textOf(bytes) === textOf(source ?? bytes);
+    if (ArrayBuffer.isView(source)) return bytes.equals(source as Uint8Array);
+    return decodeSource(bytes) === decodeSource(source ?? bytes);
   } catch {
     return false;
+  }
+}
+
+/** Returns undefined if the file cannot be read or lexed. */
+function formatOf(module: CommonJSModule): string | undefined {
+  try {
+    return module.format;
+  } catch {
+    return undefined;
   }
 }
 
 export class ModuleInfoCache {
   readonly graph: ModuleGraph;
   readonly settings: HookSettings;
-  /** The names that a gate has reported for a module. */
-  readonly reportedNames = new Map<GraphNode, ListedName[]>();
-  private readonly evidence = new WeakMap<Edge, ClassifiedImport>();
-  private readonly files = new Map<string, CommonJSModule>();
-  private readonly offers = new Map<CommonJSModule, ModuleInfo>();
-  private readonly loadedTargets = new Map<GraphNode, CommonJSModule | undefined>();
+  /** This has the names that a gate has read off each module at run time. */
+  readonly namesFromGates = new Map<GraphNode, ListedName[]>();
+  private readonly classified = new WeakMap<Edge, ClassifiedImport>();
+  private readonly filesOnDisk = new Map<string, CommonJSModule>();
+  private readonly loadedModules = new Map<GraphNode, CommonJSModule | undefined>();
+  private readonly infos = new Map<CommonJSModule, ModuleInfo>();
 
   constructor(graph: ModuleGraph, settings: HookSettings) {
     this.graph = graph;
     this.settings = settings;
   }
 
-  evidenceOf(edge: Edge): ClassifiedImport {
-    if (!this.evidence.has(edge)) this.evidence.set(edge, this.findEvidence(edge));
-    return this.evidence.get(edge) as ClassifiedImport;
+  /** Says whether an import is static or dynamic, and what it uses. The first answer for an edge stays. */
+  classify(edge: Edge): ClassifiedImport {
+    if (!this.classified.has(edge)) this.classified.set(edge, this.classifyAnew(edge));
+    return this.classified.get(edge) as ClassifiedImport;
   }
 
-  private findEvidence(edge: Edge): ClassifiedImport {
-    const { parent, specifier, isRepeat } = edge;
-    // Node imports a preload from a folder, and drops the result.
-    if (parent.url.endsWith('/')) return { kind: 'unknown', usage: emptyUsage() };
-    const evidence = evidenceOf(specifier, {
-      importer: this.graph.importerOf(parent),
-      isInstalled: isInNodeModules(withoutQuery(parent.url)),
-      isRepeat,
-      wasLoaded: parent.format !== undefined,
-      mayBeRequire: mayBeRequire(edge),
-      mayShowInLookUp: this.settings.mayShowInLookUp,
-      wasResolved: (written) => !!parent.edges?.has(written),
-    });
-    return isOwnWrapping(edge) ? { kind: 'static', usage: { ...emptyUsage(), star: evidence.usage.star } } : evidence;
+  private classifyAnew(edge: Edge): ClassifiedImport {
+    // Node imports an --import preload from a directory's URL, and drops the result.
+    if (edge.parent.url.endsWith('/')) return { kind: 'unknown', usage: emptyUsage() };
+    const found = classifyImport(edge, this.graph.importerOf(edge.parent), this.settings.mayBeResolveCall);
+    return isWrapperImport(edge) ? { kind: 'static', usage: { ...emptyUsage(), star: found.usage.star } } : found;
   }
 
-  /** Whether an import is one of CommonJS, even if a hook then serves a mock or a wrapper in its place. */
+  /** Whether an import leads to CommonJS, even if a hook then serves a mock or a wrapper in its place. */
   isCommonJS({ resolved, target }: Edge): boolean {
     if (!mayBeCommonJS(resolved)) return false;
     if (resolved.format || target.format?.startsWith('commonjs')) return true;
-    const format = this.formatOf(this.fileOf(target));
+    const format = formatOf(this.onDisk(target));
     return format === 'commonjs' || (format === undefined && target.format === undefined);
   }
 
   /** Whether a hook has given a CommonJS module another source than its file's. */
-  isSupplied(node: GraphNode): boolean {
-    return this.targetOf(node) !== this.fileOf(node);
+  hasSuppliedSource(node: GraphNode): boolean {
+    return this.asLoaded(node) !== this.onDisk(node);
   }
 
-  /** Nothing, where the module's text is not known to be CommonJS that can be lexed. */
-  infoOf(node: GraphNode): ModuleInfo | undefined {
-    if (node.format?.startsWith('module')) return this.standInOffer(node);
-    const target = this.targetOf(node);
-    if (!target || this.formatOf(target) !== 'commonjs') return undefined;
-    if (!this.offers.has(target)) this.offers.set(target, target.infoFor(NODE_CAPABILITIES));
-    return { ...(this.offers.get(target) as ModuleInfo), ...this.listsOf(node, target) };
-  }
-
-  /** For CommonJS that Node runs and we cannot lex, no name is known, and so each one that is asked for is tried. */
-  blindOfferOf(node: GraphNode): ModuleInfo | undefined {
-    if (!node.format?.startsWith('commonjs')) return undefined;
-    const linked = new Set(standardKeys(NODE_CAPABILITIES.hasModuleExportsKey));
-    return offerOfKeys(this.fileOf(node).path, linked, { ...NO_NAMES, complete: false, seemsComplete: false });
-  }
-
-  /** Whether an ES module in the place of CommonJS is a mock, whose namespace is its own, and no mere wrapper. */
+  /** Whether an ES module that a hook serves in the place of CommonJS is a mock. A wrapper imports the real file. */
   isMock(node: GraphNode): boolean {
     if (!node.format?.startsWith('module')) return false;
     const file = withoutQuery(node.url);
     return !this.graph.importerOf(node)?.requests.some(({ specifier = '' }) => withoutQuery(specifier) === file);
   }
 
-  /** An ES module that a hook serves for CommonJS. Further names are read off its default export. */
-  private standInOffer(node: GraphNode): ModuleInfo | undefined {
-    const importer = this.graph.importerOf(node);
-    if (!importer?.exportNames.has('default')) return undefined;
-    const file = this.fileOf(node);
-    const wrapped =
-      !this.isMock(node) && this.formatOf(file) === 'commonjs' ? file.infoFor(NODE_CAPABILITIES) : undefined;
-    const passedOn = wrapped && importer.starSpecifiers.length > 0 ? wrapped.detectedNames() : [];
-    const linked = new Set([...importer.exportNames, ...passedOn]);
-    const offer = offerOfKeys(file.path, linked, NO_NAMES);
-    return wrapped ? { ...offer, isInSource: wrapped.isInSource, ...this.listsOf(node, file) } : offer;
+  /** Returns undefined unless the module is CommonJS that we can lex, or a stand-in for that. */
+  infoOf(node: GraphNode): ModuleInfo | undefined {
+    if (node.format?.startsWith('module')) return this.infoOfStandIn(node);
+    const module = this.asLoaded(node);
+    if (!module || formatOf(module) !== 'commonjs') return undefined;
+    if (!this.infos.has(module)) this.infos.set(module, module.infoFor(NODE_CAPABILITIES));
+    return { ...(this.infos.get(module) as ModuleInfo), ...this.exportListGetters(node, module) };
   }
 
-  /** The names that a module has shown by running, or else those in its text. */
-  private listsOf(node: GraphNode, target: CommonJSModule): Pick<ModuleInfo, 'exportList' | 'isComplete'> {
-    const runtimeNames = (): ListedName[] | undefined =>
-      this.reportedNames.get(node) ??
-      (target === this.fileOf(node) ? this.settings.runtimeNames?.(target.path) : undefined);
+  /** Describes CommonJS that Node runs and we cannot lex. No name is known, so each one that is used gets tried. */
+  infoOfUnreadable(node: GraphNode): ModuleInfo | undefined {
+    if (!node.format?.startsWith('commonjs')) return undefined;
+    const detected = new Set(standardKeys(NODE_CAPABILITIES.hasModuleExportsKey));
+    return infoFromKeys(this.onDisk(node).path, detected, { ...NO_NAMES, complete: false, seemsComplete: false });
+  }
+
+  /** Describes a mock or a wrapper: an ES module that a hook serves for CommonJS. Its default has any further names. */
+  private infoOfStandIn(node: GraphNode): ModuleInfo | undefined {
+    const standIn = this.graph.importerOf(node);
+    if (!standIn?.exportNames.has('default')) return undefined;
+    const file = this.onDisk(node);
+    if (this.isMock(node) || formatOf(file) !== 'commonjs')
+      return infoFromKeys(file.path, standIn.exportNames, NO_NAMES);
+    const wrapped = file.infoFor(NODE_CAPABILITIES);
+    const passedOn = standIn.starSpecifiers.length > 0 ? wrapped.detectedNames() : [];
+    const info = infoFromKeys(file.path, new Set([...standIn.exportNames, ...passedOn]), NO_NAMES);
+    return { ...info, isInSource: wrapped.isInSource, ...this.exportListGetters(node, file) };
+  }
+
+  /** The export list has the module's real keys once it has run, and until then the names in its source. */
+  private exportListGetters(node: GraphNode, module: CommonJSModule): Pick<ModuleInfo, 'exportList' | 'isComplete'> {
+    const namesIfRun = (): ListedName[] | undefined =>
+      this.namesFromGates.get(node) ??
+      (module === this.onDisk(node) ? this.settings.runtimeNames?.(module.path) : undefined);
     return {
-      exportList: (isWhole) => {
-        const loaded = runtimeNames();
-        if (loaded) return exactNames(loaded);
-        return isWhole ? target.fullExportList : target.exportList;
+      exportList: (isFull) => {
+        const names = namesIfRun();
+        if (names) return runtimeExportList(names);
+        return isFull ? module.fullExportList : module.exportList;
       },
-      isComplete: () => runtimeNames() !== undefined || target.isComplete,
+      isComplete: () => namesIfRun() !== undefined || module.isComplete,
     };
   }
 
-  private formatOf(target: CommonJSModule): string | undefined {
-    try {
-      return target.format;
-    } catch {
-      return undefined;
-    }
-  }
-
-  private fileOf({ url }: GraphNode): CommonJSModule {
+  private onDisk({ url }: GraphNode): CommonJSModule {
     const path = fileURLToPath(url);
-    if (!this.files.has(path)) this.files.set(path, new CommonJSModule(path, this.settings.options));
-    return this.files.get(path) as CommonJSModule;
+    if (!this.filesOnDisk.has(path)) this.filesOnDisk.set(path, new CommonJSModule(path, this.settings.options));
+    return this.filesOnDisk.get(path) as CommonJSModule;
   }
 
-  /** The file, or what a hook has made of it. */
-  private targetOf(node: GraphNode): CommonJSModule | undefined {
-    const file = this.fileOf(node);
+  /** Returns what the load hooks made of the file, or undefined if that is no CommonJS. Before the load, it is the file. */
+  private asLoaded(node: GraphNode): CommonJSModule | undefined {
+    const file = this.onDisk(node);
     if (node.format === undefined) return file;
-    if (!this.loadedTargets.has(node)) this.loadedTargets.set(node, this.loadedTarget(node, file));
-    return this.loadedTargets.get(node);
+    if (!this.loadedModules.has(node)) this.loadedModules.set(node, this.fromLoadResult(node, file));
+    return this.loadedModules.get(node);
   }
 
-  private loadedTarget(node: GraphNode, file: CommonJSModule): CommonJSModule | undefined {
-    const { format, source } = node;
-    if (!format?.startsWith('commonjs')) return undefined;
-    if (source === undefined || (this.formatOf(file) === 'commonjs' && isOnDisk(node))) return file;
-    const text = format === 'commonjs-typescript' ? stripTypes(textOf(source)) : textOf(source);
-    return new CommonJSModule(file.path, this.settings.options, { supplied: { path: file.path, source: text } });
+  private fromLoadResult(node: GraphNode, file: CommonJSModule): CommonJSModule | undefined {
+    if (!node.format?.startsWith('commonjs')) return undefined;
+    if (node.source === undefined || (formatOf(file) === 'commonjs' && isSameAsOnDisk(node))) return file;
+    const loaded = decodeSource(node.source);
+    const source = node.format === 'commonjs-typescript' ? stripTypes(loaded) : loaded;
+    return new CommonJSModule(file.path, this.settings.options, { supplied: { path: file.path, source } });
   }
 }

@@ -1,32 +1,36 @@
-// The names that we add to a barrel: an ES module that has CommonJS behind `export *`.
+// Decides which names to add to a barrel: an ES module that has CommonJS behind `export *`.
 //
-// A barrel's names are settled when it is first linked. So its `export *` of CommonJS adds what the import that
-// brought the barrel in asks for, and a later importer that asks for more gets a facade over the barrel. No name is
-// added that another `export *` provides: both would become ambiguous.
+//   main.mjs    import { debounce } from './barrel.mjs';
+//   barrel.mjs  export * from 'lodash';
+//
+// A barrel's names are settled when it is first linked. So its `export *` gets a facade that adds what the barrel's
+// first importer uses, and a later importer that uses more gets a facade over the barrel. We never add a name that
+// another `export *` provides, as both would become ambiguous.
 
 import { emptyUsage, type ImportUsage, wholeNamespaceUsage } from '../../plan/import-usage.js';
-import { asksForNames, isWorthTrying, needsList, readingInBraces } from '../../plan/plan.js';
+import { isWorthTrying, namedImportReadMode, needsExportList, usesNames } from '../../plan/plan.js';
 import { NEVER_LISTED } from '../../platform/syntax/names.js';
+import type { Resolving } from '../../resolve/resolving.js';
 import type { ReadMode } from '../../runtime/read-export.js';
-import { type Additions, add, additionOf } from '../facades/additions.js';
+import { type Additions, additionOf, addStrongest, type Provider } from '../facades/additions.js';
 import type { Edge, GraphNode } from '../graph/module-graph.js';
 import { importSiteOf, type ModuleInfoCache } from '../graph/module-info.js';
-import type { NameTest, Provider, Resolving, StarExports } from './star-exports.js';
+import type { NameTest, StarExports } from './star-exports.js';
 
-/** A barrel, and what one import asks of it. An entry point or a required module has no such import. */
-interface Level {
+/** A barrel, and what one import uses of it. An entry point or a required module has no such import. */
+interface BarrelImport {
   barrel: GraphNode;
   usage: ImportUsage;
   edge?: Edge;
 }
 
-/** For each name, the first of some modules that lists it. */
-function listersAmong(sources: Provider[], isWhole: boolean): Map<string, Provider> {
-  const listers = new Map<string, Provider>();
-  for (const source of sources) {
-    for (const { name } of source[1].exportList(isWhole).names) if (!listers.has(name)) listers.set(name, source);
+/** Returns, for each name, the first of some modules that has it in its export list. */
+function firstProviders(providers: Provider[], isFull: boolean): Map<string, Provider> {
+  const byName = new Map<string, Provider>();
+  for (const provider of providers) {
+    for (const { name } of provider.info.exportList(isFull).names) if (!byName.has(name)) byName.set(name, provider);
   }
-  return listers;
+  return byName;
 }
 
 export class Barrels {
@@ -38,148 +42,152 @@ export class Barrels {
     this.stars = stars;
   }
 
-  /** What an import asks of a barrel. A tool that loads it without knowing it may read any name, as Vitest does. */
+  /** Returns what an import uses of a barrel. A tool that loads it by a computed `import()` may read any name. */
   usageOf(edge: Edge): ImportUsage {
-    const { usage } = this.modules.evidenceOf(edge);
+    const { usage } = this.modules.classify(edge);
     return usage.isPluginLoad ? { ...usage, needsKeys: true, exposesIdentity: true } : usage;
   }
 
-  private firstLevel(barrel: GraphNode): Level {
+  /** Returns the import that brought a barrel in. Whoever has required it may read any name. */
+  private firstImportOf(barrel: GraphNode): BarrelImport {
     const { origin } = barrel;
     if (typeof origin === 'object') return { barrel, usage: this.usageOf(origin), edge: origin };
     return { barrel, usage: origin === 'entry' ? emptyUsage() : wholeNamespaceUsage() };
   }
 
-  /** A barrel with the import that brought it in, and on upwards for as long as that is `export *`. */
-  private levelsFrom(barrel: GraphNode): Level[] {
-    const levels = [this.firstLevel(barrel)];
-    for (const { usage, edge } of levels) {
-      if (usage.star && edge && !levels.some((level) => level.barrel === edge.parent))
-        levels.push(this.firstLevel(edge.parent));
+  /** Returns the first import of a barrel. If that is itself an `export *`, its barrel's follows, and so on upwards. */
+  private importsAbove(barrel: GraphNode): BarrelImport[] {
+    const imports = [this.firstImportOf(barrel)];
+    for (const { usage, edge } of imports) {
+      if (usage.star && edge && !imports.some((each) => each.barrel === edge.parent))
+        imports.push(this.firstImportOf(edge.parent));
     }
-    return levels;
+    return imports;
   }
 
-  /** The names that a barrel has without us, or that it is never given. */
+  /** Returns a test for the names that we do not add: the barrel has them without us, or they are never added. */
   private *settledNames(barrel: GraphNode): Resolving<NameTest> {
     const own = this.stars.ownNames(barrel);
-    const isPassedOn = this.stars.passedOn(yield* this.stars.survey(barrel));
+    const isPassedOn = this.stars.passedOn(yield* this.stars.closureOf(barrel));
     return (name) => NEVER_LISTED.has(name) || !!own?.has(name) || isPassedOn(name);
   }
 
-  /** The names that one import needs of a barrel, beyond those that plain Node gives it. */
-  *additionsFor({ barrel, usage, edge }: Level): Resolving<Additions> {
+  /** Returns the names that one import needs of a barrel, beyond those that plain Node gives it. */
+  *additionsFor({ barrel, usage, edge }: BarrelImport): Resolving<Additions> {
     const additions: Additions = new Map();
-    if (!asksForNames(usage)) return additions;
+    if (!usesNames(usage)) return additions;
     const isSettled = yield* this.settledNames(barrel);
-    const all = this.stars.sourcesAmong((yield* this.stars.survey(barrel)).commonJS);
+    const all = this.stars.providersAmong((yield* this.stars.closureOf(barrel)).commonJS);
     const importSite = edge && { ...importSiteOf(edge), isBarrel: true };
-    const want = (name: string, reading: ReadMode, sources: Provider[]): void => {
-      if (sources.length > 0 && !isSettled(name)) add(additions, name, additionOf(name, reading, sources, importSite));
+    const add = (name: string, mode: ReadMode, providers: Provider[]): void => {
+      if (providers.length > 0 && !isSettled(name))
+        addStrongest(additions, name, additionOf(name, mode, providers, importSite));
     };
     const named = [...usage.named].filter(([name]) => !isSettled(name));
-    const isListed = needsList(usage, isSettled);
-    // A name in braces takes no analysis where only one module can have it.
-    const listers = listersAmong(isListed || (named.length > 0 && all.length > 1) ? all : [], usage.needsKeys);
+    const needsList = needsExportList(usage, isSettled);
+    // A named import takes no analysis if only one module can have the name.
+    const listed = firstProviders(needsList || (named.length > 0 && all.length > 1) ? all : [], usage.needsKeys);
 
-    if (isListed) {
-      for (const [name, lister] of listers) want(name, usage.readsValues ? 'spread' : 'listed', [lister]);
+    // import * as ns from './barrel.mjs'
+    if (needsList) {
+      for (const [name, provider] of listed) add(name, usage.readsValues ? 'spread' : 'listed', [provider]);
       for (const name of usage.accessed) {
-        const lister = listers.get(name);
-        want(name, 'spelled', lister ? [lister] : all.filter(([, offer]) => isWorthTrying(name, usage, offer)));
+        const provider = listed.get(name);
+        add(name, 'accessed', provider ? [provider] : all.filter(({ info }) => isWorthTrying(name, usage, info)));
       }
     }
-    for (const [name, mustExist] of named) {
-      const lister = listers.get(name);
-      const sources = lister ? [lister] : all;
-      const mayBeUnset = !mustExist || sources.some(([, offer]) => offer.isInSource(name));
-      want(name, readingInBraces(!mayBeUnset, this.modules.settings.options), sources);
+    // import { name } from './barrel.mjs'
+    for (const [name, isValue] of named) {
+      const provider = listed.get(name);
+      const providers = provider ? [provider] : all;
+      const mustExist = isValue && !providers.some(({ info }) => info.isInSource(name));
+      add(name, namedImportReadMode(mustExist, this.modules.settings.options), providers);
     }
     return additions;
   }
 
-  /** What a barrel has been given for the import that brought it in, if that import can show its identity. */
-  *shownAdditions(barrel: GraphNode): Resolving<Additions | undefined> {
-    const level = this.firstLevel(barrel);
-    return level.usage.exposesIdentity ? yield* this.additionsFor(level) : undefined;
+  /** If a barrel's first importer might compare its namespace, this returns the names that were added for it. */
+  *additionsInOwnNamespace(barrel: GraphNode): Resolving<Additions | undefined> {
+    const first = this.firstImportOf(barrel);
+    return first.usage.exposesIdentity ? yield* this.additionsFor(first) : undefined;
   }
 
-  /** The names that any Node may get through a barrel's `export *`, from other CommonJS than one module. */
-  private *passedOnBeside(barrel: GraphNode, aside: GraphNode): Resolving<NameTest> {
-    const survey = yield* this.stars.survey(barrel);
-    const commonJS = survey.commonJS.filter((node) => node !== aside);
-    const isPassedOn = this.stars.passedOn({ ...survey, commonJS });
-    const doubtful = new Set(this.stars.sourcesAmong(commonJS).flatMap(([, offer]) => offer.versionDependentNames()));
-    return (name) => isPassedOn(name) || doubtful.has(name);
+  /** Returns a test for the names that any Node may get through a barrel's `export *`, but for one CommonJS module's. */
+  private *passedOnWithout(barrel: GraphNode, excluded: GraphNode): Resolving<NameTest> {
+    const closure = yield* this.stars.closureOf(barrel);
+    const commonJS = closure.commonJS.filter((node) => node !== excluded);
+    const isPassedOn = this.stars.passedOn({ ...closure, commonJS });
+    const providers = this.stars.providersAmong(commonJS);
+    const versionDependent = new Set(providers.flatMap(({ info }) => info.versionDependentNames()));
+    return (name) => isPassedOn(name) || versionDependent.has(name);
   }
 
-  /** The names that would become ambiguous, in its barrel or one above, if they came through one `export *`. */
-  *takenBeside(star: Edge): Resolving<NameTest> {
+  /**
+   * Given `export * from './a'; export * from './b'`: returns a test for the names that must not come through a, since
+   * they come through b too. That goes for the barrels above this one as well, unless an own export hides the name.
+   */
+  *conflictingNames(star: Edge): Resolving<NameTest> {
     const tests: NameTest[] = [];
-    // In a circle of `export *`, a name of one barrel reaches the importers of all.
-    for (const member of yield* this.stars.circleOf(star.parent)) {
-      const shadowing: string[] = [];
-      for (const { barrel } of this.levelsFrom(member)) {
-        shadowing.push(...(this.stars.ownNames(barrel) ?? []));
-        const shadowed = new Set(shadowing);
-        const isPassedOn = yield* this.passedOnBeside(barrel, star.target);
-        tests.push((name) => !shadowed.has(name) && isPassedOn(name));
+    // In a cycle of `export *`, a name of one barrel reaches the importers of all.
+    for (const member of yield* this.stars.cycleOf(star.parent)) {
+      const ownNamesSoFar: string[] = [];
+      for (const { barrel } of this.importsAbove(member)) {
+        ownNamesSoFar.push(...(this.stars.ownNames(barrel) ?? []));
+        const hidden = new Set(ownNamesSoFar);
+        const isPassedOn = yield* this.passedOnWithout(barrel, star.target);
+        tests.push((name) => !hidden.has(name) && isPassedOn(name));
       }
     }
-    return (name) => name !== 'default' && tests.some((isTaken) => isTaken(name));
+    return (name) => name !== 'default' && tests.some((conflicts) => conflicts(name));
   }
 
-  /** All that the importers above an `export *` need of its barrel. */
+  /** Returns all the names that the importers above an `export *` need of its barrel. */
   private *neededAbove(star: Edge): Resolving<Additions> {
     const needed: Additions = new Map();
-    for (const level of this.levelsFrom(star.parent)) {
-      for (const [name, addition] of yield* this.additionsFor(level)) add(needed, name, addition);
+    for (const barrelImport of this.importsAbove(star.parent)) {
+      for (const [name, addition] of yield* this.additionsFor(barrelImport)) addStrongest(needed, name, addition);
     }
     return needed;
   }
 
-  /** Adds what has to come through one `export *`, and drops all that would become ambiguous. */
-  *passOn(star: Edge, additions: Additions): Resolving<void> {
-    const behind = this.modules.isCommonJS(star) ? [star.target] : (yield* this.stars.survey(star.target)).commonJS;
+  /** Puts into `additions` the names that have to come through one `export *`, and removes those that would conflict. */
+  *addNamesForStar(star: Edge, additions: Additions): Resolving<void> {
+    const behind = this.modules.isCommonJS(star) ? [star.target] : (yield* this.stars.closureOf(star.target)).commonJS;
     const urls = new Set(behind.map(({ url }) => url));
     for (const [name, addition] of yield* this.neededAbove(star)) {
-      if (urls.has(addition.sources[0])) add(additions, name, addition);
+      if (urls.has(addition.providers[0])) addStrongest(additions, name, addition);
     }
     if (additions.size === 0) return;
-    const isTaken = yield* this.takenBeside(star);
-    for (const name of additions.keys()) if (isTaken(name)) additions.delete(name);
+    const conflicts = yield* this.conflictingNames(star);
+    for (const name of additions.keys()) if (conflicts(name)) additions.delete(name);
   }
 
-  /** At least every name that a barrel is given for the imports that brought in it and the barrels below it. */
-  private *namesMaybeAdded(barrel: GraphNode): Resolving<string[]> {
-    const { barrels, commonJS } = yield* this.stars.survey(barrel);
-    const usages = barrels.flatMap((each) => [
-      ...this.levelsFrom(each).map(({ usage }) => usage),
-      ...this.stars
-        .specifiersIn(each)
-        .flatMap((specifier) => each.edges?.get(specifier) ?? [])
-        .map((star) => this.usageOf(star)),
-    ]);
+  /** Returns at least every name that we added to a barrel, for its own first import or for those of the ones below. */
+  private *namesPossiblyAdded(barrel: GraphNode): Resolving<string[]> {
+    const { barrels, commonJS } = yield* this.stars.closureOf(barrel);
+    const usages = barrels.flatMap((each) => {
+      const stars = this.stars.specifiersIn(each).flatMap((specifier) => each.edges?.get(specifier) ?? []);
+      return [...this.importsAbove(each).map(({ usage }) => usage), ...stars.map((star) => this.usageOf(star))];
+    });
     const isSettled = yield* this.settledNames(barrel);
-    const isListed = usages.some((usage) => needsList(usage, isSettled));
-    const listed = isListed
-      ? listersAmong(
-          this.stars.sourcesAmong(commonJS),
-          usages.some(({ needsKeys }) => needsKeys),
-        ).keys()
-      : [];
-    const asked = usages.flatMap((usage) => [...usage.named.keys(), ...usage.accessed]);
-    return [...asked, ...listed].filter((name) => !isSettled(name));
+    const needsList = usages.some((usage) => needsExportList(usage, isSettled));
+    const needsKeys = usages.some((usage) => usage.needsKeys);
+    const listed = needsList ? firstProviders(this.stars.providersAmong(commonJS), needsKeys).keys() : [];
+    const used = usages.flatMap((usage) => [...usage.named.keys(), ...usage.accessed]);
+    return [...used, ...listed].filter((name) => !isSettled(name));
   }
 
-  /** Whether a barrel that was linked for another importer may have a name that comes another way beside this `export *`. */
-  *mayClash(star: Edge, additions: Additions): Resolving<boolean> {
-    // The barrels of a circle are linked together, each with all the others in mind.
-    if ((yield* this.stars.circleOf(star.parent)).includes(star.target)) return false;
-    const names = (yield* this.namesMaybeAdded(star.target)).filter((name) => !additions.has(name));
+  /**
+   * Given `export * from './a'; export * from './b'`, where a is a barrel: if we added `x` to a for an earlier importer,
+   * and b exports `x`, then `x` becomes ambiguous here. Returns true if that can happen.
+   */
+  *mayBecomeAmbiguous(star: Edge, additions: Additions): Resolving<boolean> {
+    // The barrels of a cycle are linked together, each with all the others in mind.
+    if ((yield* this.stars.cycleOf(star.parent)).includes(star.target)) return false;
+    const names = (yield* this.namesPossiblyAdded(star.target)).filter((name) => !additions.has(name));
     if (names.length === 0) return false;
-    const isTaken = yield* this.takenBeside(star);
+    const conflicts = yield* this.conflictingNames(star);
     const needed = yield* this.neededAbove(star);
-    return names.some((name) => isTaken(name) || needed.has(name));
+    return names.some((name) => conflicts(name) || needed.has(name));
   }
 }

@@ -1,157 +1,154 @@
-// What plain Node gets through `export *`. The host resolves each specifier, if need be ahead of its turn.
+// Finds what plain Node gets through `export *`. The host resolves each specifier, if need be ahead of its turn.
 
-import type { ModuleInfo } from '../../plan/plan.js';
+import { hasScriptExtension } from '../../platform/fs/extensions.js';
+import { withoutQuery } from '../../platform/fs/urls.js';
 import { inertBuiltIn } from '../../platform/node/built-ins.js';
-import { SCRIPT_EXTENSION } from '../../platform/syntax/names.js';
 import { AMBIGUOUS, type Binding, bindingIn, type ExportEntry, ExportSearch } from '../../resolve/resolve-export.js';
+import type { Resolving } from '../../resolve/resolving.js';
+import { StarWalk } from '../../resolve/star-walk.js';
+import type { Provider } from '../facades/additions.js';
 import type { Repairs } from '../facades/repairs.js';
-import { type Edge, type GraphNode, type Resolved, withoutQuery } from '../graph/module-graph.js';
+import type { Edge, GraphNode } from '../graph/module-graph.js';
 import type { ModuleInfoCache } from '../graph/module-info.js';
-
-/** Work that yields requests for the host to resolve, and is given each answer, or nothing for an error. */
-export type Resolving<Result> = Generator<[specifier: string, parentURL: string], Result, Resolved | undefined>;
 
 export type NameTest = (name: string) => boolean;
 
-/** A CommonJS module's URL, and what it has. */
-export type Provider = [url: string, offer: ModuleInfo];
-
-/** All that a barrel reaches through `export *`, at any depth and in the order of evaluation. */
-export interface Survey {
-  /** The barrel itself comes first. */
+/** All the modules that a barrel reaches through `export *`, at any depth and in the order of evaluation. */
+export interface StarClosure {
+  /** These are the modules that have an `export *`. The barrel itself comes first. */
   barrels: GraphNode[];
   commonJS: GraphNode[];
-  /** ES modules, barrels among them, and built-in modules. */
+  /** These are the ES modules, barrels among them, and the built-in modules. */
   others: GraphNode[];
-  /** Whether every specifier could be resolved. */
-  isWhole: boolean;
+  isFullyResolved: boolean;
 }
 
 /** A module, and whether the import that leads to it is one of CommonJS. */
-type Reached = [node: GraphNode, isCommonJS: boolean];
+type ReachedModule = [node: GraphNode, isCommonJS: boolean];
 
 export class StarExports {
   private readonly modules: ModuleInfoCache;
   private readonly repairs: Repairs;
-  private readonly surveys = new Map<GraphNode, Survey>();
+  private readonly closures = new Map<GraphNode, StarClosure>();
 
   constructor(modules: ModuleInfoCache, repairs: Repairs) {
     this.repairs = repairs;
     this.modules = modules;
   }
 
+  /** Returns the specifier of each `export *` in a module. */
   specifiersIn(node: GraphNode): string[] {
     const { graph } = this.modules;
     return (graph.mayHaveStars(node) && graph.importerOf(node)?.starSpecifiers) || [];
   }
 
+  /** Returns the edge for a module's static import, and resolves it now if Node has not come to it yet. */
   private *edgeOf(parent: GraphNode, specifier: string): Resolving<Edge | undefined> {
     const known = parent.edges?.get(specifier);
     if (known) return known;
-    const resolved = (yield [specifier, parent.url]) ?? (yield* this.repairs.complete(specifier, parent.url));
-    return resolved && this.modules.graph.noteRequest(parent.url, specifier, resolved, true);
+    const resolved = (yield [specifier, parent.url]) ?? (yield* this.repairs.resolveIncomplete(specifier, parent.url));
+    return resolved && this.modules.graph.recordResolve(parent.url, specifier, resolved, true);
   }
 
-  *survey(barrel: GraphNode): Resolving<Survey> {
-    let survey = this.surveys.get(barrel);
-    if (!survey) {
-      survey = { barrels: [], commonJS: [], others: [], isWhole: true };
-      yield* this.visit(barrel, survey, new Set([barrel]));
-      this.surveys.set(barrel, survey);
-    }
-    return survey;
+  *closureOf(barrel: GraphNode): Resolving<StarClosure> {
+    const closure = this.closures.get(barrel) ?? (yield* this.findClosure(barrel));
+    this.closures.set(barrel, closure);
+    return closure;
   }
 
-  private *visit(node: GraphNode, survey: Survey, seen: Set<GraphNode>): Resolving<void> {
-    const specifiers = this.specifiersIn(node);
-    if (specifiers.length > 0) survey.barrels.push(node);
-    for (const specifier of specifiers) {
-      const edge = yield* this.edgeOf(node, specifier);
-      survey.isWhole &&= edge !== undefined;
-      if (!edge || seen.has(edge.target)) continue;
-      seen.add(edge.target);
+  private *findClosure(root: GraphNode): Resolving<StarClosure> {
+    const barrels = new Set<GraphNode>();
+    const closure: StarClosure = { barrels: [], commonJS: [], others: [], isFullyResolved: true };
+    const walk = new StarWalk(root, this.specifiersIn(root));
+    for (const { barrel, specifier } of walk) {
+      barrels.add(barrel);
+      const edge = yield* this.edgeOf(barrel, specifier);
+      closure.isFullyResolved &&= edge !== undefined;
+      if (!edge || !walk.isFirstVisit(edge.target)) continue;
       const isCommonJS = this.modules.isCommonJS(edge);
-      (isCommonJS ? survey.commonJS : survey.others).push(edge.target);
-      if (!isCommonJS) yield* this.visit(edge.target, survey, seen);
+      (isCommonJS ? closure.commonJS : closure.others).push(edge.target);
+      if (!isCommonJS) walk.descend(edge.target, this.specifiersIn(edge.target));
     }
+    return { ...closure, barrels: [...barrels] };
   }
 
-  /** A barrel, and those that it reaches by `export *` and that reach it. */
-  *circleOf(barrel: GraphNode): Resolving<GraphNode[]> {
-    const circle: GraphNode[] = [];
-    for (const other of (yield* this.survey(barrel)).barrels) {
-      if ((yield* this.survey(other)).barrels.includes(barrel)) circle.push(other);
+  /** Returns a barrel, and those that it reaches by `export *` and that reach it in turn. */
+  *cycleOf(barrel: GraphNode): Resolving<GraphNode[]> {
+    const cycle: GraphNode[] = [];
+    for (const other of (yield* this.closureOf(barrel)).barrels) {
+      if ((yield* this.closureOf(other)).barrels.includes(barrel)) cycle.push(other);
     }
-    return circle;
+    return cycle;
   }
 
-  /** The names of an ES or built-in module, other than by `export *`. Nothing, where they cannot be known. */
+  /** Returns what an ES or built-in module exports other than by `export *`, or undefined if that cannot be known. */
   ownNames(node: GraphNode): Set<string> | undefined {
     if (node.url.startsWith('node:')) {
       const builtIn = inertBuiltIn(node.url);
       return builtIn && new Set(Object.keys(builtIn));
     }
-    const isScript = node.format?.startsWith('module') ?? SCRIPT_EXTENSION.test(withoutQuery(node.url));
-    const importer = isScript ? this.modules.graph.importerOf(node) : undefined;
-    return importer?.isExact ? importer.exportNames : undefined;
+    const isESModule = node.format?.startsWith('module') ?? hasScriptExtension(withoutQuery(node.url));
+    const importer = isESModule ? this.modules.graph.importerOf(node) : undefined;
+    return importer?.isFullyLexed ? importer.exportNames : undefined;
   }
 
-  sourcesAmong(nodes: GraphNode[]): Provider[] {
-    return nodes.flatMap((node): Provider[] => {
-      const offer = this.modules.infoOf(node);
-      return offer ? [[node.url, offer]] : [];
+  /** Returns those of some CommonJS modules that we can lex. */
+  providersAmong(nodes: GraphNode[]): Provider[] {
+    return nodes.flatMap((node) => {
+      const info = this.modules.infoOf(node);
+      return info ? [{ url: node.url, info }] : [];
     });
   }
 
-  /** The names that come through a barrel's `export *`. Where some module's names are not known, any name may. */
-  passedOn({ commonJS, others, isWhole }: Survey): NameTest {
+  /** Returns a test for the names that Node gets from these modules. If those of one are not known, any name passes. */
+  passedOn({ commonJS, others, isFullyResolved }: StarClosure): NameTest {
     const lists = others.map((node) => this.ownNames(node));
-    const sources = this.sourcesAmong(commonJS);
-    if (!isWhole || lists.includes(undefined) || sources.length < commonJS.length) return () => true;
+    const providers = this.providersAmong(commonJS);
+    if (!isFullyResolved || lists.includes(undefined) || providers.length < commonJS.length) return () => true;
     const names = new Set(lists.flatMap((list) => [...(list ?? [])]));
-    return (name) => names.has(name) || sources.some(([, offer]) => offer.isDetected(name));
+    return (name) => names.has(name) || providers.some(({ info }) => info.isDetected(name));
   }
 
-  /** Every name but `default` that can be imported from a barrel in plain Node. */
+  /** Returns every name but `default` that can be imported from a barrel in plain Node. An ambiguous one cannot. */
   *importableNames(barrel: GraphNode): Resolving<string[]> {
-    const { commonJS, others } = yield* this.survey(barrel);
-    const givers = new Map<string, number>();
+    const { commonJS, others } = yield* this.closureOf(barrel);
     const lists = [
       ...others.map((node) => this.ownNames(node) ?? []),
-      ...this.sourcesAmong(commonJS).map(([, offer]) => [...offer.detectedNames(), ...offer.versionDependentNames()]),
+      ...this.providersAmong(commonJS).map(({ info }) => [...info.detectedNames(), ...info.versionDependentNames()]),
     ];
-    for (const list of lists) for (const name of list) givers.set(name, (givers.get(name) ?? 0) + 1);
+    const counts = new Map<string, number>();
+    for (const list of lists) for (const name of list) counts.set(name, (counts.get(name) ?? 0) + 1);
     const names = new Set(this.ownNames(barrel));
-    for (const [name, count] of givers) {
-      if (count === 1 || (yield* this.bindingOf(barrel, name)) !== AMBIGUOUS) names.add(name);
+    for (const [name, count] of counts) {
+      if (count === 1 || (yield* this.resolveExport(barrel, name)) !== AMBIGUOUS) names.add(name);
     }
     names.delete('default');
     return [...names];
   }
 
-  private *bindingOf(barrel: GraphNode, name: string): Resolving<Binding | undefined> {
-    const search = new ExportSearch<Reached>([barrel, false], name, ([node]) => node.url);
+  private *resolveExport(barrel: GraphNode, name: string): Resolving<Binding | undefined> {
+    const search = new ExportSearch<ReachedModule>([barrel, false], name, ([node]) => node.url);
     for (const [[node, isCommonJS], wanted] of search.questions)
-      search.answer(wanted, isCommonJS ? this.commonJSEntry(node, wanted) : yield* this.moduleEntry(node, wanted));
+      search.answer(wanted, isCommonJS ? this.commonJSEntry(node, wanted) : yield* this.esModuleEntry(node, wanted));
     return search.result;
   }
 
-  private commonJSEntry(node: GraphNode, name: string): ExportEntry<Reached> {
-    const offer = this.modules.infoOf(node);
-    const mayHave = offer?.isDetected(name) || offer?.versionDependentNames().includes(name);
+  private commonJSEntry(node: GraphNode, name: string): ExportEntry<ReachedModule> {
+    const info = this.modules.infoOf(node);
+    const mayHave = info?.isDetected(name) || info?.versionDependentNames().includes(name);
     return mayHave ? { kind: 'variable', binding: bindingIn(node.url, name) } : { kind: 'absent' };
   }
 
-  private *moduleEntry(node: GraphNode, name: string): Resolving<ExportEntry<Reached>> {
+  private *esModuleEntry(node: GraphNode, name: string): Resolving<ExportEntry<ReachedModule>> {
     if (this.ownNames(node)?.has(name)) {
       const { from, local = name } = this.modules.graph.importerOf(node)?.originOf(name) ?? {};
       const edge = from === undefined ? undefined : yield* this.edgeOf(node, from);
-      // A name in braces that Node does not find in CommonJS is one that we add.
+      // `export { a } from './a.cjs'` always has its variable: if Node does not detect the name, we add it.
       if (!edge || this.modules.isCommonJS(edge))
         return { kind: 'variable', binding: bindingIn((edge?.target ?? node).url, local) };
       return { kind: 'reexport', from: [edge.target, false], name: local };
     }
-    const from: Reached[] = [];
+    const from: ReachedModule[] = [];
     for (const specifier of this.specifiersIn(node)) {
       const edge = yield* this.edgeOf(node, specifier);
       if (edge) from.push([edge.target, this.modules.isCommonJS(edge)]);

@@ -1,26 +1,89 @@
-// Saves V8's bytecode for our own parts, so that the next start need not compile them. parts.ts reads it.
+// Compiles our own chunks from V8's cached bytecode, which spares a start most of that work.
+//
+// V8 runs such data unchecked: it does not even compare the source. So a file holds the chunk's path and whole source,
+// and then the bytecode twice, and all of that has to match. (To load node:crypto for a hash would take longer than
+// the cache saves.) A file that another user could have written is never run.
 
+import { closeSync, constants, existsSync, fstatSync, openSync, readSync, type Stats, statSync } from 'node:fs';
+import { sep } from 'node:path';
+import { Script } from 'node:vm';
 import { chunks } from '../chunks/build.js';
 import { debug } from '../diagnostics/log.js';
-import { writeCacheFile } from './cache-files.js';
 
-/** V8 compiles a function at its first call, so the bytecode grows for a while. It is saved after these steps. */
-const SAVING_STEPS = new Set([1, 4, 16, 64]);
+/** These are bits of a file's mode. */
+const OPEN_TO_GROUP_OR_OTHERS = 0o077;
+const WRITABLE_BY_OTHERS = 0o002;
 
-const savedBytes = new Map<string, number>();
-let steps = 0;
+/** Bytecode is code, so it is kept in the node_modules that holds us, and never taken from the working directory. */
+function bytecodeDirectory(): string {
+  const installedAt = chunks.directory.indexOf(`${sep}node_modules${sep}`);
+  const project = chunks.directory.slice(0, installedAt < 0 ? chunks.directory.lastIndexOf(sep) : installedAt);
+  return [project, 'node_modules', '.cache', 'cjs-named'].join(sep);
+}
 
-export function saveBytecode(): void {
-  if (!SAVING_STEPS.has(++steps)) return;
-  try {
-    for (const { script, path, key } of chunks.compiled.values()) {
-      const code = script.createCachedData();
-      if (code.length > (savedBytes.get(path) ?? 0))
-        writeCacheFile(path, Buffer.concat([Buffer.from(key), code, code]));
-      savedBytes.set(path, code.length);
-    }
-  } catch (error) {
-    debug?.(`no bytecode is saved after ${error}`);
-    chunks.onStep = undefined;
+/** Whether the user or root owns a file, and it has none of the `forbidden` permissions. Windows shows neither. */
+function isOwned({ uid, mode }: Stats, forbidden: number): boolean {
+  return !process.geteuid || ((uid === process.geteuid() || uid === 0) && (mode & forbidden) === 0);
+}
+
+/** Whether other users are kept from putting files into a directory. One that does not exist yet will be ours. */
+function isTrustedDirectory(directory: string): boolean {
+  if (process.platform === 'win32') {
+    // Node cannot read an access control list. By default, only the user and administrators may write to a profile.
+    const profile = process.env.USERPROFILE?.toLowerCase();
+    return !!profile && directory.toLowerCase().startsWith(profile + sep);
   }
+  try {
+    const stats = statSync(directory, { throwIfNoEntry: false });
+    return !stats || isOwned(stats, WRITABLE_BY_OTHERS);
+  } catch {
+    // Node's permission model may deny the look.
+    return false;
+  }
+}
+
+/** Reads a file that is private to the user or to root. The open file is checked, so that it cannot be swapped. */
+function readPrivateFile(path: string): Buffer | undefined {
+  if (!existsSync(path)) return undefined;
+  const descriptor = openSync(path, constants.O_RDONLY | constants.O_NOFOLLOW | constants.O_NONBLOCK);
+  try {
+    const stats = fstatSync(descriptor);
+    if (!isOwned(stats, OPEN_TO_GROUP_OR_OTHERS)) return undefined;
+    const bytes = Buffer.allocUnsafeSlow(stats.size);
+    return bytes.subarray(0, readSync(descriptor, bytes, 0, stats.size, 0));
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+function readBytecode(path: string, header: Buffer): Buffer | undefined {
+  try {
+    const bytes = readPrivateFile(path);
+    const start = header.length;
+    if (!bytes?.subarray(0, start).equals(header)) return undefined;
+    const middle = (start + bytes.length) / 2;
+    const bytecode = bytes.subarray(start, middle);
+    return bytecode.equals(bytes.subarray(middle)) ? bytecode : undefined;
+  } catch (error) {
+    debug?.(`the bytecode in ${path} is not used: ${error}`);
+    return undefined;
+  }
+}
+
+function compileWithBytecode(name: string, source: Buffer, filename: string, isSaved: boolean): Script {
+  const path = `${bytecodeDirectory()}${sep}${name}-${process.version}.code`;
+  const header = Buffer.concat([Buffer.from(`${process.arch} ${filename}\n`), source]);
+  const cachedData = readBytecode(path, header);
+  const script = new Script(source.toString(), { filename, cachedData });
+  // V8 rejects bytecode that was made under other flags.
+  if (isSaved && (!cachedData || script.cachedDataRejected))
+    chunks.unsaved.set(path, { name, script, header, savedBytes: 0 });
+  return script;
+}
+
+/** Says whether the chunks that this thread loads from now on use cached bytecode, and whether theirs is saved. */
+export function configureBytecode(mode: 'off' | 'read' | 'read-write'): void {
+  const isOn = mode !== 'off' && isTrustedDirectory(bytecodeDirectory());
+  chunks.compile = isOn ? (...chunk) => compileWithBytecode(...chunk, mode === 'read-write') : undefined;
+  if (!isOn) chunks.unsaved.clear();
 }

@@ -1,41 +1,47 @@
-// Where the cache is, and how its files are named and written.
+// Says where the cache is, and names and writes its files.
 
 import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { writeAtomically } from '../fs/atomic-write.js';
 import { directoriesUp } from '../fs/packages.js';
-import { noteWritten } from './pruning.js';
+import { isInWatchMode } from '../node/private-api.js';
+import { pruneIfFull } from './pruning.js';
 
-const knownFolders = new Map<string, string | undefined>();
+/** Only its owner may read or write a cache file. */
+const FILE_MODE = 0o600;
 
-function folderAbove(start: string): string | undefined {
-  if (!knownFolders.has(start)) {
-    let found: string | undefined;
-    for (const folder of directoriesUp(start)) {
-      if (!existsSync(join(folder, 'node_modules'))) continue;
-      found = join(folder, 'node_modules', '.cache', 'cjs-named');
-      break;
-    }
-    knownFolders.set(start, found);
+const knownDirectories = new Map<string, string | undefined>();
+
+/** Returns the cache directory in the nearest node_modules, from `start` upwards. */
+function nearestCacheDirectory(start: string): string | undefined {
+  if (!knownDirectories.has(start)) {
+    const project = directoriesUp(start).find((directory) => existsSync(join(directory, 'node_modules')));
+    knownDirectories.set(start, project && join(project, 'node_modules', '.cache', 'cjs-named'));
   }
-  return knownFolders.get(start);
+  return knownDirectories.get(start);
 }
 
-/** The cache of the project around the working folder, or else around the file. */
-export function cacheDirectory(choice: boolean | string | undefined, file: string): string | undefined {
-  if (typeof choice === 'string') return choice;
-  if (choice === false) return undefined;
-  return folderAbove(process.cwd()) ?? folderAbove(dirname(file).replace(/[\\/]node_modules(?:[\\/].*)?$/s, ''));
+/**
+ * Returns the directory that the `cache` option stands for, or undefined if there is none. By default it belongs to the
+ * project around the working directory, or else to the project that has `file` installed.
+ */
+export function cacheDirectory(option: boolean | string | undefined, file: string): string | undefined {
+  if (typeof option === 'string') return option;
+  if (option === false) return undefined;
+  const outsideNodeModules = (): string => dirname(file).replace(/[\\/]node_modules(?:[\\/].*)?$/s, '');
+  return nearestCacheDirectory(process.cwd()) ?? nearestCacheDirectory(outsideNodeModules());
 }
 
-/** FNV-1a. It only names files; loading node:crypto for that would take longer than a whole hit. */
-export function entryPath(folder: string, key: string): string {
+/** Names the file for a key by its FNV-1a hash. To load node:crypto for that would take longer than a cache hit. */
+export function cacheEntryPath(directory: string, key: string): string {
   let hash = 0x811c9dc5;
   for (let at = 0; at < key.length; at++) hash = Math.imul(hash ^ key.charCodeAt(at), 0x01000193);
-  return join(folder, `${(hash >>> 0).toString(16).padStart(8, '0')}.entry`);
+  return join(directory, `${(hash >>> 0).toString(16).padStart(8, '0')}.entry`);
 }
 
+/** Writes nothing in Node's watch mode: `--watch-path=.` would take the file for a change, and restart the program. */
 export function writeCacheFile(path: string, contents: string | Uint8Array): void {
-  writeAtomically(path, contents);
-  noteWritten(dirname(path), contents.length);
+  if (isInWatchMode()) return;
+  writeAtomically(path, contents, FILE_MODE);
+  pruneIfFull(dirname(path), contents.length);
 }

@@ -1,25 +1,25 @@
-// Keeps a cache folder below a size.
+// Keeps a cache directory below a maximum size.
 
 import { readdirSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 
 const MAX_BYTES = 32 * 1024 * 1024;
-/** Pruning goes this far, so that it is seldom needed. */
+/** Pruning goes down to this size, so that it is seldom needed. */
 const PRUNED_BYTES = 24 * 1024 * 1024;
 /** A file takes at least one block of the disk. */
 const BLOCK_BYTES = 4096;
-/** The folder may be the user's choice, so nothing else in it is touched. A `.tmp` is left by a process that was killed. */
+/** The user may have chosen the directory, so only our own files are removed. A killed process leaves a `.tmp`. */
 const OWN_FILE = /^(?:[\da-f]{8}\.entry|[\w-]+-v\d[\w.-]*\.code)(?:\.\d+-\w+\.tmp)?$/;
 
-/** The size of each folder, as far as this process knows. */
+/** The size of each directory, as far as this process knows. */
 const sizes = new Map<string, number>();
 
-/** Removes the files that were written longest ago until the rest fit, and returns their size. */
-function prune(folder: string): number {
-  const files = readdirSync(folder)
+/** If the directory is too large, removes its oldest files until the rest fit. Returns the size that is left. */
+function prune(directory: string): number {
+  const files = readdirSync(directory)
     .filter((name) => OWN_FILE.test(name))
     .flatMap((name) => {
-      const path = join(folder, name);
+      const path = join(directory, name);
       const stats = statSync(path, { throwIfNoEntry: false });
       return stats ? [{ path, bytes: Math.max(stats.size, BLOCK_BYTES), written: stats.mtimeMs }] : [];
     });
@@ -33,8 +33,8 @@ function prune(folder: string): number {
   return total;
 }
 
-/** To be called after each write. The folder is measured at the first, and again when it should be full. */
-export function noteWritten(folder: string, bytes: number): void {
-  const size = (sizes.get(folder) ?? MAX_BYTES) + Math.max(bytes, BLOCK_BYTES);
-  sizes.set(folder, size > MAX_BYTES ? prune(folder) : size);
+/** Call this after each write. It measures the directory at the first write, and again when it should be full. */
+export function pruneIfFull(directory: string, writtenBytes: number): void {
+  const size = (sizes.get(directory) ?? MAX_BYTES) + Math.max(writtenBytes, BLOCK_BYTES);
+  sizes.set(directory, size > MAX_BYTES ? prune(directory) : size);
 }

@@ -1,16 +1,16 @@
-// What the code knows of the build that it runs from.
+// What the code knows about the build that it runs from.
 
 import { join } from 'node:path';
 import type { Chunks } from './chunk-loader.js';
 
-/** Both are put in by the build. */
-declare const PARTS: Chunks;
+/** The chunk loader passes the first to each chunk, and the build defines the second. */
+declare const CHUNKS: Chunks;
 declare const BUILD_ID: string;
 
-export const chunks: Chunks = PARTS;
+export const chunks: Chunks = CHUNKS;
 
-/** The package's version, and a hash of its source. */
+/** The package's version and a hash of its source, such as `0.1.0+3f2a…`. */
 export const buildId: string = BUILD_ID;
 
-/** The path of a file of the build. */
-export const distPath = (...names: string[]): string => join(chunks.folder, ...names);
+/** Returns the absolute path of a file in `dist/`. */
+export const distPath = (...names: string[]): string => join(chunks.directory, ...names);

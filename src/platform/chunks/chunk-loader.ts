@@ -1,118 +1,126 @@
-// Loads the parts of the build, each when something in it is first used. The build puts this into each entry point,
-// and turns an import from another part into a call of `Parts.require`.
+// Loads the chunks of the build, each when one of its exports is first read. The build puts this file into every entry
+// point, and turns an import from another chunk into a call of `Chunks.require`.
 //
-// A start with one named import takes 0.55 times as long as from one bundle (`npm run bench -- parts`).
-// Node's own `require` would also show a part to the program in `require.cache`, and send it through other tools' hooks.
+// Node's own `require` is not used: it would show each chunk to the program in `require.cache`, would send it through
+// other tools' hooks, and cannot take cached bytecode. `npm run bench -- chunks` shows what the split gains.
 
 import type { Script } from 'node:vm';
+import { codedError } from '../diagnostics/errors.js';
 
-/** A part for which no usable bytecode was found. */
-export interface Compiled {
+/** The build defines both. */
+declare const BUILD_ID: string;
+declare const SUPPORTED_NODES: string;
+
+/** What a chunk exports: the exports of each of its modules, by an id such as `loader:src/plan/plan.ts`. */
+type ChunkExports = Record<string, object>;
+
+/** A chunk that had no usable bytecode, and was compiled from its source. */
+interface UnsavedChunk {
+  name: string;
   script: Script;
-  /** Where its bytecode belongs, and the text that such a file starts with. */
-  path: string;
-  key: string;
+  /** Its cache file is to start with these bytes. */
+  header: Buffer;
+  savedBytes: number;
 }
 
-declare const BUILD_ID: string;
+const PREFIX = '(function(module,require,CHUNKS){';
 
-const builtIn = process.getBuiltinModule;
-const { sep } = builtIn('node:path');
-const fs = builtIn('node:fs');
-const { existsSync, readFileSync } = fs;
+const chunkNameOf = (id: string): string => id.slice(0, id.indexOf(':'));
 
-/** The functions that are called while the program runs, from before it could mock them. */
-const unmockedFS: object = Object.create(fs);
-for (const verb of 'close exists mkdir open readdir readFile realpath rename stat unlink write'.split(' '))
-  Object.defineProperty(unmockedFS, `${verb}Sync`, { value: Reflect.get(fs, `${verb}Sync`) });
+/** We read and write the cache while the program runs, so we take these functions before it can mock them. */
+function unmockedFS(): typeof import('node:fs') {
+  const fs = process.getBuiltinModule('node:fs');
+  const copy = Object.create(fs);
+  for (const verb of 'close exists fstat mkdir open read readdir readFile realpath rename stat unlink write'.split(' '))
+    Object.defineProperty(copy, `${verb}Sync`, { value: Reflect.get(fs, `${verb}Sync`) });
+  return copy;
+}
 
 export class Chunks {
-  /** Where the build lies. */
-  readonly folder: string;
-  readonly compiled = new Map<string, Compiled>();
-  /** Set where `compiled` is to be saved. It is called after each step of linking. */
-  onStep: (() => void) | undefined;
-  /** `import.meta.resolve`, once an entry point that is an ES module has been loaded. */
-  resolveAsImport: ((specifier: string) => string) | undefined;
-  private readonly loaded = new Map<string, Record<string, object>>();
+  /** The absolute path of `dist/`. */
+  readonly directory: string;
+  /** Each entry point that is an ES module puts its `import.meta.resolve` here. A chunk is a script, and has none. */
+  importMetaResolve: ((specifier: string) => string) | undefined;
+  /** The loader sets this to compile from cached bytecode, once it knows that the options allow that. */
+  compile: ((name: string, source: Buffer, filename: string) => Script) | undefined;
+  /** The bytecode of these chunks is to be saved. The key is the path of its cache file. */
+  readonly unsaved = new Map<string, UnsavedChunk>();
+  private readonly fs = unmockedFS();
+  private readonly loaded = new Map<string, ChunkExports>();
   private readonly modules = new Map<string, object>();
 
-  constructor(folder: string) {
-    this.folder = folder;
+  constructor(directory: string) {
+    this.directory = directory;
   }
 
-  /** `id` is a built-in module, or `part:module`. The latter's exports appear when the first of them is read. */
+  /** Returns a built-in module, or a module of a chunk. The chunk is loaded when one of its exports is first read. */
   readonly require = (id: string): unknown => {
-    if (id.startsWith('node:')) return id === 'node:fs' ? unmockedFS : builtIn(id);
-    if (!this.modules.has(id)) this.modules.set(id, Object.create(this.unloadedModule(id)));
+    if (id.startsWith('node:')) return id === 'node:fs' ? this.fs : process.getBuiltinModule(id);
+    if (!this.modules.has(id)) this.modules.set(id, Object.create(this.placeholderFor(id)));
     return this.modules.get(id);
   };
 
-  /** Lets the garbage collector have a part and its memory. */
-  unload(part: string): void {
-    this.loaded.delete(part);
-    this.compiled.delete(part);
+  /** Lets the garbage collector have a chunk and its memory. The next use loads it again. */
+  unload(name: string): void {
+    this.loaded.delete(name);
+    for (const [path, chunk] of this.unsaved) if (chunk.name === name) this.unsaved.delete(path);
     for (const [id, module] of this.modules)
-      if (partOf(id) === part) Object.setPrototypeOf(module, this.unloadedModule(id));
+      if (chunkNameOf(id) === name) Object.setPrototypeOf(module, this.placeholderFor(id));
   }
 
-  private unloadedModule(id: string): object {
+  /** Returns a prototype that loads the chunk at the first read, and then puts the real exports in its own place. */
+  private placeholderFor(id: string): object {
     const get = (_: object, name: string | symbol, module: object): unknown =>
-      Object.setPrototypeOf(module, this.load(partOf(id))[id])[name];
+      Object.setPrototypeOf(module, this.load(chunkNameOf(id))[id])[name];
     return new Proxy({}, { get });
   }
 
-  private load(part: string): Record<string, object> {
-    let exported = this.loaded.get(part);
+  private load(name: string): ChunkExports {
+    let exported = this.loaded.get(name);
     if (!exported) {
+      const filename = chunkPath(this.directory, name);
+      // Bytes are joined and not strings, as copies of so long a string would bring on a garbage collection.
+      const source = Buffer.concat([Buffer.from(PREFIX), this.fs.readFileSync(filename), Buffer.from('\n})')]);
+      const { Script } = process.getBuiltinModule('node:vm');
+      const script = this.compile?.(name, source, filename) ?? new Script(source.toString(), { filename });
       const module = { exports: {} };
-      this.compile(part).runInThisContext()(module, this.require, this);
+      script.runInThisContext()(module, this.require, this);
       exported = module.exports;
-      this.loaded.set(part, exported);
+      this.loaded.set(name, exported);
     }
     return exported;
   }
+}
 
-  private compile(part: string): Script {
-    const filename = `${this.folder}${sep}parts${sep}${part}.cjs`;
-    const source = `(function(module,require,PARTS){${readFileSync(filename, 'utf8')}\n})`;
-    const path = `${bytecodeFolder(this.folder)}${sep}${part}-${process.version}.code`;
-    const key = `${BUILD_ID} ${process.arch} ${source.length} ${filename}\n`;
-    const cachedData = readBytecode(path, key);
-    const script = new (builtIn('node:vm').Script)(source, { filename, cachedData });
-    // V8 rejects bytecode that was made under other flags.
-    if (!cachedData || script.cachedDataRejected) this.compiled.set(part, { script, path, key });
-    return script;
+/** The directory keeps the name that it was released under, which deployment settings may list. */
+function chunkPath(directory: string, name: string): string {
+  const { sep } = process.getBuiltinModule('node:path');
+  return `${directory}${sep}parts${sep}${name}.cjs`;
+}
+
+/** Returns the error to report if this Node is too old to load a chunk. */
+export function oldNodeError(): Error | undefined {
+  if (typeof process.getBuiltinModule === 'function') return undefined;
+  const message = `Node ${process.versions.node} is too old for cjs-named. Use Node ${SUPPORTED_NODES}`;
+  return codedError('ERR_CJS_NAMED_OLD_NODE', message);
+}
+
+/**
+ * Returns the one `Chunks` that all entry points of an installation share. `directory` is where the entry point finds
+ * itself: after a bundler has moved it, that is another directory, or none.
+ */
+export function chunksIn(directory: string | undefined): Chunks {
+  const error = oldNodeError();
+  if (error) throw error;
+  const holder = process.getBuiltinModule('node:module');
+  const key = Symbol.for(`cjs-named.chunks ${BUILD_ID} in ${directory}`);
+  if (key in holder) return Reflect.get(holder, key) as Chunks;
+  if (directory === undefined || !process.getBuiltinModule('node:fs').existsSync(chunkPath(directory, 'loader'))) {
+    throw codedError(
+      'ERR_CJS_NAMED_BUNDLED',
+      'cjs-named cannot find its own files, so it has probably been bundled. Mark the package "cjs-named" as external, and deploy it beside the bundle',
+    );
   }
-}
-
-const partOf = (id: string): string => id.slice(0, id.indexOf(':'));
-
-/** Bytecode is code, so it is taken only from the node_modules that holds us, and never from the working folder. */
-function bytecodeFolder(build: string): string {
-  const installed = build.indexOf(`${sep}node_modules${sep}`);
-  const project = build.slice(0, installed < 0 ? build.lastIndexOf(sep) : installed);
-  return [project, 'node_modules', '.cache', 'cjs-named'].join(sep);
-}
-
-/** V8 does not check such data. So the file holds its key and then the data twice, and all of that has to match. */
-function readBytecode(path: string, key: string): Buffer | undefined {
-  try {
-    if (!existsSync(path)) return undefined;
-    const bytes = readFileSync(path);
-    const start = Buffer.byteLength(key);
-    const middle = (start + bytes.length) / 2;
-    const code = bytes.subarray(start, middle);
-    return bytes.toString('utf8', 0, start) === key && code.equals(bytes.subarray(middle)) ? code : undefined;
-  } catch {
-    return undefined;
-  }
-}
-
-/** The entry points of one installation share their parts. */
-export function partsIn(folder: string): Chunks {
-  const holder = builtIn('node:module');
-  const key = Symbol.for(`cjs-named.parts ${BUILD_ID} in ${folder}`);
-  if (!(key in holder)) Object.defineProperty(holder, key, { value: new Chunks(folder) });
+  Object.defineProperty(holder, key, { value: new Chunks(directory) });
   return Reflect.get(holder, key);
 }

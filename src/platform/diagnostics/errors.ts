@@ -1,7 +1,7 @@
-/** The end of a message: where its cause and cure are explained. */
+/** Returns the last sentence of a message, which points at its entry in the manual. */
 export const errorDocsLink = (anchor: string): string => `See cjs-named/docs/errors.md#${anchor}`;
 
-/** An error with a stable `code`. Its message says what happened, where, and what to do next. */
+/** Makes an error with a stable `code`. The message should say what happened, where, and what to do next. */
 export function codedError(code: string, message: string, Kind: ErrorConstructor = Error): Error & { code: string } {
   if (!code.startsWith('ERR_CJS_NAMED_')) return Object.assign(new Kind(message), { code });
   const sentence = '.?'.includes(message.slice(-1)) ? message : `${message}.`;

@@ -4,7 +4,7 @@
 import { errorDocsLink } from './errors.js';
 import { warnOnce } from './log.js';
 
-/** Says so where a host is too old. Without a `version`, it is too old even to tell that. */
+/** Warns and returns false if a host is older than `oldest`. One that cannot tell its `version` counts as older. */
 export function isSupportedHost(host: string, oldest: string, version: string | undefined): boolean {
   const [major, minor] = (version ?? '0.0').split('.').map(Number);
   const [oldestMajor, oldestMinor] = oldest.split('.').map(Number);

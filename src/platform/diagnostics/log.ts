@@ -1,9 +1,9 @@
-// Both write straight to the file descriptor: the streams of Node's hooks thread may never be flushed.
+// Prints debug lines and warnings. Both go straight to the file descriptor, as the streams of Node's hooks thread may never be flushed.
 
 import { writeSync } from 'node:fs';
 import { debuglog } from 'node:util';
 
-/** Prints a decision under `NODE_DEBUG=cjs-named`; undefined otherwise, so that no message is built. */
+/** Prints a decision under `NODE_DEBUG=cjs-named`. It is undefined otherwise, so `debug?.(…)` builds no message. */
 export const debug: ((message: string) => void) | undefined =
   process.env.NODE_DEBUG && debuglog('cjs-named').enabled
     ? (message) => void writeSync(2, `CJS-NAMED ${process.pid}: ${message}\n`)

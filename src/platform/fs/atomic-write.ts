@@ -1,7 +1,8 @@
 import {
-  chmodSync,
   closeSync,
   existsSync,
+  fchmodSync,
+  fstatSync,
   mkdirSync,
   openSync,
   readFileSync,
@@ -13,7 +14,7 @@ import {
 } from 'node:fs';
 import { dirname } from 'node:path';
 
-/** What Windows answers while another process has the file open. */
+/** Windows gives one of these codes while another process has the file open. */
 const BUSY_CODES: unknown[] = ['EPERM', 'EACCES', 'EBUSY'];
 /** A virus scanner lets go of a file within moments. A reader that stays is not waited for. */
 const PAUSES_MS = [5, 15, 40, 100];
@@ -22,7 +23,7 @@ function pause(milliseconds: number): void {
   Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds);
 }
 
-/** Returns false where Windows refuses because the target is open. */
+/** Returns false if Windows refuses because the target is open. */
 function tryRename(from: string, to: string): boolean {
   try {
     renameSync(from, to);
@@ -33,6 +34,7 @@ function tryRename(from: string, to: string): boolean {
   }
 }
 
+/** Puts the temporary file in the place of `path`. On Windows, it tries again for as long as the target is open. */
 function replace(path: string, temporary: string, bytes: Buffer): void {
   if (tryRename(temporary, path) || readFileSync(path).equals(bytes)) return;
   for (const milliseconds of PAUSES_MS) {
@@ -44,25 +46,29 @@ function replace(path: string, temporary: string, bytes: Buffer): void {
   else writeFileSync(path, bytes);
 }
 
-/** `writeFileSync` would call the functions of `fs` that the program may have mocked. */
-function writeAndClose(descriptor: number, bytes: Buffer): void {
+/** This avoids `writeFileSync`, which would call the functions of `fs` that the program may have mocked. */
+function writeAndClose(descriptor: number, bytes: Buffer, mode: number | undefined): void {
   try {
     for (let written = 0; written < bytes.length; ) written += writeSync(descriptor, bytes, written);
+    // The umask may have taken bits away.
+    if (mode !== undefined && (mode & ~fstatSync(descriptor).mode) !== 0) fchmodSync(descriptor, mode);
   } finally {
     closeSync(descriptor);
   }
 }
 
-/** Writes a file so that no reader sees a part of it. On Windows, one that stays open elsewhere is written in place. */
+/**
+ * Writes a file so that no reader sees it half written. On Windows, a file that another process keeps open is written
+ * in place. With `mode`, the file never has wider permissions than that, not even while it is written.
+ */
 export function writeAtomically(path: string, contents: string | Uint8Array, mode?: number): void {
   // `Math.random()` would take a number from a program that has seeded it.
   const temporary = `${path}.${process.pid}-${process.hrtime.bigint().toString(36)}.tmp`;
   const bytes = Buffer.from(contents);
   mkdirSync(dirname(path), { recursive: true });
-  const descriptor = openSync(temporary, 'wx');
+  const descriptor = openSync(temporary, 'wx', mode);
   try {
-    writeAndClose(descriptor, bytes);
-    if (mode !== undefined) chmodSync(temporary, mode);
+    writeAndClose(descriptor, bytes, mode);
     replace(path, temporary, bytes);
   } finally {
     if (existsSync(temporary)) unlinkSync(temporary);

@@ -1,64 +1,52 @@
 // Finds the package that a file belongs to.
 
-import { existsSync, readFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname } from 'node:path';
+import { type PackageJSON, readPackageJSON } from './package-json.js';
 
-export const withoutBOM = (text: string): string => (text.startsWith('\ufeff') ? text.slice(1) : text);
+/** Returns a directory, and then each directory above it. */
+export function directoriesUp(start: string): string[] {
+  const directories = [start];
+  for (const directory of directories) if (dirname(directory) !== directory) directories.push(dirname(directory));
+  return directories;
+}
 
-/** A folder, and each folder above it. */
-export function* directoriesUp(start: string): Generator<string> {
-  for (let folder = start; ; folder = dirname(folder)) {
-    yield folder;
-    if (dirname(folder) === folder) return;
+const packageTypes = new Map<string, string | undefined>();
+
+/** Returns the "type" of the nearest package.json. Like Node, it does not look above a node_modules directory. */
+export function packageType(directory: string): string | undefined {
+  if (!packageTypes.has(directory)) {
+    const manifest = readPackageJSON(directory);
+    const parent = dirname(directory);
+    const isLast = manifest !== undefined || parent === directory || /[\\/]node_modules$/.test(parent);
+    const type = isLast ? manifest?.type : packageType(parent);
+    packageTypes.set(directory, typeof type === 'string' ? type : undefined);
   }
+  return packageTypes.get(directory);
 }
 
-export function manifestText(folder: string): string | undefined {
-  const path = join(folder, 'package.json');
-  return existsSync(path) ? withoutBOM(readFileSync(path, 'utf8')) : undefined;
-}
-
-function manifestField(text: string | undefined, field: string): string | undefined {
-  try {
-    const value = text === undefined ? undefined : JSON.parse(text)[field];
-    return typeof value === 'string' ? value : undefined;
-  } catch {
-    // Node reports a broken package.json itself.
-    return undefined;
-  }
-}
-
-const types = new Map<string, string | undefined>();
-
-/** The "type" of the nearest package.json. */
-export function packageType(folder: string): string | undefined {
-  if (!types.has(folder)) {
-    const text = manifestText(folder);
-    const isLast = text !== undefined || dirname(folder) === folder || /[\\/]node_modules$/.test(dirname(folder));
-    types.set(folder, isLast ? manifestField(text, 'type') : packageType(dirname(folder)));
-  }
-  return types.get(folder);
-}
-
+/** Matches `/app/node_modules/@scope/name` in the path of a file of that package, and captures the name. */
 const INSTALLED_PACKAGE = /^.*[\\/]node_modules[\\/]((?:@[^\\/]+[\\/])?[^\\/]+)(?=[\\/])/s;
 
-/** The folder of the installed package that a file belongs to. All files that are not installed share ''. */
+/** Returns the directory of the installed package that a file belongs to, or '' if it is not installed. */
 export const packageRoot = (file: string): string => INSTALLED_PACKAGE.exec(file)?.[0] ?? '';
 
-/** The name under which a file's package is installed, or else the name in its package.json. */
-export function packageName(file: string): string | undefined {
-  const installed = INSTALLED_PACKAGE.exec(file);
-  if (installed) return installed[1].replace('\\', '/');
-  for (const folder of directoriesUp(dirname(file))) {
-    const name = manifestField(manifestText(folder), 'name');
-    if (name !== undefined) return name;
+/** Returns the nearest package.json that has a name. One in `dist/` often has only a "type". */
+export function namedPackageJSON(file: string): (PackageJSON & { name: string }) | undefined {
+  for (const directory of directoriesUp(dirname(file))) {
+    const manifest = readPackageJSON(directory);
+    if (typeof manifest?.name === 'string') return { ...manifest, name: manifest.name };
   }
   return undefined;
 }
 
+/** Returns the name under which a file's package is installed, or else the name in its package.json. */
+export function packageName(file: string): string | undefined {
+  return INSTALLED_PACKAGE.exec(file)?.[1].replace('\\', '/') ?? namedPackageJSON(file)?.name;
+}
+
 export const isInNodeModules = (file: string): boolean => /[\\/]node_modules[\\/]/.test(file);
 
-/** Whether an option that is `true` or a list of packages applies to a file. */
-export function appliesTo(choice: boolean | readonly string[] | undefined, file: string): boolean {
-  return typeof choice === 'object' ? choice.length > 0 && choice.includes(packageName(file) ?? '') : choice === true;
+/** Whether an option that takes `true` or a list of packages, such as `evaluate`, applies to a file. */
+export function appliesTo(option: boolean | readonly string[] | undefined, file: string): boolean {
+  return typeof option === 'object' ? option.length > 0 && option.includes(packageName(file) ?? '') : option === true;
 }

@@ -1,7 +1,7 @@
-/** Loading one of these prints a warning or changes the process. */
-const NOT_INERT = /^(?:node:)?(?:_|(?:domain|ffi|punycode|quic|repl|sqlite|sys|test|trace_events|vfs|wasi)\b)/;
+/** To load one of these prints a warning or changes the process. */
+const HAS_SIDE_EFFECTS = /^(?:node:)?(?:_|(?:domain|ffi|punycode|quic|repl|sqlite|sys|test|trace_events|vfs|wasi)\b)/;
 
-/** A built-in module's exports, where loading it has no effect that a program could see. */
+/** Returns the exports of a built-in module, unless loading it has an effect that the program could see. */
 export function inertBuiltIn(id: string): object | undefined {
-  return NOT_INERT.test(id) ? undefined : process.getBuiltinModule(id);
+  return HAS_SIDE_EFFECTS.test(id) ? undefined : process.getBuiltinModule(id);
 }

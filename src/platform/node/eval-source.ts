@@ -1,12 +1,12 @@
-// A program that Node was given as text, and not as a file.
+// Finds the source of a program that Node was given as a string, and not as a file.
 
 import { flagValues } from './flags.js';
+import { storedEvalSource } from './private-api.js';
 
-/** The URLs that Node makes up for such a program. */
+/** Matches the URLs that Node makes up for such a program, such as `file:///app/[eval1]`. */
 export const EVAL_URL = /\/(?:\[|%5B)(?:eval\d*|stdin)(?:\]|%5D)$/;
 
-/** The text of `--eval`, or of standard input once Node has read that. */
-export function evalText(): string | undefined {
-  const text: unknown = Reflect.get(process, '_eval');
-  return typeof text === 'string' ? text : flagValues('--eval', '-e', '--print', '-p', '-pe').at(-1);
+/** Returns the source of `--eval`, or that of standard input once Node has read it. */
+export function evalSource(): string | undefined {
+  return storedEvalSource() ?? flagValues('--eval', '-e', '--print', '-p', '-pe').at(-1);
 }

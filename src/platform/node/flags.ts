@@ -1,10 +1,10 @@
-/** The flags that this Node runs with, from its command line and from NODE_OPTIONS. */
+/** Returns the flags that this Node runs with, from its command line and from NODE_OPTIONS. */
 export function nodeFlags(): string[] {
   const fromEnvironment = process.env.NODE_OPTIONS?.match(/(?:[^\s"]|"[^"]*")+/g) ?? [];
   return [...fromEnvironment.map((flag) => flag.replaceAll('"', '')), ...process.execArgv];
 }
 
-/** The values that any of `names` is given, as `--name value` or `--name=value`. */
+/** Returns the values of the flags in `names`, whether written as `--name value` or `--name=value`. */
 export function flagValues(...names: string[]): string[] {
   return nodeFlags().flatMap((flag, index, flags) => {
     if (names.includes(flag)) return flags.slice(index + 1, index + 2);
@@ -13,4 +13,5 @@ export function flagValues(...names: string[]): string[] {
   });
 }
 
+/** Returns the `exports` conditions that the user has added. */
 export const conditionFlags = (): string[] => flagValues('--conditions', '-C');

@@ -1,9 +1,9 @@
-// Node's resolution of `import`, for where there is no hook to ask.
+// Resolves an `import` as Node does, for the places where there is no hook to ask.
 
 import { moduleResolve } from 'import-meta-resolve';
 import { conditionFlags, nodeFlags } from './flags.js';
 
-/** The URL that `specifier` leads to. Throws as Node would. */
+/** Returns the URL that `specifier` leads to, or throws the error that Node would. */
 export function resolveImport(specifier: string, parentURL: string): string {
   const conditions = new Set(['node', 'import', 'module-sync', 'node-addons', ...conditionFlags()]);
   const keepsSymlinks = nodeFlags().includes('--preserve-symlinks') || process.env.NODE_PRESERVE_SYMLINKS === '1';

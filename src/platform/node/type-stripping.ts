@@ -1,19 +1,18 @@
-// Node's own way to turn TypeScript into JavaScript with the same positions.
-
 import { Module } from 'node:module';
 
-export const isTypeScriptPath = (path: string): boolean => /\.[cm]?tsx?$/.test(path);
-
-/** The text without its types; or as it is, where this Node cannot strip it. */
-export function stripTypes(text: string): string {
-  if (!Module.stripTypeScriptTypes) return text;
+/**
+ * Replaces TypeScript's types by spaces, as Node does before it runs such a file, so that no position moves. Returns
+ * the source as it is where this Node cannot strip types, or where the source needs a compiler (an `enum` does).
+ */
+export function stripTypes(source: string): string {
+  if (!Module.stripTypeScriptTypes) return source;
   const { emitWarning } = process;
   try {
-    // The warning that the function is experimental would be one more than the program prints without us.
+    // Node warns that the function is experimental, which the program would not print without us.
     process.emitWarning = () => {};
-    return Module.stripTypeScriptTypes(text);
+    return Module.stripTypeScriptTypes(source);
   } catch {
-    return text;
+    return source;
   } finally {
     process.emitWarning = emitWarning;
   }

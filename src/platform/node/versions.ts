@@ -1,4 +1,4 @@
-// Every check of Node's version. Each feature lists the first release of each line that has it; all later lines do.
+// Every check of Node's version goes by this table. Each feature lists the first release of each line that has it; all later lines do.
 
 const FEATURES = {
   /** There is `module.registerHooks`. */
@@ -9,7 +9,7 @@ const FEATURES = {
   hooksBelowRequire: ['22.15.0', '23.5.0'],
   /**
    * The module loader links synchronously. While it does, it files a module under its URL alone, whatever its
-   * `type` attribute. It also hands the same attributes object to every resolve that imports nothing.
+   * `type` attribute. It also hands the same attributes object to the resolve hook for every `import.meta.resolve()`.
    */
   synchronousLinking: ['24.12.0', '25.2.0'],
   /** The namespace of a CommonJS module has a "module.exports" key. */

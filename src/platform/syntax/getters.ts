@@ -1,9 +1,10 @@
-// Tells a getter that only hands a value over from one that does work, such as loading a file or printing a warning.
-// It runs in the user's files too, where our lexer is not at hand.
+// Tells a getter that only returns a value, `get: () => lib.parse`, from one that may have side effects,
+// `get: () => require('./parse')`. This code is embedded in users' files too, where our lexer is not at hand, so it has
+// a small tokeniser of its own.
 
-/** Outside strings, comments and regexes, all that is neither ASCII nor a space is a letter. */
+/** Matches the start of a word, a number or a string. In code, all that is neither ASCII nor a space is a letter. */
 const ATOM = /^(?:[\w$#"']|[^\0-\x7f\s])/;
-/** A longer text is no mere look-up, whatever its comments. */
+/** A longer getter is taken to do more than return a value, whatever its comments. */
 const MAX_LENGTH = 2000;
 
 const isQuote = (character: string): boolean => character === '"' || character === "'";
@@ -26,7 +27,7 @@ function tokenEnd(source: string, start: number): number {
   return end;
 }
 
-/** Words, strings and operators, without spaces and comments. */
+/** Splits a source into words, strings and operators, without spaces and comments. */
 function tokensOf(source: string): string[] {
   const tokens: string[] = [];
   for (let start = 0, end = 0; start < source.length; start = end) {
@@ -37,8 +38,8 @@ function tokensOf(source: string): string[] {
   return tokens;
 }
 
-/** `a`, `a.b`, `a?.[b]` or `a['b'].c`, in any number of parentheses. */
-function isLookUp(tokens: string[]): boolean {
+/** Whether the tokens are `a`, `a.b`, `a?.[b]` or `a['b'].c`, in any number of parentheses. */
+function isPropertyPath(tokens: string[]): boolean {
   let path = tokens;
   while (path[0] === '(' && path.at(-1) === ')') path = path.slice(1, -1);
   const isAtom = (at: number): boolean => ATOM.test(path[at] ?? '');
@@ -56,14 +57,15 @@ function isLookUp(tokens: string[]): boolean {
 export const hasSideEffects = (getter: () => unknown): boolean =>
   sourceHasSideEffects(Function.prototype.toString.call(getter));
 
+/** The same, for the source of a function: `get a() { return b }`, `function () { return b }` or `() => b`. */
 export function sourceHasSideEffects(source: string): boolean {
   if (source.length > MAX_LENGTH) return true;
   const tokens = tokensOf(source);
   const parameters = tokens.indexOf('(');
   if (tokens[parameters + 1] !== ')') return true;
   const body = tokens.slice(parameters + (tokens[parameters + 2] === '=>' ? 3 : 2));
-  if (body[0] !== '{') return !isLookUp(body);
+  if (body[0] !== '{') return !isPropertyPath(body);
   const statement = body.slice(1, -1).filter((token) => token !== ';');
   if (statement[0]?.slice(1, -1) === 'use strict') statement.shift();
-  return statement[0] !== 'return' || !isLookUp(statement.slice(1));
+  return statement[0] !== 'return' || !isPropertyPath(statement.slice(1));
 }

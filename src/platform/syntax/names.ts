@@ -1,26 +1,24 @@
-// What the name of a file, or of an export, says.
+// Facts about export names.
 
-/** JavaScript or TypeScript, with or without JSX. */
-export const SCRIPT_EXTENSION = /\.[cm]?[jt]sx?$/;
-
+/** Whether a name is an ASCII identifier, and so can stand after a dot in any version of JavaScript. */
 export const isPlainWord = (name: string): boolean => /^[A-Za-z_$][\w$]*$/.test(name);
 
-/** A name as it stands in `import { … }` or `export { … }`. Only newer syntax allows the string. */
+/** Writes a name for `import { … }` or `export { … }`. Only ES2022 allows a string there, so a word stays a word. */
 export const nameSource = (name: string): string => (isPlainWord(name) ? name : JSON.stringify(name));
 
 /**
- * Only a static import adds these. In a namespace, `then` would hijack `await import()`, and `__esModule`
- * would send interop code that works today down another path.
+ * These are added only for a named import, and never to a namespace. There, `then` would hijack `await import()`, and
+ * `__esModule` would send interop code that works today down another path.
  */
 export const NEVER_LISTED: ReadonlySet<string> = new Set(['default', 'module.exports', 'then', '__esModule']);
 
-/** The exports by which an ES module picks what `require()` returns. */
+/** With one of these exports, an ES module picks what `require()` returns. */
 export const MARKERS: readonly string[] = ['module.exports', '__cjsUnwrapDefault'];
 
-/** An object with more keys is data, such as a word list. Each key would cost a variable of a generated module. */
+/** An object with more keys is data, such as a word list. Each key would cost a variable in a facade. */
 export const MAX_NAMES = 50_000;
 
-/** Where they are not enumerable, a function has these by its kind, and they are none of its names. */
+/** Every function has these keys. Unless they are enumerable, they are not exports. */
 export const FUNCTION_KEYS: ReadonlySet<string> = new Set([
   'arguments',
   'caller',
@@ -30,6 +28,9 @@ export const FUNCTION_KEYS: ReadonlySet<string> = new Set([
   'super_',
 ]);
 
-/** The keys that the namespace of every CommonJS module has. */
+/** Returns the keys that the namespace of every CommonJS module has. */
 export const standardKeys = (hasModuleExportsKey: boolean): string[] =>
   hasModuleExportsKey ? ['default', 'module.exports'] : ['default'];
+
+/** A source that does not match has no `export *`. A match may also be `export /* comment`. */
+export const MAY_HAVE_STAR = /\bexport\s*[*/]/;

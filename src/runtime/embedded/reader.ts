@@ -1,58 +1,62 @@
-// What generated code needs where it can import nothing of ours. The build turns this file into one expression's text.
+// A rewritten importer can import nothing of ours, so the build turns this file into one expression that it embeds.
 
 import { runtimeNames } from '../../export-list/result/runtime-names.js';
 import { NEVER_LISTED } from '../../platform/syntax/names.js';
 import { type ImportSite, MISSING_EXPORT, missingExportMessage } from '../missing-export.js';
 import { type Namespace, type ReadMode, readExport } from '../read-export.js';
 
-export { hostOf } from '../read-export.js';
+export { namespaceOf } from '../read-export.js';
 
-export function read(host: Namespace, name: string, reading: ReadMode, importSite: ImportSite): unknown {
-  const found = readExport(host, name, reading);
-  if (found || reading !== 'required') return found?.value;
-  throw Object.assign(new SyntaxError(missingExportMessage(name, [host], importSite)), { code: MISSING_EXPORT });
+/** Returns the value of a named import, or throws if it has to exist and does not. */
+export function read(namespace: Namespace, name: string, mode: ReadMode, importSite: ImportSite): unknown {
+  const found = readExport(namespace, name, mode);
+  if (found || mode !== 'required') return found?.value;
+  throw Object.assign(new SyntaxError(missingExportMessage(name, [namespace], importSite)), { code: MISSING_EXPORT });
 }
 
-/** What an importer does with a namespace. */
+/** Says what a namespace has to have for one importer. */
 export interface NamespaceNeeds {
+  /** These are the members that the importer accesses statically. */
   accessed: string[];
   readsValues: boolean;
+  /** Whether the default follows a bundler's rule. */
   isInterop: boolean;
   addsModuleExports: boolean;
 }
 
-type ModuleCache = Record<string, { exports: unknown } | undefined>;
+type RequireCache = Record<string, { exports: unknown } | undefined>;
 
-/** The names that a module has and the host's namespace lacks. Of a mock or an ES module, only those that are spelled. */
-function lackingIn(host: Namespace, needs: NamespaceNeeds, isCommonJS: boolean): Namespace {
-  const readings = new Map<string, ReadMode>();
-  for (const { name } of isCommonJS ? runtimeNames(host.default) : [])
-    readings.set(name, needs.readsValues ? 'spread' : 'listed');
-  for (const name of needs.accessed) readings.set(name, 'spelled');
+/** Returns the exports that the host's namespace lacks. A mock or an ES module gets only the accessed members. */
+function missingExports(own: Namespace, needs: NamespaceNeeds, isCommonJS: boolean): Namespace {
+  const modes = new Map<string, ReadMode>();
+  for (const { name } of isCommonJS ? runtimeNames(own.default) : [])
+    modes.set(name, needs.readsValues ? 'spread' : 'listed');
+  for (const name of needs.accessed) modes.set(name, 'accessed');
   const added: Namespace = Object.create(null);
-  for (const [name, reading] of readings) {
-    const found = name in host || NEVER_LISTED.has(name) ? undefined : readExport(host, name, reading);
+  for (const [name, mode] of modes) {
+    const found = name in own || NEVER_LISTED.has(name) ? undefined : readExport(own, name, mode);
     if (found) added[name] = found.value;
   }
   return added;
 }
 
-function namespaceWith(host: Namespace, added: Namespace): Namespace {
+/** Makes an object that looks like a module namespace, with the keys of both. */
+function mergedNamespace(own: Namespace, added: Namespace): Namespace {
   const copy: Namespace = Object.create(null, { [Symbol.toStringTag]: { value: 'Module' } });
-  for (const name of [...new Set([...Object.getOwnPropertyNames(host), ...Object.keys(added)])].sort())
-    Object.defineProperty(copy, name, { value: (name in added ? added : host)[name], enumerable: true });
+  for (const name of [...new Set([...Object.getOwnPropertyNames(own), ...Object.keys(added)])].sort())
+    Object.defineProperty(copy, name, { value: (name in added ? added : own)[name], enumerable: true });
   return Object.preventExtensions(copy);
 }
 
 /**
- * The host's namespace, or a copy with the keys that it lacks. With `cache`, the module may be a mock or an ES module,
- * and gets the whole list only if it is found there.
+ * Returns the host's own namespace, or a copy of it with the keys that it lacks. Where the module may be a mock or an
+ * ES module, the caller passes `require.cache`, and only a module that is found there gets every key.
  */
-export function namespace(host: Namespace, needs: NamespaceNeeds, cache?: ModuleCache): Namespace {
-  if (!('default' in Object(host))) return host;
-  const isCommonJS = !cache || Object.keys(cache).some((path) => cache[path]?.exports === host.default);
-  const added = lackingIn(host, needs, isCommonJS);
-  if (isCommonJS && needs.addsModuleExports && !('module.exports' in host)) added['module.exports'] = host.default;
-  if (isCommonJS && needs.isInterop) added.default = readExport(host, 'default', 'interop')?.value;
-  return Object.keys(added).length === 0 ? host : namespaceWith(host, added);
+export function namespace(own: Namespace, needs: NamespaceNeeds, cache?: RequireCache): Namespace {
+  if (!('default' in Object(own))) return own;
+  const isCommonJS = !cache || Object.keys(cache).some((path) => cache[path]?.exports === own.default);
+  const added = missingExports(own, needs, isCommonJS);
+  if (isCommonJS && needs.addsModuleExports && !('module.exports' in own)) added['module.exports'] = own.default;
+  if (isCommonJS && needs.isInterop) added.default = readExport(own, 'default', 'interop')?.value;
+  return Object.keys(added).length === 0 ? own : mergedNamespace(own, added);
 }

@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { it } from 'node:test';
-import { layerProblems } from '../scripts/check-layers.mjs';
-import { project } from './support/projects.mjs';
+import { layerProblems } from '../../scripts/check-layers.mjs';
+import { project } from '../support/projects.mjs';
 
-it('the check of the layers finds an import upwards or sideways, a circle, and a loose file', () => {
+it('the check of the layers finds an import upwards or sideways, a cycle, and a loose file', () => {
   const root = project({
     'src/loose.ts': '',
     'src/platform/log.ts': `import type { Lexed } from '../lexer/lex.js';`,
@@ -14,7 +14,7 @@ it('the check of the layers finds an import upwards or sideways, a circle, and a
     'jest/host.ts': '',
   });
   assert.deepEqual(layerProblems(root).sort(), [
-    'These folders form a circle: src/lexer -> src/lexer/scan -> src/lexer',
+    'These directories form a cycle: src/lexer -> src/lexer/scan -> src/lexer',
     'loaders/new/index.ts imports loaders/vite/index.ts, which does not lie below it',
     'loaders/vite/index.ts imports jest/host.ts, which does not lie below it',
     'src/loose.ts lies in no layer',

@@ -1,8 +1,8 @@
 // What an importer's source is found to do with a namespace.
 import assert from 'node:assert/strict';
 import { describe, it } from 'node:test';
-import { hasSideEffects, Importer, mayDefineGetter, nearestName, requireCalls } from '../dist/internals.mjs';
-import { project, REGISTER, run } from './support/projects.mjs';
+import { hasSideEffects, Importer, mayDefineGetter, nearestName, requireCalls } from '../../dist/internals.mjs';
+import { project, REGISTER, run } from '../support/projects.mjs';
 
 /** The statically accessed members, `?name` for each tested one, and how the namespace is used as a whole. */
 function summaryOf(text) {
@@ -132,7 +132,7 @@ describe('the uses of import()', () => {
 
 it('finds the statements that start a line where es-module-lexer fails', () => {
   const importer = new Importer(`const a = <p>1) it's</p>;\nexport { b } from 'x';`);
-  assert.deepEqual([importer.requests.map(({ specifier }) => specifier), importer.isExact], [['x'], false]);
+  assert.deepEqual([importer.requests.map(({ specifier }) => specifier), importer.isFullyLexed], [['x'], false]);
 });
 
 it('knows no usage of a default import in a source that cannot be lexed', () => {

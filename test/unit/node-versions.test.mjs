@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { it } from 'node:test';
-import { nodeHas } from '../dist/internals.mjs';
+import { nodeHas } from '../../dist/internals.mjs';
 
 it('knows a feature from its first release in each line, and in all later lines', () => {
   const versions = [

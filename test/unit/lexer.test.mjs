@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { describe, it } from 'node:test';
 import { Script } from 'node:vm';
-import { LexError, parseCommonJS } from '../dist/index.mjs';
-import { init, initSync, parse as parseAsNode } from '../dist/lexer.mjs';
-import { namesIn, onEachStage, outcomeOf, STAGES, specifiersIn } from './support/lexing.mjs';
+import { LexError, parseCommonJS } from '../../dist/index.mjs';
+import { init, initSync, parse as parseAsNode } from '../../dist/lexer.mjs';
+import { namesIn, onEachStage, outcomeOf, STAGES, specifiersIn } from '../support/lexing.mjs';
 
 const words = (text) => (text ? text.split(' ') : []);
 

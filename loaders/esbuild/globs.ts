@@ -1,0 +1,43 @@
+// esbuild sends no entry point that comes from a glob to the plugins. So a glob whose files may lack names is replaced
+// by those files.
+
+import { readFileSync } from 'node:fs';
+import type { PluginBuild } from 'esbuild';
+import { hasScriptExtension } from '../../src/platform/fs/extensions.js';
+
+/** Asks esbuild which files a glob matches, by a build that loads them all as empty. */
+async function filesOfGlob(glob: string, { esbuild, initialOptions }: PluginBuild): Promise<string[]> {
+  const paths: string[] = [];
+  const collect = (probe: PluginBuild): void =>
+    probe.onLoad({ filter: /./ }, ({ path }) => {
+      paths.push(path);
+      return { contents: '' };
+    });
+  const building = esbuild.build({
+    entryPoints: [glob],
+    absWorkingDir: initialOptions.absWorkingDir,
+    outdir: 'out',
+    entryNames: '[dir]/[name]-[hash]',
+    write: false,
+    logLevel: 'silent',
+    plugins: [{ name: 'cjs-named', setup: collect }],
+  });
+  // The real build reports whatever is wrong with the glob.
+  await building.catch(() => {});
+  return paths.sort();
+}
+
+const mayLackNames = (path: string): boolean =>
+  hasScriptExtension(path) && /\bexports\b|\bexport\s*\*/.test(readFileSync(path, 'utf8'));
+
+export async function expandGlobs(build: PluginBuild): Promise<void> {
+  const { entryPoints } = build.initialOptions;
+  if (!Array.isArray(entryPoints)) return;
+  const expanded: typeof entryPoints = [];
+  for (const entry of entryPoints) {
+    const paths = typeof entry === 'string' && entry.includes('*') ? await filesOfGlob(entry, build) : [];
+    // A glob stays where it can, since watch mode then finds new files.
+    expanded.push(...((paths.some(mayLackNames) ? paths : [entry]) as never[]));
+  }
+  build.initialOptions.entryPoints = expanded;
+}

@@ -1,0 +1,65 @@
+// A resolve hook is told only a specifier and a parent URL. This finds the statements or `import()` calls in the
+// parent's source that the call stands for, and so what the import is used for.
+
+import type { Importer } from '../../importers/importer.js';
+import type { ModuleRequest } from '../../importers/statements/requests.js';
+import { emptyUsage, type ImportUsage, usageOf, wholeNamespaceUsage } from '../../plan/import-usage.js';
+import { isInNodeModules } from '../../platform/fs/packages.js';
+import { withoutQuery } from '../../platform/fs/urls.js';
+import { type Edge, mayBeRequire } from './module-graph.js';
+
+export interface ClassifiedImport {
+  /** `unknown` may be either of the others, or a call of `import.meta.resolve()`. */
+  kind: 'static' | 'dynamic' | 'unknown';
+  usage: ImportUsage;
+}
+
+/** Returns the last segment of a specifier, without what resolving may add: './a/index.js?x' gives 'a'. */
+const stemOf = (specifier: string): string =>
+  withoutQuery(specifier)
+    .replace(/\.\w+$/, '')
+    .replace(/\/(?:index)?$/, '')
+    .replace(/^.*\//s, '');
+
+const isStatic = ({ isDynamic }: ModuleRequest): boolean => !isDynamic;
+
+const usageIn = ({ parent }: Edge, importer: Importer, requests: ModuleRequest[]): ImportUsage =>
+  usageOf(importer, requests, isInNodeModules(withoutQuery(parent.url)));
+
+/** The source does not have this specifier. It may be computed, or a hook outside ours made './a.js' of './a'. */
+function classifyUnwritten(edge: Edge, importer: Importer, mayBeResolveCall: boolean): ClassifiedImport {
+  const pending = importer.requests.filter(
+    ({ specifier }) => specifier !== undefined && !edge.parent.edges?.has(specifier),
+  );
+  const alike = pending.filter(({ specifier }) => stemOf(specifier as string) === stemOf(edge.specifier));
+  const candidates = [...alike, ...importer.requestsFor(undefined)];
+  const kind = pending.some(isStatic) ? 'unknown' : 'dynamic';
+  if (candidates.length > 0) return { kind, usage: usageIn(edge, importer, candidates) };
+  return { kind, usage: mayBeResolveCall && importer.mayCallResolve ? emptyUsage() : wholeNamespaceUsage() };
+}
+
+/**
+ * `importer` is undefined if the parent's source cannot be had. `mayBeResolveCall` says that the hook cannot tell
+ * `import.meta.resolve()` from an import, and that a facade's URL would show in its result.
+ */
+export function classifyImport(
+  edge: Edge,
+  importer: Importer | undefined,
+  mayBeResolveCall: boolean,
+): ClassifiedImport {
+  if (mayBeRequire(edge)) return { kind: 'unknown', usage: emptyUsage() };
+  if (!importer) return { kind: 'unknown', usage: wholeNamespaceUsage() };
+  const written = importer.requestsFor(edge.specifier);
+  if (written.length === 0) return classifyUnwritten(edge, importer, mayBeResolveCall);
+
+  // Node resolves a module's static imports first. If it was loaded before our hooks, we have missed those calls.
+  const statements = written.filter(isStatic);
+  if (statements.length > 0 && !edge.isRepeat) {
+    const wasLoadedByHooks = edge.parent.format !== undefined;
+    return { kind: 'static', usage: usageIn(edge, importer, wasLoadedByHooks ? statements : written) };
+  }
+  // A computed import() may come to the same specifier.
+  const calls = [...written.filter(({ isDynamic }) => isDynamic), ...importer.requestsFor(undefined)];
+  if (calls.length > 0) return { kind: 'dynamic', usage: usageIn(edge, importer, calls) };
+  return { kind: 'static', usage: importer.mayCallResolve ? emptyUsage() : usageIn(edge, importer, statements) };
+}

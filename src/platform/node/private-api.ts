@@ -1,0 +1,27 @@
+// Reads the parts of Node that it does not document. The hooks into them are in loaders/node/hooks/.
+
+import { Module } from 'node:module';
+
+/** Returns the CommonJS module at `path` if it has finished running. `Module._cache` is what `require.cache` shows. */
+export function loadedCommonJSModule(path: string): Module | undefined {
+  const module = (Reflect.get(Module, '_cache') as NodeJS.Dict<Module>)[path];
+  return module?.loaded ? module : undefined;
+}
+
+/** Returns the source that Node has kept of `--eval`, or of standard input once it has read that. */
+export function storedEvalSource(): string | undefined {
+  const source: unknown = Reflect.get(process, '_eval');
+  return typeof source === 'string' ? source : undefined;
+}
+
+/** Whether `--watch` or `--watch-path` has started this process. Node removes the flags, and sets this variable. */
+export const isInWatchMode = (): boolean => process.env.WATCH_REPORT_DEPENDENCIES !== undefined;
+
+/** Whether this is the main thread. In a worker, Node marks the functions that only that thread may call. */
+export const isMainThreadAtAGlance = (): boolean => !('disabled' in process.abort);
+
+/** Whether what `module.registerHooks` has returned includes a load hook. */
+export const hasLoadHook = (registration: object): boolean => !!Reflect.get(registration, 'load');
+
+/** Whether Node's own load hook has marked its result as one for the CommonJS loader, in spite of its `source`. */
+export const isRunByCommonJSLoader = (loaded: object): boolean => !!Reflect.get(loaded, 'shouldBeReloadedByCJSLoader');

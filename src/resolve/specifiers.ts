@@ -1,0 +1,10 @@
+// Tells the kinds of specifier apart.
+
+/** `./a`, `../a`, `.` or `..` */
+export const isRelative = (specifier: string): boolean => /^\.\.?(?:\/|$)/.test(specifier);
+
+/** `lodash`, `lodash/get` or `@scope/name` */
+export const isBareSpecifier = (specifier: string): boolean => /^(?:@[^/:]+\/)?\w[^:]*$/.test(specifier);
+
+/** `lodash/get` or `@scope/name/sub` */
+export const isPackageSubpath = (specifier: string): boolean => /^(?:@[^/:]+\/)?[^@./#:][^/:]*\/./.test(specifier);

@@ -1,0 +1,47 @@
+// Describes plain Node as the host of a source that we rewrite: a bundle's output, or a required ES module.
+
+import type { HostContext } from '../export-list/index.js';
+import { nodeStarNames } from '../export-list/node-names.js';
+import { Files, type Resolver, resolveAsNode } from '../files/files.js';
+import { CommonJSModule, type HostCapabilities } from '../plan/commonjs-module.js';
+import type { ModuleInfo } from '../plan/plan.js';
+import { mayBePlainCommonJSPath } from '../platform/fs/extensions.js';
+import { isInNodeModules } from '../platform/fs/packages.js';
+import type { Options } from '../platform/options.js';
+import type { RewritingHost } from './plan-edits.js';
+
+/** Keeps what is known about each CommonJS file, for all the importers that one host is made for. */
+export class NodeHosts {
+  private readonly options: Options;
+  private readonly capabilities: HostCapabilities;
+  private readonly context: HostContext;
+  private readonly modules = new Map<string, CommonJSModule>();
+
+  constructor(options: Options, capabilities: HostCapabilities, context: HostContext = {}) {
+    this.options = options;
+    this.capabilities = capabilities;
+    this.context = context;
+  }
+
+  /** Returns the host for the importer at `path`. `fileOf` returns the file that one of its specifiers leads to. */
+  hostFor(path: string, fileOf: (specifier: string) => string | undefined): RewritingHost {
+    const resolver: Resolver = (specifier, from, kind) =>
+      (from === path ? fileOf(specifier) : undefined) ?? resolveAsNode(specifier, from, kind);
+    return {
+      isInstalled: isInNodeModules(path),
+      addsModuleExports: false,
+      dropsUnread: true,
+      listsKeys: false,
+      followsComputed: false,
+      modulesFor: (specifier) => this.commonJSAt(fileOf(specifier)),
+      starNames: (specifiers) => nodeStarNames(specifiers, path, new Files(resolver)),
+    };
+  }
+
+  private commonJSAt(file: string | undefined): ModuleInfo[] {
+    if (file === undefined || file.startsWith('node:') || !mayBePlainCommonJSPath(file)) return [];
+    if (!this.modules.has(file)) this.modules.set(file, new CommonJSModule(file, this.options, this.context));
+    const module = this.modules.get(file) as CommonJSModule;
+    return module.lexerResult.format === 'commonjs' ? [module.infoFor(this.capabilities)] : [];
+  }
+}
