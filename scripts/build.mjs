@@ -20,13 +20,10 @@ function writeNotices(inputs) {
 }
 
 const bundler = await new Bundler(root, await constantsOf(root)).addAll();
-// This is not shipped. It lets the tests reach both forms of stage one and the generators of code.
-const banner = { js: 'const CHUNKS = { unload() {} };' };
-const internals = await bundler.bundle({ entryPoints: ['test/support/internals.ts'], format: 'esm', banner });
 
 rmSync(dist, { recursive: true, force: true });
 mkdirSync(join(dist, 'parts'), { recursive: true });
-for (const [name, text] of [...bundler.files, ['internals.mjs', internals.text]]) writeFileSync(join(dist, name), text);
+for (const [name, text] of bundler.files) writeFileSync(join(dist, name), text);
 writeNotices([...bundler.inputs]);
 exportNewHosts(root);
 writeTypes(root);

@@ -2,8 +2,9 @@
 // It prints the lines of the source that never ran, and writes coverage/index.html.
 //
 // Code that is embedded in users' files has no source map there, and so counts only where a chunk runs it too.
+// Node writes no coverage for its hooks thread, so async-hooks.ts shows as uncovered.
 import { spawnSync } from 'node:child_process';
-import { mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { chmodSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -18,7 +19,13 @@ const CHUNK_PREFIX = '(function(module,require,CHUNKS){';
 function runTests(rawFolder) {
   const env = { CJS_NAMED_NODES: '20.19.0,26', ...process.env, CJS_NAMED_COVERAGE: rawFolder };
   const args = ['scripts/test.mjs', 'main', ...process.argv.slice(2)];
-  return spawnSync(process.execPath, args, { cwd: root, env, stdio: 'inherit' }).status ?? 1;
+  // The loader takes no bytecode from a folder that others may write to, and bytecode has no counts for blocks.
+  const cache = join(root, 'node_modules', '.cache', 'cjs-named');
+  mkdirSync(cache, { recursive: true });
+  chmodSync(cache, 0o777);
+  const { status } = spawnSync(process.execPath, args, { cwd: root, env, stdio: 'inherit' });
+  rmSync(cache, { recursive: true });
+  return status ?? 1;
 }
 
 /** Returns the scripts of one process that come from any copy of dist/, each with its name there. */

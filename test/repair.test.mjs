@@ -115,6 +115,13 @@ onEachNode('repairs', (node) => {
     }
   });
 
+  it('leaves import() and import.meta.resolve() of JSON alone beside a static import with the attribute', async () => {
+    const source = `import data from './a.json' with { type: 'json' };
+      console.log(import.meta.resolve('./a.json').endsWith('/a.json'), await import('./a.json').catch(() => 'refused'));`;
+    const files = { ...esPackage('plain', { 'one.js': source, 'a.json': {} }), 'main.mjs': `import 'plain/one.js';` };
+    assert.equal(await loader.runsTheSame(files, { mayWarn: true }), 'true refused');
+  });
+
   it('shows each repair under NODE_DEBUG', async () => {
     const files = {
       ...esPackage('plain', { 'one.js': `import './a.json';`, 'a.json': {} }),

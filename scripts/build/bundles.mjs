@@ -9,6 +9,13 @@ const OLDEST_NODE = 'node20.19';
 /** Even a Node that is far too old has to parse the code that says so. */
 const ANY_NODE = 'node12';
 
+/** A user's bundler may indent these files, which would spoil a string that `lineLimit` has continued on the next line. */
+const FOR_BUNDLING = { minifyWhitespace: false, lineLimit: 0 };
+
+const STRICT = '"use strict";';
+/** A chunk's `require` is the chunk loader's. As a parameter, it is not taken for Node's by tools that trace files. */
+const OWN_REQUIRE = { banner: { js: `${STRICT}(function(require){` }, footer: { js: '})(require);' } };
+
 const quote = JSON.stringify;
 
 /** Returns the source file, from the project's root, or the package that an import names. */
@@ -107,7 +114,7 @@ export class Bundler {
     const { text, map } = await this.bundle({
       stdin: this.#stdin(lines.join('\n')),
       format,
-      banner: { js: '"use strict";' },
+      ...(chunk === 'lexer' ? { ...FOR_BUNDLING, banner: { js: STRICT } } : OWN_REQUIRE),
       define: { ...this.#define, EXPORTED: 'module.exports' },
       // Users bundle the lexer, so it takes a copy of the little that it needs from elsewhere.
       plugins: [this.#otherChunks(chunk, chunk === 'lexer' && 'src/')],
@@ -129,7 +136,16 @@ export class Bundler {
   async addAll() {
     await this.#addEntries();
     await this.#addChunks();
+    await this.#addInternals();
     return this;
+  }
+
+  /** This file is not shipped. It lets the tests reach functions that are not public. */
+  async #addInternals() {
+    const banner = { js: 'const CHUNKS = { unload() {} };' };
+    const { text, map } = await this.bundle({ entryPoints: ['test/support/internals.ts'], format: 'esm', banner });
+    this.files.set('internals.mjs', text);
+    this.sourceMaps.set('internals.mjs', map);
   }
 
   async #addChunks() {
@@ -149,7 +165,7 @@ export class Bundler {
     if (chunk === undefined) {
       const plugins = [this.#otherChunks(undefined, readsOptions && 'src/platform/')];
       const target = isPreload ? ANY_NODE : OLDEST_NODE;
-      return this.bundle({ entryPoints: [join(this.#root, file)], format: 'cjs', plugins, target });
+      return this.bundle({ entryPoints: [join(this.#root, file)], format: 'cjs', plugins, target, ...FOR_BUNDLING });
     }
     // An entry point that lies in a chunk is only a way into it.
     this.#imported.get(chunk).add(file);
@@ -157,7 +173,10 @@ export class Bundler {
   }
 
   async #addEntries() {
-    const loader = await this.expressionFor('src/platform/chunks/chunk-loader.ts', { target: ANY_NODE, minify: true });
+    const loader = await this.expressionFor('src/platform/chunks/chunk-loader.ts', {
+      ...FOR_BUNDLING,
+      target: ANY_NODE,
+    });
     for (const [name, entry] of Object.entries(ENTRIES)) {
       const { file, formats, forwarded, hasLexer } = entry;
       const names = file === undefined ? [] : await this.#namesOf(file);

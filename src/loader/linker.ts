@@ -10,7 +10,7 @@ import { Repairs } from './facades/repairs.js';
 import { VirtualModules } from './facades/virtual-modules.js';
 import type { ClassifiedImport } from './graph/classify-import.js';
 import { type Edge, isFirstImport, type ModuleGraph, mayBeCommonJS } from './graph/module-graph.js';
-import { type HookSettings, isWrapperImport, ModuleInfoCache } from './graph/module-info.js';
+import { type HookSettings, ImportedModules, isWrapperImport } from './graph/module-info.js';
 import { BarrelFacades } from './reexports/barrel-facades.js';
 
 /** Whether an import is worth passing to `Linker.link`. Most are not, and a program with none needs no linker. */
@@ -24,7 +24,7 @@ const isLaterBarrelImport = (edge: Edge, graph: ModuleGraph): boolean =>
 
 export class Linker {
   readonly virtualModules: VirtualModules;
-  readonly modules: ModuleInfoCache;
+  readonly modules: ImportedModules;
   readonly repairs: Repairs;
   private readonly namespaces = new NamespaceIdentity();
   private readonly commonJS: CommonJSFacades;
@@ -32,7 +32,7 @@ export class Linker {
 
   constructor(graph: ModuleGraph, settings: HookSettings, idPrefix: string) {
     this.virtualModules = new VirtualModules(idPrefix);
-    this.modules = new ModuleInfoCache(graph, settings);
+    this.modules = new ImportedModules(graph, settings);
     this.repairs = new Repairs(this.modules, this.virtualModules);
     this.commonJS = new CommonJSFacades(this.modules, this.virtualModules, this.namespaces);
   }

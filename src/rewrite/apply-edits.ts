@@ -8,7 +8,8 @@
 //   import * as $c$0 from 'x'; import { a } from 'x'; var b;
 //   function $c$() { b = $c$read().read($c$0, 'b', 'required', …); }
 //
-// Import statements are hoisted, so they can all move to the end, and no other position changes.
+// Import statements are hoisted, so they can all move to the end, and no other position changes. Only if other code
+// comes before the first import, the call is inserted there, and shifts the columns of that one line.
 
 import type { ImportedName, ModuleRequest } from '../importers/statements/requests.js';
 import { isDirective } from '../importers/usage/syntax.js';

@@ -1,6 +1,6 @@
 // The package works, or says what to do, wherever an app is deployed: traced, bundled, or on a Node that is too old.
 import assert from 'node:assert/strict';
-import { cpSync, readFileSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { describe, it } from 'node:test';
@@ -55,7 +55,8 @@ for (const version of ['20.19.0', '26']) {
       it(`runs with ${subpath}`, async () => {
         const base = installedIn(project({ ...APP, ...startFiles(subpath) }));
         for (const start of ['start.mjs', 'start.cjs']) {
-          const { fileList } = await nodeFileTrace([join(base, start)], { base, processCwd: base });
+          const { fileList, warnings } = await nodeFileTrace([join(base, start)], { base, processCwd: base });
+          assert.doesNotMatch([...warnings].join(), /Failed to resolve dependency "\w[\w-]*:/);
           const cwd = project(APP);
           for (const file of fileList) cpSync(join(base, file), join(cwd, file));
           assert.equal(await outputOf(node, [start], { cwd }), expected, start);
@@ -82,12 +83,21 @@ describe('an app that bundles the package', () => {
   }
 });
 
+it('no file that may be bundled continues a string on the next line, which an indenting bundler would spoil', () => {
+  const files = [...readdirSync(join(root, 'dist')).filter((name) => /\.[cm]js$/.test(name)), 'parts/lexer.cjs'];
+  const isContinued = (name) => /\\$/m.test(readFileSync(join(root, 'dist', name), 'utf8'));
+  assert.deepEqual(files.filter(isContinued), ['internals.mjs'].filter(isContinued));
+});
+
 onEachNode('--require without require(esm)', (node) => {
   it('links named imports, and leaves import.meta.resolve() as it is', async () => {
     const cwd = write(installedIn(project(APP)), {
       'main.cjs': `import('./app.mjs')`,
       'app.mjs': `import { a } from './computed.cjs';
-        console.log(a, import.meta.resolve('./computed.cjs') === new URL('./computed.cjs', import.meta.url).href)`,
+        const later = './computed.cjs';
+        const resolved = import.meta.resolve(later);
+        Object.keys(await import(later));
+        console.log(a, resolved === new URL(later, import.meta.url).href)`,
     });
     const flags = ['--no-experimental-require-module', '--require', 'cjs-named/register'];
     assert.equal(await outputOf(node, [...flags, 'main.cjs'], { cwd }), 'A true');

@@ -50,7 +50,7 @@ const shortCircuit = (resolved: Resolved): ResolveFnOutput => ({ ...resolved, sh
 
 export class Hooks {
   readonly graph = new ModuleGraph();
-  readonly settings: HookSettings;
+  private readonly settings: HookSettings;
   private readonly isSync: boolean;
   private linker: Linker | undefined;
   /** We load a module before its facade, to see what it is. The result is kept here until Node asks for it. */
@@ -58,7 +58,7 @@ export class Hooks {
 
   constructor(isSync: boolean, runtimeNames?: HookSettings['runtimeNames']) {
     this.isSync = isSync;
-    this.settings = { options: {}, mayBeResolveCall: nodeHas('synchronousLinking'), runtimeNames };
+    this.settings = { options: {}, mayBeResolveCall: !isSync && nodeHas('synchronousLinking'), runtimeNames };
   }
 
   configure({ options, evalSource }: LoaderSettings): void {
@@ -98,6 +98,16 @@ export class Hooks {
     return module ? shortCircuit(module.edge.resolved) : resolved;
   }
 
+  /** Whether a call may come from `import.meta.resolve()`, by the importer's source. A first static import does not. */
+  mayComeFromResolveCall(specifier: string, parentURL: string | undefined): boolean {
+    if (parentURL === undefined || this.linker?.virtualModules.at(parentURL)) return false;
+    const parent = this.graph.nodeAt(parentURL);
+    const importer = this.graph.importerOf(parent);
+    if (!importer?.mayCallResolve) return false;
+    const wasResolved = parent.edges?.get(specifier)?.isEarly === false;
+    return wasResolved || importer.requestsFor(specifier).every(({ isDynamic }) => isDynamic);
+  }
+
   /** Records an import that the next hook has resolved. If it may need us, returns the work that leads to our answer. */
   link(
     specifier: string,
@@ -106,6 +116,7 @@ export class Hooks {
   ): Resolving<ResolveFnOutput> | undefined {
     const { graph } = this;
     if (parentURL === undefined) graph.recordEntry(resolved.url);
+    // The callers have passed on an import that was written with a `type`. Here, another hook has added one.
     if (parentURL === undefined || resolved.format === 'builtin' || resolved.importAttributes?.type) return undefined;
     const edge = graph.recordResolve(parentURL, specifier, resolved);
     return mayNeedLinker(edge, graph) ? this.linkEdge(edge, resolved) : undefined;

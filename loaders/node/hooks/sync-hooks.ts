@@ -39,7 +39,6 @@ const resolve: ResolveHookSync = (specifier, context, nextResolve) => {
   if (importAttributes === undefined || importAttributes?.type) return nextResolve(specifier, context);
   if (specifier === PROBE) {
     resolveCallAttributes = importAttributes;
-    hooks.settings.mayBeResolveCall = false;
     return { url: specifier, shortCircuit: true };
   }
   const isResolveCall = importAttributes === resolveCallAttributes || importAttributes === null;
@@ -47,6 +46,9 @@ const resolve: ResolveHookSync = (specifier, context, nextResolve) => {
   // we cannot tell such a call, it at least has frozen attributes.
   if (isResolveCall || (!resolveCallAttributes && Object.isFrozen(importAttributes))) registerOutermost();
   if (isResolveCall) return nextResolve(specifier, context);
+  // Without the probe, a possible `import.meta.resolve()` has to get the real URL, even if it is an `import()`.
+  const lacksProbe = !resolveCallAttributes && nodeHas('synchronousLinking');
+  if (lacksProbe && hooks.mayComeFromResolveCall(specifier, parentURL)) return nextResolve(specifier, context);
 
   const virtual = hooks.resolveVirtual(specifier, parentURL);
   if (virtual) return 'url' in virtual ? virtual : nextResolve(specifier, { ...context, ...virtual });
@@ -90,7 +92,7 @@ export function removeSyncHooks(): void {
 
 /**
  * Only an ES module has `import.meta.resolve`. Under `--require`, one of ours is required to get it. Where that is turned
- * off too, the hooks go by the importer's source to tell such a call from an import, as those on the hooks thread do.
+ * off too, the hooks go by the importer's source to tell such a call from an import.
  */
 function importMetaResolve(): ((specifier: string) => string) | undefined {
   if (!chunks.importMetaResolve && process.features.require_module) createRequire(distPath('.'))(distPath('meta.mjs'));

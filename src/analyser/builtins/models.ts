@@ -8,9 +8,12 @@
 //      [Object.hasOwn, ([target, key]) => has(target, key, true)]
 //    A function from primitives to a primitive needs only its name in pure.ts. A model for `new` goes into
 //    `constructModelOf` below. A module of Node's must also be one that `inertBuiltIn` returns.
-// 2. Build the model from `get`, `set`, `keysOf`, `itemsOf` and `call`. They take every kind of value, as an argument
-//    may be a union, a wildcard or lazy. Call `force` before you test one yourself. Keep changing state in a `Cell`
-//    or a property, so that a branch can undo it, and `spend` for work that grows with the input.
+//    Only a function that every supported Node has can be a row, so that all get the same names. And a global that is
+//    enumerable, such as `structuredClone`, is unknown until `globalValue` in mirrors.ts lets it through.
+// 2. Build the model from `get`, `set`, `keysOf` and `itemsOf` (in ../operations/) and `call` (../interpreter/calls.ts).
+//    They take every kind of value, as an argument may be a union, a wildcard or lazy. Call `force` (../state/lazy.ts)
+//    before you test one yourself. Keep changing state in a `Cell` (../state/cells.ts) or a property, so that a branch
+//    can undo it, and `spend` for work that grows with the input.
 // 3. Be exact, as the conservative pass relies on the model. Return `callUnknown(self, args)` for each case that it
 //    does not cover, and ANY_PRIMITIVE for a primitive that is not known.
 // 4. Add a row to PATTERNS in test/exports-of.test.mjs, and a form to test/support/generated-packages.mjs, which

@@ -8,7 +8,7 @@ import type { RuntimeExports } from '../../runtime/gate.js';
 import { isNamedImport } from '../../runtime/read-export.js';
 import type { ClassifiedImport } from '../graph/classify-import.js';
 import { type Edge, isFirstImport } from '../graph/module-graph.js';
-import { importSiteOf, infoFromKeys, type ModuleInfoCache, runtimeExportList } from '../graph/module-info.js';
+import { type ImportedModules, importSiteOf, infoFromKeys, runtimeExportList } from '../graph/module-info.js';
 import { type Additions, additionOf, keyOf } from './additions.js';
 import { logAdditions, logDecision } from './decisions.js';
 import type { NamespaceIdentity } from './namespace-identity.js';
@@ -32,11 +32,11 @@ export const redirectTo = (module: VirtualModule | undefined, keepsURL = false):
   module && { module, keepsURL };
 
 export class CommonJSFacades {
-  private readonly modules: ModuleInfoCache;
+  private readonly modules: ImportedModules;
   private readonly virtualModules: VirtualModules;
   private readonly namespaces: NamespaceIdentity;
 
-  constructor(modules: ModuleInfoCache, virtualModules: VirtualModules, namespaces: NamespaceIdentity) {
+  constructor(modules: ImportedModules, virtualModules: VirtualModules, namespaces: NamespaceIdentity) {
     this.modules = modules;
     this.virtualModules = virtualModules;
     this.namespaces = namespaces;

@@ -11,7 +11,7 @@ import { completeSpecifier } from '../../resolve/complete-specifier.js';
 import type { Resolved, Resolving } from '../../resolve/resolving.js';
 import { isPackageSubpath, isRelative } from '../../resolve/specifiers.js';
 import type { Edge } from '../graph/module-graph.js';
-import type { ModuleInfoCache } from '../graph/module-info.js';
+import type { ImportedModules } from '../graph/module-info.js';
 import { jsonFacadeSource } from './codegen.js';
 import type { VirtualModule, VirtualModules } from './virtual-modules.js';
 
@@ -25,10 +25,10 @@ function keysOfJSON(url: string): string[] {
 }
 
 export class Repairs {
-  private readonly modules: ModuleInfoCache;
+  private readonly modules: ImportedModules;
   private readonly virtualModules: VirtualModules;
 
-  constructor(modules: ModuleInfoCache, virtualModules: VirtualModules) {
+  constructor(modules: ImportedModules, virtualModules: VirtualModules) {
     this.modules = modules;
     this.virtualModules = virtualModules;
   }

@@ -31,6 +31,7 @@ export interface VirtualModule {
   needsLoad?: boolean;
   /** Whether that load may fail for a missing import attribute, which this module then repairs. */
   repairsAttribute?: boolean;
+  /** This is set once that load has failed so. */
   lacksAttribute?: boolean;
   source?(): string;
   /** A gate has this. It returns the facade for what the gate has found, or undefined for the real module. */

@@ -49,7 +49,8 @@ export function classifyImport(
 ): ClassifiedImport {
   if (mayBeRequire(edge)) return { kind: 'unknown', usage: emptyUsage() };
   if (!importer) return { kind: 'unknown', usage: wholeNamespaceUsage() };
-  const written = importer.requestsFor(edge.specifier);
+  // A statement with `{ type: 'json' }` never becomes an edge, so this call cannot be that statement's.
+  const written = importer.requestsFor(edge.specifier).filter((each) => each.isDynamic || !each.hasAttributes);
   if (written.length === 0) return classifyUnwritten(edge, importer, mayBeResolveCall);
 
   // Node resolves a module's static imports first. If it was loaded before our hooks, we have missed those calls.

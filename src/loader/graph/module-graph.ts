@@ -1,5 +1,5 @@
-// Records the modules and imports that go through Node's hooks. It is filled for every import, so it does little: a
-// source is scanned only once one of its imports may need us.
+// Records the modules and imports that go through Node's hooks, except built-in modules and imports with a `type`
+// attribute. It runs for every other import, so it does little: a source is scanned only once an import may need us.
 
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';

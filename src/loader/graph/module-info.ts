@@ -69,7 +69,7 @@ function formatOf(module: CommonJSModule): string | undefined {
   }
 }
 
-export class ModuleInfoCache {
+export class ImportedModules {
   readonly graph: ModuleGraph;
   readonly settings: HookSettings;
   /** This has the names that a gate has read off each module at run time. */

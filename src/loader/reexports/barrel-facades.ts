@@ -13,7 +13,7 @@ import type { NamespaceIdentity, NamespaceRequest } from '../facades/namespace-i
 import type { Repairs } from '../facades/repairs.js';
 import type { VirtualModule, VirtualModules } from '../facades/virtual-modules.js';
 import type { Edge, GraphNode } from '../graph/module-graph.js';
-import type { ModuleInfoCache } from '../graph/module-info.js';
+import type { ImportedModules } from '../graph/module-info.js';
 import { Barrels } from './barrels.js';
 import { StarExports } from './star-exports.js';
 
@@ -26,7 +26,7 @@ interface BarrelPlan {
 }
 
 export class BarrelFacades {
-  private readonly modules: ModuleInfoCache;
+  private readonly modules: ImportedModules;
   private readonly virtualModules: VirtualModules;
   private readonly namespaces: NamespaceIdentity;
   private readonly commonJS: CommonJSFacades;
@@ -34,7 +34,7 @@ export class BarrelFacades {
   private readonly barrels: Barrels;
 
   constructor(
-    modules: ModuleInfoCache,
+    modules: ImportedModules,
     virtualModules: VirtualModules,
     namespaces: NamespaceIdentity,
     commonJS: CommonJSFacades,

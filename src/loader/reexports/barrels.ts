@@ -14,7 +14,7 @@ import type { Resolving } from '../../resolve/resolving.js';
 import type { ReadMode } from '../../runtime/read-export.js';
 import { type Additions, additionOf, addStrongest, type Provider } from '../facades/additions.js';
 import type { Edge, GraphNode } from '../graph/module-graph.js';
-import { importSiteOf, type ModuleInfoCache } from '../graph/module-info.js';
+import { type ImportedModules, importSiteOf } from '../graph/module-info.js';
 import type { NameTest, StarExports } from './star-exports.js';
 
 /** A barrel, and what one import uses of it. An entry point or a required module has no such import. */
@@ -34,10 +34,10 @@ function firstProviders(providers: Provider[], isFull: boolean): Map<string, Pro
 }
 
 export class Barrels {
-  private readonly modules: ModuleInfoCache;
+  private readonly modules: ImportedModules;
   private readonly stars: StarExports;
 
-  constructor(modules: ModuleInfoCache, stars: StarExports) {
+  constructor(modules: ImportedModules, stars: StarExports) {
     this.modules = modules;
     this.stars = stars;
   }

@@ -9,7 +9,7 @@ import { StarWalk } from '../../resolve/star-walk.js';
 import type { Provider } from '../facades/additions.js';
 import type { Repairs } from '../facades/repairs.js';
 import type { Edge, GraphNode } from '../graph/module-graph.js';
-import type { ModuleInfoCache } from '../graph/module-info.js';
+import type { ImportedModules } from '../graph/module-info.js';
 
 export type NameTest = (name: string) => boolean;
 
@@ -27,11 +27,11 @@ export interface StarClosure {
 type ReachedModule = [node: GraphNode, isCommonJS: boolean];
 
 export class StarExports {
-  private readonly modules: ModuleInfoCache;
+  private readonly modules: ImportedModules;
   private readonly repairs: Repairs;
   private readonly closures = new Map<GraphNode, StarClosure>();
 
-  constructor(modules: ModuleInfoCache, repairs: Repairs) {
+  constructor(modules: ImportedModules, repairs: Repairs) {
     this.repairs = repairs;
     this.modules = modules;
   }
