@@ -41,11 +41,12 @@ const resolve: ResolveHookSync = (specifier, context, nextResolve) => {
     resolveCallAttributes = importAttributes;
     return { url: specifier, shortCircuit: true };
   }
-  const isResolveCall = importAttributes === resolveCallAttributes || importAttributes === null;
+  const isResolveCall = (): boolean => importAttributes === resolveCallAttributes || importAttributes === null;
   // `mock.module()` of node:test registers its hooks without the public function, and then resolves the module. Where
   // we cannot tell such a call, it at least has frozen attributes.
-  if (isResolveCall || (!resolveCallAttributes && Object.isFrozen(importAttributes))) registerOutermost();
-  if (isResolveCall) return nextResolve(specifier, context);
+  if (isResolveCall() || (!resolveCallAttributes && Object.isFrozen(importAttributes))) registerOutermost();
+  // That may just have run the probe, if a facade has brought `import.meta.resolve` in the meantime.
+  if (isResolveCall()) return nextResolve(specifier, context);
   // Without the probe, a possible `import.meta.resolve()` has to get the real URL, even if it is an `import()`.
   const lacksProbe = !resolveCallAttributes && nodeHas('synchronousLinking');
   if (lacksProbe && hooks.mayComeFromResolveCall(specifier, parentURL)) return nextResolve(specifier, context);
