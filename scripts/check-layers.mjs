@@ -10,6 +10,8 @@ const LAYERS = [
   ['src/index.ts', 'src/cli/'],
   ['src/stubs/', 'src/codemods/', 'src/markers/'],
   ['src/checking/'],
+  ['src/project/'],
+  ['src/syntax-tree/'],
   ['src/loader/', 'src/rewrite/'],
   ['src/plan/'],
   ['src/runtime/'],

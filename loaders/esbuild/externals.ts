@@ -3,6 +3,7 @@
 
 import type { PluginBuild } from 'esbuild';
 import { namedPackageJSON } from '../../src/platform/fs/packages.js';
+import { packageNameIn } from '../../src/resolve/specifiers.js';
 import { peersSource } from '../../src/rewrite/embedded-code.js';
 import { OWN_REQUEST, resolverFor } from './resolving.js';
 
@@ -10,7 +11,7 @@ const NAMESPACE = 'cjs-named-external';
 
 /** Whether a specifier names a peer that is not optional. An import is eager, so only such a package is safe for one. */
 export function isRequiredPeer(specifier: string, importer: string): boolean {
-  const name = /^(?:@[^/]+\/)?[^/]+/.exec(specifier)?.[0] ?? '';
+  const name = packageNameIn(specifier);
   const { peerDependencies, peerDependenciesMeta } = namedPackageJSON(importer) ?? {};
   return Object.hasOwn(peerDependencies ?? {}, name) && !peerDependenciesMeta?.[name]?.optional;
 }

@@ -2,7 +2,6 @@
 
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import type { Files } from '../files/files.js';
-import { isTypeScriptPath } from '../platform/fs/extensions.js';
 import { completeSpecifier } from './complete-specifier.js';
 import { runResolving } from './resolving.js';
 import { isPackageSubpath, isRelative } from './specifiers.js';
@@ -14,17 +13,8 @@ export interface ResolvedFile {
   completed?: string;
 }
 
-/** In TypeScript, `./a.js` and `./a` both mean `./a.ts`. */
-function typeScriptSourceOf(specifier: string, from: string, files: Files): string | undefined {
-  const [, stem, letter] = /^(.*?)(?:\.([cm]?)jsx?)?$/s.exec(specifier) as RegExpExecArray;
-  const endings = letter === undefined ? ['.ts', '.tsx', '/index.ts', '/index.tsx'] : [`.${letter}ts`, `.${letter}tsx`];
-  return endings.map((ending) => files.resolve(stem + ending, from, 'import')).find(Boolean);
-}
-
 export function resolveFile(specifier: string, from: string, files: Files): ResolvedFile {
-  const mayMeanTypeScript = isTypeScriptPath(from) && isRelative(specifier);
-  let path = files.resolve(specifier, from, 'import');
-  if (mayMeanTypeScript) path ??= typeScriptSourceOf(specifier, from, files);
+  const path = files.resolve(specifier, from, 'import');
   if (path !== undefined || !(isRelative(specifier) || isPackageSubpath(specifier))) return { path };
 
   const completion = runResolving(completeSpecifier(specifier, pathToFileURL(from).href), (candidate) => {

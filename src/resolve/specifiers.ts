@@ -8,3 +8,6 @@ export const isBareSpecifier = (specifier: string): boolean => /^(?:@[^/:]+\/)?\
 
 /** `lodash/get` or `@scope/name/sub` */
 export const isPackageSubpath = (specifier: string): boolean => /^(?:@[^/:]+\/)?[^@./#:][^/:]*\/./.test(specifier);
+
+/** Returns the `@scope/name` of `@scope/name/sub`. */
+export const packageNameIn = (specifier: string): string => /^(?:@[^/]+\/)?[^/]*/.exec(specifier)?.[0] ?? '';

@@ -55,7 +55,7 @@ export class Chunks {
 
   /** Returns a built-in module, or a module of a chunk. The chunk is loaded when one of its exports is first read. */
   readonly require = (id: string): unknown => {
-    if (id.startsWith('node:')) return id === 'node:fs' ? this.fs : process.getBuiltinModule(id);
+    if (id.startsWith('node:') || !id.includes(':')) return id === 'node:fs' ? this.fs : process.getBuiltinModule(id);
     if (!this.modules.has(id)) this.modules.set(id, Object.create(this.placeholderFor(id)));
     return this.modules.get(id);
   };

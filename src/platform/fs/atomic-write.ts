@@ -2,6 +2,7 @@ import {
   closeSync,
   existsSync,
   fchmodSync,
+  fchownSync,
   fstatSync,
   mkdirSync,
   openSync,
@@ -13,6 +14,11 @@ import {
   writeSync,
 } from 'node:fs';
 import { dirname } from 'node:path';
+
+interface Owner {
+  uid: number;
+  gid: number;
+}
 
 /** Windows gives one of these codes while another process has the file open. */
 const BUSY_CODES: unknown[] = ['EPERM', 'EACCES', 'EBUSY'];
@@ -47,10 +53,12 @@ function replace(path: string, temporary: string, bytes: Buffer): void {
 }
 
 /** This avoids `writeFileSync`, which would call the functions of `fs` that the program may have mocked. */
-function writeAndClose(descriptor: number, bytes: Buffer, mode: number | undefined): void {
+function writeAndClose(descriptor: number, bytes: Buffer, mode: number | undefined, owner: Owner | undefined): void {
   try {
     for (let written = 0; written < bytes.length; ) written += writeSync(descriptor, bytes, written);
-    // The umask may have taken bits away.
+    const stats = owner && fstatSync(descriptor);
+    if (owner && (stats?.uid !== owner.uid || stats.gid !== owner.gid)) fchownSync(descriptor, owner.uid, owner.gid);
+    // The umask, or the change of owner, may have taken bits away.
     if (mode !== undefined && (mode & ~fstatSync(descriptor).mode) !== 0) fchmodSync(descriptor, mode);
   } finally {
     closeSync(descriptor);
@@ -61,14 +69,14 @@ function writeAndClose(descriptor: number, bytes: Buffer, mode: number | undefin
  * Writes a file so that no reader sees it half written. On Windows, a file that another process keeps open is written
  * in place. With `mode`, the file never has wider permissions than that, not even while it is written.
  */
-export function writeAtomically(path: string, contents: string | Uint8Array, mode?: number): void {
+export function writeAtomically(path: string, contents: string | Uint8Array, mode?: number, owner?: Owner): void {
   // `Math.random()` would take a number from a program that has seeded it.
   const temporary = `${path}.${process.pid}-${process.hrtime.bigint().toString(36)}.tmp`;
   const bytes = Buffer.from(contents);
   mkdirSync(dirname(path), { recursive: true });
   const descriptor = openSync(temporary, 'wx', mode);
   try {
-    writeAndClose(descriptor, bytes, mode);
+    writeAndClose(descriptor, bytes, mode, owner);
     replace(path, temporary, bytes);
   } finally {
     if (existsSync(temporary)) unlinkSync(temporary);

@@ -33,6 +33,16 @@ export const hasScriptExtension = (path: string): boolean => extname(path) !== '
 
 export const isTypeScriptPath = (path: string): boolean => !!scriptKindOf(path)?.isTypeScript;
 
+/** Whether a file is a component, whose `<script>` elements hold its code. */
+export const isComponentPath = (path: string): boolean => ['.vue', '.svelte'].includes(extname(path));
+
+/** Whether a file has imports in a syntax that we do not parse. */
+export const isUnreadSourcePath = (path: string): boolean => ['.astro', '.mdx'].includes(extname(path));
+
+/** Whether a file of a project may have imports. */
+export const isSourcePath = (path: string): boolean =>
+  hasScriptExtension(path) || isComponentPath(path) || isUnreadSourcePath(path);
+
 export const isDeclarationPath = (path: string): boolean => /\.d\.[cm]?ts$/.test(path);
 
 /** Whether Node can load a file as CommonJS, with its types stripped if it has any. */

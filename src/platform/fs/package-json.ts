@@ -6,11 +6,19 @@ import { join } from 'node:path';
 /** The fields that we use. They are as the package's author wrote them, so their types are not to be trusted. */
 export interface PackageJSON {
   name?: unknown;
+  version?: unknown;
+  private?: unknown;
   type?: unknown;
   main?: unknown;
+  module?: unknown;
+  browser?: unknown;
+  types?: unknown;
+  typings?: unknown;
   bin?: unknown;
   exports?: unknown;
   dependencies?: Record<string, unknown>;
+  devDependencies?: Record<string, unknown>;
+  scripts?: Record<string, unknown>;
   peerDependencies?: Record<string, unknown>;
   peerDependenciesMeta?: Record<string, { optional?: unknown } | undefined>;
   'cjs-named'?: unknown;

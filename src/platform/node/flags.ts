@@ -15,3 +15,12 @@ export function flagValues(...names: string[]): string[] {
 
 /** Returns the `exports` conditions that the user has added. */
 export const conditionFlags = (): string[] => flagValues('--conditions', '-C');
+
+/** Returns the `exports` conditions that Node takes for an import, or for a `require()`. */
+export const nodeConditions = (kind: 'import' | 'require'): string[] => [
+  'node',
+  kind,
+  'module-sync',
+  'node-addons',
+  ...conditionFlags(),
+];

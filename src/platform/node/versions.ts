@@ -12,6 +12,8 @@ const FEATURES = {
    * `type` attribute. It also hands the same attributes object to the resolve hook for every `import.meta.resolve()`.
    */
   synchronousLinking: ['24.12.0', '25.2.0'],
+  /** `import … assert { type: 'json' }` is a syntax error. */
+  noImportAssertions: ['22.0.0'],
   /** The namespace of a CommonJS module has a "module.exports" key. */
   moduleExportsKey: ['23.1.0'],
 };

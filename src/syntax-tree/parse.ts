@@ -1,0 +1,118 @@
+// Parses a user's source file: JavaScript, TypeScript, JSX, Flow, decorators, or the scripts of a component. The
+// result is the same on every Node, and its positions are those of the file.
+
+import { type ParserOptions, type ParserPlugin, parse } from '@babel/parser';
+import type { Comment, Node, Program } from '@babel/types';
+import { codedError, messageOf } from '../platform/diagnostics/errors.js';
+import { isComponentPath, isDeclarationPath, scriptKindOf } from '../platform/fs/extensions.js';
+import { lineFinder } from '../platform/syntax/lines.js';
+import { scriptBlocksIn } from './components.js';
+
+export interface Range {
+  start: number;
+  end: number;
+}
+
+export interface SyntaxTree {
+  program: Program;
+  comments: (Comment & Range)[];
+  /** These are the tokens and the comments, in order. The list is empty unless it was asked for. */
+  tokens: Range[];
+  /** These are the ranges that hold code: the whole file, or each `<script>` of a component. */
+  blocks: Range[];
+  isTypeScript: boolean;
+}
+
+/** The parser sets both on every node, although its types do not promise that. */
+export const rangeOf = (node: Node | Comment): Range => node as Range;
+
+/** The parser reports these for code that TypeScript accepts, and for a component with two scripts. */
+const TOLERATED_ERRORS = new Set([
+  'VarRedeclaration',
+  'DuplicateExport',
+  'DuplicateDefaultExport',
+  'UnsupportedParameterDecorator',
+]);
+
+const PROPOSALS: ParserPlugin[] = [
+  'decoratorAutoAccessors',
+  'deferredImportEvaluation',
+  'deprecatedImportAssert',
+  'sourcePhaseImports',
+];
+
+/** Returns the dialects to try, the likeliest first. The two kinds of decorators cannot be parsed together. */
+function dialectsFor(isTypeScript: boolean, hasJSX: boolean, dts: boolean): ParserOptions[] {
+  const typescript: ParserPlugin = ['typescript', { dts }];
+  const languages: ParserPlugin[][] = isTypeScript
+    ? [hasJSX ? [typescript, 'jsx'] : [typescript]]
+    : [['jsx'], ['jsx', 'flow']];
+  const decorators: ParserPlugin[] = ['decorators-legacy', 'decorators'];
+  return languages.flatMap((language) =>
+    decorators.flatMap((decorator) =>
+      (['module', 'script'] as const).map((sourceType) => ({
+        sourceType,
+        plugins: [...language, decorator, ...PROPOSALS],
+      })),
+    ),
+  );
+}
+
+/** Returns the source with spaces in place of all that lies outside the blocks. Each block ends in a line break. */
+function onlyBlocks(source: string, blocks: Range[]): string {
+  const blank = (start: number, end: number): string => source.slice(start, end).replace(/[^\r\n]/g, ' ');
+  let code = '';
+  for (const { start, end } of blocks) code += `${blank(code.length, start)}${source.slice(start, end)}\n`;
+  return code;
+}
+
+function syntaxError(path: string, source: string, cause: unknown): Error {
+  const { pos } = cause as { pos?: number };
+  // Babel ends its message with the position, as "(3:0)".
+  const reason = messageOf(cause).replace(/\.? \(\d+:\d+\)$/, '');
+  const line = pos === undefined ? '' : ` (line ${lineFinder(source)(pos)})`;
+  return codedError('ERR_CJS_NAMED_UNREADABLE', `Cannot parse ${path}: ${reason}${line}`);
+}
+
+/** Throws an error that names the file and the line, if no dialect can read it. */
+export function parseSource(path: string, source: string, withTokens = false): SyntaxTree {
+  const scripts = isComponentPath(path) ? scriptBlocksIn(source) : undefined;
+  const blocks = scripts ?? [{ start: 0, end: source.length }];
+  const kinds = scripts?.map(({ language }) => scriptKindOf(`script.${language.replace('typescript', 'ts')}`)) ?? [
+    scriptKindOf(path),
+  ];
+  const isTypeScript = kinds.some((kind) => kind?.isTypeScript);
+  // The parser knows `#!` only at position 0.
+  const code = scripts ? onlyBlocks(source, scripts) : source.replace(/^\ufeff#!/, ' //');
+
+  let farthest: { pos?: number } | undefined;
+  for (const dialect of dialectsFor(
+    isTypeScript,
+    kinds.some((kind) => kind?.hasJSX),
+    isDeclarationPath(path),
+  )) {
+    try {
+      const { program, comments, tokens, errors } = parse(code, {
+        ...dialect,
+        allowReturnOutsideFunction: true,
+        allowNewTargetOutsideFunction: true,
+        allowUndeclaredExports: true,
+        attachComment: false,
+        createImportExpressions: true,
+        errorRecovery: true,
+        tokens: withTokens,
+      });
+      // TypeScript's own rules, such as which modifiers go together, are for its compiler to judge.
+      const error = errors?.find(
+        (each) => !TOLERATED_ERRORS.has(each.reasonCode) && each.syntaxPlugin !== 'typescript',
+      );
+      if (error) throw error;
+      return { program, comments: comments as SyntaxTree['comments'], tokens: tokens ?? [], blocks, isTypeScript };
+    } catch (error) {
+      // The dialect that gets farthest is the file's own, so its error is the real one.
+      const failure = error as { pos?: number };
+      if (!farthest || (failure.pos ?? 0) > (farthest.pos ?? 0)) farthest = failure;
+    }
+  }
+  throw syntaxError(path, source, farthest);
+}

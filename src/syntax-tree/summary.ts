@@ -1,0 +1,176 @@
+// Sums up what the command needs to know about one source file, so that its tree can be dropped.
+
+import type { Node } from '@babel/types';
+import type { Exported, ModuleRequest } from '../importers/statements/requests.js';
+import { isComponentPath } from '../platform/fs/extensions.js';
+import { parseSource, type Range, type SyntaxTree } from './parse.js';
+import { analyseScopes, type Meaning, type Reference, type ScopeAnalysis } from './scopes.js';
+import {
+  exportsOfProgram,
+  hasTypeModifier,
+  isRequestStatement,
+  requestOfCall,
+  requestOfStatement,
+  specifiersOf,
+} from './statements.js';
+import { isImportCallGuarded, staticString, type Use, usesOfImportCall, usesOfReferences } from './uses.js';
+
+/** What the tree says about one request, beyond what the token reader can. */
+export interface RequestDetails {
+  /** This has the uses of each imported variable. Those of an `import()`'s result stand under ''. */
+  uses: Map<string, Use[]>;
+  /** Whether it has the withdrawn `assert { … }` in place of `with { … }`. */
+  hasAssertKeyword: boolean;
+  /** Whether it is an `import()` whose failure the program expects. */
+  isGuarded: boolean;
+  /** Whether it is a statement with specifiers, and each of those has `type`. */
+  hasOnlyTypes: boolean;
+}
+
+export interface ModuleSummary {
+  requests: ModuleRequest[];
+  exports: Exported[];
+  /** The key is the start of a request. */
+  details: Map<number, RequestDetails>;
+  /** These are the constant specifiers of `require('a')` and `import a = require('a')`. */
+  required: string[];
+  /** This has the uses of `require`, `__dirname` and their kin, where the file does not declare them. */
+  commonJSGlobals: Map<string, Use[]>;
+  hasModuleSyntax: boolean;
+  hasJSX: boolean;
+  isTypeScript: boolean;
+  blocks: Range[];
+}
+
+/** These compiler options make uses that the source does not show. */
+export interface HiddenUses {
+  emitDecoratorMetadata?: boolean;
+  /** These are the variables that JSX is compiled to calls of, such as `React` or `h`. */
+  jsxFactories: string[];
+  /** Whether the types in JSDoc comments are checked. */
+  checksJSDoc?: boolean;
+}
+
+export const COMMONJS_GLOBALS: readonly string[] = ['require', 'module', 'exports', '__dirname', '__filename'];
+
+const WORDS = /[\p{ID_Continue}$]+/gu;
+
+const hiddenUse = (meaning: Meaning, position: number): Use => ({
+  position,
+  meaning,
+  role: 'other',
+  when: 'conditional',
+  isHoisted: true,
+  isInMacro: false,
+});
+
+/** Returns the words outside a component's scripts. It has `my-button` as well as `my` and `button`. */
+export function markupWords(source: string, blocks: Range[]): string[] {
+  const markup = [{ end: 0 }, ...blocks].map(({ end }, index) => source.slice(end, blocks[index]?.start)).join(' ');
+  return [...(markup.match(WORDS) ?? []), ...(markup.match(/[\w-]+/g) ?? [])];
+}
+
+/** Returns a test for the names that a component's markup may read: `<my-button>` reads `MyButton`, and `$a` reads `a`. */
+function markupMentions(source: string, blocks: Range[]): (name: string) => boolean {
+  const normalised = (word: string): string => word.replace(/[-$]/g, '').toLowerCase();
+  const mentioned = new Set(markupWords(source, blocks).map(normalised));
+  return (name) => mentioned.has(normalised(name));
+}
+
+/** Returns a function that gives the uses of a variable which are no identifiers in the tree. Each is a "maybe". */
+function hiddenUsesIn(
+  path: string,
+  source: string,
+  tree: SyntaxTree,
+  hasJSX: boolean,
+  settings: HiddenUses,
+): (name: string, position: number) => Use[] {
+  const comments = tree.comments.map(({ value }) => value);
+  // /** @jsx h */
+  const pragmas = comments.flatMap((comment) => /@jsx(?:Frag)?\s+([\w$]+)/.exec(comment)?.[1] ?? []);
+  const factories = hasJSX ? [...settings.jsxFactories, ...pragmas] : [];
+  const isInMarkup = isComponentPath(path) ? markupMentions(source, tree.blocks) : () => false;
+  // /** @param {Pool} pool */
+  const checksJSDoc =
+    !tree.isTypeScript && (settings.checksJSDoc || comments.some((each) => each.includes('@ts-check')));
+  const jsDocTypes = checksJSDoc ? comments.flatMap((comment) => comment.match(/@\w+\s*\{.*\}/g) ?? []) : [];
+  const inJSDoc = new Set(jsDocTypes.join(' ').match(WORDS));
+  return (name, position) => [
+    ...(factories.includes(name) || isInMarkup(name) ? [hiddenUse('value', position)] : []),
+    ...(inJSDoc.has(name) ? [hiddenUse('type', position)] : []),
+  ];
+}
+
+function requiredSpecifiers(body: Node[], { top, globals }: ScopeAnalysis): string[] {
+  // An ES module may have `const require = createRequire(import.meta.url)`.
+  const references = top.values?.get('require')?.references ?? globals.get('require') ?? [];
+  const calls = references.map(({ path }) => (path.key === 'callee' ? path.parent?.node : undefined));
+  const inCalls = calls.map((call) => (call?.type === 'CallExpression' ? staticString(call.arguments[0]) : undefined));
+  const inImports = body.map((node) =>
+    node.type === 'TSImportEqualsDeclaration' && node.moduleReference.type === 'TSExternalModuleReference'
+      ? node.moduleReference.expression.value
+      : undefined,
+  );
+  return [...inImports, ...inCalls].filter((specifier) => specifier !== undefined);
+}
+
+/** Returns the uses of CommonJS's variables. One that the file puts on `globalThis` itself is left out. */
+function commonJSGlobalsIn({ globals }: ScopeAnalysis): Map<string, Use[]> {
+  const globalObjects = ['globalThis', 'global'].flatMap((name) => globals.get(name) ?? []);
+  const onGlobalObject = usesOfReferences(globalObjects).map(({ member }) => member);
+  const names = COMMONJS_GLOBALS.filter((name) => globals.has(name) && !onGlobalObject.includes(name));
+  return new Map(names.map((name) => [name, usesOfReferences(globals.get(name) as Reference[])]));
+}
+
+/** Throws if the source cannot be parsed. */
+export function summarise(path: string, source: string, settings: HiddenUses): ModuleSummary {
+  const tree = parseSource(path, source);
+  const { body } = tree.program;
+  const scopes = analyseScopes(tree.program);
+  const hiddenUsesOf = hiddenUsesIn(path, source, tree, scopes.hasJSX, settings);
+  const requests: ModuleRequest[] = [];
+  const details = new Map<number, RequestDetails>();
+
+  // `import source a from` links no names.
+  const hasSourcePhase = (node: Node): boolean => 'phase' in node && node.phase === 'source';
+  for (const statement of body.filter(isRequestStatement).filter((node) => !hasSourcePhase(node))) {
+    const request = requestOfStatement(statement);
+    const variables = request.isExport
+      ? []
+      : [...request.names.map(({ alias }) => alias), request.namespace ?? []].flat();
+    const usesOf = (name: string): Use[] => [
+      ...usesOfReferences(scopes.top.values?.get(name)?.references ?? [], settings.emitDecoratorMetadata),
+      ...hiddenUsesOf(name, request.start),
+    ];
+    requests.push(request);
+    details.set(request.start, {
+      uses: new Map(variables.map((name) => [name, usesOf(name)])),
+      hasAssertKeyword: statement.extra?.deprecatedAssertSyntax === true,
+      isGuarded: false,
+      hasOnlyTypes: specifiersOf(statement).length > 0 && request.names.length === 0 && request.namespace === undefined,
+    });
+  }
+  for (const call of scopes.importCalls.filter(({ node }) => !hasSourcePhase(node))) {
+    const request = requestOfCall(call.node as Node & { type: 'ImportExpression' });
+    const uses = new Map([['', usesOfImportCall(call, scopes.functionScopes)]]);
+    requests.push(request);
+    details.set(request.start, {
+      uses,
+      hasAssertKeyword: false,
+      isGuarded: isImportCallGuarded(call),
+      hasOnlyTypes: false,
+    });
+  }
+
+  return {
+    requests: requests.sort((one, other) => one.start - other.start),
+    exports: exportsOfProgram(tree.program, requests, scopes.top),
+    details,
+    required: requiredSpecifiers(body, scopes),
+    commonJSGlobals: commonJSGlobalsIn(scopes),
+    hasModuleSyntax: body.some((node) => /^(?:Import|Export)\w*Declaration$/.test(node.type) && !hasTypeModifier(node)),
+    hasJSX: scopes.hasJSX,
+    isTypeScript: tree.isTypeScript,
+    blocks: tree.blocks,
+  };
+}
