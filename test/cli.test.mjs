@@ -3,11 +3,9 @@ import { spawnSync } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, it } from 'node:test';
+import { cli, json } from './support/command.mjs';
 import { COMPUTED } from './support/loader.mjs';
 import { outputOf, project, root, run } from './support/projects.mjs';
-
-const cli = (cwd, ...args) => run(process.execPath, [join(root, 'dist/cli.mjs'), ...args], { cwd });
-const json = async (cwd, ...args) => JSON.parse((await cli(cwd, ...args, '--json')).stdout);
 
 /** util-linux's `script` gives a command a terminal. */
 const hasTerminal = process.platform === 'linux' && !spawnSync('script', ['--version']).error;
@@ -95,7 +93,9 @@ describe('the command', { concurrency: 2 }, () => {
 
   it('has --help and --version on every command', async () => {
     const { version } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
-    assert.match((await cli(root, 'check', '--help')).stdout, /^Usage: cjs-named/);
+    assert.match((await cli(root, '--help')).stdout, /^Usage: cjs-named <command>/);
+    assert.match((await cli(root, 'check', '--help')).stdout, /^Usage: cjs-named check[\s\S]*--strict/);
+    assert.doesNotMatch((await cli(root, 'stub', '--help')).stdout, /--strict/);
     assert.equal((await cli(root, 'stub', '--version')).stdout, `${version}\n`);
   });
 
@@ -105,15 +105,19 @@ describe('the command', { concurrency: 2 }, () => {
     [['inspect'], 2, /one file or package/],
     [['check', '--fast', 'a.js'], 2, /--fast/],
     [['inspect', 'absent'], 1, /Cannot find a file or package 'absent'/],
-    [['check', 'absent.mjs'], 1, /absent\.mjs/],
+    [['check', 'absent.mjs'], 1, /There is no file, folder or installed package 'absent\.mjs'/],
+    [['check', '*.ts'], 1, /No script matches '\*\.ts'/],
     [['inspect', 'broken.js'], 1, /line 1, column 1\) in .*broken\.js\. See .*errors\.md#lexerror/],
     [['check', 'broken.js'], 1, /line 1, column 1\) in .*broken\.js\. See \S*errors\.md#lexerror\n/],
     [['check', 'wide.js'], 1, /UTF-16.*wide\.js/],
   ]) {
     it(`answers "${args.join(' ')}" with one line on stderr and exit code ${status}`, async () => {
-      const result = await cli(project({ 'broken.js': '(', 'wide.js': Buffer.from('\ufeffa', 'utf16le') }), ...args);
+      const cwd = project({ 'broken.js': '(', 'wide.js': Buffer.from('\ufeffa', 'utf16le') });
+      const result = await cli(cwd, ...args);
       assert.deepEqual([result.status, result.stdout, result.stderr.trim().split('\n').length], [status, '', 1]);
       assert.match(result.stderr, message);
+      const { error } = await json(cwd, ...args);
+      assert.deepEqual([typeof error.code, `cjs-named: ${error.message}\n`], ['string', result.stderr]);
     });
   }
 });

@@ -1,22 +1,21 @@
-// check finds it, and fix and annotate mend it for plain Node.
+// check, fix and annotate on plain JavaScript.
 import assert from 'node:assert/strict';
-import { chmodSync, cpSync, linkSync, readFileSync, statSync } from 'node:fs';
+import { chmodSync, cpSync, linkSync, statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { describe, it } from 'node:test';
+import { cli, json, read } from './support/command.mjs';
 import { COMPUTED } from './support/loader.mjs';
-import { hostFolder, outputOf, project, root, run, write } from './support/projects.mjs';
+import { hostFolder, outputOf, project, run, write } from './support/projects.mjs';
 import { randomFrom } from './support/random.mjs';
 
-const cli = (cwd, ...args) => run(process.execPath, [join(root, 'dist/cli.mjs'), ...args], { cwd });
-const json = async (cwd, ...args) => JSON.parse((await cli(cwd, ...args, '--json')).stdout);
 const node = (cwd, file) => outputOf(process.execPath, ['--no-warnings', file], { cwd });
-const read = (cwd, file, encoding = 'utf8') => readFileSync(join(cwd, file), encoding);
 
 const LIBRARY = {
   'package.json': { type: 'module' },
   'node_modules/my-lib/package.json': { name: 'my-lib' },
   'node_modules/my-lib/index.js': `exports.seen = 0; Object.assign(exports, { a: 1, b: 2, delete: 3, 'c d': 4, Pool: class {} });`,
   'node_modules/my-lib/sub/index.js': `module.exports = { e: [5][0], f: 6 };`,
+  'node_modules/my-lib/call.js': 'module.exports = () => 8;',
   'data.json': { size: 7 },
 };
 
@@ -54,7 +53,7 @@ describe('check', { concurrency: 2 }, () => {
     });
   }
 
-  it('agrees with Node on generated graphs of stars and re-exports, circles among them', async () => {
+  it('agrees with Node on generated graphs of stars and re-exports, cycles among them', async () => {
     const random = randomFrom(1);
     const graphs = Array.from({ length: 400 }, (_, graph) => {
       const modules = [0, 1, 2, 3, 4].map((own) => {
@@ -112,7 +111,7 @@ describe('check', { concurrency: 2 }, () => {
     assert.match((await cli(cwd, 'check', 'typo.mjs')).stdout, /Did you mean 'debounce'/);
     const { status, stdout } = await cli(cwd, 'check', 'double.mjs', 'aware.mjs');
     assert.deepEqual(
-      [status, stdout.match(/^.*warning.*/gm)],
+      [status, stdout.match(/^.* warning: .*/gm)],
       [0, ['double.mjs:1 warning: a double default in "@babel/traverse"']],
     );
   });
@@ -130,7 +129,7 @@ describe('fix', { concurrency: 2 }, () => {
     ],
     [
       `import { a, seen } from 'my-lib'\n;[a].map(use)`,
-      `import myLib, { seen } from 'my-lib'\n; const { a } = myLib;[a].map(use)`,
+      `import myLib, { seen } from 'my-lib'\nconst { a } = myLib\n;[a].map(use)`,
     ],
     [
       `import {\n  a, // first\n  seen,\n} from 'my-lib';\nconst myLib = use(a);`,
@@ -154,7 +153,22 @@ describe('fix', { concurrency: 2 }, () => {
     ],
     [
       `export { seen, delete, a } from 'my-lib';\nconst a = use(1);`,
-      `export { seen, } from 'my-lib'; import myLib from 'my-lib';\nconst { delete: _delete, a: a2 } = myLib;\nexport { _delete as delete, a2 as a };\nconst a = use(1);`,
+      `export { seen } from 'my-lib';\nimport myLib from 'my-lib';\nconst { delete: _delete, a: a2 } = myLib;\nexport { _delete as delete, a2 as a };\nconst a = use(1);`,
+    ],
+    [
+      `import {\n  a,\n  seen,\n  b\n} from 'my-lib';\nuse(a + b);`,
+      `import myLib, {\n  seen\n} from 'my-lib';\nconst { a, b } = myLib;\nuse(a + b);`,
+    ],
+    [
+      `import { a, seen, b } from 'my-lib' /* why */\n/** Stays. */\nfunction f() { return a + b }\nuse(f())`,
+      `import myLib, { seen } from 'my-lib' /* why */\nconst { a, b } = myLib\n/** Stays. */\nfunction f() { return a + b }\nuse(f())`,
+    ],
+    [`import * as lib from 'my-lib';\nuse(lib.a);`, `import lib from 'my-lib';\nuse(lib.a);`],
+    [`import*as f from'my-lib/call.js';use(f())`, `import f from'my-lib/call.js';use(f())`],
+    [`use((await import('my-lib/sub')).default.f)`, `use((await import('my-lib/sub/index.js')).default.f)`],
+    [
+      `import data from './data.json' assert { type: 'json' };\nuse(data.size);`,
+      `import data from './data.json' with { type: 'json' };\nuse(data.size);`,
     ],
     [`import { f } from 'my-lib/sub';\nuse(f);`, `import sub from 'my-lib/sub/index.js';\nconst { f } = sub;\nuse(f);`],
     [
@@ -162,7 +176,7 @@ describe('fix', { concurrency: 2 }, () => {
       `import data from './data.json' with { type: 'json' };\nconst { size } = data;\nuse(size);`,
     ],
   ]) {
-    it(`mends ${JSON.stringify(before)}`, async () => {
+    it(`fixes ${JSON.stringify(before)}`, async () => {
       const cwd = project({
         ...LIBRARY,
         'main.js': before,
@@ -175,7 +189,7 @@ describe('fix', { concurrency: 2 }, () => {
     });
   }
 
-  it('mends a folder on real packages, through a barrel, and keeps odd bytes and the mode', async () => {
+  it('fixes a folder on real packages, through a barrel, and keeps odd bytes and the mode', async () => {
     const main = `// caf\xe9\nimport { chunk } from './src/barrel.mjs'; import get from 'lodash/get'; console.log(get(chunk([1]), '0.0'));`;
     const cwd = project(
       { 'src/barrel.mjs': `export * from 'lodash';\n`, 'main.mjs': Buffer.from(main, 'latin1') },
@@ -193,7 +207,7 @@ describe('fix', { concurrency: 2 }, () => {
     if (process.platform !== 'win32') assert.equal(statSync(join(cwd, 'main.mjs')).mode & 0o777, 0o755);
   });
 
-  it('lists what it cannot mend safely, and leaves those files as they were', async () => {
+  it('lists what it cannot fix safely, and leaves those files as they were', async () => {
     const left = {
       'typo.js': `import { delet } from 'my-lib';`,
       'cycle.js': `import './cycle.js'; import { a } from 'my-lib'; export function get() { return a; }`,
@@ -212,7 +226,7 @@ describe('fix', { concurrency: 2 }, () => {
       /cycle\.js:1 left.*\n.*cycle/,
       /typed\.ts:1 left.*\n.*type/,
       /index\.mjs:1 left.*\n.*dependency/,
-      /broken\.js left as it was: .*never closed/,
+      /broken\.js left as it was: Cannot parse .*line 1/,
       /wide\.js left as it was: .*UTF-16/,
       /locked\.js left as it was: .*read-only/,
     ])

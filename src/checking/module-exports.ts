@@ -1,28 +1,41 @@
-// What plain Node finds for a name of a module, from the files alone.
+// Reads the modules of a program, and finds what plain Node links for a name of each. Nothing is run.
 
+import { extname } from 'node:path';
 import { listExports } from '../export-list/index.js';
 import { nodeNames } from '../export-list/node-names.js';
 import type { FileExportList, NodeNames } from '../export-list/result/export-list.js';
 import type { Files } from '../files/files.js';
-import { Importer } from '../importers/importer.js';
 import type { ModuleRequest } from '../importers/statements/requests.js';
-import { isTypeScriptPath } from '../platform/fs/extensions.js';
+import { LexError, nameFileIn } from '../lexer/scan/errors.js';
+import {
+  isDeclarationPath,
+  isScriptPath,
+  isTypeScriptPath,
+  mayBePlainCommonJSPath,
+  scriptKindOf,
+} from '../platform/fs/extensions.js';
+import { isInNodeModules } from '../platform/fs/packages.js';
 import { inertBuiltIn } from '../platform/node/built-ins.js';
 import { nodeHas } from '../platform/node/versions.js';
 import type { Options } from '../platform/options.js';
 import { standardKeys } from '../platform/syntax/names.js';
+import { Compilations, NOT_COMPILED } from '../project/compilation.js';
 import { type Binding, bindingIn, type ExportEntry, ExportSearch, UNKNOWN } from '../resolve/resolve-export.js';
-import { resolveFile } from '../resolve/resolve-file.js';
 import { StarWalk } from '../resolve/star-walk.js';
+import { RequestResolver } from './resolve-request.js';
+import { SourceModule } from './source-module.js';
 
-/** An `export *` of CommonJS. */
+/** An `export *` of CommonJS, and the module that has it. */
 export interface CommonJSStar {
-  barrel: string;
+  barrel: SourceModule;
   request: ModuleRequest;
   path: string;
 }
 
-/** A module's path; nothing for a specifier that leads nowhere. */
+/** `unknown` stands for all whose names cannot be read: an asset, a component, or TypeScript compiled to CommonJS. */
+export type TargetFormat = 'module' | 'commonjs' | 'json' | 'built-in' | 'unknown';
+
+/** This is a module's path, or undefined for a specifier that leads nowhere. */
 type Reached = string | undefined;
 
 const ownVariable = (isThere: boolean, path: string, name: string): ExportEntry<Reached> =>
@@ -30,20 +43,73 @@ const ownVariable = (isThere: boolean, path: string, name: string): ExportEntry<
 
 export class ModuleExports {
   readonly files: Files;
-  private readonly importers = new Map<string, Importer>();
-  private readonly names = new Map<string, NodeNames>();
-  private readonly listings = new Map<string, FileExportList>();
+  readonly resolver: RequestResolver;
   private readonly options: Options;
+  private knownCompilations: Compilations | undefined;
+  private readonly modules = new Map<string, SourceModule | Error>();
+  private readonly formats = new Map<string, TargetFormat>();
+  private readonly names = new Map<string, NodeNames>();
+  private readonly lists = new Map<string, FileExportList>();
+  private readonly starTargets = new Map<SourceModule, Reached[]>();
+  private readonly bindings = new Map<string, Binding | undefined>();
 
   constructor(files: Files, options: Options) {
     this.files = files;
+    this.resolver = new RequestResolver(files);
     this.options = options;
   }
 
-  importerAt(path: string): Importer {
-    if (!this.importers.has(path))
-      this.importers.set(path, new Importer(this.files.read(path).bytes.toString(), 'javascript', true));
-    return this.importers.get(path) as Importer;
+  /** Throws if the file cannot be read or parsed. */
+  moduleAt(path: string): SourceModule {
+    let module = this.modules.get(path);
+    try {
+      module ??= this.readModule(path);
+    } catch (error) {
+      module = this.clearestError(path, error as Error);
+    }
+    this.modules.set(path, module);
+    if (module instanceof Error) throw module;
+    return module;
+  }
+
+  private readModule(path: string): SourceModule {
+    const isPlainJavaScript = isScriptPath(path) && !isTypeScriptPath(path) && !scriptKindOf(path)?.hasJSX;
+    if (isPlainJavaScript && isInNodeModules(path)) {
+      // The cache of the Vite plugin depends on what `files` has read.
+      this.files.read(path);
+      return new SourceModule(path, NOT_COMPILED, true);
+    }
+    this.knownCompilations ??= new Compilations();
+    return new SourceModule(path, this.knownCompilations.of(path));
+  }
+
+  /** The lexer names the bracket or string that is not closed, where the parser only meets the end of the file. */
+  private clearestError(path: string, error: Error): Error {
+    const isSyntaxError = (error as { code?: string }).code === 'ERR_CJS_NAMED_UNREADABLE';
+    const info = isSyntaxError && mayBePlainCommonJSPath(path) ? this.files.info(path) : undefined;
+    const clearest = info?.format === 'unreadable' ? info.error : error;
+    if (clearest instanceof LexError) nameFileIn(clearest, path);
+    return clearest;
+  }
+
+  formatOf(path: string): TargetFormat {
+    if (!this.formats.has(path)) this.formats.set(path, this.findFormat(path));
+    return this.formats.get(path) as TargetFormat;
+  }
+
+  private findFormat(path: string): TargetFormat {
+    if (path.startsWith('node:')) return 'built-in';
+    if (extname(path) === '.json') return 'json';
+    if (!isScriptPath(path) || isDeclarationPath(path)) return 'unknown';
+    try {
+      const isLexed = mayBePlainCommonJSPath(path) && isInNodeModules(path);
+      if (!(isLexed && this.files.info(path).format === 'commonjs') && this.moduleAt(path).runsAsModule)
+        return 'module';
+      return mayBePlainCommonJSPath(path) && this.files.info(path).format === 'commonjs' ? 'commonjs' : 'unknown';
+    } catch {
+      // The walk names a file that cannot be read, when it comes to it.
+      return 'unknown';
+    }
   }
 
   nodeNamesOf(path: string): NodeNames {
@@ -51,67 +117,106 @@ export class ModuleExports {
     return this.names.get(path) as NodeNames;
   }
 
-  /** The names that a module really has, as far as its text shows. */
+  /** Returns the names that a CommonJS or JSON file really has, as far as its source shows. */
   exportListOf(path: string): FileExportList {
-    if (!this.listings.has(path)) this.listings.set(path, listExports(path, { ...this.options, evaluate: false }));
-    return this.listings.get(path) as FileExportList;
+    if (!this.lists.has(path)) this.lists.set(path, listExports(path, { ...this.options, evaluate: false }));
+    return this.lists.get(path) as FileExportList;
   }
 
-  private starsOf(barrel: string): [ModuleRequest, string | undefined][] {
-    const stars = this.importerAt(barrel).requests.filter(({ isStar }) => isStar);
-    return stars.map((request) => [request, resolveFile(request.specifier as string, barrel, this.files).path]);
+  /** Whether a CommonJS or JSON file, or CommonJS behind an ES module's `export *`, is known to have a name. */
+  isListed(path: string, name: string): boolean {
+    const format = this.formatOf(path);
+    if (format === 'module') return this.commonJSBehind(path).some((star) => this.isListed(star.path, name));
+    const hasList = format === 'commonjs' || format === 'json';
+    return hasList && this.exportListOf(path).names.some((entry) => entry.name === name);
   }
 
-  /** Nothing, where the name is not found. */
+  /** Whether such a file may have a name that its list lacks: by inheritance, or by code that we could not follow. */
+  mayHaveUnlistedNames(path: string): boolean {
+    const format = this.formatOf(path);
+    if (format === 'module') return this.commonJSBehind(path).some((star) => this.mayHaveUnlistedNames(star.path));
+    return format === 'commonjs' && (!this.exportListOf(path).complete || this.exportListOf(path).inherits);
+  }
+
+  private targetOf(module: SourceModule, specifier: string): Reached {
+    const target = this.resolver.resolve(module, specifier, 'import');
+    return target.kind === 'found' ? target.path : undefined;
+  }
+
+  /** Returns the variable that Node links a name to, `AMBIGUOUS`, `UNKNOWN`, or undefined if it finds none. */
   bindingOf(root: string, name: string): Binding | undefined {
-    const search = new ExportSearch<Reached>(root, name, String);
-    for (const [path, wanted] of search.questions)
-      search.answer(wanted, path === undefined ? { kind: 'unknown' } : this.entryOf(path, wanted, path !== root));
-    // A re-export that fails is reported where it stands. In a circle, each of them is.
-    return search.result ?? (search.hasMetReexport && !search.isCircular ? UNKNOWN : undefined);
+    const key = bindingIn(root, name);
+    if (!this.bindings.has(key)) {
+      const search = new ExportSearch<Reached>(root, name, String);
+      for (const [path, wanted] of search.questions)
+        search.answer(wanted, path === undefined ? { kind: 'unknown' } : this.entryOf(path, wanted, path !== root));
+      // A re-export that fails is reported where it stands. In a cycle, each of them is.
+      this.bindings.set(key, search.result ?? (search.hasMetReexport && !search.isCircular ? UNKNOWN : undefined));
+    }
+    return this.bindings.get(key);
   }
 
   private entryOf(path: string, name: string, isBehindBarrel: boolean): ExportEntry<Reached> {
-    if (path.startsWith('node:')) {
-      const builtIn = inertBuiltIn(path);
-      if (!builtIn) return { kind: 'unknown' };
-      return ownVariable(name === 'default' || Object.keys(builtIn).includes(name), path, name);
+    switch (this.formatOf(path)) {
+      case 'built-in': {
+        const builtIn = inertBuiltIn(path);
+        return builtIn
+          ? ownVariable(name === 'default' || Object.keys(builtIn).includes(name), path, name)
+          : { kind: 'unknown' };
+      }
+      case 'json':
+        return ownVariable(name === 'default', path, name);
+      case 'commonjs':
+        return this.commonJSEntry(path, name, isBehindBarrel);
+      case 'module':
+        return this.esModuleEntry(this.moduleAt(path), name);
+      default:
+        return { kind: 'unknown' };
     }
-    const { format } = this.files.info(path);
-    if (format === 'json') return ownVariable(name === 'default', path, name);
-    if (format === 'commonjs') return this.commonJSEntry(path, name, isBehindBarrel);
-    // TypeScript's exports include types.
-    if (format !== 'module' || isTypeScriptPath(path) || !this.importerAt(path).isFullyLexed)
-      return { kind: 'unknown' };
+  }
 
-    const exported = this.importerAt(path).originOf(name);
-    if (!exported) return { kind: 'stars', from: this.starsOf(path).map(([, target]) => target) };
+  private esModuleEntry(module: SourceModule, name: string): ExportEntry<Reached> {
+    const exported = module.exportNamed(name);
+    if (!exported) {
+      if (!this.starTargets.has(module))
+        this.starTargets.set(
+          module,
+          starSpecifiersOf(module).map((each) => this.targetOf(module, each)),
+        );
+      return { kind: 'stars', from: this.starTargets.get(module) as Reached[] };
+    }
     const { from, local = name } = exported;
-    if (from === undefined) return ownVariable(true, path, local);
-    return { kind: 'reexport', from: resolveFile(from, path, this.files).path, name: local };
+    return from === undefined
+      ? ownVariable(true, module.path, local)
+      : { kind: 'reexport', from: this.targetOf(module, from), name: local };
   }
 
   private commonJSEntry(path: string, name: string, isBehindBarrel: boolean): ExportEntry<Reached> {
     const { certain, versionDependent } = this.nodeNamesOf(path);
-    const isLinked = certain.includes(name) || standardKeys(nodeHas('moduleExportsKey')).includes(name);
-    if (!isLinked && isBehindBarrel && versionDependent.includes(name)) return { kind: 'unknown' };
-    return ownVariable(isLinked, path, name);
+    const isDetected = certain.includes(name) || standardKeys(nodeHas('moduleExportsKey')).includes(name);
+    if (!isDetected && isBehindBarrel && versionDependent.includes(name)) return { kind: 'unknown' };
+    return ownVariable(isDetected, path, name);
   }
 
-  /** The CommonJS that an ES module reaches through `export *`. */
+  /** Returns the CommonJS that an ES module reaches through `export *`. */
   commonJSBehind(root: string): CommonJSStar[] {
+    if (this.formatOf(root) !== 'module') return [];
     const found: CommonJSStar[] = [];
-    const walk = new StarWalk(root, this.importerAt(root).starSpecifiers);
+    const walk = new StarWalk(this.moduleAt(root), starSpecifiersOf(this.moduleAt(root)));
     for (const { barrel, specifier } of walk) {
-      const { path } = resolveFile(specifier, barrel, this.files);
-      if (path === undefined || path.startsWith('node:')) continue;
-      const { format } = this.files.info(path);
-      const request = this.importerAt(barrel)
-        .requestsFor(specifier)
-        .find(({ isStar }) => isStar) as ModuleRequest;
-      if (format === 'commonjs') found.push({ barrel, request, path });
-      else if (format === 'module' && walk.isFirstVisit(path)) walk.descend(path, this.importerAt(path).starSpecifiers);
+      const path = this.targetOf(barrel, specifier);
+      if (path === undefined) continue;
+      const format = this.formatOf(path);
+      if (format === 'commonjs') {
+        const request = barrel.requests.find((each) => each.isStar && each.specifier === specifier) as ModuleRequest;
+        found.push({ barrel, request, path });
+      } else if (format === 'module' && walk.isFirstVisit(this.moduleAt(path))) {
+        walk.descend(this.moduleAt(path), starSpecifiersOf(this.moduleAt(path)));
+      }
     }
     return found;
   }
 }
+
+const starSpecifiersOf = ({ requests }: SourceModule): string[] =>
+  requests.filter(({ isStar }) => isStar).map(({ specifier }) => specifier as string);

@@ -1,54 +1,54 @@
-// The installed ES packages that a project imports and plain Node could not load.
+// Finds the installed ES packages that a project imports and that plain Node could not load, for Vite to process.
 
 import { readFileSync } from 'node:fs';
-import { basename, extname } from 'node:path';
+import { basename } from 'node:path';
 import { aboutModule, CacheEntry } from '../files/cache-entry.js';
 import { Files } from '../files/files.js';
 import { scanLeniently } from '../importers/scan.js';
 import { cacheDirectory } from '../platform/cache/cache-files.js';
 import { debug } from '../platform/diagnostics/log.js';
-import { hasScriptExtension, isScriptPath } from '../platform/fs/extensions.js';
+import { isScriptPath, isSourcePath } from '../platform/fs/extensions.js';
 import { isInNodeModules, packageName } from '../platform/fs/packages.js';
 import { projectFilesIn } from '../platform/fs/project-files.js';
 import type { Options } from '../platform/options.js';
 import { resolveFile } from '../resolve/resolve-file.js';
 import { isBareSpecifier } from '../resolve/specifiers.js';
-import { type LinkError, type LinkErrorKind, linksOf } from './link-errors.js';
+import type { Finding, FindingKind } from './finding.js';
+import { linksOf } from './link-findings.js';
 import { ModuleExports } from './module-exports.js';
 
-/** For each kind of refusal, the packages that have one, or that lead to one that has. */
-type Verdict = Partial<Record<LinkErrorKind, string[]>>;
+/** This has, for each kind of finding, the packages that have one, or that import one that has. */
+type Verdict = Partial<Record<FindingKind, string[]>>;
 
-const COMPONENT_EXTENSIONS = ['.vue', '.svelte', '.astro', '.mdx'];
+/** A bundler accepts an import that Node refuses for one of these reasons. */
+const BUNDLER_ACCEPTS: FindingKind[] = ['commonjs', 'absent', 'incomplete', 'attribute', 'asset'];
 
-const mayHaveImports = (path: string): boolean =>
-  hasScriptExtension(path) || COMPONENT_EXTENSIONS.includes(extname(path));
-
-/** What a bundler takes. */
-const BUNDLER_ACCEPTS: LinkErrorKind[] = ['commonjs', 'absent', 'incomplete', 'attribute', 'asset'];
-
-function isCertain({ kind, target = '', imported }: LinkError, exports: ModuleExports): boolean {
-  if (kind === 'commonjs') return !exports.nodeNamesOf(target).versionDependent.includes(imported?.name as string);
+/** Whether every Node refuses an import, and a bundler takes it. */
+function needsBundler({ kind, target = '', name = '', request }: Finding, exports: ModuleExports): boolean {
+  if (request?.isDynamic) return false;
+  if (kind === 'commonjs') return !exports.nodeNamesOf(target).versionDependent.includes(name);
   if (kind !== 'absent') return BUNDLER_ACCEPTS.includes(kind);
-  return target.endsWith('.json') || (!target.startsWith('node:') && exports.commonJSBehind(target).length > 0);
+  return exports.formatOf(target) === 'json' || exports.commonJSBehind(target).length > 0;
 }
 
+/** Checks every ES module that an entry file imports statically. */
 function judge(entry: string, files: Files, options: Options): Verdict {
   const exports = new ModuleExports(files, options);
   const importersOf = new Map<string, string[]>([[entry, []]]);
-  const refused = new Map<LinkErrorKind, Set<string>>();
+  const faultyFiles = new Map<FindingKind, Set<string>>();
   for (const path of importersOf.keys()) {
-    if (!isScriptPath(path) || files.info(path).format !== 'module') continue;
-    const { linkErrors, targets } = linksOf(path, exports);
-    for (const { kind } of linkErrors.filter((linkError) => isCertain(linkError, exports)))
-      refused.set(kind, (refused.get(kind) ?? new Set()).add(path));
-    for (const [{ isDynamic }, target] of targets) {
-      if (!isDynamic && !target.startsWith('node:'))
-        importersOf.set(target, [...(importersOf.get(target) ?? []), path]);
+    if (exports.formatOf(path) !== 'module') continue;
+    // A linked package lies outside node_modules, and its files count for the cache too.
+    files.read(path);
+    const { findings, resolved } = linksOf(exports.moduleAt(path), exports);
+    for (const { kind } of findings.filter((finding) => needsBundler(finding, exports)))
+      faultyFiles.set(kind, (faultyFiles.get(kind) ?? new Set()).add(path));
+    for (const { request, target } of resolved) {
+      if (!request.isDynamic) importersOf.set(target, [...(importersOf.get(target) ?? []), path]);
     }
   }
   const verdict: Verdict = {};
-  for (const [kind, paths] of refused) {
+  for (const [kind, paths] of faultyFiles) {
     // Node would load what an external package imports, so each package on the way counts.
     for (const path of paths) for (const importer of importersOf.get(path) ?? []) paths.add(importer);
     verdict[kind] = [...new Set([...paths].flatMap((path) => packageName(path) ?? []))];
@@ -56,46 +56,42 @@ function judge(entry: string, files: Files, options: Options): Verdict {
   return verdict;
 }
 
-function verdictFor(entry: string, options: Options): Verdict {
+function cachedVerdictFor(entry: string, options: Options): Verdict {
   const files = new Files();
   if (files.info(entry).format !== 'module') return {};
-  const folder = cacheDirectory(options.cache, entry);
-  const slot =
-    folder === undefined
-      ? undefined
-      : new CacheEntry<Verdict>(folder, [...aboutModule(entry), 'loadable', process.version]);
-  const stored = slot?.read(files);
+  const directory = cacheDirectory(options.cache, entry);
+  const question = [...aboutModule(entry), 'loadable', process.version];
+  const cacheEntry = directory === undefined ? undefined : new CacheEntry<Verdict>(directory, question);
+  const stored = cacheEntry?.read(files);
   if (stored) return stored;
   const verdict = judge(entry, files, options);
-  slot?.write(verdict, files);
+  cacheEntry?.write(verdict, files);
   return verdict;
 }
 
-/** The installed files that the project's own sources import. A config file runs in Node, and not through the bundler. */
+/** Returns the installed files that the project's own sources import. A config file does not go through the bundler. */
 function importedEntries(root: string): Set<string> {
-  const files = new Files();
-  const entries = new Set<string>();
   const firstImporters = new Map<string, string>();
-  for (const path of projectFilesIn(root, mayHaveImports).filter((file) => !/\.config\./.test(basename(file)))) {
+  for (const path of projectFilesIn(root, isSourcePath).filter((file) => !/\.config\./.test(basename(file)))) {
+    const source = readFileSync(path, 'utf8');
     // In a component, a statement may follow its <script> tag on one line.
-    const text = readFileSync(path, 'utf8');
-    for (const { specifier = '' } of scanLeniently(isScriptPath(path) ? text : text.replace(/[>;]/g, '$&\n'))
-      .requests) {
+    const { requests } = scanLeniently(isScriptPath(path) ? source : source.replace(/[>;]/g, '$&\n'));
+    for (const { specifier = '' } of requests) {
       if (isBareSpecifier(specifier) && !firstImporters.has(specifier)) firstImporters.set(specifier, path);
     }
   }
-  for (const [specifier, importer] of firstImporters) {
-    const { path } = resolveFile(specifier, importer, files);
-    if (path !== undefined && isInNodeModules(path) && isScriptPath(path)) entries.add(path);
-  }
-  return entries;
+  const files = new Files();
+  const paths = [...firstImporters].flatMap(
+    ([specifier, importer]) => resolveFile(specifier, importer, files).path ?? [],
+  );
+  return new Set(paths.filter((path) => isInNodeModules(path) && isScriptPath(path)));
 }
 
 export function unloadablePackages(root: string, options: Options, kinds = BUNDLER_ACCEPTS): string[] {
   const names = new Set<string>();
   for (const entry of options.repair === false ? [] : importedEntries(root)) {
     try {
-      const verdict = verdictFor(entry, options);
+      const verdict = cachedVerdictFor(entry, options);
       for (const name of kinds.flatMap((kind) => verdict[kind] ?? [])) names.add(name);
     } catch (error) {
       debug?.(`${entry} is left to Node after ${error}`);

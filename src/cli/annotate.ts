@@ -1,9 +1,9 @@
 // cjs-named annotate <file|package…>
 
 import { annotated } from '../codemods/hint.js';
-import { SourceFile } from '../codemods/source-file.js';
 import { messageOf } from '../platform/diagnostics/errors.js';
 import type { Options } from '../platform/options.js';
+import { SourceFile } from '../project/source-file.js';
 import { findModule } from './inspect.js';
 import { count, paint, shownName, shownPath } from './terminal.js';
 
@@ -24,10 +24,10 @@ export function annotate(targets: string[], options: Options, onlyChecks: boolea
   for (const target of targets) {
     try {
       const file = new SourceFile(findModule(target));
-      const { text, ...found } = annotated(file, options);
+      const { source, ...found } = annotated(file, options);
       const change = onlyChecks ? 'stale' : 'written';
-      if (text !== file.text && !onlyChecks) file.replaceWith(text);
-      report.files.push({ file: file.path, status: text === file.text ? 'current' : change, ...found });
+      if (source !== file.source && !onlyChecks) file.replaceWith(source);
+      report.files.push({ file: file.path, status: source === file.source ? 'current' : change, ...found });
     } catch (error) {
       report.errors.push({ file: target, message: messageOf(error) });
     }
@@ -38,7 +38,7 @@ export function annotate(targets: string[], options: Options, onlyChecks: boolea
 export function formatAnnotations({ files, errors }: AnnotateReport): string {
   const lines = files.map(({ file, status, names, leftOut, complete }) => {
     const getters =
-      leftOut.length > 0 ? ` Getters that do work are left out: ${leftOut.map(shownName).join(', ')}.` : '';
+      leftOut.length > 0 ? ` Getters with side effects are left out: ${leftOut.map(shownName).join(', ')}.` : '';
     const caveat = complete ? '' : ' There may be more at run time; --evaluate finds them.';
     return `${paint(status === 'stale' ? 'red' : 'green', `${status}:`)} ${shownPath(file)}, ${count(names.length, 'name')}.${getters}${caveat}`;
   });

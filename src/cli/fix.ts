@@ -1,110 +1,94 @@
-// cjs-named fix <entry|folder…>
+// cjs-named fix <file|folder|glob…>
 
 import { createTwoFilesPatch } from 'diff';
-import { adviceFor } from '../checking/advice.js';
-import { entriesOf } from '../checking/entries.js';
-import { type LinkError, linksOf } from '../checking/link-errors.js';
+import type { Finding, FindingKind } from '../checking/finding.js';
 import { ModuleExports } from '../checking/module-exports.js';
-import { FixPlanner } from '../codemods/plan-fixes.js';
+import { Hazards } from '../codemods/hazards.js';
+import { FIXABLE_KINDS, FixPlanner } from '../codemods/plan-fixes.js';
 import { rewriteImports } from '../codemods/rewrite-imports.js';
-import { SourceFile } from '../codemods/source-file.js';
 import { Files } from '../files/files.js';
-import { Importer } from '../importers/importer.js';
 import { messageOf } from '../platform/diagnostics/errors.js';
-import { isScriptPath } from '../platform/fs/extensions.js';
 import { isInNodeModules } from '../platform/fs/packages.js';
 import type { Options } from '../platform/options.js';
-import { lineFinder } from '../platform/syntax/lines.js';
-import { confirmed } from './plain-node.js';
-import { count, paint, shownName, shownPath } from './terminal.js';
+import { isInGivenPackage, select } from '../project/selection.js';
+import type { SourceFile } from '../project/source-file.js';
+import { type ImportLocation, locationOf } from './check.js';
+import { subjectOf } from './check-output.js';
+import { walkOnThisNode } from './running-node.js';
+import { count, paint, shownPath } from './terminal.js';
 
 export interface FixReport {
   /** `diff` is there in a dry run. */
   changed: { file: string; diff?: string }[];
-  /** The imports that are still refused. */
-  left: { file: string; line: number; specifier: string; name: string; reason: string }[];
+  /** These findings remain. One with `isWarning` is not certain to fail. */
+  left: (ImportLocation & { kind: FindingKind; name: string; reason: string; isWarning?: true })[];
   errors: { file: string; message: string }[];
+  /** These files are of a kind that is not read. The field is there only if there are any. */
+  skipped?: { file: string; reason: string }[];
 }
 
-function diffOf(file: SourceFile, text: string): string {
+function diffOf(file: SourceFile, source: string): string {
   const path = shownPath(file.path).replaceAll('\\', '/');
-  return createTwoFilesPatch(path, path, file.text, text).replace(/^(?:Index: .*\n)?=+\n/, '');
+  return createTwoFilesPatch(path, path, file.source, source).replace(/^(?:Index: .*\n)?=+\n/, '');
 }
 
-/** The refusals in all that some entries import, and each file's static imports. */
-async function walk(
-  entries: string[],
-  exports: ModuleExports,
-  report: FixReport,
-): Promise<[LinkError[], Map<string, string[]>]> {
-  const linkErrors: LinkError[] = [];
-  const imports = new Map<string, string[]>();
-  const queue = new Set(entries);
-  for (const file of queue) {
+/** Plans a fix for each finding, and reports those that are left. */
+function planAll(findings: Finding[], planner: FixPlanner, report: FixReport): void {
+  for (const finding of findings) {
+    const { kind, isCertain, module, name = '' } = finding;
+    // A warning that no rewrite could help is for `check` to give.
+    if (!isCertain && (isInNodeModules(module.path) || !FIXABLE_KINDS.includes(kind))) continue;
     try {
-      // This refuses UTF-16, in which no import would be found.
-      exports.files.source(file);
-      const facts = exports.files.info(file);
-      if (facts.format === 'unreadable') throw facts.error;
-      const links = linksOf(file, exports);
-      linkErrors.push(...(await confirmed(links.linkErrors, exports)));
-      const scripts = links.targets.filter(([, target]) => isScriptPath(target) && !target.startsWith('node:'));
-      imports.set(
-        file,
-        scripts.flatMap(([{ isDynamic, isTypeOnly }, target]) => (isDynamic || isTypeOnly ? [] : target)),
-      );
-      // A dependency's own import() may be a mere probe.
-      for (const [{ isDynamic }, target] of scripts) if (!isDynamic || !isInNodeModules(file)) queue.add(target);
+      const reason = planner.add(finding);
+      if (reason !== undefined)
+        report.left.push({ ...locationOf(finding), kind, name, reason, ...(!isCertain && { isWarning: true }) });
     } catch (error) {
-      if (!isInNodeModules(file)) report.errors.push({ file, message: messageOf(error) });
+      report.errors.push({ file: module.path, message: messageOf(error) });
     }
   }
-  return [linkErrors, imports];
 }
 
-export async function fix(paths: string[], options: Options, isDryRun: boolean): Promise<FixReport> {
-  const report: FixReport = { changed: [], left: [], errors: [] };
+export async function fix(args: string[], ignored: string[], options: Options, isDryRun: boolean): Promise<FixReport> {
+  const selection = select(args, ignored, 'scripts');
   const exports = new ModuleExports(new Files(), options);
-  const [linkErrors, imports] = await walk(entriesOf(paths, true), exports, report);
-  const fixes = new FixPlanner(exports, imports);
-  for (const linkError of linkErrors) {
-    const { file, request, imported } = linkError;
-    try {
-      const reason = isInNodeModules(file) ? adviceFor(linkError, exports) : fixes.add(linkError);
-      if (reason === undefined) continue;
-      const line = lineFinder(exports.files.source(file))(imported?.position ?? request.start);
-      report.left.push({ file, line, specifier: request.specifier as string, name: imported?.name ?? '', reason });
-    } catch (error) {
-      report.errors.push({ file, message: messageOf(error) });
-    }
+  const { findings, skipped, staticImports } = await walkOnThisNode(selection, exports);
+  const mayWrite = (path: string): boolean => isInGivenPackage(path, selection) && !selection.isIgnored(path);
+
+  const report: FixReport = { changed: [], left: [], errors: [] };
+  for (const { file, reason, error } of skipped.filter((each) => !isInNodeModules(each.file))) {
+    if (error) report.errors.push({ file, message: reason });
+    else report.skipped = [...(report.skipped ?? []), { file, reason }];
   }
-  for (const [path, planned] of fixes.byFile) {
+  const planner = new FixPlanner(exports, new Hazards(exports, staticImports), mayWrite);
+  planAll(findings, planner, report);
+  for (const [module, fixes] of planner.fixes) {
     try {
-      const file = new SourceFile(path);
-      const { requests } = exports.importerAt(path);
-      if (JSON.stringify(new Importer(file.text).requests) !== JSON.stringify(requests))
-        throw new Error('it is not valid UTF-8, or has changed meanwhile');
-      const text = rewriteImports(file, requests, planned);
-      if (!isDryRun) file.replaceWith(text);
-      report.changed.push({ file: path, diff: isDryRun ? diffOf(file, text) : undefined });
+      const source = rewriteImports(module, fixes);
+      if (!isDryRun) module.file.replaceWith(source);
+      report.changed.push({ file: module.path, diff: isDryRun ? diffOf(module.file, source) : undefined });
     } catch (error) {
-      report.errors.push({ file: path, message: messageOf(error) });
+      report.errors.push({ file: module.path, message: messageOf(error) });
     }
   }
   return report;
 }
 
-export function formatFixes({ changed, left, errors }: FixReport, isDryRun: boolean): string {
+export function formatFixes({ changed, left, errors, skipped = [] }: FixReport, isDryRun: boolean): string {
+  const inBold = (file: string, line?: number): string => paint('bold', shownPath(file) + (line ? `:${line}` : ''));
   const lines = [
-    ...changed.map(({ file, diff }) => diff?.trimEnd() ?? `${paint('green', 'mended:')} ${shownPath(file)}`),
-    ...left.map(({ file, line, specifier, name, reason }) => {
-      const place = paint('bold', `${shownPath(file)}:${line}`);
-      return `${place} ${paint('red', 'left:')} ${name && `${shownName(name)} from `}${JSON.stringify(specifier)}\n  ${reason}`;
+    ...changed.map(({ file, diff }) => diff?.trimEnd() ?? `${paint('green', 'fixed:')} ${shownPath(file)}`),
+    ...left.map((each) => {
+      const label = each.isWarning ? paint('yellow', 'left, and may not fail:') : paint('red', 'left:');
+      return `${inBold(each.file, each.line)} ${label} ${subjectOf(each)}\n  ${each.reason}`;
     }),
-    ...errors.map(
-      ({ file, message }) => `${paint('bold', shownPath(file))} ${paint('red', 'left as it was:')} ${message}`,
-    ),
-    `${isDryRun ? 'Would mend' : 'Mended'} ${count(changed.length, 'file')}${left.length > 0 ? `, and left ${count(left.length, 'import')}` : ''}.`,
+    ...errors.map(({ file, message }) => `${inBold(file)} ${paint('red', 'left as it was:')} ${message}`),
+    ...skipped.map(({ file, reason }) => `${inBold(file)} ${paint('yellow', 'skipped:')} ${reason}`),
   ];
-  return `${lines.join('\n')}\n`;
+  const notRead = errors.length + skipped.length;
+  const counts = [
+    `${isDryRun ? 'Would fix' : 'Fixed'} ${count(changed.length, 'file')}`,
+    left.length > 0 && `left ${count(left.length, 'import')}`,
+    notRead > 0 && `skipped ${count(notRead, 'file')}`,
+  ];
+  return `${[...lines, counts.filter(Boolean).join(', ')].join('\n')}.\n`;
 }

@@ -8,7 +8,7 @@ import { resolveAsNode } from '../files/files.js';
 import { codedError } from '../platform/diagnostics/errors.js';
 import { warnOnce } from '../platform/diagnostics/log.js';
 import type { Options } from '../platform/options.js';
-import { nodeSees } from './plain-node.js';
+import { nodeSees } from './running-node.js';
 import { count, paint, shownName, shownPath } from './terminal.js';
 
 export interface Inspection {
@@ -18,7 +18,7 @@ export interface Inspection {
   names: { name: string; file: string | null; line: number | null; source: NameSource; nodeSees: boolean }[];
 }
 
-/** A file by its path, or else what `import` or `require` finds from the working folder. */
+/** Returns a file by its path, or else what `import` or `require` finds from the working folder. */
 export function findModule(argument: string): string {
   if (statSync(argument, { throwIfNoEntry: false })?.isFile()) return existingFile(argument);
   const from = join(process.cwd(), 'index.js');

@@ -1,4 +1,4 @@
-// Colour and progress, both only on a terminal.
+// Formats what the command prints. Colour and progress appear only on a terminal.
 
 import { relative } from 'node:path';
 import { styleText } from 'node:util';
@@ -14,18 +14,18 @@ export function paint(
   return stream.isTTY && stream.hasColors() ? styleText(style, text, { validateStream: false }) : text;
 }
 
-/** A path as a person would type it here. */
+/** Returns a path as a person would type it here. */
 export function shownPath(path: string): string {
   const near = path.startsWith('node:') ? path : relative(process.cwd(), path);
   return near.length < path.length ? near : path;
 }
 
-/** A name from a file, with nothing in it that could steer a terminal or break a line. */
+/** Returns a name from a file with nothing in it that could steer a terminal or break a line. */
 export const shownName = (name: string): string => (/^[\p{L}\p{N}_$.-]+$/u.test(name) ? name : JSON.stringify(name));
 
 export const count = (number: number, noun: string): string => `${number} ${noun}${number === 1 ? '' : 's'}`;
 
-/** A line on stderr that appears once a task has taken a while. */
+/** Shows a line on stderr once the work has taken a while. */
 export class Progress {
   private nextAt = Date.now() + PROGRESS_DELAY_MS;
   private isShown = false;

@@ -1,56 +1,186 @@
-// The dead code from which Node's own lexer learns a CommonJS file's names.
+// Writes the dead code from which Node's own lexer learns a CommonJS file's names.
+//
+// Version 2, which is written:   0 && (function (/** @type {any} */ exports) { exports.a === 0; });
+// Version 1, which is still read:   0 && (exports.a = 0, exports.b = 0);
+//
+// Node's lexer looks for `exports.a =`, so it takes the comparison for an export, and it knows no scopes. tsc sees no
+// assignment, and checks nothing on an `any`, so the types that it infers stay as they are.
 
+import type { Node } from '@babel/types';
+import { MagicString } from 'magic-string';
 import { listExports } from '../export-list/index.js';
 import { nodeNames } from '../export-list/node-names.js';
+import type { ListedName } from '../export-list/result/export-list.js';
 import { Files } from '../files/files.js';
 import { codedError } from '../platform/diagnostics/errors.js';
 import type { Options } from '../platform/options.js';
 import { isPlainWord, NEVER_LISTED } from '../platform/syntax/names.js';
-import type { SourceFile } from './source-file.js';
+import type { SourceFile } from '../project/source-file.js';
+import { parseSource, type Range, rangeOf, type SyntaxTree } from '../syntax-tree/parse.js';
+import { staticString } from '../syntax-tree/uses.js';
+import { rangesToRemove, TokenList } from './tokens.js';
 
-const HEADING = '// cjs-named: names for the lexer of Node. This code never runs.';
-const EARLIER_HINT = /^\/\/ cjs-named: names for the lexer of Node\..*(?:\r\n?|\n)0 && \([\s\S]*?^\);(?:\r\n?|\n)?/m;
-/** Tools read a trailing source map comment, so that stays last. */
-const SOURCE_MAP_COMMENT = /^\/\/[#@] sourceMappingURL=\S*\s*$(?![\s\S])/m;
+const HEADING = 'cjs-named: names for the lexer of Node. This code never runs.';
 
 export interface Annotation {
-  text: string;
+  source: string;
   names: string[];
-  /** Getters that do work. Node reads every hinted name at each import. */
+  /** These are getters with side effects. Node reads every hinted name at each import. */
   leftOut: string[];
   complete: boolean;
 }
 
-/** In ASCII, whatever the file's encoding. */
+/** A hint in a file: its statement, the comments of its heading, and its names. */
+interface Hint {
+  statement: Node;
+  heading: Range[];
+  names: string[];
+}
+
+/** Returns the `a` of `exports.a = 0` or `exports['a'] === 0`, and undefined for any other code. */
+function hintedName(node: Node): string | undefined {
+  const item = node.type === 'ExpressionStatement' ? node.expression : node;
+  if (item.type !== 'AssignmentExpression' && item.type !== 'BinaryExpression') return undefined;
+  const { left, operator, right } = item;
+  if (!['=', '==='].includes(operator) || right.type !== 'NumericLiteral' || right.value !== 0) return undefined;
+  if (left.type !== 'MemberExpression' || left.object.type !== 'Identifier' || left.object.name !== 'exports')
+    return undefined;
+  return !left.computed && left.property.type === 'Identifier' ? left.property.name : staticString(left.property);
+}
+
+/** Returns the items after `0 &&`, in either version. */
+function itemsIn(node: Node): Node[] {
+  if (node.type === 'SequenceExpression') return node.expressions;
+  if (node.type === 'FunctionExpression' || node.type === 'ArrowFunctionExpression') return itemsIn(node.body);
+  return node.type === 'BlockStatement' ? node.body : [node];
+}
+
+/** Returns the names of a statement that has the shape of a hint and nothing else. */
+function namesOfHint(statement: Node): string[] | undefined {
+  const logical = statement.type === 'ExpressionStatement' ? statement.expression : undefined;
+  if (logical?.type !== 'LogicalExpression' || logical.operator !== '&&') return undefined;
+  if (logical.left.type !== 'NumericLiteral' || logical.left.value !== 0) return undefined;
+  const names = itemsIn(logical.right).map(hintedName);
+  return names.every((name) => name !== undefined) ? names : undefined;
+}
+
+/** Returns the comments that spell the heading, among some. A formatter may have wrapped it, or made a block of it. */
+function headingAmong(comments: SyntaxTree['comments']): Range[] | undefined {
+  const words = (from: number, to: number): string =>
+    comments
+      .slice(from, to)
+      .map(({ value }) => value)
+      .join(' ')
+      .replace(/[\s*]+/g, ' ')
+      .trim();
+  for (let from = 0; from < comments.length; from++) {
+    for (let to = from + 1; to <= comments.length && HEADING.startsWith(words(from, to)); to++)
+      if (words(from, to) === HEADING) return comments.slice(from, to);
+  }
+  return undefined;
+}
+
+/** Returns the hints in a file. A statement without our heading before it is the author's own. */
+function hintsIn({ program, comments }: SyntaxTree): Hint[] {
+  return program.body.flatMap((statement, index) => {
+    const names = namesOfHint(statement);
+    // In code without semicolons, one at the start of the hint's line belongs to the statement before.
+    const before = program.body[index - 1];
+    const from = before ? rangeOf(before).start : 0;
+    const heading =
+      names && headingAmong(comments.filter(({ start, end }) => start >= from && end <= rangeOf(statement).start));
+    return names && heading ? [{ statement, heading, names }] : [];
+  });
+}
+
+/** Returns the range of a hint's statement. A semicolon at the start of the next line is the next statement's guard. */
+function ownRangeOf({ statement }: Hint, source: string, tokens: TokenList): Range {
+  const { start, end } = rangeOf(statement);
+  const [beforeLast, last] = tokens.within({ start, end }).slice(-2);
+  const isGuard = tokens.textOf(last) === ';' && /[\r\n]/.test(source.slice(beforeLast.end, last.start));
+  return { start, end: isGuard ? beforeLast.end : end };
+}
+
+function withoutHints(source: string, tree: SyntaxTree, hints: Hint[]): string {
+  const tokens = new TokenList(source, tree);
+  const edited = new MagicString(source);
+  const ranges = hints.flatMap((hint) => [...hint.heading, ownRangeOf(hint, source, tokens)]);
+  for (const { start, end } of rangesToRemove(source, ranges)) edited.remove(start, end);
+  return edited.toString();
+}
+
+/** Writes a member in ASCII, whatever the file's encoding. */
 function memberSource(name: string): string {
   if (isPlainWord(name)) return `.${name}`;
   const escaped = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
   return `[${JSON.stringify(name).replace(/[^ -~]/g, escaped)}]`;
 }
 
-export function annotated({ path, text: written, lineEnd }: SourceFile, options: Options): Annotation {
-  const facts = new Files().info(path);
-  if (facts.format === 'unreadable') throw facts.error;
-  if (facts.format !== 'commonjs') throw codedError('ERR_CJS_NAMED_NOT_COMMONJS', 'it is not CommonJS');
-  const text = written.replace(EARLIER_HINT, '');
-  const supplied = { path, source: text };
-  const found = new Set(nodeNames(path, new Files(undefined, supplied)).certain);
-  const exportList = listExports(path, options, { supplied, probesGetters: true, evaluatesFile: true });
-  const lacking = exportList.names.filter(({ name }) => !found.has(name) && !NEVER_LISTED.has(name));
-  const isSafe = ({ mayHaveSideEffects, isHiddenGetter }: (typeof lacking)[0]): boolean =>
-    !mayHaveSideEffects && !isHiddenGetter;
-  const names = lacking.filter(isSafe).map(({ name }) => name);
-  const result = {
-    names,
-    leftOut: lacking.filter((entry) => !isSafe(entry)).map(({ name }) => name),
-    complete: exportList.complete,
-  };
-  if (names.length === 0) return { ...result, text };
+/** Appends a hint. Tools read a trailing source map comment, so that stays last. */
+function withHint(source: string, tree: SyntaxTree, names: string[], lineEnd: string): string {
+  // `module.exports = {…}` would make Node's lexer forget the file's re-exports.
+  const items = names.map((name) => `  exports${memberSource(name)} === 0;`);
+  const lines = [`// ${HEADING}`, '0 && (function (/** @type {any} */ exports) {', ...items, '});', ''];
+  const comment = tree.comments.at(-1);
+  const isMapComment =
+    comment && /^[#@] sourceMappingURL=/.test(comment.value) && source.slice(comment.end).trim() === '';
+  const at = isMapComment ? comment.start : source.length;
+  const gap = at === 0 || /[\r\n]/.test(source[at - 1]) ? '' : lineEnd;
+  return source.slice(0, at) + gap + lines.join(lineEnd) + source.slice(at);
+}
 
-  // `module.exports = {…}` would make the lexer forget the file's re-exports.
-  const assignments = names.map((name) => `  exports${memberSource(name)} = 0`).join(`,${lineEnd}`);
-  const hint = [HEADING, '0 && (', assignments, ');', ''].join(lineEnd);
-  const at = SOURCE_MAP_COMMENT.exec(text)?.index ?? text.length;
-  const gap = at === 0 || /[\r\n]/.test(text[at - 1]) ? '' : lineEnd;
-  return { ...result, text: text.slice(0, at) + gap + hint + text.slice(at) };
+/** Throws unless the result has just the author's statements, and the hints that it should. */
+function assertCodeIsKept(path: string, before: [string, SyntaxTree], result: string, hintCount: number): void {
+  const authorsCode = (source: string, tree: SyntaxTree): string => {
+    const hinted = new Set(hintsIn(tree).map(({ statement }) => statement));
+    const tokens = new TokenList(source, tree);
+    const statements = tree.program.body.filter((node) => !hinted.has(node) && node.type !== 'EmptyStatement');
+    const ownSource = (node: Node): string => {
+      const last = tokens.within(rangeOf(node)).findLast((token) => tokens.textOf(token) !== ';');
+      return source.slice(rangeOf(node).start, last?.end);
+    };
+    return statements.map(ownSource).join('\0');
+  };
+  const tree = parseSource(path, result, true);
+  if (hintsIn(tree).length !== hintCount || authorsCode(result, tree) !== authorsCode(...before))
+    throw new Error('the hint cannot be replaced without changing the code around it. Remove it by hand');
+}
+
+function assertCommonJS(path: string): void {
+  const info = new Files().info(path);
+  if (info.format === 'unreadable') throw info.error;
+  if (info.format !== 'commonjs') throw codedError('ERR_CJS_NAMED_NOT_COMMONJS', 'it is not CommonJS');
+}
+
+/** Returns the names that a source has and Node's lexer does not detect. */
+function undetectedNames(path: string, source: string, options: Options): Omit<Annotation, 'source'> {
+  const supplied = { path, source };
+  const detected = new Set(nodeNames(path, new Files(undefined, supplied)).certain);
+  const list = listExports(path, options, { supplied, probesGetters: true, evaluatesFile: true });
+  const lacking = list.names.filter(({ name }) => !detected.has(name) && !NEVER_LISTED.has(name));
+  const isSafe = ({ mayHaveSideEffects, isHiddenGetter }: ListedName): boolean =>
+    !mayHaveSideEffects && !isHiddenGetter;
+  return {
+    names: lacking.filter(isSafe).map(({ name }) => name),
+    leftOut: lacking.filter((entry) => !isSafe(entry)).map(({ name }) => name),
+    complete: list.complete,
+  };
+}
+
+/** Returns the file's source with a fresh hint. A hint of any version and formatting stays while its names are right. */
+export function annotated(file: SourceFile, options: Options): Annotation {
+  const { path, source: written } = file;
+  assertCommonJS(path);
+  const tree = parseSource(path, written, true);
+  const hints = hintsIn(tree);
+  const bare = withoutHints(written, tree, hints);
+  const found = undetectedNames(path, bare, options);
+  const hinted = new Set(hints.flatMap(({ names }) => names));
+  if (hinted.size === found.names.length && found.names.every((name) => hinted.has(name)))
+    return { ...found, source: written };
+
+  const bareTree = hints.length > 0 ? parseSource(path, bare) : tree;
+  const source = found.names.length > 0 ? withHint(bare, bareTree, found.names, file.lineEndAt(0)) : bare;
+  assertCodeIsKept(path, [written, tree], source, Math.min(found.names.length, 1));
+  return { ...found, source };
 }

@@ -1,104 +1,155 @@
-// Decides how each refused import of the user's own files is mended, or why it is not safe to.
+// Decides how each finding in the user's own files is fixed, or says why it is left.
 
 import { absenceOf, adviceFor } from '../checking/advice.js';
-import type { LinkError } from '../checking/link-errors.js';
+import type { Finding, FindingKind, ResolvedRequest } from '../checking/finding.js';
 import type { ModuleExports } from '../checking/module-exports.js';
-import type { ImportedName, ModuleRequest } from '../importers/statements/requests.js';
-import { programOnTape } from '../importers/usage/token-tree.js';
-import { occurrencesOf } from '../importers/usage/variables.js';
-import { withTape } from '../lexer/lex.js';
-import { isTypeScriptPath } from '../platform/fs/extensions.js';
+import { expectsNodeNamespace } from '../checking/runtime-findings.js';
+import type { SourceModule } from '../checking/source-module.js';
+import type { ImportedName } from '../importers/statements/requests.js';
 import { isInNodeModules } from '../platform/fs/packages.js';
-import { stripTypes } from '../platform/node/type-stripping.js';
-import type { StatementFix } from './rewrite-imports.js';
+import type { Hazards } from './hazards.js';
+import type { RequestFix } from './rewrite-imports.js';
 
-const IN_CYCLE = 'The file is in an import cycle, which may use its exports before a variable has its value.';
+/** `fix` tries to rewrite these kinds of finding. */
+export const FIXABLE_KINDS: readonly FindingKind[] = [
+  'commonjs',
+  'absent',
+  'type',
+  'incomplete',
+  'attribute',
+  'member',
+  'called',
+];
+
+type FindingInImport = Finding & ResolvedRequest;
 
 export class FixPlanner {
-  readonly byFile = new Map<string, Map<ModuleRequest, StatementFix>>();
+  /** This has the fixes of each module, by the start of their request. */
+  readonly fixes = new Map<SourceModule, Map<number, RequestFix>>();
   private readonly exports: ModuleExports;
-  /** The files that each of the user's own imports statically. */
-  private readonly imports: Map<string, string[]>;
+  private readonly hazards: Hazards;
+  private readonly mayWrite: (path: string) => boolean;
 
-  constructor(exports: ModuleExports, imports: Map<string, string[]>) {
+  constructor(exports: ModuleExports, hazards: Hazards, mayWrite: (path: string) => boolean) {
     this.exports = exports;
-    this.imports = imports;
+    this.hazards = hazards;
+    this.mayWrite = mayWrite;
   }
 
-  private at(file: string, request: ModuleRequest): StatementFix {
-    const fixes = this.byFile.get(file) ?? new Map<ModuleRequest, StatementFix>();
-    const fix = fixes.get(request) ?? { names: [], starNames: new Set() };
-    this.byFile.set(file, fixes.set(request, fix));
+  /** Plans to fix a finding. If that cannot be done safely, it returns the reason. */
+  add(finding: Finding): string | undefined {
+    const { kind, module, request, target } = finding;
+    if (isInNodeModules(module.path) || !request || target === undefined || !FIXABLE_KINDS.includes(kind))
+      return adviceFor(finding, this.exports);
+    if (!this.mayWrite(module.path))
+      return 'The file lies outside the package that was given. Run fix on its own package.';
+    const inImport = { ...finding, request, target };
+    if (kind === 'incomplete') return this.completeSpecifier(inImport);
+    if (request.isDynamic) return adviceFor(finding, this.exports);
+    if (kind === 'attribute')
+      return this.unless(this.hazards.ofAttribute(inImport), inImport, { needsAttribute: true });
+    if (kind === 'type') return this.markAsType(inImport);
+    if (kind === 'member' || kind === 'called') return this.importDefaultForNamespace(inImport);
+    const format = this.exports.formatOf(target);
+    if (format === 'commonjs' || format === 'json') return this.destructure(inImport);
+    return format === 'module' ? this.exportFromBarrel(inImport) : adviceFor(finding, this.exports);
+  }
+
+  private fixFor({ module, request }: Pick<ResolvedRequest, 'module' | 'request'>): RequestFix {
+    const fixes = this.fixes.get(module) ?? new Map<number, RequestFix>();
+    const fix = fixes.get(request.start) ?? { destructured: new Set(), markedAsType: new Set(), starNames: new Set() };
+    this.fixes.set(module, fixes.set(request.start, fix));
     return fix;
   }
 
-  private isInCycle(file: string): boolean {
-    const reached = new Set(this.imports.get(file));
-    for (const path of reached) for (const next of this.imports.get(path) ?? []) reached.add(next);
-    return reached.has(file);
+  /** Records a change unless there is a reason against it, and returns that reason. */
+  private unless(
+    reason: string | undefined,
+    resolved: ResolvedRequest,
+    change: Partial<RequestFix>,
+  ): string | undefined {
+    if (reason === undefined) Object.assign(this.fixFor(resolved), change);
+    return reason;
   }
 
-  /** A variable would not be the type that TypeScript has under the same name. */
-  private mayBeType(file: string, { alias }: ImportedName, { isExport, start, end }: ModuleRequest): boolean {
-    if (!isTypeScriptPath(file) || !/^\p{Lu}/u.test(alias)) return false;
-    if (isExport) return true;
-    const text = this.exports.files.read(file).bytes.toString();
-    const reads = (source: string): boolean[] =>
-      withTape(source, () =>
-        occurrencesOf(alias, programOnTape())
-          .filter((word) => word.start < start || word.start >= end)
-          .map(({ previous, next }) => previous?.kind === 'new' || next?.kind === '('),
-      );
-    const written = reads(text);
-    const stripped = stripTypes(text);
-    return !written.every(Boolean) && (stripped === text || reads(stripped).length < written.length);
+  private completeSpecifier(finding: FindingInImport): string | undefined {
+    const { module, request, completed = '' } = finding;
+    if (request.isDynamic && module.detailsOf(request).isGuarded)
+      return 'The program handles the failure of this import(), so it would run differently if that succeeded.';
+    return this.unless(this.hazards.ofCompletion(finding, completed), finding, { specifier: completed });
   }
 
-  private addName({
-    file,
-    request,
-    target,
-    imported,
-  }: LinkError & { target: string; imported: ImportedName }): string | undefined {
-    const exportList = this.exports.exportListOf(target);
-    const absence = absenceOf(imported.name, exportList);
-    if (absence !== undefined) return absence;
-    const isListed = exportList.names.some(({ name }) => name === imported.name);
-    if ((isTypeScriptPath(file) && !isListed && request.isExport) || this.mayBeType(file, imported, request))
-      return 'It may also be used as a type, which a variable is not.';
-    if (this.isInCycle(file)) return IN_CYCLE;
-    this.at(file, request).names.push(imported);
+  private markAsType(finding: FindingInImport): string | undefined {
+    const { request, imported } = finding;
+    const { name, position } = imported as ImportedName;
+    if (name === 'default' && request.names.length > 1)
+      return 'Import this default with "import type", in a statement of its own.';
+    this.fixFor(finding).markedAsType.add(position);
     return undefined;
+  }
+
+  /** `import { a } from 'x'` is to become `import x from 'x'; const { a } = x`. */
+  private destructure(finding: FindingInImport): string | undefined {
+    const { module, request, target } = finding;
+    const { name, alias, position } = finding.imported as ImportedName;
+    const absence = absenceOf(name, this.exports.exportListOf(target));
+    if (absence !== undefined) return absence;
+    const isSurelyValue = module.needOf(request, alias) === 'value' && !/^\p{Lu}/u.test(name);
+    if (module.isTypeScript && !isSurelyValue && !this.exports.isListed(target, name))
+      return 'The module is not known to have it, so it may be a type or a const enum.';
+    const reason = this.hazards.ofVariable(finding, name, alias) ?? this.hazards.ofDefaultImport(finding);
+    if (reason === undefined) this.fixFor(finding).destructured.add(position);
+    return reason;
   }
 
   /** A name that comes through the user's own `export *` of CommonJS is exported there by name. */
-  private addToBarrel(linkError: LinkError, name: string): string | undefined {
-    const stars = this.exports.commonJSBehind(linkError.target as string);
-    const exportList = stars.filter(({ path }) =>
-      this.exports.exportListOf(path).names.some((entry) => entry.name === name),
-    );
-    const [star, other] =
-      exportList.length > 0
-        ? exportList
-        : stars.filter(({ path }) => absenceOf(name, this.exports.exportListOf(path)) === undefined);
-    if (!star || name === 'default') return adviceFor(linkError, this.exports);
-    if (other && other.path !== star.path) return 'More than one module behind export * may have it.';
-    if (isInNodeModules(star.barrel))
+  private exportFromBarrel(finding: FindingInImport): string | undefined {
+    const { exports } = this;
+    const { name } = finding.imported as ImportedName;
+    const stars = exports.commonJSBehind(finding.target);
+    const listing = stars.filter(({ path }) => exports.isListed(path, name));
+    const possible = stars.filter(({ path }) => absenceOf(name, exports.exportListOf(path)) === undefined);
+    const [star, ...others] = listing.length > 0 ? listing : possible;
+    if (!star || name === 'default' || (finding.module.isTypeScript && listing.length === 0))
+      return adviceFor(finding, exports);
+    if (others.some(({ path }) => path !== star.path)) return 'More than one module behind export * may have it.';
+    if (isInNodeModules(star.barrel.path) || !this.mayWrite(star.barrel.path))
       return 'The export * that hides it is inside a dependency: run Node with --import cjs-named/register.';
-    if (this.isInCycle(star.barrel)) return IN_CYCLE;
-    this.at(star.barrel, star.request).starNames.add(name);
-    return undefined;
+    const inBarrel = { module: star.barrel, request: star.request, target: star.path };
+    const reason = this.hazards.ofVariable(inBarrel, name, undefined) ?? this.hazards.ofDefaultImport(inBarrel);
+    if (reason === undefined) this.fixFor(inBarrel).starNames.add(name);
+    return reason;
   }
 
-  /** Plans to mend a refusal, or returns why not. */
-  add(linkError: LinkError): string | undefined {
-    const { kind, file, request, target, imported } = linkError;
-    if (kind === 'incomplete') this.at(file, request).specifier = linkError.completed;
-    else if (kind === 'attribute') this.at(file, request).needsAttribute = true;
-    else if (target === undefined || imported === undefined || kind === 'ambiguous' || target.startsWith('node:'))
-      return adviceFor(linkError, this.exports);
-    else if (kind === 'commonjs' || target.endsWith('.json')) return this.addName({ ...linkError, target, imported });
-    else return this.addToBarrel(linkError, imported.name);
-    return undefined;
+  /** `import * as x from 'x'` is to become `import x from 'x'`. */
+  private importDefaultForNamespace(finding: FindingInImport): string | undefined {
+    const { exports } = this;
+    const { kind, module, request, target, name = '' } = finding;
+    const format = exports.formatOf(target);
+    const uses = module.usesOf(request);
+    if (format === 'module') {
+      const isOnlyCalled = uses.every(({ role }) => role === 'call' || role === 'element');
+      const hasDefault = exports.bindingOf(target, 'default') !== undefined;
+      return this.unless(
+        kind === 'called' && isOnlyCalled && hasDefault ? undefined : adviceFor(finding, exports),
+        finding,
+        { importsDefault: true },
+      );
+    }
+    const isBehindDefault =
+      format === 'commonjs' && exports.isListed(target, '__esModule') && exports.isListed(target, 'default');
+    if (kind === 'called' && isBehindDefault && !exports.exportListOf(target).mayBeFunction)
+      return 'The function seems to lie at .default of the default import. Call that, or set "interop": "auto".';
+    if (
+      format === 'unknown' ||
+      (kind === 'member' && (format === 'built-in' || absenceOf(name, exports.exportListOf(target))))
+    )
+      return adviceFor(finding, exports);
+    const isPassedOn = uses.some(
+      ({ meaning, role }) => meaning === 'either' || (meaning === 'value' && role === 'other'),
+    );
+    if (expectsNodeNamespace(uses) || (kind === 'member' && isPassedOn))
+      return 'The namespace is also used as a whole, or for its default, which a default import would change.';
+    return this.unless(this.hazards.ofDefaultImport(finding), finding, { importsDefault: true });
   }
 }

@@ -1,243 +1,295 @@
-// Rewrites one file's imports so that plain Node links them.
+// Rewrites one file's imports so that plain Node links them. Every position comes from the parser.
 //
 //   import { a } from 'x';   becomes   import x from 'x'; const { a } = x;
 //   export { a } from 'x';   becomes   import x from 'x'; export const { a } = x;
 
+import type { Node, StringLiteral } from '@babel/types';
 import { MagicString } from 'magic-string';
-import type { ImportedName, ModuleRequest } from '../importers/statements/requests.js';
-import { isDirective } from '../importers/usage/syntax.js';
-import { programOnTape, type Token } from '../importers/usage/token-tree.js';
-import { withTape } from '../lexer/lex.js';
-import { RESERVED_WORDS } from '../platform/syntax/reserved-words.js';
-import type { SourceFile } from './source-file.js';
+import type { SourceModule } from '../checking/source-module.js';
+import type { ImportedName } from '../importers/statements/requests.js';
+import { isComponentPath } from '../platform/fs/extensions.js';
+import type { SourceFile } from '../project/source-file.js';
+import { parseSource, type Range, rangeOf, type SyntaxTree } from '../syntax-tree/parse.js';
+import {
+  importedNameOf,
+  isRequestStatement,
+  type RequestStatement,
+  type Specifier,
+  specifiersOf,
+} from '../syntax-tree/statements.js';
+import { markupWords } from '../syntax-tree/summary.js';
+import { CodeStyle, FreeNames } from './code-style.js';
+import { rangesToRemove, TokenList } from './tokens.js';
 
-/** What has to change in one statement. */
-export interface StatementFix {
+/** Says what has to change in one statement or `import()`. A name is given by its position. */
+export interface RequestFix {
   specifier?: string;
   needsAttribute?: boolean;
-  /** Names in braces that are to be read off the default import. */
-  names: ImportedName[];
-  /** For an `export *`: names that importers ask of it. */
+  /** Whether `* as x` becomes a default import. */
+  importsDefault?: boolean;
+  /** These named imports are to be read off the default import. */
+  destructured: Set<number>;
+  markedAsType: Set<number>;
+  /** For an `export *`, these are the names to export beside it. */
   starNames: Set<string>;
 }
 
-const WORD = /^[\p{ID_Start}$_][\p{ID_Continue}$]*$/u;
-
-/** `kebab-case/sub.js` gives `sub`, and `@scope/kebab-case` gives `kebabCase`. */
-function stemOf(specifier: string): string {
-  const last = specifier
-    .replace(/(?:\/index)?(?:\.\w+)?$/, '')
-    .split('/')
-    .at(-1) as string;
-  const stem = last.replace(/[^A-Za-z\d]+(.?)/g, (_, letter: string) => letter.toUpperCase());
-  return WORD.test(stem) ? stem : 'pkg';
-}
-
-/** How a statement is written, for what takes its place. */
-class Style {
-  private readonly mark: string;
-  readonly semicolon: string;
-
-  constructor(mark: string, hasSemicolon: boolean) {
-    this.mark = mark;
-    this.semicolon = hasSemicolon ? ';' : '';
-  }
-
-  quoted(value: string): string {
-    const escaped = JSON.stringify(value).slice(1, -1);
-    return this.mark + (this.mark === "'" ? escaped.replaceAll("'", "\\'") : escaped) + this.mark;
-  }
-
-  key(name: string): string {
-    return WORD.test(name) ? name : this.quoted(name);
-  }
-
-  destructuring(names: { name: string; alias: string }[], whole: string): string {
-    const entries = names.map(({ name, alias }) => (name === alias ? name : `${this.key(name)}: ${alias}`));
-    return `const { ${entries.join(', ')} } = ${whole}${this.semicolon}`;
-  }
-}
+type Statement = RequestStatement & { source: StringLiteral };
 
 class ImportRewriter {
-  private readonly edited: MagicString;
+  readonly edited: MagicString;
   private readonly file: SourceFile;
-  private readonly requests: ModuleRequest[];
-  private readonly program: Token;
-  private readonly words: Set<string>;
-  private readonly declarations: string[] = [];
+  private readonly tree: SyntaxTree;
+  private readonly tokens: TokenList;
+  private readonly freeNames: FreeNames;
+  /** This has the declarations to add to each block of code. */
+  private readonly declarations = new Map<Range, string[]>();
 
-  constructor(file: SourceFile, requests: ModuleRequest[]) {
+  constructor(file: SourceFile, tree: SyntaxTree) {
     this.file = file;
-    this.requests = requests.filter(({ isDynamic }) => !isDynamic);
-    this.edited = new MagicString(file.text);
-    this.program = programOnTape();
-    this.words = new Set();
-    const statementAt = (token: Token): boolean =>
-      this.requests.some(({ isExport, start, end }) => isExport && start <= token.start && token.start < end);
-    const tokens = this.program.children.filter((token) => !statementAt(token));
-    for (const token of tokens) {
-      if (token.isWord) this.words.add(token.kind);
-      for (const child of token.children) tokens.push(child);
+    this.tree = tree;
+    this.tokens = new TokenList(file.source, tree);
+    this.edited = new MagicString(file.source);
+    // The names in `export { a } from 'x'` are no variables. A component's markup may read any word as one.
+    const reexports = tree.program.body.filter((node) => isRequestStatement(node) && node.type !== 'ImportDeclaration');
+    const inReexports = new Set(reexports.flatMap((node) => this.tokens.within(rangeOf(node))));
+    const words = tree.tokens.filter((token) => !inReexports.has(token)).map((token) => this.tokens.textOf(token));
+    this.freeNames = new FreeNames([
+      ...words,
+      ...(isComponentPath(file.path) ? markupWords(file.source, tree.blocks) : []),
+    ]);
+  }
+
+  rewrite(statement: Statement, fix: RequestFix): void {
+    const { source } = this.file;
+    const style = new CodeStyle(
+      source[rangeOf(statement.source).start],
+      this.ownEndOf(statement) > this.clauseEndOf(statement),
+    );
+    const from = this.rewriteSource(statement, fix, style);
+    const specifiers = specifiersOf(statement);
+    const isIn =
+      (positions: Set<number>) =>
+      (specifier: Specifier): boolean =>
+        positions.has(importedNameOf(specifier)?.position ?? -1);
+    for (const specifier of specifiers.filter(isIn(fix.markedAsType)))
+      this.edited.appendRight(rangeOf(specifier).start, 'type ');
+    if (fix.importsDefault) this.namespaceToDefault(specifiers);
+    const removed = specifiers.filter(isIn(fix.destructured));
+    if (removed.length + fix.starNames.size === 0) return;
+    if (statement.type === 'ImportDeclaration') this.rewriteImport(statement, removed, style);
+    else this.rewriteExport(statement, removed, [...fix.starNames], from, style);
+  }
+
+  /** Returns the end of `from 'x' with { … }`, before any semicolon. */
+  private clauseEndOf(statement: Node): number {
+    const tokens = this.tokens.within(rangeOf(statement));
+    return (tokens.findLast((token) => this.tokens.textOf(token) !== ';') as Range).end;
+  }
+
+  /** Returns a statement's end. In `import 'x'\n;[a].map(f)`, the semicolon belongs with the next line. */
+  private ownEndOf(statement: Node): number {
+    const clauseEnd = this.clauseEndOf(statement);
+    const { end } = rangeOf(statement);
+    return /[\r\n]/.test(this.file.source.slice(clauseEnd, end)) ? clauseEnd : end;
+  }
+
+  /** Completes the specifier, and adds the attribute. Returns what then follows `from`. */
+  private rewriteSource(statement: Statement, { specifier, needsAttribute }: RequestFix, style: CodeStyle): string {
+    const { start, end } = rangeOf(statement.source);
+    const clauseEnd = this.clauseEndOf(statement);
+    const [keyword] = this.tokens.within({ start: end, end: clauseEnd });
+    if (specifier !== undefined) this.edited.update(start, end, style.string(specifier));
+    if (needsAttribute && statement.attributes?.length) this.edited.update(keyword.start, keyword.end, 'with');
+    else if (needsAttribute) {
+      if (clauseEnd > end) this.edited.remove(end, clauseEnd);
+      this.edited.appendLeft(end, ` with { type: ${style.string('json')} }`);
     }
+    return this.edited.slice(start, clauseEnd);
   }
 
-  private freeName(wanted: string): string {
-    const stem = WORD.test(wanted) ? wanted : 'value';
-    let name = RESERVED_WORDS.has(stem) ? `_${stem}` : stem;
-    for (let number = 2; this.words.has(name); number++) name = `${stem}${number}`;
-    this.words.add(name);
-    return name;
+  private namespaceToDefault(specifiers: Specifier[]): void {
+    const namespace = specifiers.find(({ type }) => type === 'ImportNamespaceSpecifier') as Node & {
+      local: { name: string };
+    };
+    const { name } = namespace.local;
+    // In `import a, * as b`, the place of a default import is taken.
+    this.replaceByWord(rangeOf(namespace), specifiers.length > 1 ? `{ default as ${name} }` : name);
   }
 
-  /** The statement's end, with its semicolon where it has one. */
-  private endOf({ end }: ModuleRequest): number {
-    const after = this.program.tokenAt(end - 1);
-    const last = after.parent === this.program ? after : (after.parent ?? after);
-    return last.next?.kind === ';' ? last.next.end : end;
+  /** A word needs the spaces around it that minified code has left out. */
+  private replaceByWord({ start, end }: Range, word: string): void {
+    const gapAt = (position: number): string => (/\s/.test(this.file.source[position]) ? '' : ' ');
+    this.edited.update(start, end, gapAt(start - 1) + word + gapAt(end));
   }
 
-  rewrite(request: ModuleRequest, { specifier, needsAttribute, names, starNames }: StatementFix): void {
-    const { text } = this.file;
-    const { specifierStart, specifierEnd } = request;
-    const style = new Style(text[specifierStart], this.endOf(request) > request.end);
-    const from = specifier === undefined ? text.slice(specifierStart, specifierEnd) : style.quoted(specifier);
-    const attribute = needsAttribute
-      ? ` with { type: ${style.quoted('json')} }`
-      : text.slice(specifierEnd, request.end);
-    this.edited.overwrite(specifierStart, request.end, from + attribute);
-    if (names.length === 0 && starNames.size === 0) return;
-    if (request.isExport) this.rewriteExport(request, names, [...starNames], from + attribute, style);
-    else this.rewriteImport(request, names, style);
+  private bracesOf(statement: Statement): Range {
+    const tokens = this.tokens.within({ start: rangeOf(statement).start, end: rangeOf(statement.source).start });
+    const [open, close] = ['{', '}'].map((text) => tokens.find((token) => this.tokens.textOf(token) === text) as Range);
+    return { start: open.start, end: close.end };
   }
 
-  private bracesOf([first]: ImportedName[]): Token {
-    return this.program.tokenAt(first.position).parent as Token;
+  private rewriteImport(statement: Statement, removed: Specifier[], style: CodeStyle): void {
+    const specifiers = specifiersOf(statement);
+    const existing = specifiers.find(({ type }) => type === 'ImportDefaultSpecifier');
+    const whole = (existing && importedNameOf(existing)?.alias) ?? this.freeNames.forModule(statement.source.value);
+    const braces = this.bracesOf(statement);
+    const isEmptied = this.removeSpecifiers(
+      braces,
+      specifiers.filter((each) => each !== existing),
+      removed,
+    );
+    if (isEmptied && existing) this.removeAfterDefault(existing, braces);
+    else if (isEmptied) this.replaceByWord(braces, whole);
+    else if (!existing)
+      this.edited.appendLeft(braces.start, `${/\s/.test(this.file.source[braces.start - 1]) ? '' : ' '}${whole}, `);
+    this.declare(statement, style.destructuring(removed.map(importedNameOf) as ImportedName[], whole));
   }
 
-  /** `import { a } from 'x'` becomes `import x from 'x'; const { a } = x`. */
-  private rewriteImport(request: ModuleRequest, names: ImportedName[], style: Style): void {
-    const writtenDefault = this.defaultBeforeBraces(request);
-    const whole = writtenDefault ?? this.freeName(stemOf(request.specifier as string));
-    const braces = this.bracesOf(names);
-    const isEmptied = this.removeNames(request, names);
-    if (isEmptied && writtenDefault) this.edited.remove((braces.previous as Token).start, braces.end);
-    else if (isEmptied) this.edited.overwrite(braces.start, braces.end, this.spaced(braces, whole));
-    else if (!writtenDefault) this.edited.appendLeft(braces.start, `${this.gapAt(braces.start - 1)}${whole}, `);
-    this.declarations.push(style.destructuring(names, whole));
+  /** Turns `a, { … }` into `a`, and keeps any comment between the two. */
+  private removeAfterDefault(existing: Node, braces: Range): void {
+    const [comma] = this.tokens.within({ start: rangeOf(existing).end, end: braces.start });
+    this.edited.remove(comma.start, comma.end);
+    const start = this.file.source.slice(comma.end, braces.start).trim() === '' ? comma.end : braces.start;
+    this.edited.update(start, braces.end, /\s/.test(this.file.source[braces.end]) ? '' : ' ');
   }
 
-  /** `export { a } from 'x'` becomes `import x from 'x'; export const { a } = x`. */
   private rewriteExport(
-    request: ModuleRequest,
-    names: ImportedName[],
+    statement: Statement,
+    removed: Specifier[],
     starNames: string[],
     from: string,
-    style: Style,
+    style: CodeStyle,
   ): void {
-    const whole = this.freeName(stemOf(request.specifier as string));
-    if (names.length > 0 && this.removeNames(request, names)) {
-      const braces = this.bracesOf(names);
-      this.edited.overwrite(request.start, request.start + 'export'.length, 'import');
-      this.edited.overwrite(braces.start, braces.end, this.spaced(braces, whole));
+    const whole = this.freeNames.forModule(statement.source.value);
+    if (removed.length > 0 && this.removeSpecifiers(this.bracesOf(statement), specifiersOf(statement), removed)) {
+      const { start } = rangeOf(statement);
+      this.edited.update(start, start + 'export'.length, 'import');
+      this.replaceByWord(this.bracesOf(statement), whole);
     } else {
-      const opening = style.semicolon ? '' : ';';
-      this.edited.appendLeft(this.endOf(request), `${opening} import ${whole} from ${from}${style.semicolon}`);
+      const end = this.ownEndOf(statement);
+      const separator = this.lineBreakAfter(statement) ?? `${style.semicolon ? '' : ';'} `;
+      this.edited.appendLeft(
+        this.lineBreakAfter(statement) ? (this.tokens.lineEndAfter(end) ?? end) : end,
+        `${separator}import ${whole} from ${from}${style.semicolon}`,
+      );
     }
-    const wanted = [...names, ...starNames.map((name) => ({ name, alias: name }))];
-    const variables = wanted.map(({ name, alias }) => ({ name, alias: this.freeName(alias), exported: alias }));
+    const wanted = [
+      ...(removed.map(importedNameOf) as ImportedName[]),
+      ...starNames.map((name) => ({ name, alias: name })),
+    ];
+    const variables = wanted.map(({ name, alias }) => ({ name, alias: this.freeNames.like(alias), exported: alias }));
     const declaration = style.destructuring(variables, whole);
-    if (variables.every(({ alias, exported }) => alias === exported)) this.declarations.push(`export ${declaration}`);
+    if (variables.every(({ alias, exported }) => alias === exported)) this.declare(statement, `export ${declaration}`);
     else {
       const list = variables.map(({ alias, exported }) =>
         alias === exported ? alias : `${alias} as ${style.key(exported)}`,
       );
-      this.declarations.push(declaration, `export { ${list.join(', ')} }${style.semicolon}`);
+      this.declare(statement, declaration, `export { ${list.join(', ')} }${style.semicolon}`);
     }
   }
 
-  private gapAt(position: number): string {
-    return /\s/.test(this.file.text[position]) ? '' : ' ';
-  }
-
-  /** A word in the place of braces needs the spaces that minified code has left out. */
-  private spaced({ start, end }: Token, word: string): string {
-    return this.gapAt(start - 1) + word + this.gapAt(end);
-  }
-
-  private defaultBeforeBraces({ names }: ModuleRequest): string | undefined {
-    const [first] = names;
-    return this.program.tokenAt(first.position).parent === this.program ? first.alias : undefined;
-  }
-
-  /** Takes names out of their braces. Returns true, and changes nothing, where no name or comment would be left. */
-  private removeNames(request: ModuleRequest, names: ImportedName[]): boolean {
-    const braces = this.bracesOf(names);
-    const items = braces.items.filter((item) => item.length > 0);
-    const removed = items.filter(([first]) => names.some(({ position }) => position === first.start));
-    const gaps = [braces.start + 1, ...braces.children.flatMap(({ start, end }) => [start, end]), braces.end - 1];
-    const hasComment = gaps.some(
-      (from, index) => index % 2 === 0 && this.file.text.slice(from, gaps[index + 1]).trim() !== '',
-    );
-    const isSpaced = !request.isExport && braces.previous?.kind === ',' && !/\s/.test(this.file.text[braces.end]);
-    if (removed.length === items.length && !hasComment && !isSpaced) return true;
-    for (const item of removed) {
-      const comma = item[item.length - 1].next;
-      for (const { start, end } of comma ? [...item, comma] : item) {
-        const spaces = /^[ \t]*/.exec(this.file.text.slice(end, end + 80))?.[0] ?? '';
-        this.edited.remove(start, end + spaces.length);
-      }
-    }
+  /** Takes specifiers out of their braces. If no name and no comment would be left, it only returns true. */
+  private removeSpecifiers(braces: Range, all: Specifier[], removed: Specifier[]): boolean {
+    const kept = all.filter((each) => !removed.includes(each));
+    if (kept.length === 0 && !this.tokens.hasComment(braces)) return true;
+    const commaAfter = (specifier: Node): Range | undefined => {
+      const [next] = this.tokens.within({ start: rangeOf(specifier).end, end: braces.end });
+      return this.tokens.textOf(next) === ',' ? next : undefined;
+    };
+    const doomed = removed.flatMap((each) => [...this.tokens.within(rangeOf(each)), commaAfter(each) ?? []].flat());
+    // A list that had no trailing comma gets none.
+    const lastKept = kept.at(-1);
+    if (lastKept && lastKept !== all.at(-1) && !commaAfter(all.at(-1) as Node))
+      doomed.push(commaAfter(lastKept) as Range);
+    for (const { start, end } of rangesToRemove(this.file.source, doomed)) this.edited.remove(start, end);
     return false;
   }
 
-  /** Where the directives and imports at the top end, and the first token after them. */
-  private head(): { end: number; first?: Token } {
-    let end = 0;
-    for (const token of this.program.children) {
-      if (token.start < end) continue;
-      const request = this.requests.find(({ start }) => start === token.start);
-      if (!request && !isDirective(token)) return { end, first: token };
-      end = request ? this.endOf(request) : token.end;
-    }
-    return { end };
+  private declare(statement: Node, ...declarations: string[]): void {
+    const block = this.tree.blocks.find(({ end }) => rangeOf(statement).start < end) as Range;
+    this.declarations.set(block, [...(this.declarations.get(block) ?? []), ...declarations]);
+  }
+
+  /** Returns a line break with a statement's indentation, unless its line goes on or a source map counts the lines. */
+  private lineBreakAfter(statement: Node): string | undefined {
+    const end = this.ownEndOf(statement);
+    return this.tokens.lineEndAfter(end) === undefined ? undefined : this.lineBreakBeside(rangeOf(statement).start);
+  }
+
+  private lineBreakBeside(position: number): string | undefined {
+    if (this.tree.comments.some(({ value }) => /^[#@] sourceMappingURL=/.test(value))) return undefined;
+    const { source } = this.file;
+    const indentation = /^[ \t]*/.exec(source.slice(source.lastIndexOf('\n', position) + 1, position))?.[0];
+    return this.file.lineEndAt(position) + indentation;
   }
 
   /** Imports are hoisted, so the variables go before the first statement that is none. */
-  private addDeclarations(): void {
-    const { text, lineEnd } = this.file;
-    const { end, first } = this.head();
-    const restOfLine = /^[ \t]*(?:\/\/.*)?(?=[\r\n]|$)/.exec(text.slice(end, end + 2000))?.[0];
-    // A new line would move the lines of a source map.
-    const keepsLines = (end > 0 && restOfLine === undefined) || /^\/\/# sourceMappingURL=/m.test(text);
-    const closed = this.declarations.map((declaration) => declaration.replace(/;?$/, ';'));
-    const separator = keepsLines ? ' ' : lineEnd;
-    if (end === 0) this.edited.appendLeft(first?.start ?? 0, closed.join(separator) + separator);
-    else if (keepsLines) this.edited.appendLeft(end, `${text[end - 1] === ';' ? '' : ';'} ${closed.join(' ')}`);
-    else {
-      // Without its semicolon, a declaration would take in a statement that starts with a bracket.
-      const lines = first && !first.isWord ? closed : this.declarations;
-      this.edited.appendLeft(end + (restOfLine as string).length, lines.map((line) => lineEnd + line).join(''));
+  addDeclarations(): void {
+    const { directives, body } = this.tree.program;
+    for (const [block, declarations] of this.declarations) {
+      const nodes = [...directives, ...body].filter(
+        (node) => rangeOf(node).start >= block.start && rangeOf(node).start < block.end,
+      );
+      const first = nodes.find(
+        (node) => node.type !== 'Directive' && node.type !== 'EmptyStatement' && !isRequestStatement(node),
+      );
+      const last = (first ? nodes.slice(0, nodes.indexOf(first)) : nodes).findLast(
+        ({ type }) => type !== 'EmptyStatement',
+      );
+      const closed = declarations.map((declaration) => declaration.replace(/;?$/, ';'));
+      if (last) this.insertAfter(last, declarations, closed, first);
+      else this.insertBefore(first as Node, closed);
     }
   }
 
-  finish(): string {
-    if (this.declarations.length > 0) this.addDeclarations();
-    return this.edited.toString();
+  private insertAfter(last: Node, declarations: string[], closed: string[], next: Node | undefined): void {
+    const end = this.ownEndOf(last);
+    const lineBreak = this.lineBreakAfter(last);
+    if (lineBreak === undefined) {
+      this.edited.appendLeft(end, `${end > this.clauseEndOf(last) ? '' : ';'} ${closed.join(' ')}`);
+      return;
+    }
+    // Without a semicolon, a declaration would take in a next line that starts with a bracket.
+    const [following] = this.tokens.within({ start: end, end: next ? rangeOf(next).end : end });
+    const needsSemicolon = following !== undefined && /^[([`+\-/<]/.test(this.tokens.textOf(following));
+    const lines = needsSemicolon ? closed : declarations;
+    this.edited.appendLeft(this.tokens.lineEndAfter(end) as number, lines.map((line) => lineBreak + line).join(''));
+  }
+
+  private insertBefore(first: Node, closed: string[]): void {
+    const { start: statementStart } = rangeOf(first);
+    // A doc comment or `// @ts-expect-error` stays with its statement.
+    const comment = this.tree.comments.findLast(({ end }) => end <= statementStart);
+    const isAttached =
+      comment &&
+      /^\*|@ts-(?:ignore|expect)|next-line/.test(comment.value) &&
+      /^[ \t]*\r?\n?[ \t]*$/.test(this.file.source.slice(comment.end, statementStart));
+    const start = isAttached ? comment.start : statementStart;
+    const separator = this.lineBreakBeside(start) ?? ' ';
+    this.edited.appendLeft(start, closed.join(separator) + separator);
   }
 }
 
-/** The file's new text. Throws where it cannot be lexed. */
-export function rewriteImports(
-  file: SourceFile,
-  requests: ModuleRequest[],
-  fixes: Map<ModuleRequest, StatementFix>,
-): string {
-  return withTape(file.text, () => {
-    const rewriter = new ImportRewriter(file, requests);
-    for (const request of requests) {
-      const fix = fixes.get(request);
-      if (fix) rewriter.rewrite(request, fix);
-    }
-    return rewriter.finish();
-  });
+/** Returns the file's new source. Throws if that cannot be parsed, so that such a result is never written. */
+export function rewriteImports({ file, requests }: SourceModule, fixes: Map<number, RequestFix>): string {
+  const tree = parseSource(file.path, file.source, true);
+  const rewriter = new ImportRewriter(file, tree);
+  for (const statement of tree.program.body.filter(isRequestStatement)) {
+    const fix = fixes.get(rangeOf(statement).start);
+    if (fix) rewriter.rewrite(statement, fix);
+  }
+  for (const { start, specifierStart, specifierEnd } of requests.filter(({ isDynamic }) => isDynamic)) {
+    const { specifier } = fixes.get(start) ?? {};
+    if (specifier !== undefined)
+      rewriter.edited.update(
+        specifierStart,
+        specifierEnd,
+        new CodeStyle(file.source[specifierStart], false).string(specifier),
+      );
+  }
+  rewriter.addDeclarations();
+  const source = rewriter.edited.toString();
+  parseSource(file.path, source);
+  return source;
 }
