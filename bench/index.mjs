@@ -1,4 +1,4 @@
-// npm run bench -- [lexer] [start] [chunks] [analyser] [jest] [scaling] [--corpus DIR] [--rounds N]
+// npm run bench -- [lexer] [start] [chunks] [analyser] [jest] [command] [scaling] [--corpus DIR] [--rounds N]
 import { cpus } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
@@ -6,6 +6,7 @@ import { hostFolder, nodeBinary } from '../scripts/hosts.mjs';
 import { makeReady } from '../scripts/ready.mjs';
 import { analyserRows } from './analyser.mjs';
 import { chunksRows } from './chunks.mjs';
+import { commandRows } from './command.mjs';
 import { jestRows } from './jest.mjs';
 import { lexerRows } from './lexer.mjs';
 import { output } from './measure.mjs';
@@ -18,6 +19,7 @@ const SECTIONS = {
   chunks: chunksRows,
   analyser: analyserRows,
   jest: jestRows,
+  command: commandRows,
   scaling: scalingRows,
 };
 

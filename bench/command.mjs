@@ -1,0 +1,68 @@
+// `cjs-named check` beside tsc, on real TypeScript sources, and on ten times as many.
+import { cpSync } from 'node:fs';
+import { join } from 'node:path';
+import { hostFolder, project, root } from '../test/support/projects.mjs';
+import { inTurns, median, ms, output, PEAK_MEMORY, ratio, times, wallTime } from './measure.mjs';
+
+const COMMAND = join(root, 'dist/cli.mjs');
+const ROUNDS = 7;
+
+/** Makes a project with some copies of a package's sources, which tsc compiles to ES modules. */
+function projectWith(name, copies) {
+  const compilerOptions = {
+    module: 'esnext',
+    moduleResolution: 'bundler',
+    target: 'es2022',
+    outDir: 'dist',
+    rootDir: 'src',
+    types: [],
+  };
+  const cwd = project({
+    'package.json': { type: 'module' },
+    'tsconfig.json': { compilerOptions, include: ['src'] },
+    // The sources have findings, which are part of the work, so the exit code is set aside.
+    'measure.cjs': `process.on('exit', () => { process.exitCode = 0; require('node:fs').writeSync(1, '\\n' + ${PEAK_MEMORY}()); });`,
+  });
+  const sources = join(hostFolder('packages'), 'node_modules', name, 'src');
+  const filter = (path) => !/tsconfig.*\.json$/.test(path);
+  for (let copy = 0; copy < copies; copy++)
+    cpSync(sources, join(cwd, 'src', String(copy)), { recursive: true, filter });
+  return cwd;
+}
+
+const measured = (...args) => ['--require', './measure.cjs', ...args];
+
+export function* commandRows({ node26 }) {
+  const compilers = {
+    'tsc 5.9 --noCheck': join(hostFolder('frameworks'), 'node_modules/typescript/bin/tsc'),
+    'tsc 7 --noCheck, which is native': join(root, 'node_modules/typescript/bin/tsc'),
+  };
+  for (const name of ['rxjs', 'happy-dom']) {
+    const cwd = projectWith(name, 1);
+    const { files } = JSON.parse(output(node26, measured(COMMAND, 'check', 'src', '--json'), cwd).replace(/\S+$/, ''));
+    for (const [beside, tsc] of Object.entries(compilers)) {
+      const contenders = {
+        ours: () => wallTime(node26, measured(COMMAND, 'check', 'src'), cwd),
+        theirs: () => wallTime(node26, measured(tsc, '--noCheck'), cwd),
+      };
+      const { ours, theirs } = inTurns(contenders, ROUNDS);
+      const detail = `${ms(median(ours))}; ${ms(median(theirs))}`;
+      yield [`check on ${files} files of ${name}`, beside, `${times(ratio(ours, theirs))} the time`, '1x', detail];
+    }
+  }
+
+  const timeAndMemory = (cwd) => () => {
+    const start = performance.now();
+    const printed = output(node26, measured(COMMAND, 'check', 'src'), cwd);
+    return [performance.now() - start, Number(/\S+$/.exec(printed)[0])];
+  };
+  const contenders = {
+    small: timeAndMemory(projectWith('happy-dom', 1)),
+    large: timeAndMemory(projectWith('happy-dom', 10)),
+  };
+  const { small, large } = inTurns(contenders, 3);
+  const column = (runs, index) => runs.map((run) => run[index]);
+  const [time, memory] = [0, 1].map((index) => times(ratio(column(large, index), column(small, index))));
+  const detail = `${ms(median(column(large, 0)))}, ${Math.round(median(column(large, 1)))} MB`;
+  yield ['check on ten copies of happy-dom', 'one copy', `${time} the time, ${memory} the memory`, 'about 10x', detail];
+}
