@@ -90,6 +90,40 @@ describe('after fix, TypeScript', { concurrency: 2 }, () => {
       SHOUT,
       /package's types/,
     ],
+    [
+      'calls a function that never returns',
+      ES,
+      withTypes('export function shout(a: unknown): never;'),
+      SHOUT,
+      /never returns/,
+    ],
+    ['silences tsc about the import', ES, {}, `// @ts-expect-error\n${SHOUT}`, /@ts-expect-error/],
+    ['makes an enum of it', ES, {}, `import { shout } from 'words'; export enum A { B = shout.length }`, /enum/],
+    [
+      'names it in an isolated declaration',
+      { ...ES, isolatedDeclarations: true },
+      {},
+      `${SHOUT} export let a: typeof shout;`,
+      /isolatedDeclarations/,
+    ],
+    [
+      'is tested with a mock',
+      ES,
+      { 'a.test.js': `vi.mock('words', () => ({ shout() {} }))` },
+      SHOUT,
+      /mocks the module/,
+    ],
+    ['is tested with a spy', ES, { 'test/a.js': `jest.spyOn(words, 'shout')` }, SHOUT, /spies on/],
+    [
+      'is bundled, and reads a value that changes',
+      ES,
+      {
+        'package.json': { devDependencies: { esbuild: '*' } },
+        'node_modules/words/index.js': 'const api = { count: 0, add() { api.count++; } }; module.exports = api;',
+      },
+      `import { count } from 'words'; console.log(count);`,
+      /assign it later/,
+    ],
     ['calls an assertion', ES, withTypes('export function shout(a: unknown): asserts a;'), SHOUT, /assertion/],
     [
       'cannot have attributes',
@@ -279,4 +313,13 @@ describe('annotate', { concurrency: 2 }, () => {
     await cli(cwd, 'annotate', 'index.js');
     assert.ok(read(cwd, 'index.js').startsWith(`${LIBRARY}${own};[1].forEach((one) => list.push(one))\n${HEADING}`));
   });
+});
+
+it('annotate replaces a hint whose parameter a minifier has renamed', async () => {
+  const cwd = project({ 'a.cjs': 'const api = { one: 1 }; module.exports = api;\n' });
+  await cli(cwd, 'annotate', 'a.cjs');
+  const fresh = read(cwd, 'a.cjs');
+  write(cwd, { 'a.cjs': fresh.replace('*/ exports', '*/ e').replace('exports.one', 'e.one') });
+  await cli(cwd, 'annotate', 'a.cjs');
+  assert.deepEqual([read(cwd, 'a.cjs'), fresh.includes('exports.one')], [fresh, true]);
 });

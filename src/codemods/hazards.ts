@@ -11,6 +11,7 @@ import { isInNodeModules, packageType } from '../platform/fs/packages.js';
 import { bundlerBuildsOf } from '../project/bundlers.js';
 import { allowsDefaultImport, followsNode } from '../project/compilation.js';
 import { declarationsFor } from '../project/installed-packages.js';
+import { TestDoubleFinder } from '../project/test-doubles.js';
 import type { CompilerOptions } from '../project/tsconfig.js';
 import { isRelative } from '../resolve/specifiers.js';
 import { type Declarations, readDeclarations } from '../syntax-tree/declarations.js';
@@ -42,6 +43,7 @@ export class Hazards {
   private readonly staticImports: Map<string, string[]>;
   private readonly cycles = new Map<string, boolean>();
   private readonly declarations = new Map<string, Declarations | undefined>();
+  private readonly testDoubles = new TestDoubleFinder();
 
   /** `staticImports` has the files that each module imports statically. */
   constructor(exports: ModuleExports, staticImports: Map<string, string[]>) {
@@ -51,6 +53,9 @@ export class Hazards {
 
   /** Judges taking `module.exports` by a default import. */
   ofDefaultImport(resolved: ResolvedRequest): string | undefined {
+    const { module, request } = resolved;
+    if (this.testDoubles.around(module.path).mockedSpecifiers.has(request.specifier as string))
+      return `A test mocks the module with a factory, which may give no default export. ${USE_LOADER}`;
     return this.inBundler(resolved) ?? this.inTypeCheck(resolved);
   }
 
@@ -94,12 +99,27 @@ export class Hazards {
     if (uses.some(({ meaning }) => meaning === 'type') || (isExported && mayBeType))
       return 'It may also be used as a type, which a variable is not.';
     if (declarations?.assertions.has(name))
-      return 'It is an assertion function, which tsc refuses to call through a variable.';
-    if (isExported && typeCheckOptionsOf(module)?.isolatedDeclarations)
+      return 'It is an assertion function or never returns, which tsc does not see through a variable.';
+    if (uses.some(({ isInEnum }) => isInEnum)) return 'An enum uses it, and may need it to be a constant.';
+    if (module.detailsOf(request).hasTSDirective)
+      return 'A @ts-ignore or @ts-expect-error holds for the import, and would not for the variable.';
+    if (this.testDoubles.around(module.path).spiedNames.has(name))
+      return `A test spies on this name, and a variable would keep the real function. ${USE_LOADER}`;
+    if (bundlerOf(module) !== undefined && this.mayChangeLater(resolved, name, uses))
+      return `The module may assign it later, which a bundled import sees and a variable does not. ${USE_LOADER}`;
+    const mayBeInDeclarations = isExported || uses.some(({ meaning }) => meaning !== 'value');
+    if (mayBeInDeclarations && typeCheckOptionsOf(module)?.isolatedDeclarations)
       return 'With "isolatedDeclarations", tsc refuses to export a variable that has no written type.';
     if ((isExported || uses.some(({ isHoisted }) => isHoisted)) && this.isInCycle(module.path))
       return 'The file is in an import cycle, which may use its exports before a variable has its value.';
     return isComponentPath(module.path) ? whyComponentNeedsImport(module, request, uses) : undefined;
+  }
+
+  /** Whether a name is used as data, and the module has something like `api.name = 1` or `api.name++`. */
+  private mayChangeLater({ target }: ResolvedRequest, name: string, uses: Use[]): boolean {
+    if (!uses.some(({ meaning, role }) => meaning === 'value' && role !== 'call' && role !== 'element')) return false;
+    const assignments = this.exports.files.source(target).matchAll(/\.([\w$]+)\s*(?:\+\+|--|[-+*/|&?]{0,2}=(?!=))/g);
+    return [...assignments].some(([, assigned]) => assigned === name);
   }
 
   /** Judges writing the specifier that Node needs. */

@@ -38,12 +38,12 @@ interface Hint {
 }
 
 /** Returns the `a` of `exports.a = 0` or `exports['a'] === 0`, and undefined for any other code. */
-function hintedName(node: Node): string | undefined {
+function hintedName(node: Node, object: string): string | undefined {
   const item = node.type === 'ExpressionStatement' ? node.expression : node;
   if (item.type !== 'AssignmentExpression' && item.type !== 'BinaryExpression') return undefined;
   const { left, operator, right } = item;
   if (!['=', '==='].includes(operator) || right.type !== 'NumericLiteral' || right.value !== 0) return undefined;
-  if (left.type !== 'MemberExpression' || left.object.type !== 'Identifier' || left.object.name !== 'exports')
+  if (left.type !== 'MemberExpression' || left.object.type !== 'Identifier' || left.object.name !== object)
     return undefined;
   return !left.computed && left.property.type === 'Identifier' ? left.property.name : staticString(left.property);
 }
@@ -60,8 +60,12 @@ function namesOfHint(statement: Node): string[] | undefined {
   const logical = statement.type === 'ExpressionStatement' ? statement.expression : undefined;
   if (logical?.type !== 'LogicalExpression' || logical.operator !== '&&') return undefined;
   if (logical.left.type !== 'NumericLiteral' || logical.left.value !== 0) return undefined;
-  const names = itemsIn(logical.right).map(hintedName);
-  return names.every((name) => name !== undefined) ? names : undefined;
+  const [parameter] = 'params' in logical.right ? logical.right.params : [];
+  const object = parameter?.type === 'Identifier' ? parameter.name : 'exports';
+  const names = itemsIn(logical.right).map((item) => hintedName(item, object));
+  if (!names.every((name) => name !== undefined)) return undefined;
+  // Once a minifier has renamed the parameter, Node's lexer finds no name in the hint.
+  return object === 'exports' ? names : [];
 }
 
 /** Returns the comments that spell the heading, among some. A formatter may have wrapped it, or made a block of it. */

@@ -8,7 +8,7 @@ export interface Declarations {
   hasDefault: boolean;
   /** Each of these names may be a type or a namespace of types, at some depth of the file. */
   typeNames: Set<string>;
-  /** These functions have an `asserts` signature, which TypeScript refuses to call through a destructured variable. */
+  /** These functions return `asserts a` or `never`. TypeScript heeds neither through a destructured variable. */
   assertions: Set<string>;
 }
 
@@ -36,7 +36,8 @@ export function readDeclarations(path: string, source: string): Declarations {
       node.type === 'TSDeclareFunction' && node.returnType?.type === 'TSTypeAnnotation'
         ? node.returnType.typeAnnotation
         : undefined;
-    if (returned?.type === 'TSTypePredicate' && returned.asserts) found.assertions.add(name);
+    if (returned?.type === 'TSNeverKeyword' || (returned?.type === 'TSTypePredicate' && returned.asserts))
+      found.assertions.add(name);
   }
   return found;
 }

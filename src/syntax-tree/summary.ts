@@ -25,6 +25,8 @@ export interface RequestDetails {
   isGuarded: boolean;
   /** Whether it is a statement with specifiers, and each of those has `type`. */
   hasOnlyTypes: boolean;
+  /** Whether `@ts-ignore` or `@ts-expect-error` stands inside the statement, or just before it. */
+  hasTSDirective?: boolean;
 }
 
 export interface ModuleSummary {
@@ -131,6 +133,7 @@ export function summarise(path: string, source: string, settings: HiddenUses): M
   const requests: ModuleRequest[] = [];
   const details = new Map<number, RequestDetails>();
 
+  const tsDirectives = tree.comments.filter(({ value }) => /@ts-(?:ignore|expect-error)/.test(value));
   // `import source a from` links no names.
   const hasSourcePhase = (node: Node): boolean => 'phase' in node && node.phase === 'source';
   for (const statement of body.filter(isRequestStatement).filter((node) => !hasSourcePhase(node))) {
@@ -147,6 +150,9 @@ export function summarise(path: string, source: string, settings: HiddenUses): M
       uses: new Map(variables.map((name) => [name, usesOf(name)])),
       hasAssertKeyword: statement.extra?.deprecatedAssertSyntax === true,
       isGuarded: false,
+      hasTSDirective: tsDirectives.some(
+        ({ end }) => end < request.end && source.slice(end, request.start).trim() === '',
+      ),
       hasOnlyTypes: specifiersOf(statement).length > 0 && request.names.length === 0 && request.namespace === undefined,
     });
   }

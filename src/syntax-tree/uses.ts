@@ -29,6 +29,7 @@ export interface Use {
   isHoisted: boolean;
   /** Whether it stands in a macro such as `defineProps()`, which Vue moves out of reach of the script's variables. */
   isInMacro: boolean;
+  isInEnum?: boolean;
 }
 
 /** These nodes only wrap an expression in types: `a as B`, `a!`. */
@@ -65,18 +66,19 @@ function mayBeSkipped({ key }: NodePath, parent: Node): boolean {
   return parent.type.startsWith('Optional') && key !== 'object' && key !== 'callee';
 }
 
-export function surroundingsOf(start: NodePath): Pick<Use, 'when' | 'isHoisted' | 'isInMacro'> {
-  let [isConditional, isGuarded, isHoisted, isInMacro] = [false, false, false, false];
+export function surroundingsOf(start: NodePath): Pick<Use, 'when' | 'isHoisted' | 'isInMacro' | 'isInEnum'> {
+  let [isConditional, isGuarded, isHoisted, isInMacro, isInEnum] = [false, false, false, false, false];
   for (let path = start; path.parent; path = path.parent) {
     const parent = path.parent.node;
     isConditional ||= mayBeSkipped(path, parent);
     isGuarded ||= parent.type === 'TryStatement' && path.key === 'block' && !!parent.handler;
     isHoisted ||= parent.type === 'FunctionDeclaration' && path.parent.scope.parent === undefined;
+    isInEnum ||= parent.type === 'TSEnumMember';
     isInMacro ||=
       parent.type === 'CallExpression' && parent.callee.type === 'Identifier' && VUE_MACROS.has(parent.callee.name);
   }
   const unguarded = isConditional ? 'conditional' : 'always';
-  return { when: isGuarded ? 'guarded' : unguarded, isHoisted, isInMacro };
+  return { when: isGuarded ? 'guarded' : unguarded, isHoisted, isInMacro, isInEnum };
 }
 
 function isCalled({ key, parent }: NodePath): boolean {
