@@ -8,7 +8,7 @@ import { parse } from 'es-module-lexer';
 const LAYERS = [
   ['loaders/', 'jest/'],
   ['src/index.ts', 'src/cli/'],
-  ['src/stubs/', 'src/codemods/', 'src/markers/'],
+  ['src/stubs/', 'src/codemods/', 'src/markers/', 'src/esm-to-cjs/'],
   ['src/checking/'],
   ['src/project/'],
   ['src/syntax-tree/'],
@@ -19,7 +19,7 @@ const LAYERS = [
   ['src/resolve/'],
   ['src/files/'],
   ['src/analyser/', 'src/importers/'],
-  ['src/lexer/'],
+  ['src/lexer/', 'src/estree/'],
   ['src/platform/'],
 ];
 

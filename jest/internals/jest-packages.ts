@@ -1,39 +1,24 @@
-// Reaches the packages that Jest is made of. They are no public API, and Jest hands none of them to a transformer.
+// Reaches the packages that Jest is made of. They are no public API, and Jest hands none of them to us.
 
 import { createRequire } from 'node:module';
-import { join } from 'node:path';
-import { isMainThread } from 'node:worker_threads';
-import type { TransformOptions } from '@jest/transform';
-import { isSupportedHost } from '../../src/platform/diagnostics/host-versions.js';
-
-export type ProjectConfig = TransformOptions['config'];
-
-/**
- * Returns a `require` that loads Jest's own packages. It starts from the test runner, because that depends on the
- * jest-runtime in use, whatever the layout of node_modules.
- */
-export const jestRequire = (config: ProjectConfig): NodeJS.Require =>
-  createRequire(createRequire(config.testRunner).resolve('jest-runtime'));
-
-export const jestVersion = (config: ProjectConfig): string => jestRequire(config)('jest-runtime/package.json').version;
-
-export function isSupportedJest(config: ProjectConfig): boolean {
-  try {
-    return isSupportedHost('Jest', '29.7', jestVersion(config));
-  } catch {
-    // A third-party test runner may not depend on jest-runtime. The version is then unknown, and we assume it will do.
-    return true;
-  }
-}
-
-/** Does to `transformIgnorePatterns` what Jest does when it reads a config: it fills in `<rootDir>` and adapts `/`. */
-export function normalizeIgnorePatterns(patterns: string[], config: ProjectConfig): string[] {
-  const { replacePathSepForRegex } = jestRequire(config)('jest-regex-util');
-  return patterns.map((pattern) => replacePathSepForRegex(pattern.replaceAll('<rootDir>', config.rootDir)));
-}
+import { join, sep } from 'node:path';
+import { distPath } from '../../src/platform/chunks/build.js';
+import type { ProjectConfig } from './jest-types.js';
 
 /** A file to start from, and specifiers. Each specifier is resolved from the file that the one before it led to. */
 export type ResolutionChain = [start: string, ...specifiers: string[]];
+
+/** Returns the file at the end of the first chain that resolves. */
+export function firstResolved(chains: ResolutionChain[]): string | undefined {
+  for (const [start, ...specifiers] of chains) {
+    try {
+      return specifiers.reduce((from, specifier) => createRequire(from).resolve(specifier), start);
+    } catch {
+      // The next chain may find it.
+    }
+  }
+  return undefined;
+}
 
 /** Returns the ways to the babel-jest that Jest depends on: from the running command, and from the project's Jest. */
 export const chainsToBabelJest = (rootDir: string): ResolutionChain[] => [
@@ -41,12 +26,20 @@ export const chainsToBabelJest = (rootDir: string): ResolutionChain[] => [
   [join(rootDir, 'index.js'), 'jest', 'jest-cli', 'jest-config', 'babel-jest'],
 ];
 
-/** Returns the id of the process that runs the `jest` command. In a child of jest-worker, that is the parent. */
-export function mainProcessId(): number {
-  const isWorkerProcess =
-    isMainThread &&
-    process.send !== undefined &&
-    process.env.JEST_WORKER_ID !== undefined &&
-    /processChild/.test(process.argv[1]);
-  return isWorkerProcess ? process.ppid : process.pid;
+export const requireFile = (path: string): unknown => createRequire(distPath('index.cjs'))(path);
+
+/** Returns the main file of each copy of one of Jest's packages that this process has loaded. */
+export function loadedCopiesOf(name: string): string[] {
+  const ending = join(sep, 'node_modules', name, 'build', 'index.js');
+  return Object.keys(createRequire(distPath('index.cjs')).cache).filter((path) => path.endsWith(ending));
+}
+
+/** Returns the main file of the jest-runtime that Jest would use, whatever the layout of node_modules. */
+export function jestRuntimePath({ runner, testRunner, rootDir }: ProjectConfig): string {
+  const chains: ResolutionChain[] = [
+    [runner, 'jest-runtime'],
+    [testRunner, 'jest-runtime'],
+    [join(rootDir, 'index.js'), 'jest', '@jest/core', 'jest-runtime'],
+  ];
+  return firstResolved(chains) ?? loadedCopiesOf('jest-runtime')[0];
 }

@@ -1,26 +1,28 @@
-// Decides which inner transformer compiles a file, if any does.
+// Decides which files the inner transformer compiles, by the options `transformer` and `packages`.
 
+import { join } from 'node:path';
 import type { TransformOptions } from '@jest/transform';
 import { distPath } from '../../src/platform/chunks/build.js';
 import { appliesTo, isInNodeModules } from '../../src/platform/fs/packages.js';
-import { ignoresNodeModules } from '../config/check-config.js';
 import type { JestOptions, TransformerChoice } from '../config/options.js';
-import { originalConfig, type UserSettings } from '../config/original-config.js';
 import { resolveTransformer } from '../config/resolve-transformer.js';
-import type { ProjectConfig } from '../internals/jest-packages.js';
+import type { ProjectConfig } from '../internals/jest-types.js';
 import type { InnerTransformer, InnerTransformers } from './inner-transformers.js';
 
-export interface Routing {
-  /** The project config that we pass to an inner transformer. */
-  innerProjectConfig: ProjectConfig;
-  /** Whether any file in node_modules may be compiled. */
-  compilesPackages: boolean;
-  transformerFor(path: string, options: TransformOptions): InnerTransformer | undefined;
-  /**
-   * Returns true if, without us, no transformer would take the file and no pattern would ignore it. Jest strips the
-   * types of such a file and instruments it by itself.
-   */
-  isLeftToJest(path: string): boolean;
+/** Returns undefined for a file that nothing compiles. */
+export type Routing = (path: string, options: TransformOptions) => InnerTransformer | undefined;
+
+/** These are the paths that an installed file has under npm and under pnpm. */
+const SAMPLE_INSTALLED_FILES = [
+  'node_modules/any-package/index.js',
+  'node_modules/.pnpm/any-package@1.0.0/node_modules/any-package/index.js',
+];
+
+/** Returns true if `transformIgnorePatterns` matches installed packages in general, as Jest's default does. */
+function ignoresNodeModules({ rootDir, transformIgnorePatterns }: ProjectConfig): boolean {
+  return transformIgnorePatterns.some((pattern) =>
+    SAMPLE_INSTALLED_FILES.some((file) => new RegExp(pattern).test(join(rootDir, file))),
+  );
 }
 
 /** Turns `'ts-jest'` into `['ts-jest']`, and `false` or `null` into undefined. */
@@ -28,12 +30,8 @@ export function nameAndConfig(choice: TransformerChoice = 'babel-jest'): [name: 
   return typeof choice === 'string' ? [choice] : choice || undefined;
 }
 
-/** Routes by the options `transformer` and `packages`. This serves the preset, and `cjs-named/jest` in `transform`. */
-export function routingFromOptions(
-  config: ProjectConfig,
-  { transformer, packages }: JestOptions,
-  inners: InnerTransformers,
-): Routing {
+export function routingFor(config: ProjectConfig, options: JestOptions, inners: InnerTransformers): Routing {
+  const { transformer, packages } = options;
   const [name, innerConfig] = nameAndConfig(transformer) ?? [];
   const inner = name === undefined ? undefined : inners.get(resolveTransformer(name, config.rootDir), innerConfig);
   // With patterns such as `/node_modules/(?!a|b)`, the user has chosen the installed files that reach us.
@@ -43,39 +41,8 @@ export function routingFromOptions(
     if (isInNodeModules(path)) return compilesEveryFile || appliesTo(packages, path);
     if (transformer !== undefined || !/\.[cm]js$/.test(path)) return true;
     // By default Jest leaves .mjs and .cjs alone, unless it has to instrument them. We also compile an .mjs file that
-    // Jest loads as a script, because it could not run otherwise.
+    // Jest loads as a script, as Babel's config may be meant for it.
     return instrument || (!supportsStaticESM && path.endsWith('.mjs'));
   };
-  return {
-    innerProjectConfig: config,
-    compilesPackages: compilesEveryFile || !!packages?.length,
-    transformerFor: (path, options) => (isCompiled(path, options) ? inner : undefined),
-    isLeftToJest: () => false,
-  };
-}
-
-/** Routes each file as Jest would have if the config were not wrapped in `withCjsNamed`. */
-export function routingFromOriginalConfig(
-  wrappedConfig: ProjectConfig,
-  user: UserSettings,
-  inners: InnerTransformers,
-): Routing {
-  const config = originalConfig(wrappedConfig, user);
-  const patterns = config.transformIgnorePatterns;
-  const ignored = patterns.length > 0 ? new RegExp(patterns.join('|')) : undefined;
-  const entries = config.transform.map(([pattern, path, innerConfig]) => ({
-    pattern: new RegExp(pattern),
-    path,
-    innerConfig,
-  }));
-  const entryFor = (path: string): (typeof entries)[0] | undefined => entries.find(({ pattern }) => pattern.test(path));
-  return {
-    innerProjectConfig: config,
-    compilesPackages: entries.length > 0 && !patterns.some((pattern) => /^[\\/]+node_modules[\\/]+$/.test(pattern)),
-    transformerFor: (path) => {
-      const entry = ignored?.test(path) ? undefined : entryFor(path);
-      return entry && inners.get(entry.path, entry.innerConfig);
-    },
-    isLeftToJest: (path) => !ignored?.test(path) && !entryFor(path),
-  };
+  return (path, transformOptions) => (isCompiled(path, transformOptions) ? inner : undefined);
 }

@@ -27,6 +27,8 @@ export const CHUNKS = {
   'export-list': ['src/export-list/'],
   evaluation: ['src/export-list/evaluation/'],
   analyser: ['src/analyser/'],
+  'esm-to-cjs': ['src/esm-to-cjs/convert/'],
+  jest: ['jest/runtime/', 'jest/config/', 'jest/internals/', 'src/esm-to-cjs/link/'],
   stubs: ['src/stubs/'],
   checking: ['src/checking/', 'src/project/'],
   'syntax-tree': ['src/syntax-tree/'],
@@ -36,13 +38,14 @@ export const CHUNKS = {
   'esm-lexer-js': ['es-module-lexer/js'],
   resolver: ['import-meta-resolve'],
   'magic-string': ['magic-string'],
+  meriyah: ['meriyah'],
+  remapping: ['@jridgewell/remapping'],
 };
 
 /** These files are embedded in users' code. The build defines each constant as the source of one expression. */
 export const EMBEDDED = {
   READER_TEXT: 'src/runtime/embedded/reader.ts',
   PEERS_TEXT: 'src/runtime/embedded/peers.ts',
-  MARKERS_TEXT: 'src/markers/embedded.ts',
 };
 
 /** Returns the chunk of a source file, given by its path from the project's root, or of a package. */
@@ -85,7 +88,8 @@ export const ENTRIES = {
   'vitest-setup': { file: 'loaders/vitest/setup.ts', formats: ['mjs'] },
   jest: { file: 'jest/transformer.ts', formats: ['cjs'], forwarded: true },
   'jest-config': { file: 'jest/config.ts', formats: ['cjs'], forwarded: true },
-  'jest-setup': { file: 'jest/global-setup.ts', formats: ['cjs'] },
+  'jest-runtime': { file: 'jest/runtime.ts', formats: ['cjs'] },
+  'jest-early': { file: 'jest/early.ts', formats: ['cjs'] },
   'jest-preset': { file: 'jest/preset.cts', formats: ['cjs'] },
   'evaluation-child': { file: 'src/export-list/evaluation/child.ts', formats: ['cjs'], isInline: true },
   cli: { file: 'src/cli/main.ts', formats: ['mjs'], isCommand: true },

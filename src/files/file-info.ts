@@ -62,7 +62,7 @@ export function fileInfoOf(path: string, readSource: () => string): FileInfo {
 const MAY_BE_MEMBER = /\s*[./\x80-\xff]/y;
 
 /** Whether the word `import` or `export` at `start` could begin a statement, or be `import.meta`. */
-function mayBeModuleSyntax(source: string, start: number): boolean {
+function mayBeModuleKeyword(source: string, start: number): boolean {
   let before = start - 1;
   while (source[before] === ' ' || source[before] === '\t') before--;
   const isCommentedOut = source.startsWith('//', before - 1);
@@ -71,11 +71,16 @@ function mayBeModuleSyntax(source: string, start: number): boolean {
   return MAY_BE_MEMBER.test(source) || !(isCommentedOut || isWithinStatement);
 }
 
+/** A quick test that needs no lexer. False means that the source has no `import` or `export` statement and no `import.meta`. */
+export function mayHaveModuleSyntax(source: string): boolean {
+  for (const { index } of source.matchAll(/\b(?:import|export)\b/g)) if (mayBeModuleKeyword(source, index)) return true;
+  return false;
+}
+
 /** A quick test that needs no lexer. True means that Node takes the file for CommonJS; false means nothing. */
 export function isPlainlyCommonJS(path: string): boolean {
   if (declaredFormat(path) !== undefined) return false;
   // Only ASCII matters here, and this decoding is the fastest.
   const source = readFileSync(path, 'latin1');
-  const keywords = [...source.matchAll(/\b(?:import|export)\b/g)];
-  return !keywords.some(({ index }) => mayBeModuleSyntax(source, index)) && !MAY_NEED_MODULE.test(source);
+  return !mayHaveModuleSyntax(source) && !MAY_NEED_MODULE.test(source);
 }

@@ -13,16 +13,30 @@ import type { Exported, ModuleRequest, ModuleScan } from './statements/requests.
 /** es-module-lexer never shrinks its memory, so we unload it after a source of this length. */
 const HUGE_SOURCE_LENGTH = 4_000_000;
 
-/** Throws if the source is not JavaScript that es-module-lexer can read. */
-export function scanModule(source: string): ModuleScan {
+function lexModule(source: string): ReturnType<typeof parseWithWebAssembly> {
   const hasWebAssembly = typeof WebAssembly === 'object';
   const parse = hasWebAssembly ? parseWithWebAssembly : parseWithoutWebAssembly;
   if (source.length > HUGE_SOURCE_LENGTH) chunks.unload(hasWebAssembly ? 'esm-lexer' : 'esm-lexer-js');
   // es-module-lexer takes a byte order mark for part of a word, and knows `#!` only at position 0. We replace both with
   // something of the same length.
-  const [imports, exports] = parse(
+  return parse(
     source.startsWith('\ufeff') ? source.replace(/^\ufeff(#!)?/, (_, bang) => (bang ? ' //' : ' ')) : source,
   );
+}
+
+/** Returns true if the source is JavaScript with an `import` or `export` statement, or with `import.meta`. */
+export function lexesAsModule(source: string): boolean {
+  try {
+    const [, , , hasModuleSyntax] = lexModule(source);
+    return hasModuleSyntax;
+  } catch {
+    return false;
+  }
+}
+
+/** Throws if the source is not JavaScript that es-module-lexer can read. */
+export function scanModule(source: string): ModuleScan {
+  const [imports, exports] = lexModule(source);
   const requests: ModuleRequest[] = [];
   for (const found of imports) {
     if (found.type === 'import-meta' || found.phase === 'source') continue;

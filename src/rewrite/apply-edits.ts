@@ -11,10 +11,10 @@
 // Import statements are hoisted, so they can all move to the end, and no other position changes. Only if other code
 // comes before the first import, the call is inserted there, and shifts the columns of that one line.
 
+import type { ESTree } from 'meriyah';
+import { forEachChild } from '../estree/children.js';
+import { parseJavaScript, type Range, rangeOf } from '../estree/parse.js';
 import type { ImportedName, ModuleRequest } from '../importers/statements/requests.js';
-import { isDirective } from '../importers/usage/syntax.js';
-import { programOnTape } from '../importers/usage/token-tree.js';
-import { withTape } from '../lexer/lex.js';
 import { nameSource } from '../platform/syntax/names.js';
 import type { NamespaceNeeds } from '../runtime/embedded/reader.js';
 import { readerSource } from './embedded-code.js';
@@ -24,14 +24,8 @@ import type { SourceEdit } from './source-edit.js';
 export interface EditSettings {
   /** The error for a missing name calls the importer this. */
   name: string;
-  /** This is an expression for the global object, for a source that may have its own `globalThis`. */
-  globalObject?: string;
-  /** This comment is put before each function of ours. */
-  beforeFunctions?: string;
-  /** Whether a module may be a mock. `require.cache` then tells whether it is. */
-  mayBeMocked?: boolean;
-  /** Whether the importer runs as CommonJS. */
-  isScript?: boolean;
+  /** This is an expression for an object like the exports of reader.ts. Without it, that code is embedded. */
+  reader?: string;
   /** Turns a statement of ours into the syntax that the bundle's target has. */
   lower?(statement: string): string;
 }
@@ -47,27 +41,28 @@ const READER = '$c$read';
 
 export const isAlreadyEdited = (source: string): boolean => source.includes(`function ${READER}(`);
 
-/** Returns where the first statement starts, after any hashbang, comments and directives. */
-function firstStatementAt(source: string): number | undefined {
-  try {
-    return withTape(source, () => programOnTape().children.find((token) => !isDirective(token))?.start);
-  } catch {
-    // The host will report a source that cannot be lexed.
-    return undefined;
-  }
+const isDirective = (statement: ESTree.Node): boolean => 'directive' in statement && statement.directive !== undefined;
+
+/** Returns true if the parser finds each import where the lexer did. No source is edited on the lexer's word alone. */
+function isConfirmed(program: ESTree.Program, { requests, edits }: ImportEdits): boolean {
+  const statements = requests.filter(({ isDynamic }) => !isDynamic);
+  const parsed = program.body.filter((statement) => 'source' in statement && statement.source);
+  if (parsed.length !== statements.length) return false;
+  const isSame = ({ start, end }: Range, index: number): boolean =>
+    start === statements[index].start && statements[index].end <= end;
+  const callStarts = [...edits.keys()].filter(({ isDynamic }) => isDynamic).map(({ start }) => start);
+  return parsed.map(rangeOf).every(isSame) && callStarts.every((start) => isImportCallAt(program, start));
 }
 
-/** Returns an expression for the importer's `require`, given one for the exports of node:module. */
-const requireSource = (nodeModule: string, { isScript }: EditSettings): string =>
-  `${nodeModule}.createRequire(${isScript ? '__filename' : 'import.meta.url'})`;
-
-/** The same, for where no import statement can be added. */
-const awaitedRequireSource = (settings: EditSettings): string =>
-  requireSource('(await import("node:module")).default', settings);
-
-/** Returns a `.catch()` for an `import()`, which requires the module instead. */
-const requireOnFailure = (specifier: string, settings: EditSettings): string =>
-  `.catch(async()=>${READER}().namespaceOf(${awaitedRequireSource(settings)}(${quote(specifier)})))`;
+function isImportCallAt(node: ESTree.Node, position: number): boolean {
+  const { start, end } = rangeOf(node);
+  if (position < start || position >= end) return false;
+  let isFound = node.type === 'ImportExpression' && start === position;
+  forEachChild(node, (child) => {
+    isFound ||= isImportCallAt(child, position);
+  });
+  return isFound;
+}
 
 /** Collects the code that is appended in place of the import statements. */
 class MovedStatements {
@@ -84,9 +79,9 @@ class MovedStatements {
 
   /** Keeps what the host links of a statement, and declares variables for the rest. */
   add(request: ModuleRequest, edit: ImportEdit): void {
-    const { plan, unread, requiredAs } = edit;
+    const { plan, unread, isAwaited } = edit;
     const read = request.names.filter(({ name }) => !unread.includes(name));
-    const linked = requiredAs === undefined ? read.filter(({ name }) => !plan.has(name)) : [];
+    const linked = isAwaited ? [] : read.filter(({ name }) => !plan.has(name));
     const real = this.importModule(request, edit, linked);
 
     const importSite = quote({ specifier: request.specifier, importer: this.settings.name });
@@ -101,12 +96,12 @@ class MovedStatements {
   }
 
   /** Imports the module with its `linked` names, and returns the variable that has the host's namespace for it. */
-  private importModule(request: ModuleRequest, { requiredAs, completed }: ImportEdit, linked: ImportedName[]): string {
+  private importModule(request: ModuleRequest, { isAwaited, completed }: ImportEdit, linked: ImportedName[]): string {
     const from = quote(completed ?? request.specifier);
     const real = this.newVariable();
-    if (requiredAs !== undefined) {
+    if (isAwaited) {
       this.declarations += `var ${real};`;
-      this.assignments += `${real}=await import(${from})${requireOnFailure(requiredAs, this.settings)};`;
+      this.assignments += `${real}=await import(${from});`;
       this.awaits = true;
       return real;
     }
@@ -119,10 +114,7 @@ class MovedStatements {
 
   /** Returns an expression for the namespace that the importer gets. */
   private namespaceSource(real: string, needs: NamespaceNeeds | undefined): string {
-    if (!needs) return real;
-    if (!this.settings.mayBeMocked) return `${READER}().namespace(${real},${quote(needs)})`;
-    this.declarations += `import ${real}m from"node:module";`;
-    return `${READER}().namespace(${real},${quote(needs)},${requireSource(`${real}m`, this.settings)}.cache)`;
+    return needs ? `${READER}().namespace(${real},${quote(needs)})` : real;
   }
 
   /** Declares the variable for an imported name, or one that is exported under `alias`. */
@@ -137,13 +129,6 @@ class MovedStatements {
   }
 }
 
-/** Returns what follows an `import()` to give its result the further keys. */
-function callSuffix({ namespace, requiredAs }: ImportEdit, settings: EditSettings): string {
-  const cache = settings.mayBeMocked ? `,${awaitedRequireSource(settings)}.cache` : '';
-  const fallback = requiredAs === undefined ? '' : requireOnFailure(requiredAs, settings);
-  return `${fallback}.then(${cache && 'async '}function(real){return ${READER}().namespace(real,${quote(namespace)}${cache})})`;
-}
-
 /** Returns needs that serve two calls with the same specifier. */
 function mergedNeeds(earlier: NamespaceNeeds | undefined, later: NamespaceNeeds): NamespaceNeeds {
   return {
@@ -155,25 +140,28 @@ function mergedNeeds(earlier: NamespaceNeeds | undefined, later: NamespaceNeeds)
 }
 
 /** Turns each `import('x')` that needs more into `$c$imp('x')`. That function has an `import()` for each specifier. */
-function editCalls(edit: SourceEdit, calls: [ModuleRequest, ImportEdit][], settings: EditSettings): void {
+function editCalls(edit: SourceEdit, calls: [ModuleRequest, ImportEdit][]): void {
   const bySpecifier = new Map<string | undefined, ImportEdit>();
   for (const [{ start, specifier }, call] of calls) {
     edit.replace(start, start + IMPORT_STAND_IN.length, IMPORT_STAND_IN);
     const namespace = call.namespace && mergedNeeds(bySpecifier.get(specifier)?.namespace, call.namespace);
     bySpecifier.set(specifier, { ...call, namespace });
   }
-  const cases = [...bySpecifier].map(([specifier, call]) =>
-    specifier === undefined
-      ? `default:return import(specifier)${callSuffix(call, settings)};`
-      : `case ${quote(specifier)}:return import(${quote(specifier)})${callSuffix(call, settings)};`,
-  );
-  edit.append(
-    `${settings.beforeFunctions ?? ''}function ${IMPORT_STAND_IN}(specifier){switch(specifier){${cases.join('')}}}`,
-  );
+  const cases = [...bySpecifier].map(([specifier, { namespace }]) => {
+    const complete = `function(real){return ${READER}().namespace(real,${quote(namespace)})}`;
+    return `case ${quote(specifier)}:return import(${quote(specifier)}).then(${complete});`;
+  });
+  edit.append(`function ${IMPORT_STAND_IN}(specifier){switch(specifier){${cases.join('')}}}`);
 }
 
 /** Moves every static import to the end, so that they keep their order, and calls the initializer in their place. */
-function editStatements(edit: SourceEdit, source: string, planned: ImportEdits, settings: EditSettings): void {
+function editStatements(
+  edit: SourceEdit,
+  source: string,
+  program: ESTree.Program,
+  planned: ImportEdits,
+  settings: EditSettings,
+): void {
   const moved = new MovedStatements(settings);
   const statements = planned.requests.filter(({ isDynamic }) => !isDynamic);
   for (const request of statements) {
@@ -184,23 +172,22 @@ function editStatements(edit: SourceEdit, source: string, planned: ImportEdits, 
   const call = `${moved.awaits ? 'await ' : ''}${INITIALIZER}();`;
   const [first] = statements;
   // Code that stands before the first import may read the names already, so the call goes before that.
-  const callAt = firstStatementAt(source) ?? first.start;
+  const callAt = rangeOf(program.body.find((statement) => !isDirective(statement)) as ESTree.Node).start;
   const [firstLine] = source.slice(first.start, first.end).split(/[\n\r]/);
   const fitsInFirst = callAt === first.start && firstLine.length >= call.length;
   if (!fitsInFirst) edit.replace(callAt, callAt, call);
   for (const { start, end } of statements) edit.blank(start, end, fitsInFirst && start === callAt ? call : ';');
   const initializer = `${moved.awaits ? 'async ' : ''}function ${INITIALIZER}(){${moved.assignments}}`;
-  edit.append(`${moved.declarations}${settings.beforeFunctions ?? ''}${initializer}`);
+  edit.append(`${moved.declarations}${initializer}`);
 }
 
 export function editImports(edit: SourceEdit, source: string, planned: ImportEdits, settings: EditSettings): void {
-  if (planned.edits.size === 0) return;
+  const program = planned.edits.size > 0 ? parseJavaScript(source, 'module') : undefined;
+  if (!program || !isConfirmed(program, planned)) return;
   const calls = [...planned.edits].filter(([{ isDynamic }]) => isDynamic);
-  if (calls.length < planned.edits.size) editStatements(edit, source, planned, settings);
-  if (calls.length > 0) editCalls(edit, calls, settings);
+  if (calls.length < planned.edits.size) editStatements(edit, source, program, planned, settings);
+  if (calls.length > 0) editCalls(edit, calls);
   // The reader is made in a function, since only a function is ready before the end of the file has run.
-  const making = `${READER}.made=${readerSource(settings.globalObject)};`;
-  edit.append(
-    `${settings.beforeFunctions ?? ''}function ${READER}(){if(!${READER}.made){${settings.lower?.(making) ?? making}}return ${READER}.made}`,
-  );
+  const making = `${READER}.made=${settings.reader ?? readerSource()};`;
+  edit.append(`function ${READER}(){if(!${READER}.made){${settings.lower?.(making) ?? making}}return ${READER}.made}`);
 }

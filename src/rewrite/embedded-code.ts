@@ -7,12 +7,8 @@ declare const PEERS_TEXT: string;
 /** Embedded code may use these globals. */
 const GLOBALS = 'Array,ArrayBuffer,Error,Function,JSON,Map,Math,Number,Object,Reflect,RegExp,Set,Symbol,SyntaxError';
 
-/** Wraps an expression so that it works even if the file around it declares its own `Map` or `Object`. */
-export const withOwnGlobals = (expression: string, globalObject = 'globalThis'): string =>
-  `(({${GLOBALS}})=>${expression})(${globalObject})`;
-
-/** Returns an expression for the exports of reader.ts. */
-export const readerSource = (globalObject?: string): string => withOwnGlobals(READER_TEXT, globalObject);
+/** Returns an expression for the exports of reader.ts. It works even in a file that declares its own `Map` or `Object`. */
+export const readerSource = (): string => `(({${GLOBALS}})=>${READER_TEXT})(globalThis)`;
 
 /** Returns an expression for the exports of peers.ts. */
 export const peersSource = (): string => PEERS_TEXT;

@@ -32,7 +32,7 @@ export class NodeHosts {
       addsModuleExports: false,
       dropsUnread: true,
       listsKeys: false,
-      followsComputed: false,
+      editsCalls: true,
       modulesFor: (specifier) => this.commonJSAt(fileOf(specifier)),
       starNames: (specifiers) => nodeStarNames(specifiers, path, new Files(resolver)),
     };

@@ -25,8 +25,8 @@ export interface ImportEdit {
   unread: string[];
   /** This is set if the namespace needs more keys, which are found at run time. */
   namespace?: NamespaceNeeds;
-  /** This is set if the host's `import` of the module throws. Unless it is mocked, it is required by this specifier. */
-  requiredAs?: string;
+  /** Whether the statement becomes an `await import()`, because the host fails on the statement and not on the call. */
+  isAwaited?: boolean;
   /** This is set if Node needs another specifier than the written one. */
   completed?: string;
 }
@@ -46,14 +46,14 @@ export interface RewritingHost {
   dropsUnread: boolean;
   /** Whether the host gives a namespace every enumerable key. */
   listsKeys: boolean;
-  /** Whether a computed `import()` is edited. That takes a way to tell CommonJS at run time. */
-  followsComputed: boolean;
+  /** Whether `import()` calls are edited too, and not only statements. */
+  editsCalls: boolean;
   /** Returns the CommonJS modules that a specifier may lead to. */
   modulesFor(specifier: string): ModuleInfo[];
   /** Returns the names that the host gets through `export *` of these specifiers. */
   starNames(specifiers: string[]): Set<string>;
-  /** These two give the fields of the same name in `ImportEdit`. */
-  requiredAs?(specifier: string): string | undefined;
+  /** These two give `isAwaited` and `completed` in `ImportEdit`. */
+  failsStatically?(specifier: string): boolean;
   completed?(specifier: string): string | undefined;
 }
 
@@ -64,6 +64,25 @@ export const importerFor = (source: string, options: Options): Importer =>
 export function dropConflictingNames(plan: Plan, star: ModuleRequest, importer: Importer, host: RewritingHost): void {
   const others = importer.starSpecifiers.filter((specifier) => specifier !== star.specifier);
   for (const name of host.starNames(others)) plan.delete(name);
+}
+
+type NamespaceHost = Pick<RewritingHost, 'listsKeys' | 'addsModuleExports'>;
+
+function needsOf({ accessed, readsValues }: ImportUsage, isInterop: boolean, host: NamespaceHost): NamespaceNeeds {
+  return { accessed: [...accessed], readsValues, isInterop, addsModuleExports: host.addsModuleExports };
+}
+
+/** Returns undefined if the host's own namespace will do. */
+export function namespaceNeeds(
+  usage: ImportUsage,
+  module: Pick<ModuleInfo, 'path' | 'isDetected'>,
+  host: NamespaceHost,
+  options: Options,
+): NamespaceNeeds | undefined {
+  const isInterop = changesDefault({ ...usage, named: new Map() }, module.path, options);
+  const needsKeys = usage.needsKeys && !host.listsKeys;
+  const lacksNames = needsExportList({ ...usage, needsKeys }, module.isDetected);
+  return isInterop || lacksNames ? needsOf(usage, isInterop, host) : undefined;
 }
 
 /** Plans the edits of one importer. */
@@ -78,26 +97,21 @@ class EditPlanner {
     this.options = options;
   }
 
-  editFor(request: ModuleRequest): ImportEdit {
+  editFor(request: ModuleRequest, specifier: string): ImportEdit {
     const { host } = this;
     const usage = usageOf(this.importer, [request], host.isInstalled);
     const edit: ImportEdit = { plan: new Map(), unread: [] };
-    // import(name)
-    if (request.specifier === undefined) {
-      if (host.followsComputed && needsExportList(usage, () => false)) edit.namespace = this.needsOf(usage, false);
-      return edit;
-    }
-    edit.requiredAs = host.requiredAs?.(request.specifier);
-    edit.completed = request.isDynamic ? undefined : host.completed?.(request.specifier);
+    edit.isAwaited = host.failsStatically?.(specifier);
+    edit.completed = request.isDynamic ? undefined : host.completed?.(specifier);
     const modules = host
-      .modulesFor(edit.completed ?? request.specifier)
+      .modulesFor(edit.completed ?? specifier)
       .filter(({ path }) => usage.star || mayNeedFacade(usage, path, this.options));
-    if (usage.star && modules.length > 0) edit.plan = this.planStar(request, modules[0], edit.requiredAs !== undefined);
+    if (usage.star && modules.length > 0) edit.plan = this.planStar(request, modules[0], !!edit.isAwaited);
     for (const module of modules) {
       for (const [name, mode] of this.planNamedImports(usage, module)) edit.plan.set(name, mode);
-      if (takesNamespace(request)) edit.namespace = this.planNamespace(usage, module) ?? edit.namespace;
+      if (takesNamespace(request)) edit.namespace = namespaceNeeds(usage, module, host, this.options) ?? edit.namespace;
     }
-    if (edit.requiredAs !== undefined && takesNamespace(request)) edit.namespace ??= this.needsOf(usage, false);
+    if (edit.isAwaited && takesNamespace(request)) edit.namespace ??= needsOf(usage, false, host);
     return edit;
   }
 
@@ -105,19 +119,11 @@ class EditPlanner {
     return planFacade({ ...emptyUsage(), named, defaultUsage }, module, this.options);
   }
 
-  /** Returns undefined if the host's own namespace will do. */
-  private planNamespace(usage: ImportUsage, module: ModuleInfo): NamespaceNeeds | undefined {
-    const isInterop = changesDefault({ ...usage, named: new Map() }, module.path, this.options);
-    const needsKeys = usage.needsKeys && !this.host.listsKeys;
-    const lacksNames = needsExportList({ ...usage, needsKeys }, module.isDetected);
-    return isInterop || lacksNames ? this.needsOf(usage, isInterop) : undefined;
-  }
-
   /** These hosts cannot add to a barrel later, so its `export *` passes on every name that is safe to read. */
-  private planStar(request: ModuleRequest, module: ModuleInfo, isRequired: boolean): Plan {
+  private planStar(request: ModuleRequest, module: ModuleInfo, isAwaited: boolean): Plan {
     const everyName = { ...emptyUsage(), star: true, needsKeys: true, readsValues: true };
-    // The host passes on no name of a module that we load by require().
-    const plan = planFacade(everyName, isRequired ? { ...module, isDetected: () => false } : module, this.options);
+    // The host passes on no name of a module that we load by `import()`.
+    const plan = planFacade(everyName, isAwaited ? { ...module, isDetected: () => false } : module, this.options);
     const getters = module
       .exportList(true)
       .names.filter((each) => isGetterWithSideEffects(each) || each.isHiddenGetter);
@@ -125,10 +131,6 @@ class EditPlanner {
       plan.delete(name);
     dropConflictingNames(plan, request, this.importer, this.host);
     return plan;
-  }
-
-  private needsOf({ accessed, readsValues }: ImportUsage, isInterop: boolean): NamespaceNeeds {
-    return { accessed: [...accessed], readsValues, isInterop, addsModuleExports: this.host.addsModuleExports };
   }
 }
 
@@ -151,8 +153,8 @@ function dropUnread(source: string, { requests, edits }: ImportEdits): void {
   }
 }
 
-const changesAnything = ({ plan, namespace, requiredAs, completed }: ImportEdit): boolean =>
-  plan.size > 0 || (namespace ?? requiredAs ?? completed) !== undefined;
+const changesAnything = ({ plan, namespace, isAwaited, completed }: ImportEdit): boolean =>
+  plan.size > 0 || !!isAwaited || (namespace ?? completed) !== undefined;
 
 export function planImportEdits(
   source: string,
@@ -166,8 +168,9 @@ export function planImportEdits(
   for (const request of importer.requests) {
     // An import with attributes is not one of CommonJS, and `import defer` must not have its module read.
     if (request.hasAttributes || request.isDeferred) continue;
+    if (request.specifier === undefined || (request.isDynamic && !host.editsCalls)) continue;
     try {
-      const edit = planner.editFor(request);
+      const edit = planner.editFor(request, request.specifier);
       // If two modules behind `export *` have a name, the first gives it.
       for (const name of request.isStar ? edit.plan.keys() : []) {
         if (namesFromStars.has(name)) edit.plan.delete(name);

@@ -1,17 +1,31 @@
-// Collects edits to a source. Its callers keep every position, so that a source map stays right untouched.
+// Collects edits to a source, and tells how the result's positions relate to the source's.
 
 import { MagicString } from 'magic-string';
 
 /** Tools read a trailing source map comment, so that stays last. */
-const SOURCE_MAP_COMMENT = /\n\/\/# sourceMappingURL=\S+\s*$/;
+const SOURCE_MAP_COMMENT = /\n\/\/# sourceMappingURL=\S+\s*$/y;
 
 /** Returns `head` and then spaces, with the length and the line ends of `source`. */
 const blanked = (source: string, head = ''): string => head + source.slice(head.length).replace(/./g, ' ');
 
+/** The source from `start` to `end` gives way to `code`. */
+interface Change {
+  start: number;
+  end: number;
+  code: string;
+}
+
+/** Returns where the last line break starts, or the one before a trailing source map comment. */
+function endOfCode(source: string): number {
+  SOURCE_MAP_COMMENT.lastIndex = source.lastIndexOf('\n', source.trimEnd().length - 1);
+  const comment = SOURCE_MAP_COMMENT.exec(source);
+  if (comment) return comment.index;
+  return source.endsWith('\n') ? source.length - 1 : source.length;
+}
+
 export class SourceEdit {
   private readonly source: string;
-  /** Most sources stay as they are, and then magic-string is not even loaded. */
-  private edited: MagicString | undefined;
+  private readonly changes: Change[] = [];
   private appended = '';
 
   constructor(source: string) {
@@ -19,12 +33,15 @@ export class SourceEdit {
   }
 
   replace(start: number, end: number, code: string): void {
-    this.edited ??= new MagicString(this.source);
-    if (start === end) this.edited.appendLeft(start, code);
-    else this.edited.update(start, end, code);
+    this.changes.push({ start, end, code });
   }
 
-  /** Overwrites a range with `head` and then spaces. */
+  /** Inserts code after what ends at `position`, and before what starts there. */
+  insertAfter(position: number, code: string): void {
+    this.replace(position, position, code);
+  }
+
+  /** Overwrites a range with `head` and then spaces, so that no position moves. */
   blank(start: number, end: number, head = ''): void {
     this.replace(start, end, blanked(this.source.slice(start, end), head));
   }
@@ -34,10 +51,48 @@ export class SourceEdit {
     this.appended += code;
   }
 
+  get isEmpty(): boolean {
+    return this.changes.length === 0 && this.appended === '';
+  }
+
+  /** Most sources stay as they are, and then magic-string is not even loaded. */
   toString(): string {
-    const body = this.edited?.toString() ?? this.source;
-    if (this.appended === '') return body;
-    const comment = SOURCE_MAP_COMMENT.exec(body)?.[0] ?? '\n';
-    return `${body.endsWith(comment) ? body.slice(0, -comment.length) : body}\n;${this.appended}${comment}`;
+    return this.isEmpty ? this.source : this.applied().toString();
+  }
+
+  /** Returns a source map from the result to the source, which it calls `name`. */
+  sourceMap(name: string): string {
+    return this.applied().generateMap({ source: name, hires: 'boundary' }).toString();
+  }
+
+  /** Returns a function that turns a position in the result into one in the source. New code counts as its start. */
+  positionMapper(): (position: number) => number {
+    let growth = 0;
+    const spans = this.sortedChanges().map(({ start, end, code }) => {
+      const resultStart = start + growth;
+      growth += code.length - (end - start);
+      return { start, resultStart, resultEnd: resultStart + code.length, growth };
+    });
+    return (position) => {
+      const span = spans.findLast(({ resultStart }) => resultStart <= position);
+      if (!span) return position;
+      return position < span.resultEnd ? span.start : position - span.growth;
+    };
+  }
+
+  private sortedChanges(): Change[] {
+    const end = endOfCode(this.source);
+    const code = `\n;${this.appended}${end === this.source.length ? '\n' : ''}`;
+    const all = this.appended === '' ? this.changes : [...this.changes, { start: end, end, code }];
+    return all.toSorted((one, other) => one.start - other.start || one.end - other.end);
+  }
+
+  private applied(): MagicString {
+    const edited = new MagicString(this.source);
+    for (const { start, end, code } of this.sortedChanges()) {
+      if (start === end) edited.appendLeft(start, code);
+      else edited.update(start, end, code);
+    }
+    return edited;
   }
 }

@@ -4,9 +4,10 @@
 // For `() => { api.a = 1; log(config) }`, it says that `api.a` is written, `log` is called and `config` escapes.
 
 import type { ESTree } from 'meriyah';
+import { forEachChild } from '../../estree/children.js';
+import { addPatternNames, declarationsOf, hoistedNames } from '../../estree/declarations.js';
 import type { Budget } from '../../platform/budget.js';
-import { addPatternNames, declarationsOf, hoistedNames } from './declarations.js';
-import { type Fragment, type FunctionNode, forEachChild } from './parse.js';
+import type { Fragment, FunctionNode } from './parse.js';
 
 /** This stands for the key of a computed member, as in `api[key]`. */
 export const ANY_MEMBER = Symbol('any member');

@@ -139,12 +139,3 @@ function parseBody(file: SourceFile, index: number, node: FunctionNode): Body {
     return parseIn(`(class extends A{${modifiers ? `${modifiers}m` : 'constructor'}()`);
   }
 }
-
-/** Calls `visit` on each child of a node. */
-export function forEachChild(node: ESTree.Node, visit: (child: ESTree.Node) => void): void {
-  for (const value of Object.values(node)) {
-    if (Array.isArray(value)) {
-      for (const item of value) if (item) visit(item);
-    } else if (typeof value?.type === 'string') visit(value);
-  }
-}

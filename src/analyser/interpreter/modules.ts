@@ -1,11 +1,11 @@
 // Loads files into the analysis, as `require()` would.
 
 import { dirname } from 'node:path';
+import { saysUseStrict } from '../../estree/declarations.js';
 import { skippableSpans } from '../../lexer/skippable.js';
 import { costOfReading } from '../../platform/budget.js';
 import { packageRoot } from '../../platform/fs/packages.js';
 import { inertBuiltIn } from '../../platform/node/built-ins.js';
-import { saysUseStrict } from '../ast/declarations.js';
 import { Fragment } from '../ast/parse.js';
 import { get } from '../operations/get.js';
 import { forkOver, jump, resumeIfNoPathIsLeft } from '../state/branches.js';

@@ -5,8 +5,6 @@ import { NEVER_LISTED } from '../../platform/syntax/names.js';
 import { type ImportSite, MISSING_EXPORT, missingExportMessage } from '../missing-export.js';
 import { type Namespace, type ReadMode, readExport } from '../read-export.js';
 
-export { namespaceOf } from '../read-export.js';
-
 /** Returns the value of a named import, or throws if it has to exist and does not. */
 export function read(namespace: Namespace, name: string, mode: ReadMode, importSite: ImportSite): unknown {
   const found = readExport(namespace, name, mode);
@@ -24,12 +22,10 @@ export interface NamespaceNeeds {
   addsModuleExports: boolean;
 }
 
-type RequireCache = Record<string, { exports: unknown } | undefined>;
-
-/** Returns the exports that the host's namespace lacks. A mock or an ES module gets only the accessed members. */
-function missingExports(own: Namespace, needs: NamespaceNeeds, isCommonJS: boolean): Namespace {
+/** Returns the exports that the host's namespace lacks. A mock gets only the accessed members. */
+function missingExports(own: Namespace, needs: NamespaceNeeds, isMock: boolean): Namespace {
   const modes = new Map<string, ReadMode>();
-  for (const { name } of isCommonJS ? runtimeNames(own.default) : [])
+  for (const { name } of isMock ? [] : runtimeNames(own.default))
     modes.set(name, needs.readsValues ? 'spread' : 'listed');
   for (const name of needs.accessed) modes.set(name, 'accessed');
   const added: Namespace = Object.create(null);
@@ -48,15 +44,11 @@ function mergedNamespace(own: Namespace, added: Namespace): Namespace {
   return Object.preventExtensions(copy);
 }
 
-/**
- * Returns the host's own namespace, or a copy of it with the keys that it lacks. Where the module may be a mock or an
- * ES module, the caller passes `require.cache`, and only a module that is found there gets every key.
- */
-export function namespace(own: Namespace, needs: NamespaceNeeds, cache?: RequireCache): Namespace {
+/** Returns the host's own namespace of a CommonJS module, or a copy of it with the keys that it lacks. */
+export function namespace(own: Namespace, needs: NamespaceNeeds, isMock = false): Namespace {
   if (!('default' in Object(own))) return own;
-  const isCommonJS = !cache || Object.keys(cache).some((path) => cache[path]?.exports === own.default);
-  const added = missingExports(own, needs, isCommonJS);
-  if (isCommonJS && needs.addsModuleExports && !('module.exports' in own)) added['module.exports'] = own.default;
-  if (isCommonJS && needs.isInterop) added.default = readExport(own, 'default', 'interop')?.value;
+  const added = missingExports(own, needs, isMock);
+  if (!isMock && needs.addsModuleExports && !('module.exports' in own)) added['module.exports'] = own.default;
+  if (!isMock && needs.isInterop) added.default = readExport(own, 'default', 'interop')?.value;
   return Object.keys(added).length === 0 ? own : mergedNamespace(own, added);
 }

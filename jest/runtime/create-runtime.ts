@@ -1,0 +1,64 @@
+// Makes the module system of one test file: Jest's own runtime, with our steps around its resolver, its transform and
+// its `require()`.
+
+import { appOptions } from '../../src/platform/options.js';
+import { JEST_OPTION_RULES, OPTIONS_ORIGIN, type RuntimeSettings, SETTINGS_KEY } from '../config/options.js';
+import { ourTransformerOptions } from '../config/own-files.js';
+import { capabilitiesOf, isESMMode } from '../internals/capabilities.js';
+import type { JestRuntime, RuntimeArguments } from '../internals/jest-types.js';
+import { hasMethods } from '../internals/patch.js';
+import { DynamicImports } from './dynamic-imports.js';
+import { hideEdits } from './edited-code.js';
+import { Requires } from './requires.js';
+import { Resolution } from './resolution.js';
+import type { Sandbox } from './sandbox.js';
+import { cacheDirectoryOf } from './script-cache.js';
+import { Transforms } from './transforms.js';
+
+const RESOLVER_METHODS = ['resolveModule', 'resolveModuleFromDirIfExists', 'getMockModule'];
+const TRANSFORMER_METHODS = ['transform', 'transformAsync', 'shouldTransform'];
+const RUNTIME_METHODS = [
+  'requireModuleOrMock',
+  'requireModule',
+  'requireActual',
+  'unstable_shouldLoadAsEsm',
+  'getSourceMaps',
+  'getAllV8CoverageInfoCopy',
+];
+const CONSEQUENCE = 'tests run as they do without cjs-named';
+
+/** A config can lead here twice, by its `runtime` and by our transformer. These have been served. */
+const servedEnvironments = new WeakSet<object>();
+
+function sandboxFor([config, environment, resolver, transformer]: RuntimeArguments): Sandbox | undefined {
+  const capabilities = capabilitiesOf(config);
+  if (!capabilities || !hasMethods(resolver, RESOLVER_METHODS, CONSEQUENCE)) return undefined;
+  if (!hasMethods(transformer, TRANSFORMER_METHODS, CONSEQUENCE)) return undefined;
+  const settings = config.globals[SETTINGS_KEY] as RuntimeSettings | undefined;
+  const given = Object.assign({}, settings?.options, ...ourTransformerOptions(config).reverse());
+  const options = appOptions(config.rootDir, given, OPTIONS_ORIGIN, JEST_OPTION_RULES);
+  const converts = options.repair !== false && !capabilities.canRequireESM;
+  return { config, environment, options, capabilities, converts, resolution: new Resolution(resolver, environment) };
+}
+
+/** `construct` makes the runtime that Jest would have used. */
+export function createRuntime(construct: (args: RuntimeArguments) => JestRuntime, args: RuntimeArguments): JestRuntime {
+  const [config, environment, resolver, transformer, cacheFS, ...rest] = args;
+  if (servedEnvironments.has(environment)) return construct(args);
+  servedEnvironments.add(environment);
+  // Jest has copied the config's `globals` into the sandbox.
+  Reflect.deleteProperty(environment.global, SETTINGS_KEY);
+  const sandbox = sandboxFor(args);
+  if (!sandbox) return construct(args);
+
+  const transforms = new Transforms(transformer, cacheFS, sandbox);
+  const ourResolver = sandbox.options.repair === false ? resolver : sandbox.resolution.withImportFallback();
+  const runtime = construct([config, environment, ourResolver, transforms.transformer, cacheFS, ...rest]);
+  if (!hasMethods(runtime, RUNTIME_METHODS, CONSEQUENCE)) return construct(args);
+
+  const requires = new Requires(runtime, sandbox, transforms);
+  requires.install();
+  if (isESMMode) new DynamicImports(sandbox, transforms.files, requires.importedCommonJS).install(runtime);
+  hideEdits(runtime, (path) => transforms.files.get(path)?.edited, cacheDirectoryOf(sandbox));
+  return runtime;
+}

@@ -1,0 +1,126 @@
+// In Jest's ESM mode, this gives an `import()` of CommonJS the names that Jest misses. The call itself is not edited:
+// we exchange the module that Jest answers it with.
+
+import { fileURLToPath } from 'node:url';
+import { SyntheticModule, type Module as VMModule } from 'node:vm';
+import type { Importer } from '../../src/importers/importer.js';
+import { usageOf } from '../../src/plan/import-usage.js';
+import { isInNodeModules } from '../../src/platform/fs/packages.js';
+import { importerFor, namespaceNeeds } from '../../src/rewrite/plan-edits.js';
+import type { Namespace } from '../../src/runtime/read-export.js';
+import type { ESMLoader, JestRuntime } from '../internals/jest-types.js';
+import { hasMethods, override } from '../internals/patch.js';
+import type { ImportedCommonJS } from './imported-commonjs.js';
+import type { Sandbox } from './sandbox.js';
+import type { LoadedFile } from './transforms.js';
+
+type ImportSite = [specifier: string, from: string];
+
+async function moduleWith(namespace: Namespace, identifier: string, context: object): Promise<VMModule> {
+  const names = Object.keys(namespace);
+  const setExports = function (this: SyntheticModule): void {
+    for (const name of names) this.setExport(name, namespace[name]);
+  };
+  const module = new SyntheticModule(names, setExports, { identifier, context });
+  // It has no imports, so the callback is never called. Newer Nodes link it by themselves.
+  if (module.status === 'unlinked') await module.link(() => module);
+  await module.evaluate();
+  return module;
+}
+
+export class DynamicImports {
+  private readonly sandbox: Sandbox;
+  private readonly files: Map<string, LoadedFile>;
+  private readonly commonJS: ImportedCommonJS;
+  /** This has, for each of Jest's modules, the imports that have led to it since it last answered an `import()`. */
+  private readonly sites = new WeakMap<VMModule, Map<string, ImportSite>>();
+  /** This has, for each of Jest's modules, ours by their keys. So two calls that need the same get the same. */
+  private readonly widened = new WeakMap<VMModule, Map<string, Promise<VMModule>>>();
+  /** This has the modules that stand in for those which Jest failed on, by Jest's error, which it may throw again. */
+  private readonly rescued = new WeakMap<object, Promise<VMModule>>();
+  private readonly standIns = new WeakSet<VMModule>();
+  private readonly importers = new WeakMap<LoadedFile, Importer>();
+
+  constructor(sandbox: Sandbox, files: Map<string, LoadedFile>, commonJS: ImportedCommonJS) {
+    this.sandbox = sandbox;
+    this.files = files;
+    this.commonJS = commonJS;
+  }
+
+  install(runtime: JestRuntime): void {
+    const loader = (runtime.esmLoader ?? runtime) as ESMLoader;
+    if (!hasMethods(loader, ['resolveModule', 'linkAndEvaluateModule'], 'import() gets no further names')) return;
+    override(loader, 'resolveModule', (resolveModule) => (specifier, from, context) => {
+      const { count } = this.commonJS;
+      return resolveModule(specifier, from, context)
+        .then((module) =>
+          module?.status === 'errored' && module instanceof SyntheticModule ? Promise.reject(module.error) : module,
+        )
+        .catch((error) => this.rescue(error, [specifier, from], context, count))
+        .then((module) => this.noteSite(module, [specifier, from]));
+    });
+    override(loader, 'linkAndEvaluateModule', (evaluate) => (module) => {
+      return this.sites.has(module) ? evaluate(module).then(() => this.widen(module)) : evaluate(module);
+    });
+  }
+
+  /**
+   * Jest can fail on a CommonJS module that has run well: on one that its lexer cannot read, whose `module.exports` is
+   * null, or that has a getter which throws. We then make the module ourselves.
+   */
+  private async rescue(
+    error: unknown,
+    [specifier, from]: ImportSite,
+    context: object,
+    count: number,
+  ): Promise<VMModule> {
+    const known = this.rescued.get(error as object);
+    if (known) return known;
+    const name = specifier.startsWith('file:') ? fileURLToPath(specifier) : specifier;
+    const path = count < this.commonJS.count ? this.sandbox.resolution.resolve(name, from, 'import') : undefined;
+    const imported = path === undefined ? undefined : this.commonJS.importedSince(path, count);
+    if (path === undefined || !imported) throw error;
+    const module = moduleWith({ default: imported.exported }, path, context);
+    if (Object(error) === error) this.rescued.set(error as object, module);
+    this.standIns.add(await module);
+    return module;
+  }
+
+  private noteSite(module: VMModule, site: ImportSite): VMModule {
+    if (module instanceof SyntheticModule)
+      this.sites.set(module, (this.sites.get(module) ?? new Map()).set(site.join('\0'), site));
+    return module;
+  }
+
+  private widen(module: VMModule): VMModule | Promise<VMModule> {
+    const own = module.namespace as Namespace;
+    if (!this.commonJS.isNamespaceOf(module.identifier, own)) return module;
+    let namespace = own;
+    for (const site of this.sites.get(module)?.values() ?? []) namespace = this.namespaceFor(site, module, namespace);
+    if (namespace === own) return module;
+    const known = this.widened.get(module) ?? new Map<string, Promise<VMModule>>();
+    const key = JSON.stringify(Object.keys(namespace).map((name) => [name, namespace[name] === undefined]));
+    if (!known.has(key))
+      this.widened.set(module, known.set(key, moduleWith(namespace, module.identifier, module.context)));
+    return known.get(key) as Promise<VMModule>;
+  }
+
+  /** Returns the namespace with what the `import()` calls of one file need of it. */
+  private namespaceFor([specifier, from]: ImportSite, module: VMModule, namespace: Namespace): Namespace {
+    const { options, capabilities } = this.sandbox;
+    const file = this.files.get(from);
+    if (!file) return namespace;
+    if (!this.importers.has(file)) this.importers.set(file, importerFor(file.edited.code, options));
+    const importer = this.importers.get(file) as Importer;
+    const named = importer.requestsFor(specifier).filter(({ isDynamic }) => isDynamic);
+    const usage = usageOf(importer, [...named, ...importer.requestsFor(undefined)], isInNodeModules(from));
+    const host = { listsKeys: capabilities.findsRuntimeKeys && !this.standIns.has(module), addsModuleExports: true };
+    const needs = namespaceNeeds(
+      usage,
+      { path: module.identifier, isDetected: (name) => name in namespace },
+      host,
+      options,
+    );
+    return needs ? this.commonJS.namespace(namespace, needs) : namespace;
+  }
+}

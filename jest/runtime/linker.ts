@@ -1,0 +1,136 @@
+// Serves converted modules: it loads their imports through Jest, so that mocks and `moduleNameMapper` reach them.
+
+import { isBuiltin } from 'node:module';
+import { isAbsolute } from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import {
+  ConvertedModule,
+  type Dependency,
+  importNamespace,
+  type LinkHost,
+} from '../../src/esm-to-cjs/link/converted-module.js';
+import { ForeignModule } from '../../src/esm-to-cjs/link/foreign-module.js';
+import type { ModuleBody, ModuleShape, Namespace } from '../../src/esm-to-cjs/link/shape.js';
+import { Files } from '../../src/files/files.js';
+import { usesBundlerInterop } from '../../src/plan/plan.js';
+import { hasScriptExtension } from '../../src/platform/fs/extensions.js';
+import { isInNodeModules } from '../../src/platform/fs/packages.js';
+import { usageForShim } from '../../src/rewrite/default-shim.js';
+import { importerFor } from '../../src/rewrite/plan-edits.js';
+import { defaultFor } from '../../src/runtime/default-interop.js';
+import { wasModule } from './markers.js';
+import { dependsOnConditions } from './resolution.js';
+import type { Sandbox } from './sandbox.js';
+import { isCompiledScript, type LoadedFile } from './transforms.js';
+
+/** An import of a converted module that is on its way through Jest's `require()`. */
+export interface PendingImport {
+  specifier: string;
+  from: string;
+  isLinkOnly: boolean;
+  /** This turns true when Jest goes for a file, and so has no mock. */
+  isUnmocked: boolean;
+}
+
+/** Runs Jest's own `require()`, and lets the overrides of its inner steps know of the import. */
+export type RequireForImport = (pending: PendingImport) => unknown;
+
+/** `./a.js?v=1` is the file `./a.js`, and a `file:` URL is a path. */
+function requestName(specifier: string): string {
+  if (specifier.startsWith('file:')) return fileURLToPath(specifier);
+  return specifier.startsWith('.') ? specifier.replace(/\?.*/s, '') : specifier;
+}
+
+export class Linker implements LinkHost {
+  readonly checksNames: boolean;
+  /** The key is a module's `module.exports`. */
+  readonly modules = new WeakMap<object, ConvertedModule>();
+  private readonly sandbox: Sandbox;
+  private readonly files: Map<string, LoadedFile>;
+  private readonly requireForImport: RequireForImport;
+
+  constructor(sandbox: Sandbox, files: Map<string, LoadedFile>, requireForImport: RequireForImport) {
+    this.sandbox = sandbox;
+    this.files = files;
+    this.requireForImport = requireForImport;
+    this.checksNames = sandbox.options.missing !== 'undefined';
+  }
+
+  get global(): typeof globalThis {
+    return this.sandbox.environment.global;
+  }
+
+  /** Links a converted module, and makes its exports those of the CommonJS module in which it stands. */
+  define(module: NodeJS.Module, shape: ModuleShape, body: ModuleBody): ConvertedModule {
+    const converted = new ConvertedModule(module.filename, shape, body, this);
+    module.exports = converted.exports;
+    this.modules.set(converted.exports, converted);
+    return converted;
+  }
+
+  /** This is a script's `import()`. */
+  import(specifier: string, from: string): Promise<Namespace> {
+    return this.global.Promise.resolve().then(() => importNamespace(specifier, from, this));
+  }
+
+  load(specifier: string, from: string, isLinkOnly: boolean): Dependency {
+    const pending = { specifier: requestName(specifier), from, isLinkOnly, isUnmocked: false };
+    const exported = this.requireForImport(pending);
+    return this.modules.get(exported as object) ?? this.foreignModule(exported, pending);
+  }
+
+  resolveURL(specifier: string, from: string): string {
+    if (isBuiltin(specifier) || dependsOnConditions(specifier)) {
+      const path = URL.canParse(specifier) ? specifier : this.sandbox.resolution.resolve(specifier, from, 'import');
+      if (path !== undefined) return isAbsolute(path) ? pathToFileURL(path).href : path;
+      const error = new this.global.Error(`Cannot find package '${specifier}' imported from ${from}`);
+      throw Object.assign(error, { code: 'ERR_MODULE_NOT_FOUND' });
+    }
+    return new URL(specifier, pathToFileURL(from)).href;
+  }
+
+  /** In Jest's ESM mode, a test file has `import.meta.jest`. */
+  metaOf(path: string): object {
+    if (isInNodeModules(path)) return {};
+    return { jest: (this.load('@jest/globals', path, false).exports as Namespace).jest };
+  }
+
+  getsExportsAsNamespace(path: string): boolean {
+    return !isInNodeModules(path);
+  }
+
+  private foreignModule(exported: unknown, pending: PendingImport): ForeignModule {
+    const { specifier, from } = pending;
+    const { resolution, options } = this.sandbox;
+    if (specifier.endsWith('.json') && pending.isUnmocked) return new ForeignModule(exported, 'json');
+    if (!Object(exported).__esModule) return new ForeignModule(exported, isBuiltin(specifier) ? 'builtin' : 'commonjs');
+
+    const isStandIn = !pending.isUnmocked || resolution.isReplaced(specifier, from);
+    const path = resolution.resolveUnmapped(specifier, from);
+    const isModule = isStandIn || path === undefined ? !isCompiledCommonJS(path) : this.wasCompiledHere(path);
+    if (isModule || usesBundlerInterop(options, path as string)) return new ForeignModule(exported, 'module');
+    const source = options.interop === 'auto' ? this.files.get(from)?.compiled.code : undefined;
+    const usage = source === undefined ? undefined : usageForShim(importerFor(source, options), specifier);
+    return new ForeignModule(exported, 'commonjs', usage ? defaultFor(exported, usage) : exported);
+  }
+
+  /** Whether the user's transformer has made CommonJS from an ES module, or from another language such as Vue's. */
+  private wasCompiledHere(path: string): boolean {
+    const file = this.files.get(path);
+    return hasScriptExtension(path) ? wasModule(file) : !!file && isCompiledScript(file);
+  }
+}
+
+/**
+ * Returns true for a file that was published as CommonJS with `__esModule`. An importer takes all of `module.exports`
+ * for its default, and so expects the same of a mock. Any other mock that has the key stands for an ES module.
+ */
+function isCompiledCommonJS(path: string | undefined): boolean {
+  if (path === undefined || !isAbsolute(path)) return false;
+  const files = new Files();
+  try {
+    return files.info(path).format === 'commonjs' && files.source(path).includes('__esModule');
+  } catch {
+    return false;
+  }
+}

@@ -1,0 +1,66 @@
+// Resolves with the project's own resolver, under the conditions of the test file's environment.
+
+import { isBuiltin } from 'node:module';
+import { dirname, isAbsolute } from 'node:path';
+import { builtInName, type Resolver } from '../../src/files/files.js';
+import type { JestResolver, ResolveOptions, TestEnvironment } from '../internals/jest-types.js';
+
+/** Whether the `exports` or `imports` of a package.json may decide where a specifier leads. */
+export const dependsOnConditions = (specifier: string): boolean =>
+  !specifier.startsWith('.') && !isAbsolute(specifier) && !isBuiltin(specifier);
+
+function undefinedIfThrows<Result>(action: () => Result | null): Result | undefined {
+  try {
+    return action() ?? undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+export class Resolution {
+  private readonly resolver: JestResolver;
+  private readonly options: Record<'import' | 'require', ResolveOptions>;
+
+  constructor(resolver: JestResolver, environment: TestEnvironment) {
+    const conditions = ['default', ...(environment.exportConditions?.() ?? [])];
+    this.resolver = resolver;
+    this.options = {
+      import: { conditions: ['import', 'module-sync', ...conditions] },
+      require: { conditions: ['require', ...conditions] },
+    };
+  }
+
+  /** Returns the file that Jest would load, or undefined if there is none. */
+  readonly resolve: Resolver = (specifier, from, kind) => {
+    if (isBuiltin(specifier)) return builtInName(specifier);
+    return undefinedIfThrows(() => this.resolver.resolveModule(from, specifier, this.options[kind]));
+  };
+
+  /** Returns the file that an import would load were it not for `moduleNameMapper`. */
+  resolveUnmapped(specifier: string, from: string): string | undefined {
+    const { resolver, options } = this;
+    return undefinedIfThrows(() => resolver.resolveModuleFromDirIfExists(dirname(from), specifier, options.import));
+  }
+
+  /** Whether `moduleNameMapper` or a root `__mocks__` folder puts another file in the place of a module. */
+  isReplaced(specifier: string, from: string): boolean {
+    return !!this.resolver.getMockModule(from, specifier, this.options.require);
+  }
+
+  /** Returns a resolver for Jest that also finds a package whose `exports` have only the `import` condition. */
+  withImportFallback(): JestResolver {
+    const { resolver } = this;
+    const extended: JestResolver = Object.create(resolver);
+    extended.resolveModule = (from, name, options) => {
+      try {
+        return resolver.resolveModule(from, name, options);
+      } catch (error) {
+        const mayFallBack = dependsOnConditions(name) && options?.conditions?.includes('require');
+        const path = mayFallBack ? this.resolve(name, from, 'import') : undefined;
+        if (path === undefined) throw error;
+        return path;
+      }
+    };
+    return extended;
+  }
+}

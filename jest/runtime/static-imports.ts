@@ -1,0 +1,109 @@
+// In Jest's ESM mode, this edits each `import` statement of CommonJS that needs a name which Jest would not find.
+
+import { readFileSync } from 'node:fs';
+import { extname, relative, sep } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { LINKER_SPECIFIER } from '../../src/esm-to-cjs/link/shape.js';
+import { nodeStarNames } from '../../src/export-list/node-names.js';
+import { Files } from '../../src/files/files.js';
+import { CommonJSModule } from '../../src/plan/commonjs-module.js';
+import { hasScriptExtension, scriptKindOf } from '../../src/platform/fs/extensions.js';
+import { isInNodeModules } from '../../src/platform/fs/packages.js';
+import { editImports } from '../../src/rewrite/apply-edits.js';
+import { type ImportEdits, importerFor, planImportEdits, type RewritingHost } from '../../src/rewrite/plan-edits.js';
+import { SourceEdit } from '../../src/rewrite/source-edit.js';
+import type { TransformResult } from '../internals/jest-types.js';
+import { editedResult } from './edited-code.js';
+import type { Sandbox } from './sandbox.js';
+
+/** This gives our `ImportedCommonJS`. It needs no import that a test could mock, and no variable that a file could hide. */
+const READER = `import.meta.jest.requireActual(${JSON.stringify(LINKER_SPECIFIER)}).reader()`;
+
+export class StaticImports {
+  private readonly sandbox: Sandbox;
+  /** Each test file has its own instance, so these caches do not go stale when the user changes a file. */
+  private readonly modulesByPath = new Map<string, CommonJSModule | undefined>();
+  private readonly importFailsByModule = new Map<CommonJSModule, boolean>();
+
+  constructor(sandbox: Sandbox) {
+    this.sandbox = sandbox;
+  }
+
+  edit(path: string, compiled: TransformResult): TransformResult {
+    const planned = this.plan(compiled.code, path);
+    if (planned.edits.size === 0) return compiled;
+    const edit = new SourceEdit(compiled.code);
+    const name = relative(this.sandbox.config.rootDir, path).replaceAll(sep, '/');
+    editImports(edit, compiled.code, planned, { name, reader: READER });
+    return edit.isEmpty ? compiled : editedResult(compiled, edit.toString(), () => edit);
+  }
+
+  private plan(source: string, path: string): ImportEdits {
+    const { options, resolution } = this.sandbox;
+    const { findsRuntimeKeys } = this.sandbox.capabilities;
+    const importer = importerFor(source, options);
+    // To know which run-time keys Jest will find, we have to run the analyser. That is worth it only where a needless
+    // edit could be observed: in a file with exports, which an import cycle may use before the file has run.
+    const hasExports = importer.exportNames.size > 0 || importer.starSpecifiers.length > 0;
+    const abilities = {
+      findsNodeNames: true,
+      findsRuntimeKeys: findsRuntimeKeys && hasExports,
+      hasModuleExportsKey: findsRuntimeKeys,
+    };
+    const host: RewritingHost = {
+      isInstalled: isInNodeModules(path),
+      addsModuleExports: true,
+      dropsUnread: false,
+      listsKeys: findsRuntimeKeys,
+      editsCalls: false,
+      modulesFor: (specifier) => {
+        const imported = this.commonJSModuleFor(specifier, path);
+        return imported ? [imported.infoFor(abilities)] : [];
+      },
+      starNames: (specifiers) => nodeStarNames(specifiers, path, new Files(resolution.resolve)),
+      failsStatically: (specifier) => this.importFailsInJest(this.commonJSModuleFor(specifier, path)),
+    };
+    return planImportEdits(source, host, options, importer);
+  }
+
+  /** Returns undefined unless Jest loads the file as CommonJS. */
+  private commonJSModuleFor(specifier: string, from: string): CommonJSModule | undefined {
+    const { config, environment, options, resolution } = this.sandbox;
+    if (/^(?:@jest\/globals$|data:)/.test(specifier)) return undefined;
+    const path = resolution.resolve(
+      specifier.startsWith('file:') ? fileURLToPath(specifier) : specifier,
+      from,
+      'import',
+    );
+    if (path === undefined || !hasScriptExtension(path)) return undefined;
+    if (scriptKindOf(path)?.format === 'module' || config.extensionsToTreatAsEsm.includes(extname(path)))
+      return undefined;
+    if (!this.modulesByPath.has(path)) {
+      const context = {
+        resolver: resolution.resolve,
+        probesGetters: true,
+        mayBeBrowser: 'window' in environment.global,
+      };
+      const imported = new CommonJSModule(path, options, context);
+      this.modulesByPath.set(path, imported.lexerResult.format === 'commonjs' ? imported : undefined);
+    }
+    return this.modulesByPath.get(path);
+  }
+
+  /**
+   * Jest throws on importing CommonJS in three cases: it reads a detected name from a `module.exports` that is null or
+   * undefined, its lexer fails on a file, or it reads every run-time key and one is a getter that throws.
+   */
+  private importFailsInJest(imported: CommonJSModule | undefined): boolean {
+    if (imported && !this.importFailsByModule.has(imported)) {
+      const { canLex, findsRuntimeKeys } = this.sandbox.capabilities;
+      const { unusualFiles, detected, mayHaveGetters, mayBeNullish } = imported.lexerResult;
+      const fails =
+        (mayBeNullish && detected.length > 0) ||
+        unusualFiles.some((file) => !canLex(readFileSync(file, 'utf8'))) ||
+        (findsRuntimeKeys && mayHaveGetters && imported.exportList.names.some(({ throws }) => throws));
+      this.importFailsByModule.set(imported, fails);
+    }
+    return !!imported && !!this.importFailsByModule.get(imported);
+  }
+}

@@ -1,0 +1,112 @@
+// Converts an ES module to a script that a host's `require()` can load, and that keeps the rules of ES modules.
+//
+//   import { roll } from 'dice';
+//   export const play = () => roll();
+//
+// becomes
+//
+//   require("cjs-named:runtime").define(module, { "requests": […], "locals": [["play"]], … }, (function* ($c$i, $c$n, $c$m) {
+//   "use strict"; yield [() => play]; yield;
+//   ; const play = () => (0, $c$i[0].roll)();
+//   }));
+//
+// ../link/shape.ts says what the linker does with that.
+
+import type { ESTree } from 'meriyah';
+import { hoistedNames } from '../../estree/declarations.js';
+import { parseJavaScript, rangeOf } from '../../estree/parse.js';
+import { isPlainWord } from '../../platform/syntax/names.js';
+import { SourceEdit } from '../../rewrite/source-edit.js';
+import { LINKER_SPECIFIER } from '../link/shape.js';
+import { blockNames, type Reference, References } from './references.js';
+import { type ImportBinding, ModuleStatements } from './statements.js';
+
+export interface ConvertSettings {
+  /** Whether `require`, `__dirname` and the other variables of the CommonJS wrapper are hidden, as they are in Node. */
+  hidesWrapper: boolean;
+  /** Returns how many of the module's first statements have to run before its imports. */
+  countEarlyStatements?(statements: ESTree.Node[]): number;
+}
+
+/** A module that awaits at its top level cannot be converted, and `awaitPosition` tells where it does. */
+export type Conversion = { edit: SourceEdit } | { awaitPosition: number };
+
+const WRAPPER_VARIABLES = ['exports', 'require', 'module', '__filename', '__dirname'];
+
+const quote = JSON.stringify;
+
+/** Returns a start for our variables that no name in the source has. */
+export function unusedPrefix(source: string): string {
+  let prefix = '$c$';
+  while (source.includes(prefix)) prefix += '$';
+  return prefix;
+}
+
+/** Returns the expression that takes the place of a variable. One that is not imported is a global variable. */
+function expressionFor({ identifier, role }: Reference, binding: ImportBinding | undefined, prefix: string): string {
+  if (!binding) return `${prefix}m.${role === 'typeof' ? 'global' : 'globalVariables'}.${identifier.name}`;
+  const { request, name } = binding;
+  if (name === undefined) return `${prefix}n[${request}]`;
+  return `${prefix}i[${request}]${isPlainWord(name) ? `.${name}` : `[${quote(name)}]`}`;
+}
+
+function replaceReference(edit: SourceEdit, source: string, reference: Reference, expression: string): void {
+  const { identifier, role, startsStatement } = reference;
+  const { start, end } = rangeOf(identifier);
+  if (role !== 'callee') {
+    edit.replace(start, end, role === 'shorthand' ? `${identifier.name}:${expression}` : expression);
+    return;
+  }
+  // `(0, a.b)()` passes no `this`. After a line without a semicolon, a statement must not start with a parenthesis.
+  const callee = `${startsStatement ? '0,' : ''}(0,${expression})`;
+  // V8 now puts the call at its opening parenthesis. As part of this edit, that maps back to the variable.
+  if (source[end] === '(') edit.replace(start, end + 1, `${callee}(`);
+  else edit.replace(start, end, callee);
+}
+
+/** Returns the variables of the wrapper that the module does not declare for itself. */
+function freeWrapperVariables(remaining: ESTree.Node[]): string[] {
+  const declared = new Set([...hoistedNames(remaining as ESTree.Statement[], true), ...blockNames(remaining)]);
+  return WRAPPER_VARIABLES.filter((name) => !declared.has(name));
+}
+
+const isModuleStatement = ({ type }: ESTree.Node): boolean => type === 'ImportDeclaration' || type.startsWith('Export');
+
+/** Returns the code before the module's own. The parenthesis has V8 compile the function at once, and not parse it twice. */
+function prologue({ shape, exportedVariables, hasAnonymousFunction }: ModuleStatements, prefix: string): string {
+  const head = `require(${quote(LINKER_SPECIFIER)}).define(module,${quote(shape)},(function*(${prefix}i,${prefix}n,${prefix}m){`;
+  const naming = hasAnonymousFunction ? `${prefix}m.nameDefault(${prefix}default);` : '';
+  return `${head}"use strict";${naming}yield[${exportedVariables.map((variable) => `()=>${variable}`)}];`;
+}
+
+/** Returns undefined unless the source is plain JavaScript with syntax that only a module may have. */
+export function convertModule(source: string, settings: ConvertSettings): Conversion | undefined {
+  const program = parseJavaScript(source, 'module');
+  if (!program) return undefined;
+  const prefix = unusedPrefix(source);
+  const edit = new SourceEdit(source);
+  const statements = new ModuleStatements(program, edit, `${prefix}default`);
+  const { imports, remaining } = statements;
+  const hidden = settings.hidesWrapper ? freeWrapperVariables(remaining) : [];
+  const { references, importMetas, importCalls, topLevelAwait } = new References(remaining, [
+    ...imports.keys(),
+    ...hidden,
+  ]);
+  if (importMetas.length === 0 && !program.body.some(isModuleStatement)) return undefined;
+  if (topLevelAwait) return { awaitPosition: rangeOf(topLevelAwait).start };
+
+  for (const reference of references) {
+    const expression = expressionFor(reference, imports.get(reference.identifier.name), prefix);
+    replaceReference(edit, source, reference, expression);
+  }
+  for (const { start, end } of importMetas.map(rangeOf)) edit.replace(start, end, `${prefix}m.meta`);
+  for (const { start } of importCalls.map(({ call }) => rangeOf(call)))
+    edit.replace(start, start + 'import'.length, `${prefix}m.import`);
+
+  const lastEarly = program.body[(settings.countEarlyStatements?.(program.body) ?? 0) - 1];
+  if (lastEarly) edit.insertAfter(rangeOf(lastEarly).end, ';yield;');
+  // The prologue has a line to itself, because Jest 29 gets the columns of a script's first line wrong.
+  edit.insertAfter(0, `${prologue(statements, prefix)}${lastEarly ? '' : 'yield;'}\n`);
+  edit.append('}));');
+  return { edit };
+}

@@ -1,0 +1,59 @@
+// Shows a converted module's dependency that is not converted itself: CommonJS, JSON, a built-in module or a mock.
+
+import { runtimeNames } from '../../export-list/result/runtime-names.js';
+import { NEVER_LISTED } from '../../platform/syntax/names.js';
+import { defineExports, emptyNamespace } from './namespace.js';
+import type { Getter, Namespace } from './shape.js';
+
+/** With `'module'`, the exports stand for an ES module's: a compiler made them from one, or they are a mock of one. */
+export type ForeignFormat = 'commonjs' | 'builtin' | 'json' | 'module';
+
+/** Two importers of one module get the same namespace. The key is `module.exports`. */
+const namespaces = new WeakMap<object, Namespace>();
+
+export class ForeignModule {
+  readonly exports: unknown;
+  private readonly format: ForeignFormat;
+  private readonly defaultExport: unknown;
+
+  /** By Node's rule, the default export is `module.exports` itself. */
+  constructor(exported: unknown, format: ForeignFormat, defaultExport: unknown = exported) {
+    this.exports = exported;
+    this.format = format;
+    this.defaultExport = defaultExport;
+  }
+
+  /** The getter reads the property anew each time, so that the importer sees a spy that a test has put there. */
+  getterFor(name: string): Getter {
+    const exported = Object(this.exports);
+    if (this.format !== 'module' && name === 'default') return () => this.defaultExport;
+    if (this.format === 'commonjs' && name === 'module.exports') return () => this.exports;
+    return () => exported[name];
+  }
+
+  /** Returns an object with the given exports. */
+  bindingsFor(names: string[]): Namespace {
+    const bindings = Object.create(null);
+    for (const name of names) Object.defineProperty(bindings, name, { get: this.getterFor(name) });
+    return bindings;
+  }
+
+  /** Returns the names that `export *` passes on. */
+  starNames(): string[] {
+    if (this.format === 'json') return [];
+    const listed = runtimeNames(this.exports).filter(({ isHiddenGetter }) => !isHiddenGetter);
+    return listed.map(({ name }) => name).filter((name) => !NEVER_LISTED.has(name));
+  }
+
+  namespace(): Namespace {
+    if (this.format === 'module') return this.exports as Namespace;
+    const isShared = this.defaultExport === this.exports && Object(this.exports) === this.exports;
+    const known = isShared ? namespaces.get(this.exports as object) : undefined;
+    if (known) return known;
+    const names = [...this.starNames(), 'default', ...(this.format === 'commonjs' ? ['module.exports'] : [])];
+    const namespace = emptyNamespace();
+    defineExports(namespace, new Map(names.map((name) => [name, this.getterFor(name)])));
+    if (isShared) namespaces.set(this.exports as object, namespace);
+    return namespace;
+  }
+}

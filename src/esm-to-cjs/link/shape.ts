@@ -1,0 +1,43 @@
+// What a converted module tells the linker about itself. The converter writes it into the module's code as JSON.
+
+/** A converted module gets the linker from `require()` of this name, which the host has to answer. */
+export const LINKER_SPECIFIER = 'cjs-named:runtime';
+
+/** All that a module's `import` and `export … from` statements take from one specifier. */
+export interface Request {
+  specifier: string;
+  /** The names that are imported or re-exported, `default` among them. */
+  names: string[];
+  /** Whether there is an `import * as` or an `export * as`. */
+  takesNamespace: boolean;
+}
+
+/** `export { b as a } from 'x'` is `['a', 0, 'b']`, if 'x' is the first request. `export * as a` is `['a', 0]`. */
+export type Reexport = [name: string, request: number, importedName?: string];
+
+export interface ModuleShape {
+  /** These are in the order in which their modules are evaluated. */
+  requests: Request[];
+  /** This has, for each exported variable, the names under which it is exported. */
+  locals: string[][];
+  reexports: Reexport[];
+  /** These are the indexes of the requests that have an `export *`. */
+  stars: number[];
+}
+
+export type Namespace = Record<string, unknown>;
+
+export type Getter = () => unknown;
+
+/**
+ * A module's code, as a generator that the linker takes through three steps. The first runs nothing, and yields a
+ * getter for each of `locals`; function declarations exist from then on, as an import cycle needs. The second runs what
+ * has to come before the imports. The third runs the module.
+ *
+ * The code reads `import { a } from 'x'` as `imports[0].a`, and `import * as ns from 'x'` as `namespaces[0]`.
+ */
+export type ModuleBody = (
+  imports: Namespace[],
+  namespaces: Namespace[],
+  context: object,
+) => Generator<Getter[] | undefined, void, void>;

@@ -1,0 +1,28 @@
+// Parses a whole file of plain JavaScript, for the code that edits it.
+
+import { type ESTree, parse } from 'meriyah';
+
+export interface Range {
+  start: number;
+  end: number;
+}
+
+/** The parser sets both on every node, although its types do not promise that. */
+export const rangeOf = (node: ESTree.Node): Range => node as Range;
+
+/** With `preserveParens`, the range of an operand includes its parentheses. */
+const OPTIONS = { next: true, validateRegex: false, preserveParens: true, ranges: { start: true, end: true } };
+
+/** Returns undefined if the source is something else, such as JSX or TypeScript. It then must not be edited. */
+export function parseJavaScript(source: string, sourceType: 'module' | 'commonjs'): ESTree.Program | undefined {
+  try {
+    return parse(source, { ...OPTIONS, sourceType, webcompat: sourceType === 'commonjs' });
+  } catch {
+    return undefined;
+  }
+}
+
+/** Returns the `a` of `((a))`. */
+export function withoutParentheses(node: ESTree.Node): ESTree.Node {
+  return node.type === 'ParenthesizedExpression' ? withoutParentheses(node.expression) : node;
+}
