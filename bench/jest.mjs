@@ -4,37 +4,61 @@ import { hostFolder } from '../scripts/hosts.mjs';
 import { project } from '../test/support/projects.mjs';
 import { inTurns, median, ms, ratio, times, wallTime } from './measure.mjs';
 
-export function* jestRows({ node26 }) {
-  const bin = join(hostFolder('jest30'), 'node_modules/jest/bin/jest.js');
-  const suite = (imports, config) => {
-    const test = `${imports}\ntest('works', () => expect([typeof debounce, typeof Schema]).toEqual(['function', 'function']));`;
-    const files = {
-      'package.json': { type: 'module', jest: { cacheDirectory: '<rootDir>/node_modules/.cache/jest', ...config } },
-      'node_modules/.keep': '',
-    };
-    return project({ ...files, 'a.test.js': test, 'b.test.js': test, 'c.test.js': test }, 'jest30');
+const ES_PACKAGES = 'chalk d3-scale execa lodash-es nanoid remark-gfm remark-parse unified uuid yargs'.split(' ');
+const SWC_ON_EVERY_FILE = { transform: { '\\.[cm]?js$': '@swc/jest' }, transformIgnorePatterns: [] };
+
+/** Returns a project with `count` copies of one test file. Without a `config`, it has ours. */
+function suite(test, count, type, config) {
+  const tests = Array.from({ length: count }, (_, index) => [`${index}.test.js`, test]);
+  const own = JSON.stringify({ cacheDirectory: '<rootDir>/node_modules/.cache/jest', ...config });
+  const files = {
+    'package.json': { type },
+    'jest.config.cjs': `module.exports = ${config ? own : `require('cjs-named/jest-config').withCjsNamed(${own})`};`,
+    'node_modules/.keep': '',
   };
-  const named = suite(`import { debounce } from 'lodash'; import { Schema } from 'mongoose';`, { preset: 'cjs-named' });
-  const plain = suite(
-    `import lodash from 'lodash'; import mongoose from 'mongoose'; const { debounce } = lodash, { Schema } = mongoose;`,
-    {},
-  );
-  for (const [state, goal] of [
-    ['cold', '1.3x'],
-    ['warm', '1.1x'],
-  ]) {
-    const timed = (cwd) => () => {
-      if (state === 'cold') rmSync(join(cwd, 'node_modules/.cache'), { recursive: true, force: true });
-      return wallTime(node26, ['--experimental-vm-modules', bin, '--runInBand'], cwd);
-    };
-    const { ours, theirs } = inTurns({ ours: timed(named), theirs: timed(plain) }, 21);
-    const detail = `${ms(median(ours))}; ${ms(median(theirs))}`;
-    yield [
-      `Jest 30, three files on lodash and mongoose, ${state}`,
-      'default imports, no preset',
-      `${times(ratio(ours, theirs))} the time`,
-      goal,
-      detail,
-    ];
+  return project({ ...files, ...Object.fromEntries(tests) }, 'jest30');
+}
+
+function comparisons() {
+  const uses = `test('works', () => expect([typeof debounce, typeof Schema]).toEqual(['function', 'function']));`;
+  const named = `import { debounce } from 'lodash'; import { Schema } from 'mongoose'; ${uses}`;
+  const defaults = `import lodash from 'lodash'; import mongoose from 'mongoose'; const { debounce } = lodash, { Schema } = mongoose; ${uses}`;
+  const required = `const { debounce } = require('lodash'), { Schema } = require('mongoose'); ${uses}`;
+  const esOnly = `test.each(${JSON.stringify(ES_PACKAGES)})('%s', (name) => expect(Object.keys(require(name))).not.toEqual([]), 60_000);`;
+  return [
+    {
+      title: 'Jest 30, three ES test files on lodash and mongoose',
+      peer: 'default imports, plain Jest',
+      flags: ['--experimental-vm-modules'],
+      projects: [suite(named, 3, 'module'), suite(defaults, 3, 'module', {})],
+      goals: { cold: '1.3x', warm: '1.1x' },
+    },
+    {
+      title: 'Jest 30, ten CommonJS test files that need nothing',
+      peer: 'plain Jest',
+      projects: [suite(required, 10, 'commonjs'), suite(required, 10, 'commonjs', {})],
+      goals: { warm: '1.05x' },
+    },
+    {
+      title: 'Jest 30, a CommonJS test of ten ES-only packages',
+      peer: '@swc/jest on every file',
+      projects: [suite(esOnly, 1, 'commonjs'), suite(esOnly, 1, 'commonjs', SWC_ON_EVERY_FILE)],
+      goals: { cold: '0.6x', warm: '1.0x' },
+    },
+  ];
+}
+
+export function* jestRows({ node26, rounds }) {
+  const bin = join(hostFolder('jest30'), 'node_modules/jest/bin/jest.js');
+  for (const { title, peer, flags = [], projects, goals } of comparisons()) {
+    for (const [state, goal] of Object.entries(goals)) {
+      const [withUs, without] = projects.map((cwd) => () => {
+        if (state === 'cold') rmSync(join(cwd, 'node_modules/.cache'), { recursive: true, force: true });
+        return wallTime(node26, [...flags, bin, '--runInBand'], cwd);
+      });
+      const { ours, theirs } = inTurns({ ours: withUs, theirs: without }, Math.min(rounds, 21));
+      const detail = `${ms(median(ours))}; ${ms(median(theirs))}`;
+      yield [`${title}, ${state}`, peer, `${times(ratio(ours, theirs))} the time`, goal, detail];
+    }
   }
 }

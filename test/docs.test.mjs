@@ -20,9 +20,23 @@ const FILES = {
   'index.js': 'const api = { greet() {} }; module.exports = api;',
   'lib/index.js': 'const api = { greet() {} }; module.exports = api;',
 };
-const IN_A_TEST = `import { kebabCase } from 'lodash'; test('a', () => expect(kebabCase('a b')).toBe('a-b'));`;
 
 const node = (cwd, ...args) => outputOf(nodeIfAvailable('24') ?? process.execPath, args, { cwd });
+
+const firstLineOf = (text) => text.slice('// '.length, text.indexOf('\n'));
+const JEST_EXAMPLES = Object.fromEntries(
+  blocksOf('docs/jest.md')
+    .filter(({ language, text }) => language === 'js' && !text.startsWith('// jest.config'))
+    .map(({ text }) => [firstLineOf(text), text]),
+);
+
+/** Runs the CommonJS tests without Jest's flag, and the others with it. */
+async function passesInJest(files) {
+  const cwd = project(files, 'jest30');
+  const jest = [installed('jest30', 'jest/bin/jest.js'), '--cacheDirectory=.cache'];
+  await node(cwd, ...jest, 'test.js');
+  await node(cwd, '--experimental-vm-modules', ...jest, 'test.mjs');
+}
 
 /** For the name that a block of code starts with: how a user would put that file to work. */
 const USES = {
@@ -39,6 +53,7 @@ const USES = {
     );
   },
   async 'package.json'(text) {
+    if ('jest' in JSON.parse(text)) return passesInJest({ 'package.json': text, ...JEST_EXAMPLES });
     assert.ok('cjs-named' in JSON.parse(text));
     assert.equal(
       await node(project({ ...FILES, 'package.json': text }, 'packages'), '--import', 'cjs-named/register', 'app.mjs'),
@@ -49,15 +64,12 @@ const USES = {
     const expected = [...text.matchAll(/^\/\/ → (.*)$/gm)].map(([, line]) => line).join(' ');
     assert.equal(squeezed(await node(project({ ...FILES, 'example.mjs': text }, 'packages'), 'example.mjs')), expected);
   },
-  async 'jest.config.js'(text) {
-    const test = text.includes('ts-jest') ? 'a.test.ts' : 'a.test.js';
-    const files = {
-      'package.json': { type: 'module' },
-      'tsconfig.json': { compilerOptions: { module: 'esnext', esModuleInterop: true } },
-    };
-    const cwd = project({ ...files, 'jest.config.js': text, [test]: `// @ts-nocheck\n${IN_A_TEST}` }, 'jest29');
-    await node(cwd, '--experimental-vm-modules', installed('jest29', 'jest/bin/jest.js'), '--cacheDirectory=.cache');
-  },
+  'jest.config.js': (text) =>
+    passesInJest({
+      'tsconfig.json': { compilerOptions: { module: 'esnext' } },
+      'jest.config.js': text,
+      ...JEST_EXAMPLES,
+    }),
   async 'vitest.config.js'(text) {
     const dependency = {
       'node_modules/esm/package.json': { type: 'module', exports: './app.mjs' },
@@ -112,7 +124,9 @@ describe('the manual', { concurrency: 2 }, () => {
   for (const page of PAGES) {
     for (const [index, { language, text }] of blocksOf(page).entries()) {
       const title = `${page}, block ${index + 1}`;
-      const file = language === 'json' ? 'package.json' : text.slice('// '.length, text.indexOf('\n'));
+      const file = language === 'json' ? 'package.json' : firstLineOf(text);
+      // These run with each of the page's configs.
+      if (file in JEST_EXAMPLES) continue;
       if (language === 'console') it(`${title}: prints what is shown`, () => replay(text));
       if (language === 'js' || language === 'json') it(`${title}: works as ${file}`, () => USES[file](text));
     }

@@ -60,12 +60,12 @@ onNode('24', 'the fallbacks of the Jest transformer', (node) => {
     await jest.passes(jest.project(files, false), { preset: 'cjs-named' }, 1, AS_SCRIPTS);
   });
 
-  it('hands JSX that exports __esModule to the compiler as it is, where the lexer cannot read it', async () => {
+  it('takes an __esModule export out of JSX for the compiler, and moves no position', async () => {
     const source = `export const __esModule = true;\nconst a = <A {...b} />;\n`;
     const files = {
       'compile.cjs': `exports.process = (source, path) => ({ code: path.endsWith('view.js') ? 'module.exports = ' + JSON.stringify(source) : source });`,
       'view.js': source,
-      'a.test.js': `test('a', () => expect(require('./view.js')).toBe(${JSON.stringify(source)}));`,
+      'a.test.js': `test('a', () => expect(require('./view.js')).toBe(${JSON.stringify(source.replace('export', '      '))}));`,
     };
     await jest.passes(jest.project(files, false), withInner('./compile.cjs'), 1, AS_SCRIPTS);
   });

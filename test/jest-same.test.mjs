@@ -1,6 +1,6 @@
 // Tests that passed in Jest without us pass with us, and withCjsNamed compiles each file as before.
 import assert from 'node:assert/strict';
-import { mkdirSync, readdirSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
+import { mkdirSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { it } from 'node:test';
 import { jestOn } from './support/jest.mjs';
@@ -23,13 +23,6 @@ const configs = (source) => ({
 /** A transformer that replaces a word with its option. */
 const REPLACER = `exports.createTransformer = ({ answer }) => ({ process: (text) => ({ code: text.replace('ANSWER', answer) }) });`;
 
-const cachedTexts = (cwd) =>
-  readdirSync(join(cwd, '.cache'), { recursive: true, withFileTypes: true })
-    .filter(
-      (entry) => entry.isFile() && entry.parentPath.includes('jest-transform-cache') && !entry.name.endsWith('.map'),
-    )
-    .map((entry) => [entry.name.split('_')[0], readFileSync(join(entry.parentPath, entry.name), 'utf8')]);
-
 for (const [host, version] of [
   ['jest29', '20.19.0'],
   ['jest30', '24'],
@@ -45,7 +38,7 @@ for (const [host, version] of [
       assert.doesNotMatch(stderr, /cjs-named/);
     }
 
-    it('leaves conditions, mocks and parallel imports to Jest, and edits only what lacks a name', async () => {
+    it('leaves conditions, mocks and parallel imports to Jest', async () => {
       const cwd = jest.project({
         ...configs('{ transform: {} }'),
         'node_modules/dual/package.json': { exports: { browser: './browser.js', default: './index.js' } },
@@ -80,19 +73,35 @@ for (const [host, version] of [
           });`,
       };
       await passesBoth(cwd, 5, { more });
-      const texts = cachedTexts(cwd);
-      const edited = texts.filter(([, text]) => text.includes('$c$')).map(([name]) => name);
-      const listers = host === 'jest29' ? ['factorytest', 'paralleltest'] : [];
-      assert.deepEqual(edited.filter((name) => !listers.includes(name)).sort(), [
-        'fourth',
-        'mails',
-        'namedtest',
-        'third',
-      ]);
-      assert.deepEqual(
-        texts.filter(([, text]) => text.includes(cwd)),
-        [],
+    });
+
+    it("shows the user's compiler and the user's code no edit of ours", async () => {
+      const test = `const load = (name) => require(name), source = String(load);
+        test('text', () => expect(source).toBe('(name) => require(name)'));
+        test('a file that is written late', () => {
+          require('fs').writeFileSync(__dirname + '/late.js', 'module.exports = 1;');
+          expect(require('./late.js')).toBe(1);
+          require('fs').rmSync(__dirname + '/late.js');
+        });
+        test('mocked built-ins', () => {
+          for (const name of ['module', 'fs', 'path']) jest.doMock(name, () => ({}));
+          expect(load('./plain.js')).toBe(2);
+        });
+        test('globals', () => expect(Object.keys(globalThis).filter((key) => key.includes('cjs-named'))).toEqual([]));`;
+      const cwd = jest.project(
+        {
+          ...configs(`{ transform: { '\\\\.js$': './strict.cjs' } }`),
+          'strict.cjs': `exports.process = (code, path) => {
+            require('assert').equal(code, require('fs').readFileSync(path, 'utf8'));
+            return { code };
+          };`,
+          'plain.js': `module.exports = require('./two' + '.js');`,
+          'two.js': 'module.exports = 2;',
+          'a.test.js': test,
+        },
+        false,
       );
+      await passesBoth(cwd, 4, { esm: false });
     });
 
     it('edits every form of import, under automock and in isolation too', async () => {

@@ -223,22 +223,32 @@ for (const [host, version] of [
       return jest.passes(jest.project({ 'a.cjs': LISTED, 'a.test.js': test }, false), PRESET, 1, { esm: false });
     });
 
-    it('says once what to change where the config turns it off', async () => {
-      const cwd = jest.project(
-        Object.fromEntries([1, 2, 3].map((n) => [`${n}.test.js`, `test('a', () => expect(1).toBe(1));`])),
-      );
-      const told = async (config) =>
-        (await jest.passes(cwd, config, 3, { flags: ['--maxWorkers=2', '--no-cache'] })).stderr.match(
-          /^cjs-named: .*/gm,
-        );
-      const both = await told({
-        ...PRESET,
-        transform: { '\\.js$': 'babel-jest' },
-        transformIgnorePatterns: ['/node_modules/'],
+    it('says once what to wrap where a project is given as a path', async () => {
+      const projects = ['one', 'two'].flatMap((name) => [
+        [`${name}/package.json`, { name, jest: {} }],
+        [`${name}/a.test.js`, `test('a', () => expect(1).toBe(1));`],
+      ]);
+      const config = `module.exports = require('cjs-named/jest-config').withCjsNamed({ projects: ['<rootDir>/one', '<rootDir>/two'] });`;
+      const cwd = jest.project({ ...Object.fromEntries(projects), 'jest.config.cjs': config });
+      const warnings = async () =>
+        (await jest.passes(cwd, 'jest.config.cjs', 2, { flags: ['--maxWorkers=2'] })).stderr.match(/^cjs-named: .*/gm);
+      const [warning, ...further] = await warnings();
+      assert.match(warning, /runs without cjs-named.*withCjsNamed/);
+      assert.deepEqual(further, []);
+      for (const name of ['one', 'two']) write(cwd, { [`${name}/package.json`]: { name, jest: PRESET } });
+      assert.equal(await warnings(), null);
+    });
+
+    it('gives named imports to globalSetup and to a custom environment', () => {
+      const config = { globalSetup: './setup.js', testEnvironment: './environment.js' };
+      const cwd = jest.project({
+        'jest.config.cjs': `module.exports = require('cjs-named/jest-config').withCjsNamed(${quote(config)});`,
+        'setup.js': `import { kebabCase } from 'lodash'; export default () => { process.env.SET_UP = kebabCase('a b'); };`,
+        'environment.js': `import { camelCase } from 'lodash'; import { TestEnvironment } from 'jest-environment-node';
+          export default class extends TestEnvironment { async setup() { this.global.word = camelCase('a b'); } }`,
+        'a.test.js': `test('a', () => expect([process.env.SET_UP, word]).toEqual(['a-b', 'aB']));`,
       });
-      assert.equal(both.length, 2);
-      assert.match(both.join('\n'), /"transformIgnorePatterns".*withCjsNamed.*\n.*"transform".*withCjsNamed/);
-      assert.equal((await told({ transform: { '\\.js$': 'cjs-named/jest' } })).length, 1);
+      return jest.passes(cwd, 'jest.config.cjs', 1);
     });
 
     if (host === 'jest30') {

@@ -4,9 +4,9 @@
 import { createHash } from 'node:crypto';
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import remapping from '@jridgewell/remapping';
 import { writeAtomically } from '../../src/platform/fs/atomic-write.js';
 import type { SourceEdit } from '../../src/rewrite/source-edit.js';
+import { composeSourceMaps } from '../../src/rewrite/source-maps/compose.js';
 import type { CoverageRange, FileCoverage, JestRuntime, TransformResult } from '../internals/jest-types.js';
 import { override } from '../internals/patch.js';
 
@@ -36,7 +36,7 @@ function readSourceMap(path: string | null): string | undefined {
 function writeSourceMap(path: string, { original, edit }: Editing, directory: string): string {
   const compilersMap = readSourceMap(original.sourceMapPath);
   const ourMap = edit().sourceMap(path);
-  const map = compilersMap === undefined ? ourMap : remapping([ourMap, compilersMap], () => null, true).toString();
+  const map = compilersMap === undefined ? ourMap : composeSourceMaps(ourMap, compilersMap);
   const mapPath = join(directory, `${createHash('sha1').update(map).digest('hex')}.map`);
   if (!existsSync(mapPath)) writeAtomically(mapPath, map, 0o600);
   return mapPath;

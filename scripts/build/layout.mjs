@@ -39,7 +39,7 @@ export const CHUNKS = {
   resolver: ['import-meta-resolve'],
   'magic-string': ['magic-string'],
   meriyah: ['meriyah'],
-  remapping: ['@jridgewell/remapping'],
+  'source-maps': ['src/rewrite/source-maps/'],
 };
 
 /** These files are embedded in users' code. The build defines each constant as the source of one expression. */

@@ -178,7 +178,9 @@ export class ConvertedModule {
         const deeper = dependency.findStarExports(visiting);
         found.reachesForeign ||= deeper.reachesForeign;
         for (const name of dependency.getters.keys()) add(name, [dependency]);
-        for (const [name, providers] of deeper.providers) add(name, providers);
+        // V8 forgets a name that is ambiguous further down, so another `export *` may still provide it.
+        for (const [name, providers] of deeper.providers)
+          if (dependency.exportState !== 'defined' || name in dependency.exports) add(name, providers);
       }
     }
     visiting.delete(this);

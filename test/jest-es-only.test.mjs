@@ -1,0 +1,235 @@
+// ES-only packages in CommonJS Jest. Where Node can say what is right, its own `require()` does.
+import assert from 'node:assert/strict';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { it } from 'node:test';
+import { esGraph, OBSERVE_GRAPH } from './support/es-graphs.mjs';
+import { jestOn } from './support/jest.mjs';
+import { nodeBinary, onNode, outputOf, write } from './support/projects.mjs';
+
+const quote = JSON.stringify;
+const PRESET = { preset: 'cjs-named' };
+const NO_FLAG = { esm: false };
+const TO_COMMONJS = { 'babel.config.json': { plugins: ['@babel/plugin-transform-modules-commonjs'] } };
+const wrapped = (config = '{}', options = '{}') => ({
+  'with.config.cjs': `module.exports = require('cjs-named/jest-config').withCjsNamed(${config}, ${options});`,
+});
+
+/** Returns the files of an installed package. It is an ES module unless its manifest says otherwise. */
+const installed = (name, files, manifest = {}) =>
+  Object.fromEntries(
+    Object.entries({ 'package.json': { type: 'module', main: 'index.js', ...manifest }, ...files }).map(
+      ([file, text]) => [`node_modules/${name}/${file}`, text],
+    ),
+  );
+
+/** The key is a package's name. The value has its files, an expression over `m`, and any fields of its package.json. */
+const RULES = {
+  live: [
+    { 'index.js': `export let count = 0; export const raise = () => ++count;` },
+    `[m.count, m.raise(), m.count, Object.keys(m), m[Symbol.toStringTag]]`,
+  ],
+  'string-names': [{ 'index.js': `const a = 1; export { a as 'a b', a as '__proto__' };` }, `Object.entries(m)`],
+  meta: [
+    {
+      'index.js': `const { url, filename, dirname } = import.meta;
+        export const seen = [url, filename, dirname, import.meta.resolve('./other.js'), import.meta.resolve('live'), import.meta.resolve('fs')];`,
+    },
+    'm.seen',
+  ],
+  json: [{ 'index.js': `export { default } from './a.json' with { type: 'json' };`, 'a.json': { a: 1 } }, 'm.default'],
+  'private-imports': [
+    {
+      'index.js': `export { build } from '#build';`,
+      'import.js': `export const build = 'import';`,
+      'require.cjs': `exports.build = 'require';`,
+    },
+    'm.build',
+    { imports: { '#build': { require: './require.cjs', import: './import.js' } } },
+  ],
+  'import-call': [
+    { 'index.js': `export const load = (name) => import(name);`, 'late.js': `export default 'late';` },
+    `[(await m.load('./late.js')).default, await m.load('absent').catch(() => 'rejected')]`,
+  ],
+  'own-wrapper-names': [
+    {
+      'index.js': `import { createRequire } from 'node:module';
+        const require = createRequire(import.meta.url), __dirname = 'own'; let module = 1; function exports() {}
+        export const seen = [require('./a.cjs'), __dirname, module, typeof exports, typeof __filename, typeof this];`,
+      'a.cjs': 'module.exports = 5;',
+    },
+    'm.seen',
+  ],
+  'module-exports-marker': [{ 'index.js': `const a = [1]; export { a as 'module.exports' }; export default 2;` }, 'm'],
+  'commonjs-default': [
+    {
+      'index.js': `import whole, { named } from './compiled.cjs'; export const seen = [typeof whole, whole.default, named];`,
+      'compiled.cjs': `Object.defineProperty(exports, '__esModule', { value: true }); exports.default = 1; exports.named = 2;`,
+    },
+    'm.seen',
+  ],
+  scopes: [
+    {
+      'index.js': `import { count, raise as call } from 'live'
+        const shadow = (count) => count, object = { count: 'key', call }
+        call
+        ;{ let call = 'block'; object.block = call }
+        class A { count = typeof count; static [typeof call] = 1 }
+        count: for (const each of [1]) break count
+        export const seen = [shadow('parameter'), Object.keys(object), new A().count, Object.keys(A), typeof call\`\`]`,
+    },
+    'm.seen',
+  ],
+  hashbang: [{ 'index.js': `#!/usr/bin/env node\r\nexport default function () {} // the end` }, 'm.default.name'],
+  untyped: [{ 'index.js': `export const a = 1;` }, 'm.a', { type: undefined }],
+};
+
+const REAL_PACKAGES = {
+  'lodash-es': `m.chunk([1, 2, 3], 2)`,
+  nanoid: `m.customAlphabet('a', 3)()`,
+  chalk: `new m.Chalk({ level: 1 }).red('a')`,
+};
+
+/** Writes a test file that expects of each `[title, source of an async function]` what Node 26 gets from it. */
+async function expectAsInNode(cwd, cases) {
+  const calls = cases.map(([, source]) => `JSON.stringify(await (${source})())`);
+  write(cwd, { 'truth.cjs': `(async () => console.log(JSON.stringify([${calls}])))();` });
+  const expected = JSON.parse(await outputOf(nodeBinary('26'), ['truth.cjs'], { cwd }));
+  const tests = cases.map(
+    ([title], index) => `test(${quote(title)}, async () => expect(${calls[index]}).toBe(${quote(expected[index])}));`,
+  );
+  return write(cwd, { 'a.test.js': tests.join('\n') });
+}
+
+const requiring = (name, expression) => [name, `async () => { const m = require('${name}'); return ${expression}; }`];
+
+for (const [host, version] of [
+  ['jest29', '20.19.0'],
+  ['jest30', '26'],
+]) {
+  onNode(version, `ES-only packages in ${host}`, (node) => {
+    const jest = jestOn(node, host);
+    const project = (files) => jest.project({ ...wrapped(), ...files }, false);
+    const passes = (cwd, count, options) => jest.passes(cwd, 'with.config.cjs', count, { ...NO_FLAG, ...options });
+
+    it("gives what Node's require() gives, from a cold cache and a warm one", async () => {
+      const packages = Object.entries(RULES).map(([name, [files, , manifest]]) => installed(name, files, manifest));
+      const cases = [
+        ...Object.entries(RULES).map(([name, [, expression]]) => requiring(name, expression)),
+        ...Object.entries(REAL_PACKAGES).map(([name, expression]) => requiring(name, expression)),
+      ];
+      const cwd = await expectAsInNode(project(Object.assign({}, ...packages)), cases);
+      assert.equal((await jest.start(cwd, {}, NO_FLAG)).numPassedTests, 0);
+      await passes(cwd, cases.length);
+      await jest.passes(cwd, PRESET, cases.length, NO_FLAG);
+    });
+
+    it("links seeded module graphs as Node's require() does", async () => {
+      const seeds = Array.from({ length: 300 }, (_, index) => index + (host === 'jest29' ? 0 : 1000));
+      const files = Object.assign({}, ...seeds.map((seed) => installed(`graph${seed}`, esGraph(seed))));
+      const cases = seeds.map((seed) => [
+        `seed ${seed}`,
+        `async () => require('./observe.cjs')(() => require('graph${seed}/m0.js'))`,
+      ]);
+      const cwd = project({ ...files, 'observe.cjs': `module.exports = ${OBSERVE_GRAPH};` });
+      await passes(await expectAsInNode(cwd, cases), seeds.length);
+    });
+
+    it('loads a package that has only an import condition, the second marker, and import syntax with no Babel config', () =>
+      passes(
+        project({
+          ...installed('only', { 'a.js': 'export const a = 1;' }, { exports: { import: './a.js' } }),
+          ...installed('unwrap', { 'index.js': `export default 'whole'; export const __cjsUnwrapDefault = true;` }),
+          ...installed('builds', { 'index.js': `export { build } from 'dual';` }),
+          ...installed(
+            'dual',
+            { 'node.js': `export const build = 'node';`, 'browser.js': `export const build = 'browser';` },
+            { exports: { browser: { import: './browser.js' }, import: './node.js' } },
+          ),
+          'required.test.js': `test('a', async () => expect([require('only').a, require('unwrap'), (await import('only')).a]).toEqual([1, 'whole', 1]));`,
+          'imported.test.js': `import { a } from 'only'; import * as unwrap from 'unwrap'; import { build } from 'builds';
+            test('a', () => expect([a, unwrap.default, build]).toEqual([1, 'whole', 'node']));`,
+          'dom.test.js': `/** @jest-environment jsdom */\ntest('a', () => expect(require('builds').build).toBe('browser'));`,
+        }),
+        3,
+      ));
+
+    for (const [title, babel] of [
+      ['no Babel config', {}],
+      ['Babel', TO_COMMONJS],
+    ]) {
+      it(`mocks, spies on and maps a package and its inner imports, with ${title}`, () =>
+        passes(
+          project({
+            ...babel,
+            ...wrapped(`{ moduleNameMapper: { '^mapped$': '<rootDir>/stand-in.js' } }`),
+            ...installed('dice', {
+              'index.js': `export const roll = () => 4; export default class Die { throw() { return 1; } }`,
+            }),
+            ...installed('game', {
+              'index.js': `import { roll } from 'dice'; import { readFileSync } from 'node:fs'; export { name } from 'mapped';
+                export const play = () => roll(); export const read = () => readFileSync('absent');`,
+            }),
+            'stand-in.js': `exports.name = 'stand-in';`,
+            'factory.test.js': `import { play, name } from 'game'; jest.mock('dice', () => ({ roll: () => 6 }));
+              test('a', () => expect([play(), name, jest.requireActual('dice').roll()]).toEqual([6, 'stand-in', 4]));`,
+            'partial.test.js': `import Die, { roll } from 'dice'; jest.mock('dice', () => ({ ...jest.requireActual('dice'), roll: () => 6 }));
+              test('a', () => expect([roll(), new Die().throw()]).toEqual([6, 1]));`,
+            'automock.test.js': `import Die, { roll } from 'dice'; import { play } from 'game'; jest.mock('dice');
+              test('a', () => { roll.mockReturnValue(2); expect([play(), new Die().throw()]).toEqual([2, undefined]); });`,
+            'spy.test.js': `import * as dice from 'dice'; import fs from 'node:fs'; import { play, read } from 'game';
+              test('a', () => {
+                jest.spyOn(dice, 'roll').mockReturnValue(3);
+                jest.spyOn(fs, 'readFileSync').mockReturnValueOnce('text');
+                expect([play(), read()]).toEqual([3, 'text']);
+                jest.restoreAllMocks();
+                expect(play()).toBe(4);
+              });`,
+            'isolated.test.js': `test('a', () => { const first = require('dice'); jest.resetModules(); expect(require('dice').roll).not.toBe(first.roll); });`,
+          }),
+          5,
+        ));
+    }
+
+    it("keeps a file's lines and columns in a stack trace, and names a top-level await", async () => {
+      const source = `import { join } from 'node:path'; export const fail = () => { join('a'); throw new Error('no'); };`;
+      const cwd = project({
+        ...installed('failing', { 'index.js': `${source}\n  export function outer() { fail(); }` }),
+        ...installed('waiting', { 'index.js': `import './inner.js';`, 'inner.js': `export {};\nawait 0;` }),
+        'a.test.js': `test('stack', () => {
+            let stack; try { require('failing').outer(); } catch (error) { ({ stack } = error); }
+            expect(stack.match(/index\\.js:\\d+:\\d+/g).slice(0, 2)).toEqual(['index.js:1:${source.indexOf('new Error') + 1}', 'index.js:2:29']);
+          });
+          test('await', () => expect(() => require('waiting')).toThrow(/inner\\.js:2 has a top-level await/));`,
+      });
+      await passes(cwd, 2);
+    });
+
+    it("leaves a file to the user's transformer, and is off with repair: false", async () => {
+      const cwd = project({
+        ...installed('taken', { 'index.js': `export const by = 'us';` }),
+        ...installed('left', { 'index.js': `export const by = 'us';` }),
+        ...wrapped(`{ transform: { taken: './compile.cjs' }, transformIgnorePatterns: ['node_modules/(?!taken)'] }`),
+        'compile.cjs': `exports.process = () => ({ code: 'exports.by = "the user";' });`,
+        'a.test.js': `test('a', () => expect([require('taken').by, require('left').by]).toEqual(['the user', 'us']));`,
+      });
+      await passes(cwd, 1);
+      write(cwd, wrapped('{}', '{ repair: false }'));
+      assert.match((await jest.start(cwd, 'with.config.cjs', NO_FLAG)).failures, /Unexpected token 'export'|ES Module/);
+    });
+
+    for (const coverageProvider of ['babel', 'v8']) {
+      it(`counts a converted file of the project for ${coverageProvider} coverage`, async () => {
+        const cwd = project({
+          ...wrapped(quote({ collectCoverage: true, coverageProvider, coverageReporters: ['json'] })),
+          'used.js': `import { sep } from 'node:path';\nexport function called() {\n  return sep;\n}\nexport function unused() {\n  return sep;\n}\n`,
+          'a.test.js': `test('a', () => expect(require('./used.js').called()).toHaveLength(1));`,
+        });
+        await passes(cwd, 1);
+        const { fnMap, f } = JSON.parse(readFileSync(join(cwd, 'coverage/coverage-final.json')))[join(cwd, 'used.js')];
+        const counts = Object.entries(fnMap).map(([id, { name, loc }]) => `${name}:${loc.start.line}=${f[id]}`);
+        assert.deepEqual(counts, ['called:2=1', 'unused:5=0']);
+      });
+    }
+  });
+}
