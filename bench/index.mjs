@@ -1,10 +1,11 @@
-// npm run bench -- [lexer] [start] [chunks] [analyser] [jest] [command] [scaling] [--corpus DIR] [--rounds N]
+// npm run bench -- [lexer] [start] [chunks] [analyser] [jest] [bundlers] [command] [scaling] [--corpus DIR] [--rounds N]
 import { cpus } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { hostFolder, nodeBinary } from '../scripts/hosts.mjs';
 import { makeReady } from '../scripts/ready.mjs';
 import { analyserRows } from './analyser.mjs';
+import { bundlersRows } from './bundlers.mjs';
 import { chunksRows } from './chunks.mjs';
 import { commandRows } from './command.mjs';
 import { jestRows } from './jest.mjs';
@@ -19,6 +20,7 @@ const SECTIONS = {
   chunks: chunksRows,
   analyser: analyserRows,
   jest: jestRows,
+  bundlers: bundlersRows,
   command: commandRows,
   scaling: scalingRows,
 };

@@ -24,7 +24,7 @@ function comparisons() {
   const named = `import { debounce } from 'lodash'; import { Schema } from 'mongoose'; ${uses}`;
   const defaults = `import lodash from 'lodash'; import mongoose from 'mongoose'; const { debounce } = lodash, { Schema } = mongoose; ${uses}`;
   const required = `const { debounce } = require('lodash'), { Schema } = require('mongoose'); ${uses}`;
-  const esOnly = `test.each(${JSON.stringify(ES_PACKAGES)})('%s', (name) => expect(Object.keys(require(name))).not.toEqual([]), 60_000);`;
+  const esOnly = `test.each(${JSON.stringify(ES_PACKAGES)})('%s', (name) => expect(require(name)).toBeTruthy(), 60_000);`;
   return [
     {
       title: 'Jest 30, three ES test files on lodash and mongoose',

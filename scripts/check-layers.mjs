@@ -6,8 +6,10 @@ import { parse } from 'es-module-lexer';
 
 /** The layers stand from the top down. A file may import from its own entry, and from any in a later row. */
 const LAYERS = [
+  // Vite's plugin is Rollup's in a build. No other adapter imports another.
+  ['loaders/vite/'],
   ['loaders/', 'jest/'],
-  ['src/index.ts', 'src/cli/'],
+  ['src/index.ts', 'src/cli/', 'src/bundling/'],
   ['src/stubs/', 'src/codemods/', 'src/markers/', 'src/esm-to-cjs/'],
   ['src/checking/'],
   ['src/project/'],
@@ -19,7 +21,8 @@ const LAYERS = [
   ['src/resolve/'],
   ['src/files/'],
   ['src/analyser/', 'src/importers/'],
-  ['src/lexer/', 'src/estree/'],
+  ['src/estree/'],
+  ['src/lexer/'],
   ['src/platform/'],
 ];
 

@@ -170,7 +170,8 @@ const VITE = `import { build, createServer } from 'vite'; import cjsNamed from '
   const server = await createServer({ ...config, server: { middlewareMode: true, ws: false, watch: null }, optimizeDeps: { noDiscovery: true } });
   await server.ssrLoadModule('/main.js').finally(() => server.close());
   await build({ ...config, build: { ssr: 'main.js' } });
-  console.log(server.environments.ssr.config.resolve.noExternal.join());`;
+  const files = [...server.environments.ssr.moduleGraph.fileToModulesMap.keys()];
+  console.log(files.flatMap((file) => /node_modules.(\\w+).*js$/.exec(file)?.[1] ?? []).sort().join());`;
 const UNLOADABLE = {
   'package.json': { type: 'module' },
   ...esPackage('named', { 'index.js': `import { kebabCase } from 'lodash'; export const named = kebabCase('a b');` }),

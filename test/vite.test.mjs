@@ -123,6 +123,96 @@ for (const [title, host] of [
       for (const format of ['es', 'cjs']) assert.equal(await built('plugin', format), await built('', format));
     });
 
+    const esPackage = (name, files, exports) =>
+      Object.fromEntries(
+        Object.entries({ 'package.json': { name, type: 'module', exports }, ...files }).map(([file, text]) => [
+          `node_modules/${name}/${file}`,
+          text,
+        ]),
+      );
+
+    for (const [title, exports] of [
+      ['that hides its files', { './styled.js': './styled.js', './plain.js': './plain.js' }],
+      ['without exports', undefined],
+    ]) {
+      it(`keeps one instance of a package ${title}, whichever entry comes first`, async () => {
+        const cwd = project(
+          {
+            ...FILES,
+            ...esPackage(
+              'chart',
+              {
+                'styled.js': `import './look.css'; import { scales } from 'chart-core'; export { count, default } from './state.js'; scales.push('styled');`,
+                'plain.js': `export { add } from './state.js';`,
+                'state.js': `export let count = 0; export const add = () => count++; export default 'state';`,
+                'look.css': 'p {}',
+              },
+              exports,
+            ),
+            ...esPackage('chart-core', { 'index.js': 'export const scales = [];' }, './index.js'),
+            ...esPackage('add-on', { 'index.js': `export { scales } from 'chart-core';` }, './index.js'),
+            'styled.js': `export { count, default as word } from 'chart/styled.js';`,
+            'plain.js': `export { add } from 'chart/plain.js';`,
+            ...Object.fromEntries(
+              [
+                ['one.js', 'chart/plain.js', './styled.js'],
+                ['two.js', './plain.js', 'chart/styled.js'],
+                ['both.js', 'chart/plain.js', 'chart/styled.js'],
+              ].map(([file, plain, styled]) => [
+                file,
+                `import { add } from '${plain}'; import { count } from '${styled}'; import { scales } from 'add-on'; add(); console.log(count + scales.join());`,
+              ]),
+            ),
+          },
+          host,
+        );
+        for (const entry of ['one.js', 'two.js', 'both.js']) {
+          assert.deepEqual(await outputs(cwd, entry, 'plugin'), ['1styled', '1styled']);
+          assert.ok(!readFileSync(join(cwd, 'dist', entry), 'utf8').includes(cwd));
+        }
+      });
+    }
+
+    it('looks at no file that the server does not import, and serves under a test too', async () => {
+      const cwd = project(
+        {
+          ...FILES,
+          ...esPackage('kit', {
+            'index.js': 'export const url = import.meta.url;',
+            'browser.js': `import './look.css';`,
+          }),
+          'types.ts': `import type { Props } from 'kit/browser.js';`,
+          'client.js': `import 'kit/browser.js';`,
+          'entry.js': `import './types.ts'; import { url } from 'kit'; import { a } from 'computed'; console.log(url.split('/').at(-2), a);`,
+        },
+        host,
+      );
+      assert.deepEqual(await outputs(cwd, 'entry.js', 'plugin'), ['kit A', 'kit A']);
+      assert.equal(
+        await outputOf(node, ['vite.mjs', 'serve', 'entry.js', 'plugin'], { cwd, env: { VITEST: 'true' } }),
+        'kit A',
+      );
+    });
+
+    it('loads a CommonJS workspace package in the dev server, and leaves a script of the project as it was', async () => {
+      const cwd = project(
+        {
+          ...FILES,
+          'workspace/shared/package.json': { name: 'shared' },
+          'workspace/shared/index.js': `${COMPUTED}; module.exports.count = 0; module.exports.add = require('./add.js')(module.exports);`,
+          'workspace/shared/add.js': `module.exports = (api) => () => api.count++;`,
+          'legacy/package.json': {},
+          'legacy/global.js': `if (typeof exports === 'object') exports.word = 'exported'; else globalThis.word = 'global';`,
+          'entry.js': `import shared, { a, add, count } from 'shared'; import './legacy/global.js'; add(); console.log(a, String(count), shared.b, word);`,
+        },
+        host,
+      );
+      symlinkSync(join(cwd, 'workspace/shared'), join(cwd, 'node_modules/shared'), 'junction');
+      assert.match((await run(node, ['vite.mjs', 'serve', 'entry.js'], { cwd })).stderr, /is not defined/);
+      for (const command of ['serve', 'runner'])
+        assert.equal(await outputOf(node, ['vite.mjs', command, 'entry.js', 'plugin'], { cwd }), 'A 1 B global');
+    });
+
     it('builds output that plain Node runs', async () => {
       const cwd = project(FILES, host);
       await outputOf(node, ['vite.mjs', 'build', 'src/entry.ts'], { cwd });

@@ -79,6 +79,58 @@ for (const [major, version] of [
       assert.deepEqual(await outcome(cwd, { projects, poolOptions }), { passed: 3, failed: 0 });
     });
 
+    it('repairs imports and takes stylesheets in every pool and project, and keeps one instance of the rest', async () => {
+      const esm = { type: 'module', main: 'index.js' };
+      const cwd = project(
+        {
+          'package.json': { type: 'module' },
+          'setup.js': FILES['setup.js'],
+          'node_modules/chart/package.json': esm,
+          'node_modules/chart/index.js': `import './look.css'; import head from 'lodash/head'; export { mode } from './mode.js'; export { scales } from './state.js'; export const first = head(['a']);`,
+          'node_modules/chart/mode.js': 'export const mode = import.meta.env.MODE;',
+          'node_modules/chart/state.js': 'export const scales = [];',
+          'node_modules/chart/look.css': 'p {}',
+          'node_modules/chart-log/package.json': esm,
+          'node_modules/chart-log/index.js': `import { scales } from 'chart/state.js'; scales.push('log');`,
+          'node_modules/picker/package.json': esm,
+          'node_modules/picker/index.js': `export { default as last } from 'lodash/last';`,
+          'a.test.js': `import { expect, test } from 'vitest'; import 'chart-log'; import { first, mode, scales } from 'chart'; import { last } from 'picker';
+            test('a', () => expect([first, mode, scales[0], last([1, 2])]).toEqual(['a', 'test', 'log', 2]));`,
+        },
+        host,
+      );
+      const projects = ['forks', 'threads', 'vmThreads', 'vmForks'].map((pool) => ({
+        extends: false,
+        test: { name: pool, pool },
+      }));
+      assert.deepEqual(await outcome(cwd, { projects }, false), { passed: 0, failed: 4 });
+      assert.deepEqual(await outcome(cwd, { projects }), { passed: 4, failed: 0 });
+    });
+
+    it('gives the original of a mocked package every name, and flags that a shell takes', async () => {
+      const cwd = project(
+        {
+          'package.json': { type: 'module' },
+          'setup.js': FILES['setup.js'],
+          'node_modules/esm/package.json': FILES['node_modules/esm/package.json'],
+          'node_modules/esm/index.js': 'export default { member: 1 };',
+          'a.test.js': `import { execSync } from 'node:child_process'; import { expect, test, vi } from 'vitest'; import { sum, uniqueId } from 'lodash';
+            vi.mock('lodash', async (importOriginal) => ({ ...(await importOriginal()), uniqueId: () => 'fixed' }));
+            test('partial', () => expect([uniqueId(), sum([1, 2])]).toEqual(['fixed', 3]));
+            test('actual', async () => expect(Object.keys(await vi.importActual('lodash'))).toContain('debounce'));
+            test('an ES module', async () => expect(Object.keys(await vi.importActual('esm'))).toEqual(['default']));
+            test('shell', () => expect(execSync([process.execPath, ...process.execArgv, '-p', '"\\'a\\'"'].join(' '), { encoding: 'utf8' }).trim()).toBe('a'));`,
+        },
+        host,
+      );
+      assert.deepEqual(await outcome(cwd, {}, false), { passed: 2, failed: 2 });
+      const projects = ['forks', 'threads', 'vmThreads'].map((pool) => ({
+        extends: false,
+        test: { name: pool, pool },
+      }));
+      assert.deepEqual(await outcome(cwd, { projects }), { passed: 12, failed: 0 });
+    });
+
     it('leaves a vm pool as it was', async () => {
       const cwd = project(FILES, host);
       const plain = await outcome(cwd, { pool: 'vmThreads' }, false);

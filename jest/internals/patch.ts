@@ -7,7 +7,7 @@ type Method = (...args: never[]) => unknown;
 
 /** Says once that a feature is off, because Jest is not built as we expect. */
 export function warnOfUnknownJest(lacking: string, consequence: string): void {
-  warnOnce(`This Jest has no ${lacking}, so ${consequence}. ${errorDocsLink('this-jest-has-no')}`);
+  warnOnce(`This Jest has no ${lacking}, so ${consequence}. ${errorDocsLink('this-host-has-no')}`);
 }
 
 /** Returns false, and warns, unless the object has each of the methods. */

@@ -4,8 +4,8 @@
 import { isAbsolute } from 'node:path';
 import { types } from 'node:util';
 import { LINKER_SPECIFIER, type ModuleBody, type ModuleShape } from '../../src/esm-to-cjs/link/shape.js';
-import { requiredValue } from '../../src/markers/markers.js';
 import { isInNodeModules } from '../../src/platform/fs/packages.js';
+import { requiredValue } from '../../src/runtime/embedded/markers.js';
 import { isESMMode } from '../internals/capabilities.js';
 import type { JestRuntime } from '../internals/jest-types.js';
 import { override } from '../internals/patch.js';

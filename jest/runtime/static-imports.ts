@@ -53,7 +53,7 @@ export class StaticImports {
     const host: RewritingHost = {
       isInstalled: isInNodeModules(path),
       addsModuleExports: true,
-      dropsUnread: false,
+      excusesUnread: false,
       listsKeys: findsRuntimeKeys,
       editsCalls: false,
       modulesFor: (specifier) => {

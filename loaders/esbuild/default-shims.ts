@@ -11,7 +11,7 @@ import { autoReadMode } from '../../src/plan/plan.js';
 import { hasScriptExtension, scriptKindOf } from '../../src/platform/fs/extensions.js';
 import { packageType } from '../../src/platform/fs/packages.js';
 import { defaultShimSource, shimReaderSource, usageForShim } from '../../src/rewrite/default-shim.js';
-import { type BundledFile, isBundledScript, loaderFor } from './entry-exports.js';
+import { type BundledFile, isBundledScript, loaderFor } from './bundler.js';
 import { OWN_REQUEST, resolverFor } from './resolving.js';
 
 const NAMESPACE = 'cjs-named-default';

@@ -3,13 +3,16 @@
 import { readFileSync } from 'node:fs';
 import { basename, dirname, join, resolve, sep } from 'node:path';
 import type { OnLoadArgs, OnLoadResult, OnResolveArgs, OnResolveResult, PluginBuild } from 'esbuild';
+import { type EntryExports, EntryExportsFinder } from '../../src/bundling/entry-exports.js';
 import { Importer } from '../../src/importers/importer.js';
 import { usesBundlerInterop } from '../../src/plan/plan.js';
 import { hasScriptExtension } from '../../src/platform/fs/extensions.js';
 import type { Options } from '../../src/platform/options.js';
 import { bundledExportsSource } from '../../src/stubs/wrapper.js';
-import { type BundledFile, type EntryExports, EntryExportsFinder, isBundledScript } from './entry-exports.js';
+import { type BundledFile, bundlerFor, isBundledScript } from './bundler.js';
+import { entryPointFilter } from './filters.js';
 import { expandGlobs } from './globs.js';
+import { overrideOption } from './own-options.js';
 import { OWN_REQUEST, resolverFor } from './resolving.js';
 
 const NAMESPACE = 'cjs-named';
@@ -24,7 +27,7 @@ const quote = JSON.stringify;
 /** Spells a path as `dir/./file`. esbuild takes that for another module, but names it and its output as before. */
 const wrapperPath = (path: string): string => `${dirname(path)}${sep}.${sep}${basename(path)}`;
 
-const hashbangOf = (source: string): string => /^#!.*\n/.exec(source)?.[0] ?? '';
+const hashbangOf = (source: string): string => (source.startsWith('#!') ? `${source.split(/[\r\n]/, 1)[0]}\n` : '');
 
 const asMessages = (warnings: string[]): { text: string }[] => warnings.map((text) => ({ text }));
 
@@ -43,19 +46,19 @@ function resolveWrappedFile({ path, pluginData }: OnResolveArgs): OnResolveResul
 }
 
 class EntryWrappers {
-  readonly finder: EntryExportsFinder;
+  readonly finder: EntryExportsFinder<BundledFile>;
   private readonly build: PluginBuild;
   private readonly options: Options;
   /** Whether the target has `export { a as "a b" }`. */
   private readonly allowsStringNames: boolean;
   private readonly resolveAsWithoutUs: ReturnType<typeof resolverFor>;
-  private readonly byWrapperPath = new Map<string, [BundledFile, EntryExports]>();
+  private readonly byWrapperPath = new Map<string, [BundledFile, EntryExports<BundledFile>]>();
 
   constructor(build: PluginBuild, options: Options, allowsStringNames: boolean) {
     this.build = build;
     this.options = options;
     this.allowsStringNames = allowsStringNames;
-    this.finder = new EntryExportsFinder(build, options);
+    this.finder = new EntryExportsFinder(bundlerFor(build), options);
     this.resolveAsWithoutUs = resolverFor(build);
   }
 
@@ -85,7 +88,7 @@ class EntryWrappers {
     return this.wrapperFor(entry, { ...found, missing }, hashbangOf(readFileSync(file.path, 'utf8')));
   }
 
-  private wrapperFor(entry: BundledFile, found: EntryExports, hashbang: string): OnLoadResult {
+  private wrapperFor(entry: BundledFile, found: EntryExports<BundledFile>, hashbang: string): OnLoadResult {
     const lists = found.missing.map(({ names }, index): [string, string[]] => [`cjs-named:${index + 1}`, names]);
     const namedExports = bundledExportsSource(lists, this.allowsStringNames);
     const passedOn = `export * from "cjs-named:0";\n${found.hasDefault ? 'export { default } from "cjs-named:0";\n' : ''}`;
@@ -115,7 +118,7 @@ class EntryWrappers {
 
     const ownDefault = isCommonJS || exportNames.has('default') ? `export { default } from ${quote(STDIN)};` : '';
     const contents = `${hashbangOf(source)}export * from ${quote(STDIN)};${ownDefault}`;
-    build.initialOptions.stdin = { ...stdin, contents };
+    overrideOption(build, 'stdin', (given) => (given === stdin ? { ...stdin, contents } : given));
 
     const resolveDir = resolve(absWorkingDir, stdin.resolveDir ?? '');
     const file = { path: stdin.sourcefile ?? 'stdin', namespace: NAMESPACE, suffix: '', pluginData: undefined };
@@ -142,7 +145,7 @@ export async function wrapEntries(build: PluginBuild, options: Options): Promise
   await expandGlobs(build);
   build.onStart(() => wrappers.finder.reset());
   build.onResolve({ filter: WRAPPED_FILE }, resolveWrappedFile);
-  build.onResolve({ filter: /./ }, (args) => wrappers.resolveEntry(args));
+  build.onResolve({ filter: entryPointFilter(build.initialOptions) }, (args) => wrappers.resolveEntry(args));
   // Only a wrapper's path has a `.` for a directory.
   build.onLoad({ filter: /[\\/]\.[\\/]/, namespace: 'file' }, (args) => wrappers.loadWrapper(args));
   wrappers.wrapStdin();

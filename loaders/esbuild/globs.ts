@@ -4,6 +4,7 @@
 import { readFileSync } from 'node:fs';
 import type { PluginBuild } from 'esbuild';
 import { hasScriptExtension } from '../../src/platform/fs/extensions.js';
+import { overrideOption } from './own-options.js';
 
 /** Asks esbuild which files a glob matches, by a build that loads them all as empty. */
 async function filesOfGlob(glob: string, { esbuild, initialOptions }: PluginBuild): Promise<string[]> {
@@ -32,12 +33,14 @@ const mayLackNames = (path: string): boolean =>
 
 export async function expandGlobs(build: PluginBuild): Promise<void> {
   const { entryPoints } = build.initialOptions;
-  if (!Array.isArray(entryPoints)) return;
-  const expanded: typeof entryPoints = [];
-  for (const entry of entryPoints) {
+  const filesByGlob = new Map<unknown, string[]>();
+  for (const entry of Array.isArray(entryPoints) ? entryPoints : []) {
     const paths = typeof entry === 'string' && entry.includes('*') ? await filesOfGlob(entry, build) : [];
     // A glob stays where it can, since watch mode then finds new files.
-    expanded.push(...((paths.some(mayLackNames) ? paths : [entry]) as never[]));
+    if (paths.some(mayLackNames)) filesByGlob.set(entry, paths);
   }
-  build.initialOptions.entryPoints = expanded;
+  if (filesByGlob.size === 0) return;
+  overrideOption(build, 'entryPoints', (given) =>
+    Array.isArray(given) ? given.flatMap((entry) => filesByGlob.get(entry) ?? [entry]) : given,
+  );
 }

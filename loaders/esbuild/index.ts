@@ -1,20 +1,39 @@
 // 'cjs-named/esbuild'. Inside a bundle, named imports from CommonJS work already. What an ES bundle lacks is its own
-// named exports where they come from CommonJS, the names of external CommonJS, and a `require`.
+// named exports where they come from CommonJS, the names of external CommonJS, and what CommonJS takes for granted.
 
-import type { Plugin } from 'esbuild';
+import type { Plugin, PluginBuild } from 'esbuild';
 import { isSupportedHost } from '../../src/platform/diagnostics/host-versions.js';
 import { appOptions, checkOptions, type Options } from '../../src/platform/options.js';
 import { addDefaultShims } from './default-shims.js';
 import { wrapEntries } from './entries.js';
 import { importExternalPeers } from './externals.js';
-import { editOutputs } from './outputs.js';
+import { OutputEditor } from './output/edit-outputs.js';
+import { overrideOption } from './own-options.js';
 
+const NAME = 'cjs-named';
 const WHERE = 'the cjs-named/esbuild plugin';
+const FROZEN = 'The build options are frozen, so the output stays as it is. Pass a copy of them, or set metafile: true';
+
+/** Only the metafile tells which files a build has written. A caller who has not asked for it does not get it. */
+function editOutputs(build: PluginBuild, options: Options): void {
+  const editor = new OutputEditor(build, options, build.initialOptions.plugins?.[0]?.name === NAME);
+  let hidesMetafile = false;
+  overrideOption(build, 'metafile', (given) => {
+    hidesMetafile = !given;
+    return true;
+  });
+  build.onEnd((result) => {
+    if (!result.metafile && result.errors.length === 0) return { warnings: [{ text: FROZEN }] };
+    editor.editAll(result);
+    if (hidesMetafile) result.metafile = undefined;
+    return undefined;
+  });
+}
 
 export function cjsNamed(given?: Options): Plugin {
   checkOptions(given, WHERE);
   return {
-    name: 'cjs-named',
+    name: NAME,
     async setup(build) {
       const { absWorkingDir = process.cwd(), bundle, format, platform } = build.initialOptions;
       const isESM = format === 'esm' || (format === undefined && platform === 'neutral');

@@ -1,16 +1,24 @@
-// This is the globalSetup that the Vitest plugin adds. It puts the loader on each worker's command line.
+// This is the globalSetup that the Vitest plugin adds. It prepares every project, and puts the loader on each
+// worker's command line.
 
 import { pathToFileURL } from 'node:url';
 import { distPath } from '../../src/platform/chunks/build.js';
 import { isSupportedHost } from '../../src/platform/diagnostics/host-versions.js';
 import type { Options } from '../../src/platform/options.js';
+import { inlineUnloadable, type WithResolver } from './inlining.js';
 
 interface WithFlags {
   execArgv?: string[];
 }
 
-interface Project {
-  config: WithFlags & { pool: string; provide?: { 'cjs-named'?: Options }; poolOptions?: Record<string, WithFlags> };
+interface Project extends WithResolver {
+  config: WithFlags & {
+    pool: string;
+    setupFiles: string[];
+    browser?: { enabled?: boolean };
+    provide?: { 'cjs-named'?: Options };
+    poolOptions?: Record<string, WithFlags>;
+  };
   vitest: { version: string; config: Project['config']; projects: Project[] };
 }
 
@@ -21,21 +29,30 @@ const POOLS = ['forks', 'threads'];
 function addLoader(holder: WithFlags, options: Options): void {
   const loader = pathToFileURL(distPath('loader.mjs')).href;
   const source = `import{register}from${JSON.stringify(loader)};register(${JSON.stringify(options)})`;
-  const flag = `--import=data:text/javascript,${encodeURIComponent(source)}`;
+  // A test may pass `process.execArgv` to a shell, to which these further characters are special.
+  const encoded = encodeURIComponent(source).replace(/[!'()*~]/g, (each) => `%${each.charCodeAt(0).toString(16)}`);
+  const flag = `--import=data:text/javascript,${encoded}`;
   const flags = holder.execArgv ?? [];
   if (!flags.includes(flag)) holder.execArgv = [...flags, flag];
+}
+
+function prepareProject(project: Project, options: Options, hasOwnFlags: boolean): void {
+  const { config } = project;
+  if (config.browser?.enabled) return;
+  if (options.repair !== false) inlineUnloadable(project, config.pool, options);
+  if (config.pool.startsWith('vm')) return;
+  if (hasOwnFlags) addLoader(config, options);
+  const setupFile = distPath('vitest-worker.mjs').replaceAll('\\', '/');
+  if (!config.setupFiles.includes(setupFile)) config.setupFiles = [setupFile, ...config.setupFiles];
 }
 
 export default function setup({ vitest, config }: Project): void {
   if (!isSupportedHost('Vitest', '3.0', vitest?.version)) return;
   const options = config.provide?.['cjs-named'] ?? {};
-  if (Number.parseInt(vitest.version, 10) >= 4) {
-    for (const project of vitest.projects) {
-      if (!project.config.pool.startsWith('vm'))
-        addLoader(project.config, project.config.provide?.['cjs-named'] ?? options);
-    }
-    return;
-  }
+  const hasFlagsPerProject = Number.parseInt(vitest.version, 10) >= 4;
+  for (const project of vitest.projects)
+    prepareProject(project, project.config.provide?.['cjs-named'] ?? options, hasFlagsPerProject);
+  if (hasFlagsPerProject) return;
   // Vitest 3 shares its pools among projects.
   vitest.config.poolOptions ??= {};
   for (const pool of POOLS) {

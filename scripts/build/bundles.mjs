@@ -178,7 +178,11 @@ export class Bundler {
       target: ANY_NODE,
     });
     for (const [name, entry] of Object.entries(ENTRIES)) {
-      const { file, formats, forwarded, hasLexer } = entry;
+      const { file, formats, forwarded, hasLexer, isStandalone } = entry;
+      if (isStandalone) {
+        this.files.set(`${name}.mjs`, (await this.bundle({ entryPoints: [file], format: 'esm' })).text);
+        continue;
+      }
       const names = file === undefined ? [] : await this.#namesOf(file);
       const { text: code, map } = await this.#codeOf(entry);
       if (hasLexer)

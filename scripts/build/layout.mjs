@@ -29,6 +29,7 @@ export const CHUNKS = {
   analyser: ['src/analyser/'],
   'esm-to-cjs': ['src/esm-to-cjs/convert/'],
   jest: ['jest/runtime/', 'jest/config/', 'jest/internals/', 'src/esm-to-cjs/link/'],
+  estree: ['src/estree/'],
   stubs: ['src/stubs/'],
   checking: ['src/checking/', 'src/project/'],
   'syntax-tree': ['src/syntax-tree/'],
@@ -45,6 +46,7 @@ export const CHUNKS = {
 /** These files are embedded in users' code. The build defines each constant as the source of one expression. */
 export const EMBEDDED = {
   READER_TEXT: 'src/runtime/embedded/reader.ts',
+  MARKERS_TEXT: 'src/runtime/embedded/markers.ts',
   PEERS_TEXT: 'src/runtime/embedded/peers.ts',
 };
 
@@ -71,6 +73,7 @@ export const HOSTS = readdirSync(loaders).filter((name) => existsSync(new URL(`$
  * hasLexer      imports the lexer's chunk in the ordinary way, so that a bundler can take it along.
  * readsOptions  takes a copy of what it uses of src/platform/. Only the options tell whether a chunk may come from
  *               cached bytecode, so they are read before the first is loaded.
+ * isStandalone  is one ES module that loads no chunk, for a place where the chunk loader cannot run.
  * isPreload     warns on a Node that is too old and lets the program run, where other entry points throw.
  */
 export const ENTRIES = {
@@ -85,6 +88,7 @@ export const ENTRIES = {
   ...Object.fromEntries(
     HOSTS.map((host) => [host, { file: `loaders/${host}/index.ts`, formats: ['cjs'], forwarded: true }]),
   ),
+  'vitest-worker': { file: 'loaders/vitest/worker.ts', formats: ['mjs'], isStandalone: true },
   'vitest-setup': { file: 'loaders/vitest/setup.ts', formats: ['mjs'] },
   jest: { file: 'jest/transformer.ts', formats: ['cjs'], forwarded: true },
   'jest-config': { file: 'jest/config.ts', formats: ['cjs'], forwarded: true },

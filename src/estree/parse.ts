@@ -13,10 +13,14 @@ export const rangeOf = (node: ESTree.Node): Range => node as Range;
 /** With `preserveParens`, the range of an operand includes its parentheses. */
 const OPTIONS = { next: true, validateRegex: false, preserveParens: true, ranges: { start: true, end: true } };
 
-/** Returns undefined if the source is something else, such as JSX or TypeScript. It then must not be edited. */
-export function parseJavaScript(source: string, sourceType: 'module' | 'commonjs'): ESTree.Program | undefined {
+/** Returns undefined if the source is something else, such as TypeScript. It then must not be edited. */
+export function parseJavaScript(
+  source: string,
+  sourceType: 'module' | 'commonjs',
+  { jsx = false } = {},
+): ESTree.Program | undefined {
   try {
-    return parse(source, { ...OPTIONS, sourceType, webcompat: sourceType === 'commonjs' });
+    return parse(source, { ...OPTIONS, jsx, sourceType, webcompat: sourceType === 'commonjs' });
   } catch {
     return undefined;
   }

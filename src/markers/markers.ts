@@ -4,13 +4,6 @@
 
 type Namespace = Record<PropertyKey, unknown>;
 
-/** Returns what `require()` gives for the ES module that has this namespace. @internal */
-export function requiredValue(namespace: Namespace): unknown {
-  if ('module.exports' in namespace) return namespace['module.exports'];
-  const isMarked = '__cjsUnwrapDefault' in namespace && 'default' in namespace;
-  return isMarked && namespace.__cjsUnwrapDefault ? namespace.default : namespace;
-}
-
 /**
  * Whether a module namespace is that of a CommonJS module. It cannot tell one from an ES module that exports
  * the same value as its default and as "module.exports".

@@ -12,14 +12,15 @@
 // comes before the first import, the call is inserted there, and shifts the columns of that one line.
 
 import type { ESTree } from 'meriyah';
-import { forEachChild } from '../estree/children.js';
-import { parseJavaScript, type Range, rangeOf } from '../estree/parse.js';
+import { nodesAt, parseOutline, startOfCode } from '../estree/outline.js';
+import { type Range, rangeOf } from '../estree/parse.js';
 import type { ImportedName, ModuleRequest } from '../importers/statements/requests.js';
 import { nameSource } from '../platform/syntax/names.js';
 import type { NamespaceNeeds } from '../runtime/embedded/reader.js';
 import { readerSource } from './embedded-code.js';
 import type { ImportEdit, ImportEdits } from './plan-edits.js';
 import type { SourceEdit } from './source-edit.js';
+import { unusedPrefix } from './unused-prefix.js';
 
 export interface EditSettings {
   /** The error for a missing name calls the importer this. */
@@ -32,16 +33,20 @@ export interface EditSettings {
 
 const quote = JSON.stringify;
 
-/** This function assigns the variables. With its parentheses and semicolon it is as long as `import`. */
-const INITIALIZER = '$c$';
-/** This function takes the place of the word `import` in a call, and is as long. */
-const IMPORT_STAND_IN = '$c$imp';
-/** This function returns the exports of src/runtime/embedded/reader.ts. */
-const READER = '$c$read';
+/** Returns the names of the functions that we add to a source. */
+function namesFor(source: string) {
+  const prefix = unusedPrefix(source);
+  return {
+    /** This one assigns the variables. With its parentheses and semicolon it is as long as `import`. */
+    initializer: prefix,
+    /** This one takes the place of the word `import` in a call, and is as long. */
+    importStandIn: `${prefix}imp`,
+    /** This one returns the exports of src/runtime/embedded/reader.ts. */
+    reader: `${prefix}read`,
+  };
+}
 
-export const isAlreadyEdited = (source: string): boolean => source.includes(`function ${READER}(`);
-
-const isDirective = (statement: ESTree.Node): boolean => 'directive' in statement && statement.directive !== undefined;
+type Names = ReturnType<typeof namesFor>;
 
 /** Returns true if the parser finds each import where the lexer did. No source is edited on the lexer's word alone. */
 function isConfirmed(program: ESTree.Program, { requests, edits }: ImportEdits): boolean {
@@ -54,14 +59,14 @@ function isConfirmed(program: ESTree.Program, { requests, edits }: ImportEdits):
   return parsed.map(rangeOf).every(isSame) && callStarts.every((start) => isImportCallAt(program, start));
 }
 
-function isImportCallAt(node: ESTree.Node, position: number): boolean {
-  const { start, end } = rangeOf(node);
-  if (position < start || position >= end) return false;
-  let isFound = node.type === 'ImportExpression' && start === position;
-  forEachChild(node, (child) => {
-    isFound ||= isImportCallAt(child, position);
-  });
-  return isFound;
+const isImportCallAt = (program: ESTree.Program, position: number): boolean =>
+  nodesAt(program, position).some((node) => node.type === 'ImportExpression' && rangeOf(node).start === position);
+
+/** Parses the source up to its last import, which in most bundles stands at the top. */
+function parseImports(source: string, { requests, edits }: ImportEdits): ESTree.Program | undefined {
+  const calls = [...edits.keys()].filter(({ isDynamic }) => isDynamic).map(({ start }) => start);
+  const end = calls.length > 0 ? source.length : requests.findLast(({ isDynamic }) => !isDynamic)?.end;
+  return parseOutline(source.slice(0, end), calls);
 }
 
 /** Collects the code that is appended in place of the import statements. */
@@ -72,24 +77,25 @@ class MovedStatements {
   awaits = false;
   private variableCount = 0;
   private readonly settings: EditSettings;
+  private readonly names: Names;
 
-  constructor(settings: EditSettings) {
+  constructor(settings: EditSettings, names: Names) {
+    this.names = names;
     this.settings = settings;
   }
 
   /** Keeps what the host links of a statement, and declares variables for the rest. */
   add(request: ModuleRequest, edit: ImportEdit): void {
-    const { plan, unread, isAwaited } = edit;
-    const read = request.names.filter(({ name }) => !unread.includes(name));
-    const linked = isAwaited ? [] : read.filter(({ name }) => !plan.has(name));
+    const { plan, isAwaited } = edit;
+    const linked = isAwaited ? [] : request.names.filter(({ name }) => !plan.has(name));
     const real = this.importModule(request, edit, linked);
 
     const importSite = quote({ specifier: request.specifier, importer: this.settings.name });
     const starNames = [...plan.keys()].map((name) => ({ name, alias: name }));
-    for (const { name, alias } of request.isStar ? starNames : read.filter((each) => !linked.includes(each))) {
+    for (const { name, alias } of request.isStar ? starNames : request.names.filter((each) => !linked.includes(each))) {
       const mode = plan.get(name) ?? 'optional';
       const args = [real, quote(name), quote(mode), ...(mode === 'required' ? [importSite] : [])];
-      this.declare(alias, request.isExport, `${READER}().read(${args})`);
+      this.declare(alias, request.isExport, `${this.names.reader}().read(${args})`);
     }
     if (request.namespace !== undefined)
       this.declare(request.namespace, request.isExport, this.namespaceSource(real, edit.namespace));
@@ -114,7 +120,7 @@ class MovedStatements {
 
   /** Returns an expression for the namespace that the importer gets. */
   private namespaceSource(real: string, needs: NamespaceNeeds | undefined): string {
-    return needs ? `${READER}().namespace(${real},${quote(needs)})` : real;
+    return needs ? `${this.names.reader}().namespace(${real},${quote(needs)})` : real;
   }
 
   /** Declares the variable for an imported name, or one that is exported under `alias`. */
@@ -125,7 +131,7 @@ class MovedStatements {
   }
 
   private newVariable(): string {
-    return `${INITIALIZER}${this.variableCount++}`;
+    return `${this.names.initializer}${this.variableCount++}`;
   }
 }
 
@@ -140,18 +146,18 @@ function mergedNeeds(earlier: NamespaceNeeds | undefined, later: NamespaceNeeds)
 }
 
 /** Turns each `import('x')` that needs more into `$c$imp('x')`. That function has an `import()` for each specifier. */
-function editCalls(edit: SourceEdit, calls: [ModuleRequest, ImportEdit][]): void {
+function editCalls(edit: SourceEdit, calls: [ModuleRequest, ImportEdit][], { importStandIn, reader }: Names): void {
   const bySpecifier = new Map<string | undefined, ImportEdit>();
   for (const [{ start, specifier }, call] of calls) {
-    edit.replace(start, start + IMPORT_STAND_IN.length, IMPORT_STAND_IN);
+    edit.replace(start, start + importStandIn.length, importStandIn);
     const namespace = call.namespace && mergedNeeds(bySpecifier.get(specifier)?.namespace, call.namespace);
     bySpecifier.set(specifier, { ...call, namespace });
   }
   const cases = [...bySpecifier].map(([specifier, { namespace }]) => {
-    const complete = `function(real){return ${READER}().namespace(real,${quote(namespace)})}`;
+    const complete = `function(real){return ${reader}().namespace(real,${quote(namespace)})}`;
     return `case ${quote(specifier)}:return import(${quote(specifier)}).then(${complete});`;
   });
-  edit.append(`function ${IMPORT_STAND_IN}(specifier){switch(specifier){${cases.join('')}}}`);
+  edit.append(`function ${importStandIn}(specifier){switch(specifier){${cases.join('')}}}`);
 }
 
 /** Moves every static import to the end, so that they keep their order, and calls the initializer in their place. */
@@ -162,32 +168,35 @@ function editStatements(
   planned: ImportEdits,
   settings: EditSettings,
 ): void {
-  const moved = new MovedStatements(settings);
+  const names = namesFor(source);
+  const moved = new MovedStatements(settings, names);
   const statements = planned.requests.filter(({ isDynamic }) => !isDynamic);
   for (const request of statements) {
     const change = planned.edits.get(request);
     if (change) moved.add(request, change);
     else moved.declarations += `${source.slice(request.start, request.end)};`;
   }
-  const call = `${moved.awaits ? 'await ' : ''}${INITIALIZER}();`;
+  const call = `${moved.awaits ? 'await ' : ''}${names.initializer}();`;
   const [first] = statements;
   // Code that stands before the first import may read the names already, so the call goes before that.
-  const callAt = rangeOf(program.body.find((statement) => !isDirective(statement)) as ESTree.Node).start;
+  const callAt = startOfCode(program);
   const [firstLine] = source.slice(first.start, first.end).split(/[\n\r]/);
   const fitsInFirst = callAt === first.start && firstLine.length >= call.length;
   if (!fitsInFirst) edit.replace(callAt, callAt, call);
   for (const { start, end } of statements) edit.blank(start, end, fitsInFirst && start === callAt ? call : ';');
-  const initializer = `${moved.awaits ? 'async ' : ''}function ${INITIALIZER}(){${moved.assignments}}`;
+  const initializer = `${moved.awaits ? 'async ' : ''}function ${names.initializer}(){${moved.assignments}}`;
   edit.append(`${moved.declarations}${initializer}`);
 }
 
 export function editImports(edit: SourceEdit, source: string, planned: ImportEdits, settings: EditSettings): void {
-  const program = planned.edits.size > 0 ? parseJavaScript(source, 'module') : undefined;
+  const program = planned.edits.size > 0 ? parseImports(source, planned) : undefined;
   if (!program || !isConfirmed(program, planned)) return;
   const calls = [...planned.edits].filter(([{ isDynamic }]) => isDynamic);
   if (calls.length < planned.edits.size) editStatements(edit, source, program, planned, settings);
-  if (calls.length > 0) editCalls(edit, calls);
+  const names = namesFor(source);
+  const { reader } = names;
+  if (calls.length > 0) editCalls(edit, calls, names);
   // The reader is made in a function, since only a function is ready before the end of the file has run.
-  const making = `${READER}.made=${settings.reader ?? readerSource()};`;
-  edit.append(`function ${READER}(){if(!${READER}.made){${settings.lower?.(making) ?? making}}return ${READER}.made}`);
+  const making = `${reader}.made=${settings.reader ?? readerSource()};`;
+  edit.append(`function ${reader}(){if(!${reader}.made){${settings.lower?.(making) ?? making}}return ${reader}.made}`);
 }

@@ -6,7 +6,7 @@ import type { HostCapabilities } from '../plan/commonjs-module.js';
 import type { Options } from '../platform/options.js';
 import { resolveFile } from '../resolve/resolve-file.js';
 import { isBareSpecifier, isPackageSubpath } from '../resolve/specifiers.js';
-import { type EditSettings, editImports, isAlreadyEdited } from './apply-edits.js';
+import { type EditSettings, editImports } from './apply-edits.js';
 import { NodeHosts } from './node-host.js';
 import { planImportEdits } from './plan-edits.js';
 import type { SourceEdit } from './source-edit.js';
@@ -40,7 +40,6 @@ export class BundleOutputs {
   }
 
   link(edit: SourceEdit, { source, path, name, fileOf, importer, lower }: OutputFile): void {
-    if (isAlreadyEdited(source)) return;
     const host = this.hosts.hostFor(path, fileOf ?? ((specifier) => this.packageFile(specifier, path)));
     if (!fileOf && this.options.repair !== false) host.completed = (specifier) => this.completed(specifier, path);
     editImports(edit, source, planImportEdits(source, host, this.options, importer), { name, lower });

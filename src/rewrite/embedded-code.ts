@@ -2,6 +2,7 @@
 
 /** The build defines each as one expression, whose value has the exports of its file. */
 declare const READER_TEXT: string;
+declare const MARKERS_TEXT: string;
 declare const PEERS_TEXT: string;
 
 /** Embedded code may use these globals. */
@@ -12,3 +13,6 @@ export const readerSource = (): string => `(({${GLOBALS}})=>${READER_TEXT})(glob
 
 /** Returns an expression for the exports of peers.ts. */
 export const peersSource = (): string => PEERS_TEXT;
+
+/** Returns an expression for the exports of markers.ts. */
+export const markersSource = (): string => MARKERS_TEXT;

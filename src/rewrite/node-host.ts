@@ -30,7 +30,7 @@ export class NodeHosts {
     return {
       isInstalled: isInNodeModules(path),
       addsModuleExports: false,
-      dropsUnread: true,
+      excusesUnread: true,
       listsKeys: false,
       editsCalls: true,
       modulesFor: (specifier) => this.commonJSAt(fileOf(specifier)),

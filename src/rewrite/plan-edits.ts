@@ -16,13 +16,12 @@ import {
 import { debug } from '../platform/diagnostics/log.js';
 import type { Options } from '../platform/options.js';
 import type { NamespaceNeeds } from '../runtime/embedded/reader.js';
+import { namespacesOfReader } from './earlier-output.js';
 
 /** Says what changes for one import statement or `import()` call. */
 export interface ImportEdit {
   /** These named imports, or names behind `export *`, become variables of the importer. */
   plan: Plan;
-  /** The host lacks these named imports, and nothing reads them, so they are dropped. */
-  unread: string[];
   /** This is set if the namespace needs more keys, which are found at run time. */
   namespace?: NamespaceNeeds;
   /** Whether the statement becomes an `await import()`, because the host fails on the statement and not on the call. */
@@ -43,7 +42,7 @@ export interface RewritingHost {
   /** Whether a namespace gets the "module.exports" key if the host gives it none. */
   addsModuleExports: boolean;
   /** Whether a named import that nothing reads may be missing, as a bundler would drop it. */
-  dropsUnread: boolean;
+  excusesUnread: boolean;
   /** Whether the host gives a namespace every enumerable key. */
   listsKeys: boolean;
   /** Whether `import()` calls are edited too, and not only statements. */
@@ -100,7 +99,7 @@ class EditPlanner {
   editFor(request: ModuleRequest, specifier: string): ImportEdit {
     const { host } = this;
     const usage = usageOf(this.importer, [request], host.isInstalled);
-    const edit: ImportEdit = { plan: new Map(), unread: [] };
+    const edit: ImportEdit = { plan: new Map() };
     edit.isAwaited = host.failsStatically?.(specifier);
     edit.completed = request.isDynamic ? undefined : host.completed?.(specifier);
     const modules = host
@@ -134,8 +133,11 @@ class EditPlanner {
   }
 }
 
-/** Moves the named imports that the source never reads from each edit's `plan` to its `unread`. */
-function dropUnread(source: string, { requests, edits }: ImportEdits): void {
+/**
+ * Lets a named import be missing if the source never reads it, as with a type that was imported without `type`. The
+ * variable still gets its value, so a mistake of the token reader can cost only the error for a misspelt name.
+ */
+function excuseUnread(source: string, { requests, edits }: ImportEdits): void {
   const imports = [...edits].filter(([{ isExport }]) => !isExport);
   const aliases = imports.flatMap(([{ names }]) => names.map(({ alias }) => alias));
   if (aliases.length === 0) return;
@@ -148,8 +150,20 @@ function dropUnread(source: string, { requests, edits }: ImportEdits): void {
   }
   for (const [{ names }, edit] of imports) {
     const isRead = (name: string): boolean => names.some((each) => each.name === name && read.has(each.alias));
-    edit.unread = [...edit.plan.keys()].filter((name) => !isRead(name));
-    for (const name of edit.unread) edit.plan.delete(name);
+    for (const [name, mode] of edit.plan) if (mode === 'required' && !isRead(name)) edit.plan.set(name, 'accessed');
+  }
+}
+
+/** The namespace in `import * as ns` seems to be passed on where we have generated that import for an earlier build. */
+function leaveEarlierOutput(source: string, { edits }: ImportEdits): void {
+  const imports = [...edits].filter(([{ isExport, isDynamic }, edit]) => edit.namespace && !isExport && !isDynamic);
+  const ours = namespacesOfReader(
+    source,
+    imports.flatMap(([{ namespace }]) => namespace ?? []),
+  );
+  for (const [request, edit] of imports.filter(([{ namespace = '' }]) => ours.has(namespace))) {
+    edit.namespace = undefined;
+    if (!changesAnything(edit)) edits.delete(request);
   }
 }
 
@@ -181,6 +195,7 @@ export function planImportEdits(
       debug?.(`${JSON.stringify(request.specifier)}: left to the host after ${error}`);
     }
   }
-  if (host.dropsUnread) dropUnread(source, planned);
+  leaveEarlierOutput(source, planned);
+  if (host.excusesUnread) excuseUnread(source, planned);
   return planned;
 }

@@ -55,6 +55,18 @@ export class SourceEdit {
     return this.changes.length === 0 && this.appended === '';
   }
 
+  /** These edits add code without taking any away, so they move what follows them on their line. */
+  get insertions(): Change[] {
+    return this.changes.filter(({ start, end }) => start === end);
+  }
+
+  /** Returns what a hook of Rollup's or Vite's returns for these edits. With `map: null`, the earlier map holds. */
+  hookResult(): { code: string; map: string | null } | undefined {
+    if (this.isEmpty) return undefined;
+    const movesCode = this.changes.some(({ start, end, code }) => code.length !== end - start);
+    return { code: this.toString(), map: movesCode ? this.sourceMap('source') : null };
+  }
+
   /** Most sources stay as they are, and then magic-string is not even loaded. */
   toString(): string {
     return this.isEmpty ? this.source : this.applied().toString();

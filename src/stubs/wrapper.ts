@@ -39,18 +39,22 @@ export function namedExportsSource(names: string[]): string {
 }
 
 /**
- * The same for a bundle, in syntax that every target has. Each list of names is read off what its specifier
- * requires, which lies in the variable `exported0`, `exported1` and so on.
+ * The same for a bundle, in syntax that every target has. It reads the names off `variable`, and its own variables start
+ * with `prefix`.
  */
+export function readExportsSource(variable: string, names: string[], prefix: string): string {
+  const lines = names.map((name, index) => {
+    const value = `/* @__PURE__ */ ${prefix}read(${variable}, ${quote(name)})`;
+    return `var ${prefix}${index} = ${value}; export { ${prefix}${index} as ${nameSource(name)} };\n`;
+  });
+  return `function ${prefix}read(from, name) { try { return from[name]; } catch (error) {} }\n${lines.join('')}`;
+}
+
+/** Reads each list of names off what its specifier requires, which lies in `exported0`, `exported1` and so on. */
 export function bundledExportsSource(lists: [specifier: string, names: string[]][], allowsStrings: boolean): string {
-  const lines = ['function read(from, name) { try { return from[name]; } catch (error) {} }'];
-  for (const [number, [specifier, names]] of lists.entries()) {
-    lines.push(`var exported${number} = require(${quote(specifier)});`);
-    for (const [index, name] of names.filter((each) => allowsStrings || isPlainWord(each)).entries()) {
-      const variable = `v${number}_${index}`;
-      const value = `/* @__PURE__ */ read(exported${number}, ${quote(name)})`;
-      lines.push(`var ${variable} = ${value}; export { ${variable} as ${nameSource(name)} };`);
-    }
-  }
-  return `${lines.join('\n')}\n`;
+  const sources = lists.map(([specifier, names], number) => {
+    const spelt = names.filter((each) => allowsStrings || isPlainWord(each));
+    return `var exported${number} = require(${quote(specifier)});\n${readExportsSource(`exported${number}`, spelt, `v${number}_`)}`;
+  });
+  return sources.join('');
 }

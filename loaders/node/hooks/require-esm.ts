@@ -10,12 +10,12 @@ import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { types } from 'node:util';
 import { statementsAtLineStarts } from '../../../src/importers/statements/read-statements.js';
-import { requiredValue } from '../../../src/markers/markers.js';
 import { debug } from '../../../src/platform/diagnostics/log.js';
 import { isInNodeModules, packageType } from '../../../src/platform/fs/packages.js';
 import { nodeHas } from '../../../src/platform/node/versions.js';
 import type { Options } from '../../../src/platform/options.js';
 import { rewriteRequiredModule } from '../../../src/rewrite/require-esm.js';
+import { requiredValue } from '../../../src/runtime/embedded/markers.js';
 
 type Compile = (this: Module, source: string, filename: string, ...rest: unknown[]) => unknown;
 

@@ -15,10 +15,11 @@
 import type { ESTree } from 'meriyah';
 import { hoistedNames } from '../../estree/declarations.js';
 import { parseJavaScript, rangeOf } from '../../estree/parse.js';
+import { blockNames, type Reference, References } from '../../estree/references.js';
 import { isPlainWord } from '../../platform/syntax/names.js';
 import { SourceEdit } from '../../rewrite/source-edit.js';
+import { unusedPrefix } from '../../rewrite/unused-prefix.js';
 import { LINKER_SPECIFIER } from '../link/shape.js';
-import { blockNames, type Reference, References } from './references.js';
 import { type ImportBinding, ModuleStatements } from './statements.js';
 
 export interface ConvertSettings {
@@ -34,13 +35,6 @@ export type Conversion = { edit: SourceEdit } | { awaitPosition: number };
 const WRAPPER_VARIABLES = ['exports', 'require', 'module', '__filename', '__dirname'];
 
 const quote = JSON.stringify;
-
-/** Returns a start for our variables that no name in the source has. */
-export function unusedPrefix(source: string): string {
-  let prefix = '$c$';
-  while (source.includes(prefix)) prefix += '$';
-  return prefix;
-}
 
 /** Returns the expression that takes the place of a variable. One that is not imported is a global variable. */
 function expressionFor({ identifier, role }: Reference, binding: ImportBinding | undefined, prefix: string): string {

@@ -1,10 +1,10 @@
 // Sends a script's `import()` calls to the linker, for a host that cannot run them.
 
 import { parseJavaScript, rangeOf } from '../../estree/parse.js';
+import { References } from '../../estree/references.js';
 import { SourceEdit } from '../../rewrite/source-edit.js';
+import { unusedPrefix } from '../../rewrite/unused-prefix.js';
 import { LINKER_SPECIFIER } from '../link/shape.js';
-import { unusedPrefix } from './convert.js';
-import { References } from './references.js';
 
 export interface ImportCall {
   /** The position of the word `import`. */

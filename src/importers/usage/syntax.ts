@@ -1,6 +1,7 @@
 // Answers questions about syntax from a token's neighbours, without a parser: where its expression and its statement
 // end, and which function it is in.
 
+import { classStart } from '../../lexer/scan/slash.js';
 import { hasLineEnd } from '../../lexer/scan/tokens.js';
 import { PROGRAM, REGEX, STRING, TEMPLATE, type Token } from './token-tree.js';
 
@@ -115,6 +116,8 @@ export function functionWithParameters(parameters: Token | undefined): FunctionS
   const name = parameters.previous?.kind === 'function' ? undefined : parameters.previous;
   const keyword = (name ?? parameters).previous;
   if (keyword?.kind === 'function') return withModifier(keyword, { parameters, last: after, name, isPlain: true });
+  // In `class extends mixin(Base) {}` the parentheses hold arguments.
+  if (classStart(parameters.end - 1) >= 0) return undefined;
   return { first: parameters, last: after, parameters, isAsync: false, isPlain: false };
 }
 

@@ -2,9 +2,9 @@
 // a module may have.
 
 import type { ESTree } from 'meriyah';
-import { forEachChild } from '../../estree/children.js';
-import { addPatternNames, declarationsOf, hoistedNames } from '../../estree/declarations.js';
-import { rangeOf, withoutParentheses } from '../../estree/parse.js';
+import { forEachChild } from './children.js';
+import { addPatternNames, declarationsOf, hoistedNames } from './declarations.js';
+import { rangeOf, withoutParentheses } from './parse.js';
 
 export interface Reference {
   identifier: ESTree.Identifier;
@@ -167,6 +167,17 @@ export class References {
 export function blockNames(statements: ESTree.Node[]): string[] {
   const { names, functionNames } = declarationsOf(statements);
   return functionNames.length === 0 ? names : [...names, ...functionNames];
+}
+
+/** Returns all the variables that a module declares or imports at its top level. */
+export function topLevelNames({ body }: ESTree.Program): Set<string> {
+  const statements = body.map((node) => ('declaration' in node && node.declaration) || node) as ESTree.Statement[];
+  const imported = body.flatMap((node) => (node.type === 'ImportDeclaration' ? node.specifiers : []));
+  return new Set([
+    ...hoistedNames(statements, true),
+    ...blockNames(statements),
+    ...imported.map(({ local }) => local.name),
+  ]);
 }
 
 /** Returns the `a` of `for (let a …)`, `catch (a)` and `(class a {})`, whose scope is the whole node. */

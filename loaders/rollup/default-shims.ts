@@ -8,11 +8,7 @@ import { autoReadMode } from '../../src/plan/plan.js';
 import { mayBePlainCommonJSPath } from '../../src/platform/fs/extensions.js';
 import { isBareSpecifier } from '../../src/resolve/specifiers.js';
 import { defaultShimSource, shimReaderSource, usageForShim } from '../../src/rewrite/default-shim.js';
-
-/** This is the part of Rollup's plugin context that is used here. */
-export interface ResolvingContext {
-  resolve(specifier: string, importer: string): Promise<{ id: string; external?: boolean | string } | null>;
-}
+import type { PluginContext } from './types.js';
 
 const PREFIX = '\0cjs-named:';
 const READER = `${PREFIX}reader`;
@@ -37,7 +33,7 @@ export class DefaultShims {
 
   /** Returns the id of a shim, if this import needs one. */
   async resolve(
-    context: ResolvingContext,
+    context: PluginContext,
     specifier: string,
     importer: string | undefined,
     root: string,

@@ -1,0 +1,98 @@
+// Puts the plugin together. In a build, Vite's plugin is this one too.
+
+import { dirname, join, resolve } from 'node:path';
+import type { Options } from '../../src/platform/options.js';
+import { BundleOutputs } from '../../src/rewrite/bundle-output.js';
+import { SourceEdit } from '../../src/rewrite/source-edit.js';
+import { exportCommonJSNames } from './commonjs-entries.js';
+import { DefaultShims } from './default-shims.js';
+import { MAY_HAVE_STAR, StarEntries } from './star-entries.js';
+import type { HookResult, InputOptions, OutputOptions, PluginContext, RenderedChunk } from './types.js';
+
+/** Returns the path that a chunk is written to. */
+export const outputPath = ({ fileName }: RenderedChunk, { dir, file }: OutputOptions, root: string): string =>
+  resolve(root, dir ?? dirname(file ?? '.'), fileName);
+
+/** These hooks run for every module, so the plugin has them only under `interop: 'auto'`. */
+function shimHooks(shims: DefaultShims, root: string): object {
+  return {
+    resolveId: {
+      order: 'pre',
+      handler(this: PluginContext, specifier: string, importer: string | undefined) {
+        return shims.resolve(this, specifier, importer, root);
+      },
+    },
+    load: (id: string) => shims.load(id),
+  };
+}
+
+export function createPlugin(options: Options, root: string, linksExternals: boolean): { name: string } {
+  const shims = options.interop === 'auto' ? new DefaultShims() : undefined;
+  // The shims have picked each default before the chunks are rendered.
+  const outputOptions: Options = shims ? { ...options, interop: 'node' } : options;
+  let starEntries: StarEntries;
+  let outputs: BundleOutputs;
+  let mayBeBrowser = true;
+
+  async function renderModule(
+    context: PluginContext,
+    source: string,
+    chunk: RenderedChunk,
+    path: string,
+  ): Promise<HookResult> {
+    const edit = new SourceEdit(source);
+    if (chunk.isEntry) await exportCommonJSNames(context, [source, edit], chunk, options, mayBeBrowser);
+    if (linksExternals) outputs.link(edit, { source, path, name: chunk.fileName });
+    return edit.hookResult();
+  }
+
+  /** A module with only a default export becomes `module.exports = …`. It has to stay so, though we have added names. */
+  function renderCommonJS(
+    source: string,
+    { facadeModuleId }: RenderedChunk,
+    { exports = 'auto' }: OutputOptions,
+  ): HookResult {
+    const edit = new SourceEdit(source);
+    if (exports === 'auto' && starEntries.hadOnlyDefault.has(facadeModuleId ?? ''))
+      edit.append('module.exports = exports.default;');
+    return edit.hookResult();
+  }
+
+  const plugin = {
+    name: 'cjs-named',
+    ...(shims && shimHooks(shims, root)),
+
+    buildStart(input: InputOptions): void {
+      mayBeBrowser = input.platform !== 'node';
+      starEntries = new StarEntries(input, options, root);
+      outputs = new BundleOutputs(outputOptions, join(root, 'index.js'));
+    },
+
+    /** What we add depends on other files than the module's own. */
+    async shouldTransformCachedModule(this: PluginContext, { id, code }: { id: string; code: string }) {
+      shims?.scanImporter(code, id);
+      return (MAY_HAVE_STAR.test(code) && (await starEntries.isEntry(this, id))) || undefined;
+    },
+
+    transform: {
+      order: 'post',
+      ...(!shims && { filter: { code: MAY_HAVE_STAR } }),
+      handler(this: PluginContext, source: string, id: string): Promise<HookResult> {
+        shims?.scanImporter(source, id);
+        return starEntries.transform(this, source, id);
+      },
+    },
+
+    renderChunk: {
+      // A minifier, or a plugin that lowers syntax, is to see our code too.
+      order: 'pre',
+      handler(this: PluginContext, source: string, chunk: RenderedChunk, output: OutputOptions) {
+        // tsdown renders declaration files as chunks.
+        if (/\.d\.[cm]?ts$/.test(chunk.fileName)) return undefined;
+        if (output.format === 'es') return renderModule(this, source, chunk, outputPath(chunk, output, root));
+        return output.format === 'cjs' ? renderCommonJS(source, chunk, output) : undefined;
+      },
+    },
+  };
+  return plugin;
+}

@@ -1,0 +1,72 @@
+// Makes an entry point's `export *` of CommonJS export its names. Both bundlers link any name that is asked of CommonJS,
+// so it is enough to append `export { a, b } from '…'`.
+
+import { EntryExportsFinder, type NamesInFile } from '../../src/bundling/entry-exports.js';
+import { resolveAsNode } from '../../src/files/files.js';
+import { Importer } from '../../src/importers/importer.js';
+import type { Options } from '../../src/platform/options.js';
+import { nameSource } from '../../src/platform/syntax/names.js';
+import { SourceEdit } from '../../src/rewrite/source-edit.js';
+import { AS_REQUIRE, type BundledFile, bundlerFor, isRolldown, pathOfId } from './bundler.js';
+import type { HookResult, InputOptions, PluginContext } from './types.js';
+
+/** A false match only costs a look at whether the module is an entry point. */
+export const MAY_HAVE_STAR = /\bexport\s*\*/;
+
+/** Without @rollup/plugin-commonjs, Rollup takes the file for an ES module that exports nothing. */
+const isBundledAsCommonJS = async (context: PluginContext, { resolved }: BundledFile): Promise<boolean> =>
+  isRolldown(context) || !!(await context.load(resolved)).syntheticNamedExports;
+
+const reexportSource = ({ file, names }: NamesInFile<BundledFile>): string =>
+  `export { ${names.map(nameSource).join(', ')} } from ${JSON.stringify(file.path)};`;
+
+/** One instance serves one build. */
+export class StarEntries {
+  /** These are the ids of the entry points that had no export but their default before we added ours. */
+  readonly hadOnlyDefault = new Set<string>();
+  private readonly input: InputOptions;
+  private readonly options: Options;
+  private readonly root: string;
+  private readonly waiting = new Set<string>();
+  private inputPaths: Promise<(string | undefined)[]> | undefined;
+
+  constructor(input: InputOptions, options: Options, root: string) {
+    this.input = input;
+    this.options = options;
+    this.root = root;
+  }
+
+  /** @rollup/plugin-commonjs has an entry point transformed before Rollup knows that it is one. */
+  async isEntry(context: PluginContext, id: string): Promise<boolean> {
+    if (context.getModuleInfo(id)?.isEntry) return true;
+    this.inputPaths ??= this.resolveInputs(context);
+    return (await this.inputPaths).includes(id);
+  }
+
+  async transform(context: PluginContext, source: string, id: string): Promise<HookResult> {
+    if (!MAY_HAVE_STAR.test(source) || pathOfId(id) !== id || !(await this.isEntry(context, id))) return undefined;
+    const entry = new Importer(source);
+    if (!entry.isFullyLexed) return undefined;
+    this.waiting.add(id);
+    const bundler = bundlerFor(context, this.input.platform !== 'node', this.waiting);
+    const found = await new EntryExportsFinder(bundler, this.options).exportsBehindStars(id, entry);
+    const edit = new SourceEdit(source);
+    for (const each of found.missing)
+      if (await isBundledAsCommonJS(context, each.file)) edit.append(reexportSource(each));
+    this.waiting.delete(id);
+    for (const warning of found.warnings) context.warn(warning);
+    for (const path of found.missing.length > 0 ? found.watchFiles : []) context.addWatchFile(path);
+    if (!edit.isEmpty && found.hasOnlyDefault) this.hadOnlyDefault.add(id);
+    return edit.hookResult();
+  }
+
+  private async resolveInputs(context: PluginContext): Promise<(string | undefined)[]> {
+    const inputs = Object.values(this.input.input);
+    const resolved = await Promise.all(
+      inputs.map((input) => context.resolve(input, undefined, AS_REQUIRE).catch(() => null)),
+    );
+    // A package may have another file for `import` than for `require()`.
+    const imported = inputs.map((input) => resolveAsNode(input, `${this.root}/index.js`, 'import'));
+    return [...resolved.map((each) => each?.id), ...imported];
+  }
+}

@@ -1,0 +1,48 @@
+// Writes the modules that Vite processes in place of a file that Node has to load.
+
+import { readFileSync } from 'node:fs';
+import { parseJavaScript } from '../../src/estree/parse.js';
+import { References, topLevelNames } from '../../src/estree/references.js';
+import { Importer } from '../../src/importers/importer.js';
+import { readerSource } from '../../src/rewrite/embedded-code.js';
+import type { NamespaceNeeds } from '../../src/runtime/embedded/reader.js';
+
+const quote = JSON.stringify;
+
+/** Returns a module that passes on all the exports of the ES module at `path`, which it imports as `specifier`. */
+export function forwardingSource(path: string, specifier: string): string {
+  const hasDefault = new Importer(readFileSync(path, 'utf8')).exportNames.has('default');
+  return `export * from ${quote(specifier)};${hasDefault ? `export { default } from ${quote(specifier)};` : ''}`;
+}
+
+/**
+ * Returns `'commonjs'` for a script that uses `module` or `exports`, and so fails as an ES module. A `'umd'` script
+ * tests for them first, and would set a global variable instead.
+ */
+export function scriptFormatOf(source: string): 'commonjs' | 'umd' | undefined {
+  const program = parseJavaScript(source, 'commonjs');
+  if (!program) return undefined;
+  const declared = topLevelNames(program);
+  const { references } = new References(
+    program.body,
+    ['module', 'exports'].filter((name) => !declared.has(name)),
+  );
+  if (references.length === 0) return undefined;
+  return references.some(({ role }) => role === 'typeof') ? 'umd' : 'commonjs';
+}
+
+/**
+ * Returns a module for the dev server that requires a CommonJS file. `__vite_ssr_exportAll__` is what Vite's module
+ * runner makes of `export *`. It takes the enumerable keys of any object, as live bindings.
+ */
+export function requiringSource(path: string, isInterop: boolean): string {
+  const needs: NamespaceNeeds = { accessed: [], readsValues: false, isInterop, addsModuleExports: false };
+  return [
+    `import { createRequire } from "node:module";`,
+    `const whole = createRequire(${quote(path)})(${quote(path)});`,
+    `const namespace = ${readerSource()}.namespace({ default: whole }, ${quote(needs)});`,
+    'export default namespace.default;',
+    '__vite_ssr_exportAll__(whole);',
+    '__vite_ssr_exportAll__(namespace);',
+  ].join('\n');
+}

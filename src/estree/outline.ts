@@ -1,0 +1,62 @@
+// Parses only as much of a large module as an edit needs. A bundle of a thousand modules has few lines that we change.
+
+import type { ESTree } from 'meriyah';
+import { skippableSpans } from '../lexer/skippable.js';
+import { forEachChild } from './children.js';
+import { parseJavaScript, rangeOf } from './parse.js';
+
+/** A shorter source is parsed whole in less time than it takes to find its functions. */
+const MIN_LENGTH = 20_000;
+
+/** Overwrites with spaces the body of each function that has none of the `kept` positions. */
+function withoutFunctionBodies(source: string, kept: number[]): string {
+  const spans = skippableSpans(source);
+  const pieces: string[] = [];
+  let copied = 0;
+  for (let index = 0; index < spans.length; index += 2) {
+    const [start, end] = [spans[index], spans[index + 1]];
+    if (start < copied || source[start] !== '{' || kept.some((at) => start < at && at < end)) continue;
+    pieces.push(source.slice(copied, start + 1), ' '.repeat(end - start - 2));
+    copied = end - 1;
+  }
+  return pieces.join('') + source.slice(copied);
+}
+
+/** A bundler can leave JSX in its output. */
+export const parseModule = (source: string): ESTree.Program | undefined =>
+  parseJavaScript(source, 'module', { jsx: true });
+
+/**
+ * Returns a module's tree, in which a function's body may be empty unless it has one of the `kept` positions. Every node
+ * has its position in the source. Returns undefined if the source cannot be parsed.
+ */
+export function parseOutline(source: string, kept: number[]): ESTree.Program | undefined {
+  let outline: ESTree.Program | undefined;
+  try {
+    if (source.length >= MIN_LENGTH) outline = parseModule(withoutFunctionBodies(source, kept));
+  } catch {
+    // The lexer does not know JSX.
+  }
+  return outline ?? parseModule(source);
+}
+
+/** Returns the nodes that a position lies in, from the outermost to the innermost. */
+export function nodesAt(root: ESTree.Node, position: number): ESTree.Node[] {
+  const nodes = [root];
+  for (const node of nodes) {
+    const depth = nodes.length;
+    forEachChild(node, (child) => {
+      const { start, end } = rangeOf(child);
+      if (nodes.length === depth && start <= position && position < end) nodes.push(child);
+    });
+  }
+  return nodes;
+}
+
+const isDirective = (statement: ESTree.Node): boolean => 'directive' in statement && statement.directive !== undefined;
+
+/** Returns where a statement has to stand to run before all of a module's own. */
+export function startOfCode(program: ESTree.Program): number {
+  const first = program.body.find((statement) => !isDirective(statement));
+  return first ? rangeOf(first).start : rangeOf(program).end;
+}

@@ -1,0 +1,227 @@
+// The plugin in real Rollup 4 and 5, Rolldown and tsdown. Plain Node runs what they build.
+import assert from 'node:assert/strict';
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { it } from 'node:test';
+import { COMPUTED } from './support/loader.mjs';
+import { onNode, outputOf, project, run, write } from './support/projects.mjs';
+
+/** `node build.mjs <bundler> <settings as JSON>` writes each of `outputs` from one build. */
+const BUILD = `import commonjs from '@rollup/plugin-commonjs'; import resolve from '@rollup/plugin-node-resolve';
+  import terser from '@rollup/plugin-terser'; import cjsNamed from 'cjs-named/rollup'; import { writeFileSync } from 'node:fs';
+  const { options, isPlain, outputs, minify, commonjsOptions, watches, ...input } = JSON.parse(process.argv[3]);
+  const bundler = await import(process.argv[2]), isRollup = 'rollup' in bundler;
+  const plugins = [isRollup && [resolve(), commonjs(commonjsOptions), minify && terser()], !isPlain && cjsNamed(options)];
+  const output = outputs.map((each) => ({ dir: 'out', format: 'es', ...each, ...(!isRollup && minify && { minify }) }));
+  if (watches) {
+    const watcher = bundler.watch({ ...input, plugins, output });
+    let builds = 0;
+    watcher.on('event', async ({ code, error }) => {
+      if (error) throw error;
+      if (code !== 'END') return;
+      console.log(Object.keys(await import('./out/entry.js?' + ++builds)).join());
+      // The watcher starts a moment after the first build has ended.
+      if (builds === 1) setInterval(() => writeFileSync(...watches), 500);
+      else process.exit();
+    });
+  } else {
+    const bundle = await (bundler.rollup ?? bundler.rolldown)({ ...input, plugins });
+    for (const each of output) await bundle.write(each);
+  }`;
+
+const FILES = {
+  'package.json': { type: 'module' },
+  'build.mjs': BUILD,
+  'node_modules/computed/package.json': { name: 'computed', main: 'index.js' },
+  'node_modules/computed/index.js': COMPUTED,
+  'node_modules/hidden/package.json': { name: 'hidden', main: 'index.js' },
+  'node_modules/hidden/index.js': `module.exports = Object.assign(() => 'called', { one: 1, 'a b': 2 }, require('./more.js'));`,
+  'node_modules/hidden/more.js': `module.exports = { two: 2 };`,
+};
+
+const builtFiles = (cwd, folder = 'out') =>
+  Object.fromEntries(
+    readdirSync(join(cwd, folder), { recursive: true, withFileTypes: true })
+      .filter((entry) => entry.isFile())
+      .map(({ parentPath, name }) => [
+        join(parentPath, name).slice(cwd.length),
+        readFileSync(join(parentPath, name), 'utf8'),
+      ]),
+  );
+
+onNode('24', 'cjs-named/rollup', (node) => {
+  const evaluate = (cwd, file, expression) =>
+    outputOf(
+      node,
+      ['--input-type=module', '-e', `const m = await import('./${file}'); console.log(String(${expression}))`],
+      { cwd },
+    );
+  const namesIn = (cwd, file) => evaluate(cwd, file, 'Object.keys(m)');
+
+  for (const bundler of ['rollup4', 'rollup', 'rolldown']) {
+    const app = (files) => project({ ...FILES, ...files }, 'rollup');
+    const build = (cwd, settings) =>
+      outputOf(node, ['build.mjs', bundler, JSON.stringify({ outputs: [{}], ...settings })], { cwd });
+
+    it(`${bundler}: exports the names of a CommonJS entry point, and leaves its CommonJS output as it was`, async () => {
+      const cwd = app({
+        'tool.cjs': `#!/usr/bin/env node\nexports.__esModule = true; exports.default = 'own'; Object.assign(exports, { named: 1 });`,
+      });
+      const settings = {
+        input: { hidden: 'hidden', tool: 'tool.cjs', lodash: 'lodash' },
+        outputs: [{}, { dir: 'cjs', format: 'cjs' }],
+      };
+      await build(cwd, { ...settings, isPlain: true });
+      const plain = [
+        await evaluate(cwd, 'out/tool.js', 'JSON.stringify(m.default)'),
+        builtFiles(cwd, 'cjs'),
+        Object.keys(builtFiles(cwd)),
+      ];
+      assert.equal(await namesIn(cwd, 'out/hidden.js'), 'default');
+      await build(cwd, settings);
+      assert.deepEqual(
+        [
+          await evaluate(cwd, 'out/tool.js', 'JSON.stringify(m.default)'),
+          builtFiles(cwd, 'cjs'),
+          Object.keys(builtFiles(cwd)),
+        ],
+        plain,
+      );
+      assert.equal(
+        await evaluate(cwd, 'out/hidden.js', `[Object.keys(m), m.default(), m['a b']]`),
+        'a b,default,one,two,called,2',
+      );
+      assert.equal(await evaluate(cwd, 'out/tool.js', 'm.named'), '1');
+      assert.equal(await evaluate(cwd, 'out/lodash.js', `m.kebabCase('a b')`), 'a-b');
+      assert.match(readFileSync(join(cwd, 'out/tool.js'), 'utf8'), /^#!\/usr\/bin\/env node\n/);
+    });
+
+    for (const [title, settings] of [
+      ['in one file', {}],
+      ['with preserveModules', { outputs: [{ preserveModules: true, preserveModulesRoot: '.' }] }],
+      ['minified', { minify: true }],
+      ['without strictRequires', { commonjsOptions: { strictRequires: false } }],
+    ]) {
+      it(`${bundler}: exports the names behind export *, through barrels and cycles, ${title}`, async () => {
+        const cwd = app({
+          'entry.js': `export * from './barrel.js'; export * from './own.js';`,
+          'barrel.js': `export * from 'hidden'; export * from './entry.js';`,
+          'own.js': `export const two = 'own';`,
+          'script.cjs': `module.exports = { ...require('hidden') };`,
+        });
+        await build(cwd, { input: { entry: 'entry.js', script: 'script.cjs' }, ...settings });
+        assert.equal(await evaluate(cwd, 'out/entry.js', 'Object.entries(m)'), 'a b,2,one,1,two,own');
+        assert.equal(await evaluate(cwd, 'out/script.js', 'm.one + m.two'), '3');
+      });
+    }
+
+    it(`${bundler}: keeps module.exports of an entry point that has only a default beside its export *`, async () => {
+      const cwd = app({ 'entry.js': `export * from 'hidden'; export default 'whole';` });
+      await build(cwd, { input: 'entry.js', outputs: [{}, { format: 'cjs', entryFileNames: 'entry.cjs' }] });
+      assert.equal(await evaluate(cwd, 'out/entry.js', 'm.one + m.default'), '1whole');
+      assert.equal(await evaluate(cwd, 'out/entry.cjs', 'm.default'), 'whole');
+    });
+
+    for (const minify of [false, true]) {
+      it(`${bundler}: links externals in ${minify ? 'minified' : 'plain'} output, whose source map holds`, async () => {
+        const cwd = app({
+          'lazy.js': `export { b } from 'computed';`,
+          'main.js': `import { a } from 'computed'; import get from 'lodash/get'; import * as hidden from 'hidden';
+const { b } = await import('./lazy.js'), { two } = await import('hidden');
+console.log(a, b, get([3], 0), hidden.one, two,
+  new Error().stack);`,
+        });
+        const settings = {
+          input: 'main.js',
+          external: ['computed', 'hidden', 'lodash/get'],
+          minify,
+          outputs: [{ sourcemap: true, intro: 'globalThis.early = 1;' }],
+        };
+        await build(cwd, { ...settings, options: { linkExternals: false } });
+        const unlinked = builtFiles(cwd);
+        assert.notEqual((await run(node, ['out/main.js'], { cwd })).status, 0);
+        await build(cwd, { ...settings, isPlain: true });
+        assert.deepEqual(builtFiles(cwd), unlinked);
+        await build(cwd, settings);
+        assert.match(
+          await outputOf(node, ['--enable-source-maps', 'out/main.js'], { cwd }),
+          /^A B 3 1 2 Error\n.*main\.js:4:3/,
+        );
+      });
+    }
+
+    it(`${bundler}: builds the same in any folder, and lets the next bundler drop unused names`, async () => {
+      const files = {
+        'entry.js': `export * from 'hidden'; export { a } from 'computed';`,
+        'script.cjs': `module.exports = { used: 'USED', ...{ unused: 1 } };`,
+        'app.js': `import { used } from './out/script.js'; console.log(used);`,
+      };
+      const settings = {
+        input: ['entry.js', 'script.cjs'],
+        external: ['computed'],
+        outputs: [{ entryFileNames: '[name]-[hash].js', sourcemap: true }],
+      };
+      const [first, second] = [app(files), app(files)];
+      for (const cwd of [first, second]) await build(cwd, settings);
+      assert.deepEqual(builtFiles(first), builtFiles(second));
+      await build(first, { input: 'script.cjs' });
+      await build(first, { input: 'app.js', outputs: [{ dir: 'app' }] });
+      assert.equal(await outputOf(node, ['app/app.js'], { cwd: first }), 'USED');
+      assert.doesNotMatch(readFileSync(join(first, 'app/app.js'), 'utf8'), /"unused"/);
+    });
+
+    it(`${bundler}: has a new name after a file has changed in watch mode`, async () => {
+      const cwd = app({ 'entry.js': `export * from './part.cjs';`, 'part.cjs': `module.exports = { ...{ a: 1 } };` });
+      const watches = ['part.cjs', `module.exports = { ...{ a: 1, b: 2 } };`];
+      assert.equal(await build(cwd, { input: 'entry.js', watches }), 'a\na,b');
+    });
+
+    it(`${bundler}: picks each importer's default under interop: 'auto'`, async () => {
+      const cwd = app({
+        'node_modules/compiled/index.js': `exports.__esModule = true; exports.default = () => 'called';`,
+        'node_modules/compiled/package.json': { name: 'compiled' },
+        'other.js': `import whole from 'compiled'; export const other = whole.default();`,
+        'main.js': `import call from 'compiled'; import { other } from './other.js'; console.log(call(), other);`,
+      });
+      await build(cwd, { input: 'main.js', external: ['compiled'], options: { interop: 'auto' } });
+      assert.equal(await outputOf(node, ['out/main.js'], { cwd }), 'called called');
+    });
+  }
+
+  it('tsdown: links externals, exports names, and writes the same declarations', async () => {
+    const cwd = project(
+      {
+        ...FILES,
+        'package.json': { type: 'module', dependencies: { computed: '*' } },
+        'node_modules/computed/index.d.ts': 'export const a: string; export interface Shape {}',
+        'tsconfig.json': { compilerOptions: { module: 'preserve', moduleResolution: 'bundler', types: [] } },
+        'types.ts': `export type Count = number; export const own: Count = 1;`,
+        'index.ts': `import { a, type Shape } from 'computed'; export * from './types'; export const first: Shape = a;\n// @ts-ignore\nexport * from './part.cjs';`,
+        'part.cjs': `module.exports = { ...{ part: 2 } };`,
+        'part.d.cts': `export const part: number;`,
+        'build.mjs': `import { build } from 'tsdown'; import cjsNamed from 'cjs-named/rollup';
+          await build({ entry: 'index.ts', dts: true, logLevel: 'error', plugins: process.argv[2] ? [cjsNamed()] : [] });`,
+      },
+      'rollup',
+    );
+    await outputOf(node, ['build.mjs'], { cwd });
+    const declarations = readFileSync(join(cwd, 'dist/index.d.mts'), 'utf8');
+    assert.match((await run(node, ['dist/index.mjs'], { cwd })).stderr, /SyntaxError/);
+    await outputOf(node, ['build.mjs', 'with'], { cwd });
+    assert.equal(await evaluate(cwd, 'dist/index.mjs', 'Object.entries(m)'), 'first,A,own,1,part,2');
+    assert.equal(readFileSync(join(cwd, 'dist/index.d.mts'), 'utf8'), declarations);
+  });
+
+  it('has a type that both bundlers take, and names a wrong option', async () => {
+    const config = `import cjsNamed from 'cjs-named/rollup'; import type { RollupOptions } from 'rollup'; import type { InputOptions } from 'rolldown';
+      export const one: RollupOptions = { plugins: [cjsNamed({ linkExternals: false })] }, other: InputOptions = { plugins: [cjsNamed()] };`;
+    const cwd = write(project(FILES, 'rollup'), { 'config.ts': config });
+    const flags = ['--strict', '--exactOptionalPropertyTypes', '--noEmit', '--skipLibCheck', '--module', 'nodenext'];
+    assert.equal(await outputOf(node, ['../node_modules/typescript/bin/tsc', ...flags, 'config.ts'], { cwd }), '');
+    const settings = JSON.stringify({ options: { linkExternals: 'no' } });
+    assert.match(
+      (await run(node, ['build.mjs', 'rollup', settings], { cwd })).stderr,
+      /"linkExternals" .* must be true or false/,
+    );
+  });
+});
