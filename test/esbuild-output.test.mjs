@@ -83,7 +83,7 @@ for (const minify of [false, true]) {
     );
     const cwd = app({
       'main.js': `import { a, b } from 'tools'; export * from './filler.js'; const mixin = (word) => class { word = word; };
-        class Mixed extends mixin(a) {} console.log(new Mixed().word, eval('b'), ${JSON.stringify(text)});`,
+        class Mixed extends mixin(a) {} console.log(new Mixed().word, b, ${JSON.stringify(text)});`,
       'filler.js': filler.join('\n'),
     });
     assert.equal(await printedBy(cwd, { minify }), `A B ${text}`);

@@ -14,12 +14,12 @@ export const outputPath = ({ fileName }: RenderedChunk, { dir, file }: OutputOpt
   resolve(root, dir ?? dirname(file ?? '.'), fileName);
 
 /** These hooks run for every module, so the plugin has them only under `interop: 'auto'`. */
-function shimHooks(shims: DefaultShims, root: string): object {
+function shimHooks(shims: DefaultShims): object {
   return {
     resolveId: {
       order: 'pre',
       handler(this: PluginContext, specifier: string, importer: string | undefined) {
-        return shims.resolve(this, specifier, importer, root);
+        return shims.resolve(this, specifier, importer);
       },
     },
     load: (id: string) => shims.load(id),
@@ -27,7 +27,7 @@ function shimHooks(shims: DefaultShims, root: string): object {
 }
 
 export function createPlugin(options: Options, root: string, linksExternals: boolean): { name: string } {
-  const shims = options.interop === 'auto' ? new DefaultShims() : undefined;
+  const shims = options.interop === 'auto' ? new DefaultShims(root) : undefined;
   // The shims have picked each default before the chunks are rendered.
   const outputOptions: Options = shims ? { ...options, interop: 'node' } : options;
   let starEntries: StarEntries;
@@ -60,7 +60,7 @@ export function createPlugin(options: Options, root: string, linksExternals: boo
 
   const plugin = {
     name: 'cjs-named',
-    ...(shims && shimHooks(shims, root)),
+    ...(shims && shimHooks(shims)),
 
     buildStart(input: InputOptions): void {
       mayBeBrowser = input.platform !== 'node';
@@ -70,16 +70,16 @@ export function createPlugin(options: Options, root: string, linksExternals: boo
 
     /** What we add depends on other files than the module's own. */
     async shouldTransformCachedModule(this: PluginContext, { id, code }: { id: string; code: string }) {
-      shims?.scanImporter(code, id);
-      return (MAY_HAVE_STAR.test(code) && (await starEntries.isEntry(this, id))) || undefined;
+      return !!shims || (MAY_HAVE_STAR.test(code) && (await starEntries.isEntry(this, id))) || undefined;
     },
 
     transform: {
       order: 'post',
       ...(!shims && { filter: { code: MAY_HAVE_STAR } }),
-      handler(this: PluginContext, source: string, id: string): Promise<HookResult> {
-        shims?.scanImporter(source, id);
-        return starEntries.transform(this, source, id);
+      async handler(this: PluginContext, source: string, id: string): Promise<HookResult> {
+        const edit = shims ? await shims.scanImporter(this, source, id) : new SourceEdit(source);
+        await starEntries.addNames(this, [source, edit], id);
+        return edit.hookResult();
       },
     },
 

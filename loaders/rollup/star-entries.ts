@@ -5,10 +5,10 @@ import { EntryExportsFinder, type NamesInFile } from '../../src/bundling/entry-e
 import { resolveAsNode } from '../../src/files/files.js';
 import { Importer } from '../../src/importers/importer.js';
 import type { Options } from '../../src/platform/options.js';
-import { nameSource } from '../../src/platform/syntax/names.js';
-import { SourceEdit } from '../../src/rewrite/source-edit.js';
+import { isPlainWord, nameSource } from '../../src/platform/syntax/names.js';
+import type { SourceEdit } from '../../src/rewrite/source-edit.js';
 import { AS_REQUIRE, type BundledFile, bundlerFor, isRolldown, pathOfId } from './bundler.js';
-import type { HookResult, InputOptions, PluginContext } from './types.js';
+import type { InputOptions, PluginContext } from './types.js';
 
 /** A false match only costs a look at whether the module is an entry point. */
 export const MAY_HAVE_STAR = /\bexport\s*\*/;
@@ -17,8 +17,11 @@ export const MAY_HAVE_STAR = /\bexport\s*\*/;
 const isBundledAsCommonJS = async (context: PluginContext, { resolved }: BundledFile): Promise<boolean> =>
   isRolldown(context) || !!(await context.load(resolved)).syntheticNamedExports;
 
-const reexportSource = ({ file, names }: NamesInFile<BundledFile>): string =>
-  `export { ${names.map(nameSource).join(', ')} } from ${JSON.stringify(file.path)};`;
+function reexportSource(context: PluginContext, { file, names }: NamesInFile<BundledFile>): string {
+  // Rollup would write `var a b = …` for the name "a b".
+  const spelt = isRolldown(context) ? names : names.filter(isPlainWord);
+  return `export { ${spelt.map(nameSource).join(', ')} } from ${JSON.stringify(file.path)};`;
+}
 
 /** One instance serves one build. */
 export class StarEntries {
@@ -43,21 +46,19 @@ export class StarEntries {
     return (await this.inputPaths).includes(id);
   }
 
-  async transform(context: PluginContext, source: string, id: string): Promise<HookResult> {
-    if (!MAY_HAVE_STAR.test(source) || pathOfId(id) !== id || !(await this.isEntry(context, id))) return undefined;
+  async addNames(context: PluginContext, [source, edit]: [string, SourceEdit], id: string): Promise<void> {
+    if (!MAY_HAVE_STAR.test(source) || pathOfId(id) !== id || !(await this.isEntry(context, id))) return;
     const entry = new Importer(source);
-    if (!entry.isFullyLexed) return undefined;
+    if (!entry.isFullyLexed) return;
     this.waiting.add(id);
     const bundler = bundlerFor(context, this.input.platform !== 'node', this.waiting);
     const found = await new EntryExportsFinder(bundler, this.options).exportsBehindStars(id, entry);
-    const edit = new SourceEdit(source);
     for (const each of found.missing)
-      if (await isBundledAsCommonJS(context, each.file)) edit.append(reexportSource(each));
+      if (await isBundledAsCommonJS(context, each.file)) edit.append(reexportSource(context, each));
     this.waiting.delete(id);
     for (const warning of found.warnings) context.warn(warning);
     for (const path of found.missing.length > 0 ? found.watchFiles : []) context.addWatchFile(path);
-    if (!edit.isEmpty && found.hasOnlyDefault) this.hadOnlyDefault.add(id);
-    return edit.hookResult();
+    if (found.missing.length > 0 && found.hasOnlyDefault) this.hadOnlyDefault.add(id);
   }
 
   private async resolveInputs(context: PluginContext): Promise<(string | undefined)[]> {

@@ -4,6 +4,7 @@ import type { ESTree } from 'meriyah';
 import { nodesAt, parseModule } from '../estree/outline.js';
 import { rangeOf } from '../estree/parse.js';
 import { References } from '../estree/references.js';
+import type { ModuleRequest } from '../importers/statements/requests.js';
 
 const READER_METHODS = ['read', 'namespace'];
 
@@ -15,15 +16,26 @@ function isGivenToReader(program: ESTree.Program, position: number): boolean {
   return object?.type === 'CallExpression' && property?.type === 'Identifier' && READER_METHODS.includes(property.name);
 }
 
-/** Returns those of the imported namespaces that only our reader gets. It finds any name by itself. */
-export function namespacesOfReader(source: string, variables: string[]): Set<string> {
-  const mayHaveReader = variables.length > 0 && READER_METHODS.some((method) => source.includes(`().${method}(`));
+/** Returns the variable that gets the namespace, in `import * as ns` or `import().then((ns) => …)`, and its scope. */
+function receiverOf(request: ModuleRequest, program: ESTree.Program): [name: string, scope: ESTree.Node[]] | undefined {
+  if (request.isExport) return undefined;
+  if (!request.isDynamic)
+    return [request.namespace ?? '', program.body.filter(({ type }) => type !== 'ImportDeclaration')];
+  const call = nodesAt(program, request.start).at(-3);
+  const [callback] = call?.type === 'CallExpression' ? call.arguments : [];
+  if (callback?.type !== 'FunctionExpression' && callback?.type !== 'ArrowFunctionExpression') return undefined;
+  const [parameter] = callback.params;
+  return parameter?.type === 'Identifier' && callback.body ? [parameter.name, [callback.body]] : undefined;
+}
+
+/** Returns the requests whose namespace only our reader gets. That finds any name by itself. */
+export function requestsOfReader(source: string, requests: ModuleRequest[]): ModuleRequest[] {
+  const mayHaveReader = requests.length > 0 && READER_METHODS.some((method) => source.includes(`().${method}(`));
   const program = mayHaveReader ? parseModule(source) : undefined;
-  if (!program) return new Set();
-  const code = program.body.filter(({ type }) => type !== 'ImportDeclaration');
-  const found = new Set(variables);
-  for (const { identifier } of new References(code, variables).references)
-    if (found.has(identifier.name) && !isGivenToReader(program, rangeOf(identifier).start))
-      found.delete(identifier.name);
-  return found;
+  if (!program) return [];
+  return requests.filter((request) => {
+    const receiver = receiverOf(request, program);
+    const uses = receiver ? new References(receiver[1], [receiver[0]]).references : [];
+    return uses.length > 0 && uses.every(({ identifier }) => isGivenToReader(program, rangeOf(identifier).start));
+  });
 }

@@ -16,7 +16,7 @@ import {
 import { debug } from '../platform/diagnostics/log.js';
 import type { Options } from '../platform/options.js';
 import type { NamespaceNeeds } from '../runtime/embedded/reader.js';
-import { namespacesOfReader } from './earlier-output.js';
+import { requestsOfReader } from './earlier-output.js';
 
 /** Says what changes for one import statement or `import()` call. */
 export interface ImportEdit {
@@ -154,14 +154,11 @@ function excuseUnread(source: string, { requests, edits }: ImportEdits): void {
   }
 }
 
-/** The namespace in `import * as ns` seems to be passed on where we have generated that import for an earlier build. */
+/** A namespace seems to be passed on where we have generated that import for an earlier build. */
 function leaveEarlierOutput(source: string, { edits }: ImportEdits): void {
-  const imports = [...edits].filter(([{ isExport, isDynamic }, edit]) => edit.namespace && !isExport && !isDynamic);
-  const ours = namespacesOfReader(
-    source,
-    imports.flatMap(([{ namespace }]) => namespace ?? []),
-  );
-  for (const [request, edit] of imports.filter(([{ namespace = '' }]) => ours.has(namespace))) {
+  const withNamespace = [...edits.keys()].filter((request) => edits.get(request)?.namespace);
+  for (const request of requestsOfReader(source, withNamespace)) {
+    const edit = edits.get(request) as ImportEdit;
     edit.namespace = undefined;
     if (!changesAnything(edit)) edits.delete(request);
   }
