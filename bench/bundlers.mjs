@@ -1,5 +1,7 @@
 // A build of 1,000 modules with each plugin, beside the same build without it.
 
+import { rmSync } from 'node:fs';
+import { join } from 'node:path';
 import { project } from '../test/support/projects.mjs';
 import { inTurns, median, ms, output, ratio, times, wallTime } from './measure.mjs';
 
@@ -65,7 +67,11 @@ export function* bundlersRows({ node26, rounds }) {
     const cwd = project(files, host);
     // This throws unless plain Node runs what the plugin has built.
     for (const script of ['with.js', 'out/main.js']) output(node26, [script], cwd);
-    const timed = (script) => () => wallTime(node26, [script], cwd);
+    const timed = (script) => () => {
+      // esbuild does not write a file that is there already.
+      rmSync(join(cwd, 'out'), { recursive: true });
+      return wallTime(node26, [script], cwd);
+    };
     const { ours, theirs } = inTurns({ ours: timed('with.js'), theirs: timed('without.js') }, Math.min(rounds, 21));
     const detail = `${ms(median(ours))}; ${ms(median(theirs))}`;
     yield [`${title} on 1,000 modules`, 'no plugin', `${times(ratio(ours, theirs))} the time`, '1.15x', detail];

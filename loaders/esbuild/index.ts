@@ -41,7 +41,7 @@ export function cjsNamed(given?: Options): Plugin {
       const options = appOptions(absWorkingDir, given, WHERE);
       await wrapEntries(build, options);
       if (options.interop === 'auto') addDefaultShims(build);
-      importExternalPeers(build);
+      if (platform !== 'node') importExternalPeers(build);
       editOutputs(build, options);
     },
   };

@@ -1,12 +1,13 @@
 // Puts the plugin together. In a build, Vite's plugin is this one too.
 
 import { dirname, join, resolve } from 'node:path';
+import { MAY_HAVE_STAR } from '../../src/bundling/entry-exports.js';
 import type { Options } from '../../src/platform/options.js';
 import { BundleOutputs } from '../../src/rewrite/bundle-output.js';
 import { SourceEdit } from '../../src/rewrite/source-edit.js';
 import { exportCommonJSNames } from './commonjs-entries.js';
 import { DefaultShims } from './default-shims.js';
-import { MAY_HAVE_STAR, StarEntries } from './star-entries.js';
+import { StarEntries } from './star-entries.js';
 import type { HookResult, InputOptions, OutputOptions, PluginContext, RenderedChunk } from './types.js';
 
 /** Returns the path that a chunk is written to. */

@@ -2,6 +2,7 @@
 
 import { readFileSync } from 'node:fs';
 import type { FileExportList } from '../export-list/result/export-list.js';
+import { startsAsModule } from '../importers/statements/read-statements.js';
 import { hasScriptExtension } from '../platform/fs/extensions.js';
 import type { Options } from '../platform/options.js';
 import { StarWalk } from '../resolve/star-walk.js';
@@ -24,6 +25,18 @@ export interface EntryExports<File> {
   watchFiles: string[];
   warnings: string[];
 }
+
+/** A false match only costs a closer look. */
+export const MAY_HAVE_STAR = /\bexport\s*\*/;
+
+const nothingMissing = <File>(hasDefault: boolean): EntryExports<File> => ({
+  isCommonJS: false,
+  hasDefault,
+  hasOnlyDefault: false,
+  missing: [],
+  watchFiles: [],
+  warnings: [],
+});
 
 const isCommonJS = (list: FileExportList | Error): list is FileExportList =>
   !(list instanceof Error) && list.format === 'commonjs';
@@ -58,6 +71,9 @@ export class EntryExportsFinder<File extends { path: string }> {
 
   /** `source` is given for standard input, which is no file. */
   async find(file: File, source?: string): Promise<EntryExports<File>> {
+    // The whole build waits for this answer, and most entry points lack nothing.
+    const text = source ?? readFileSync(file.path, 'utf8');
+    if (startsAsModule(text) && !MAY_HAVE_STAR.test(text)) return nothingMissing(false);
     const list = await this.exportListOf(file.path, source);
     if (isCommonJS(list)) return namesOfCommonJS(file, list);
     const found = await this.exportsBehindStars(file.path, await this.exportNamesOf(file.path, source));
@@ -76,14 +92,7 @@ export class EntryExportsFinder<File extends { path: string }> {
   /** Returns the names of CommonJS that an ES module reaches through `export *`. */
   async exportsBehindStars(entryPath: string, entry: ModuleExportNames): Promise<EntryExports<File>> {
     const hasDefault = entry.exportNames.has('default');
-    const found: EntryExports<File> = {
-      isCommonJS: false,
-      hasDefault,
-      hasOnlyDefault: false,
-      missing: [],
-      watchFiles: [],
-      warnings: [],
-    };
+    const found = nothingMissing<File>(hasDefault);
     const namesOfESModules = new Set(entry.exportNames);
     const walk = new StarWalk(entryPath, entry.starSpecifiers);
     for (const { barrel, specifier } of walk) {

@@ -64,13 +64,13 @@ function judge(entry: string, files: Files, options: Options): ModuleGraph {
 export function moduleGraphOf(entry: string, options: Options): ModuleGraph {
   try {
     const files = new Files();
-    if (!isScriptPath(entry) || files.info(entry).format !== 'module') return { files: [], faulty: {} };
+    if (!isScriptPath(entry)) return { files: [], faulty: {} };
     const directory = cacheDirectory(options.cache, entry);
     const question = [...aboutModule(entry), 'loadable', process.version];
     const cacheEntry = directory === undefined ? undefined : new CacheEntry<ModuleGraph>(directory, question);
     const stored = cacheEntry?.read(files);
     if (stored) return stored;
-    const graph = judge(entry, files, options);
+    const graph = files.info(entry).format === 'module' ? judge(entry, files, options) : { files: [], faulty: {} };
     cacheEntry?.write(graph, files);
     return graph;
   } catch (error) {

@@ -29,6 +29,8 @@ export interface EditSettings {
   reader?: string;
   /** Turns a statement of ours into the syntax that the bundle's target has. */
   lower?(statement: string): string;
+  /** These are the specifiers of the source's statements, in order, if the bundler's own parser can tell them. */
+  parsedSpecifiers?: string[];
 }
 
 const quote = JSON.stringify;
@@ -48,25 +50,35 @@ function namesFor(source: string) {
 
 type Names = ReturnType<typeof namesFor>;
 
-/** Returns true if the parser finds each import where the lexer did. No source is edited on the lexer's word alone. */
-function isConfirmed(program: ESTree.Program, { requests, edits }: ImportEdits): boolean {
-  const statements = requests.filter(({ isDynamic }) => !isDynamic);
-  const parsed = program.body.filter((statement) => 'source' in statement && statement.source);
-  if (parsed.length !== statements.length) return false;
+/** Returns true if the parser finds each statement where the lexer did. */
+function hasStatements(program: ESTree.Program, statements: ModuleRequest[]): boolean {
+  const parsed = program.body.filter((statement) => 'source' in statement && statement.source).map(rangeOf);
   const isSame = ({ start, end }: Range, index: number): boolean =>
     start === statements[index].start && statements[index].end <= end;
-  const callStarts = [...edits.keys()].filter(({ isDynamic }) => isDynamic).map(({ start }) => start);
-  return parsed.map(rangeOf).every(isSame) && callStarts.every((start) => isImportCallAt(program, start));
+  return parsed.length === statements.length && parsed.every(isSame);
 }
 
 const isImportCallAt = (program: ESTree.Program, position: number): boolean =>
   nodesAt(program, position).some((node) => node.type === 'ImportExpression' && rangeOf(node).start === position);
 
-/** Parses the source up to its last import, which in most bundles stands at the top. */
-function parseImports(source: string, { requests, edits }: ImportEdits): ESTree.Program | undefined {
+/**
+ * Parses the source as far as the edits need, and returns undefined unless a parser confirms each import. No source is
+ * edited on the lexer's word alone. If the bundler's parser has found the same statements, ours reads only to the first.
+ */
+function parseImports(
+  source: string,
+  { requests, edits }: ImportEdits,
+  { parsedSpecifiers }: EditSettings,
+): ESTree.Program | undefined {
   const calls = [...edits.keys()].filter(({ isDynamic }) => isDynamic).map(({ start }) => start);
-  const end = calls.length > 0 ? source.length : requests.findLast(({ isDynamic }) => !isDynamic)?.end;
-  return parseOutline(source.slice(0, end), calls);
+  const statements = requests.filter(({ isDynamic }) => !isDynamic);
+  const isAgreed =
+    calls.length === 0 && quote(parsedSpecifiers) === quote(statements.map(({ specifier }) => specifier));
+  const unconfirmed = isAgreed ? statements.slice(0, 1) : statements;
+  const program = parseOutline(calls.length > 0 ? source : source.slice(0, unconfirmed.at(-1)?.end), calls);
+  return program && hasStatements(program, unconfirmed) && calls.every((start) => isImportCallAt(program, start))
+    ? program
+    : undefined;
 }
 
 /** Collects the code that is appended in place of the import statements. */
@@ -189,8 +201,8 @@ function editStatements(
 }
 
 export function editImports(edit: SourceEdit, source: string, planned: ImportEdits, settings: EditSettings): void {
-  const program = planned.edits.size > 0 ? parseImports(source, planned) : undefined;
-  if (!program || !isConfirmed(program, planned)) return;
+  const program = planned.edits.size > 0 ? parseImports(source, planned, settings) : undefined;
+  if (!program) return;
   const calls = [...planned.edits].filter(([{ isDynamic }]) => isDynamic);
   if (calls.length < planned.edits.size) editStatements(edit, source, program, planned, settings);
   const names = namesFor(source);

@@ -25,12 +25,15 @@ export interface OutputFile {
   /** A caller that has scanned the source already passes the result. */
   importer?: Importer;
   lower?: EditSettings['lower'];
+  parsedSpecifiers?: EditSettings['parsedSpecifiers'];
 }
 
 export class BundleOutputs {
   private readonly options: Options;
   private readonly projectFile: string;
   private readonly hosts: NodeHosts;
+  /** The key is an importing file and a specifier. A bundle has an import statement for each of its modules. */
+  private readonly packageFiles = new Map<string, string | undefined>();
 
   /** For output that lies outside the project, packages are also looked for from the path `projectFile`. */
   constructor(options: Options, projectFile: string) {
@@ -39,16 +42,19 @@ export class BundleOutputs {
     this.hosts = new NodeHosts(options, CAPABILITIES, { probesGetters: true });
   }
 
-  link(edit: SourceEdit, { source, path, name, fileOf, importer, lower }: OutputFile): void {
+  link(edit: SourceEdit, { source, path, fileOf, importer, ...settings }: OutputFile): void {
     const host = this.hosts.hostFor(path, fileOf ?? ((specifier) => this.packageFile(specifier, path)));
     if (!fileOf && this.options.repair !== false) host.completed = (specifier) => this.completed(specifier, path);
-    editImports(edit, source, planImportEdits(source, host, this.options, importer), { name, lower });
+    editImports(edit, source, planImportEdits(source, host, this.options, importer), settings);
   }
 
   /** Returns the file that Node finds for a bare specifier. Any other leads to the bundle's own chunks. */
   private packageFile(specifier: string, from: string): string | undefined {
     if (!isBareSpecifier(specifier)) return undefined;
-    return resolveAsNode(specifier, from, 'import') ?? resolveAsNode(specifier, this.projectFile, 'import');
+    const key = `${from}\0${specifier}`;
+    const find = () => resolveAsNode(specifier, from, 'import') ?? resolveAsNode(specifier, this.projectFile, 'import');
+    if (!this.packageFiles.has(key)) this.packageFiles.set(key, find());
+    return this.packageFiles.get(key);
   }
 
   /** A bundler completes `lodash/get` for itself, but leaves an external import as it was written. */

@@ -133,13 +133,24 @@ class EditPlanner {
   }
 }
 
+/** Whether `a(`, `a.`, `a)`, `a,` or `a;` follows an import. That spares the token reader a walk through a whole bundle. */
+function isPlainlyUsed(variable: string, source: string, from: number): boolean {
+  for (let at = source.indexOf(variable, from); at >= 0; at = source.indexOf(variable, at + 1))
+    if (/[^\w$.]/.test(source[at - 1]) && /[(.),;]/.test(source[at + variable.length] ?? '')) return true;
+  return false;
+}
+
 /**
  * Lets a named import be missing if the source never reads it, as with a type that was imported without `type`. The
  * variable still gets its value, so a mistake of the token reader can cost only the error for a misspelt name.
  */
 function excuseUnread(source: string, { requests, edits }: ImportEdits): void {
   const imports = [...edits].filter(([{ isExport }]) => !isExport);
-  const aliases = imports.flatMap(([{ names }]) => names.map(({ alias }) => alias));
+  const aliases = imports.flatMap(([{ names, end }, { plan }]) =>
+    names
+      .filter(({ name, alias }) => plan.get(name) === 'required' && !isPlainlyUsed(alias, source, end))
+      .map(({ alias }) => alias),
+  );
   if (aliases.length === 0) return;
   let read: Set<string>;
   try {
@@ -149,7 +160,8 @@ function excuseUnread(source: string, { requests, edits }: ImportEdits): void {
     return;
   }
   for (const [{ names }, edit] of imports) {
-    const isRead = (name: string): boolean => names.some((each) => each.name === name && read.has(each.alias));
+    const isRead = (name: string): boolean =>
+      names.some((each) => each.name === name && (read.has(each.alias) || !aliases.includes(each.alias)));
     for (const [name, mode] of edit.plan) if (mode === 'required' && !isRead(name)) edit.plan.set(name, 'accessed');
   }
 }

@@ -58,9 +58,11 @@ export class OutputEditor {
     const bundleOutputs = new BundleOutputs(this.options, join(files.root, 'index.js'));
     for (const output of outputs) {
       const { name, source, edit } = output;
-      const hasExternals = files.metafile.outputs[name].imports.some(({ external }) => external);
+      const { imports } = files.metafile.outputs[name];
+      const parsedSpecifiers = imports.filter(({ kind }) => kind === 'import-statement').map(({ path }) => path);
       supplyPathVariables(output, files);
-      if (hasExternals) bundleOutputs.link(edit, { source, path: files.pathOf(name), name, lower: this.lower });
+      if (imports.some(({ external }) => external))
+        bundleOutputs.link(edit, { source, path: files.pathOf(name), name, lower: this.lower, parsedSpecifiers });
       supplyRequire(output, 'node');
     }
   }

@@ -1,9 +1,12 @@
 // Gives access to the files of a finished build, whether esbuild has written them or keeps them in memory.
 
-import { hash } from 'node:crypto';
 import { existsSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { BuildOptions, Metafile, OutputFile } from 'esbuild';
+
+/** Most builds hash nothing, and so do not have to load node:crypto. */
+export const sha1 = (data: string | Buffer): Buffer =>
+  process.getBuiltinModule('node:crypto').hash('sha1', data, 'buffer');
 
 /** A file is known by its `name`, which is its key in the metafile. */
 export class OutputFiles {
@@ -32,7 +35,7 @@ export class OutputFiles {
   write(name: string, source: string): void {
     const contents = Buffer.from(source);
     const file = this.fileInMemory(name);
-    if (file) Object.assign(file, { contents, hash: hash('sha1', contents, 'base64').slice(0, file.hash.length) });
+    if (file) Object.assign(file, { contents, hash: sha1(contents).toString('base64').slice(0, file.hash.length) });
     else writeFileSync(this.pathOf(name), contents);
     this.metafile.outputs[name].bytes = contents.length;
   }

@@ -1,10 +1,9 @@
 // esbuild works out the `[hash]` in a file's name before we edit the file. This gives a new hash to each file that we
 // have edited, and to each that imports one, so that two files which differ never have the same name.
 
-import { hash } from 'node:crypto';
 import { basename, dirname } from 'node:path';
 import type { BuildOptions, Metafile } from 'esbuild';
-import type { OutputFiles } from './files.js';
+import { type OutputFiles, sha1 } from './files.js';
 
 const ALPHABET = 'ABCDEFGHIJKLMNOPQRSTUVWXYZ234567';
 const ANY_HASH = /[A-Z2-7]{8}/g;
@@ -46,12 +45,12 @@ function reachedFrom(name: string, { outputs }: Metafile): string[] {
 function newHashes(files: OutputFiles, editedNames: string[], options: BuildOptions): Map<string, string> {
   const hashes = hashesByName(files.metafile, options);
   const digests = new Map(
-    hashes.size > 0 ? editedNames.map((name) => [name, hash('sha1', files.read(name) ?? '')]) : [],
+    hashes.size > 0 ? editedNames.map((name) => [name, sha1(files.read(name) ?? '').toString('hex')]) : [],
   );
   const replacements = new Map<string, string>();
   for (const [name, old] of hashes) {
     const edits = reachedFrom(name, files.metafile).flatMap((each) => digests.get(each) ?? []);
-    const bytes = hash('sha1', [old, ...edits].join(), 'buffer').subarray(0, old.length);
+    const bytes = sha1([old, ...edits].join()).subarray(0, old.length);
     if (edits.length > 0) replacements.set(old, Array.from(bytes, (byte) => ALPHABET[byte % ALPHABET.length]).join(''));
   }
   return replacements;

@@ -1,7 +1,6 @@
 // Extends two of the helpers that esbuild writes into a bundle. A minifier renames them, so each is known by its shape.
 
 import type { ESTree } from 'meriyah';
-import { nodesAt } from '../../../src/estree/outline.js';
 import { rangeOf, withoutParentheses } from '../../../src/estree/parse.js';
 import { markersSource, peersSource } from '../../../src/rewrite/embedded-code.js';
 import type { ParsedOutput } from './parsed-output.js';
@@ -35,10 +34,7 @@ function requireSource(peers: string[] | 'node', variable: string): [imports: st
 /** Makes `__require`, which throws "Dynamic require of … is not supported" if there is no `require`, fall back on ours. */
 export function supplyRequire(output: ParsedOutput, peers: string[] | 'node'): void {
   // The helpers stand before all code of the user's, but a banner may have these words too.
-  const test = output
-    .positionsOf('typeof require')
-    .flatMap((position) => nodesAt(output.outline, position))
-    .find(isRequireTest);
+  const test = output.nodesWith('typeof require').flat().find(isRequireTest);
   if (!test) return;
   const finder = `${output.prefix}require`;
   const [imports, made] = requireSource(peers, finder);
@@ -65,8 +61,7 @@ function returnedBy({ init }: ESTree.VariableDeclarator): [value: ESTree.Node, p
 
 /** Makes `__toCommonJS`, through which `require()` gets a bundled ES module, honour the markers. */
 export function honourMarkers(output: ParsedOutput): void {
-  const helpers = output.positionsOf('"__esModule"').flatMap((position) => {
-    const declarator = nodesAt(output.outline, position)[2];
+  const helpers = output.nodesWith('"__esModule"').flatMap(([, , declarator]) => {
     const returned = declarator?.type === 'VariableDeclarator' ? returnedBy(declarator) : undefined;
     return returned && isCopyOfNamespace(...returned) ? [returned] : [];
   });

@@ -1,21 +1,32 @@
 // One ES module that esbuild has made, with the edits that we have for it.
 
 import type { ESTree } from 'meriyah';
-import { parseOutline } from '../../../src/estree/outline.js';
+import { nodesAt, parseModule } from '../../../src/estree/outline.js';
 import { SourceEdit } from '../../../src/rewrite/source-edit.js';
 import { unusedPrefix } from '../../../src/rewrite/unused-prefix.js';
 
 /** esbuild's helpers take about 3 KB, and stand after the banner and before all else. */
 const HELPERS_LENGTH = 16_000;
 
-const NO_CODE: ESTree.Program = { type: 'Program', sourceType: 'module', body: [] };
+/** A helper's statement ends at one of the next few semicolons. */
+const MAX_SEMICOLONS = 4;
+
+/** Parses a source from its start to the end of the statement that has `position`. */
+function parseThrough(source: string, position: number): ESTree.Program | undefined {
+  let end = position;
+  for (let tries = 0; tries < MAX_SEMICOLONS; tries++) {
+    end = source.indexOf(';', end) + 1;
+    const program = end > 0 ? parseModule(source.slice(0, end)) : undefined;
+    if (program || end === 0) return program;
+  }
+  return undefined;
+}
 
 export class ParsedOutput {
   readonly name: string;
   readonly source: string;
   readonly edit: SourceEdit;
   private readonly endOfHelpers: number;
-  private knownOutline: ESTree.Program | undefined;
 
   constructor(name: string, source: string, banner: string) {
     this.name = name;
@@ -28,18 +39,14 @@ export class ParsedOutput {
     return unusedPrefix(this.source);
   }
 
-  /** This tree has the bodies of the helpers. It is empty if the source cannot be parsed. */
-  get outline(): ESTree.Program {
-    const kept = () => [...this.positionsOf('typeof require'), ...this.positionsOf('"__esModule"')];
-    this.knownOutline ??= parseOutline(this.source, kept()) ?? NO_CODE;
-    return this.knownOutline;
-  }
-
-  /** Returns where a helper may have the given code. Only the tree can tell whether it is code. */
-  positionsOf(code: string): number[] {
+  /** Looks for some code among the helpers, and returns for each match the nodes that it lies in, from the outermost. */
+  nodesWith(code: string): ESTree.Node[][] {
     const head = this.source.slice(0, this.endOfHelpers);
-    const positions: number[] = [];
-    for (let at = head.indexOf(code); at >= 0; at = head.indexOf(code, at + 1)) positions.push(at);
-    return positions;
+    const found: ESTree.Node[][] = [];
+    for (let at = head.indexOf(code); at >= 0; at = head.indexOf(code, at + 1)) {
+      const program = parseThrough(head, at);
+      if (program) found.push(nodesAt(program, at));
+    }
+    return found;
   }
 }
