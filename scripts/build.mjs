@@ -1,5 +1,5 @@
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { Bundler } from './build/bundles.mjs';
 import { constantsOf } from './build/constants.mjs';
@@ -22,8 +22,10 @@ function writeNotices(inputs) {
 const bundler = await new Bundler(root, await constantsOf(root)).addAll();
 
 rmSync(dist, { recursive: true, force: true });
-mkdirSync(join(dist, 'parts'), { recursive: true });
-for (const [name, text] of bundler.files) writeFileSync(join(dist, name), text);
+for (const [name, text] of bundler.files) {
+  mkdirSync(dirname(join(dist, name)), { recursive: true });
+  writeFileSync(join(dist, name), text);
+}
 writeNotices([...bundler.inputs]);
 exportNewHosts(root);
 writeTypes(root);

@@ -91,6 +91,20 @@ const USES = {
     await node(cwd, installed('vitest5', 'vite/bin/vite.js'), 'build', '--ssr', 'app.mjs');
     assert.equal(await node(cwd, 'dist/app.js'), PRINTED);
   },
+  async 'rollup.config.js'(text) {
+    const files = {
+      ...FILES,
+      'package.json': { type: 'module' },
+      'library.cjs': FILES['index.js'],
+      'rollup.config.js': text,
+    };
+    const cwd = project(
+      { ...files, 'main.js': `import './out/app.mjs'; import { greet } from './out/library.mjs'; greet();` },
+      'rollup',
+    );
+    await node(cwd, installed('rollup', 'rollup/dist/bin/rollup'), '--config');
+    assert.equal(await node(cwd, 'main.js'), PRINTED);
+  },
   async 'build.mjs'(text) {
     const main = `import { useState } from './out/react.js'; import { kebabCase } from './out/lodash.js'; import { createPortal } from './out/react-dom.js';
       console.log(typeof useState, typeof kebabCase, typeof createPortal);`;

@@ -191,6 +191,51 @@ for (const [host, version] of [
         ));
     }
 
+    it("gives a package the test's own instance of a peer, and a build for bundlers the default that it needs", () => {
+      const files = {
+        ...installed(
+          'store',
+          { 'index.js': 'export default {};', 'index.cjs': 'exports.__esModule = true; exports.default = {};' },
+          { exports: { import: './index.js', require: './index.cjs' } },
+        ),
+        ...installed(
+          'plugin',
+          { 'index.js': `export { default as store } from 'store';` },
+          { name: 'plugin', peerDependencies: { store: '*' } },
+        ),
+        ...installed('user', { 'index.js': `export { default as store } from 'store';` }, { name: 'user' }),
+        ...installed(
+          'widgets',
+          {
+            'index.js': `import icon from './icon.cjs'; export const drawn = icon();`,
+            'icon.cjs': 'exports.__esModule = true; exports.default = () => 1;',
+          },
+          { type: undefined },
+        ),
+        'required.test.js': `test('a', () => {
+          expect([require('plugin').store === require('store').default, require('user').store === require('store').default]).toEqual([true, false]);
+          expect(require('widgets').drawn).toBe(1);
+        });`,
+        'first.test.js': `import own from 'store'; import { store } from 'plugin'; test('a', () => expect(store).toBe(own));`,
+        'second.test.js': `import { store } from 'plugin'; import own from 'store'; test('a', () => expect(store).toBe(own));`,
+      };
+      return passes(project(files), 3);
+    });
+
+    it('shows no frame of ours in the error of a module that fails to load', async () => {
+      const cwd = project({ 'failing.js': `throw new Error('no');`, 'a.test.js': `require('./failing.js');` });
+      const { failures } = await jest.start(cwd, 'with.config.cjs', NO_FLAG);
+      assert.deepEqual(failures.match(/[\w.]+(?=:\d+:\d+)/g), ['failing.js', 'a.test.js']);
+    });
+
+    if (host === 'jest29') {
+      it("lets a caller fall back on import() under Jest's flag, as it did without us", () => {
+        const test = `const load = (name) => { try { return require(name); } catch (error) { if (error.code === 'ERR_REQUIRE_ESM') return import(name); } };
+          test('a', async () => expect(await load('nanoid')).toBe(await import('nanoid')));`;
+        return passes(project({ 'a.test.js': test }), 1, { esm: true });
+      });
+    }
+
     it("keeps a file's lines and columns in a stack trace, and names a top-level await", async () => {
       const source = `import { join } from 'node:path'; export const fail = () => { join('a'); throw new Error('no'); };`;
       const cwd = project({

@@ -1,7 +1,7 @@
 // Serves converted modules: it loads their imports through Jest, so that mocks and `moduleNameMapper` reach them.
 
 import { isBuiltin } from 'node:module';
-import { isAbsolute } from 'node:path';
+import { dirname, isAbsolute } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import {
   ConvertedModule,
@@ -13,11 +13,12 @@ import { ForeignModule } from '../../src/esm-to-cjs/link/foreign-module.js';
 import type { ModuleBody, ModuleShape, Namespace } from '../../src/esm-to-cjs/link/shape.js';
 import { Files } from '../../src/files/files.js';
 import { usesBundlerInterop } from '../../src/plan/plan.js';
-import { hasScriptExtension } from '../../src/platform/fs/extensions.js';
-import { isInNodeModules } from '../../src/platform/fs/packages.js';
+import { hasScriptExtension, scriptKindOf } from '../../src/platform/fs/extensions.js';
+import { isInNodeModules, packageType } from '../../src/platform/fs/packages.js';
 import { usageForShim } from '../../src/rewrite/default-shim.js';
 import { importerFor } from '../../src/rewrite/plan-edits.js';
 import { defaultFor } from '../../src/runtime/default-interop.js';
+import type { Builds } from './builds.js';
 import { wasModule } from './markers.js';
 import { dependsOnConditions } from './resolution.js';
 import type { Sandbox } from './sandbox.js';
@@ -41,17 +42,23 @@ function requestName(specifier: string): string {
   return specifier.startsWith('.') ? specifier.replace(/\?.*/s, '') : specifier;
 }
 
+/** An ES module that neither its extension nor its package declares as one, such as antd/es, was written for bundlers. */
+const interopFor = (path: string): 'node' | 'auto' =>
+  (scriptKindOf(path)?.format ?? packageType(dirname(path))) === 'module' ? 'node' : 'auto';
+
 export class Linker implements LinkHost {
   readonly checksNames: boolean;
   /** The key is a module's `module.exports`. */
   readonly modules = new WeakMap<object, ConvertedModule>();
   private readonly sandbox: Sandbox;
   private readonly files: Map<string, LoadedFile>;
+  private readonly builds: Builds;
   private readonly requireForImport: RequireForImport;
 
-  constructor(sandbox: Sandbox, files: Map<string, LoadedFile>, requireForImport: RequireForImport) {
+  constructor(sandbox: Sandbox, files: Map<string, LoadedFile>, builds: Builds, requireForImport: RequireForImport) {
     this.sandbox = sandbox;
     this.files = files;
+    this.builds = builds;
     this.requireForImport = requireForImport;
     this.checksNames = sandbox.options.missing !== 'undefined';
   }
@@ -107,9 +114,12 @@ export class Linker implements LinkHost {
 
     const isStandIn = !pending.isUnmocked || resolution.isReplaced(specifier, from);
     const path = resolution.resolveUnmapped(specifier, from);
-    const isModule = isStandIn || path === undefined ? !isCompiledCommonJS(path) : this.wasCompiledHere(path);
+    const isModule =
+      isStandIn || path === undefined || this.builds.passedOver.has(path)
+        ? !isCompiledCommonJS(path)
+        : this.wasCompiledHere(path);
     if (isModule || usesBundlerInterop(options, path as string)) return new ForeignModule(exported, 'module');
-    const source = options.interop === 'auto' ? this.files.get(from)?.compiled.code : undefined;
+    const source = (options.interop ?? interopFor(from)) === 'auto' ? this.files.get(from)?.compiled.code : undefined;
     const usage = source === undefined ? undefined : usageForShim(importerFor(source, options), specifier);
     return new ForeignModule(exported, 'commonjs', usage ? defaultFor(exported, usage) : exported);
   }

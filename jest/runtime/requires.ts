@@ -9,10 +9,10 @@ import { requiredValue } from '../../src/runtime/embedded/markers.js';
 import { isESMMode } from '../internals/capabilities.js';
 import type { JestRuntime } from '../internals/jest-types.js';
 import { override } from '../internals/patch.js';
+import { Builds } from './builds.js';
 import { ImportedCommonJS } from './imported-commonjs.js';
 import { Linker, type PendingImport } from './linker.js';
 import { hasMarker, isWrittenRequire, wasModule } from './markers.js';
-import { dependsOnConditions } from './resolution.js';
 import type { Sandbox } from './sandbox.js';
 import type { Transforms } from './transforms.js';
 
@@ -23,11 +23,12 @@ export class Requires {
   private readonly runtime: JestRuntime;
   private readonly sandbox: Sandbox;
   private readonly transforms: Transforms;
+  private readonly builds: Builds;
   private readonly linker: Linker;
   private readonly jestRequire: JestRuntime['requireModuleOrMock'];
   private pendingImport: PendingImport | undefined;
   /** This describes the innermost `requireModule` that is under way. */
-  private loading: { isImport: boolean; isLinkOnly: boolean } | undefined;
+  private loading: { from: string; isImport: boolean; isLinkOnly: boolean } | undefined;
   /** This is what the last `requireModule` gave. Whatever else `require()` gives is a mock. */
   private lastReal: unknown;
 
@@ -37,7 +38,8 @@ export class Requires {
     this.transforms = transforms;
     this.jestRequire = runtime.requireModuleOrMock.bind(runtime);
     this.importedCommonJS = new ImportedCommonJS(sandbox);
-    this.linker = new Linker(sandbox, transforms.files, (pending) =>
+    this.builds = new Builds(sandbox.resolution, transforms.files);
+    this.linker = new Linker(sandbox, transforms.files, this.builds, (pending) =>
       this.during(pending, () => this.jestRequire(pending.from, pending.specifier)),
     );
   }
@@ -132,9 +134,9 @@ export class Requires {
     const isLinkOnly = !!pending?.isLinkOnly;
     if (pending) pending.isUnmocked = true;
     this.pendingImport = undefined;
-    this.loading = { isImport: !!pending, isLinkOnly };
+    this.loading = { from, isImport: !!pending, isLinkOnly };
     try {
-      const exported = original(from, pending ? this.importedBuild(pending) : name, options, isActual);
+      const exported = original(from, pending ? this.builds.nameFor(pending.specifier, from) : name, options, isActual);
       // The module may have been only linked so far, or may be in the middle of an import cycle.
       const converted = this.linker.modules.get(exported as object);
       if (isLinkOnly) converted?.link();
@@ -147,20 +149,14 @@ export class Requires {
     }
   }
 
-  /** Mocks go by the build that `require()` picks, as `jest.mock()` does. Only the real module is that of `import`. */
-  private importedBuild({ specifier, from }: PendingImport): string {
-    const { resolution } = this.sandbox;
-    if (!dependsOnConditions(specifier) || resolution.isReplaced(specifier, from)) return specifier;
-    const path = resolution.resolve(specifier, from, 'import');
-    return path === undefined || path === resolution.resolve(specifier, from, 'require') ? specifier : path;
-  }
-
   /**
    * In ESM mode, Jest refuses to require a file that it takes for an ES module. We let an installed one through. A file
    * that a transformer takes is left out, as Jest 29 would keep its CommonJS form for a later `import` too.
    */
   private mayConvertInESMMode(path: string): boolean {
     if (!this.loading || path.endsWith('.wasm') || this.transforms.transformer.shouldTransform(path)) return false;
-    return this.loading.isImport || isInNodeModules(path);
+    // A caller that falls back on `import()` worked without us, and has to get the module that other imports get.
+    const mayFallBack = this.transforms.files.get(this.loading.from)?.compiled.code.includes('ERR_REQUIRE_ESM');
+    return this.loading.isImport || (isInNodeModules(path) && !mayFallBack);
   }
 }

@@ -2,6 +2,8 @@
 // named exports where they come from CommonJS, the names of external CommonJS, and what CommonJS takes for granted.
 
 import type { Plugin, PluginBuild } from 'esbuild';
+import { useBytecodeInBuild } from '../../src/platform/cache/bytecode.js';
+import { saveBytecodeIfDue } from '../../src/platform/cache/save-bytecode.js';
 import { isSupportedHost } from '../../src/platform/diagnostics/host-versions.js';
 import { appOptions, checkOptions, type Options } from '../../src/platform/options.js';
 import { addDefaultShims } from './default-shims.js';
@@ -25,6 +27,7 @@ function editOutputs(build: PluginBuild, options: Options): void {
   build.onEnd((result) => {
     if (!result.metafile && result.errors.length === 0) return { warnings: [{ text: FROZEN }] };
     editor.editAll(result);
+    saveBytecodeIfDue();
     if (hidesMetafile) result.metafile = undefined;
     return undefined;
   });
@@ -39,6 +42,7 @@ export function cjsNamed(given?: Options): Plugin {
       const isESM = format === 'esm' || (format === undefined && platform === 'neutral');
       if (!bundle || !isESM || !isSupportedHost('esbuild', '0.20', build.esbuild?.version)) return;
       const options = appOptions(absWorkingDir, given, WHERE);
+      useBytecodeInBuild(options);
       await wrapEntries(build, options);
       if (options.interop === 'auto') addDefaultShims(build);
       if (platform !== 'node') importExternalPeers(build);

@@ -2,6 +2,8 @@
 
 import { dirname, join, resolve } from 'node:path';
 import { MAY_HAVE_STAR } from '../../src/bundling/entry-exports.js';
+import { useBytecodeInBuild } from '../../src/platform/cache/bytecode.js';
+import { saveBytecodeIfDue } from '../../src/platform/cache/save-bytecode.js';
 import type { Options } from '../../src/platform/options.js';
 import { BundleOutputs } from '../../src/rewrite/bundle-output.js';
 import { SourceEdit } from '../../src/rewrite/source-edit.js';
@@ -44,7 +46,9 @@ export function createPlugin(options: Options, root: string, linksExternals: boo
     const edit = new SourceEdit(source);
     if (chunk.isEntry) await exportCommonJSNames(context, [source, edit], chunk, options, mayBeBrowser);
     if (linksExternals) outputs.link(edit, { source, path, name: chunk.fileName });
-    return edit.hookResult();
+    const result = edit.hookResult();
+    saveBytecodeIfDue();
+    return result;
   }
 
   /** A module with only a default export becomes `module.exports = …`. It has to stay so, though we have added names. */
@@ -64,6 +68,7 @@ export function createPlugin(options: Options, root: string, linksExternals: boo
     ...(shims && shimHooks(shims)),
 
     buildStart(input: InputOptions): void {
+      useBytecodeInBuild(options);
       mayBeBrowser = input.platform !== 'node';
       starEntries = new StarEntries(input, options, root);
       outputs = new BundleOutputs(outputOptions, join(root, 'index.js'));

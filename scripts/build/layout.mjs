@@ -28,7 +28,8 @@ export const CHUNKS = {
   evaluation: ['src/export-list/evaluation/'],
   analyser: ['src/analyser/'],
   'esm-to-cjs': ['src/esm-to-cjs/convert/'],
-  jest: ['jest/runtime/', 'jest/config/', 'jest/internals/', 'src/esm-to-cjs/link/'],
+  // Jest leaves a frame out of the stack traces that it prints if its file lies in `jest/build/`, as its own do.
+  'jest/build/runtime': ['jest/runtime/', 'jest/config/', 'jest/internals/', 'src/esm-to-cjs/link/'],
   estree: ['src/estree/'],
   stubs: ['src/stubs/'],
   checking: ['src/checking/', 'src/project/'],

@@ -9,6 +9,8 @@ import { sep } from 'node:path';
 import { Script } from 'node:vm';
 import { chunks } from '../chunks/build.js';
 import { debug } from '../diagnostics/log.js';
+import { isInWatchMode } from '../node/private-api.js';
+import type { Options } from '../options.js';
 
 /** These are bits of a file's mode. */
 const OPEN_TO_GROUP_OR_OTHERS = 0o077;
@@ -71,7 +73,7 @@ function readBytecode(path: string, header: Buffer): Buffer | undefined {
 }
 
 function compileWithBytecode(name: string, source: Buffer, filename: string, isSaved: boolean): Script {
-  const path = `${bytecodeDirectory()}${sep}${name}-${process.version}.code`;
+  const path = `${bytecodeDirectory()}${sep}${name.replaceAll('/', '-')}-${process.version}.code`;
   const header = Buffer.concat([Buffer.from(`${process.arch} ${filename}\n`), source]);
   const cachedData = readBytecode(path, header);
   const script = new Script(source.toString(), { filename, cachedData });
@@ -86,4 +88,9 @@ export function configureBytecode(mode: 'off' | 'read' | 'read-write'): void {
   const isOn = mode !== 'off' && isTrustedDirectory(bytecodeDirectory());
   chunks.compile = isOn ? (...chunk) => compileWithBytecode(...chunk, mode === 'read-write') : undefined;
   if (!isOn) chunks.unsaved.clear();
+}
+
+/** A bundler's plugin calls this before a build. To compile our chunks would take a twentieth of a fast one. */
+export function useBytecodeInBuild({ cache = true }: Options): void {
+  if (cache === true && !chunks.compile) configureBytecode(isInWatchMode() ? 'read' : 'read-write');
 }

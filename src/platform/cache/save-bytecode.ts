@@ -9,7 +9,7 @@ const SAVING_STEPS = new Set([1, 4, 16, 64]);
 
 let steps = 0;
 
-/** The loader calls this after each step of linking. Now and then it saves the bytecode of newly compiled chunks. */
+/** The loader calls this after each step of linking, and a plugin after each build. Now and then it saves the bytecode of newly compiled chunks. */
 export function saveBytecodeIfDue(): void {
   const { unsaved } = chunks;
   if (unsaved.size === 0 || !SAVING_STEPS.has(++steps)) return;
