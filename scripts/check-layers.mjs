@@ -6,8 +6,6 @@ import { parse } from 'es-module-lexer';
 
 /** The layers stand from the top down. A file may import from its own entry, and from any in a later row. */
 const LAYERS = [
-  // Vite's plugin is Rollup's in a build. No other adapter imports another.
-  ['loaders/vite/'],
   ['loaders/', 'jest/'],
   ['src/index.ts', 'src/cli/', 'src/bundling/'],
   ['src/stubs/', 'src/codemods/', 'src/markers/', 'src/esm-to-cjs/'],
@@ -25,6 +23,9 @@ const LAYERS = [
   ['src/lexer/'],
   ['src/platform/'],
 ];
+
+/** In a build, Vite's plugin is Rollup's. No other adapter imports another. */
+const isViteOnRollup = (file, target) => file.startsWith('loaders/vite/') && target.startsWith('loaders/rollup/');
 
 const rowOf = (file) => LAYERS.findIndex((row) => row.some((entry) => file.startsWith(entry)));
 
@@ -63,7 +64,7 @@ export function layerProblems(root) {
   for (const file of files.filter(entryOf)) {
     const directory = posix.dirname(file);
     for (const target of importsOf(root, file)) {
-      if (entryOf(target) !== entryOf(file) && rowOf(target) <= rowOf(file))
+      if (entryOf(target) !== entryOf(file) && rowOf(target) <= rowOf(file) && !isViteOnRollup(file, target))
         problems.push(`${file} imports ${target}, which does not lie below it`);
       else if (posix.dirname(target) !== directory)
         uses.set(directory, (uses.get(directory) ?? new Set()).add(posix.dirname(target)));

@@ -12,11 +12,11 @@ import {
 import { ForeignModule } from '../../src/esm-to-cjs/link/foreign-module.js';
 import type { ModuleBody, ModuleShape, Namespace } from '../../src/esm-to-cjs/link/shape.js';
 import { Files } from '../../src/files/files.js';
+import { Importer } from '../../src/importers/importer.js';
 import { usesBundlerInterop } from '../../src/plan/plan.js';
 import { hasScriptExtension, scriptKindOf } from '../../src/platform/fs/extensions.js';
 import { isInNodeModules, packageType } from '../../src/platform/fs/packages.js';
 import { usageForShim } from '../../src/rewrite/default-shim.js';
-import { importerFor } from '../../src/rewrite/plan-edits.js';
 import { defaultFor } from '../../src/runtime/default-interop.js';
 import type { Builds } from './builds.js';
 import { wasModule } from './markers.js';
@@ -120,7 +120,7 @@ export class Linker implements LinkHost {
         : this.wasCompiledHere(path);
     if (isModule || usesBundlerInterop(options, path as string)) return new ForeignModule(exported, 'module');
     const source = (options.interop ?? interopFor(from)) === 'auto' ? this.files.get(from)?.compiled.code : undefined;
-    const usage = source === undefined ? undefined : usageForShim(importerFor(source, options), specifier);
+    const usage = source === undefined ? undefined : usageForShim(new Importer(source, 'javascript', true), specifier);
     return new ForeignModule(exported, 'commonjs', usage ? defaultFor(exported, usage) : exported);
   }
 
