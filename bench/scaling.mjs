@@ -40,6 +40,16 @@ const GROWTHS = {
         n,
       ),
   ],
+  '`export *` in one barrel, each with an importer': [
+    70,
+    (n) => ({
+      ...Object.fromEntries(repeat(n, (i) => [`${i}.cjs`, `module.exports = { a${i}: 1, b${i}: 2 };`])),
+      ...Object.fromEntries(repeat(n, (i) => [`${i}.mjs`, `import { b${i} } from './barrel.mjs';`])),
+      'barrel.mjs': repeat(n, (i) => `export * from './${i}.cjs';`).join('\n'),
+      'all.mjs': `import * as all from './barrel.mjs'; Object.keys(all); ${repeat(n, (i) => `import './${i}.mjs';`).join('')}`,
+      'main.mjs': measured(`await import('./all.mjs')`),
+    }),
+  ],
   'importers of lodash': [
     200,
     (n) => ({

@@ -5,7 +5,7 @@ import { type RuntimeSettings, SETTINGS_KEY } from './config/options.js';
 import { runtimePath } from './config/own-files.js';
 import { defaultExportOf, loadPreset, resolveFromRoot } from './config/user-config.js';
 import { jestRuntimePath } from './internals/jest-packages.js';
-import type { JestRuntime, ProjectConfig, RuntimeArguments, RuntimeClass } from './internals/jest-types.js';
+import type { ProjectConfig, RuntimeArguments, RuntimeClass } from './internals/jest-types.js';
 import { createRuntime } from './runtime/create-runtime.js';
 
 /** Returns the path of the runtime that the project would have had without us. */
@@ -19,7 +19,8 @@ function baseRuntimePath(config: ProjectConfig): string {
 }
 
 /** Jest calls this with `new`, which gives the object that it returns. */
-export default function Runtime(...args: RuntimeArguments): JestRuntime {
+export default function Runtime(...given: unknown[]): object {
+  const args = given as RuntimeArguments;
   const Base = defaultExportOf<RuntimeClass>(baseRuntimePath(args[0]));
   return createRuntime((baseArguments) => new Base(...baseArguments), args);
 }

@@ -222,6 +222,18 @@ for (const [host, version] of [
       return passes(project(files), 3);
     });
 
+    it("gives a require() the default that it needs under interop: 'auto', and an import the module as it is", () =>
+      passes(
+        project({
+          ...TO_COMMONJS,
+          ...wrapped('{}', `{ interop: 'auto' }`),
+          'member.test.js': `const chalk = require('chalk'); test('a', () => expect(typeof chalk.red).toBe('function'));`,
+          'default.test.js': `const chalk = require('chalk'); test('a', () => expect([chalk.red, typeof chalk.default.red]).toEqual([undefined, 'function']));`,
+          'import.test.js': `import { red } from 'chalk'; test('a', () => expect(red).toBe(undefined));`,
+        }),
+        3,
+      ));
+
     it('shows no frame of ours in the error of a module that fails to load', async () => {
       const cwd = project({ 'failing.js': `throw new Error('no');`, 'a.test.js': `require('./failing.js');` });
       const { failures } = await jest.start(cwd, 'with.config.cjs', NO_FLAG);

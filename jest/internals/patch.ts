@@ -1,14 +1,11 @@
 // Changes a method of one of Jest's objects, after a look at whether this Jest has it.
 
-import { errorDocsLink } from '../../src/platform/diagnostics/errors.js';
-import { warnOnce } from '../../src/platform/diagnostics/log.js';
+import { warnOfUnknownHost } from '../../src/platform/diagnostics/host-versions.js';
 
 type Method = (...args: never[]) => unknown;
 
-/** Says once that a feature is off, because Jest is not built as we expect. */
-export function warnOfUnknownJest(lacking: string, consequence: string): void {
-  warnOnce(`This Jest has no ${lacking}, so ${consequence}. ${errorDocsLink('this-host-has-no')}`);
-}
+export const warnOfUnknownJest = (lacking: string, consequence: string): void =>
+  warnOfUnknownHost('Jest', lacking, consequence);
 
 /** Returns false, and warns, unless the object has each of the methods. */
 export function hasMethods(object: object | undefined, names: string[], consequence: string): boolean {

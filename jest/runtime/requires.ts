@@ -5,10 +5,12 @@ import { isAbsolute } from 'node:path';
 import { types } from 'node:util';
 import { LINKER_SPECIFIER, type ModuleBody, type ModuleShape } from '../../src/esm-to-cjs/link/shape.js';
 import { isInNodeModules } from '../../src/platform/fs/packages.js';
+import { defaultFor } from '../../src/runtime/default-interop.js';
 import { requiredValue } from '../../src/runtime/embedded/markers.js';
 import { isESMMode } from '../internals/capabilities.js';
 import type { JestRuntime } from '../internals/jest-types.js';
 import { override } from '../internals/patch.js';
+import { requireUsage } from './auto-interop.js';
 import { Builds } from './builds.js';
 import { ImportedCommonJS } from './imported-commonjs.js';
 import { Linker, type PendingImport } from './linker.js';
@@ -102,7 +104,12 @@ export class Requires {
   private require(from: string, name: string): unknown {
     const exported =
       isESMMode && isAbsolute(String(name)) ? this.requireByPath(from, name) : this.jestRequire(from, name);
-    return hasMarker(exported) && this.honoursMarker(exported, from, name) ? requiredValue(exported) : exported;
+    if (hasMarker(exported) && this.isRequiredModule(exported, from, name)) return requiredValue(exported);
+    const usage =
+      this.sandbox.options.interop === 'auto'
+        ? requireUsage(exported, name, this.transforms.files.get(from))
+        : undefined;
+    return usage && this.isRequiredModule(exported as object, from, name) ? defaultFor(exported, usage) : exported;
   }
 
   private requireByPath(from: string, path: string): unknown {
@@ -117,7 +124,8 @@ export class Requires {
     }
   }
 
-  private honoursMarker(exported: object, from: string, name: string): boolean {
+  /** Whether this is an ES module, and the caller's source has a `require()` for it, and no `import`. */
+  private isRequiredModule(exported: object, from: string, name: string): boolean {
     const { resolve } = this.sandbox.resolution;
     const { files } = this.transforms;
     const isModule =

@@ -4,8 +4,8 @@
 import { normalize } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { type Fault, moduleGraphOf } from '../../src/checking/loadability.js';
-import { errorDocsLink } from '../../src/platform/diagnostics/errors.js';
-import { debug, warnOnce } from '../../src/platform/diagnostics/log.js';
+import { warnOfUnknownHost } from '../../src/platform/diagnostics/host-versions.js';
+import { debug } from '../../src/platform/diagnostics/log.js';
 import { isInNodeModules, packageRoot } from '../../src/platform/fs/packages.js';
 import type { Options } from '../../src/platform/options.js';
 
@@ -59,8 +59,10 @@ const servedResolvers = new WeakSet<Resolver>();
 export function inlineUnloadable(project: WithResolver, pool: string, options: Options): void {
   const resolver = project._resolver ?? project.vitenode;
   if (typeof resolver?.shouldExternalize !== 'function') {
-    warnOnce(
-      `This Vitest has no shouldExternalize(), so a dependency that imports a stylesheet needs server.deps.inline. ${errorDocsLink('this-host-has-no')}`,
+    warnOfUnknownHost(
+      'Vitest',
+      'shouldExternalize()',
+      'a dependency that imports a stylesheet needs server.deps.inline',
     );
     return;
   }

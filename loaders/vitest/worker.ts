@@ -4,6 +4,7 @@
 
 import { createRequire } from 'node:module';
 import { runtimeNames } from '../../src/export-list/result/runtime-names.js';
+import { warnOfUnknownHost } from '../../src/platform/diagnostics/host-versions.js';
 import { NEVER_LISTED } from '../../src/platform/syntax/names.js';
 import type { Namespace } from '../../src/runtime/read-export.js';
 
@@ -59,7 +60,9 @@ function withEveryName(actual: Namespace): Namespace {
 
 // `vi` reaches its mocker through this global variable. Without isolation, one mocker serves several test files.
 const mocker = Reflect.get(globalThis, '__vitest_mocker__') as Mocker | undefined;
-if (typeof mocker?.importActual === 'function' && !(SERVED in mocker)) {
+if (typeof mocker?.importActual !== 'function')
+  warnOfUnknownHost('Vitest', '__vitest_mocker__', 'importOriginal() lists only the names that Node detects');
+else if (!(SERVED in mocker)) {
   const importActual = mocker.importActual.bind(mocker);
   Object.assign(mocker, {
     [SERVED]: true,

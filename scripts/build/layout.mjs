@@ -20,6 +20,7 @@ export const CHUNKS = {
     'src/files/',
     'src/platform/',
   ],
+  required: ['loaders/node/hooks/required/'],
   barrels: ['src/loader/reexports/'],
   rewrite: ['src/rewrite/'],
   lexer: ['src/lexer/'],

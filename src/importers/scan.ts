@@ -13,15 +13,25 @@ import type { Exported, ModuleRequest, ModuleScan } from './statements/requests.
 /** es-module-lexer never shrinks its memory, so we unload it after a source of this length. */
 const HUGE_SOURCE_LENGTH = 4_000_000;
 
-function lexModule(source: string): ReturnType<typeof parseWithWebAssembly> {
-  const hasWebAssembly = typeof WebAssembly === 'object';
-  const parse = hasWebAssembly ? parseWithWebAssembly : parseWithoutWebAssembly;
-  if (source.length > HUGE_SOURCE_LENGTH) chunks.unload(hasWebAssembly ? 'esm-lexer' : 'esm-lexer-js');
+/** Under `--jitless` there is no WebAssembly, and under `ulimit -v` it may get no memory. */
+let hasWebAssembly = typeof WebAssembly === 'object';
+
+function lexModule(written: string): ReturnType<typeof parseWithWebAssembly> {
   // es-module-lexer takes a byte order mark for part of a word, and knows `#!` only at position 0. We replace both with
   // something of the same length.
-  return parse(
-    source.startsWith('\ufeff') ? source.replace(/^\ufeff(#!)?/, (_, bang) => (bang ? ' //' : ' ')) : source,
-  );
+  const source = written.startsWith('\ufeff')
+    ? written.replace(/^\ufeff(#!)?/, (_, bang) => (bang ? ' //' : ' '))
+    : written;
+  const parse = hasWebAssembly ? parseWithWebAssembly : parseWithoutWebAssembly;
+  if (source.length > HUGE_SOURCE_LENGTH) chunks.unload(hasWebAssembly ? 'esm-lexer' : 'esm-lexer-js');
+  try {
+    return parse(source);
+  } catch (error) {
+    // An error in the source has its position as `idx`.
+    if (!hasWebAssembly || 'idx' in Object(error)) throw error;
+    hasWebAssembly = false;
+    return lexModule(written);
+  }
 }
 
 /** Returns true if the source is JavaScript with an `import` or `export` statement, or with `import.meta`. */

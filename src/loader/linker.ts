@@ -9,14 +9,21 @@ import { NamespaceIdentity } from './facades/namespace-identity.js';
 import { Repairs } from './facades/repairs.js';
 import { VirtualModules } from './facades/virtual-modules.js';
 import type { ClassifiedImport } from './graph/classify-import.js';
-import { type Edge, isFirstImport, type ModuleGraph, mayBeCommonJS } from './graph/module-graph.js';
+import { closesCycle, type Edge, isFirstImport, type ModuleGraph, mayBeCommonJS } from './graph/module-graph.js';
 import { type HookSettings, ImportedModules, isWrapperImport } from './graph/module-info.js';
 import { BarrelFacades } from './reexports/barrel-facades.js';
 
 /** Whether an import is worth passing to `Linker.link`. Most are not, and a program with none needs no linker. */
 export function mayNeedLinker(edge: Edge, graph: ModuleGraph): boolean {
-  return mayBeCommonJS(edge.resolved) || edge.resolved.format === 'json' || isLaterBarrelImport(edge, graph);
+  return (
+    mayBeCommonJS(edge.resolved) ||
+    edge.resolved.format === 'json' ||
+    isLaterBarrelImport(edge, graph) ||
+    isBackEdge(edge)
+  );
 }
+
+const isBackEdge = (edge: Edge): boolean => !isFirstImport(edge) && closesCycle(edge);
 
 /** A barrel's first import needs nothing: the barrel's own `export *` statements are linked with its usage in mind. */
 const isLaterBarrelImport = (edge: Edge, graph: ModuleGraph): boolean =>
@@ -37,7 +44,7 @@ export class Linker {
     this.commonJS = new CommonJSFacades(this.modules, this.virtualModules, this.namespaces);
   }
 
-  /** Barrels have a chunk of their own, which the first use of this loads. */
+  /** Barrels and cycles have a chunk of their own, which the first use of this loads. */
   private get barrels(): BarrelFacades {
     const { modules, virtualModules, namespaces, commonJS, repairs } = this;
     this.knownBarrels ??= new BarrelFacades(modules, virtualModules, namespaces, commonJS, repairs);
@@ -59,7 +66,8 @@ export class Linker {
         return undefined;
       }
     }
-    return isLaterBarrelImport(edge, modules.graph) ? yield* this.barrels.linkLaterImport(edge) : undefined;
+    const redirect = isLaterBarrelImport(edge, modules.graph) ? yield* this.barrels.linkLaterImport(edge) : undefined;
+    return redirect ?? (isBackEdge(edge) ? redirectTo(yield* this.barrels.cycles.facadeFor(edge)) : undefined);
   }
 
   private *linkCommonJS(edge: Edge, classified: ClassifiedImport): Resolving<Redirect | undefined> {

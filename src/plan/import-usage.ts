@@ -48,6 +48,7 @@ export function usageOf(importer: Importer, requests: ModuleRequest[], isInstall
     const namespace = importer.namespaceUsageOf(request);
     const isPluginLoad = isInstalled && request.specifier === undefined;
     for (const name of namespace.accessed) if (!isPluginLoad || name !== 'default') usage.accessed.add(name);
+    for (const name of namespace.called) usage.called.add(name);
     for (const name of namespace.tested) usage.tested.add(name);
     // A plugin loader has an interop of its own, which further keys would send down another path.
     if (isPluginLoad) {

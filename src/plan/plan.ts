@@ -4,7 +4,7 @@ import type { ExportList } from '../export-list/result/export-list.js';
 import type { DefaultUsage } from '../importers/statements/requests.js';
 import { appliesTo } from '../platform/fs/packages.js';
 import type { Options } from '../platform/options.js';
-import { NEVER_LISTED } from '../platform/syntax/names.js';
+import { MAX_NAMES, NEVER_LISTED } from '../platform/syntax/names.js';
 import type { ReadMode } from '../runtime/read-export.js';
 import type { ImportUsage } from './import-usage.js';
 
@@ -69,7 +69,9 @@ export const namedImportReadMode = (mustExist: boolean, options: Options): ReadM
 
 /** Plans for `import * as ns`: the export list, and each member that the importer accesses. */
 function planNamespace(usage: ImportUsage, module: ModuleInfo, plan: Plan): void {
-  const { names, seemsComplete } = module.exportList(usage.needsKeys);
+  const list = module.exportList(usage.needsKeys);
+  // An object with so many keys is data, and gets only the names that are accessed.
+  const { names, seemsComplete } = list.names.length > MAX_NAMES ? { names: [], seemsComplete: false } : list;
   const canAdd = (name: string): boolean => !module.isDetected(name) && !NEVER_LISTED.has(name);
   const listed = [...names.map(({ name }) => name), ...module.versionDependentNames()];
   for (const name of listed.filter(canAdd)) plan.set(name, usage.readsValues ? 'spread' : 'listed');
@@ -79,6 +81,8 @@ function planNamespace(usage: ImportUsage, module: ModuleInfo, plan: Plan): void
   for (const name of [...usage.accessed].filter(canAdd)) {
     if (plan.has(name) ? !plainValues.has(name) : isWorthTrying(name, usage, module)) plan.set(name, 'accessed');
   }
+  // Through `export *`, a name has to be the variable that every other importer gets.
+  for (const name of usage.star ? [] : usage.called) if (plan.has(name)) plan.set(name, 'called');
   // `export *` would pass this key on, and so change what require() of the importer returns.
   if (!usage.star && !module.isDetected('module.exports')) plan.set('module.exports', 'listed');
 }

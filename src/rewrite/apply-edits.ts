@@ -152,6 +152,7 @@ function mergedNeeds(earlier: NamespaceNeeds | undefined, later: NamespaceNeeds)
   return {
     ...later,
     accessed: [...new Set([...(earlier?.accessed ?? []), ...later.accessed])],
+    called: [...new Set([...(earlier?.called ?? []), ...(later.called ?? [])])],
     readsValues: later.readsValues || !!earlier?.readsValues,
     isInterop: later.isInterop || !!earlier?.isInterop,
   };

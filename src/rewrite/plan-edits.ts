@@ -67,8 +67,18 @@ export function dropConflictingNames(plan: Plan, star: ModuleRequest, importer: 
 
 type NamespaceHost = Pick<RewritingHost, 'listsKeys' | 'addsModuleExports'>;
 
-function needsOf({ accessed, readsValues }: ImportUsage, isInterop: boolean, host: NamespaceHost): NamespaceNeeds {
-  return { accessed: [...accessed], readsValues, isInterop, addsModuleExports: host.addsModuleExports };
+function needsOf(
+  { accessed, called, readsValues }: ImportUsage,
+  isInterop: boolean,
+  host: NamespaceHost,
+): NamespaceNeeds {
+  return {
+    accessed: [...accessed],
+    called: [...called],
+    readsValues,
+    isInterop,
+    addsModuleExports: host.addsModuleExports,
+  };
 }
 
 /** Returns undefined if the host's own namespace will do. */

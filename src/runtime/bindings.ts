@@ -46,13 +46,14 @@ function evaluatedNamespace(url: string): Namespace | undefined {
   return module && namespaceOf(module.exports);
 }
 
-function variableAt(setter: Setter, index: number, name: string, providers: string[]): Variable {
+function variableAt(setter: Setter, index: number, name: string, { providers, mode }: BindingRequest): Variable {
   const variables = variablesBySetter.get(setter) ?? [];
   if (!variables[index]) {
     variables[index] = { set: (value) => setter(index, value), hasValue: false, strength: -1 };
     variablesBySetter.set(setter, variables);
     const byName = variablesByProvider.get(providers[0]) ?? new Map();
-    if (providers.length === 1) variablesByProvider.set(providers[0], byName.set(name, variables[index]));
+    if (providers.length === 1 && mode !== 'called')
+      variablesByProvider.set(providers[0], byName.set(name, variables[index]));
   }
   return variables[index];
 }
@@ -87,7 +88,7 @@ function bindOrWait(pending: PendingName): void {
 export function bind(setters: Setter[], requests: BindingRequest[]): void {
   for (const request of requests) {
     for (const [name, index] of request.names)
-      bindOrWait([variableAt(setters[request.setter], index, name, request.providers), name, request]);
+      bindOrWait([variableAt(setters[request.setter], index, name, request), name, request]);
   }
   if (requests.length > 0) saveBytecodeIfDue();
 }

@@ -13,11 +13,12 @@ export function defaultFor(moduleExports: unknown, { isCalled, isElementType, me
   if (!isNotCallable && lacking.length === 0) return moduleExports;
 
   const inner = exported.default;
+  // typeof run === 'function' ? run() : run.start()
+  if (members.some((name) => name in exported && !(name in Object(inner)))) return moduleExports;
   // traverse()
   if (isCalled && isNotCallable && typeof inner === 'function') return inner;
   // <Select />. A component may be an object: React's memo, or the options of Vue.
   if (isElementType && isNotCallable && !isComponent(moduleExports) && Object(inner) === inner) return inner;
   // styled.div
-  const losesMember = members.some((name) => name in exported && !(name in Object(inner)));
-  return !losesMember && lacking.some((name) => name in Object(inner)) ? inner : moduleExports;
+  return lacking.some((name) => name in Object(inner)) ? inner : moduleExports;
 }

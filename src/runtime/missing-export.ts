@@ -17,7 +17,7 @@ export interface ImportSite {
 const NO_SUGGESTIONS = new Set(['__esModule', 'arguments', 'caller', 'constructor', 'length', 'name', 'prototype']);
 
 /** Returns a sentence on the likely cause. */
-function hintFor(name: string, namespaces: Namespace[]): string {
+function hintFor(name: string, namespaces: Namespace[], importer: string): string {
   // V8 lets a later importer of CommonJS that has thrown go on.
   if (namespaces.every((namespace) => namespace.default === undefined))
     return 'It exports undefined, or it threw when it was loaded.';
@@ -26,6 +26,9 @@ function hintFor(name: string, namespaces: Namespace[]): string {
     .flatMap((object) => Object.getOwnPropertyNames(object))
     .filter((each) => !NO_SUGGESTIONS.has(each));
   const nearest = nearestName(name, names);
+  // Node's type stripping keeps the import of a type, and `Request` is as near to `request` as a misspelling is.
+  if (nearest !== undefined && /\.[cm]?tsx?$/.test(importer))
+    return `If '${name}' is a type, import it with "import type". Otherwise, did you mean '${nearest}'?`;
   if (nearest !== undefined) return `Did you mean '${nearest}'?`;
   return (
     `${names.length === 0 ? 'The module has no names, only its default export. ' : ''}` +
@@ -39,7 +42,7 @@ export function missingExportMessage(
   { specifier, importer, isBarrel }: ImportSite,
 ): string {
   const module = `The ${isBarrel ? '' : 'CommonJS '}module '${specifier}'`;
-  return `${module} does not provide an export named '${name}', which ${importer} imports. ${hintFor(name, namespaces)} ${errorDocsLink(MISSING_EXPORT.toLowerCase())}`;
+  return `${module} does not provide an export named '${name}', which ${importer} imports. ${hintFor(name, namespaces, importer)} ${errorDocsLink(MISSING_EXPORT.toLowerCase())}`;
 }
 
 export const MISSING_EXPORT = 'ERR_CJS_NAMED_MISSING_EXPORT';

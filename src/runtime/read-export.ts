@@ -9,12 +9,13 @@ import { defaultFor } from './default-interop.js';
  * listed    Object.keys(ns)           A getter with side effects is left unread.
  * spread    { ...ns }                 An enumerable getter is read.
  * accessed  ns.name                   Any getter is read. That code may never run, so its error is dropped.
+ * called    ns.name()                 The same, and a method gets `module.exports` as its `this`.
  * optional  import { name }           The name may be unset.
  * required  import { name }           The name has to exist.
  * interop   import name               The default follows a bundler's rule.
  * auto:…    import name               The default is the one that suits the `DefaultUsage` after the colon, in JSON.
  */
-const READ_MODES = ['listed', 'spread', 'accessed', 'optional', 'required', 'interop'] as const;
+const READ_MODES = ['listed', 'spread', 'accessed', 'called', 'optional', 'required', 'interop'] as const;
 export type ReadMode = (typeof READ_MODES)[number] | `auto:${string}`;
 
 export const isAuto = (mode: ReadMode): mode is `auto:${string}` => mode.startsWith('auto:');
@@ -73,6 +74,20 @@ function readProperty(exported: Record<string, unknown>, name: string, mode: Rea
   return !descriptor.get || mayRunGetter || !hasSideEffects(descriptor.get) ? { value: exported[name] } : {};
 }
 
+/**
+ * A namespace has neither the inherited members nor the private fields of `module.exports`, and cannot be changed. So a
+ * method that uses its `this` has to get the real object. Any other function stays the very same.
+ */
+function asMethod(exported: object, name: string, method: object): object {
+  const usesThis = Object.hasOwn(exported, name)
+    ? /\b(?:this|super)\s*\??[.[]|\b(?:self|that|_this|me)\s*=\s*this\b/
+    : /\b(?:this|super|native)\b/;
+  if (!usesThis.test(Function.prototype.toString.call(method))) return method;
+  const apply = (target: () => unknown, self: unknown, args: unknown[]): unknown =>
+    Reflect.apply(target, Object(self)[Symbol.toStringTag] === 'Module' ? exported : self, args);
+  return new Proxy(method as () => unknown, { apply });
+}
+
 /** Returns undefined if the module has no such export. A getter's error is thrown only for a named import. */
 export function readExport(namespace: Namespace, name: string, mode: ReadMode): FoundExport | undefined {
   const exported = Object(namespace.default);
@@ -81,7 +96,10 @@ export function readExport(namespace: Namespace, name: string, mode: ReadMode): 
   if (isAuto(mode)) return { value: defaultFor(namespace.default, JSON.parse(mode.slice('auto:'.length))) };
   if (name in namespace) return { value: namespace[name] };
   try {
-    return readProperty(exported, name, mode);
+    const found = readProperty(exported, name, mode);
+    return mode === 'called' && typeof found?.value === 'function'
+      ? { value: asMethod(exported, name, found.value) }
+      : found;
   } catch (error) {
     if (isNamedImport(mode)) throw error;
     return {};

@@ -5,6 +5,7 @@
 
 import { readFileSync } from 'node:fs';
 import { type LoadFnOutput, type LoadHook, Module, type ResolveFnOutput, type ResolveHook } from 'node:module';
+import { REQUIRED_PREFIX } from '../../../src/loader/graph/module-graph.js';
 import { type Resolving, runResolvingAsync } from '../../../src/resolve/resolving.js';
 import { Hooks, type LoaderSettings, rethrowUnlessRepaired, threadHooksURL } from './hooks.js';
 import { keepAwakeAfter } from './keep-awake.js';
@@ -46,6 +47,10 @@ class ThreadHooks {
     const { hooks } = this;
     const { parentURL, importAttributes, conditions } = context;
     if (this.isInnerCopy(context, nextResolve) || importAttributes?.type) return nextResolve(specifier, context);
+    if (specifier.startsWith(REQUIRED_PREFIX)) {
+      hooks.graph.nodeAt(specifier.slice(REQUIRED_PREFIX.length)).origin ??= 'required';
+      return { url: specifier, shortCircuit: true };
+    }
     if (importAttributes === null) {
       await this.registerAfterMocks();
       return nextResolve(specifier, context);

@@ -5,10 +5,11 @@ import { errorDocsLink } from '../../../src/platform/diagnostics/errors.js';
 import { debug, warnOnce } from '../../../src/platform/diagnostics/log.js';
 import { hasLoadHook, isMainThreadAtAGlance } from '../../../src/platform/node/private-api.js';
 import { nodeHas } from '../../../src/platform/node/versions.js';
+import type { Options } from '../../../src/platform/options.js';
 import type { ThreadSettings } from './async-hooks.js';
 import { hasEarlierLoadHook } from './earlier-hooks.js';
 import { type LoaderSettings, threadHooksURL } from './hooks.js';
-import { hookRequire } from './require-esm.js';
+import { configureRequire, hookRequire } from './require-esm.js';
 import { configureSyncHooks, registerOutermost, removeSyncHooks } from './sync-hooks.js';
 
 /** Gives the installed hooks new settings. */
@@ -93,7 +94,9 @@ export function installHooks(first: LoaderSettings): Reconfigure {
     return () => {};
   }
   let current = first;
-  hookRequire(() => current.options);
+  const currentOptions = (): Options => current.options;
+  hookRequire(currentOptions);
+  configureRequire(currentOptions);
   debug?.(`registering with ${isSync ? 'module.registerHooks' : 'module.register'}`);
   const reconfigure = isSync ? installSyncHooks(first) : installThreadHooks(first);
   // This gives `import { register } from 'node:module'` the wrapped function.
@@ -101,5 +104,6 @@ export function installHooks(first: LoaderSettings): Reconfigure {
   return (settings) => {
     if (JSON.stringify(settings) !== JSON.stringify(current)) reconfigure(settings);
     current = settings;
+    configureRequire(currentOptions);
   };
 }

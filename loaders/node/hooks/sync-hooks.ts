@@ -21,6 +21,16 @@ import { Hooks, type LoaderSettings, rethrowUnlessRepaired } from './hooks.js';
 /** We pass this to `import.meta.resolve()` ourselves, to learn what such a call looks like. */
 const PROBE = 'cjs-named:probe';
 
+/** A resolve hook puts this many frames on the stack: its own, and four of Node's. */
+const FRAMES_OF_A_HOOK = 5;
+
+/**
+ * Below `require()`, Node 22 asks no hook about an import that its resolver has seen before. So where we resolve one ahead
+ * of Node, an attribute makes it another request.
+ */
+const EARLY = 'cjs-named';
+const EARLY_ATTRIBUTES = nodeHas('synchronousLinking') ? {} : { [EARLY]: 'early' };
+
 function namesIfLoaded(path: string): ListedName[] | undefined {
   const module = loadedCommonJSModule(path);
   return module && !types.isProxy(module.exports) ? runtimeNames(module.exports) : undefined;
@@ -34,9 +44,21 @@ let registration: ModuleHooks | undefined;
 let resolveCallAttributes: object | undefined;
 
 const resolve: ResolveHookSync = (specifier, context, nextResolve) => {
-  const { parentURL, importAttributes, conditions } = context;
-  // require() has no attributes, and needs nothing from us. An import with a type is not one of CommonJS.
-  if (importAttributes === undefined || importAttributes?.type) return nextResolve(specifier, context);
+  const { importAttributes, conditions } = context;
+  // require() has no attributes, and needs nothing from us. If it fails, the stack still has to reach its caller.
+  if (importAttributes === undefined) {
+    const limit = Error.stackTraceLimit;
+    if (limit > 0) Reflect.set(Error, 'stackTraceLimit', limit + FRAMES_OF_A_HOOK);
+    try {
+      return nextResolve(specifier, context);
+    } finally {
+      if (limit > 0) Reflect.set(Error, 'stackTraceLimit', limit);
+    }
+  }
+  // An import with a type is not one of CommonJS.
+  if (importAttributes?.type) return nextResolve(specifier, context);
+  // `import.meta.resolve()` may be given a URL object as the parent.
+  const parentURL = context.parentURL && String(context.parentURL);
   if (specifier === PROBE) {
     resolveCallAttributes = importAttributes;
     return { url: specifier, shortCircuit: true };
@@ -64,7 +86,12 @@ const resolve: ResolveHookSync = (specifier, context, nextResolve) => {
   }
   // Node reads a program from standard input only after it has run the preloads.
   hooks.graph.evalSource ??= evalSource();
-  return runResolving(work, (other, from) => nextResolve(other, { parentURL: from, conditions, importAttributes: {} }));
+  return runResolving(work, (other, from) => {
+    const resolved = nextResolve(other, { parentURL: from, conditions, importAttributes: { ...EARLY_ATTRIBUTES } });
+    if (!resolved.importAttributes?.[EARLY]) return resolved;
+    const { [EARLY]: _ours, ...theirs } = resolved.importAttributes;
+    return { ...resolved, importAttributes: theirs };
+  });
 };
 
 const load: LoadHookSync = (url, context, nextLoad) => {

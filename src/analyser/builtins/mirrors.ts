@@ -80,11 +80,18 @@ function mirrorValue(real: object, key: Key, property: PropertyDescriptor): Valu
   return isConstant ? value : ANY_PRIMITIVE;
 }
 
+/** `--frozen-intrinsics` turns each method of a built-in prototype into a getter, which has the method as its `value`. */
+function ownProperty(real: object, key: Key): PropertyDescriptor | undefined {
+  const property = Object.getOwnPropertyDescriptor(real, key);
+  const frozen = property?.get && Object.getOwnPropertyDescriptor(property.get, 'value');
+  return frozen ? { value: frozen.value, enumerable: property.enumerable } : property;
+}
+
 /** Creates the property of a mirror at its first use. This never runs a real getter. */
 export function mirrorProperty(object: Obj, key: Key): Property | undefined {
   const real = object.real as object;
   if (!variesByProcess(real) || key in Object.getPrototypeOf(real)) {
-    const property = Object.getOwnPropertyDescriptor(real, key);
+    const property = ownProperty(real, key);
     return property && addProperty(object, key, mirrorValue(real, key, property), !!property.enumerable);
   }
   const isEnumerable = real === process && Object.hasOwn(process, key);

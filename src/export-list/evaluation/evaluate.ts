@@ -38,6 +38,11 @@ function whyNoResult({ error, signal, status }: SpawnSyncReturns<string>, timeou
 }
 
 function runChild(request: EvaluationRequest, { nodeEnv, timeout = DEFAULT_TIMEOUT_MS }: EvaluationSettings): ChildRun {
+  if (process.permission?.has('child') === false)
+    return {
+      result: { outcome: 'failed', reason: 'the permission model denies a child process (see --allow-child-process)' },
+      printed: '',
+    };
   // NODE_OPTIONS would start the app's preloads a second time.
   const env = { ...process.env, NODE_OPTIONS: undefined, NODE_V8_COVERAGE: undefined, NODE_ENV: nodeEnv };
   const flags = ['--no-warnings', ...conditionFlags().map((condition) => `--conditions=${condition}`)];

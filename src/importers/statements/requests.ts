@@ -63,6 +63,8 @@ export type RequestLocation = Pick<
 export interface NamespaceUsage {
   /** The statically accessed members: `ns.a`, `ns['a']`, `const { a } = ns`. */
   accessed: Set<string>;
+  /** Those of them that are called, and so get the namespace as `this`: `ns.a()`. */
+  called: Set<string>;
   /** The names whose presence is tested: `'a' in ns`. */
   tested: Set<string>;
   /** Whether its keys may be listed: `Object.keys(ns)`. */
@@ -77,6 +79,7 @@ export interface NamespaceUsage {
 
 export const emptyNamespaceUsage = (): NamespaceUsage => ({
   accessed: new Set(),
+  called: new Set(),
   tested: new Set(),
   needsKeys: false,
   readsValues: false,

@@ -6,7 +6,7 @@ import type { DefaultUsage, ModuleRequest } from '../statements/requests.js';
 import { readsOfImportedVariable } from './namespace-usage.js';
 import { endsExpression, isCallOrIndex, statementHead } from './syntax.js';
 import { programOnTape, TEMPLATE, type Token } from './token-tree.js';
-import { type Variable, Variables } from './variables.js';
+import { occurrencesOf, type Variable, Variables } from './variables.js';
 
 /** Compilers turn a JSX element or a template's component into a call of one of these. A bundler may add a number. */
 const ELEMENT_FACTORY =
@@ -25,9 +25,10 @@ class DefaultTracker {
     this.importedNames = importedNames;
   }
 
-  /** Notes what is done with `value`, which is a token that evaluates to the default import. */
-  follow(value: Token): void {
-    const { previous: before, next: after, parent } = value;
+  /** Notes what is done with `value`, which evaluates to the default import. It is one token, or starts at `first`. */
+  follow(value: Token, first: Token = value): void {
+    const { next: after, parent } = value;
+    const before = first.previous;
     const access = after?.kind === '.' || after?.kind === '?.' ? after.next : after;
     // value(…), value?.(…), value`…`
     if (access?.kind === '(' || access?.kind === TEMPLATE) this.usage.isCalled = true;
@@ -42,7 +43,7 @@ class DefaultTracker {
     else if (before?.kind === '=' && before.previous && endsExpression(value)) this.bind(before.previous);
     // (0, value), jsx(value, …)
     else if (parent?.kind === '(' && !statementHead(parent) && endsExpression(value))
-      this.followParenthesis(parent, value);
+      this.followParenthesis(parent, first, value);
   }
 
   private noteMember(key: Token | undefined): void {
@@ -59,17 +60,42 @@ class DefaultTracker {
     for (const read of variable.reads) this.follow(read);
   }
 
-  private followParenthesis(group: Token, value: Token): void {
+  private followParenthesis(group: Token, first: Token, value: Token): void {
     // In `(0, value)()`, the parentheses have the value of their last item.
     if (!isCallOrIndex(group)) {
-      if (!value.next && (!value.previous || value.previous.kind === ',')) this.follow(group);
+      if (!value.next && (!first.previous || first.previous.kind === ',')) this.follow(group);
       return;
     }
     // The callee is the `jsx` of `jsx(value)`, or of `(0, runtime.jsx)(value)`.
     const callee = group.previous?.kind === '(' ? group.previous.children.at(-1) : group.previous;
     const name = callee?.name ?? '';
-    if (!value.previous && ELEMENT_FACTORY.test(this.importedNames.get(name) ?? name)) this.usage.isElementType = true;
+    if (!first.previous && ELEMENT_FACTORY.test(this.importedNames.get(name) ?? name)) this.usage.isElementType = true;
   }
+}
+
+/** An importer that reads `a.default` or `a.__esModule` was written for what Node gives it. */
+const mayNeedDefault = ({ isCalled, isElementType, members }: DefaultUsage): boolean =>
+  !members.includes('default') && !members.includes('__esModule') && (isCalled || isElementType || members.length > 0);
+
+/**
+ * Returns, by specifier, what a source does with the results of its `require()` calls, where that could fail on the
+ * namespace of an ES module. Throws if the source cannot be lexed.
+ */
+export function findRequireUsages(source: string): Map<string, DefaultUsage> {
+  return withTape(source, () => {
+    const program = programOnTape();
+    const variables = new Variables(program);
+    const trackers = new Map<string, DefaultTracker>();
+    for (const word of occurrencesOf('require', program)) {
+      const call = word.next?.kind === '(' ? word.next : undefined;
+      const specifier = call?.children.length === 1 && !call.children[0].isWord ? call.children[0].name : undefined;
+      if (!call || specifier === undefined) continue;
+      if (!trackers.has(specifier)) trackers.set(specifier, new DefaultTracker(variables, new Map()));
+      trackers.get(specifier)?.follow(call, word);
+    }
+    const usages = [...trackers].map(([specifier, { usage }]): [string, DefaultUsage] => [specifier, usage]);
+    return new Map(usages.filter(([, usage]) => mayNeedDefault(usage)));
+  });
 }
 
 /**
@@ -87,11 +113,7 @@ export function findDefaultUsages(source: string, requests: ModuleRequest[]): Ma
       const aliases = request.names.filter(({ name }) => name === 'default');
       for (const read of aliases.flatMap(({ alias }) => readsOfImportedVariable(requests, variables, alias)))
         tracker.follow(read);
-      const { isCalled, isElementType, members } = tracker.usage;
-      // An importer that reads `a.default` or `a.__esModule` was written for Node's default import.
-      const expectsModuleExports = members.includes('default') || members.includes('__esModule');
-      if (!expectsModuleExports && (isCalled || isElementType || members.length > 0))
-        usages.set(request, tracker.usage);
+      if (mayNeedDefault(tracker.usage)) usages.set(request, tracker.usage);
     }
     return usages;
   });

@@ -23,7 +23,7 @@ import {
   startsStatement,
   statementHead,
 } from './syntax.js';
-import { MEMBER, programOnTape, type Token } from './token-tree.js';
+import { MEMBER, programOnTape, TEMPLATE, type Token } from './token-tree.js';
 import { type Variable, Variables } from './variables.js';
 
 const KEYS_LISTED = { needsKeys: true };
@@ -147,6 +147,9 @@ class NamespaceTracker {
     const name = access.kind === '[' ? staticKeyOf(access.children) : access.name;
     const [outermost, ...inner] = containers;
     const call = access.next?.kind === '(' ? access.next : undefined;
+    const following = access.next?.kind === '?.' ? access.next.next?.kind : access.next?.kind;
+    const passesThis = (following === '(' || following === TEMPLATE) && first.previous?.kind !== 'new';
+    if (outermost === undefined && name !== undefined && passesThis) this.usage.called.add(name);
     // A namespace cannot be called, so `ns(…)` is a method of that name.
     if (outermost === undefined && access.kind !== '(') this.readKey(name);
     else if (outermost === 'function' && access.kind === '(') this.follow(first, access, inner);

@@ -63,14 +63,17 @@ function passingOn({ specifier, hasDefault, onlyNames }: FacadeBase, added: Adde
   return lines;
 }
 
-export function facadeSource(runtimeURL: string, base: FacadeBase, added: AddedName[]): string {
+export function facadeSource(
+  runtimeURL: string,
+  base: FacadeBase,
+  added: AddedName[],
+  unexported: AddedName[],
+): string {
   const lines = [`import { bind, markEvaluated } from ${quote(runtimeURL)};`, ...passingOn(base, added)];
 
-  const exportsByURL = new Map<string, string[]>();
-  for (const { name, slot } of added) {
-    if (!exportsByURL.has(slot.url)) exportsByURL.set(slot.url, []);
-    exportsByURL.get(slot.url)?.push(`v${slot.index} as ${quote(name)}`);
-  }
+  const assigned = [...added, ...unexported];
+  const exportsByURL = new Map<string, string[]>(assigned.map(({ slot }) => [slot.url, []]));
+  for (const { name, slot } of added) exportsByURL.get(slot.url)?.push(`v${slot.index} as ${quote(name)}`);
   const bindingsURLs = [...exportsByURL.keys()];
   for (const [number, url] of bindingsURLs.entries())
     lines.push(`import set${number} from ${quote(url)};`, `export { ${exportsByURL.get(url)} } from ${quote(url)};`);
@@ -78,7 +81,7 @@ export function facadeSource(runtimeURL: string, base: FacadeBase, added: AddedN
   if (base.commonJSURL !== undefined)
     lines.push(`import * as real from ${quote(base.specifier)};`, `markEvaluated(${quote(base.commonJSURL)}, real);`);
   const setters = bindingsURLs.map((_, number) => `set${number}`);
-  lines.push(`bind([${setters}], ${quote(bindingRequests(added, bindingsURLs))});`);
+  lines.push(`bind([${setters}], ${quote(bindingRequests(assigned, bindingsURLs))});`);
   return lines.join('\n');
 }
 

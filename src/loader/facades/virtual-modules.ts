@@ -67,7 +67,8 @@ export class VirtualModules {
   }
 
   at(url: string): VirtualModule | undefined {
-    return url.includes('cjs-named=') ? this.byId.get(ID_IN_URL.exec(url)?.[1] ?? '') : undefined;
+    if (!url.startsWith(`${this.runtimeURL}?`)) return undefined;
+    return this.byId.get(ID_IN_URL.exec(url.slice(this.runtimeURL.length))?.[1] ?? '');
   }
 
   /** Resolves a specifier that one of these modules imports. Where it means the real module, the result is an alias. */
@@ -98,27 +99,30 @@ export class VirtualModules {
     return this.add(edge).url;
   }
 
-  /** Returns the variables of all names that have the same providers. A default picked for one usage has its own. */
+  /** Returns the variables of all names that have the same providers. A default that is picked for one usage has its
+   * own, and so has a method that is to be called on a namespace. */
   private slotsLike({ providers, mode }: Addition): Map<string, VariableSlot> {
-    const key = `${providers.join(' ')} ${isAuto(mode) ? mode : ''}`;
+    const key = `${providers.join(' ')} ${isAuto(mode) || mode === 'called' ? mode : ''}`;
     if (!this.slots.has(key)) this.slots.set(key, new Map());
     return this.slots.get(key) as Map<string, VariableSlot>;
   }
 
-  /** Returns the source of a facade. It also adds a bindings module for the names that have no variable yet. */
-  writeFacade(edge: Edge, base: FacadeBase, additions: Additions): string {
+  /**
+   * Returns the source of a facade. It also adds a bindings module for the names that have no variable yet. The facade
+   * assigns the `unexported` names too, and does not export them.
+   */
+  writeFacade(edge: Edge, base: FacadeBase, additions: Additions, unexported: [string, Addition][] = []): string {
     let bindingsURL: string | undefined;
     let count = 0;
-    const added: AddedName[] = [];
-    for (const [name, addition] of additions) {
+    const withSlot = ([name, addition]: [string, Addition]): AddedName => {
       const slots = this.slotsLike(addition);
       if (!slots.has(name)) {
         bindingsURL ??= this.add(edge, () => bindingsSource(count)).url;
         slots.set(name, { url: bindingsURL, index: count++ });
       }
-      added.push({ name, addition, slot: slots.get(name) as VariableSlot });
-    }
-    return facadeSource(this.runtimeURL, base, added);
+      return { name, addition, slot: slots.get(name) as VariableSlot };
+    };
+    return facadeSource(this.runtimeURL, base, [...additions].map(withSlot), unexported.map(withSlot));
   }
 
   writeGate(

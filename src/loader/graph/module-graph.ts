@@ -48,6 +48,9 @@ export class GraphNode {
 /** Sources are kept up to this many bytes. Older ones, long since linked, are reduced to their imports and exports. */
 const KEPT_BYTES = 16 * 1024 * 1024;
 
+/** By resolving this and a URL, the program's thread tells the hooks of a module that was required without them. */
+export const REQUIRED_PREFIX = 'cjs-named:required:';
+
 let decoder: TextDecoder | undefined;
 
 export function decodeSource(source: ModuleSource): string {
@@ -69,6 +72,13 @@ export const mayBeRequire = ({ parent, specifier }: Edge): boolean =>
 /** Whether an edge is the one that brought its target in. */
 export const isFirstImport = (edge: Edge): boolean => edge.target.origin === edge;
 
+/** Whether an edge leads back to a module that has brought its parent in, and so closes a cycle. */
+export function closesCycle({ parent, target }: Edge): boolean {
+  let { origin } = parent;
+  while (typeof origin === 'object' && origin.parent !== target) ({ origin } = origin.parent);
+  return typeof origin === 'object';
+}
+
 function languageOf({ url, format, source }: GraphNode): Language {
   if (format?.endsWith('-typescript')) return 'stripped';
   if (!isTypeScriptPath(withoutQuery(url))) return 'javascript';
@@ -80,6 +90,8 @@ export class ModuleGraph {
   evalSource: string | undefined;
   /** Whether it matters how a default import is used, as it does under `interop: 'auto'`. */
   followsDefaults = false;
+  /** This goes up whenever a hook serves something else for a module than the file that we have looked at. */
+  revision = 0;
   private readonly nodes = new Map<string, GraphNode>();
   /** These nodes still have their source. The oldest comes first. */
   private readonly withSource = new Set<GraphNode>();
@@ -127,6 +139,8 @@ export class ModuleGraph {
     const node = this.nodeAt(url);
     // A module that is loaded again, after an error or on another thread, links its imports again.
     if (node.format !== undefined && format.startsWith('module')) node.edges = undefined;
+    const wasLookedAt = node.importer !== undefined || node.mayHaveStars !== undefined;
+    if (wasLookedAt && source !== undefined && decodeSource(source) !== this.sourceOf(node)) this.revision++;
     this.dropSource(node);
     node.format = format;
     node.importer = undefined;

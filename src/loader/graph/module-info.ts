@@ -162,9 +162,10 @@ export class ImportedModules {
   }
 
   private onDisk({ url }: GraphNode): CommonJSModule {
-    const path = fileURLToPath(url);
-    if (!this.filesOnDisk.has(path)) this.filesOnDisk.set(path, new CommonJSModule(path, this.settings.options));
-    return this.filesOnDisk.get(path) as CommonJSModule;
+    // A file that is imported again under another query may have been edited in between.
+    if (!this.filesOnDisk.has(url))
+      this.filesOnDisk.set(url, new CommonJSModule(fileURLToPath(url), this.settings.options));
+    return this.filesOnDisk.get(url) as CommonJSModule;
   }
 
   /** Returns what the load hooks made of the file, or undefined if that is no CommonJS. Before the load, it is the file. */

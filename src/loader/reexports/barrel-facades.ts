@@ -15,6 +15,7 @@ import type { VirtualModule, VirtualModules } from '../facades/virtual-modules.j
 import type { Edge, GraphNode } from '../graph/module-graph.js';
 import type { ImportedModules } from '../graph/module-info.js';
 import { Barrels } from './barrels.js';
+import { Cycles } from './cycles.js';
 import { StarExports } from './star-exports.js';
 
 /** What a later import needs of a barrel. */
@@ -26,6 +27,7 @@ interface BarrelPlan {
 }
 
 export class BarrelFacades {
+  readonly cycles: Cycles;
   private readonly modules: ImportedModules;
   private readonly virtualModules: VirtualModules;
   private readonly namespaces: NamespaceIdentity;
@@ -45,6 +47,7 @@ export class BarrelFacades {
     this.namespaces = namespaces;
     this.commonJS = commonJS;
     this.stars = new StarExports(modules, repairs);
+    this.cycles = new Cycles(modules, virtualModules, commonJS, this.stars);
     this.barrels = new Barrels(modules, this.stars);
   }
 
@@ -74,6 +77,7 @@ export class BarrelFacades {
 
   /** A hook has served something else than the file. Returns the additions that this module lacks and may have. */
   private stillValidAfterLoad(star: Edge, additions: Additions): Additions {
+    if (this.modules.hasSuppliedSource(star.target)) this.modules.graph.revision++;
     const loaded = additions.size > 0 ? this.modules.infoOf(star.target) : undefined;
     if (!loaded) return new Map();
     const listed = new Set(loaded.exportList(true).names.map(({ name }) => name));

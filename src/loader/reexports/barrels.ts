@@ -15,6 +15,7 @@ import type { ReadMode } from '../../runtime/read-export.js';
 import { type Additions, additionOf, addStrongest, type Provider } from '../facades/additions.js';
 import type { Edge, GraphNode } from '../graph/module-graph.js';
 import { type ImportedModules, importSiteOf } from '../graph/module-info.js';
+import type { ClosureNames } from './closure-names.js';
 import type { NameTest, StarExports } from './star-exports.js';
 
 /** A barrel, and what one import uses of it. An entry point or a required module has no such import. */
@@ -24,18 +25,17 @@ interface BarrelImport {
   edge?: Edge;
 }
 
-/** Returns, for each name, the first of some modules that has it in its export list. */
-function firstProviders(providers: Provider[], isFull: boolean): Map<string, Provider> {
-  const byName = new Map<string, Provider>();
-  for (const provider of providers) {
-    for (const { name } of provider.info.exportList(isFull).names) if (!byName.has(name)) byName.set(name, provider);
-  }
-  return byName;
+/** The names that a barrel's first import needs, and the same sorted by the URL of the module that has each. */
+interface NeededNames {
+  additions: Additions;
+  byProvider: Map<string, string[]>;
 }
 
 export class Barrels {
   private readonly modules: ImportedModules;
   private readonly stars: StarExports;
+  /** Each `export *` of a barrel asks for these. */
+  private readonly needed = new WeakMap<ClosureNames, NeededNames>();
 
   constructor(modules: ImportedModules, stars: StarExports) {
     this.modules = modules;
@@ -68,8 +68,8 @@ export class Barrels {
   /** Returns a test for the names that we do not add: the barrel has them without us, or they are never added. */
   private *settledNames(barrel: GraphNode): Resolving<NameTest> {
     const own = this.stars.ownNames(barrel);
-    const isPassedOn = this.stars.passedOn(yield* this.stars.closureOf(barrel));
-    return (name) => NEVER_LISTED.has(name) || !!own?.has(name) || isPassedOn(name);
+    const behind = yield* this.stars.namesBehind(barrel);
+    return (name) => NEVER_LISTED.has(name) || !!own?.has(name) || behind.isPassedOn(name);
   }
 
   /** Returns the names that one import needs of a barrel, beyond those that plain Node gives it. */
@@ -77,7 +77,8 @@ export class Barrels {
     const additions: Additions = new Map();
     if (!usesNames(usage)) return additions;
     const isSettled = yield* this.settledNames(barrel);
-    const all = this.stars.providersAmong((yield* this.stars.closureOf(barrel)).commonJS);
+    const behind = yield* this.stars.namesBehind(barrel);
+    const all = behind.providers;
     const importSite = edge && { ...importSiteOf(edge), isBarrel: true };
     const add = (name: string, mode: ReadMode, providers: Provider[]): void => {
       if (providers.length > 0 && !isSettled(name))
@@ -86,7 +87,9 @@ export class Barrels {
     const named = [...usage.named].filter(([name]) => !isSettled(name));
     const needsList = needsExportList(usage, isSettled);
     // A named import takes no analysis if only one module can have the name.
-    const listed = firstProviders(needsList || (named.length > 0 && all.length > 1) ? all : [], usage.needsKeys);
+    const forNamed = (): Map<string, Provider> =>
+      named.length > 0 && all.length > 1 ? behind.listedAtFirst() : new Map();
+    const listed = needsList ? behind.listedNow(usage.needsKeys) : forNamed();
 
     // import * as ns from './barrel.mjs'
     if (needsList) {
@@ -112,16 +115,6 @@ export class Barrels {
     return first.usage.exposesIdentity ? yield* this.additionsFor(first) : undefined;
   }
 
-  /** Returns a test for the names that any Node may get through a barrel's `export *`, but for one CommonJS module's. */
-  private *passedOnWithout(barrel: GraphNode, excluded: GraphNode): Resolving<NameTest> {
-    const closure = yield* this.stars.closureOf(barrel);
-    const commonJS = closure.commonJS.filter((node) => node !== excluded);
-    const isPassedOn = this.stars.passedOn({ ...closure, commonJS });
-    const providers = this.stars.providersAmong(commonJS);
-    const versionDependent = new Set(providers.flatMap(({ info }) => info.versionDependentNames()));
-    return (name) => isPassedOn(name) || versionDependent.has(name);
-  }
-
   /**
    * Given `export * from './a'; export * from './b'`: returns a test for the names that must not come through a, since
    * they come through b too. That goes for the barrels above this one as well, unless an own export hides the name.
@@ -130,23 +123,36 @@ export class Barrels {
     const tests: NameTest[] = [];
     // In a cycle of `export *`, a name of one barrel reaches the importers of all.
     for (const member of yield* this.stars.cycleOf(star.parent)) {
-      const ownNamesSoFar: string[] = [];
+      const ownNamesSoFar: (Set<string> | undefined)[] = [];
       for (const { barrel } of this.importsAbove(member)) {
-        ownNamesSoFar.push(...(this.stars.ownNames(barrel) ?? []));
-        const hidden = new Set(ownNamesSoFar);
-        const isPassedOn = yield* this.passedOnWithout(barrel, star.target);
-        tests.push((name) => !hidden.has(name) && isPassedOn(name));
+        ownNamesSoFar.push(this.stars.ownNames(barrel));
+        const hidden = [...ownNamesSoFar];
+        const behind = yield* this.stars.namesBehind(barrel);
+        tests.push(
+          (name) => !hidden.some((own) => own?.has(name)) && behind.mayComeFromOtherThan(star.target.url, name),
+        );
       }
     }
     return (name) => name !== 'default' && tests.some((conflicts) => conflicts(name));
   }
 
-  /** Returns all the names that the importers above an `export *` need of its barrel. */
-  private *neededAbove(star: Edge): Resolving<Additions> {
-    const needed: Additions = new Map();
-    for (const barrelImport of this.importsAbove(star.parent)) {
-      for (const [name, addition] of yield* this.additionsFor(barrelImport)) addStrongest(needed, name, addition);
+  private *neededBy(firstImport: BarrelImport): Resolving<NeededNames> {
+    const behind = yield* this.stars.namesBehind(firstImport.barrel);
+    const known = this.needed.get(behind);
+    if (known) return known;
+    const needed: NeededNames = { additions: yield* this.additionsFor(firstImport), byProvider: new Map() };
+    for (const [name, { providers }] of needed.additions) {
+      if (!needed.byProvider.has(providers[0])) needed.byProvider.set(providers[0], []);
+      needed.byProvider.get(providers[0])?.push(name);
     }
+    this.needed.set(behind, needed);
+    return needed;
+  }
+
+  /** Returns what each importer above an `export *` needs of its barrel, from the nearest upwards. */
+  private *neededAbove(star: Edge): Resolving<NeededNames[]> {
+    const needed: NeededNames[] = [];
+    for (const firstImport of this.importsAbove(star.parent)) needed.push(yield* this.neededBy(firstImport));
     return needed;
   }
 
@@ -154,9 +160,15 @@ export class Barrels {
   *addNamesForStar(star: Edge, additions: Additions): Resolving<void> {
     const behind = this.modules.isCommonJS(star) ? [star.target] : (yield* this.stars.closureOf(star.target)).commonJS;
     const urls = new Set(behind.map(({ url }) => url));
-    for (const [name, addition] of yield* this.neededAbove(star)) {
-      if (urls.has(addition.providers[0])) addStrongest(additions, name, addition);
+    const needed = yield* this.neededAbove(star);
+    // Importers may disagree on the module that a name comes from. The one that needs it most decides.
+    const strongest: Additions = new Map();
+    for (const name of needed.flatMap(({ byProvider }) => [...urls].flatMap((url) => byProvider.get(url) ?? []))) {
+      for (const addition of needed.flatMap((each) => each.additions.get(name) ?? []))
+        addStrongest(strongest, name, addition);
     }
+    for (const [name, addition] of strongest)
+      if (urls.has(addition.providers[0])) addStrongest(additions, name, addition);
     if (additions.size === 0) return;
     const conflicts = yield* this.conflictingNames(star);
     for (const name of additions.keys()) if (conflicts(name)) additions.delete(name);
@@ -164,7 +176,7 @@ export class Barrels {
 
   /** Returns at least every name that we added to a barrel, for its own first import or for those of the ones below. */
   private *namesPossiblyAdded(barrel: GraphNode): Resolving<string[]> {
-    const { barrels, commonJS } = yield* this.stars.closureOf(barrel);
+    const { barrels } = yield* this.stars.closureOf(barrel);
     const usages = barrels.flatMap((each) => {
       const stars = this.stars.specifiersIn(each).flatMap((specifier) => each.edges?.get(specifier) ?? []);
       return [...this.importsAbove(each).map(({ usage }) => usage), ...stars.map((star) => this.usageOf(star))];
@@ -172,7 +184,7 @@ export class Barrels {
     const isSettled = yield* this.settledNames(barrel);
     const needsList = usages.some((usage) => needsExportList(usage, isSettled));
     const needsKeys = usages.some((usage) => usage.needsKeys);
-    const listed = needsList ? firstProviders(this.stars.providersAmong(commonJS), needsKeys).keys() : [];
+    const listed = needsList ? (yield* this.stars.namesBehind(barrel)).listedNow(needsKeys).keys() : [];
     const used = usages.flatMap((usage) => [...usage.named.keys(), ...usage.accessed]);
     return [...used, ...listed].filter((name) => !isSettled(name));
   }
@@ -188,6 +200,6 @@ export class Barrels {
     if (names.length === 0) return false;
     const conflicts = yield* this.conflictingNames(star);
     const needed = yield* this.neededAbove(star);
-    return names.some((name) => conflicts(name) || needed.has(name));
+    return names.some((name) => conflicts(name) || needed.some((each) => each.additions.has(name)));
   }
 }

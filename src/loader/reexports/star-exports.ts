@@ -10,6 +10,7 @@ import type { Provider } from '../facades/additions.js';
 import type { Repairs } from '../facades/repairs.js';
 import type { Edge, GraphNode } from '../graph/module-graph.js';
 import type { ImportedModules } from '../graph/module-info.js';
+import { ClosureNames } from './closure-names.js';
 
 export type NameTest = (name: string) => boolean;
 
@@ -30,6 +31,7 @@ export class StarExports {
   private readonly modules: ImportedModules;
   private readonly repairs: Repairs;
   private readonly closures = new Map<GraphNode, StarClosure>();
+  private readonly indexes = new Map<GraphNode, [revision: number, names: ClosureNames]>();
 
   constructor(modules: ImportedModules, repairs: Repairs) {
     this.repairs = repairs;
@@ -43,7 +45,7 @@ export class StarExports {
   }
 
   /** Returns the edge for a module's static import, and resolves it now if Node has not come to it yet. */
-  private *edgeOf(parent: GraphNode, specifier: string): Resolving<Edge | undefined> {
+  *edgeOf(parent: GraphNode, specifier: string): Resolving<Edge | undefined> {
     const known = parent.edges?.get(specifier);
     if (known) return known;
     const resolved = (yield [specifier, parent.url]) ?? (yield* this.repairs.resolveIncomplete(specifier, parent.url));
@@ -100,13 +102,22 @@ export class StarExports {
     });
   }
 
-  /** Returns a test for the names that Node gets from these modules. If those of one are not known, any name passes. */
-  passedOn({ commonJS, others, isFullyResolved }: StarClosure): NameTest {
+  /** Returns the names behind a barrel. The result is the same object until a hook changes some module. */
+  *namesBehind(barrel: GraphNode): Resolving<ClosureNames> {
+    const { commonJS, others, isFullyResolved } = yield* this.closureOf(barrel);
+    const { revision } = this.modules.graph;
+    const [knownAt, known] = this.indexes.get(barrel) ?? [];
+    if (known && knownAt === revision) return known;
     const lists = others.map((node) => this.ownNames(node));
     const providers = this.providersAmong(commonJS);
-    if (!isFullyResolved || lists.includes(undefined) || providers.length < commonJS.length) return () => true;
-    const names = new Set(lists.flatMap((list) => [...(list ?? [])]));
-    return (name) => names.has(name) || providers.some(({ info }) => info.isDetected(name));
+    const areKnown = isFullyResolved && !lists.includes(undefined) && providers.length === commonJS.length;
+    const names = new ClosureNames(
+      providers,
+      areKnown ? new Set(lists.flatMap((list) => [...(list ?? [])])) : undefined,
+    );
+    // What is not known yet may be after the next load.
+    if (areKnown) this.indexes.set(barrel, [revision, names]);
+    return names;
   }
 
   /** Returns every name but `default` that can be imported from a barrel in plain Node. An ambiguous one cannot. */

@@ -15,3 +15,8 @@ export function isSupportedHost(host: string, oldest: string, version: string | 
   );
   return false;
 }
+
+/** Says once that a feature is off, because the probe for a private part of a host has failed. */
+export function warnOfUnknownHost(host: string, lacking: string, consequence: string): void {
+  warnOnce(`This ${host} has no ${lacking}, so ${consequence}. ${errorDocsLink('this-host-has-no')}`);
+}

@@ -1,11 +1,26 @@
-// Reads the parts of Node that it does not document. The hooks into them are in loaders/node/hooks/.
+// Reads the parts of Node that it does not document. Each function has a harmless answer for a Node that lacks its
+// part. The hooks into such parts are in loaders/node/hooks/.
 
 import { Module } from 'node:module';
 
 /** Returns the CommonJS module at `path` if it has finished running. `Module._cache` is what `require.cache` shows. */
 export function loadedCommonJSModule(path: string): Module | undefined {
-  const module = (Reflect.get(Module, '_cache') as NodeJS.Dict<Module>)[path];
+  const module = (Reflect.get(Module, '_cache') as NodeJS.Dict<Module> | undefined)?.[path];
   return module?.loaded ? module : undefined;
+}
+
+/**
+ * Runs `resolve` without leaving its answers in `Module._pathCache`. The program may yet add an extension or a file before
+ * it makes the same request, and would get our old answer.
+ */
+export function withoutPathCache<Result>(resolve: () => Result): Result {
+  const cache: unknown = Reflect.get(Module, '_pathCache');
+  if (typeof cache !== 'object' || !Reflect.set(Module, '_pathCache', Object.create(cache))) return resolve();
+  try {
+    return resolve();
+  } finally {
+    Reflect.set(Module, '_pathCache', cache);
+  }
 }
 
 /** Returns the source that Node has kept of `--eval`, or of standard input once it has read that. */

@@ -16,6 +16,8 @@ export function read(namespace: Namespace, name: string, mode: ReadMode, importS
 export interface NamespaceNeeds {
   /** These are the members that the importer accesses statically. */
   accessed: string[];
+  /** These are those of them that it calls on the namespace. */
+  called?: string[];
   readsValues: boolean;
   /** Whether the default follows a bundler's rule. */
   isInterop: boolean;
@@ -27,7 +29,7 @@ function missingExports(own: Namespace, needs: NamespaceNeeds, isMock: boolean):
   const modes = new Map<string, ReadMode>();
   for (const { name } of isMock ? [] : runtimeNames(own.default))
     modes.set(name, needs.readsValues ? 'spread' : 'listed');
-  for (const name of needs.accessed) modes.set(name, 'accessed');
+  for (const name of needs.accessed) modes.set(name, needs.called?.includes(name) ? 'called' : 'accessed');
   const added: Namespace = Object.create(null);
   for (const [name, mode] of modes) {
     const found = name in own || NEVER_LISTED.has(name) ? undefined : readExport(own, name, mode);
