@@ -70,8 +70,11 @@ export const namedImportReadMode = (mustExist: boolean, options: Options): ReadM
 /** Plans for `import * as ns`: the export list, and each member that the importer accesses. */
 function planNamespace(usage: ImportUsage, module: ModuleInfo, plan: Plan): void {
   const list = module.exportList(usage.needsKeys);
-  // An object with so many keys is data, and gets only the names that are accessed.
-  const { names, seemsComplete } = list.names.length > MAX_NAMES ? { names: [], seemsComplete: false } : list;
+  const { seemsComplete } = list;
+  // An object with so many keys is data, and gets only the members that the importer uses.
+  const isData = list.names.length > MAX_NAMES;
+  const used = new Set(usedMembers(usage));
+  const names = isData ? list.names.filter(({ name }) => used.has(name)) : list.names;
   const canAdd = (name: string): boolean => !module.isDetected(name) && !NEVER_LISTED.has(name);
   const listed = [...names.map(({ name }) => name), ...module.versionDependentNames()];
   for (const name of listed.filter(canAdd)) plan.set(name, usage.readsValues ? 'spread' : 'listed');

@@ -80,7 +80,7 @@ function readProperty(exported: Record<string, unknown>, name: string, mode: Rea
  */
 function asMethod(exported: object, name: string, method: object): object {
   const usesThis = Object.hasOwn(exported, name)
-    ? /\b(?:this|super)\s*\??[.[]|\b(?:self|that|_this|me)\s*=\s*this\b/
+    ? /\b(?:this|super)\s*(?:\?\.|[.[])|\b(?:self|that|_this|me)\s*=\s*this\b/
     : /\b(?:this|super|native)\b/;
   if (!usesThis.test(Function.prototype.toString.call(method))) return method;
   const apply = (target: () => unknown, self: unknown, args: unknown[]): unknown =>
