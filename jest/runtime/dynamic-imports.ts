@@ -7,7 +7,7 @@ import type { Importer } from '../../src/importers/importer.js';
 import { usageOf } from '../../src/plan/import-usage.js';
 import { isInNodeModules } from '../../src/platform/fs/packages.js';
 import { importerFor, namespaceNeeds } from '../../src/rewrite/plan-edits.js';
-import type { Namespace } from '../../src/runtime/read-export.js';
+import type { Namespace } from '../../src/runtime/values/read-export.js';
 import type { ESMLoader, JestRuntime } from '../internals/jest-types.js';
 import { hasMethods, override } from '../internals/patch.js';
 import type { ImportedCommonJS } from './imported-commonjs.js';

@@ -1,8 +1,8 @@
 // In Jest's ESM mode, this reads the names that Jest misses off the CommonJS modules that it has imported.
 
 import * as reader from '../../src/runtime/embedded/reader.js';
-import { type ImportSite, MISSING_EXPORT } from '../../src/runtime/missing-export.js';
-import type { Namespace, ReadMode } from '../../src/runtime/read-export.js';
+import { type ImportSite, MISSING_EXPORT } from '../../src/runtime/errors/missing-export.js';
+import type { Namespace, ReadMode } from '../../src/runtime/values/read-export.js';
 import type { Sandbox } from './sandbox.js';
 
 export class ImportedCommonJS {

@@ -17,7 +17,7 @@ import { usesBundlerInterop } from '../../src/plan/plan.js';
 import { hasScriptExtension, scriptKindOf } from '../../src/platform/fs/extensions.js';
 import { isInNodeModules, packageType } from '../../src/platform/fs/packages.js';
 import { usageForShim } from '../../src/rewrite/default-shim.js';
-import { defaultFor } from '../../src/runtime/default-interop.js';
+import { defaultFor } from '../../src/runtime/values/default-interop.js';
 import type { Builds } from './builds.js';
 import { wasModule } from './markers.js';
 import { dependsOnConditions } from './resolution.js';

@@ -2,7 +2,8 @@
 
 import type { LoadHook, ResolveHook } from 'node:module';
 import { configureBytecode } from '../../src/platform/cache/bytecode.js';
-import { type ThreadSettings, threadHooks } from './hooks/async-hooks.js';
+import type { ThreadSettings } from './hooks/hooks.js';
+import { threadHooks } from './hooks/thread/async-hooks.js';
 
 export function initialize(settings?: ThreadSettings): void {
   if (settings) configureBytecode(settings.bytecode);

@@ -6,7 +6,7 @@ import { createRequire } from 'node:module';
 import { runtimeNames } from '../../src/export-list/result/runtime-names.js';
 import { warnOfUnknownHost } from '../../src/platform/diagnostics/host-versions.js';
 import { NEVER_LISTED } from '../../src/platform/syntax/names.js';
-import type { Namespace } from '../../src/runtime/read-export.js';
+import type { Namespace } from '../../src/runtime/values/read-export.js';
 
 interface Mocker {
   importActual(...args: unknown[]): Promise<Namespace>;

@@ -5,7 +5,7 @@ import { scriptKindOf } from '../platform/fs/extensions.js';
 import { isInNodeModules } from '../platform/fs/packages.js';
 import { inertBuiltIn } from '../platform/node/built-ins.js';
 import { isPlainWord } from '../platform/syntax/names.js';
-import { nearestName } from '../runtime/nearest-name.js';
+import { nearestName } from '../runtime/errors/nearest-name.js';
 import type { Finding } from './finding.js';
 import type { ModuleExports } from './module-exports.js';
 

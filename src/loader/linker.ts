@@ -6,12 +6,12 @@ import type { Resolving } from '../resolve/resolving.js';
 import { CommonJSFacades, type Redirect, redirectTo } from './facades/commonjs-facades.js';
 import { logDecision } from './facades/decisions.js';
 import { NamespaceIdentity } from './facades/namespace-identity.js';
-import { Repairs } from './facades/repairs.js';
 import { VirtualModules } from './facades/virtual-modules.js';
 import type { ClassifiedImport } from './graph/classify-import.js';
 import { closesCycle, type Edge, isFirstImport, type ModuleGraph, mayBeCommonJS } from './graph/module-graph.js';
 import { type HookSettings, ImportedModules, isWrapperImport } from './graph/module-info.js';
 import { BarrelFacades } from './reexports/barrel-facades.js';
+import { Repairs } from './repairs/repairs.js';
 
 /** Whether an import is worth passing to `Linker.link`. Most are not, and a program with none needs no linker. */
 export function mayNeedLinker(edge: Edge, graph: ModuleGraph): boolean {

@@ -5,7 +5,7 @@ import type { DefaultUsage } from '../importers/statements/requests.js';
 import { appliesTo } from '../platform/fs/packages.js';
 import type { Options } from '../platform/options.js';
 import { MAX_NAMES, NEVER_LISTED } from '../platform/syntax/names.js';
-import type { ReadMode } from '../runtime/read-export.js';
+import type { ReadMode } from '../runtime/values/read-export.js';
 import type { ImportUsage } from './import-usage.js';
 
 /** The names to add, each with the way in which its value is read. */

@@ -1,7 +1,7 @@
 // Writes facades that stand alone in a `data:` URL, for where no hook can serve a virtual module.
 
 import type { Plan } from '../plan/plan.js';
-import type { ImportSite } from '../runtime/missing-export.js';
+import type { ImportSite } from '../runtime/errors/missing-export.js';
 import { SOURCE_URL_COMMENT } from '../runtime/source-url.js';
 import { readerSource } from './embedded-code.js';
 

@@ -3,9 +3,9 @@
 import { fileURLToPath } from 'node:url';
 import { saveBytecodeIfDue } from '../platform/cache/save-bytecode.js';
 import { loadedCommonJSModule } from '../platform/node/private-api.js';
-import { throwAtImport } from './import-error.js';
-import { type ImportSite, missingExportMessage } from './missing-export.js';
-import { type Namespace, namespaceOf, type ReadMode, readExport, strengthOf } from './read-export.js';
+import { throwAtImport } from './errors/import-error.js';
+import { type ImportSite, missingExportMessage } from './errors/missing-export.js';
+import { type Namespace, namespaceOf, type ReadMode, readExport, strengthOf } from './values/read-export.js';
 
 /** The default export of a bindings module. It assigns that module's variable number `index`. */
 type Setter = (index: number, value: unknown) => void;

@@ -5,7 +5,7 @@ import { types } from 'node:util';
 import type { ListedName } from '../export-list/result/export-list.js';
 import { runtimeNames } from '../export-list/result/runtime-names.js';
 import { rebind } from './bindings.js';
-import { findDescriptor, type Namespace, readExport } from './read-export.js';
+import { findDescriptor, type Namespace, readExport } from './values/read-export.js';
 
 /** What a gate finds in the module that has run. It sends this to the hooks. */
 export interface RuntimeExports {

@@ -11,5 +11,5 @@ export { simdStageOne } from '../../src/lexer/scan/simd.js';
 export { nodeHas } from '../../src/platform/node/versions.js';
 export { hasSideEffects } from '../../src/platform/syntax/getters.js';
 export { standaloneFacadeSource } from '../../src/rewrite/data-url-facade.js';
-export { nearestName } from '../../src/runtime/nearest-name.js';
+export { nearestName } from '../../src/runtime/errors/nearest-name.js';
 export { summarise } from '../../src/syntax-tree/summary.js';

@@ -27,6 +27,11 @@ export interface LoaderSettings {
   bytecode: 'off' | 'read' | 'read-write';
 }
 
+export interface ThreadSettings extends LoaderSettings {
+  /** Whether our synchronous hooks have taken over, so that those on the hooks thread only finish what they began. */
+  isSuperseded?: boolean;
+}
+
 /** A virtual module that has the real module's URL has this, and then its id, as its `type` attribute. */
 const OWN_TYPE = 'cjs-named:';
 /** No other hook knows this format, so one that is outside ours leaves our modules alone. */

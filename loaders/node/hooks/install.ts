@@ -6,9 +6,8 @@ import { debug, warnOnce } from '../../../src/platform/diagnostics/log.js';
 import { hasLoadHook, isMainThreadAtAGlance } from '../../../src/platform/node/private-api.js';
 import { nodeHas } from '../../../src/platform/node/versions.js';
 import type { Options } from '../../../src/platform/options.js';
-import type { ThreadSettings } from './async-hooks.js';
 import { hasEarlierLoadHook } from './earlier-hooks.js';
-import { type LoaderSettings, threadHooksURL } from './hooks.js';
+import { type LoaderSettings, type ThreadSettings, threadHooksURL } from './hooks.js';
 import { configureRequire, hookRequire } from './require-esm.js';
 import { configureSyncHooks, registerOutermost, removeSyncHooks } from './sync-hooks.js';
 

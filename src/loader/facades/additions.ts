@@ -2,8 +2,8 @@
 
 import type { ListedName } from '../../export-list/result/export-list.js';
 import type { ModuleInfo } from '../../plan/plan.js';
-import type { ImportSite } from '../../runtime/missing-export.js';
-import { isAuto, type ReadMode, strengthOf } from '../../runtime/read-export.js';
+import type { ImportSite } from '../../runtime/errors/missing-export.js';
+import { isAuto, type ReadMode, strengthOf } from '../../runtime/values/read-export.js';
 
 /** A CommonJS module that may have a name. */
 export interface Provider {

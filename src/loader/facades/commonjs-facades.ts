@@ -5,7 +5,7 @@ import type { ImportUsage } from '../../plan/import-usage.js';
 import { changesDefault, type ModuleInfo, needsExportList, planFacade } from '../../plan/plan.js';
 import { nodeHas } from '../../platform/node/versions.js';
 import type { RuntimeExports } from '../../runtime/gate.js';
-import { isNamedImport } from '../../runtime/read-export.js';
+import { isNamedImport } from '../../runtime/values/read-export.js';
 import type { ClassifiedImport } from '../graph/classify-import.js';
 import { type Edge, isFirstImport } from '../graph/module-graph.js';
 import { type ImportedModules, importSiteOf, infoFromKeys, runtimeExportList } from '../graph/module-info.js';

@@ -2,7 +2,7 @@
 // importers that might compare theirs have to get the same facade.
 
 import type { ImportUsage } from '../../plan/import-usage.js';
-import { isAuto, isNamedImport } from '../../runtime/read-export.js';
+import { isAuto, isNamedImport } from '../../runtime/values/read-export.js';
 import type { Edge, GraphNode } from '../graph/module-graph.js';
 import { type Addition, type Additions, isForOneImporter, isWeaker } from './additions.js';
 import type { VirtualModule } from './virtual-modules.js';

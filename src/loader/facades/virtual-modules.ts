@@ -8,8 +8,8 @@
 import { pathToFileURL } from 'node:url';
 import { distPath } from '../../platform/chunks/build.js';
 import type { GateSetup, RuntimeExports } from '../../runtime/gate.js';
-import { isAuto } from '../../runtime/read-export.js';
 import { SOURCE_URL_COMMENT } from '../../runtime/source-url.js';
+import { isAuto } from '../../runtime/values/read-export.js';
 import type { Edge } from '../graph/module-graph.js';
 import type { Addition, Additions } from './additions.js';
 import {

@@ -11,7 +11,7 @@ import { readableName, withoutQuery } from '../../platform/fs/urls.js';
 import { stripTypes } from '../../platform/node/type-stripping.js';
 import type { Options } from '../../platform/options.js';
 import { standardKeys } from '../../platform/syntax/names.js';
-import type { ImportSite } from '../../runtime/missing-export.js';
+import type { ImportSite } from '../../runtime/errors/missing-export.js';
 import { type ClassifiedImport, classifyImport } from './classify-import.js';
 import { decodeSource, type Edge, type GraphNode, type ModuleGraph, mayBeCommonJS } from './module-graph.js';
 

@@ -11,7 +11,7 @@ import { emptyUsage, type ImportUsage, wholeNamespaceUsage } from '../../plan/im
 import { isWorthTrying, namedImportReadMode, needsExportList, usesNames } from '../../plan/plan.js';
 import { NEVER_LISTED } from '../../platform/syntax/names.js';
 import type { Resolving } from '../../resolve/resolving.js';
-import type { ReadMode } from '../../runtime/read-export.js';
+import type { ReadMode } from '../../runtime/values/read-export.js';
 import { type Additions, additionOf, addStrongest, type Provider } from '../facades/additions.js';
 import type { Edge, GraphNode } from '../graph/module-graph.js';
 import { type ImportedModules, importSiteOf } from '../graph/module-info.js';

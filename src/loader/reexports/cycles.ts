@@ -7,7 +7,7 @@
 // the cycle gets a facade too, which exports nothing new, and assigns `shout` if it can.
 
 import type { Resolving } from '../../resolve/resolving.js';
-import { isNamedImport } from '../../runtime/read-export.js';
+import { isNamedImport } from '../../runtime/values/read-export.js';
 import type { Addition, Additions } from '../facades/additions.js';
 import type { CommonJSFacades } from '../facades/commonjs-facades.js';
 import { logDecision } from '../facades/decisions.js';

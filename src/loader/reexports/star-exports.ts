@@ -7,9 +7,9 @@ import { AMBIGUOUS, type Binding, bindingIn, type ExportEntry, ExportSearch } fr
 import type { Resolving } from '../../resolve/resolving.js';
 import { StarWalk } from '../../resolve/star-walk.js';
 import type { Provider } from '../facades/additions.js';
-import type { Repairs } from '../facades/repairs.js';
 import type { Edge, GraphNode } from '../graph/module-graph.js';
 import type { ImportedModules } from '../graph/module-info.js';
+import type { Repairs } from '../repairs/repairs.js';
 import { ClosureNames } from './closure-names.js';
 
 export type NameTest = (name: string) => boolean;

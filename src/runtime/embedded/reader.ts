@@ -2,8 +2,8 @@
 
 import { runtimeNames } from '../../export-list/result/runtime-names.js';
 import { NEVER_LISTED } from '../../platform/syntax/names.js';
-import { type ImportSite, MISSING_EXPORT, missingExportMessage } from '../missing-export.js';
-import { type Namespace, type ReadMode, readExport } from '../read-export.js';
+import { type ImportSite, MISSING_EXPORT, missingExportMessage } from '../errors/missing-export.js';
+import { type Namespace, type ReadMode, readExport } from '../values/read-export.js';
 
 /** Returns the value of a named import, or throws if it has to exist and does not. */
 export function read(namespace: Namespace, name: string, mode: ReadMode, importSite: ImportSite): unknown {

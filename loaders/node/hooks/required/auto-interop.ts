@@ -7,7 +7,7 @@ import { types } from 'node:util';
 import type { DefaultUsage } from '../../../../src/importers/statements/requests.js';
 import { findRequireUsages } from '../../../../src/importers/usage/default-usage.js';
 import type { Options } from '../../../../src/platform/options.js';
-import { defaultFor } from '../../../../src/runtime/default-interop.js';
+import { defaultFor } from '../../../../src/runtime/values/default-interop.js';
 
 const usagesByCaller = new WeakMap<Module, Map<string, DefaultUsage>>();
 

@@ -5,15 +5,10 @@
 
 import { readFileSync } from 'node:fs';
 import { type LoadFnOutput, type LoadHook, Module, type ResolveFnOutput, type ResolveHook } from 'node:module';
-import { REQUIRED_PREFIX } from '../../../src/loader/graph/module-graph.js';
-import { type Resolving, runResolvingAsync } from '../../../src/resolve/resolving.js';
-import { Hooks, type LoaderSettings, rethrowUnlessRepaired, threadHooksURL } from './hooks.js';
+import { REQUIRED_PREFIX } from '../../../../src/loader/graph/module-graph.js';
+import { type Resolving, runResolvingAsync } from '../../../../src/resolve/resolving.js';
+import { Hooks, rethrowUnlessRepaired, type ThreadSettings, threadHooksURL } from '../hooks.js';
 import { keepAwakeAfter } from './keep-awake.js';
-
-export interface ThreadSettings extends LoaderSettings {
-  /** Whether our synchronous hooks have taken over, so that these only finish what they began. */
-  isSuperseded?: boolean;
-}
 
 type NextLoad = Parameters<LoadHook>[2];
 

@@ -1,8 +1,8 @@
 // Words the error for a named import that the module turns out not to have.
 
-import { errorDocsLink } from '../platform/diagnostics/errors.js';
+import { errorDocsLink } from '../../platform/diagnostics/errors.js';
+import { exportingObjects, type Namespace } from '../values/read-export.js';
 import { nearestName } from './nearest-name.js';
-import { exportingObjects, type Namespace } from './read-export.js';
 
 /** The import statement that an error points at. */
 export interface ImportSite {

@@ -10,10 +10,10 @@ import { NEVER_LISTED } from '../../platform/syntax/names.js';
 import { completeSpecifier } from '../../resolve/complete-specifier.js';
 import type { Resolved, Resolving } from '../../resolve/resolving.js';
 import { isPackageSubpath, isRelative } from '../../resolve/specifiers.js';
+import { jsonFacadeSource } from '../facades/codegen.js';
+import type { VirtualModule, VirtualModules } from '../facades/virtual-modules.js';
 import type { Edge } from '../graph/module-graph.js';
 import type { ImportedModules } from '../graph/module-info.js';
-import { jsonFacadeSource } from './codegen.js';
-import type { VirtualModule, VirtualModules } from './virtual-modules.js';
 
 const quote = JSON.stringify;
 

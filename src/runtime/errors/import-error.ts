@@ -1,6 +1,6 @@
 // Throws the error for a missing name as Node throws its own: under the importer's line, and with no frame of ours.
 
-import { locateImport } from '../importers/import-location.js';
+import { locateImport } from './import-location.js';
 import { type ImportSite, MISSING_EXPORT } from './missing-export.js';
 
 export function throwAtImport(message: string, name: string, { importer, specifier }: ImportSite): never {

@@ -1,6 +1,6 @@
 // Reads one export of a CommonJS module that has run.
 
-import { hasSideEffects } from '../platform/syntax/getters.js';
+import { hasSideEffects } from '../../platform/syntax/getters.js';
 import { defaultFor } from './default-interop.js';
 
 /**
