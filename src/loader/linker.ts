@@ -3,10 +3,11 @@
 import { fileURLToPath } from 'node:url';
 import { mayNeedFacade } from '../plan/plan.js';
 import type { Resolving } from '../resolve/resolving.js';
-import { CommonJSFacades, type Redirect, redirectTo } from './facades/commonjs-facades.js';
+import { CommonJSFacades, MUST_KEEP_URL, type Redirect, redirectTo } from './facades/commonjs-facades.js';
 import { logDecision } from './facades/decisions.js';
 import { NamespaceIdentity } from './facades/namespace-identity.js';
 import { VirtualModules } from './facades/virtual-modules.js';
+import { Gates } from './gates/gates.js';
 import type { ClassifiedImport } from './graph/classify-import.js';
 import { closesCycle, type Edge, isFirstImport, type ModuleGraph, mayBeCommonJS } from './graph/module-graph.js';
 import { type HookSettings, ImportedModules, isWrapperImport } from './graph/module-info.js';
@@ -32,19 +33,30 @@ const isLaterBarrelImport = (edge: Edge, graph: ModuleGraph): boolean =>
 export class Linker {
   readonly virtualModules: VirtualModules;
   readonly modules: ImportedModules;
-  readonly repairs: Repairs;
   private readonly namespaces = new NamespaceIdentity();
   private readonly commonJS: CommonJSFacades;
+  private knownGates: Gates | undefined;
+  private knownRepairs: Repairs | undefined;
   private knownBarrels: BarrelFacades | undefined;
 
   constructor(graph: ModuleGraph, settings: HookSettings, idPrefix: string) {
     this.virtualModules = new VirtualModules(idPrefix);
     this.modules = new ImportedModules(graph, settings);
-    this.repairs = new Repairs(this.modules, this.virtualModules);
     this.commonJS = new CommonJSFacades(this.modules, this.virtualModules, this.namespaces);
   }
 
-  /** Barrels and cycles have a chunk of their own, which the first use of this loads. */
+  // Gates, repairs and barrels lie in other chunks. Each is made at its first use, which loads that chunk.
+
+  private get gates(): Gates {
+    this.knownGates ??= new Gates(this.modules, this.virtualModules, this.namespaces, this.commonJS);
+    return this.knownGates;
+  }
+
+  get repairs(): Repairs {
+    this.knownRepairs ??= new Repairs(this.modules, this.virtualModules);
+    return this.knownRepairs;
+  }
+
   private get barrels(): BarrelFacades {
     const { modules, virtualModules, namespaces, commonJS, repairs } = this;
     this.knownBarrels ??= new BarrelFacades(modules, virtualModules, namespaces, commonJS, repairs);
@@ -74,7 +86,8 @@ export class Linker {
     // The facade goes in front of another hook's wrapper, and not behind it.
     if (isWrapperImport(edge)) return undefined;
     const { kind, usage } = classified;
-    if (usage.star && kind !== 'dynamic') return yield* this.barrels.linkStar(edge, usage);
+    if (kind === 'dynamic') return redirectTo(this.gates.gateFor(edge, usage), MUST_KEEP_URL);
+    if (usage.star) return yield* this.barrels.linkStar(edge, usage);
     return this.commonJS.link(edge, classified);
   }
 }

@@ -1,16 +1,14 @@
-// Makes the facade for a static import of CommonJS, and the gate for an `import()` of it.
+// Makes the facade for a static import of CommonJS.
 
-import { fileURLToPath } from 'node:url';
 import type { ImportUsage } from '../../plan/import-usage.js';
-import { changesDefault, type ModuleInfo, needsExportList, planFacade } from '../../plan/plan.js';
+import { type ModuleInfo, planFacade } from '../../plan/plan.js';
 import { nodeHas } from '../../platform/node/versions.js';
-import type { RuntimeExports } from '../../runtime/gate.js';
 import { isNamedImport } from '../../runtime/values/read-export.js';
 import type { ClassifiedImport } from '../graph/classify-import.js';
-import { type Edge, isFirstImport } from '../graph/module-graph.js';
-import { type ImportedModules, importSiteOf, infoFromKeys, runtimeExportList } from '../graph/module-info.js';
+import type { Edge } from '../graph/module-graph.js';
+import { type ImportedModules, importSiteOf } from '../graph/module-info.js';
 import { type Additions, additionOf, keyOf } from './additions.js';
-import { logAdditions, logDecision } from './decisions.js';
+import { logAdditions } from './decisions.js';
 import type { NamespaceIdentity } from './namespace-identity.js';
 import type { VirtualModule, VirtualModules } from './virtual-modules.js';
 
@@ -42,9 +40,8 @@ export class CommonJSFacades {
     this.namespaces = namespaces;
   }
 
-  /** Links any import of CommonJS but an `export *`. Returns undefined if Node needs no help with it. */
+  /** Links any import of CommonJS but an `export *` or an `import()`. Returns undefined if Node needs no help with it. */
   link(edge: Edge, { kind, usage }: ClassifiedImport): Redirect | undefined {
-    if (kind === 'dynamic') return redirectTo(this.gateFor(edge, usage), MUST_KEEP_URL);
     const { target } = edge;
     const info = (): ModuleInfo | undefined => this.modules.infoOf(target) ?? this.modules.infoOfUnreadable(target);
     const plan = (): Additions => this.plan(edge, usage, info());
@@ -91,44 +88,5 @@ export class CommonJSFacades {
     return isShareable
       ? virtualModules.addShared(['facade', keyOf(additions)], edge, writeSource, true)
       : virtualModules.add(edge, writeSource, true);
-  }
-
-  /** Returns undefined if the `import()` uses only names that Node detects. */
-  private gateFor(edge: Edge, usage: ImportUsage): VirtualModule | undefined {
-    const { modules, virtualModules } = this;
-    const { target } = edge;
-    const isInterop = changesDefault(usage, fileURLToPath(target.url), modules.settings.options);
-    if (!isInterop && !needsExportList(usage, (name) => !!modules.infoOf(target)?.isDetected(name))) {
-      logAdditions(edge, new Map());
-      return undefined;
-    }
-    logDecision(edge, 'a gate reads the keys once the module has run');
-    const { accessed, readsValues, exposesIdentity } = usage;
-    const alwaysAsksHooks = exposesIdentity || isInterop || !nodeHas('moduleExportsKey');
-    const setup = { url: target.url, accessed: [...accessed], readsValues, alwaysAsksHooks };
-    // Behind a static import, a module's error is reported a second time: on Node 20, and in V8 if it was thrown before.
-    const importsStatically = nodeHas('synchronousLinking') && isFirstImport(edge);
-    const writeSource = (): string => {
-      const specifier = MUST_KEEP_URL ? virtualModules.aliasFor(edge) : edge.specifier;
-      return virtualModules.writeGate(gate, specifier, importsStatically, setup);
-    };
-    const gate = virtualModules.addShared(['gate', edge.parent.url, edge.specifier], edge, writeSource);
-    gate.facadeAfterRun ??= (found) => this.facadeAfterRun(edge, usage, found);
-    return gate;
-  }
-
-  /** Returns the facade that an `import()` resolves to, now that its gate has read the module's real keys. */
-  private facadeAfterRun(edge: Edge, written: ImportUsage, found: RuntimeExports): VirtualModule | undefined {
-    const { target } = edge;
-    if (!this.modules.isMock(target)) this.modules.namesFromGates.set(target, found.names);
-    const detected = new Set(found.detected);
-    const info = infoFromKeys(fileURLToPath(target.url), detected, runtimeExportList(found.names));
-    // Each of these members exists, so none has to be left out for fear that it does not.
-    const usage = { ...written, needsKeys: true, accessed: new Set(found.accessed), tested: new Set<string>() };
-    const additions = this.plan(edge, usage, detected.has('default') ? info : undefined);
-    logAdditions(edge, additions);
-    const makeFacade = (): VirtualModule | undefined =>
-      additions.size > 0 ? this.facade(edge, additions, () => additions) : undefined;
-    return this.namespaces.choose({ edge, usage, additions, makeFacade, canReadLater: true });
   }
 }
