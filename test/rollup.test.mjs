@@ -3,6 +3,7 @@ import assert from 'node:assert/strict';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { it } from 'node:test';
+import { pathToFileURL } from 'node:url';
 import { COMPUTED } from './support/loader.mjs';
 import { onNode, outputOf, project, run, write } from './support/projects.mjs';
 
@@ -149,6 +150,27 @@ console.log(a, b, get([3], 0), hidden.one, two,
         );
       });
     }
+
+    it(`${bundler}: links an external that is named by its URL, and gives each import() of it one namespace`, async () => {
+      const cwd = app({});
+      const url = pathToFileURL(join(cwd, 'node_modules/computed/index.js')).href;
+      write(cwd, {
+        'main.js': `import { a } from '${url}'; const load = () => import('${url}');
+          console.log(a, (await load()).b, (await load()) === (await load()));`,
+      });
+      await build(cwd, { input: 'main.js', external: [url] });
+      assert.equal(await outputOf(node, ['out/main.js'], { cwd }), 'A B true');
+    });
+
+    it(`${bundler}: builds a library that still runs where its external is replaced by a module with no default`, async () => {
+      const cwd = app({ 'main.js': `import { a, b } from 'computed'; console.log(a); export const unused = () => b;` });
+      await build(cwd, { input: 'main.js', external: ['computed'] });
+      write(cwd, {
+        'node_modules/computed/package.json': { type: 'module', main: 'index.js' },
+        'node_modules/computed/index.js': `export const a = 'mock';`,
+      });
+      assert.equal(await outputOf(node, ['out/main.js'], { cwd }), 'mock');
+    });
 
     it(`${bundler}: builds the same in any folder, and lets the next bundler drop unused names`, async () => {
       const files = {

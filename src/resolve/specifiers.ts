@@ -3,6 +3,9 @@
 /** `./a`, `../a`, `.` or `..` */
 export const isRelative = (specifier: string): boolean => /^\.\.?(?:\/|$)/.test(specifier);
 
+/** `/app/a.js` or `file:///app/a.js` */
+export const isAbsoluteSpecifier = (specifier: string): boolean => /^(?:file:|\/[^/])/.test(specifier);
+
 /** `lodash`, `lodash/get` or `@scope/name` */
 export const isBareSpecifier = (specifier: string): boolean => /^(?:@[^/:]+\/)?\w[^:]*$/.test(specifier);
 

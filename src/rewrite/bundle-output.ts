@@ -5,7 +5,7 @@ import type { Importer } from '../importers/importer.js';
 import type { HostCapabilities } from '../plan/commonjs-module.js';
 import type { Options } from '../platform/options.js';
 import { resolveFile } from '../resolve/resolve-file.js';
-import { isBareSpecifier, isPackageSubpath } from '../resolve/specifiers.js';
+import { isAbsoluteSpecifier, isBareSpecifier, isPackageSubpath } from '../resolve/specifiers.js';
 import { type EditSettings, editImports } from './apply-edits.js';
 import { NodeHosts } from './node-host.js';
 import { planImportEdits } from './plan-edits.js';
@@ -48,9 +48,9 @@ export class BundleOutputs {
     editImports(edit, source, planImportEdits(source, host, this.options, importer), settings);
   }
 
-  /** Returns the file that Node finds for a bare specifier. Any other leads to the bundle's own chunks. */
+  /** Returns the file that Node finds for an external. A relative specifier leads to one of the bundle's own chunks. */
   private packageFile(specifier: string, from: string): string | undefined {
-    if (!isBareSpecifier(specifier)) return undefined;
+    if (!isBareSpecifier(specifier) && !isAbsoluteSpecifier(specifier)) return undefined;
     const key = `${from}\0${specifier}`;
     const find = () => resolveAsNode(specifier, from, 'import') ?? resolveAsNode(specifier, this.projectFile, 'import');
     if (!this.packageFiles.has(key)) this.packageFiles.set(key, find());

@@ -7,7 +7,7 @@ declare const PEERS_TEXT: string;
 
 /** Embedded code may use these globals. */
 const GLOBALS =
-  'Array,ArrayBuffer,Error,Function,JSON,Map,Math,Number,Object,Proxy,Reflect,RegExp,Set,Symbol,SyntaxError';
+  'Array,ArrayBuffer,Error,Function,JSON,Map,Math,Number,Object,Proxy,Reflect,RegExp,Set,Symbol,SyntaxError,WeakMap';
 
 /** Returns an expression for the exports of reader.ts. It works even in a file that declares its own `Map` or `Object`. */
 export const readerSource = (): string => `(({${GLOBALS}})=>${READER_TEXT})(globalThis)`;

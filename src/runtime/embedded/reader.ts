@@ -7,6 +7,8 @@ import { type Namespace, type ReadMode, readExport } from '../values/read-export
 
 /** Returns the value of a named import, or throws if it has to exist and does not. */
 export function read(namespace: Namespace, name: string, mode: ReadMode, importSite: ImportSite): unknown {
+  // CommonJS always has a default. This is a test's mock, or an ES module that a later bundler has put in its place.
+  if (!('default' in namespace)) return name in namespace ? namespace[name] : undefined;
   const found = readExport(namespace, name, mode);
   if (found || mode !== 'required') return found?.value;
   throw Object.assign(new SyntaxError(missingExportMessage(name, [namespace], importSite)), { code: MISSING_EXPORT });
@@ -46,11 +48,24 @@ function mergedNamespace(own: Namespace, added: Namespace): Namespace {
   return Object.preventExtensions(copy);
 }
 
+/** This has the latest copy of each namespace. */
+const copies = new WeakMap<Namespace, Namespace>();
+
+/** Keeps `await import('a') === await import('a')` true: an earlier copy is used again if it has the same members. */
+function sharedCopy(own: Namespace, copy: Namespace): Namespace {
+  const earlier = copies.get(own);
+  const keys = Object.keys(copy);
+  const isSame = (name: string): boolean => !!earlier && name in earlier && Object.is(earlier[name], copy[name]);
+  if (earlier && Object.keys(earlier).length === keys.length && keys.every(isSame)) return earlier;
+  copies.set(own, copy);
+  return copy;
+}
+
 /** Returns the host's own namespace of a CommonJS module, or a copy of it with the keys that it lacks. */
 export function namespace(own: Namespace, needs: NamespaceNeeds, isMock = false): Namespace {
   if (!('default' in Object(own))) return own;
   const added = missingExports(own, needs, isMock);
   if (!isMock && needs.addsModuleExports && !('module.exports' in own)) added['module.exports'] = own.default;
   if (!isMock && needs.isInterop) added.default = readExport(own, 'default', 'interop')?.value;
-  return Object.keys(added).length === 0 ? own : mergedNamespace(own, added);
+  return Object.keys(added).length === 0 ? own : sharedCopy(own, mergedNamespace(own, added));
 }
