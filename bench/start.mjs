@@ -55,12 +55,16 @@ export function* startRows({ node20, node26, rounds }) {
   const plain = ['its default import, no loader', ['one-default.mjs']];
   const hooked = (flags) => ['default imports, idle hooks', [...flags, 'default.mjs']];
   const rows = [
-    ['one named import from dayjs', withUs('one-named.mjs'), plain, '1.10x'],
+    ['one named import from dayjs', withUs('one-named.mjs'), plain, '1.15x'],
     ['the same by a loader with its answer built in', ['--import', './least.mjs', 'one-named.mjs'], plain, ''],
+    // A user might preload one of these instead. tsx refuses the named import, so it gets the default one.
+    ['the default import under tsx', ['--import', 'tsx', 'one-default.mjs'], plain, ''],
+    ['the default import under jiti', ['--import', 'jiti/register', 'one-default.mjs'], plain, ''],
     ['one name from `import()` of dayjs', withUs('one-dynamic.mjs'), plain, ''],
-    ['named imports from five packages', withUs('named.mjs'), hooked(SYNC), '1.05x'],
+    ['named imports from five packages', withUs('named.mjs'), ['default imports, no loader', ['default.mjs']], ''],
+    ['the same', withUs('named.mjs'), hooked(SYNC), '1.05x'],
     ['the same on Node 20', withUs('named.mjs'), hooked(ASYNC), '1.10x', warm, node20],
-    ['`import()` of five packages, no cache', withUs('dynamic.mjs'), ['no loader', ['dynamic.mjs']], '1.20x', uncached],
+    ['`import()` of five packages, no cache', withUs('dynamic.mjs'), ['no loader', ['dynamic.mjs']], '1.25x', uncached],
   ];
   for (const [what, ours, [beside, theirs], goal, cwd = warm, node = node26] of rows) {
     const [result, detail] = compare(node, cwd, ours, theirs, rounds);

@@ -5,6 +5,7 @@ import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { Importer, type Language } from '../../importers/importer.js';
 import { isTypeScriptPath, mayBeCommonJSPath } from '../../platform/fs/extensions.js';
+import { withoutBOM } from '../../platform/fs/package-json.js';
 import { withoutQuery } from '../../platform/fs/urls.js';
 import { EVAL_URL } from '../../platform/node/eval-source.js';
 import { MAY_HAVE_STAR } from '../../platform/syntax/names.js';
@@ -51,11 +52,13 @@ const KEPT_BYTES = 16 * 1024 * 1024;
 /** By resolving this and a URL, the program's thread tells the hooks of a module that was required without them. */
 export const REQUIRED_PREFIX = 'cjs-named:required:';
 
-let decoder: TextDecoder | undefined;
-
 export function decodeSource(source: ModuleSource): string {
-  decoder ??= new TextDecoder();
-  return typeof source === 'string' ? source : decoder.decode(source);
+  if (typeof source === 'string') return source;
+  // This gives what a TextDecoder would, and spares a start the time to make one.
+  const bytes = ArrayBuffer.isView(source)
+    ? Buffer.from(source.buffer, source.byteOffset, source.byteLength)
+    : Buffer.from(source);
+  return withoutBOM(bytes.toString());
 }
 
 const sizeOf = (source: ModuleSource): number => (typeof source === 'string' ? source.length : source.byteLength);

@@ -16,6 +16,8 @@ import type { Options } from '../options.js';
 const OPEN_TO_GROUP_OR_OTHERS = 0o077;
 const WRITABLE_BY_OTHERS = 0o002;
 
+const PIECE_BYTES = 32 * 1024;
+
 /** Bytecode is code, so it is kept in the node_modules that holds us, and never taken from the working directory. */
 function bytecodeDirectory(): string {
   const installedAt = chunks.directory.indexOf(`${sep}node_modules${sep}`);
@@ -44,37 +46,51 @@ function isTrustedDirectory(directory: string): boolean {
   }
 }
 
-/** Reads a file that is private to the user or to root. The open file is checked, so that it cannot be swapped. */
-function readPrivateFile(path: string): Buffer | undefined {
-  if (!existsSync(path)) return undefined;
-  const descriptor = openSync(path, constants.O_RDONLY | constants.O_NOFOLLOW | constants.O_NONBLOCK);
-  try {
-    const stats = fstatSync(descriptor);
-    if (!isOwned(stats, OPEN_TO_GROUP_OR_OTHERS)) return undefined;
-    const bytes = Buffer.allocUnsafeSlow(stats.size);
-    return bytes.subarray(0, readSync(descriptor, bytes, 0, stats.size, 0));
-  } finally {
-    closeSync(descriptor);
+/** Whether a file has these bytes at `position`. It is read in pieces, as fresh memory costs a start more than a read does. */
+function hasBytesAt(descriptor: number, position: number, expected: Buffer, piece: Buffer): boolean {
+  for (let start = 0; start < expected.length; start += piece.length) {
+    const length = Math.min(piece.length, expected.length - start);
+    if (readSync(descriptor, piece, 0, length, position + start) !== length) return false;
+    if (piece.compare(expected, start, start + length, 0, length) !== 0) return false;
   }
+  return true;
 }
 
-function readBytecode(path: string, header: Buffer): Buffer | undefined {
+/** Returns the bytecode in an open cache file, if the file starts with the `header` and both copies are the same. */
+function checkedBytecode(descriptor: number, size: number, header: Buffer[]): Buffer | undefined {
+  const piece = Buffer.allocUnsafeSlow(PIECE_BYTES);
+  let position = 0;
+  for (const part of header) {
+    if (!hasBytesAt(descriptor, position, part, piece)) return undefined;
+    position += part.length;
+  }
+  const length = (size - position) / 2;
+  if (!Number.isInteger(length)) return undefined;
+  // V8 would make a copy of bytes that are not aligned, so they get a buffer of their own.
+  const bytecode = Buffer.allocUnsafeSlow(length);
+  const isWhole = readSync(descriptor, bytecode, 0, length, position) === length;
+  return isWhole && hasBytesAt(descriptor, position + length, bytecode, piece) ? bytecode : undefined;
+}
+
+/** Reads only a file that is private to the user or to root. The open file is checked, so that it cannot be swapped. */
+function readBytecode(path: string, header: Buffer[]): Buffer | undefined {
+  let descriptor: number | undefined;
   try {
-    const bytes = readPrivateFile(path);
-    const start = header.length;
-    if (!bytes?.subarray(0, start).equals(header)) return undefined;
-    const middle = (start + bytes.length) / 2;
-    const bytecode = bytes.subarray(start, middle);
-    return bytecode.equals(bytes.subarray(middle)) ? bytecode : undefined;
+    if (!existsSync(path)) return undefined;
+    descriptor = openSync(path, constants.O_RDONLY | constants.O_NOFOLLOW | constants.O_NONBLOCK);
+    const stats = fstatSync(descriptor);
+    return isOwned(stats, OPEN_TO_GROUP_OR_OTHERS) ? checkedBytecode(descriptor, stats.size, header) : undefined;
   } catch (error) {
     debug?.(`the bytecode in ${path} is not used: ${error}`);
     return undefined;
+  } finally {
+    if (descriptor !== undefined) closeSync(descriptor);
   }
 }
 
 function compileWithBytecode(name: string, source: Buffer, filename: string, isSaved: boolean): Script {
   const path = `${bytecodeDirectory()}${sep}${name.replaceAll('/', '-')}-${process.version}.code`;
-  const header = Buffer.concat([Buffer.from(`${process.arch} ${filename}\n`), source]);
+  const header = [Buffer.from(`${process.arch} ${filename}\n`), source];
   const cachedData = readBytecode(path, header);
   const script = new Script(source.toString(), { filename, cachedData });
   // V8 rejects bytecode that was made under other flags.

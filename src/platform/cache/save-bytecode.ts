@@ -17,7 +17,7 @@ export function saveBytecodeIfDue(): void {
     for (const [path, chunk] of unsaved) {
       const bytecode = chunk.script.createCachedData();
       if (bytecode.length <= chunk.savedBytes) continue;
-      writeCacheFile(path, Buffer.concat([chunk.header, bytecode, bytecode]));
+      writeCacheFile(path, Buffer.concat([...chunk.header, bytecode, bytecode]));
       chunk.savedBytes = bytecode.length;
     }
   } catch (error) {

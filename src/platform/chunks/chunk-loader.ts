@@ -19,7 +19,7 @@ interface UnsavedChunk {
   name: string;
   script: Script;
   /** Its cache file is to start with these bytes. */
-  header: Buffer;
+  header: Buffer[];
   savedBytes: number;
 }
 
