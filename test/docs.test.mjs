@@ -3,9 +3,15 @@ import assert from 'node:assert/strict';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, it } from 'node:test';
+import { npm } from '../scripts/hosts.mjs';
 import { hostFolder, nodeIfAvailable, outputOf, project, root, run } from './support/projects.mjs';
 
-const PAGES = ['README.md', 'CONTRIBUTING.md', ...readdirSync(join(root, 'docs')).map((name) => `docs/${name}`)];
+const PAGES = [
+  'README.md',
+  'CONTRIBUTING.md',
+  'bench/README.md',
+  ...readdirSync(join(root, 'docs')).map((name) => `docs/${name}`),
+];
 const textOf = (page) => readFileSync(join(root, page), 'utf8');
 const blocksOf = (page) =>
   [...textOf(page).matchAll(/^```(\w*)\n([\s\S]*?)^```$/gm)].map(([, language, text]) => ({ language, text }));
@@ -54,6 +60,10 @@ const USES = {
   },
   async 'package.json'(text) {
     if ('jest' in JSON.parse(text)) return passesInJest({ 'package.json': text, ...JEST_EXAMPLES });
+    if ('scripts' in JSON.parse(text)) {
+      const cwd = project({ ...FILES, 'package.json': text }, 'packages');
+      return assert.equal(npm(cwd, 'start', '--silent').trim(), PRINTED);
+    }
     assert.ok('cjs-named' in JSON.parse(text));
     assert.equal(
       await node(project({ ...FILES, 'package.json': text }, 'packages'), '--import', 'cjs-named/register', 'app.mjs'),

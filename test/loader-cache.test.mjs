@@ -15,7 +15,7 @@ import {
 import { join } from 'node:path';
 import { it } from 'node:test';
 import { setTimeout } from 'node:timers/promises';
-import { installedIn, onEachNode, outputOf, project, write } from './support/projects.mjs';
+import { has, installedIn, onEachNode, outputOf, project, write } from './support/projects.mjs';
 
 const LOADER = ['--import', 'cjs-named/register'];
 const POSIX = { skip: process.platform === 'win32' && 'Windows has no modes' };
@@ -47,7 +47,7 @@ onEachNode('the cache', (node, version) => {
     const saved = cacheFiles(cwd, '.code');
     assert.deepEqual(
       saved.map((path) => /(\w+)-v\d/.exec(path.slice(cacheIn(cwd).length))[1]),
-      ['loader'],
+      has(node, 'soundSyncHooks') ? ['loader'] : ['loader', 'thread'],
     );
 
     const damaged = readFileSync(saved[0]);

@@ -9,7 +9,7 @@ declare const BUILD_ID: string;
 
 export const chunks: Chunks = CHUNKS;
 
-/** The package's version and a hash of its source, such as `0.1.0+3f2a…`. */
+/** The package's version and a hash of its source, such as `0.2.0+3f2a…`. */
 export const buildId: string = BUILD_ID;
 
 /** Returns the absolute path of a file in `dist/`. */
