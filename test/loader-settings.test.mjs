@@ -4,7 +4,7 @@ import { mkdirSync, readdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { it } from 'node:test';
 import { COMPUTED, loaderOn } from './support/loader.mjs';
-import { has, onEachNode, outputOf, project, run } from './support/projects.mjs';
+import { has, installedIn, onEachNode, outputOf, project, run } from './support/projects.mjs';
 
 const APP = { 'a.cjs': COMPUTED, 'main.mjs': `import { a } from './a.cjs'; console.log(a);` };
 const LISTED = `const api = { x: 1 }; module.exports = api;`;
@@ -209,4 +209,24 @@ onEachNode('loader settings', (node) => {
     await loader.prints({ ...APP, 'main.mjs': Buffer.from(lines.join('\r'), 'latin1') }, 'A');
     await loader.prints({ 'a.cjs': `\ufeff${COMPUTED}`, 'main.mjs': `\ufeff${lines.slice(2).join('\r\n')}` }, 'A');
   });
+});
+
+onEachNode('a child process in a folder without cjs-named', (node) => {
+  const app = () =>
+    installedIn(
+      project({
+        'a.cjs': 'const api = { a: 1 }; module.exports = api;',
+        'child.mjs': `import { a } from './a.cjs'; console.log(a);`,
+        'main.mjs': `import { fork } from 'node:child_process'; import { tmpdir } from 'node:os';
+          fork(import.meta.dirname + '/child.mjs', { cwd: tmpdir() }).on('exit', (code) => { process.exitCode = code; });`,
+      }),
+    );
+
+  for (const flags of ['--import cjs-named/register', '--import=cjs-named/register', '-r cjs-named/register']) {
+    it(`inherits ${flags} from the command line and from NODE_OPTIONS`, async () => {
+      const cwd = app();
+      assert.equal(await outputOf(node, [...flags.split(' '), 'main.mjs'], { cwd }), '1');
+      assert.equal(await outputOf(node, ['main.mjs'], { cwd, env: { NODE_OPTIONS: `--no-warnings ${flags}` } }), '1');
+    });
+  }
 });

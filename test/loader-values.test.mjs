@@ -70,6 +70,19 @@ onEachNode('the value of an added name', (node, version) => {
       { main: 'main.cjs', mayWarn: true },
     ));
 
+  it('is not added where the importer tests it to choose the default', () =>
+    loader.prints(
+      {
+        'clock.cjs': `const api = Object.assign(() => 'called', { utc: 'utc' }); module.exports = api;`,
+        'other.mjs': `import * as clock from './clock.cjs'; export default [clock.utc ?? clock.default.utc, Object.keys(clock).includes('utc')];`,
+        'main.mjs': `import * as a from './clock.cjs'; import other from './other.mjs'; import { b, c } from './later.mjs';
+          console.log((a.utc ? a : a.default)(), b(), c(), ...other);`,
+        'later.mjs': `const one = await import('./clock.cjs'), two = await import('./clock.cjs');
+          export const b = 'utc' in one ? one : one.default, c = two.utc ?? two.default;`,
+      },
+      'called called called utc true',
+    ));
+
   it('is added alone to a namespace that has too many keys', () =>
     loader.prints(
       {

@@ -3,6 +3,7 @@
 // The importer                                                     It gets
 // uses only names that the host detects, or drops an import()      the host's own module
 // uses a name that the host lacks                                  that name; a namespace also gets the export list
+// chooses by a member between a namespace and its default          the host's own module
 // uses a namespace as a whole                                      every key
 // is an installed package with a computed import()                 only the members that it accesses statically
 // may have a require() that reaches the hooks as an import         the host's own module

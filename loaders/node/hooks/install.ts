@@ -8,6 +8,7 @@ import { nodeHas } from '../../../src/platform/node/versions.js';
 import type { Options } from '../../../src/platform/options.js';
 import { hasEarlierLoadHook } from './earlier-hooks.js';
 import { type LoaderSettings, type ThreadSettings, threadHooksURL } from './hooks.js';
+import { makeInheritedFlagsAbsolute } from './inherited-flags.js';
 import { configureRequire, hookRequire } from './require-esm.js';
 import { configureSyncHooks, registerOutermost, removeSyncHooks } from './sync-hooks.js';
 
@@ -85,6 +86,7 @@ function isHooksThread(): boolean {
 
 export function installHooks(first: LoaderSettings): Reconfigure {
   if (isHooksThread()) return () => {};
+  makeInheritedFlagsAbsolute();
   const isSync = nodeHas('soundSyncHooks') || (nodeHas('syncHooks') && hasEarlierLoadHook());
   if (!isSync && process.permission?.has('worker') === false) {
     warnOnce(

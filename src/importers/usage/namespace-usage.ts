@@ -46,6 +46,7 @@ const EQUALITY = kinds('===', '!==', '==', '!=');
 const NULLISH = kinds('null', 'undefined', 'void');
 /** `!ns`, `typeof ns` and `void ns` reveal nothing of a namespace. */
 const IGNORING_PREFIXES = kinds('!', 'typeof', 'void');
+const BEFORE_FALLBACK = kinds('||', '??', '?', ':');
 const CONDITIONAL_OPERATORS = kinds('&&', '||', '??', '?', ':');
 
 /**
@@ -86,9 +87,29 @@ class NamespaceTracker {
   private readonly variables: Variables;
   /** For each variable, this holds the containers with which we have followed it, so that a cycle ends. */
   private readonly followed = new Map<Variable, Set<string>>();
+  /** The importer reads or tests a member that we might add at each of these positions. */
+  private readonly memberPositions: number[] = [];
+  /** Each of these ranges is the part of a conditional before its `ns.default`, as `a ? b :` in `a ? b : ns.default`. */
+  private readonly fallbackConditions: [start: number, end: number][] = [];
 
   constructor(variables: Variables) {
     this.variables = variables;
+  }
+
+  /**
+   * Whether a member decides if the importer takes the default, as in `ns.a ? ns : ns.default` or `ns.a ?? ns.default`.
+   * Such code works in plain Node, and a further key would send it down the other branch.
+   */
+  get hasOwnInterop(): boolean {
+    return this.fallbackConditions.some(([start, end]) => this.memberPositions.some((at) => start <= at && at < end));
+  }
+
+  /** Notes where `ns.name` or `'name' in ns` stands, for `hasOwnInterop`. It runs from `first` to `last`. */
+  private notePosition(name: string | undefined, first: Token, last: Token): void {
+    if (name === undefined || name === '__esModule') return;
+    if (name !== 'default') this.memberPositions.push(first.start);
+    else if (BEFORE_FALLBACK.has(first.previous?.kind) && last.next?.kind !== '.' && last.next?.kind !== '?.')
+      this.fallbackConditions.push([firstOfExpression(first)?.start ?? first.start, first.start]);
   }
 
   note(usage: Partial<NamespaceUsage>): void {
@@ -150,6 +171,7 @@ class NamespaceTracker {
     const following = access.next?.kind === '?.' ? access.next.next?.kind : access.next?.kind;
     const passesThis = (following === '(' || following === TEMPLATE) && first.previous?.kind !== 'new';
     if (outermost === undefined && name !== undefined && passesThis) this.usage.called.add(name);
+    if (outermost === undefined) this.notePosition(name, first, access);
     // A namespace cannot be called, so `ns(…)` is a method of that name.
     if (outermost === undefined && access.kind !== '(') this.readKey(name);
     else if (outermost === 'function' && access.kind === '(') this.follow(first, access, inner);
@@ -169,6 +191,7 @@ class NamespaceTracker {
     const name = staticKeyOf(key);
     if (name === undefined) this.note(KEYS_LISTED);
     else this.usage.tested.add(name);
+    if (key?.[0]) this.notePosition(name, key[0], key[0]);
   }
 
   /** Notes `value === other`. A comparison with `null` or `undefined` reveals nothing. */
@@ -302,7 +325,9 @@ function namespaceUsageOf(
     for (const read of readsOfImportedVariable(requests, variables, request.namespace as string))
       tracker.follow(read, read, []);
   }
-  return tracker.usage;
+  const { usage, hasOwnInterop } = tracker;
+  // An importer that compares the namespace has to share it with the others, whatever keys that has.
+  return hasOwnInterop && !usage.isCompared ? { ...emptyNamespaceUsage(), accessed: new Set(['default']) } : usage;
 }
 
 /** Returns what a source does with the namespace of each request that has one. Throws if the source cannot be lexed. */
