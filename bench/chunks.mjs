@@ -7,7 +7,7 @@ import { constantsOf } from '../scripts/build/constants.mjs';
 import { project, REGISTER, root } from '../test/support/projects.mjs';
 import { inTurns, median, ms, ratio, times, wallTime } from './measure.mjs';
 
-const WITHOUT_CHUNKS = `const CHUNKS = { directory: import.meta.dirname, importMetaResolve: import.meta.resolve };`;
+const WITHOUT_CHUNKS = `const CHUNKS = { directory: import.meta.dirname, importMetaResolve: import.meta.resolve, unsaved: new Map() };`;
 
 export async function* chunksRows({ node26, rounds }) {
   const bundler = new Bundler(root, await constantsOf(root));
