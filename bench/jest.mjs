@@ -4,7 +4,8 @@ import { hostFolder } from '../scripts/hosts.mjs';
 import { project } from '../test/support/projects.mjs';
 import { inTurns, median, ms, ratio, times, wallTime } from './measure.mjs';
 
-const ES_PACKAGES = 'chalk d3-scale execa lodash-es nanoid remark-gfm remark-parse unified uuid yargs'.split(' ');
+/** execa and yargs are left out: swc's output of them does not load, so it would be timed for less work. */
+const ES_PACKAGES = 'chalk d3-scale lodash-es nanoid remark-gfm remark-parse unified uuid'.split(' ');
 const SWC_ON_EVERY_FILE = { transform: { '\\.[cm]?js$': '@swc/jest' }, transformIgnorePatterns: [] };
 
 /** Returns a project with `count` copies of one test file. Without a `config`, it has ours. */
@@ -40,7 +41,7 @@ function comparisons() {
       goals: { warm: '1.05x' },
     },
     {
-      title: 'Jest 30, a CommonJS test of ten ES-only packages',
+      title: 'Jest 30, a CommonJS test of eight ES-only packages',
       peer: '@swc/jest on every file',
       projects: [suite(esOnly, 1, 'commonjs'), suite(esOnly, 1, 'commonjs', SWC_ON_EVERY_FILE)],
       goals: { cold: '0.6x', warm: '1.0x' },
