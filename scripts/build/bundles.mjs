@@ -180,7 +180,10 @@ export class Bundler {
     for (const [name, entry] of Object.entries(ENTRIES)) {
       const { file, formats, forwarded, hasLexer, isStandalone } = entry;
       if (isStandalone) {
-        this.files.set(`${name}.mjs`, (await this.bundle({ entryPoints: [file], format: 'esm' })).text);
+        this.files.set(
+          `${name}.mjs`,
+          (await this.bundle({ entryPoints: [file], format: 'esm', ...FOR_BUNDLING })).text,
+        );
         continue;
       }
       const names = file === undefined ? [] : await this.#namesOf(file);
