@@ -83,6 +83,18 @@ onEachNode('the value of an added name', (node, version) => {
       'called called called utc true',
     ));
 
+  it('is added where it stands beside the default, but does not decide for it', () =>
+    loader.prints(
+      {
+        'clock.cjs': ALIASED(`utc: 'utc', now: () => 'now'`),
+        'branch.mjs': `import * as ns from './clock.cjs'; export default process.pid ? ns.utc : ns.default;`,
+        'nested.mjs': `import * as ns from './clock.cjs'; export default process.pid ? ns.utc : process.none ?? ns.default;`,
+        'call.mjs': `import * as ns from './clock.cjs'; export default ns.now() || ns.default;`,
+        'main.mjs': `import a from './branch.mjs'; import b from './nested.mjs'; import c from './call.mjs'; console.log(a, b, c);`,
+      },
+      'utc utc now',
+    ));
+
   it('is added alone to a namespace that has too many keys', () =>
     loader.prints(
       {

@@ -81,6 +81,17 @@ function calleeOf(call: Token): [path: string, first: Token] {
 const isWholeItem = (first: Token, last: Token): boolean =>
   (!first.previous || first.previous.kind === ',') && (!last.next || last.next.kind === ',');
 
+/** Returns the range of the test that decides for `value`: the `a` of `a ? value : b`, `a ? b : value` or `a ?? value`. */
+function conditionOf(value: Token): [start: number, end: number] {
+  const start = (firstOfExpression(value) ?? value).start;
+  const isBranch = value.previous?.kind === '?' || value.previous?.kind === ':';
+  for (let token = value.previous; token && token.start >= start; token = token.previous) {
+    if (isBranch && token.kind === '?') return [start, token.start];
+    if (!isBranch && (token.kind === '?' || token.kind === ':')) return [token.end, value.start];
+  }
+  return [start, value.start];
+}
+
 /** Follows one namespace through the source, and collects its uses in `usage`. */
 class NamespaceTracker {
   readonly usage = emptyNamespaceUsage();
@@ -89,7 +100,7 @@ class NamespaceTracker {
   private readonly followed = new Map<Variable, Set<string>>();
   /** The importer reads or tests a member that we might add at each of these positions. */
   private readonly memberPositions: number[] = [];
-  /** Each of these ranges is the part of a conditional before its `ns.default`, as `a ? b :` in `a ? b : ns.default`. */
+  /** Each of these ranges is a test that decides whether the importer takes `ns.default`. */
   private readonly fallbackConditions: [start: number, end: number][] = [];
 
   constructor(variables: Variables) {
@@ -109,7 +120,7 @@ class NamespaceTracker {
     if (name === undefined || name === '__esModule') return;
     if (name !== 'default') this.memberPositions.push(first.start);
     else if (BEFORE_FALLBACK.has(first.previous?.kind) && last.next?.kind !== '.' && last.next?.kind !== '?.')
-      this.fallbackConditions.push([firstOfExpression(first)?.start ?? first.start, first.start]);
+      this.fallbackConditions.push(conditionOf(first));
   }
 
   note(usage: Partial<NamespaceUsage>): void {
@@ -171,7 +182,8 @@ class NamespaceTracker {
     const following = access.next?.kind === '?.' ? access.next.next?.kind : access.next?.kind;
     const passesThis = (following === '(' || following === TEMPLATE) && first.previous?.kind !== 'new';
     if (outermost === undefined && name !== undefined && passesThis) this.usage.called.add(name);
-    if (outermost === undefined) this.notePosition(name, first, access);
+    // A call is no test for a member: it throws if there is none.
+    if (outermost === undefined && !passesThis) this.notePosition(name, first, access);
     // A namespace cannot be called, so `ns(…)` is a method of that name.
     if (outermost === undefined && access.kind !== '(') this.readKey(name);
     else if (outermost === 'function' && access.kind === '(') this.follow(first, access, inner);
