@@ -6,7 +6,7 @@ import type { JestOptions } from './options.js';
 
 export const runtimePath = (): string => distPath('jest-runtime.cjs');
 
-export const isOurTransformer = (path: string): boolean =>
+const isOurTransformer = (path: string): boolean =>
   /[\\/]dist[\\/]jest\.[cm]js$/.test(path) && path.startsWith(distPath());
 
 /** Returns the options of each entry of `transform` that names cjs-named/jest. */

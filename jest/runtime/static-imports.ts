@@ -1,7 +1,7 @@
 // In Jest's ESM mode, this edits each `import` statement of CommonJS that needs a name which Jest would not find.
 
 import { readFileSync } from 'node:fs';
-import { extname, relative, sep } from 'node:path';
+import { extname, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { LINKER_SPECIFIER } from '../../src/esm-to-cjs/link/shape.js';
 import { nodeStarNames } from '../../src/export-list/node-names.js';
@@ -9,6 +9,7 @@ import { Files } from '../../src/files/files.js';
 import { CommonJSModule } from '../../src/plan/commonjs-module.js';
 import { hasScriptExtension, scriptKindOf } from '../../src/platform/fs/extensions.js';
 import { isInNodeModules } from '../../src/platform/fs/packages.js';
+import { withSlashes } from '../../src/platform/fs/urls.js';
 import { editImports } from '../../src/rewrite/apply-edits.js';
 import { type ImportEdits, importerFor, planImportEdits, type RewritingHost } from '../../src/rewrite/plan-edits.js';
 import { SourceEdit } from '../../src/rewrite/source-edit.js';
@@ -33,7 +34,7 @@ export class StaticImports {
     const planned = this.plan(compiled.code, path);
     if (planned.edits.size === 0) return compiled;
     const edit = new SourceEdit(compiled.code);
-    const name = relative(this.sandbox.config.rootDir, path).replaceAll(sep, '/');
+    const name = withSlashes(relative(this.sandbox.config.rootDir, path));
     editImports(edit, compiled.code, planned, { name, reader: READER });
     return edit.isEmpty ? compiled : editedResult(compiled, edit.toString(), () => edit);
   }

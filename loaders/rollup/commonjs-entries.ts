@@ -4,7 +4,7 @@
 import type { ESTree } from 'meriyah';
 import { EntryExportsFinder } from '../../src/bundling/entry-exports.js';
 import { parseOutline } from '../../src/estree/outline.js';
-import { rangeOf } from '../../src/estree/parse.js';
+import { nameOf, rangeOf } from '../../src/estree/parse.js';
 import { usesBundlerInterop } from '../../src/plan/plan.js';
 import { mayBePlainCommonJSPath } from '../../src/platform/fs/extensions.js';
 import type { Options } from '../../src/platform/options.js';
@@ -14,9 +14,6 @@ import { unusedPrefix } from '../../src/rewrite/unused-prefix.js';
 import { readExportsSource } from '../../src/stubs/wrapper.js';
 import { bundlerFor, pathOfId } from './bundler.js';
 import type { PluginContext, RenderedChunk } from './types.js';
-
-const nameOf = (node: ESTree.Node): string =>
-  node.type === 'Identifier' ? node.name : String((node as ESTree.Literal).value);
 
 /**
  * @rollup/plugin-commonjs makes the default from `module.exports`, as `getDefaultExportFromCjs(a)` or `a.default`. Given

@@ -1,11 +1,12 @@
 // Applies `interop: 'auto'` in a build, by a shim between each importer that needs one and the CommonJS module.
 
-import { join, relative, sep } from 'node:path';
+import { join, relative } from 'node:path';
 import { Files, resolveAsNode } from '../../src/files/files.js';
 import { Importer } from '../../src/importers/importer.js';
 import { type DefaultUsage, takesNamespace } from '../../src/importers/statements/requests.js';
 import { autoReadMode } from '../../src/plan/plan.js';
 import { mayBePlainCommonJSPath } from '../../src/platform/fs/extensions.js';
+import { withSlashes } from '../../src/platform/fs/urls.js';
 import { isBareSpecifier } from '../../src/resolve/specifiers.js';
 import { defaultShimSource, shimReaderSource, usageForShim } from '../../src/rewrite/default-shim.js';
 import { replaceSpecifiers } from '../../src/rewrite/replace-specifiers.js';
@@ -66,7 +67,7 @@ export class DefaultShims {
     if (path === undefined || !mayBePlainCommonJSPath(path) || new Files().info(path).format !== 'commonjs')
       return undefined;
     // Importers with the same usage share a shim, by this id.
-    const name = external ? specifier : relative(this.root, path).replaceAll(sep, '/');
+    const name = external ? specifier : withSlashes(relative(this.root, path));
     const shim = `${PREFIX}${name}:${Buffer.from(autoReadMode(usage)).toString('hex')}`;
     this.sources.set(
       shim,

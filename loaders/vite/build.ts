@@ -5,6 +5,7 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 import { Files, resolveAsNode } from '../../src/files/files.js';
 import { Importer } from '../../src/importers/importer.js';
 import { packageName, packageRoot } from '../../src/platform/fs/packages.js';
+import { withSlashes } from '../../src/platform/fs/urls.js';
 import type { Options } from '../../src/platform/options.js';
 import { resolveFile } from '../../src/resolve/resolve-file.js';
 import { isBareSpecifier } from '../../src/resolve/specifiers.js';
@@ -16,8 +17,6 @@ import { forwardingSource } from './stand-ins.js';
 
 /** With this and a `file:` URL, a stand-in imports the real file. It stays external, and the chunk gets a specifier for it. */
 const NODES_FILE = 'cjs-named-node:';
-
-const withSlashes = (path: string): string => path.replaceAll(sep, '/');
 
 class Inlining {
   private readonly projectFile: string;

@@ -1,13 +1,14 @@
 // Serves SSR in the dev server. We see a module after Vite's import analysis: by then its types are gone, and an import
 // that is still bare is one that Vite leaves to Node.
 
-import { isAbsolute, join, posix, sep } from 'node:path';
+import { isAbsolute, join, posix } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { Files } from '../../src/files/files.js';
 import type { Importer } from '../../src/importers/importer.js';
 import { usesBundlerInterop } from '../../src/plan/plan.js';
 import { mayBePlainCommonJSPath } from '../../src/platform/fs/extensions.js';
 import { isInNodeModules, packageName } from '../../src/platform/fs/packages.js';
+import { withSlashes } from '../../src/platform/fs/urls.js';
 import type { Options } from '../../src/platform/options.js';
 import { isBareSpecifier } from '../../src/resolve/specifiers.js';
 import { BundleOutputs } from '../../src/rewrite/bundle-output.js';
@@ -119,7 +120,7 @@ class DevServer {
 
   /** Returns the URL of a file. Frameworks follow the module graph to collect a page's stylesheets. */
   private async addToGraph({ moduleGraph }: DevEnvironment, path: string, importerId: string): Promise<string> {
-    const id = path.replaceAll(sep, '/');
+    const id = withSlashes(path);
     const url = id.startsWith(`${this.root}/`) ? id.slice(this.root.length) : posix.join('/@fs/', id);
     const imported = await moduleGraph.ensureEntryFromUrl(url);
     const importer = moduleGraph.getModuleById(importerId);

@@ -44,7 +44,7 @@ export interface CommandUsage {
 const ONE_MODULE = { syntax: '<file|package>', takes: 'one file or package', least: 1, most: 1 };
 const ANY_NUMBER = Number.POSITIVE_INFINITY;
 
-export const USAGES = {
+const USAGES = {
   inspect: {
     ...ONE_MODULE,
     summary: 'List each name: where it is, what found it, and whether plain Node sees it',

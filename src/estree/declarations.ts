@@ -88,6 +88,12 @@ export function declarationsOf(statements: ESTree.Node[]): BlockDeclarations {
   return found;
 }
 
+/** Returns what a block declares with `let`, `const`, `class` and `function`. */
+export function blockNames(statements: ESTree.Node[]): string[] {
+  const { names, functionNames } = declarationsOf(statements);
+  return functionNames.length === 0 ? names : [...names, ...functionNames];
+}
+
 /** Returns true if a body's directive prologue has `'use strict'`. */
 export function saysUseStrict(statements: ESTree.Statement[]): boolean {
   for (const statement of statements) {

@@ -10,6 +10,10 @@ export interface Range {
 /** The parser sets both on every node, although its types do not promise that. */
 export const rangeOf = (node: ESTree.Node): Range => node as Range;
 
+/** Reads a name that is a word or a string, as in `export { a as b, a as 'b c' }`. */
+export const nameOf = (node: ESTree.Node): string =>
+  node.type === 'Identifier' ? node.name : String((node as ESTree.Literal).value);
+
 /** With `preserveParens`, the range of an operand includes its parentheses. */
 const OPTIONS = { next: true, validateRegex: false, preserveParens: true, ranges: { start: true, end: true } };
 

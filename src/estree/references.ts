@@ -3,7 +3,7 @@
 
 import type { ESTree } from 'meriyah';
 import { forEachChild } from './children.js';
-import { addPatternNames, declarationsOf, hoistedNames } from './declarations.js';
+import { addPatternNames, blockNames, hoistedNames } from './declarations.js';
 import { rangeOf, withoutParentheses } from './parse.js';
 
 export interface Reference {
@@ -161,12 +161,6 @@ export class References {
   private reveal(hidden: string[]): void {
     for (const name of hidden) this.visible.add(name);
   }
-}
-
-/** Returns what a block declares with `let`, `const`, `class` and `function`. */
-export function blockNames(statements: ESTree.Node[]): string[] {
-  const { names, functionNames } = declarationsOf(statements);
-  return functionNames.length === 0 ? names : [...names, ...functionNames];
 }
 
 /** Returns all the variables that a module declares or imports at its top level. */

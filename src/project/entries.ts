@@ -1,12 +1,13 @@
 // Finds a package's entry points: the files that its `exports`, `main` and `bin` give Node.
 
 import { existsSync, statSync } from 'node:fs';
-import { dirname, join, posix, sep } from 'node:path';
+import { dirname, join, posix } from 'node:path';
 import { codedError, messageOf } from '../platform/diagnostics/errors.js';
 import { hasScriptExtension, isComponentPath, isDeclarationPath, isScriptPath } from '../platform/fs/extensions.js';
 import { type PackageJSON, packageJSONSource, parsePackageJSON } from '../platform/fs/package-json.js';
 import { isInNodeModules } from '../platform/fs/packages.js';
 import { projectFilesIn } from '../platform/fs/project-files.js';
+import { withSlashes } from '../platform/fs/urls.js';
 import { nodeConditions } from '../platform/node/flags.js';
 
 /** An entry point whose file does not exist. */
@@ -62,7 +63,7 @@ function filesOfPattern(directory: string, subpath: string, target: string, subp
   return projectFilesIn(dirname(`${pattern.split('*')[0]}x`), hasScriptExtension).filter((file) => {
     const star = starIn(pattern, file);
     if (star === undefined) return false;
-    const imported = subpath.replace('*', () => star.replaceAll(sep, '/'));
+    const imported = subpath.replace('*', () => withSlashes(star));
     return !moreExact.some((other) =>
       other.includes('*') ? starIn(other, imported) !== undefined : other === imported,
     );

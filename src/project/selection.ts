@@ -10,6 +10,7 @@ import { isSourcePath } from '../platform/fs/extensions.js';
 import { readPackageJSON } from '../platform/fs/package-json.js';
 import { directoriesUp, isInNodeModules } from '../platform/fs/packages.js';
 import { projectFilesIn } from '../platform/fs/project-files.js';
+import { withSlashes } from '../platform/fs/urls.js';
 import { isPackageSubpath } from '../resolve/specifiers.js';
 import { entriesOfPackage, type MissingEntry } from './entries.js';
 import { installedPackageDirectory } from './installed-packages.js';
@@ -25,7 +26,7 @@ export interface Selection {
 }
 
 /** Returns a path from the working folder, with forward slashes, as a glob sees it. */
-const globPathOf = (path: string): string => relative(process.cwd(), path).replaceAll(sep, '/');
+const globPathOf = (path: string): string => withSlashes(relative(process.cwd(), path));
 
 /** Like a line of .gitignore, a pattern also covers what lies below it, and one without a slash holds at any depth. */
 function ignoreTest(patterns: string[]): (path: string) => boolean {
@@ -48,10 +49,10 @@ const folderIfManifest = (path: string): string => (basename(path) === 'package.
 
 /** Returns the scripts and the packages' folders that match. */
 function pathsOfGlob(argument: string): string[] {
-  const { base, glob } = picomatch.scan(argument.replaceAll(sep, '/'));
+  const { base, glob } = picomatch.scan(withSlashes(argument));
   const matches = picomatch(glob);
   const root = resolve(base);
-  const isMatch = (path: string): boolean => matches(relative(root, path).replaceAll(sep, '/'));
+  const isMatch = (path: string): boolean => matches(withSlashes(relative(root, path)));
   const files = projectFilesIn(root, (path) => isSourcePath(path) || basename(path) === 'package.json');
   const paths = files.map(folderIfManifest).filter(isMatch);
   if (paths.length === 0) throw codedError('ENOENT', `No script matches '${argument}'`);

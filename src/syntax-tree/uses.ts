@@ -66,7 +66,7 @@ function mayBeSkipped({ key }: NodePath, parent: Node): boolean {
   return parent.type.startsWith('Optional') && key !== 'object' && key !== 'callee';
 }
 
-export function surroundingsOf(start: NodePath): Pick<Use, 'when' | 'isHoisted' | 'isInMacro' | 'isInEnum'> {
+function surroundingsOf(start: NodePath): Pick<Use, 'when' | 'isHoisted' | 'isInMacro' | 'isInEnum'> {
   let [isConditional, isGuarded, isHoisted, isInMacro, isInEnum] = [false, false, false, false, false];
   for (let path = start; path.parent; path = path.parent) {
     const parent = path.parent.node;
@@ -110,7 +110,7 @@ function usesInPattern(pattern: Node & { type: 'ObjectPattern' }, base: Use): Us
 }
 
 /** Returns what is done with the value of an expression. Destructuring makes several uses of one. */
-export function usesOfExpression(expression: NodePath, meaning: Meaning = 'value'): Use[] {
+function usesOfExpression(expression: NodePath, meaning: Meaning = 'value'): Use[] {
   const position = rangeOf(expression.node).start;
   const base: Use = { position, meaning, role: 'other', ...surroundingsOf(expression) };
   const path = withoutTypeWrappers(expression);

@@ -5,7 +5,7 @@
 
 import type { ESTree } from 'meriyah';
 import { forEachChild } from '../../estree/children.js';
-import { addPatternNames, declarationsOf, hoistedNames } from '../../estree/declarations.js';
+import { addPatternNames, blockNames, hoistedNames } from '../../estree/declarations.js';
 import type { Budget } from '../../platform/budget.js';
 import type { Fragment, FunctionNode } from './parse.js';
 
@@ -61,11 +61,6 @@ const PROTOTYPE_MEMBERS = new Set(['__proto__', 'getPrototypeOf']);
 function memberName({ computed, property }: ESTree.MemberExpression): string | typeof ANY_MEMBER {
   if (!computed) return (property as ESTree.Identifier).name;
   return property.type === 'Literal' && typeof property.value === 'string' ? property.value : ANY_MEMBER;
-}
-
-function blockNames(statements: ESTree.Node[]): string[] {
-  const { names, functionNames } = declarationsOf(statements);
-  return [...names, ...functionNames];
 }
 
 /** Walks one function, with the functions nested in it, and records each use of a free variable. */

@@ -13,9 +13,9 @@
 // ../link/shape.ts says what the linker does with that.
 
 import type { ESTree } from 'meriyah';
-import { hoistedNames } from '../../estree/declarations.js';
+import { blockNames, hoistedNames } from '../../estree/declarations.js';
 import { parseJavaScript, rangeOf } from '../../estree/parse.js';
-import { blockNames, type Reference, References } from '../../estree/references.js';
+import { type Reference, References } from '../../estree/references.js';
 import { isPlainWord } from '../../platform/syntax/names.js';
 import { SourceEdit } from '../../rewrite/source-edit.js';
 import { unusedPrefix } from '../../rewrite/unused-prefix.js';

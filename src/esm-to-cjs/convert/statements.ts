@@ -2,7 +2,7 @@
 
 import type { ESTree } from 'meriyah';
 import { addPatternNames } from '../../estree/declarations.js';
-import { rangeOf } from '../../estree/parse.js';
+import { nameOf, rangeOf } from '../../estree/parse.js';
 import type { SourceEdit } from '../../rewrite/source-edit.js';
 import type { ModuleShape } from '../link/shape.js';
 
@@ -12,12 +12,8 @@ export interface ImportBinding {
   name?: string;
 }
 
-/** An export's name is a word or a string: `export { a as b, a as 'b c' }`. */
-const nameOf = (node: ESTree.Identifier | ESTree.Literal): string =>
-  node.type === 'Identifier' ? node.name : String(node.value);
-
 /** Returns the variables that a declaration declares, or none for any other statement. */
-export function declaredNames(statement: ESTree.Node): string[] {
+function declaredNames(statement: ESTree.Node): string[] {
   if (statement.type === 'FunctionDeclaration' || statement.type === 'ClassDeclaration')
     return addPatternNames(statement.id, []);
   return statement.type === 'VariableDeclaration'

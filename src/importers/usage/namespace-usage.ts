@@ -19,6 +19,7 @@ import {
   functionWithParameters,
   isCallOrIndex,
   isClassBody,
+  kinds,
   lastOfExpression,
   startsStatement,
   statementHead,
@@ -41,13 +42,12 @@ const KNOWN_CALLS = new Map<string, Partial<NamespaceUsage>>([
 ]);
 const KEY_TESTS = new Set(['Object.hasOwn', 'Reflect.has', 'Object.prototype.hasOwnProperty.call']);
 
-const kinds = (...list: string[]): Set<string | undefined> => new Set(list);
-const EQUALITY = kinds('===', '!==', '==', '!=');
-const NULLISH = kinds('null', 'undefined', 'void');
+const EQUALITY = kinds('=== !== == !=');
+const NULLISH = kinds('null undefined void');
 /** `!ns`, `typeof ns` and `void ns` reveal nothing of a namespace. */
-const IGNORING_PREFIXES = kinds('!', 'typeof', 'void');
-const BEFORE_FALLBACK = kinds('||', '??', '?', ':');
-const CONDITIONAL_OPERATORS = kinds('&&', '||', '??', '?', ':');
+const IGNORING_PREFIXES = kinds('! typeof void');
+const BEFORE_FALLBACK = kinds('|| ?? ? :');
+const CONDITIONAL_OPERATORS = kinds('&& || ?? ? :');
 
 /**
  * The values that hold the namespace, outermost first. Each is a promise, a function that returns it, or an array with

@@ -5,7 +5,8 @@ import { classStart } from '../../lexer/scan/slash.js';
 import { hasLineEnd } from '../../lexer/scan/tokens.js';
 import { PROGRAM, REGEX, STRING, TEMPLATE, type Token } from './token-tree.js';
 
-const kinds = (list: string): Set<string | undefined> => new Set(list.split(' '));
+/** Makes a set of token kinds from a list with spaces between them. */
+export const kinds = (list: string): Set<string | undefined> => new Set(list.split(' '));
 
 export const ASSIGNMENTS: Set<string | undefined> = kinds('= ??= ||= &&=');
 const STATEMENT_HEADS = kinds('catch for if switch while with');
