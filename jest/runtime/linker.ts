@@ -54,6 +54,7 @@ export class Linker implements LinkHost {
   private readonly files: Map<string, LoadedFile>;
   private readonly builds: Builds;
   private readonly requireForImport: RequireForImport;
+  private readonly importers = new WeakMap<LoadedFile, Importer>();
 
   constructor(sandbox: Sandbox, files: Map<string, LoadedFile>, builds: Builds, requireForImport: RequireForImport) {
     this.sandbox = sandbox;
@@ -119,9 +120,15 @@ export class Linker implements LinkHost {
         ? !isCompiledCommonJS(path)
         : this.wasCompiledHere(path);
     if (isModule || usesBundlerInterop(options, path as string)) return new ForeignModule(exported, 'module');
-    const source = (options.interop ?? interopFor(from)) === 'auto' ? this.files.get(from)?.compiled.code : undefined;
-    const usage = source === undefined ? undefined : usageForShim(new Importer(source, 'javascript', true), specifier);
+    const file = (options.interop ?? interopFor(from)) === 'auto' ? this.files.get(from) : undefined;
+    const usage = file && usageForShim(this.importerOf(file), specifier);
     return new ForeignModule(exported, 'commonjs', usage ? defaultFor(exported, usage) : exported);
+  }
+
+  /** A file is scanned once for all its imports. */
+  private importerOf(file: LoadedFile): Importer {
+    if (!this.importers.has(file)) this.importers.set(file, new Importer(file.compiled.code, 'javascript', true));
+    return this.importers.get(file) as Importer;
   }
 
   /** Whether the user's transformer has made CommonJS from an ES module, or from another language such as Vue's. */
