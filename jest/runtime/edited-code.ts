@@ -5,7 +5,8 @@ import { createHash } from 'node:crypto';
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { writeAtomically } from '../../src/platform/fs/atomic-write.js';
-import type { SourceEdit } from '../../src/rewrite/source-edit.js';
+import { applyChanges, type Change } from '../../src/platform/syntax/changes.js';
+import { SourceEdit } from '../../src/rewrite/source-edit.js';
 import { composeSourceMaps } from '../../src/rewrite/source-maps/compose.js';
 import type { CoverageRange, FileCoverage, JestRuntime, TransformResult } from '../internals/jest-types.js';
 import { override } from '../internals/patch.js';
@@ -15,16 +16,16 @@ const EDITING = Symbol('cjs-named.editing');
 
 interface Editing {
   original: TransformResult;
-  /** Returns the edits that lead from the original code to ours. Where ours came from the cache, that takes a parse. */
-  edit(): SourceEdit;
+  /** These lead from the original code to ours. */
+  changes: Change[];
 }
 
 type EditedResult = TransformResult & { [EDITING]?: Editing };
 
-export const editedResult = (original: TransformResult, code: string, edit: () => SourceEdit): EditedResult => ({
+export const editedResult = (original: TransformResult, changes: Change[]): EditedResult => ({
   ...original,
-  code,
-  [EDITING]: { original, edit },
+  code: applyChanges(original.code, changes),
+  [EDITING]: { original, changes },
 });
 
 /** Jest names a map for each cached file, also where the transformer gave none. */
@@ -33,9 +34,9 @@ function readSourceMap(path: string | null): string | undefined {
 }
 
 /** Writes the map from our code to the file's source, and returns its path. */
-function writeSourceMap(path: string, { original, edit }: Editing, directory: string): string {
+function writeSourceMap(path: string, { original, changes }: Editing, directory: string): string {
   const compilersMap = readSourceMap(original.sourceMapPath);
-  const ourMap = edit().sourceMap(path);
+  const ourMap = new SourceEdit(original.code, changes).sourceMap(path);
   const map = compilersMap === undefined ? ourMap : composeSourceMaps(ourMap, compilersMap);
   const mapPath = join(directory, `${createHash('sha1').update(map).digest('hex')}.map`);
   if (!existsSync(mapPath)) writeAtomically(mapPath, map, 0o600);
@@ -48,7 +49,7 @@ function coverageOfOriginal(coverage: FileCoverage): FileCoverage {
   const editing = (codeTransformResult as EditedResult | undefined)?.[EDITING];
   if (!editing) return coverage;
   const wrapperLength = codeTransformResult?.wrapperLength ?? 0;
-  const toOriginal = editing.edit().positionMapper();
+  const toOriginal = new SourceEdit(editing.original.code, editing.changes).positionMapper();
   const translate = (range: CoverageRange): CoverageRange => ({
     ...range,
     startOffset: toOriginal(range.startOffset - wrapperLength) + wrapperLength,

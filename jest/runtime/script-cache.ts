@@ -1,18 +1,20 @@
 // Finds out what a file that Jest is about to run as a script needs, and keeps the answer in Jest's cache directory.
 
-import { createHash } from 'node:crypto';
-import { closeSync, existsSync, mkdirSync, openSync, readFileSync, writeSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { hash } from 'node:crypto';
+import { join } from 'node:path';
 import type { ESTree } from 'meriyah';
 import { type Conversion, convertModule } from '../../src/esm-to-cjs/convert/convert.js';
 import { type ImportCall, literalImportCalls } from '../../src/esm-to-cjs/convert/import-calls.js';
 import { lexesAsModule } from '../../src/importers/scan.js';
 import { startsAsModule } from '../../src/importers/statements/read-statements.js';
 import { buildId } from '../../src/platform/chunks/build.js';
+import { isInNodeModules, packageRoot } from '../../src/platform/fs/packages.js';
+import type { Change } from '../../src/platform/syntax/changes.js';
+import { CacheLog } from './cache-log.js';
 import type { Sandbox } from './sandbox.js';
 
-/** A file is an ES module that we have converted, one that we cannot convert, or a script. */
-export type Reading = { converted: string } | { awaitPosition: number } | { importCalls: ImportCall[] };
+/** A file is an ES module that these changes convert, one that we cannot convert, or a script. */
+export type Reading = { changes: Change[] } | { awaitPosition: number } | { importCalls: ImportCall[] };
 
 export const cacheDirectoryOf = ({ config }: Sandbox): string => join(config.cacheDirectory, 'cjs-named');
 
@@ -28,44 +30,32 @@ function isHoistedJestCall(node: ESTree.Node): boolean {
 const countEarlyStatements = (statements: ESTree.Node[]): number => statements.findLastIndex(isHoistedJestCall) + 1;
 
 /** The project's own files keep `require` and `__dirname`, as they do when Babel compiles them. */
-export const convert = (code: string, isInstalled: boolean): Conversion | undefined =>
+const convert = (code: string, isInstalled: boolean): Conversion | undefined =>
   convertModule(code, isInstalled ? { hidesWrapper: true } : { hidesWrapper: false, countEarlyStatements });
 
 function read(code: string, isInstalled: boolean): Reading {
   // What is no plain JavaScript, such as JSX, is not converted, and Jest reports it.
   const conversion = startsAsModule(code) || lexesAsModule(code) ? convert(code, isInstalled) : undefined;
   if (!conversion) return { importCalls: isInstalled ? [] : literalImportCalls(code) };
-  return 'edit' in conversion ? { converted: conversion.edit.toString() } : conversion;
+  return 'edit' in conversion ? { changes: conversion.edit.sortedChanges() } : conversion;
 }
 
-/**
- * A reader may meet a half-written entry, but that is no JSON, and counts as missing. This avoids `writeFileSync`, which
- * calls the functions of `fs` that a test may be spying on.
- */
-function writeEntry(path: string, reading: Reading): void {
-  if (!existsSync(dirname(path))) mkdirSync(dirname(path), { recursive: true });
-  const descriptor = openSync(path, 'w', 0o600);
-  try {
-    writeSync(descriptor, JSON.stringify(reading));
-  } finally {
-    closeSync(descriptor);
-  }
-}
+const sha1 = (text: string): string => hash('sha1', text);
 
-export function cachedReading(code: string, isInstalled: boolean, sandbox: Sandbox): Reading {
+/** The key is the cache directory, and then the directory of a package or the hash of a file. */
+const logs = new Map<string, CacheLog<Reading>>();
+
+/** An installed package has one log. A project's own file changes often, so each of its versions gets its own. */
+export function cachedReading(path: string, code: string, sandbox: Sandbox): Reading {
+  const isInstalled = isInNodeModules(path);
   if (!sandbox.config.cache || sandbox.options.cache === false) return read(code, isInstalled);
-  const key = createHash('sha1').update(`${buildId}\0${isInstalled}\0`).update(code).digest('hex');
-  const path = join(cacheDirectoryOf(sandbox), `${key}.json`);
-  try {
-    if (existsSync(path)) return JSON.parse(readFileSync(path, 'utf8'));
-  } catch {
-    // The entry is damaged, and is written anew.
-  }
+  const key = sha1(code);
+  const owner = `${sandbox.config.cacheDirectory}\0${isInstalled ? `installed ${packageRoot(path)}` : key}`;
+  const log = logs.get(owner) ?? new CacheLog<Reading>(join(cacheDirectoryOf(sandbox), `${sha1(buildId + owner)}.log`));
+  logs.set(owner, log);
+  const known = log.get(key);
+  if (known) return known;
   const reading = read(code, isInstalled);
-  try {
-    writeEntry(path, reading);
-  } catch {
-    // The run does not depend on the cache.
-  }
+  log.add(key, reading);
   return reading;
 }

@@ -8,13 +8,12 @@ import { errorDocsLink } from '../../src/platform/diagnostics/errors.js';
 import { debug } from '../../src/platform/diagnostics/log.js';
 import { isInNodeModules } from '../../src/platform/fs/packages.js';
 import { lineFinder } from '../../src/platform/syntax/lines.js';
-import type { SourceEdit } from '../../src/rewrite/source-edit.js';
 import { isESMMode } from '../internals/capabilities.js';
 import type { TransformResult } from '../internals/jest-types.js';
 import { editedResult } from './edited-code.js';
 import { dependsOnConditions } from './resolution.js';
 import type { Sandbox } from './sandbox.js';
-import { cachedReading, convert } from './script-cache.js';
+import { cachedReading } from './script-cache.js';
 
 const MAY_CALL_IMPORT = /\bimport\s*\(/;
 
@@ -45,19 +44,17 @@ function leadsToESPackage(specifier: string, from: string): boolean {
 
 function makeRunnable(path: string, result: TransformResult, sandbox: Sandbox): TransformResult {
   const { code } = result;
-  const isInstalled = isInNodeModules(path);
-  const mayNeedRedirect = !isInstalled && !isESMMode && MAY_CALL_IMPORT.test(code);
+  const mayNeedRedirect = !isInNodeModules(path) && !isESMMode && MAY_CALL_IMPORT.test(code);
   if (!mayNeedRedirect && !mayHaveModuleSyntax(code)) return result;
-  const reading = cachedReading(code, isInstalled, sandbox);
+  const reading = cachedReading(path, code, sandbox);
   if ('awaitPosition' in reading) throw topLevelAwaitError(path, result, reading.awaitPosition);
-  if ('converted' in reading) {
+  if ('changes' in reading) {
     debug?.(`${path}: converted to CommonJS`);
-    return editedResult(result, reading.converted, () => (convert(code, isInstalled) as { edit: SourceEdit }).edit);
+    return editedResult(result, reading.changes);
   }
   const calls = mayNeedRedirect ? reading.importCalls.filter(({ specifier }) => leadsToESPackage(specifier, path)) : [];
   if (calls.length === 0) return result;
-  const edit = redirectImportCalls(code, calls);
-  return editedResult(result, edit.toString(), () => edit);
+  return editedResult(result, redirectImportCalls(code, calls).sortedChanges());
 }
 
 export function runnableScript(path: string, result: TransformResult, sandbox: Sandbox): TransformResult {

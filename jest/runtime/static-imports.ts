@@ -36,7 +36,7 @@ export class StaticImports {
     const edit = new SourceEdit(compiled.code);
     const name = withSlashes(relative(this.sandbox.config.rootDir, path));
     editImports(edit, compiled.code, planned, { name, reader: READER });
-    return edit.isEmpty ? compiled : editedResult(compiled, edit.toString(), () => edit);
+    return edit.isEmpty ? compiled : editedResult(compiled, edit.sortedChanges());
   }
 
   private plan(source: string, path: string): ImportEdits {

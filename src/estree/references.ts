@@ -3,7 +3,7 @@
 
 import type { ESTree } from 'meriyah';
 import { forEachChild } from './children.js';
-import { addPatternNames, blockNames, hoistedNames } from './declarations.js';
+import { addPatternNames, blockNames, hoistedNames, importedVariables } from './declarations.js';
 import { rangeOf, withoutParentheses } from './parse.js';
 
 export interface Reference {
@@ -164,14 +164,11 @@ export class References {
 }
 
 /** Returns all the variables that a module declares or imports at its top level. */
-export function topLevelNames({ body }: ESTree.Program): Set<string> {
-  const statements = body.map((node) => ('declaration' in node && node.declaration) || node) as ESTree.Statement[];
-  const imported = body.flatMap((node) => (node.type === 'ImportDeclaration' ? node.specifiers : []));
-  return new Set([
-    ...hoistedNames(statements, true),
-    ...blockNames(statements),
-    ...imported.map(({ local }) => local.name),
-  ]);
+export function topLevelNames(program: ESTree.Program): Set<string> {
+  const statements = program.body.map(
+    (node) => ('declaration' in node && node.declaration) || node,
+  ) as ESTree.Statement[];
+  return new Set([...hoistedNames(statements, true), ...blockNames(statements), ...importedVariables(program)]);
 }
 
 /** Returns the `a` of `for (let a …)`, `catch (a)` and `(class a {})`, whose scope is the whole node. */

@@ -1,19 +1,13 @@
 // Collects edits to a source, and tells how the result's positions relate to the source's.
 
 import { MagicString } from 'magic-string';
+import { applyChanges, type Change } from '../platform/syntax/changes.js';
 
 /** Tools read a trailing source map comment, so that stays last. */
 const SOURCE_MAP_COMMENT = /\n\/\/# sourceMappingURL=\S+\s*$/y;
 
 /** Returns `head` and then spaces, with the length and the line ends of `source`. */
 const blanked = (source: string, head = ''): string => head + source.slice(head.length).replace(/./g, ' ');
-
-/** The source from `start` to `end` gives way to `code`. */
-interface Change {
-  start: number;
-  end: number;
-  code: string;
-}
 
 /** Returns where the last line break starts, or the one before a trailing source map comment. */
 function endOfCode(source: string): number {
@@ -25,11 +19,12 @@ function endOfCode(source: string): number {
 
 export class SourceEdit {
   private readonly source: string;
-  private readonly changes: Change[] = [];
+  private readonly changes: Change[];
   private appended = '';
 
-  constructor(source: string) {
+  constructor(source: string, changes: Change[] = []) {
     this.source = source;
+    this.changes = [...changes];
   }
 
   replace(start: number, end: number, code: string): void {
@@ -67,14 +62,18 @@ export class SourceEdit {
     return { code: this.toString(), map: movesCode ? this.sourceMap('source') : null };
   }
 
-  /** Most sources stay as they are, and then magic-string is not even loaded. */
   toString(): string {
-    return this.isEmpty ? this.source : this.applied().toString();
+    return applyChanges(this.source, this.sortedChanges());
   }
 
-  /** Returns a source map from the result to the source, which it calls `name`. */
+  /** Returns a source map from the result to the source, which it calls `name`. Only this loads magic-string. */
   sourceMap(name: string): string {
-    return this.applied().generateMap({ source: name, hires: 'boundary' }).toString();
+    const edited = new MagicString(this.source);
+    for (const { start, end, code } of this.sortedChanges()) {
+      if (start === end) edited.appendLeft(start, code);
+      else edited.update(start, end, code);
+    }
+    return edited.generateMap({ source: name, hires: 'boundary' }).toString();
   }
 
   /** Returns a function that turns a position in the result into one in the source. New code counts as its start. */
@@ -92,19 +91,11 @@ export class SourceEdit {
     };
   }
 
-  private sortedChanges(): Change[] {
+  /** Returns all the edits in the order of the source, for `applyChanges`. */
+  sortedChanges(): Change[] {
     const end = endOfCode(this.source);
     const code = `\n;${this.appended}${end === this.source.length ? '\n' : ''}`;
     const all = this.appended === '' ? this.changes : [...this.changes, { start: end, end, code }];
     return all.toSorted((one, other) => one.start - other.start || one.end - other.end);
-  }
-
-  private applied(): MagicString {
-    const edited = new MagicString(this.source);
-    for (const { start, end, code } of this.sortedChanges()) {
-      if (start === end) edited.appendLeft(start, code);
-      else edited.update(start, end, code);
-    }
-    return edited;
   }
 }

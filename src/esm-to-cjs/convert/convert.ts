@@ -14,7 +14,8 @@
 
 import type { ESTree } from 'meriyah';
 import { blockNames, hoistedNames } from '../../estree/declarations.js';
-import { parseJavaScript, rangeOf } from '../../estree/parse.js';
+import { parseUsesOfImports } from '../../estree/outline.js';
+import { rangeOf } from '../../estree/parse.js';
 import { type Reference, References } from '../../estree/references.js';
 import { isPlainWord } from '../../platform/syntax/names.js';
 import { SourceEdit } from '../../rewrite/source-edit.js';
@@ -75,7 +76,7 @@ function prologue({ shape, exportedVariables, hasAnonymousFunction }: ModuleStat
 
 /** Returns undefined unless the source is plain JavaScript with syntax that only a module may have. */
 export function convertModule(source: string, settings: ConvertSettings): Conversion | undefined {
-  const program = parseJavaScript(source, 'module');
+  const program = parseUsesOfImports(source, ['import', 'await', ...WRAPPER_VARIABLES]);
   if (!program) return undefined;
   const prefix = unusedPrefix(source);
   const edit = new SourceEdit(source);

@@ -31,8 +31,10 @@ interface StarExports {
   reachesForeign: boolean;
 }
 
+/** Only a slot that is taken may have a getter. To define the others too would make V8 read them all more slowly. */
 function setSlot(slots: Namespace[], index: number, value: Namespace): void {
-  Object.defineProperty(slots, index, { value, configurable: true });
+  if (index in slots) Object.defineProperty(slots, index, { value, configurable: true });
+  else slots[index] = value;
 }
 
 export class ConvertedModule {

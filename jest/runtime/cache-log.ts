@@ -1,0 +1,78 @@
+// A file of cache entries, to which all of Jest's workers append. Each line is a key, a space and a JSON value. One such
+// file for a whole package costs far less than a file for each of its modules.
+//
+// `readFileSync` and `appendFileSync` are avoided, as they call functions of `fs` that a test may be spying on.
+
+import { closeSync, existsSync, mkdirSync, openSync, readSync, statSync, writeSync } from 'node:fs';
+import { dirname } from 'node:path';
+
+/** After this many new entries, a worker shares them, and looks for those of the others. */
+const BATCH_LENGTH = 32;
+
+function withFile<Result>(path: string, flags: string, action: (descriptor: number) => Result): Result {
+  const descriptor = openSync(path, flags, 0o600);
+  try {
+    return action(descriptor);
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+export class CacheLog<Value> {
+  private readonly path: string;
+  /** The values are JSON text, which is parsed when it is asked for. */
+  private readonly entries = new Map<string, string>();
+  private readonly batch: string[] = [];
+  private readBytes = 0;
+  /** This is the file's size unless another process has changed it. */
+  private expectedBytes = 0;
+
+  constructor(path: string) {
+    this.path = path;
+  }
+
+  /** An entry that is damaged or half-written is no JSON, and counts as missing. So does one that cannot be read. */
+  get(key: string): Value | undefined {
+    try {
+      if (!this.entries.has(key) && this.batch.length === 0) this.readNewLines();
+      const text = this.entries.get(key);
+      return text === undefined ? undefined : JSON.parse(text);
+    } catch {
+      return undefined;
+    }
+  }
+
+  /** The entry is written with the rest of its batch, and at the latest when the running code has returned. */
+  add(key: string, value: Value): void {
+    const text = JSON.stringify(value);
+    this.entries.set(key, text);
+    // The line break comes first, so that a line which another writer left unfinished does not spoil this one.
+    this.batch.push(`\n${key} ${text}`);
+    if (this.batch.length === 1) Promise.resolve().then(() => this.writeBatch());
+    else if (this.batch.length === BATCH_LENGTH) this.writeBatch();
+  }
+
+  private writeBatch(): void {
+    const lines = this.batch.splice(0).join('');
+    if (lines === '') return;
+    try {
+      if (!existsSync(dirname(this.path))) mkdirSync(dirname(this.path), { recursive: true });
+      this.expectedBytes += withFile(this.path, 'a', (descriptor) => writeSync(descriptor, lines));
+    } catch {
+      // The run does not depend on the cache.
+    }
+  }
+
+  private readNewLines(): void {
+    const size = statSync(this.path, { throwIfNoEntry: false })?.size ?? 0;
+    if (size === this.expectedBytes) return;
+    const start = size < this.readBytes ? 0 : this.readBytes;
+    this.readBytes = this.expectedBytes = size;
+    const bytes = Buffer.allocUnsafe(size - start);
+    const length = withFile(this.path, 'r', (descriptor) => readSync(descriptor, bytes, 0, bytes.length, start));
+    for (const line of bytes.toString('utf8', 0, length).split('\n')) {
+      const space = line.indexOf(' ');
+      if (space > 0) this.entries.set(line.slice(0, space), line.slice(space + 1));
+    }
+  }
+}
