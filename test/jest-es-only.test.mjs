@@ -1,6 +1,6 @@
 // ES-only packages in CommonJS Jest. Where Node can say what is right, its own `require()` does.
 import assert from 'node:assert/strict';
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { it } from 'node:test';
 import { esGraph, OBSERVE_GRAPH } from './support/es-graphs.mjs';
@@ -122,6 +122,28 @@ for (const [host, version] of [
       assert.equal((await jest.start(cwd, {}, NO_FLAG)).numPassedTests, 0);
       await passes(cwd, cases.length);
       await jest.passes(cwd, PRESET, cases.length, NO_FLAG);
+    });
+
+    it('converts a file once, and again when it has changed', async () => {
+      const files = (value) => ({
+        ...installed('patched', {
+          'index.js': `export * from './value.js';`,
+          'value.js': `export const a = ${value};`,
+        }),
+        'a.test.js': `test('a', () => expect(require('patched').a).toBe(${value}));`,
+      });
+      const cwd = project(files(1));
+      const cache = join(cwd, '.cache/cjs-named');
+      const entries = () =>
+        readdirSync(cache).flatMap((log) => readFileSync(join(cache, log), 'utf8').trim().split('\n'));
+      for (const [value, count] of [
+        [1, 2],
+        [1, 2],
+        [2, 3],
+      ]) {
+        await passes(write(cwd, files(value)), 1);
+        assert.equal(entries().length, count);
+      }
     });
 
     it("links seeded module graphs as Node's require() does", async () => {

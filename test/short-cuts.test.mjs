@@ -4,7 +4,16 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { it } from 'node:test';
 import { compileFunction } from 'node:vm';
-import { isPlainlyCommonJS, leadingImports, plainImportCalls, scanModule } from '../dist/internals.mjs';
+import {
+  importedVariables,
+  isPlainlyCommonJS,
+  leadingImports,
+  parseJavaScript,
+  parseUsesOfImports,
+  plainImportCalls,
+  References,
+  scanModule,
+} from '../dist/internals.mjs';
 import { hostFolder, project } from './support/projects.mjs';
 
 const realFiles = ['packages', 'reports'].flatMap((host) =>
@@ -79,4 +88,48 @@ it('no file is taken for CommonJS at a glance that has to be an ES module', () =
     }
   }
   assert.ok(plain.length > 1000, `only ${plain.length} files`);
+});
+
+const FILLER = `'${'filler '.repeat(10)}'`;
+const USES_IN_BRACES = [
+  `import { a } from 'x'; const o = { b: { c: ${FILLER} }, d: { a, e: ${FILLER} } };`,
+  `function f() { ${FILLER}; return \`\${$a$}\`; } import $a$ from 'x';`,
+  `import a from 'x'; const f = () => { ${FILLER}; \\u0061(); };`,
+  `import { \\u03c0 } from 'x'; class A { m() { ${FILLER}; return\u00a0π; } }`,
+  `import a from 'x'; function f() { ${FILLER}; { var a; } return () => { ${FILLER}; return a; }; }`,
+  `export const o = { b: ${FILLER}, c: await 1 }, p = { b: ${FILLER}, c: import.meta, d: import('x') };`,
+  `export function f() { ${FILLER}; return typeof require; }`,
+  `export const { a: { aVeryLongNameOfAnExport, anotherVeryLongName }, b = { c: ${FILLER} } } = {};`,
+];
+
+/** Returns all that the converter takes from a tree. */
+function findingsIn(program) {
+  const code = program.body.filter(({ type }) => type !== 'ImportDeclaration');
+  const found = new References(code, ['require', ...importedVariables(program)]);
+  return {
+    statements: program.body.map(({ type, start, end }) => [type, start, end]),
+    exported: code.map(({ declaration }) => declaration?.declarations?.map(({ id }) => id.properties?.[0].value)),
+    references: found.references,
+    places: [...found.importMetas, ...found.importCalls.map(({ call }) => call), found.topLevelAwait].map(
+      (node) => node?.start,
+    ),
+  };
+}
+
+it('a tree without the bodies and objects that use no import has every use that the whole tree has', () => {
+  const written = USES_IN_BRACES.map((text) => `${text}\nconst padding = { a: '${'p'.repeat(20_000)}' };`);
+  const large = realFiles
+    .map((path) => readFileSync(path, 'utf8'))
+    .filter(({ length }) => length > 20_000 && length < 400_000);
+  let shortened = 0;
+  for (const text of [...written, ...large]) {
+    const whole = parseJavaScript(text, 'module');
+    assert.ok(whole || !written.includes(text), text.slice(0, 100));
+    if (!whole) continue;
+    const outline = parseUsesOfImports(text, ['import', 'await', 'require']);
+    assert.deepEqual(findingsIn(outline), findingsIn(whole), text.slice(0, 300));
+    const size = (tree) => JSON.stringify(tree, (_, value) => (typeof value === 'bigint' ? 0 : value)).length;
+    if (size(outline) < size(whole)) shortened++;
+  }
+  assert.ok(shortened > written.length + 20, `${shortened} trees were shortened`);
 });

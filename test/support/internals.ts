@@ -1,3 +1,8 @@
+export { CacheLog } from '../../jest/runtime/cache-log.js';
+export { importedVariables } from '../../src/estree/declarations.js';
+export { parseUsesOfImports } from '../../src/estree/outline.js';
+export { parseJavaScript } from '../../src/estree/parse.js';
+export { References } from '../../src/estree/references.js';
 export { isPlainlyCommonJS } from '../../src/files/file-info.js';
 export { Importer } from '../../src/importers/importer.js';
 export { scanModule } from '../../src/importers/scan.js';
