@@ -62,7 +62,7 @@ it('expands export *, also through a barrel, and lets an ES module keep its name
     {
       'own.js': `export const version = 'own';`,
       'barrel.ts': `import React, { useState } from 'react'; export * from 'react'; export * from './own.js'; export const same: boolean = React.useState === useState;`,
-      'index.js': `export * from './barrel';`,
+      'index.js': `export /* all */ * from './barrel';`,
     },
     'packages',
   );

@@ -117,7 +117,7 @@ onNode('24', 'cjs-named/rollup', (node) => {
     }
 
     it(`${bundler}: keeps module.exports of an entry point that has only a default beside its export *`, async () => {
-      const cwd = app({ 'entry.js': `export * from 'hidden'; export default 'whole';` });
+      const cwd = app({ 'entry.js': `export /* all */ * from 'hidden'; export default 'whole';` });
       await build(cwd, { input: 'entry.js', outputs: [{}, { format: 'cjs', entryFileNames: 'entry.cjs' }] });
       assert.equal(await evaluate(cwd, 'out/entry.js', 'm.one + m.default'), '1whole');
       assert.equal(await evaluate(cwd, 'out/entry.cjs', 'm.default'), 'whole');

@@ -7,11 +7,13 @@ import { compileFunction } from 'node:vm';
 import {
   importedVariables,
   isPlainlyCommonJS,
+  knownStatements,
   leadingImports,
   parseJavaScript,
   parseUsesOfImports,
   plainImportCalls,
   References,
+  scanLeniently,
   scanModule,
 } from '../dist/internals.mjs';
 import { hostFolder, project } from './support/projects.mjs';
@@ -132,4 +134,27 @@ it('a tree without the bodies and objects that use no import has every use that 
     if (size(outline) < size(whole)) shortened++;
   }
   assert.ok(shortened > written.length + 20, `${shortened} trees were shortened`);
+});
+
+const FALSE_STATEMENTS = [
+  `const a = \`\nimport { b } from "x";\n\`;\nimport { c } from "x";`,
+  `// export * from "x"\nexport*from"x";f();import{a as b}from"y";export{b}`,
+  `import a from "x"; f('import b from "y"'); import c from "y" with { type: "json" };`,
+  `f(); import a from "x" /* c */ with { type: "json" }`,
+  `f(); import /* c */ defer * as a from "x"`,
+  `f(); import a from "x"; import /* c */ ("y"); import.meta.url`,
+  `f(); import source a from "x"`,
+];
+
+it("the statements that are found by a bundler's list of specifiers are all that the lexer finds", () => {
+  let settled = 0;
+  for (const text of [...IMPORTERS, ...FALSE_STATEMENTS, ...realFiles.map((path) => readFileSync(path, 'utf8'))]) {
+    const { requests } = scanLeniently(text);
+    const specifiers = requests.filter(({ isDynamic }) => !isDynamic).map(({ specifier }) => specifier);
+    const known = knownStatements(text, specifiers);
+    if (known) assert.deepEqual(known, requests, text.slice(0, 300));
+    if (known?.length > 0) settled++;
+  }
+  assert.ok(settled > 300, `${settled} sources were settled`);
+  assert.equal(knownStatements(`f(); import a from "x"`, ['x', 'x']), undefined);
 });

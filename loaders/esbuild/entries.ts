@@ -45,26 +45,29 @@ function resolveWrappedFile({ path, pluginData }: OnResolveArgs): OnResolveResul
   return file && { path: file.path, namespace: file.namespace, suffix: file.suffix, pluginData: file.pluginData };
 }
 
+/** Whether the target has `export { a as "a b" }`. */
+const allowsStringNames = ({ esbuild, initialOptions: { target, supported } }: PluginBuild): Promise<boolean> =>
+  esbuild.transform('var a; export { a as "a b" }', { target, supported }).then(
+    () => true,
+    () => false,
+  );
+
 class EntryWrappers {
   readonly finder: EntryExportsFinder<BundledFile>;
   private readonly build: PluginBuild;
   private readonly options: Options;
-  /** Whether the target has `export { a as "a b" }`. */
-  private readonly allowsStringNames: boolean;
   private readonly resolveAsWithoutUs: ReturnType<typeof resolverFor>;
   private readonly byWrapperPath = new Map<string, [BundledFile, EntryExports<BundledFile>]>();
 
-  constructor(build: PluginBuild, options: Options, allowsStringNames: boolean) {
+  constructor(build: PluginBuild, options: Options) {
     this.build = build;
     this.options = options;
-    this.allowsStringNames = allowsStringNames;
     this.finder = new EntryExportsFinder(bundlerFor(build), options);
     this.resolveAsWithoutUs = resolverFor(build);
   }
 
   /** Sends an entry point that lacks names to its wrapper. */
   async resolveEntry(args: OnResolveArgs): Promise<OnResolveResult | undefined> {
-    if (args.kind !== 'entry-point' || args.pluginData === OWN_REQUEST) return undefined;
     const file = await this.resolveAsWithoutUs(args);
     if (!isBundledScript(file)) return undefined;
     const found = await this.finder.find(file);
@@ -79,7 +82,7 @@ class EntryWrappers {
     return { ...watched, warnings: asMessages(found.warnings) };
   }
 
-  loadWrapper({ path, pluginData }: OnLoadArgs): OnLoadResult | undefined {
+  async loadWrapper({ path, pluginData }: OnLoadArgs): Promise<OnLoadResult | undefined> {
     const [file, found] = this.byWrapperPath.get(path) ?? [];
     if (!file || !found) return undefined;
     // A plugin before ours may have given the entry other `pluginData`, which is meant for the real file.
@@ -88,9 +91,13 @@ class EntryWrappers {
     return this.wrapperFor(entry, { ...found, missing }, hashbangOf(readFileSync(file.path, 'utf8')));
   }
 
-  private wrapperFor(entry: BundledFile, found: EntryExports<BundledFile>, hashbang: string): OnLoadResult {
+  private async wrapperFor(
+    entry: BundledFile,
+    found: EntryExports<BundledFile>,
+    hashbang: string,
+  ): Promise<OnLoadResult> {
     const lists = found.missing.map(({ names }, index): [string, string[]] => [`cjs-named:${index + 1}`, names]);
-    const namedExports = bundledExportsSource(lists, this.allowsStringNames);
+    const namedExports = bundledExportsSource(lists, await allowsStringNames(this.build));
     const passedOn = `export * from "cjs-named:0";\n${found.hasDefault ? 'export { default } from "cjs-named:0";\n' : ''}`;
     const defaultValue = usesBundlerInterop(this.options, entry.path)
       ? 'exported0 && exported0.__esModule ? exported0.default : exported0'
@@ -135,17 +142,16 @@ class EntryWrappers {
   }
 }
 
-export async function wrapEntries(build: PluginBuild, options: Options): Promise<void> {
-  const { target, supported } = build.initialOptions;
-  const allowsStringNames = await build.esbuild.transform('var a; export { a as "a b" }', { target, supported }).then(
-    () => true,
-    () => false,
-  );
-  const wrappers = new EntryWrappers(build, options, allowsStringNames);
+/** `onUnderWay` is called when an entry point has its answer, so that esbuild goes on without us. */
+export async function wrapEntries(build: PluginBuild, options: Options, onUnderWay: () => void): Promise<void> {
+  const wrappers = new EntryWrappers(build, options);
   await expandGlobs(build);
   build.onStart(() => wrappers.finder.reset());
   build.onResolve({ filter: WRAPPED_FILE }, resolveWrappedFile);
-  build.onResolve({ filter: entryPointFilter(build.initialOptions) }, (args) => wrappers.resolveEntry(args));
+  build.onResolve({ filter: entryPointFilter(build.initialOptions) }, (args) => {
+    if (args.kind !== 'entry-point' || args.pluginData === OWN_REQUEST) return undefined;
+    return wrappers.resolveEntry(args).finally(onUnderWay);
+  });
   // Only a wrapper's path has a `.` for a directory.
   build.onLoad({ filter: /[\\/]\.[\\/]/, namespace: 'file' }, (args) => wrappers.loadWrapper(args));
   wrappers.wrapStdin();

@@ -4,6 +4,7 @@
 import { readFileSync } from 'node:fs';
 import type { PluginBuild } from 'esbuild';
 import { hasScriptExtension } from '../../src/platform/fs/extensions.js';
+import { MAY_HAVE_STAR } from '../../src/platform/syntax/names.js';
 import { overrideOption } from './own-options.js';
 
 /** Asks esbuild which files a glob matches, by a build that loads them all as empty. */
@@ -28,8 +29,10 @@ async function filesOfGlob(glob: string, { esbuild, initialOptions }: PluginBuil
   return paths.sort();
 }
 
-const mayLackNames = (path: string): boolean =>
-  hasScriptExtension(path) && /\bexports\b|\bexport\s*\*/.test(readFileSync(path, 'utf8'));
+function mayLackNames(path: string): boolean {
+  const source = hasScriptExtension(path) ? readFileSync(path, 'utf8') : '';
+  return /\bexports\b/.test(source) || MAY_HAVE_STAR.test(source);
+}
 
 export async function expandGlobs(build: PluginBuild): Promise<void> {
   const { entryPoints } = build.initialOptions;

@@ -6,6 +6,7 @@ import { useBytecodeInBuild } from '../../src/platform/cache/bytecode.js';
 import { saveBytecodeIfDue } from '../../src/platform/cache/save-bytecode.js';
 import { isSupportedHost } from '../../src/platform/diagnostics/host-versions.js';
 import { appOptions, checkOptions, type Options } from '../../src/platform/options.js';
+import { warmUpSoon } from '../../src/rewrite/warm-up.js';
 import { addDefaultShims } from './default-shims.js';
 import { wrapEntries } from './entries.js';
 import { importExternalPeers } from './externals.js';
@@ -43,7 +44,7 @@ export function cjsNamed(given?: Options): Plugin {
       if (!bundle || !isESM || !isSupportedHost('esbuild', '0.20', build.esbuild?.version)) return;
       const options = appOptions(absWorkingDir, given, WHERE);
       useBytecodeInBuild(options);
-      await wrapEntries(build, options);
+      await wrapEntries(build, options, () => platform === 'node' && warmUpSoon());
       if (options.interop === 'auto') addDefaultShims(build);
       if (platform !== 'node') importExternalPeers(build);
       editOutputs(build, options);

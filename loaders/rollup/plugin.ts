@@ -1,10 +1,10 @@
 // Puts the plugin together. In a build, Vite's plugin is this one too.
 
 import { dirname, join, resolve } from 'node:path';
-import { MAY_HAVE_STAR } from '../../src/bundling/entry-exports.js';
 import { useBytecodeInBuild } from '../../src/platform/cache/bytecode.js';
 import { saveBytecodeIfDue } from '../../src/platform/cache/save-bytecode.js';
 import type { Options } from '../../src/platform/options.js';
+import { MAY_HAVE_STAR } from '../../src/platform/syntax/names.js';
 import { BundleOutputs } from '../../src/rewrite/bundle-output.js';
 import { SourceEdit } from '../../src/rewrite/source-edit.js';
 import { exportCommonJSNames } from './commonjs-entries.js';

@@ -1,11 +1,11 @@
 // Makes an entry point's `export *` of CommonJS export its names. Both bundlers link any name that is asked of CommonJS,
 // so it is enough to append `export { a, b } from '…'`.
 
-import { EntryExportsFinder, MAY_HAVE_STAR, type NamesInFile } from '../../src/bundling/entry-exports.js';
+import { EntryExportsFinder, type NamesInFile } from '../../src/bundling/entry-exports.js';
 import { resolveAsNode } from '../../src/files/files.js';
 import { Importer } from '../../src/importers/importer.js';
 import type { Options } from '../../src/platform/options.js';
-import { isPlainWord, nameSource } from '../../src/platform/syntax/names.js';
+import { isPlainWord, MAY_HAVE_STAR, nameSource } from '../../src/platform/syntax/names.js';
 import type { SourceEdit } from '../../src/rewrite/source-edit.js';
 import { AS_REQUIRE, type BundledFile, bundlerFor, isRolldown, pathOfId } from './bundler.js';
 import type { InputOptions, PluginContext } from './types.js';

@@ -5,6 +5,7 @@ import type { FileExportList } from '../export-list/result/export-list.js';
 import { startsAsModule } from '../importers/statements/read-statements.js';
 import { hasScriptExtension } from '../platform/fs/extensions.js';
 import type { Options } from '../platform/options.js';
+import { MAY_HAVE_STAR } from '../platform/syntax/names.js';
 import { StarWalk } from '../resolve/star-walk.js';
 import { bundledNames, withoutConflicts } from '../stubs/wrapper.js';
 import type { Bundler, ModuleExportNames } from './bundler.js';
@@ -25,9 +26,6 @@ export interface EntryExports<File> {
   watchFiles: string[];
   warnings: string[];
 }
-
-/** A false match only costs a closer look. */
-export const MAY_HAVE_STAR = /\bexport\s*\*/;
 
 const nothingMissing = <File>(hasDefault: boolean): EntryExports<File> => ({
   isCommonJS: false,

@@ -52,10 +52,14 @@ export class Importer {
   private defaultUsages: Map<ModuleRequest, DefaultUsage> | undefined;
   private namespaceUsages = new Map<ModuleRequest, NamespaceUsage>();
 
-  /** Pass `followsDefaults` if you will call `defaultUsageOf`. The importer then keeps its source for that. */
-  constructor(source: string, language: Language = 'javascript', followsDefaults = false) {
+  /**
+   * Pass `followsDefaults` if you will call `defaultUsageOf`. The importer then keeps its source for that. Pass `known`
+   * if you have all its requests already.
+   */
+  constructor(source: string, language: Language = 'javascript', followsDefaults = false, known?: ModuleRequest[]) {
     this.scan = source;
-    const requests = leadingImports(source, (start) => plainImportCalls(source, start)) ?? this.scanned().requests;
+    const requests =
+      known ?? leadingImports(source, (start) => plainImportCalls(source, start)) ?? this.scanned().requests;
     this.requests = requests;
     this.language = language;
     this.mayCallResolve = MAY_CALL_RESOLVE.test(source);

@@ -7,8 +7,9 @@ import type { Options } from '../platform/options.js';
 import { resolveFile } from '../resolve/resolve-file.js';
 import { isAbsoluteSpecifier, isBareSpecifier, isPackageSubpath } from '../resolve/specifiers.js';
 import { type EditSettings, editImports } from './apply-edits.js';
+import { knownStatements } from './known-statements.js';
 import { NodeHosts } from './node-host.js';
-import { planImportEdits } from './plan-edits.js';
+import { importerFor, planImportEdits } from './plan-edits.js';
 import type { SourceEdit } from './source-edit.js';
 
 /** The output may run on any Node, and an import is not edited for the "module.exports" key alone. */
@@ -45,7 +46,9 @@ export class BundleOutputs {
   link(edit: SourceEdit, { source, path, fileOf, importer, ...settings }: OutputFile): void {
     const host = this.hosts.hostFor(path, fileOf ?? ((specifier) => this.packageFile(specifier, path)));
     if (!fileOf && this.options.repair !== false) host.completed = (specifier) => this.completed(specifier, path);
-    editImports(edit, source, planImportEdits(source, host, this.options, importer), settings);
+    const known = settings.parsedSpecifiers && knownStatements(source, settings.parsedSpecifiers);
+    const planned = planImportEdits(source, host, this.options, importer ?? importerFor(source, this.options, known));
+    editImports(edit, source, planned, settings);
   }
 
   /** Returns the file that Node finds for an external. A relative specifier leads to one of the bundle's own chunks. */

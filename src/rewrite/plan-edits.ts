@@ -56,8 +56,8 @@ export interface RewritingHost {
   completed?(specifier: string): string | undefined;
 }
 
-export const importerFor = (source: string, options: Options): Importer =>
-  new Importer(source, 'javascript', options.interop === 'auto');
+export const importerFor = (source: string, options: Options, known?: ModuleRequest[]): Importer =>
+  new Importer(source, 'javascript', options.interop === 'auto', known);
 
 /** Removes from the plan for an `export *` the names that the importer's other `export *` statements provide. */
 export function dropConflictingNames(plan: Plan, star: ModuleRequest, importer: Importer, host: RewritingHost): void {

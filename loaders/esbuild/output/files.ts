@@ -29,7 +29,8 @@ export class OutputFiles {
   /** Returns undefined for an output that esbuild serves or prints. */
   read(name: string): string | undefined {
     const path = this.pathOf(name);
-    return this.isOnDisk && existsSync(path) ? readFileSync(path, 'utf8') : this.fileInMemory(name)?.text;
+    // With an encoding, Node reads a file in pieces, which is slow for a large one.
+    return this.isOnDisk && existsSync(path) ? readFileSync(path).toString() : this.fileInMemory(name)?.text;
   }
 
   write(name: string, source: string): void {

@@ -129,6 +129,10 @@ function statementFrom(keyword: Token, source: string): ModuleRequest | undefine
   return undefined;
 }
 
+/** The same, for the statement that starts at `position`. */
+export const statementAt = (source: string, position: number): ModuleRequest | undefined =>
+  statementFrom(tokenAfter(source, position), source);
+
 /**
  * Finds each statement with a specifier that starts a line. This serves for a source that no lexer can read, such as
  * JSX.
@@ -137,7 +141,7 @@ export function statementsAtLineStarts(source: string): ModuleRequest[] {
   const requests: ModuleRequest[] = [];
   for (let at = 0; at < source.length; at = lineEnd(source, at) + 1) {
     while (source[at] === ' ' || source[at] === '\t') at++;
-    const request = kindOf(source[at]) === 'word' ? statementFrom(tokenAfter(source, at), source) : undefined;
+    const request = kindOf(source[at]) === 'word' ? statementAt(source, at) : undefined;
     if (request) requests.push(request);
     at = request?.end ?? at;
   }
