@@ -106,7 +106,7 @@ onNode('24', 'cjs-named/rollup', (node) => {
       it(`${bundler}: exports the names behind export *, through barrels and cycles, ${title}`, async () => {
         const cwd = app({
           'entry.js': `export * from './barrel.js'; export * from './own.js';`,
-          'barrel.js': `export * from 'hidden'; ${settings.outputs ? '' : `export * from './entry.js';`}`,
+          'barrel.js': `export * from 'hidden'; export * from './entry.js';`,
           'own.js': `export const two = 'own';`,
           'script.cjs': `module.exports = { ...require('hidden') };`,
         });
@@ -115,6 +115,42 @@ onNode('24', 'cjs-named/rollup', (node) => {
         assert.equal(await evaluate(cwd, 'out/script.js', 'm.one + m.two'), '3');
       });
     }
+
+    it(`${bundler}: lets another module pass an entry point's names on, also in a cycle, with preserveModules`, async () => {
+      const cwd = app({
+        'entry.js': `export * from 'hidden'; export { early } from './inner.js';`,
+        'inner.js': `export * from './entry.js'; export const early = process.pid > 0;`,
+        'other.js': `export * from './between.js';`,
+        'between.js': `export * from './entry.js'; export const late = process.pid > 0;`,
+      });
+      const preserved = { preserveModules: true, preserveModulesRoot: '.' };
+      await build(cwd, {
+        input: ['entry.js', 'other.js'],
+        outputs: [preserved, { ...preserved, format: 'cjs', entryFileNames: '[name].cjs' }],
+      });
+      assert.equal(await evaluate(cwd, 'out/other.js', '[m.one, m.late]'), '1,true');
+      assert.equal(await evaluate(cwd, 'out/other.cjs', '[m.default.one, m.default.late]'), '1,true');
+      assert.equal(await evaluate(cwd, 'out/entry.js', '[m.one, m.early]'), '1,true');
+    });
+
+    it(`${bundler}: keeps a name behind export * live for a module that imports it from the entry point`, async () => {
+      const cwd = app({
+        'entry.js': `export * from './state.cjs'; export * from './user.js';`,
+        'user.js': `import { raise, count } from './entry.js'; export const raised = () => (raise(), count);`,
+        'state.cjs': `exports.count = 0; exports.raise = () => { exports.count = 1; };`,
+      });
+      await build(cwd, { input: 'entry.js' });
+      assert.equal(await evaluate(cwd, 'out/entry.js', '[m.raised(), typeof m.raise]'), '1,function');
+    });
+
+    it(`${bundler}: builds an export * of CommonJS that has reserved words for names`, async () => {
+      const cwd = app({
+        'entry.js': `export * from './verbs.cjs';`,
+        'verbs.cjs': `module.exports = { ...{ get: 1, delete: 2, class: 3, static: 4, await: 5, eval: 6 } };`,
+      });
+      await build(cwd, { input: 'entry.js' });
+      assert.equal(await namesIn(cwd, 'out/entry.js'), 'await,class,delete,eval,get,static');
+    });
 
     it(`${bundler}: keeps module.exports of an entry point that has only a default beside its export *`, async () => {
       const cwd = app({ 'entry.js': `export /* all */ * from 'hidden'; export default 'whole';` });

@@ -9,6 +9,7 @@ import { BundleOutputs } from '../../src/rewrite/bundle-output.js';
 import { SourceEdit } from '../../src/rewrite/source-edit.js';
 import { exportCommonJSNames } from './commonjs-entries.js';
 import { DefaultShims } from './default-shims.js';
+import { guardPassedOnNames } from './passed-on-names.js';
 import { StarEntries } from './star-entries.js';
 import type { HookResult, InputOptions, OutputOptions, PluginContext, RenderedChunk } from './types.js';
 
@@ -41,24 +42,22 @@ export function createPlugin(options: Options, root: string, linksExternals: boo
     context: PluginContext,
     source: string,
     chunk: RenderedChunk,
-    path: string,
+    output: OutputOptions,
   ): Promise<HookResult> {
     const edit = new SourceEdit(source);
+    guardPassedOnNames([source, edit], chunk, output, starEntries.addedNames);
     if (chunk.isEntry) await exportCommonJSNames(context, [source, edit], chunk, options, mayBeBrowser);
-    if (linksExternals) outputs.link(edit, { source, path, name: chunk.fileName });
+    if (linksExternals) outputs.link(edit, { source, path: outputPath(chunk, output, root), name: chunk.fileName });
     const result = edit.hookResult();
     saveBytecodeIfDue();
     return result;
   }
 
-  /** A module with only a default export becomes `module.exports = …`. It has to stay so, though we have added names. */
-  function renderCommonJS(
-    source: string,
-    { facadeModuleId }: RenderedChunk,
-    { exports = 'auto' }: OutputOptions,
-  ): HookResult {
+  function renderCommonJS(source: string, chunk: RenderedChunk, output: OutputOptions): HookResult {
     const edit = new SourceEdit(source);
-    if (exports === 'auto' && starEntries.hadOnlyDefault.has(facadeModuleId ?? ''))
+    guardPassedOnNames([source, edit], chunk, output, starEntries.addedNames);
+    // A module with only a default export becomes `module.exports = …`. It has to stay so, though we have added names.
+    if ((output.exports ?? 'auto') === 'auto' && starEntries.hadOnlyDefault.has(chunk.facadeModuleId ?? ''))
       edit.append('module.exports = exports.default;');
     return edit.hookResult();
   }
@@ -95,7 +94,7 @@ export function createPlugin(options: Options, root: string, linksExternals: boo
       handler(this: PluginContext, source: string, chunk: RenderedChunk, output: OutputOptions) {
         // tsdown renders declaration files as chunks.
         if (/\.d\.[cm]?ts$/.test(chunk.fileName)) return undefined;
-        if (output.format === 'es') return renderModule(this, source, chunk, outputPath(chunk, output, root));
+        if (output.format === 'es') return renderModule(this, source, chunk, output);
         return output.format === 'cjs' ? renderCommonJS(source, chunk, output) : undefined;
       },
     },

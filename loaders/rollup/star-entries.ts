@@ -6,7 +6,9 @@ import { resolveAsNode } from '../../src/files/files.js';
 import { Importer } from '../../src/importers/importer.js';
 import type { Options } from '../../src/platform/options.js';
 import { isPlainWord, MAY_HAVE_STAR, nameSource } from '../../src/platform/syntax/names.js';
+import { RESERVED_WORDS } from '../../src/platform/syntax/reserved-words.js';
 import type { SourceEdit } from '../../src/rewrite/source-edit.js';
+import { unusedPrefix } from '../../src/rewrite/unused-prefix.js';
 import { AS_REQUIRE, type BundledFile, bundlerFor, isRolldown, pathOfId } from './bundler.js';
 import type { InputOptions, PluginContext } from './types.js';
 
@@ -14,16 +16,26 @@ import type { InputOptions, PluginContext } from './types.js';
 const isBundledAsCommonJS = async (context: PluginContext, { resolved }: BundledFile): Promise<boolean> =>
   isRolldown(context) || !!(await context.load(resolved)).syntheticNamedExports;
 
-function reexportSource(context: PluginContext, { file, names }: NamesInFile<BundledFile>): string {
+function reexportSource(context: PluginContext, { file, names }: NamesInFile<BundledFile>, prefix: string): string {
+  const from = JSON.stringify(file.path);
   // Rollup would write `var a b = …` for the name "a b".
-  const spelt = isRolldown(context) ? names : names.filter(isPlainWord);
-  return `export { ${spelt.map(nameSource).join(', ')} } from ${JSON.stringify(file.path)};`;
+  if (!isRolldown(context)) return `export { ${names.filter(isPlainWord).join(', ')} } from ${from};`;
+  // Rolldown would write `var class = …`, so such a name gets a variable of ours.
+  const ordinary = names.filter((name) => !RESERVED_WORDS.has(name));
+  const statements = names
+    .filter((name) => RESERVED_WORDS.has(name))
+    .map((name) => {
+      const variable = `${prefix}${name}`;
+      return `import { ${name} as ${variable}0 } from ${from}; var ${variable} = ${variable}0; export { ${variable} as ${name} };`;
+    });
+  return `export { ${ordinary.map(nameSource).join(', ')} } from ${from};${statements.join('')}`;
 }
 
 /** One instance serves one build. */
 export class StarEntries {
   /** These are the ids of the entry points that had no export but their default before we added ours. */
   readonly hadOnlyDefault = new Set<string>();
+  readonly addedNames = new Set<string>();
   private readonly input: InputOptions;
   private readonly options: Options;
   private readonly root: string;
@@ -51,8 +63,10 @@ export class StarEntries {
     const bundler = bundlerFor(context, this.input.platform !== 'node', this.waiting);
     const found = await new EntryExportsFinder(bundler, this.options).exportsBehindStars(id, entry);
     for (const each of found.missing)
-      if (await isBundledAsCommonJS(context, each.file)) edit.append(reexportSource(context, each));
+      if (await isBundledAsCommonJS(context, each.file))
+        edit.append(reexportSource(context, each, unusedPrefix(source)));
     this.waiting.delete(id);
+    for (const name of found.missing.flatMap(({ names }) => names)) this.addedNames.add(name);
     for (const warning of found.warnings) context.warn(warning);
     for (const path of found.missing.length > 0 ? found.watchFiles : []) context.addWatchFile(path);
     if (found.missing.length > 0 && found.hasOnlyDefault) this.hadOnlyDefault.add(id);

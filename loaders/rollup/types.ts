@@ -24,6 +24,7 @@ export interface InputOptions {
 export interface OutputOptions {
   format: string;
   exports?: string;
+  preserveModules?: boolean;
   dir?: string;
   file?: string;
 }
