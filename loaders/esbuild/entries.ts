@@ -58,6 +58,8 @@ class EntryWrappers {
   private readonly options: Options;
   private readonly resolveAsWithoutUs: ReturnType<typeof resolverFor>;
   private readonly byWrapperPath = new Map<string, [BundledFile, EntryExports<BundledFile>]>();
+  /** esbuild is asked once, and only if some entry point needs a wrapper. */
+  private hasStringNames: Promise<boolean> | undefined;
 
   constructor(build: PluginBuild, options: Options) {
     this.build = build;
@@ -97,7 +99,8 @@ class EntryWrappers {
     hashbang: string,
   ): Promise<OnLoadResult> {
     const lists = found.missing.map(({ names }, index): [string, string[]] => [`cjs-named:${index + 1}`, names]);
-    const namedExports = bundledExportsSource(lists, await allowsStringNames(this.build));
+    this.hasStringNames ??= allowsStringNames(this.build);
+    const namedExports = bundledExportsSource(lists, await this.hasStringNames);
     const passedOn = `export * from "cjs-named:0";\n${found.hasDefault ? 'export { default } from "cjs-named:0";\n' : ''}`;
     const defaultValue = usesBundlerInterop(this.options, entry.path)
       ? 'exported0 && exported0.__esModule ? exported0.default : exported0'

@@ -62,9 +62,9 @@ export class StarEntries {
     this.waiting.add(id);
     const bundler = bundlerFor(context, this.input.platform !== 'node', this.waiting);
     const found = await new EntryExportsFinder(bundler, this.options).exportsBehindStars(id, entry);
+    const prefix = unusedPrefix(source);
     for (const each of found.missing)
-      if (await isBundledAsCommonJS(context, each.file))
-        edit.append(reexportSource(context, each, unusedPrefix(source)));
+      if (await isBundledAsCommonJS(context, each.file)) edit.append(reexportSource(context, each, prefix));
     this.waiting.delete(id);
     for (const name of found.missing.flatMap(({ names }) => names)) this.addedNames.add(name);
     for (const warning of found.warnings) context.warn(warning);

@@ -180,8 +180,8 @@ function editStatements(
   program: ESTree.Program,
   planned: ImportEdits,
   settings: EditSettings,
+  names: Names,
 ): void {
-  const names = namesFor(source);
   const moved = new MovedStatements(settings, names);
   const statements = planned.requests.filter(({ isDynamic }) => !isDynamic);
   for (const request of statements) {
@@ -205,8 +205,8 @@ export function editImports(edit: SourceEdit, source: string, planned: ImportEdi
   const program = planned.edits.size > 0 ? parseImports(source, planned, settings) : undefined;
   if (!program) return;
   const calls = [...planned.edits].filter(([{ isDynamic }]) => isDynamic);
-  if (calls.length < planned.edits.size) editStatements(edit, source, program, planned, settings);
   const names = namesFor(source);
+  if (calls.length < planned.edits.size) editStatements(edit, source, program, planned, settings, names);
   const { reader } = names;
   if (calls.length > 0) editCalls(edit, calls, names);
   // The reader is made in a function, since only a function is ready before the end of the file has run.
