@@ -5,7 +5,6 @@ import { Files, resolveAsNode } from '../../src/files/files.js';
 import { Importer } from '../../src/importers/importer.js';
 import { type DefaultUsage, takesNamespace } from '../../src/importers/statements/requests.js';
 import { autoReadMode } from '../../src/plan/plan.js';
-import { mayBePlainCommonJSPath } from '../../src/platform/fs/extensions.js';
 import { withSlashes } from '../../src/platform/fs/urls.js';
 import { isBareSpecifier } from '../../src/resolve/specifiers.js';
 import { defaultShimSource, shimReaderSource, usageForShim } from '../../src/rewrite/default-shim.js';
@@ -64,8 +63,7 @@ export class DefaultShims {
   /** Returns undefined unless the import leads to CommonJS. */
   private shimFor(specifier: string, { id, external }: ResolvedId, usage: DefaultUsage): string | undefined {
     const path = pathOfId(id) ?? pathOfId(resolveAsNode(id, join(this.root, 'index.js'), 'import') ?? '');
-    if (path === undefined || !mayBePlainCommonJSPath(path) || new Files().info(path).format !== 'commonjs')
-      return undefined;
+    if (path === undefined || !new Files().isPlainCommonJS(path)) return undefined;
     // Importers with the same usage share a shim, by this id.
     const name = external ? specifier : withSlashes(relative(this.root, path));
     const shim = `${PREFIX}${name}:${Buffer.from(autoReadMode(usage)).toString('hex')}`;

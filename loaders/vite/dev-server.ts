@@ -6,7 +6,6 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 import { Files } from '../../src/files/files.js';
 import type { Importer } from '../../src/importers/importer.js';
 import { usesBundlerInterop } from '../../src/plan/plan.js';
-import { mayBePlainCommonJSPath } from '../../src/platform/fs/extensions.js';
 import { isInNodeModules, packageName } from '../../src/platform/fs/packages.js';
 import { withSlashes } from '../../src/platform/fs/urls.js';
 import type { Options } from '../../src/platform/options.js';
@@ -70,8 +69,7 @@ class DevServer {
   /** Vite runs a linked package as ES modules. If it is CommonJS, and no plugin has converted it, Node has to load it. */
   requireCommonJS(source: string, id: string): { code: string; map: { mappings: '' } } | undefined {
     const path = source.includes('exports') ? pathOfId(id) : undefined;
-    if (path === undefined || !mayBePlainCommonJSPath(path) || new Files().info(path).format !== 'commonjs')
-      return undefined;
+    if (path === undefined || !new Files().isPlainCommonJS(path)) return undefined;
     const format = scriptFormatOf(source);
     const isLinked = !isInNodeModules(path) && packageName(path) !== packageName(join(this.root, 'index.js'));
     if (format !== 'commonjs' && !(format === 'umd' && isLinked)) return undefined;

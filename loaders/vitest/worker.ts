@@ -3,9 +3,9 @@
 // the rest. This makes it list them all.
 
 import { createRequire } from 'node:module';
+import { offeredNames } from '../../src/export-list/result/export-list.js';
 import { runtimeNames } from '../../src/export-list/result/runtime-names.js';
 import { warnOfUnknownHost } from '../../src/platform/diagnostics/host-versions.js';
-import { NEVER_LISTED } from '../../src/platform/syntax/names.js';
 import type { Namespace } from '../../src/runtime/values/read-export.js';
 
 interface Mocker {
@@ -32,12 +32,8 @@ function memberOf(actual: Namespace, name: string): unknown {
 
 function withEveryName(actual: Namespace): Namespace {
   if (Object(actual) !== actual || !Object.hasOwn(actual, 'default') || !isModuleExports(actual.default)) return actual;
-  const listed = runtimeNames(actual.default).filter(
-    ({ name, isHiddenGetter }) => !isHiddenGetter && !NEVER_LISTED.has(name),
-  );
-  const added = new Set<PropertyKey>(
-    listed.map(({ name }) => name).filter((name) => name in actual && !Object.hasOwn(actual, name)),
-  );
+  const listed = offeredNames(runtimeNames(actual.default));
+  const added = new Set<PropertyKey>(listed.filter((name) => name in actual && !Object.hasOwn(actual, name)));
   if (added.size === 0) return actual;
   // A proxy may list only the keys of a target that cannot be extended, as a namespace cannot. So ours has an empty one.
   const handler: ProxyHandler<Namespace> = {

@@ -105,7 +105,7 @@ export class ModuleExports {
       const isLexed = mayBePlainCommonJSPath(path) && isInNodeModules(path);
       if (!(isLexed && this.files.info(path).format === 'commonjs') && this.moduleAt(path).runsAsModule)
         return 'module';
-      return mayBePlainCommonJSPath(path) && this.files.info(path).format === 'commonjs' ? 'commonjs' : 'unknown';
+      return this.files.isPlainCommonJS(path) ? 'commonjs' : 'unknown';
     } catch {
       // The walk names a file that cannot be read, when it comes to it.
       return 'unknown';

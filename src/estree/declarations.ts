@@ -94,6 +94,9 @@ export function blockNames(statements: ESTree.Node[]): string[] {
   return functionNames.length === 0 ? names : [...names, ...functionNames];
 }
 
+/** Returns all that a function's body or a module declares, by the rules of strict code. */
+export const bodyNames = (body: ESTree.Statement[]): string[] => [...hoistedNames(body, true), ...blockNames(body)];
+
 /** Returns true if a body's directive prologue has `'use strict'`. */
 export function saysUseStrict(statements: ESTree.Statement[]): boolean {
   for (const statement of statements) {

@@ -3,7 +3,7 @@
 
 import type { ESTree } from 'meriyah';
 import { forEachChild } from './children.js';
-import { addPatternNames, blockNames, hoistedNames, importedVariables } from './declarations.js';
+import { addPatternNames, blockNames, bodyNames, importedVariables } from './declarations.js';
 import { rangeOf, withoutParentheses } from './parse.js';
 
 export interface Reference {
@@ -144,7 +144,7 @@ export class References {
   }
 
   private visitBody(statements: ESTree.Statement[]): void {
-    this.visitInScope(statements, [...hoistedNames(statements, true), ...blockNames(statements)]);
+    this.visitInScope(statements, bodyNames(statements));
   }
 
   private visitInScope(nodes: ESTree.Node[], declared: string[]): void {
@@ -168,7 +168,7 @@ export function topLevelNames(program: ESTree.Program): Set<string> {
   const statements = program.body.map(
     (node) => ('declaration' in node && node.declaration) || node,
   ) as ESTree.Statement[];
-  return new Set([...hoistedNames(statements, true), ...blockNames(statements), ...importedVariables(program)]);
+  return new Set([...bodyNames(statements), ...importedVariables(program)]);
 }
 
 /** Returns the `a` of `for (let a …)`, `catch (a)` and `(class a {})`, whose scope is the whole node. */

@@ -5,7 +5,7 @@ import { readFileSync, statSync } from 'node:fs';
 import { createRequire, isBuiltin } from 'node:module';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { sourceText } from '../lexer/scan/decode.js';
-import { isTypeScriptPath } from '../platform/fs/extensions.js';
+import { isTypeScriptPath, mayBePlainCommonJSPath } from '../platform/fs/extensions.js';
 import { withoutPathCache } from '../platform/node/private-api.js';
 import { resolveImport } from '../platform/node/resolve-import.js';
 import { stripTypes } from '../platform/node/type-stripping.js';
@@ -85,6 +85,11 @@ export class Files {
     const contents = this.read(path);
     contents.info ??= fileInfoOf(path, () => this.runnableSource(path));
     return contents.info;
+  }
+
+  /** Whether the file is CommonJS that needs no compiling. */
+  isPlainCommonJS(path: string): boolean {
+    return mayBePlainCommonJSPath(path) && this.info(path).format === 'commonjs';
   }
 
   /**

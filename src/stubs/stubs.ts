@@ -5,13 +5,14 @@ import { dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { existingFile, listNamedFile } from '../export-list/index.js';
 import type { FileExportList } from '../export-list/result/export-list.js';
+import { offeredNames } from '../export-list/result/export-list.js';
 import { codedError } from '../platform/diagnostics/errors.js';
 import { warnOnce } from '../platform/diagnostics/log.js';
 import { writeAtomically } from '../platform/fs/atomic-write.js';
 import { directoriesUp } from '../platform/fs/packages.js';
 import { appOptions, type Rule, type StubOptions } from '../platform/options.js';
 import { RESERVED_WORDS } from '../platform/syntax/reserved-words.js';
-import { namedExportsSource, wrappedNames } from './wrapper.js';
+import { namedExportsSource } from './wrapper.js';
 
 const STUB_RULES: Record<string, Rule> = { reservedWords: ['true or false', (value) => typeof value === 'boolean'] };
 
@@ -31,7 +32,7 @@ function stubSource(specifier: string, exportList: FileExportList, keepsReserved
     return `export * from ${from};\n${has('default') ? `export { default } from ${from};\n` : ''}`;
   if (exportList.isEmpty) return `import ${from};\nexport {};\n`;
 
-  const names = wrappedNames(exportList).filter((name) => keepsReservedWords || !RESERVED_WORDS.has(name));
+  const names = offeredNames(exportList.names).filter((name) => keepsReservedWords || !RESERVED_WORDS.has(name));
   const attributes = exportList.format === 'json' ? ' with { type: "json" }' : '';
   // Node's default import is the exports object. For a module with __esModule, a bundler's may be its default.
   const head = has('__esModule')

@@ -1,18 +1,13 @@
 // Writes the named exports of an ES module that wraps CommonJS for importers that it does not know: a stub or a bundle.
 
-import { type FileExportList, isGetterWithSideEffects } from '../export-list/result/export-list.js';
-import { isPlainWord, NEVER_LISTED, nameSource } from '../platform/syntax/names.js';
+import { type FileExportList, isGetterWithSideEffects, offeredNames } from '../export-list/result/export-list.js';
+import { isPlainWord, nameSource } from '../platform/syntax/names.js';
 
 const quote = JSON.stringify;
 
-/** Returns the names that a stub exports. No importer is known to use a hidden getter, or `then`, so those stay out. */
-export function wrappedNames({ names }: FileExportList): string[] {
-  return names.filter(({ name, isHiddenGetter }) => !isHiddenGetter && !NEVER_LISTED.has(name)).map(({ name }) => name);
-}
-
 /** Returns the names that a bundle exports. It reads each as it loads, so a getter with side effects stays out too. */
 export function bundledNames(exportList: FileExportList): string[] {
-  return wrappedNames({ ...exportList, names: exportList.names.filter((entry) => !isGetterWithSideEffects(entry)) });
+  return offeredNames(exportList.names.filter((entry) => !isGetterWithSideEffects(entry)));
 }
 
 /** Of several modules behind `export *`, this leaves each name only to the first that has it, unless it is `taken`. */

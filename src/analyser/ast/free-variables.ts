@@ -5,7 +5,7 @@
 
 import type { ESTree } from 'meriyah';
 import { forEachChild } from '../../estree/children.js';
-import { addPatternNames, blockNames, hoistedNames } from '../../estree/declarations.js';
+import { addPatternNames, blockNames, bodyNames } from '../../estree/declarations.js';
 import type { Budget } from '../../platform/budget.js';
 import type { Fragment, FunctionNode } from './parse.js';
 
@@ -140,7 +140,7 @@ class UseFinder {
   }
 
   private visitBody(statements: ESTree.Statement[]): void {
-    this.withLocals([...hoistedNames(statements, true), ...blockNames(statements)], () => {
+    this.withLocals(bodyNames(statements), () => {
       for (const statement of statements) this.visit(statement);
     });
   }

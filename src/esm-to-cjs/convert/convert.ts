@@ -13,7 +13,7 @@
 // ../link/shape.ts says what the linker does with that.
 
 import type { ESTree } from 'meriyah';
-import { blockNames, hoistedNames } from '../../estree/declarations.js';
+import { bodyNames } from '../../estree/declarations.js';
 import { parseUsesOfImports } from '../../estree/outline.js';
 import { rangeOf } from '../../estree/parse.js';
 import { type Reference, References } from '../../estree/references.js';
@@ -61,7 +61,7 @@ function replaceReference(edit: SourceEdit, source: string, reference: Reference
 
 /** Returns the variables of the wrapper that the module does not declare for itself. */
 function freeWrapperVariables(remaining: ESTree.Node[]): string[] {
-  const declared = new Set([...hoistedNames(remaining as ESTree.Statement[], true), ...blockNames(remaining)]);
+  const declared = new Set(bodyNames(remaining as ESTree.Statement[]));
   return WRAPPER_VARIABLES.filter((name) => !declared.has(name));
 }
 

@@ -1,7 +1,7 @@
 // Shows a converted module's dependency that is not converted itself: CommonJS, JSON, a built-in module or a mock.
 
+import { offeredNames } from '../../export-list/result/export-list.js';
 import { runtimeNames } from '../../export-list/result/runtime-names.js';
-import { NEVER_LISTED } from '../../platform/syntax/names.js';
 import { defineExports, emptyNamespace } from './namespace.js';
 import type { Getter, Namespace } from './shape.js';
 
@@ -40,9 +40,7 @@ export class ForeignModule {
 
   /** Returns the names that `export *` passes on. */
   starNames(): string[] {
-    if (this.format === 'json') return [];
-    const listed = runtimeNames(this.exports).filter(({ isHiddenGetter }) => !isHiddenGetter);
-    return listed.map(({ name }) => name).filter((name) => !NEVER_LISTED.has(name));
+    return this.format === 'json' ? [] : offeredNames(runtimeNames(this.exports));
   }
 
   namespace(): Namespace {

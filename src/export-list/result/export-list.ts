@@ -2,6 +2,7 @@
 
 import type { FoundName } from '../../analyser/index.js';
 import type { FileInfo } from '../../files/file-info.js';
+import { NEVER_LISTED } from '../../platform/syntax/names.js';
 
 /** Says what found a name. `cjs-named inspect` prints it. */
 export type NameSource = 'lexer' | 'analyser' | 'evaluation' | 'json' | 'built-in' | 'es-module' | 'run-time';
@@ -52,3 +53,8 @@ export interface FileExportList extends ExportList {
  */
 export const isGetterWithSideEffects = ({ source, mayHaveSideEffects }: ListedName): boolean =>
   source !== 'lexer' && !!mayHaveSideEffects;
+
+/** Returns the names to give an importer that is not known to use any. A hidden getter, or `then`, stays out. */
+export function offeredNames(names: ListedName[]): string[] {
+  return names.filter(({ name, isHiddenGetter }) => !isHiddenGetter && !NEVER_LISTED.has(name)).map(({ name }) => name);
+}
