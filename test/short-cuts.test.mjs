@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { it } from 'node:test';
 import { compileFunction } from 'node:vm';
 import {
+  addPatternNames,
   importedVariables,
   isPlainlyCommonJS,
   knownStatements,
@@ -93,47 +94,68 @@ it('no file is taken for CommonJS at a glance that has to be an ES module', () =
 });
 
 const FILLER = `'${'filler '.repeat(10)}'`;
-const USES_IN_BRACES = [
+const USES_IN_BRACKETS = [
   `import { a } from 'x'; const o = { b: { c: ${FILLER} }, d: { a, e: ${FILLER} } };`,
   `function f() { ${FILLER}; return \`\${$a$}\`; } import $a$ from 'x';`,
   `import a from 'x'; const f = () => { ${FILLER}; \\u0061(); };`,
-  `import { \\u03c0 } from 'x'; class A { m() { ${FILLER}; return\u00a0π; } }`,
+  `import { π, é } from 'x'; class A { m() { ${FILLER}; return\u00a0π; } n() { ${FILLER}; é; } }`,
   `import a from 'x'; function f() { ${FILLER}; { var a; } return () => { ${FILLER}; return a; }; }`,
   `export const o = { b: ${FILLER}, c: await 1 }, p = { b: ${FILLER}, c: import.meta, d: import('x') };`,
   `export function f() { ${FILLER}; return typeof require; }`,
+  `import _, { __ } from 'x'; f(${FILLER}); function g(b = ${FILLER}) { return _ + __; }`,
+  `import { /* ${FILLER} */ 'a b' as a, from as as } from 'x'; f(${FILLER}, [...a]); g(${FILLER}, b.a); h(${FILLER}, as)`,
+  `import a from 'x'; let b = 1 /* ${FILLER}\n*/ a(); b // ${FILLER}\u2028a(); a/* ${FILLER} */(1)`,
+  `import a from 'x'; for (let i = ${FILLER}; ; ) a; async () => { for await (const b of ${FILLER}) a; };`,
+  `import a from 'x'; f(\`a \${${FILLER}} \${a}\`, \`a ${FILLER}\`, /a${FILLER}/g, a\`${FILLER}\`);`,
+  `import a from 'x'; function f({ b = ${FILLER}, a }) { return a; } try {} catch ({ a, c = ${FILLER} }) { a; }`,
+  `const aVeryLongNameOfAnExport = 1; export /**/ { aVeryLongNameOfAnExport }; export { anotherVeryLongName } from 'x';`,
+  `export default function (a = ${FILLER}) { ${FILLER}; }`,
+];
+const PARSED_WHOLE = [
   `export const { a: { aVeryLongNameOfAnExport, anotherVeryLongName }, b = { c: ${FILLER} } } = {};`,
+  `export const a = 1, [{ aVeryLongNameOfAnExport }] = [];`,
+  `import { \\u03c0 } from 'x'; function f() { ${FILLER}; return π; }`,
+  `import a from 'x'; const o = { get b(/* ${FILLER} */) { return a; } };`,
 ];
 
-/** Returns all that the converter takes from a tree. */
-function findingsIn(program) {
+/** Returns all that the converter takes from a tree, with the positions of the source. */
+function findingsIn({ program, toSource = (position) => position }) {
+  const place = (node) => node && [node.type, toSource(node.start), toSource(node.end)];
   const code = program.body.filter(({ type }) => type !== 'ImportDeclaration');
-  const found = new References(code, ['require', ...importedVariables(program)]);
+  const found = new References(
+    code.map((node) => node.declaration ?? node),
+    ['require', ...importedVariables(program)],
+  );
   return {
-    statements: program.body.map(({ type, start, end }) => [type, start, end]),
-    exported: code.map(({ declaration }) => declaration?.declarations?.map(({ id }) => id.properties?.[0].value)),
-    references: found.references,
-    places: [...found.importMetas, ...found.importCalls.map(({ call }) => call), found.topLevelAwait].map(
-      (node) => node?.start,
-    ),
+    statements: program.body.flatMap((node) => [node, node.declaration, ...(node.specifiers ?? [])].map(place)),
+    exported: code.map(({ declaration }) => declaration?.declarations?.flatMap(({ id }) => addPatternNames(id, []))),
+    references: found.references.map(({ identifier, ...use }) => [place(identifier), identifier.name, use]),
+    places: [...found.importMetas, ...found.importCalls.map(({ call }) => call), found.topLevelAwait].map(place),
   };
 }
 
-it('a tree without the bodies and objects that use no import has every use that the whole tree has', () => {
-  const written = USES_IN_BRACES.map((text) => `${text}\nconst padding = { a: '${'p'.repeat(20_000)}' };`);
-  const large = realFiles
-    .map((path) => readFileSync(path, 'utf8'))
-    .filter(({ length }) => length > 20_000 && length < 400_000);
-  let shortened = 0;
-  for (const text of [...written, ...large]) {
-    const whole = parseJavaScript(text, 'module');
-    assert.ok(whole || !written.includes(text), text.slice(0, 100));
-    if (!whole) continue;
-    const outline = parseUsesOfImports(text, ['import', 'await', 'require']);
-    assert.deepEqual(findingsIn(outline), findingsIn(whole), text.slice(0, 300));
-    const size = (tree) => JSON.stringify(tree, (_, value) => (typeof value === 'bigint' ? 0 : value)).length;
-    if (size(outline) < size(whole)) shortened++;
+const findingsInBoth = (text) => {
+  const whole = parseJavaScript(text, 'module');
+  const abridged = parseUsesOfImports(text, ['import', 'await', 'require']);
+  if (whole) assert.deepEqual(findingsIn(abridged), findingsIn({ program: whole }), text.slice(0, 300));
+  return whole && abridged;
+};
+
+it('an abridged module has every import, export and use that the whole one has', () => {
+  const comment = `\n/* ${'p'.repeat(1000)} */`;
+  for (const text of USES_IN_BRACKETS) assert.ok(findingsInBoth(text + comment).text.length < 1000, text);
+  for (const text of PARSED_WHOLE) assert.equal(findingsInBoth(text + comment).text, text + comment);
+});
+
+it('real modules lose most of their text to abridging, and none of their uses of imports', () => {
+  const lengths = { whole: 0, abridged: 0 };
+  for (const text of realFiles.map((path) => readFileSync(path, 'utf8'))) {
+    const abridged = text.length < 400_000 && /^(?:im|ex)port /m.test(text) && findingsInBoth(text);
+    if (!abridged) continue;
+    lengths.whole += text.length;
+    lengths.abridged += abridged.text.length;
   }
-  assert.ok(shortened > written.length + 20, `${shortened} trees were shortened`);
+  assert.ok(lengths.whole > 1_000_000 && lengths.abridged < lengths.whole / 2, JSON.stringify(lengths));
 });
 
 const FALSE_STATEMENTS = [

@@ -1,9 +1,8 @@
 // Parses only as much of a large module as an edit needs. A bundle of a thousand modules has few lines that we change.
 
 import type { ESTree } from 'meriyah';
-import { bodiesAndObjects, skippableSpans } from '../lexer/skippable.js';
+import { skippableSpans } from '../lexer/skippable.js';
 import { forEachChild } from './children.js';
-import { importedVariables } from './declarations.js';
 import { parseJavaScript, rangeOf } from './parse.js';
 
 /** A shorter source is parsed whole in less time than it takes to find its functions. */
@@ -26,9 +25,9 @@ function withEmptyBraces(source: string, spans: number[], kept: number[]): strin
 }
 
 /** Returns no spans for a short source, and for one that the lexer cannot read, such as JSX. */
-function spansToSkip(source: string, findSpans: (source: string) => number[]): number[] {
+function spansToSkip(source: string): number[] {
   try {
-    return source.length < MIN_LENGTH ? [] : findSpans(source);
+    return source.length < MIN_LENGTH ? [] : skippableSpans(source);
   } catch {
     return [];
   }
@@ -43,30 +42,9 @@ export const parseModule = (source: string): ESTree.Program | undefined =>
  * has its position in the source. Returns undefined if the source cannot be parsed.
  */
 export function parseOutline(source: string, kept: number[]): ESTree.Program | undefined {
-  const spans = spansToSkip(source, skippableSpans);
+  const spans = spansToSkip(source);
   const outline = spans.length > 0 ? parseModule(withEmptyBraces(source, spans, kept)) : undefined;
   return outline ?? parseModule(source);
-}
-
-/** Returns each position at which one of the words may stand in code. An escape, as in `\u0061`, may spell any of them. */
-function possiblePositions(source: string, words: string[]): number[] {
-  const choices = words.map((word) => word.replaceAll('$', '\\$')).join('|');
-  const pattern = new RegExp(`(?<![\\w$])(?:${choices})(?![\\w$])|\\\\u`, 'g');
-  return Array.from(source.matchAll(pattern), ({ index }) => index);
-}
-
-/**
- * Returns a module's tree with every use of its imported variables and of the given words. A function's body or an
- * object may be empty if its text has none of those. Returns undefined if the source cannot be parsed.
- */
-export function parseUsesOfImports(source: string, words: string[]): ESTree.Program | undefined {
-  const spans = spansToSkip(source, bodiesAndObjects);
-  const parseAround = (wanted: string[]): ESTree.Program | undefined =>
-    parseJavaScript(withEmptyBraces(source, spans, possiblePositions(source, wanted)), 'module');
-  let outline = spans.length > 0 ? parseAround(words) : undefined;
-  const imported = outline ? importedVariables(outline) : [];
-  if (imported.length > 0) outline = parseAround([...words, ...imported]);
-  return outline ?? parseJavaScript(source, 'module');
 }
 
 /** Returns the nodes that a position lies in, from the outermost to the innermost. */

@@ -1,9 +1,9 @@
 // Finds the ranges of a source that a parser can leave out until they are needed.
 
 import { withTape } from './lex.js';
-import { CLOSE_PAREN, COLON, COMMENT_MARK, EQUALS, OPEN_BRACE, STAR } from './scan/characters.js';
+import { CLOSE_PAREN, COMMENT_MARK, OPEN_BRACE, STAR } from './scan/characters.js';
 import { classStart, functionStart, isArrow, statementHead } from './scan/slash.js';
-import { bytes, endOf, parentOf, STRIDE, searchNear, spanClosedAt, spansLength, startOf } from './scan/tape.js';
+import { bytes, endOf, STRIDE, searchNear, spanClosedAt, spansLength, startOf } from './scan/tape.js';
 import { byteAt, hasLineEnd, previousToken } from './scan/tokens.js';
 
 /** To leave out a shorter range saves no time. */
@@ -19,35 +19,20 @@ function isFunctionBody(span: number): boolean {
   return !hasLineEnd(before, startOf(span)) && statementHead(paren) === '' && classStart(before) < 0;
 }
 
-/** Returns `[start, end, start, end, …]` for each span that passes the test, nested ones too, in order of start. */
-function spansWhere(source: string, isWanted: (span: number) => boolean): number[] {
-  return withTape(source, () => {
-    const found: number[] = [];
-    for (let span = STRIDE; span < spansLength; span += STRIDE) {
-      if (endOf(span) - startOf(span) < MIN_LENGTH) continue;
-      searchNear(span);
-      if (isWanted(span)) found.push(startOf(span), endOf(span));
-    }
-    return found;
-  });
-}
-
 const isBraces = (span: number): boolean => bytes[startOf(span)] === OPEN_BRACE;
 
 const isBlockComment = (span: number): boolean =>
   bytes[startOf(span)] === COMMENT_MARK && bytes[startOf(span) + 1] === STAR;
 
-/** Returns the function bodies and block comments. */
-export const skippableSpans = (source: string): number[] =>
-  spansWhere(source, (span) => isBlockComment(span) || (isBraces(span) && isFunctionBody(span)));
-
-/** Returns the function bodies, and the objects of `a = { b: { … } }`. None of them declares a top-level variable. */
-export function bodiesAndObjects(source: string): number[] {
-  const objects = new Set<number>();
-  return spansWhere(source, (span) => {
-    if (!isBraces(span)) return false;
-    const before = byteAt(previousToken(startOf(span)));
-    if (before === EQUALS || (before === COLON && objects.has(parentOf(span)))) objects.add(span);
-    return objects.has(span) || isFunctionBody(span);
+/** Returns `[start, end, start, end, …]` for each function body and block comment, nested ones too, in order of start. */
+export function skippableSpans(source: string): number[] {
+  return withTape(source, () => {
+    const found: number[] = [];
+    for (let span = STRIDE; span < spansLength; span += STRIDE) {
+      if (endOf(span) - startOf(span) < MIN_LENGTH) continue;
+      searchNear(span);
+      if (isBlockComment(span) || (isBraces(span) && isFunctionBody(span))) found.push(startOf(span), endOf(span));
+    }
+    return found;
   });
 }

@@ -46,6 +46,14 @@ export class SourceEdit {
     this.appended += code;
   }
 
+  /** Returns the same edits for another text, of which this one's source is a shortened copy. */
+  movedTo(source: string, move: (position: number) => number): SourceEdit {
+    const changes = this.changes.map(({ start, end, code }) => ({ start: move(start), end: move(end), code }));
+    const moved = new SourceEdit(source, changes);
+    moved.append(this.appended);
+    return moved;
+  }
+
   get isEmpty(): boolean {
     return this.changes.length === 0 && this.appended === '';
   }

@@ -1,6 +1,6 @@
 export { CacheLog } from '../../jest/runtime/cache-log.js';
-export { importedVariables } from '../../src/estree/declarations.js';
-export { parseUsesOfImports } from '../../src/estree/outline.js';
+export { parseUsesOfImports } from '../../src/estree/abridged.js';
+export { addPatternNames, importedVariables } from '../../src/estree/declarations.js';
 export { parseJavaScript } from '../../src/estree/parse.js';
 export { References } from '../../src/estree/references.js';
 export { isPlainlyCommonJS } from '../../src/files/file-info.js';

@@ -13,8 +13,8 @@
 // ../link/shape.ts says what the linker does with that.
 
 import type { ESTree } from 'meriyah';
+import { parseUsesOfImports } from '../../estree/abridged.js';
 import { bodyNames } from '../../estree/declarations.js';
-import { parseUsesOfImports } from '../../estree/outline.js';
 import { rangeOf } from '../../estree/parse.js';
 import { type Reference, References } from '../../estree/references.js';
 import { isPlainWord } from '../../platform/syntax/names.js';
@@ -34,6 +34,7 @@ export interface ConvertSettings {
 export type Conversion = { edit: SourceEdit } | { awaitPosition: number };
 
 const WRAPPER_VARIABLES = ['exports', 'require', 'module', '__filename', '__dirname'];
+const WORDS_OF_INTEREST = ['import', 'await', ...WRAPPER_VARIABLES];
 
 const quote = JSON.stringify;
 
@@ -76,10 +77,11 @@ function prologue({ shape, exportedVariables, hasAnonymousFunction }: ModuleStat
 
 /** Returns undefined unless the source is plain JavaScript with syntax that only a module may have. */
 export function convertModule(source: string, settings: ConvertSettings): Conversion | undefined {
-  const program = parseUsesOfImports(source, ['import', 'await', ...WRAPPER_VARIABLES]);
-  if (!program) return undefined;
+  const abridged = parseUsesOfImports(source, WORDS_OF_INTEREST);
+  if (!abridged) return undefined;
+  const { program, text, toSource } = abridged;
   const prefix = unusedPrefix(source);
-  const edit = new SourceEdit(source);
+  const edit = new SourceEdit(text);
   const statements = new ModuleStatements(program, edit, `${prefix}default`);
   const { imports, remaining } = statements;
   const hidden = settings.hidesWrapper ? freeWrapperVariables(remaining) : [];
@@ -88,11 +90,11 @@ export function convertModule(source: string, settings: ConvertSettings): Conver
     ...hidden,
   ]);
   if (importMetas.length === 0 && !program.body.some(isModuleStatement)) return undefined;
-  if (topLevelAwait) return { awaitPosition: rangeOf(topLevelAwait).start };
+  if (topLevelAwait) return { awaitPosition: toSource(rangeOf(topLevelAwait).start) };
 
   for (const reference of references) {
     const expression = expressionFor(reference, imports.get(reference.identifier.name), prefix);
-    replaceReference(edit, source, reference, expression);
+    replaceReference(edit, text, reference, expression);
   }
   for (const { start, end } of importMetas.map(rangeOf)) edit.replace(start, end, `${prefix}m.meta`);
   for (const { start } of importCalls.map(({ call }) => rangeOf(call)))
@@ -103,5 +105,5 @@ export function convertModule(source: string, settings: ConvertSettings): Conver
   // The prologue has a line to itself, because Jest 29 gets the columns of a script's first line wrong.
   edit.insertAfter(0, `${prologue(statements, prefix)}${lastEarly ? '' : 'yield;'}\n`);
   edit.append('}));');
-  return { edit };
+  return { edit: edit.movedTo(source, toSource) };
 }
