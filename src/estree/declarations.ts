@@ -1,4 +1,4 @@
-// Finds the names that a block or a function body declares. The results are cached for each syntax node.
+// Finds the names that a block or a function body declares. What the interpreter asks again and again is cached.
 
 import type { ESTree } from 'meriyah';
 
@@ -14,34 +14,38 @@ export function addPatternNames(pattern: ESTree.Node | null, names: string[]): s
   return names;
 }
 
-type BlockItem = ESTree.Node | ESTree.Node[] | null | undefined;
-
-/** These fields of a statement may hold a further statement or a declaration. */
-const STATEMENT_FIELDS = [
-  'body',
-  'consequent',
-  'alternate',
-  'init',
-  'left',
-  'block',
-  'handler',
-  'finalizer',
-  'cases',
-] as const;
-
-const HOLDS_STATEMENTS = /(?:Statement|Case|Clause)$/;
-
 /** Adds the names of the `var` declarations in a statement at any depth, without entering functions. */
-function addVariables(node: BlockItem, names: string[], withFunctions: boolean): void {
-  if (!node) return;
-  if (Array.isArray(node)) for (const item of node) addVariables(item, names, withFunctions);
-  else if (node.type === 'VariableDeclaration') {
+function addVariables(node: ESTree.Node | null | undefined, names: string[], withFunctions: boolean): void {
+  if (node?.type === 'VariableDeclaration') {
     if (node.kind === 'var') for (const { id } of node.declarations) addPatternNames(id, names);
-  } else if (node.type === 'FunctionDeclaration') {
+  } else if (node?.type === 'FunctionDeclaration') {
     if (withFunctions) addPatternNames(node.id, names);
-  } else if (node.type !== 'ExpressionStatement' && HOLDS_STATEMENTS.test(node.type)) {
-    for (const field of STATEMENT_FIELDS)
-      addVariables((node as unknown as Record<string, BlockItem>)[field], names, withFunctions);
+  } else if (node) for (const inner of innerStatements(node)) addVariables(inner, names, withFunctions);
+}
+
+/** Returns the parts of a statement that may be a further statement or a declaration. */
+function innerStatements(node: ESTree.Node): (ESTree.Node | null | undefined)[] {
+  switch (node.type) {
+    case 'BlockStatement':
+      return node.body;
+    case 'IfStatement':
+      return [node.consequent, node.alternate];
+    case 'ForStatement':
+      return [node.body, node.init];
+    case 'ForInStatement':
+    case 'ForOfStatement':
+      return [node.body, node.left];
+    case 'WhileStatement':
+    case 'DoWhileStatement':
+    case 'LabeledStatement':
+    case 'WithStatement':
+      return [node.body];
+    case 'TryStatement':
+      return [node.block, node.handler?.body, node.finalizer];
+    case 'SwitchStatement':
+      return node.cases.flatMap(({ consequent }) => consequent);
+    default:
+      return [];
   }
 }
 
@@ -55,7 +59,7 @@ export function hoistedNames(body: ESTree.Statement[], isStrict: boolean): strin
   let names = cache.get(body);
   if (!names) {
     names = [];
-    addVariables(body, names, !isStrict);
+    for (const statement of body) addVariables(statement, names, !isStrict);
     cache.set(body, names);
   }
   return names;
@@ -90,12 +94,22 @@ export function declarationsOf(statements: ESTree.Node[]): BlockDeclarations {
 
 /** Returns what a block declares with `let`, `const`, `class` and `function`. */
 export function blockNames(statements: ESTree.Node[]): string[] {
-  const { names, functionNames } = declarationsOf(statements);
-  return functionNames.length === 0 ? names : [...names, ...functionNames];
+  const names: string[] = [];
+  for (const statement of statements) {
+    if (statement.type === 'FunctionDeclaration' || statement.type === 'ClassDeclaration')
+      addPatternNames(statement.id, names);
+    else if (statement.type === 'VariableDeclaration' && statement.kind !== 'var')
+      for (const { id } of statement.declarations) addPatternNames(id, names);
+  }
+  return names;
 }
 
 /** Returns all that a function's body or a module declares, by the rules of strict code. */
-export const bodyNames = (body: ESTree.Statement[]): string[] => [...hoistedNames(body, true), ...blockNames(body)];
+export function bodyNames(body: ESTree.Statement[]): string[] {
+  const names = blockNames(body);
+  for (const statement of body) addVariables(statement, names, false);
+  return names;
+}
 
 /** Returns true if a body's directive prologue has `'use strict'`. */
 export function saysUseStrict(statements: ESTree.Statement[]): boolean {
