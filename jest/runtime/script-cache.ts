@@ -5,16 +5,16 @@ import { join } from 'node:path';
 import type { ESTree } from 'meriyah';
 import { type Conversion, convertModule } from '../../src/esm-to-cjs/convert/convert.js';
 import { type ImportCall, literalImportCalls } from '../../src/esm-to-cjs/convert/import-calls.js';
-import { lexesAsModule } from '../../src/importers/scan.js';
 import { startsAsModule } from '../../src/importers/statements/read-statements.js';
+import { lexesAsScript } from '../../src/lexer/module-check.js';
 import { buildId } from '../../src/platform/chunks/build.js';
 import { isInNodeModules, packageRoot } from '../../src/platform/fs/packages.js';
-import type { Change } from '../../src/platform/syntax/changes.js';
+import { type PackedChanges, packChanges } from '../../src/platform/syntax/changes.js';
 import { CacheLog } from './cache-log.js';
 import type { Sandbox } from './sandbox.js';
 
 /** A file is an ES module that these changes convert, one that we cannot convert, or a script. */
-export type Reading = { changes: Change[] } | { awaitPosition: number } | { importCalls: ImportCall[] };
+export type Reading = { changes: PackedChanges } | { awaitPosition: number } | { importCalls: ImportCall[] };
 
 export const cacheDirectoryOf = ({ config }: Sandbox): string => join(config.cacheDirectory, 'cjs-named');
 
@@ -35,9 +35,9 @@ const convert = (code: string, isInstalled: boolean): Conversion | undefined =>
 
 function read(code: string, isInstalled: boolean): Reading {
   // What is no plain JavaScript, such as JSX, is not converted, and Jest reports it.
-  const conversion = startsAsModule(code) || lexesAsModule(code) ? convert(code, isInstalled) : undefined;
+  const conversion = startsAsModule(code) || !lexesAsScript(code) ? convert(code, isInstalled) : undefined;
   if (!conversion) return { importCalls: isInstalled ? [] : literalImportCalls(code) };
-  return 'edit' in conversion ? { changes: conversion.edit.sortedChanges() } : conversion;
+  return 'edit' in conversion ? { changes: packChanges(conversion.edit.sortedChanges()) } : conversion;
 }
 
 const sha1 = (text: string): string => hash('sha1', text);

@@ -7,6 +7,7 @@ import { Files } from '../../src/files/files.js';
 import { errorDocsLink } from '../../src/platform/diagnostics/errors.js';
 import { debug } from '../../src/platform/diagnostics/log.js';
 import { isInNodeModules } from '../../src/platform/fs/packages.js';
+import { unpackChanges } from '../../src/platform/syntax/changes.js';
 import { lineFinder } from '../../src/platform/syntax/lines.js';
 import { isESMMode } from '../internals/capabilities.js';
 import type { TransformResult } from '../internals/jest-types.js';
@@ -50,7 +51,7 @@ function makeRunnable(path: string, result: TransformResult, sandbox: Sandbox): 
   if ('awaitPosition' in reading) throw topLevelAwaitError(path, result, reading.awaitPosition);
   if ('changes' in reading) {
     debug?.(`${path}: converted to CommonJS`);
-    return editedResult(result, reading.changes);
+    return editedResult(result, unpackChanges(reading.changes));
   }
   const calls = mayNeedRedirect ? reading.importCalls.filter(({ specifier }) => leadsToESPackage(specifier, path)) : [];
   if (calls.length === 0) return result;

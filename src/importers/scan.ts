@@ -34,16 +34,6 @@ function lexModule(written: string): ReturnType<typeof parseWithWebAssembly> {
   }
 }
 
-/** Returns true if the source is JavaScript with an `import` or `export` statement, or with `import.meta`. */
-export function lexesAsModule(source: string): boolean {
-  try {
-    const [, , , hasModuleSyntax] = lexModule(source);
-    return hasModuleSyntax;
-  } catch {
-    return false;
-  }
-}
-
 /** Throws if the source is not JavaScript that es-module-lexer can read. */
 export function scanModule(source: string): ModuleScan {
   const [imports, exports] = lexModule(source);
