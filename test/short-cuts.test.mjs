@@ -10,6 +10,7 @@ import {
   isPlainlyCommonJS,
   knownStatements,
   leadingImports,
+  lexesAsScript,
   parseJavaScript,
   parseUsesOfImports,
   plainImportCalls,
@@ -91,6 +92,21 @@ it('no file is taken for CommonJS at a glance that has to be an ES module', () =
     }
   }
   assert.ok(plain.length > 1000, `only ${plain.length} files`);
+});
+
+it('the lexer takes no ES module for a script, and no script for an ES module', () => {
+  const modules = ['a;export{}', 'do;while(0)import"x"', 'f(()=>import /**/ .meta)', '`${import.meta.url}`'];
+  const scripts = ['/* export {} */', '`\nimport "x"`', 'a.export\nb', 'import("x")', '({ import: 1, export() {} })'];
+  assert.deepEqual([...modules, ...scripts].filter(lexesAsScript), scripts);
+  let found = 0;
+  for (const text of realFiles.map((path) => readFileSync(path, 'utf8'))) {
+    if (text.length > 100_000 || !/\b(?:import|export)\b/.test(text)) continue;
+    const isScript = !!parseJavaScript(text, 'commonjs');
+    const isModule = !isScript && parseJavaScript(text, 'module')?.body.some(({ type }) => /^(Im|Ex)port/.test(type));
+    if (isScript || isModule) assert.equal(lexesAsScript(text), isScript, text.slice(0, 300));
+    if (isModule) found++;
+  }
+  assert.ok(found > 300, `only ${found} modules`);
 });
 
 const FILLER = `'${'filler '.repeat(10)}'`;

@@ -11,6 +11,7 @@ export { plainImportCalls } from '../../src/importers/usage/import-calls.js';
 export { requireCalls } from '../../src/importers/usage/require-calls.js';
 export { mayDefineGetter } from '../../src/lexer/accessors.js';
 export { lex } from '../../src/lexer/lex.js';
+export { lexesAsScript } from '../../src/lexer/module-check.js';
 export { scalarStageOne } from '../../src/lexer/scan/scalar.js';
 export { simdStageOne } from '../../src/lexer/scan/simd.js';
 export { nodeHas } from '../../src/platform/node/versions.js';
