@@ -35,7 +35,8 @@ function editOutputs(build: PluginBuild, options: Options): void {
 }
 
 export function cjsNamed(given?: Options): Plugin {
-  checkOptions(given, WHERE);
+  // Without options to check, our code is first loaded in `setup`, while esbuild's process starts.
+  if (given !== undefined) checkOptions(given, WHERE);
   return {
     name: NAME,
     async setup(build) {

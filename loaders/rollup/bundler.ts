@@ -2,6 +2,7 @@
 
 import { existsSync } from 'node:fs';
 import { isAbsolute } from 'node:path';
+import type { ESTree } from 'meriyah';
 import type { Bundler, ModuleExportNames } from '../../src/bundling/bundler.js';
 import { Importer } from '../../src/importers/importer.js';
 import type { ModuleRequest } from '../../src/importers/statements/requests.js';
@@ -21,6 +22,17 @@ export interface BundledFile {
 export const AS_REQUIRE = { kind: 'require-call', custom: { 'node-resolve': { isRequire: true } } };
 
 export const isRolldown = (context: PluginContext): boolean => context.meta.rolldownVersion !== undefined;
+
+/** Returns the bundler's parser, as a function that gives undefined for what it cannot read, such as JSX. */
+export const parserOf =
+  (context: PluginContext) =>
+  (source: string): ESTree.Program | undefined => {
+    try {
+      return context.parse(source);
+    } catch {
+      return undefined;
+    }
+  };
 
 /** Returns the file behind an id such as `/app/a.js?commonjs-entry`, or undefined for a virtual module. */
 export function pathOfId(id: string): string | undefined {

@@ -7,6 +7,7 @@ import type { Options } from '../../src/platform/options.js';
 import { MAY_HAVE_STAR } from '../../src/platform/syntax/names.js';
 import { BundleOutputs } from '../../src/rewrite/bundle-output.js';
 import { SourceEdit } from '../../src/rewrite/source-edit.js';
+import { parserOf } from './bundler.js';
 import { exportCommonJSNames } from './commonjs-entries.js';
 import { DefaultShims } from './default-shims.js';
 import { guardPassedOnNames } from './passed-on-names.js';
@@ -47,7 +48,8 @@ export function createPlugin(options: Options, root: string, linksExternals: boo
     const edit = new SourceEdit(source);
     guardPassedOnNames([source, edit], chunk, output, starEntries.addedNames);
     if (chunk.isEntry) await exportCommonJSNames(context, [source, edit], chunk, options, mayBeBrowser);
-    if (linksExternals) outputs.link(edit, { source, path: outputPath(chunk, output, root), name: chunk.fileName });
+    const path = outputPath(chunk, output, root);
+    if (linksExternals) outputs.link(edit, { source, path, name: chunk.fileName, parse: parserOf(context) });
     const result = edit.hookResult();
     saveBytecodeIfDue();
     return result;

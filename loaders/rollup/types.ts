@@ -1,5 +1,7 @@
 // The parts of the plugin API that we use. Rollup and Rolldown have them in common, unless a comment says otherwise.
 
+import type { ESTree } from 'meriyah';
+
 export interface ResolvedId {
   id: string;
   external?: boolean | string;
@@ -10,6 +12,7 @@ export interface PluginContext {
   resolve(specifier: string, importer?: string, options?: object): Promise<ResolvedId | null>;
   /** In Rollup, a module with `syntheticNamedExports` has any name that is asked of it. */
   load(resolved: ResolvedId): Promise<{ syntheticNamedExports?: boolean | string }>;
+  parse(source: string): ESTree.Program;
   getModuleInfo(id: string): { isEntry: boolean } | null;
   addWatchFile(path: string): void;
   warn(message: string): void;

@@ -60,7 +60,8 @@ export function nodesAt(root: ESTree.Node, position: number): ESTree.Node[] {
   return nodes;
 }
 
-const isDirective = (statement: ESTree.Node): boolean => 'directive' in statement && statement.directive !== undefined;
+const isDirective = (statement: ESTree.Node): boolean =>
+  'directive' in statement && typeof statement.directive === 'string';
 
 /** Returns where a statement has to stand to run before all of a module's own. */
 export function startOfCode(program: ESTree.Program): number {

@@ -36,14 +36,13 @@ const MAY_CALL_RESOLVE = /import\.meta(?!\.(?:url|dirname|filename|main)\b)|\.mo
 
 export class Importer {
   readonly requests: ModuleRequest[];
-  /** Whether it may resolve a specifier without importing it. */
-  readonly mayCallResolve: boolean;
   private readonly language: Language;
   /**
    * This holds the source until something other than the requests is asked for, and the result of its scan from then
    * on.
    */
   private scan: ModuleScan | string;
+  private cachedMayCallResolve: boolean | undefined;
   private cachedExportNames: Set<string> | undefined;
   private readonly bySpecifier = new Map<string | undefined, ModuleRequest[]>();
   /** We keep the source here only until the usage of its namespaces is known. */
@@ -62,7 +61,6 @@ export class Importer {
       known ?? leadingImports(source, (start) => plainImportCalls(source, start)) ?? this.scanned().requests;
     this.requests = requests;
     this.language = language;
-    this.mayCallResolve = MAY_CALL_RESOLVE.test(source);
     this.source = requests.some(takesNamespace) ? source : undefined;
     this.findDefaultUsages = followsDefaults ? () => findDefaultUsages(this.asJavaScript(source), requests) : undefined;
     for (const request of requests) {
@@ -74,8 +72,17 @@ export class Importer {
 
   /** Scans the whole source if that has not been done yet. `scan` then no longer holds on to the source. */
   scanned(): ModuleScan {
-    if (typeof this.scan === 'string') this.scan = scanLeniently(this.scan);
+    if (typeof this.scan === 'string') {
+      this.cachedMayCallResolve ??= MAY_CALL_RESOLVE.test(this.scan);
+      this.scan = scanLeniently(this.scan);
+    }
     return this.scan;
+  }
+
+  /** Whether the module may resolve a specifier without importing it. */
+  get mayCallResolve(): boolean {
+    this.cachedMayCallResolve ??= typeof this.scan === 'string' && MAY_CALL_RESOLVE.test(this.scan);
+    return this.cachedMayCallResolve;
   }
 
   /** The names that the module exports, other than by `export *`. */

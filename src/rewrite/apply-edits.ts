@@ -31,6 +31,8 @@ export interface EditSettings {
   lower?(statement: string): string;
   /** These are the specifiers of the source's statements, in order, if the bundler's own parser can tell them. */
   parsedSpecifiers?: string[];
+  /** This is the bundler's own parser, which is loaded already. It returns undefined for what it cannot read. */
+  parse?(source: string): ESTree.Program | undefined;
 }
 
 const quote = JSON.stringify;
@@ -68,17 +70,20 @@ const isImportCallAt = (program: ESTree.Program, position: number): boolean =>
 function parseImports(
   source: string,
   { requests, edits }: ImportEdits,
-  { parsedSpecifiers }: EditSettings,
+  { parsedSpecifiers, parse }: EditSettings,
 ): ESTree.Program | undefined {
   const calls = [...edits.keys()].filter(({ isDynamic }) => isDynamic).map(({ start }) => start);
   const statements = requests.filter(({ isDynamic }) => !isDynamic);
   const isAgreed =
     calls.length === 0 && quote(parsedSpecifiers) === quote(statements.map(({ specifier }) => specifier));
   const unconfirmed = isAgreed ? statements.slice(0, 1) : statements;
-  const program = parseOutline(calls.length > 0 ? source : source.slice(0, unconfirmed.at(-1)?.end), calls);
-  return program && hasStatements(program, unconfirmed) && calls.every((start) => isImportCallAt(program, start))
-    ? program
-    : undefined;
+  const confirmed = (program: ESTree.Program | undefined): ESTree.Program | undefined =>
+    program && hasStatements(program, unconfirmed) && calls.every((start) => isImportCallAt(program, start))
+      ? program
+      : undefined;
+  if (calls.length > 0) return confirmed(parseOutline(source, calls));
+  const head = source.slice(0, unconfirmed.at(-1)?.end);
+  return confirmed(parse?.(head)) ?? confirmed(parseOutline(head, []));
 }
 
 /** Collects the code that is appended in place of the import statements. */

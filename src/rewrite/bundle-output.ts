@@ -27,6 +27,7 @@ export interface OutputFile {
   importer?: Importer;
   lower?: EditSettings['lower'];
   parsedSpecifiers?: EditSettings['parsedSpecifiers'];
+  parse?: EditSettings['parse'];
 }
 
 export class BundleOutputs {
