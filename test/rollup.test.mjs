@@ -187,6 +187,14 @@ console.log(a, b, get([3], 0), hidden.one, two,
       });
     }
 
+    it(`${bundler}: keeps a hashbang and a directive first, and gives the names to code above the imports`, async () => {
+      const cwd = app({ 'main.js': `import { a } from 'computed'; console.log(a);` });
+      const banner = '#!/usr/bin/env node\n/* é 🎲 */ "use client";';
+      await build(cwd, { input: 'main.js', external: ['computed'], outputs: [{ banner, intro: 'console.log(a);' }] });
+      assert.ok(readFileSync(join(cwd, 'out/main.js'), 'utf8').startsWith(banner));
+      assert.equal(await outputOf(node, ['out/main.js'], { cwd }), 'A\nA');
+    });
+
     it(`${bundler}: links an external that is named by its URL, and gives each import() of it one namespace`, async () => {
       const cwd = app({});
       const url = pathToFileURL(join(cwd, 'node_modules/computed/index.js')).href;
