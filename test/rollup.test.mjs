@@ -131,6 +131,7 @@ onNode('24', 'cjs-named/rollup', (node) => {
       assert.equal(await evaluate(cwd, 'out/other.js', '[m.one, m.late]'), '1,true');
       assert.equal(await evaluate(cwd, 'out/other.cjs', '[m.default.one, m.default.late]'), '1,true');
       assert.equal(await evaluate(cwd, 'out/entry.js', '[m.one, m.early]'), '1,true');
+      assert.equal(await evaluate(cwd, 'out/between.cjs', '({ ...m.default }).late'), 'true');
     });
 
     it(`${bundler}: keeps a name behind export * live for a module that imports it from the entry point`, async () => {
