@@ -41,6 +41,7 @@ const IMPORTERS = [
   `import('x'); class A { import(a) {} }`,
   `import('x'); import('y', { with: {} }); import('z' + a); import.defer('d')`,
   `import('x')\n{}`,
+  `import a from 'x'\nwith/**/{ 'b': '}' }; import 'y' assert { type: 'json' }; import 'z'\nassert\n{}`,
 ];
 
 it('the imports that are read off the top of a text are all that the lexer finds', () => {
@@ -53,6 +54,19 @@ it('the imports that are read off the top of a text are all that the lexer finds
   }
   assert.deepEqual([leadingImports(IMPORTERS[0]).length, leadingImports(IMPORTERS[1]).length], [3, 2]);
   assert.ok(settled > 300, `only ${settled} texts`);
+});
+
+it('a statement ends after its attributes, in either syntax and also among JSX', () => {
+  const text = IMPORTERS.at(-1).replaceAll('; ', ';\n');
+  for (const { requests } of [scanModule(text), scanLeniently(`${text}\nf(<a>it's</a>)`)])
+    assert.deepEqual(
+      requests.map(({ specifierEnd, end, hasAttributes }) => [text.slice(specifierEnd, end), hasAttributes]),
+      [
+        [`\nwith/**/{ 'b': '}' }`, true],
+        [` assert { type: 'json' }`, true],
+        ['', false],
+      ],
+    );
 });
 
 it('the import() calls that are read off the tape are those that the lexer finds', () => {

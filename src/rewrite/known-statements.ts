@@ -7,8 +7,8 @@ const KEYWORD = /\b(?:import|export)\b/g;
 
 /** What follows the keyword in `import(…)` or `import.defer(…)`, or a comment that may stand before that. */
 const MAY_BE_CALL = /\s*(?:[(/]|\.(?!meta\b))/y;
-/** What follows the keyword in `import defer * as a`, or the specifier in `import a from "a" with { … }`. */
-const MAY_CHANGE_MEANING = /\s*(?:\/|(?:defer|source|type|with|assert)\b)/y;
+/** What follows the keyword in `import defer * as a`, or a comment that may stand before that. */
+const MAY_CHANGE_MEANING = /\s*(?:\/|(?:defer|source|type)\b)/y;
 
 function matchesAt(pattern: RegExp, source: string, position: number): boolean {
   pattern.lastIndex = position;
@@ -26,7 +26,7 @@ export function knownStatements(source: string, parsedSpecifiers: string[]): Mod
     if (keyword === 'import' && matchesAt(MAY_BE_CALL, source, afterKeyword)) return undefined;
     const request = statementAt(source, index);
     if (!request) continue;
-    const isPlain = [afterKeyword, request.end].every((at) => !matchesAt(MAY_CHANGE_MEANING, source, at));
+    const isPlain = !matchesAt(MAY_CHANGE_MEANING, source, afterKeyword);
     if (!isPlain || request.specifier !== parsedSpecifiers[requests.length]) return undefined;
     requests.push(request);
   }

@@ -102,11 +102,26 @@ function readClause(request: ModuleRequest, source: string): void {
   addClauseItem(request, item, isNamed);
 }
 
+/** Adds a statement's `with { … }`, or the older `assert { … }`, which Rollup 4 writes and es-module-lexer overlooks. */
+function readAttributes(request: ModuleRequest, source: string): void {
+  const start = skipTrivia(source, request.specifierEnd);
+  if (source[start] !== 'w' && source[start] !== 'a') return;
+  const keyword = tokenAfter(source, start);
+  const isOnSameLine = lineEnd(source, request.specifierEnd) > start;
+  let token = tokenAfter(source, keyword.end);
+  if (token.kind !== '{' || !(keyword.text === 'with' || (keyword.text === 'assert' && isOnSameLine))) return;
+  while (token.kind !== '}' && token.end < source.length) token = tokenAfter(source, token.end);
+  request.hasAttributes = true;
+  request.end = token.end;
+}
+
 /** Builds the request for a statement or an `import()` whose location is known, and reads the names that it imports. */
 export function requestAt(location: RequestLocation, source: string): ModuleRequest {
   const isExport = source[location.start] === 'e';
   const request = { ...location, isExport, names: [], namespace: undefined, isStar: false, isTypeOnly: false };
-  if (!location.isDynamic) readClause(request, source);
+  if (location.isDynamic) return request;
+  readClause(request, source);
+  readAttributes(request, source);
   return request;
 }
 
@@ -161,9 +176,8 @@ export function startsAsModule(source: string): boolean {
   return (first.text === 'import' || first.text === 'export') && tokenAfter(source, first.end).kind !== 'other';
 }
 
-/** These words change what an import means: `import defer * as a from 'a'`, `import a from 'a' with { … }`. */
+/** These words change what an import means, as in `import defer * as a from 'a'`. */
 const PHASES = ['defer', 'source', 'type'];
-const ATTRIBUTES = ['with', 'assert'];
 
 /** Whether the word `import` stands after `start`. One in a comment or a string is only a false alarm. */
 function mayHaveImportAfter(source: string, start: number): boolean {
@@ -195,7 +209,6 @@ export function leadingImports(
     if (!request) return undefined;
     requests.push(request);
     token = tokenAfter(source, request.end);
-    if (ATTRIBUTES.includes(token.text)) return undefined;
     if (token.text === ';') token = tokenAfter(source, token.end);
   }
   if (mayHaveFromAfter(source, token.start)) return undefined;
