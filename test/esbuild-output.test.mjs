@@ -111,6 +111,8 @@ for (const minify of [false, true]) {
       `globalThis.__dirname = globalThis.__filename = 'own';`,
     ])
       assert.equal(await printedBy(cwd, { minify, banner: { js } }), 'own,own,string string');
+    const shadowed = await printedBy(cwd, { minify, banner: { js: 'var globalThis = global;' } });
+    assert.equal(shadowed, `${join(cwd, 'out')},${join(cwd, 'out/main.js')},string undefined`);
   });
 
   it(`honours both markers in ${kind} output, for require() alone`, async () => {

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { it } from 'node:test';
 import { pathToFileURL } from 'node:url';
 import { COMPUTED } from './support/loader.mjs';
-import { onNode, outputOf, project, run, write } from './support/projects.mjs';
+import { nodeBinary, onNode, outputOf, project, run, write } from './support/projects.mjs';
 
 /** `node build.mjs <bundler> <settings as JSON>` writes each of `outputs` from one build. */
 const BUILD = `import commonjs from '@rollup/plugin-commonjs'; import resolve from '@rollup/plugin-node-resolve';
@@ -194,6 +194,26 @@ console.log(a, b, get([3], 0), hidden.one, two,
       await build(cwd, { input: 'main.js', external: ['computed'], outputs: [{ banner, intro: 'console.log(a);' }] });
       assert.ok(readFileSync(join(cwd, 'out/main.js'), 'utf8').startsWith(banner));
       assert.equal(await outputOf(node, ['out/main.js'], { cwd }), 'A\nA');
+    });
+
+    it(`${bundler}: moves an import with its attributes, in the syntax that the bundler writes`, async () => {
+      const cwd = app({
+        'main.js': `import { a } from 'computed'; import about from 'hidden/package.json' with { type: 'json' };
+          console.log(a, about.name);`,
+      });
+      await build(cwd, { input: 'main.js', external: ['computed', 'hidden/package.json'] });
+      // Rollup 4 writes `assert`, which only Node 20 reads.
+      assert.equal(await outputOf(nodeBinary('20.19.0'), ['out/main.js'], { cwd }), 'A hidden');
+    });
+
+    it(`${bundler}: links a chunk that has a globalThis of its own`, async () => {
+      for (const keyword of ['const', 'var']) {
+        const cwd = app({
+          'main.js': `import { a } from 'computed'; ${keyword} globalThis = process.pid && global; console.log(a, typeof globalThis);`,
+        });
+        await build(cwd, { input: 'main.js', external: ['computed'] });
+        assert.equal(await outputOf(node, ['out/main.js'], { cwd }), 'A object');
+      }
     });
 
     it(`${bundler}: links an external that is named by its URL, and gives each import() of it one namespace`, async () => {

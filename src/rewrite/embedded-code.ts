@@ -9,8 +9,11 @@ declare const PEERS_TEXT: string;
 const GLOBALS =
   'Array,ArrayBuffer,Error,Function,JSON,Map,Math,Number,Object,Proxy,Reflect,RegExp,Set,Symbol,SyntaxError,WeakMap';
 
+/** This expression gives the global object, also in a file that declares a `globalThis` of its own, as a polyfill does. */
+export const GLOBAL_OBJECT = '(function(){try{if(globalThis.Object)return globalThis}catch(error){}return global})()';
+
 /** Returns an expression for the exports of reader.ts. It works even in a file that declares its own `Map` or `Object`. */
-export const readerSource = (): string => `(({${GLOBALS}})=>${READER_TEXT})(globalThis)`;
+export const readerSource = (): string => `(({${GLOBALS}})=>${READER_TEXT})(${GLOBAL_OBJECT})`;
 
 /** Returns an expression for the exports of peers.ts. */
 export const peersSource = (): string => PEERS_TEXT;

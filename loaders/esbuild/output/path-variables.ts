@@ -4,6 +4,7 @@ import { readFileSync } from 'node:fs';
 import { parseModule, startOfCode } from '../../../src/estree/outline.js';
 import { rangeOf } from '../../../src/estree/parse.js';
 import { References, topLevelNames } from '../../../src/estree/references.js';
+import { GLOBAL_OBJECT } from '../../../src/rewrite/embedded-code.js';
 import type { OutputFiles } from './files.js';
 import type { ParsedOutput } from './parsed-output.js';
 
@@ -48,7 +49,7 @@ export function supplyPathVariables(output: ParsedOutput, files: OutputFiles): v
   const names = [...new Set(references.map(({ identifier }) => identifier.name))];
   const path = `${prefix}toPath(import.meta.url)`;
   const assignments = names.map(
-    (name) => `${name} = globalThis.${name} || ${name === '__dirname' ? `${prefix}dirname(${path})` : path};`,
+    (name) => `${name} = ${GLOBAL_OBJECT}.${name} || ${name === '__dirname' ? `${prefix}dirname(${path})` : path};`,
   );
   edit.insertAfter(startOfCode(program), `${prefix}paths();`);
   edit.append(`import { dirname as ${prefix}dirname } from "node:path";`);
