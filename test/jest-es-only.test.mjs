@@ -297,6 +297,24 @@ for (const [host, version] of [
       assert.match((await jest.start(cwd, 'with.config.cjs', NO_FLAG)).failures, /Unexpected token 'export'|ES Module/);
     });
 
+    it('gives import.meta to a file that Babel has compiled, which keeps its exports', async () => {
+      const source = `import { basename } from 'node:path';
+        export const name = basename(import.meta.filename), isOne = import.meta === import.meta;
+        export const load = () => import('node:os');
+        export function self() { return this; }`;
+      const cwd = project({
+        ...TO_COMMONJS,
+        ...installed('listed', { 'index.js': source }),
+        ...wrapped(`{ transformIgnorePatterns: ['node_modules/(?!listed)'] }`),
+        'index.js': source,
+        'a.test.js': `test.each(['listed', './index.js'])('%s', async (specifier) => {
+            const { name, isOne, load, self } = require(specifier);
+            expect([name, isOne, (await load()).EOL, self()]).toEqual(['index.js', true, require('os').EOL, undefined]);
+          });`,
+      });
+      await passes(cwd, 2);
+    });
+
     for (const coverageProvider of ['babel', 'v8']) {
       it(`counts a converted file of the project for ${coverageProvider} coverage`, async () => {
         const cwd = project({

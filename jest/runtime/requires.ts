@@ -3,6 +3,7 @@
 
 import { isAbsolute } from 'node:path';
 import { types } from 'node:util';
+import { contextFor } from '../../src/esm-to-cjs/link/converted-module.js';
 import { LINKER_SPECIFIER, type ModuleBody, type ModuleShape } from '../../src/esm-to-cjs/link/shape.js';
 import { isInNodeModules } from '../../src/platform/fs/packages.js';
 import { requiredValue } from '../../src/runtime/embedded/markers.js';
@@ -85,6 +86,7 @@ export class Requires {
       if (!this.loading?.isLinkOnly) converted.evaluate();
     },
     import: (specifier: string, from: string) => this.linker.import(specifier, from),
+    context: (path: string) => contextFor(path, this.linker),
     reader: () => this.importedCommonJS,
   };
 

@@ -3,13 +3,14 @@
 import { hash } from 'node:crypto';
 import { join } from 'node:path';
 import type { ESTree } from 'meriyah';
-import { type Conversion, convertModule } from '../../src/esm-to-cjs/convert/convert.js';
+import { type ConvertSettings, convertModule } from '../../src/esm-to-cjs/convert/convert.js';
 import { type ImportCall, literalImportCalls } from '../../src/esm-to-cjs/convert/import-calls.js';
 import { startsAsModule } from '../../src/importers/statements/read-statements.js';
 import { lexesAsScript } from '../../src/lexer/module-check.js';
 import { buildId } from '../../src/platform/chunks/build.js';
 import { isInNodeModules, packageRoot } from '../../src/platform/fs/packages.js';
 import { type PackedChanges, packChanges } from '../../src/platform/syntax/changes.js';
+import type { TransformResult } from '../internals/jest-types.js';
 import { CacheLog } from './cache-log.js';
 import type { Sandbox } from './sandbox.js';
 
@@ -30,12 +31,13 @@ function isHoistedJestCall(node: ESTree.Node): boolean {
 const countEarlyStatements = (statements: ESTree.Node[]): number => statements.findLastIndex(isHoistedJestCall) + 1;
 
 /** The project's own files keep `require` and `__dirname`, as they do when Babel compiles them. */
-const convert = (code: string, isInstalled: boolean): Conversion | undefined =>
-  convertModule(code, isInstalled ? { hidesWrapper: true } : { hidesWrapper: false, countEarlyStatements });
+const settingsFor = (isInstalled: boolean, isCompiled: boolean): ConvertSettings =>
+  isInstalled ? { isCompiled, hidesWrapper: true } : { isCompiled, hidesWrapper: false, countEarlyStatements };
 
-function read(code: string, isInstalled: boolean): Reading {
+function read(code: string, isInstalled: boolean, isCompiled: boolean): Reading {
   // What is no plain JavaScript, such as JSX, is not converted, and Jest reports it.
-  const conversion = startsAsModule(code) || !lexesAsScript(code) ? convert(code, isInstalled) : undefined;
+  const mayBeModule = startsAsModule(code) || !lexesAsScript(code);
+  const conversion = mayBeModule ? convertModule(code, settingsFor(isInstalled, isCompiled)) : undefined;
   if (!conversion) return { importCalls: isInstalled ? [] : literalImportCalls(code) };
   return 'edit' in conversion ? { changes: packChanges(conversion.edit.sortedChanges()) } : conversion;
 }
@@ -46,16 +48,17 @@ const sha1 = (text: string): string => hash('sha1', text);
 const logs = new Map<string, CacheLog<Reading>>();
 
 /** An installed package has one log. A project's own file changes often, so each of its versions gets its own. */
-export function cachedReading(path: string, code: string, sandbox: Sandbox): Reading {
+export function cachedReading(path: string, { code, originalCode }: TransformResult, sandbox: Sandbox): Reading {
+  const isCompiled = code !== originalCode;
   const isInstalled = isInNodeModules(path);
-  if (!sandbox.config.cache || sandbox.options.cache === false) return read(code, isInstalled);
-  const key = sha1(code);
+  if (!sandbox.config.cache || sandbox.options.cache === false) return read(code, isInstalled, isCompiled);
+  const key = `${sha1(code)}${isCompiled ? '-compiled' : ''}`;
   const owner = `${sandbox.config.cacheDirectory}\0${isInstalled ? `installed ${packageRoot(path)}` : key}`;
   const log = logs.get(owner) ?? new CacheLog<Reading>(join(cacheDirectoryOf(sandbox), `${sha1(buildId + owner)}.log`));
   logs.set(owner, log);
   const known = log.get(key);
   if (known) return known;
-  const reading = read(code, isInstalled);
+  const reading = read(code, isInstalled, isCompiled);
   log.add(key, reading);
   return reading;
 }

@@ -47,7 +47,7 @@ function makeRunnable(path: string, result: TransformResult, sandbox: Sandbox): 
   const { code } = result;
   const mayNeedRedirect = !isInNodeModules(path) && !isESMMode && MAY_CALL_IMPORT.test(code);
   if (!mayNeedRedirect && !mayHaveModuleSyntax(code)) return result;
-  const reading = cachedReading(path, code, sandbox);
+  const reading = cachedReading(path, result, sandbox);
   if ('awaitPosition' in reading) throw topLevelAwaitError(path, result, reading.awaitPosition);
   if ('changes' in reading) {
     debug?.(`${path}: converted to CommonJS`);

@@ -21,9 +21,12 @@ import { isPlainWord } from '../../platform/syntax/names.js';
 import { SourceEdit } from '../../rewrite/source-edit.js';
 import { unusedPrefix } from '../../rewrite/unused-prefix.js';
 import { LINKER_SPECIFIER } from '../link/shape.js';
+import { finishCompiledScript, useContext } from './import-meta.js';
 import { type ImportBinding, ModuleStatements } from './statements.js';
 
 export interface ConvertSettings {
+  /** Whether a compiler has made the source. Without `import` and `export` statements, it is then CommonJS already. */
+  isCompiled: boolean;
   /** Whether `require`, `__dirname` and the other variables of the CommonJS wrapper are hidden, as they are in Node. */
   hidesWrapper: boolean;
   /** Returns how many of the module's first statements have to run before its imports. */
@@ -85,20 +88,20 @@ export function convertModule(source: string, settings: ConvertSettings): Conver
   const statements = new ModuleStatements(program, edit, `${prefix}default`);
   const { imports, remaining } = statements;
   const hidden = settings.hidesWrapper ? freeWrapperVariables(remaining) : [];
-  const { references, importMetas, importCalls, topLevelAwait } = new References(remaining, [
-    ...imports.keys(),
-    ...hidden,
-  ]);
-  if (importMetas.length === 0 && !program.body.some(isModuleStatement)) return undefined;
-  if (topLevelAwait) return { awaitPosition: toSource(rangeOf(topLevelAwait).start) };
+  const found = new References(remaining, [...imports.keys(), ...hidden]);
+  const hasStatements = program.body.some(isModuleStatement);
+  if (!hasStatements && found.importMetas.length === 0) return undefined;
+  if (found.topLevelAwait) return { awaitPosition: toSource(rangeOf(found.topLevelAwait).start) };
+  if (!hasStatements && settings.isCompiled) {
+    finishCompiledScript(edit, found, prefix);
+    return { edit: edit.movedTo(source, toSource) };
+  }
 
-  for (const reference of references) {
+  for (const reference of found.references) {
     const expression = expressionFor(reference, imports.get(reference.identifier.name), prefix);
     replaceReference(edit, text, reference, expression);
   }
-  for (const { start, end } of importMetas.map(rangeOf)) edit.replace(start, end, `${prefix}m.meta`);
-  for (const { start } of importCalls.map(({ call }) => rangeOf(call)))
-    edit.replace(start, start + 'import'.length, `${prefix}m.import`);
+  useContext(edit, found, `${prefix}m`);
 
   const lastEarly = program.body[(settings.countEarlyStatements?.(program.body) ?? 0) - 1];
   if (lastEarly) edit.insertAfter(rangeOf(lastEarly).end, ';yield;');

@@ -60,8 +60,7 @@ export class ConvertedModule {
     this.path = path;
     this.shape = shape;
     this.host = host;
-    const context = new ModuleContext(path, host, (specifier) => importNamespace(specifier, path, host));
-    this.steps = body(this.imports, this.namespaces, context);
+    this.steps = body(this.imports, this.namespaces, contextFor(path, host));
     const localGetters = this.steps.next().value as Getter[];
     for (const [index, names] of shape.locals.entries())
       for (const name of names) this.getters.set(name, localGetters[index]);
@@ -245,3 +244,6 @@ function namespaceFor(dependency: Dependency, importer: string, host: LinkHost):
 /** Loads and evaluates a module, and returns what an `import()` of it gives. */
 export const importNamespace = (specifier: string, from: string, host: LinkHost): Namespace =>
   namespaceFor(host.load(specifier, from, false), from, host);
+
+export const contextFor = (path: string, host: LinkHost): ModuleContext =>
+  new ModuleContext(path, host, (specifier) => importNamespace(specifier, path, host));
