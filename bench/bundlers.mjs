@@ -72,7 +72,7 @@ export function* bundlersRows({ node26, rounds }) {
       rmSync(join(cwd, 'out'), { recursive: true });
       return wallTime(node26, [script], cwd);
     };
-    const { ours, theirs } = inTurns({ ours: timed('with.js'), theirs: timed('without.js') }, Math.min(rounds, 21));
+    const { ours, theirs } = inTurns({ ours: timed('with.js'), theirs: timed('without.js') }, rounds);
     const detail = `${ms(median(ours))}; ${ms(median(theirs))}`;
     yield [`${title} on 1,000 modules`, 'no plugin', `${times(ratio(ours, theirs))} the time`, '1.15x', detail];
   }
