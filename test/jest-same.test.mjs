@@ -38,6 +38,25 @@ for (const [host, version] of [
       assert.doesNotMatch(stderr, /cjs-named/);
     }
 
+    it('gives each test file an installed script as it is by then', async () => {
+      const testFor = (time) => `const fs = require('fs'), path = __dirname + '/node_modules/made.js';
+        test('a', () => {
+          fs.writeFileSync(path, 'module.exports = ${time};');
+          fs.utimesSync(path, ${time}, ${time});
+          expect(require(path)).toBe(${time});
+        });`;
+      const cwd = jest.project(
+        {
+          ...configs('{ maxWorkers: 1 }'),
+          'node_modules/made.js': '',
+          'a.test.js': testFor(1000),
+          'b.test.js': testFor(2000),
+        },
+        false,
+      );
+      await passesBoth(cwd, 2, { esm: false });
+    });
+
     it('leaves conditions, mocks and parallel imports to Jest', async () => {
       const cwd = jest.project({
         ...configs('{ transform: {} }'),

@@ -28,6 +28,7 @@ export interface TransformResult {
 }
 
 export interface CallerOptions {
+  collectCoverage?: boolean;
   /** Whether Jest is loading the file as an ES module. */
   supportsStaticESM?: boolean;
 }

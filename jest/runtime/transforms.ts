@@ -23,6 +23,9 @@ export interface LoadedFile {
 export const isCompiledScript = ({ compiled, isModule }: LoadedFile): boolean =>
   !isModule && compiled.code !== compiled.originalCode;
 
+/** These are Jest's results for the installed scripts that it runs as they are. A worker's test files share them. */
+const untouched = new Map<string, TransformResult>();
+
 export class Transforms {
   /** Jest's runtime gets this in place of its own. */
   readonly transformer: ScriptTransformer;
@@ -52,7 +55,10 @@ export class Transforms {
   /** The compiler gets the file's own text, unless that has an `__esModule` export, which none can compile. */
   private compile(base: ScriptTransformer, path: string, options: CallerOptions, source?: string): TransformResult {
     const { transformer, cacheFS } = this;
-    const mayBecomeCommonJS = source !== undefined && !options.supportsStaticESM && transformer.shouldTransform(path);
+    const isTaken = transformer.shouldTransform(path);
+    if (!isTaken && !options.collectCoverage && path.endsWith('js') && isInNodeModules(path))
+      return this.untouchedResult(base, path, options, source);
+    const mayBecomeCommonJS = source !== undefined && !options.supportsStaticESM && isTaken;
     const compilable = mayBecomeCommonJS ? withoutESModuleExport(path, source) : undefined;
     if (source === undefined || compilable === undefined)
       return base.transform.call(transformer, path, options, source);
@@ -63,6 +69,20 @@ export class Transforms {
     } finally {
       cacheFS.set(path, source);
     }
+  }
+
+  /** Jest asks the disk at each load whether its result still holds. The source tells that sooner, which pays for our work. */
+  private untouchedResult(
+    base: ScriptTransformer,
+    path: string,
+    options: CallerOptions,
+    source?: string,
+  ): TransformResult {
+    const known = untouched.get(path);
+    if (known && known.code === source) return known;
+    const result = base.transform.call(this.transformer, path, options, source);
+    if (result.code === result.originalCode) untouched.set(path, result);
+    return result;
   }
 
   private edit(
