@@ -3,12 +3,7 @@
 import { isBuiltin } from 'node:module';
 import { dirname, isAbsolute } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import {
-  ConvertedModule,
-  type Dependency,
-  importNamespace,
-  type LinkHost,
-} from '../../src/esm-to-cjs/link/converted-module.js';
+import { ConvertedModule, type Dependency, type LinkHost } from '../../src/esm-to-cjs/link/converted-module.js';
 import { ForeignModule } from '../../src/esm-to-cjs/link/foreign-module.js';
 import type { ModuleBody, ModuleShape, Namespace } from '../../src/esm-to-cjs/link/shape.js';
 import { Files } from '../../src/files/files.js';
@@ -74,11 +69,6 @@ export class Linker implements LinkHost {
     module.exports = converted.exports;
     this.modules.set(converted.exports, converted);
     return converted;
-  }
-
-  /** This is a script's `import()`. */
-  import(specifier: string, from: string): Promise<Namespace> {
-    return this.global.Promise.resolve().then(() => importNamespace(specifier, from, this));
   }
 
   load(specifier: string, from: string, isLinkOnly: boolean): Dependency {

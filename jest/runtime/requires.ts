@@ -85,7 +85,7 @@ export class Requires {
       const converted = this.linker.define(module, shape, body);
       if (!this.loading?.isLinkOnly) converted.evaluate();
     },
-    import: (specifier: string, from: string) => this.linker.import(specifier, from),
+    import: (specifier: string, from: string) => contextFor(from, this.linker).import(specifier),
     context: (path: string) => contextFor(path, this.linker),
     reader: () => this.importedCommonJS,
   };

@@ -72,13 +72,8 @@ export interface BlockDeclarations {
   functionNames: string[];
 }
 
-const blocks = new WeakMap<ESTree.Node[], BlockDeclarations>();
-
-/** Returns what a block declares directly, leaving out `var` and nested blocks. */
-export function declarationsOf(statements: ESTree.Node[]): BlockDeclarations {
-  let found = blocks.get(statements);
-  if (found) return found;
-  found = { names: [], functions: [], functionNames: [] };
+function findDeclarations(statements: ESTree.Node[]): BlockDeclarations {
+  const found: BlockDeclarations = { names: [], functions: [], functionNames: [] };
   for (const statement of statements) {
     if (statement.type === 'FunctionDeclaration') {
       found.functions.push(statement);
@@ -88,20 +83,25 @@ export function declarationsOf(statements: ESTree.Node[]): BlockDeclarations {
       for (const { id } of statement.declarations) addPatternNames(id, found.names);
     }
   }
-  blocks.set(statements, found);
+  return found;
+}
+
+const blocks = new WeakMap<ESTree.Node[], BlockDeclarations>();
+
+/** Returns what a block declares directly, leaving out `var` and nested blocks. */
+export function declarationsOf(statements: ESTree.Node[]): BlockDeclarations {
+  let found = blocks.get(statements);
+  if (!found) {
+    found = findDeclarations(statements);
+    blocks.set(statements, found);
+  }
   return found;
 }
 
 /** Returns what a block declares with `let`, `const`, `class` and `function`. */
 export function blockNames(statements: ESTree.Node[]): string[] {
-  const names: string[] = [];
-  for (const statement of statements) {
-    if (statement.type === 'FunctionDeclaration' || statement.type === 'ClassDeclaration')
-      addPatternNames(statement.id, names);
-    else if (statement.type === 'VariableDeclaration' && statement.kind !== 'var')
-      for (const { id } of statement.declarations) addPatternNames(id, names);
-  }
-  return names;
+  const { names, functionNames } = findDeclarations(statements);
+  return names.concat(functionNames);
 }
 
 /** Returns all that a function's body or a module declares, by the rules of strict code. */

@@ -242,7 +242,7 @@ function namespaceFor(dependency: Dependency, importer: string, host: LinkHost):
 }
 
 /** Loads and evaluates a module, and returns what an `import()` of it gives. */
-export const importNamespace = (specifier: string, from: string, host: LinkHost): Namespace =>
+const importNamespace = (specifier: string, from: string, host: LinkHost): Namespace =>
   namespaceFor(host.load(specifier, from, false), from, host);
 
 export const contextFor = (path: string, host: LinkHost): ModuleContext =>
