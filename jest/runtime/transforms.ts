@@ -23,8 +23,19 @@ export interface LoadedFile {
 export const isCompiledScript = ({ compiled, isModule }: LoadedFile): boolean =>
   !isModule && compiled.code !== compiled.originalCode;
 
-/** These are Jest's results for the installed scripts that it runs as they are. A worker's test files share them. */
+/** These are the results for the installed scripts that Jest runs as they are. A worker's test files share them. */
 const untouched = new Map<string, TransformResult>();
+
+/** Of an installed file that no transformer takes, Jest only counts the coverage, or strips a `#!` line or types. */
+const runsAsItIs = (path: string, source: string, { collectCoverage }: CallerOptions): boolean =>
+  !collectCoverage && !source.startsWith('#!') && path.endsWith('js') && isInNodeModules(path);
+
+/** Jest would give the same, after it has asked the disk for the file's age. To spare it that pays for our own work. */
+function untouchedResult(path: string, source: string): TransformResult {
+  if (untouched.get(path)?.code !== source)
+    untouched.set(path, { code: source, originalCode: source, sourceMapPath: null });
+  return untouched.get(path) as TransformResult;
+}
 
 export class Transforms {
   /** Jest's runtime gets this in place of its own. */
@@ -56,8 +67,7 @@ export class Transforms {
   private compile(base: ScriptTransformer, path: string, options: CallerOptions, source?: string): TransformResult {
     const { transformer, cacheFS } = this;
     const isTaken = transformer.shouldTransform(path);
-    if (!isTaken && !options.collectCoverage && path.endsWith('js') && isInNodeModules(path))
-      return this.untouchedResult(base, path, options, source);
+    if (!isTaken && source !== undefined && runsAsItIs(path, source, options)) return untouchedResult(path, source);
     const mayBecomeCommonJS = source !== undefined && !options.supportsStaticESM && isTaken;
     const compilable = mayBecomeCommonJS ? withoutESModuleExport(path, source) : undefined;
     if (source === undefined || compilable === undefined)
@@ -69,20 +79,6 @@ export class Transforms {
     } finally {
       cacheFS.set(path, source);
     }
-  }
-
-  /** Jest asks the disk at each load whether its result still holds. The source tells that sooner, which pays for our work. */
-  private untouchedResult(
-    base: ScriptTransformer,
-    path: string,
-    options: CallerOptions,
-    source?: string,
-  ): TransformResult {
-    const known = untouched.get(path);
-    if (known && known.code === source) return known;
-    const result = base.transform.call(this.transformer, path, options, source);
-    if (result.code === result.originalCode) untouched.set(path, result);
-    return result;
   }
 
   private edit(
