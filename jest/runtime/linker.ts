@@ -64,7 +64,9 @@ export class Linker implements LinkHost {
   }
 
   /** Links a converted module, and makes its exports those of the CommonJS module in which it stands. */
-  define(module: NodeJS.Module, shape: ModuleShape, body: ModuleBody): ConvertedModule {
+  define(module: NodeJS.Module, body: ModuleBody): ConvertedModule {
+    // Jest transforms a file each time just before it runs it.
+    const shape = this.files.get(module.filename)?.edited.shape as ModuleShape;
     const converted = new ConvertedModule(module.filename, shape, body, this);
     module.exports = converted.exports;
     this.modules.set(converted.exports, converted);

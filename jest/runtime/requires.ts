@@ -4,7 +4,7 @@
 import { isAbsolute } from 'node:path';
 import { types } from 'node:util';
 import { contextFor } from '../../src/esm-to-cjs/link/converted-module.js';
-import { LINKER_SPECIFIER, type ModuleBody, type ModuleShape } from '../../src/esm-to-cjs/link/shape.js';
+import { LINKER_SPECIFIER, type ModuleBody } from '../../src/esm-to-cjs/link/shape.js';
 import { isInNodeModules } from '../../src/platform/fs/packages.js';
 import { requiredValue } from '../../src/runtime/embedded/markers.js';
 import { defaultFor } from '../../src/runtime/values/default-interop.js';
@@ -81,8 +81,8 @@ export class Requires {
 
   /** The code that we generate gets this from `require()` or `jest.requireActual()`. No test can mock it. */
   private readonly api = {
-    define: (module: NodeJS.Module, shape: ModuleShape, body: ModuleBody): void => {
-      const converted = this.linker.define(module, shape, body);
+    define: (module: NodeJS.Module, body: ModuleBody): void => {
+      const converted = this.linker.define(module, body);
       if (!this.loading?.isLinkOnly) converted.evaluate();
     },
     import: (specifier: string, from: string) => contextFor(from, this.linker).import(specifier),

@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import type { ESTree } from 'meriyah';
 import { type ConvertSettings, convertModule } from '../../src/esm-to-cjs/convert/convert.js';
 import { type ImportCall, literalImportCalls } from '../../src/esm-to-cjs/convert/import-calls.js';
+import type { ModuleShape } from '../../src/esm-to-cjs/link/shape.js';
 import { startsAsModule } from '../../src/importers/statements/read-statements.js';
 import { lexesAsScript } from '../../src/lexer/module-check.js';
 import { buildId } from '../../src/platform/chunks/build.js';
@@ -15,7 +16,8 @@ import { CacheLog } from './cache-log.js';
 import type { Sandbox } from './sandbox.js';
 
 /** A file is an ES module that these changes convert, one that we cannot convert, or a script. */
-export type Reading = { changes: PackedChanges } | { awaitPosition: number } | { importCalls: ImportCall[] };
+export type Reading =
+  { changes: PackedChanges; shape?: ModuleShape } | { awaitPosition: number } | { importCalls: ImportCall[] };
 
 export const cacheDirectoryOf = ({ config }: Sandbox): string => join(config.cacheDirectory, 'cjs-named');
 
@@ -39,7 +41,8 @@ function read(code: string, isInstalled: boolean, isCompiled: boolean): Reading 
   const mayBeModule = startsAsModule(code) || !lexesAsScript(code);
   const conversion = mayBeModule ? convertModule(code, settingsFor(isInstalled, isCompiled)) : undefined;
   if (!conversion) return { importCalls: isInstalled ? [] : literalImportCalls(code) };
-  return 'edit' in conversion ? { changes: packChanges(conversion.edit.sortedChanges()) } : conversion;
+  if ('awaitPosition' in conversion) return conversion;
+  return { changes: packChanges(conversion.edit.sortedChanges()), shape: conversion.shape };
 }
 
 const sha1 = (text: string): string => hash('sha1', text);

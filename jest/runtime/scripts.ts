@@ -2,6 +2,7 @@
 // one is redirected. Both would fail without us, and any other code is left as it is.
 
 import { redirectImportCalls } from '../../src/esm-to-cjs/convert/import-calls.js';
+import type { ModuleShape } from '../../src/esm-to-cjs/link/shape.js';
 import { mayHaveModuleSyntax } from '../../src/files/file-info.js';
 import { Files } from '../../src/files/files.js';
 import { errorDocsLink } from '../../src/platform/diagnostics/errors.js';
@@ -18,8 +19,11 @@ import { cachedReading } from './script-cache.js';
 
 const MAY_CALL_IMPORT = /\bimport\s*\(/;
 
+/** The linker needs the shape of a converted module. As a literal in the code, it would cost far more to read. */
+export type RunnableScript = TransformResult & { shape?: ModuleShape };
+
 /** This spares the further test files of a worker all the work. The key is Jest's own result. */
-const runnableResults = new WeakMap<TransformResult, TransformResult>();
+const runnableResults = new WeakMap<TransformResult, RunnableScript>();
 
 function topLevelAwaitError(path: string, { code, originalCode }: TransformResult, position: number): Error {
   const place = code === originalCode ? `${path}:${lineFinder(code)(position)}` : path;
@@ -43,7 +47,7 @@ function leadsToESPackage(specifier: string, from: string): boolean {
   }
 }
 
-function makeRunnable(path: string, result: TransformResult, sandbox: Sandbox): TransformResult {
+function makeRunnable(path: string, result: TransformResult, sandbox: Sandbox): RunnableScript {
   const { code } = result;
   const mayNeedRedirect = !isInNodeModules(path) && !isESMMode && MAY_CALL_IMPORT.test(code);
   if (!mayNeedRedirect && !mayHaveModuleSyntax(code)) return result;
@@ -51,14 +55,14 @@ function makeRunnable(path: string, result: TransformResult, sandbox: Sandbox): 
   if ('awaitPosition' in reading) throw topLevelAwaitError(path, result, reading.awaitPosition);
   if ('changes' in reading) {
     debug?.(`${path}: converted to CommonJS`);
-    return editedResult(result, unpackChanges(reading.changes));
+    return { ...editedResult(result, unpackChanges(reading.changes)), shape: reading.shape };
   }
   const calls = mayNeedRedirect ? reading.importCalls.filter(({ specifier }) => leadsToESPackage(specifier, path)) : [];
   if (calls.length === 0) return result;
   return editedResult(result, redirectImportCalls(code, calls).sortedChanges());
 }
 
-export function runnableScript(path: string, result: TransformResult, sandbox: Sandbox): TransformResult {
+export function runnableScript(path: string, result: TransformResult, sandbox: Sandbox): RunnableScript {
   if (!runnableResults.has(result)) runnableResults.set(result, makeRunnable(path, result, sandbox));
-  return runnableResults.get(result) as TransformResult;
+  return runnableResults.get(result) as RunnableScript;
 }

@@ -6,7 +6,7 @@ import { appliesTo, isInNodeModules } from '../../src/platform/fs/packages.js';
 import { ourTransformerOptions } from '../config/own-files.js';
 import type { CallerOptions, ScriptTransformer, TransformResult } from '../internals/jest-types.js';
 import type { Sandbox } from './sandbox.js';
-import { runnableScript } from './scripts.js';
+import { type RunnableScript, runnableScript } from './scripts.js';
 import { StaticImports } from './static-imports.js';
 
 /** A file that Jest has loaded for this test file. */
@@ -14,7 +14,7 @@ export interface LoadedFile {
   /** This is what the user's transformer made of the file. Its `originalCode` is the file's source. */
   compiled: TransformResult;
   /** This is what runs. It is `compiled` itself if we had nothing to edit. */
-  edited: TransformResult;
+  edited: RunnableScript;
   /** Whether Jest loads it as an ES module. */
   isModule: boolean;
 }
@@ -99,7 +99,7 @@ export class Transforms {
     return this.staticImports.edit(path, compiled);
   }
 
-  private editScript(path: string, compiled: TransformResult): TransformResult {
+  private editScript(path: string, compiled: TransformResult): RunnableScript {
     return this.sandbox.converts && path !== this.probedPath ? runnableScript(path, compiled, this.sandbox) : compiled;
   }
 }

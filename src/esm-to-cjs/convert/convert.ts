@@ -5,12 +5,13 @@
 //
 // becomes
 //
-//   require("cjs-named:runtime").define(module, { "requests": […], "locals": [["play"]], … }, (function* ($c$i, $c$n, $c$m) {
+//   require("cjs-named:runtime").define(module, (function* ($c$i, $c$n, $c$m) {
 //   "use strict"; yield [() => play]; yield;
 //   ; const play = () => (0, $c$i[0].roll)();
 //   }));
 //
-// ../link/shape.ts says what the linker does with that.
+// and the shape `{ requests: [['dice', ['roll']]], locals: [['play']], … }`. ../link/shape.ts says what the linker does
+// with both.
 
 import type { ESTree } from 'meriyah';
 import { parseUsesOfImports } from '../../estree/abridged.js';
@@ -20,7 +21,7 @@ import { type Reference, References } from '../../estree/references.js';
 import { isPlainWord } from '../../platform/syntax/names.js';
 import { SourceEdit } from '../../rewrite/source-edit.js';
 import { unusedPrefix } from '../../rewrite/unused-prefix.js';
-import { LINKER_SPECIFIER } from '../link/shape.js';
+import { LINKER_SPECIFIER, type ModuleShape } from '../link/shape.js';
 import { finishCompiledScript, useContext } from './import-meta.js';
 import { type ImportBinding, ModuleStatements } from './statements.js';
 
@@ -33,8 +34,11 @@ export interface ConvertSettings {
   countEarlyStatements?(statements: ESTree.Node[]): number;
 }
 
-/** A module that awaits at its top level cannot be converted, and `awaitPosition` tells where it does. */
-export type Conversion = { edit: SourceEdit } | { awaitPosition: number };
+/**
+ * A module that awaits at its top level cannot be converted, and `awaitPosition` tells where it does. One that a
+ * compiler has made CommonJS is not linked, and so has no `shape`.
+ */
+export type Conversion = { edit: SourceEdit; shape?: ModuleShape } | { awaitPosition: number };
 
 const WRAPPER_VARIABLES = ['exports', 'require', 'module', '__filename', '__dirname'];
 const WORDS_OF_INTEREST = ['import', 'await', ...WRAPPER_VARIABLES];
@@ -72,8 +76,8 @@ function freeWrapperVariables(remaining: ESTree.Node[]): string[] {
 const isModuleStatement = ({ type }: ESTree.Node): boolean => type === 'ImportDeclaration' || type.startsWith('Export');
 
 /** Returns the code before the module's own. The parenthesis has V8 compile the function at once, and not parse it twice. */
-function prologue({ shape, exportedVariables, hasAnonymousFunction }: ModuleStatements, prefix: string): string {
-  const head = `require(${quote(LINKER_SPECIFIER)}).define(module,${quote(shape)},(function*(${prefix}i,${prefix}n,${prefix}m){`;
+function prologue({ exportedVariables, hasAnonymousFunction }: ModuleStatements, prefix: string): string {
+  const head = `require(${quote(LINKER_SPECIFIER)}).define(module,(function*(${prefix}i,${prefix}n,${prefix}m){`;
   const naming = hasAnonymousFunction ? `${prefix}m.nameDefault(${prefix}default);` : '';
   return `${head}"use strict";${naming}yield[${exportedVariables.map((variable) => `()=>${variable}`)}];`;
 }
@@ -108,5 +112,5 @@ export function convertModule(source: string, settings: ConvertSettings): Conver
   // The prologue has a line to itself, because Jest 29 gets the columns of a script's first line wrong.
   edit.insertAfter(0, `${prologue(statements, prefix)}${lastEarly ? '' : 'yield;'}\n`);
   edit.append('}));');
-  return { edit: edit.movedTo(source, toSource) };
+  return { edit: edit.movedTo(source, toSource), shape: statements.shape };
 }

@@ -134,18 +134,19 @@ export class ModuleStatements {
     const specifier = String(source.value);
     if (!this.requestIndexes.has(specifier)) {
       this.requestIndexes.set(specifier, this.shape.requests.length);
-      this.shape.requests.push({ specifier, names: [], takesNamespace: false });
+      this.shape.requests.push([specifier, []]);
     }
     return this.requestIndexes.get(specifier) as number;
   }
 
   /** Notes that the module takes a name from a request, or else its namespace. */
   private bind(request: number, name: string | undefined): ImportBinding {
+    const [specifier, names] = this.shape.requests[request];
     const key = `${request} ${name}`;
-    if (name === undefined) this.shape.requests[request].takesNamespace = true;
+    if (name === undefined) this.shape.requests[request] = [specifier, names, true];
     else if (!this.importedNames.has(key)) {
       this.importedNames.add(key);
-      this.shape.requests[request].names.push(name);
+      names.push(name);
     }
     return { request, name };
   }

@@ -130,7 +130,7 @@ export class ConvertedModule {
   }
 
   private loadRequest(index: number, isLinkOnly: boolean): Dependency {
-    const { specifier, names, takesNamespace } = this.shape.requests[index];
+    const [specifier, names, takesNamespace] = this.shape.requests[index];
     const dependency = this.host.load(specifier, this.path, isLinkOnly);
     this.dependencies[index] = dependency;
     const bindings = dependency instanceof ConvertedModule ? dependency.exports : dependency.bindingsFor(names);
@@ -221,7 +221,7 @@ export class ConvertedModule {
   }
 
   private checkImportedNames(): void {
-    for (const [index, { specifier, names }] of this.shape.requests.entries()) {
+    for (const [index, [specifier, names]] of this.shape.requests.entries()) {
       const dependency = this.dependencies[index];
       if (!(dependency instanceof ConvertedModule) || dependency.starExports?.reachesForeign !== false) continue;
       const missing = names.find((name) => !(name in dependency.exports));

@@ -1,16 +1,13 @@
-// What a converted module tells the linker about itself. The converter writes it into the module's code as JSON.
+// What the linker has to know of a converted module. It is plain data, which the host keeps beside the module's code.
 
 /** A converted module gets the linker from `require()` of this name, which the host has to answer. */
 export const LINKER_SPECIFIER = 'cjs-named:runtime';
 
-/** All that a module's `import` and `export … from` statements take from one specifier. */
-export interface Request {
-  specifier: string;
-  /** The names that are imported or re-exported, `default` among them. */
-  names: string[];
-  /** Whether there is an `import * as` or an `export * as`. */
-  takesNamespace: boolean;
-}
+/**
+ * All that a module's `import` and `export … from` statements take from one specifier. `import a, { b } from 'x'` is
+ * `['x', ['default', 'b']]`, and `import * as c from 'x'` is `['x', [], true]`.
+ */
+export type Request = [specifier: string, names: string[], takesNamespace?: true];
 
 /** `export { b as a } from 'x'` is `['a', 0, 'b']`, if 'x' is the first request. `export * as a` is `['a', 0]`. */
 export type Reexport = [name: string, request: number, importedName?: string];
