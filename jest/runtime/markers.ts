@@ -61,7 +61,8 @@ export function isWrittenRequire(
 ): boolean {
   if (!file || !isCompiledScript(file)) return true;
   const source = file.compiled.originalCode;
-  const imports = scanLeniently(source).requests;
+  // A CommonJS test has neither word as a rule, and so need not wait for the lexer to load.
+  const imports = /\b(?:import|export)\b/.test(source) ? scanLeniently(source).requests : [];
   if (imports.length === 0) return true;
   const calls = requireCalls(source).filter(({ specifier }) => specifier === undefined || specifier === name);
   const position = calls.length > 0 ? callerPosition(path, runtime) : undefined;

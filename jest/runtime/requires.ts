@@ -20,6 +20,7 @@ import type { Sandbox } from './sandbox.js';
 import type { Transforms } from './transforms.js';
 
 type RequireModule = JestRuntime['requireModule'];
+type RequireOptions = Parameters<RequireModule>[2];
 
 export class Requires {
   readonly importedCommonJS: ImportedCommonJS;
@@ -57,13 +58,7 @@ export class Requires {
         ? requiredValue(exported as Record<string, unknown>)
         : exported;
     });
-    override(
-      runtime,
-      'requireModule',
-      (requireModule) =>
-        (...args) =>
-          this.requireModule(requireModule, args),
-    );
+    override(runtime, 'requireModule', (requireModule) => this.requireModule.bind(this, requireModule));
     // An automock is made from what `require()` gives, whoever asks for it first.
     if (runtime._generateMock)
       override(
@@ -137,7 +132,13 @@ export class Requires {
     return isModule && isWrittenRequire(name, from, files.get(from), this.runtime);
   }
 
-  private requireModule(original: RequireModule, [from, name, options, isActual]: Parameters<RequireModule>): unknown {
+  private requireModule(
+    original: RequireModule,
+    from: string,
+    name?: string,
+    options?: RequireOptions,
+    isActual?: boolean,
+  ): unknown {
     const { pendingImport, loading } = this;
     const pending =
       !isActual && pendingImport?.from === from && pendingImport.specifier === name ? pendingImport : undefined;

@@ -73,7 +73,8 @@ function mayBeModuleKeyword(source: string, start: number): boolean {
 
 /** A quick test that needs no lexer. False means that the source has no `import` or `export` statement and no `import.meta`. */
 export function mayHaveModuleSyntax(source: string): boolean {
-  for (const { index } of source.matchAll(/\b(?:import|export)\b/g)) if (mayBeModuleKeyword(source, index)) return true;
+  const keyword = /\b(?:import|export)\b/g;
+  while (keyword.test(source)) if (mayBeModuleKeyword(source, keyword.lastIndex - 'import'.length)) return true;
   return false;
 }
 

@@ -31,6 +31,8 @@ interface StarExports {
   reachesForeign: boolean;
 }
 
+const NO_STAR_EXPORTS: StarExports = { providers: new Map(), reachesForeign: false };
+
 /** Only a slot that is taken may have a getter. To define the others too would make V8 read them all more slowly. */
 function setSlot(slots: Namespace[], index: number, value: Namespace): void {
   if (index in slots) Object.defineProperty(slots, index, { value, configurable: true });
@@ -62,8 +64,8 @@ export class ConvertedModule {
     this.host = host;
     this.steps = body(this.imports, this.namespaces, contextFor(path, host));
     const localGetters = this.steps.next().value as Getter[];
-    for (const [index, names] of shape.locals.entries())
-      for (const name of names) this.getters.set(name, localGetters[index]);
+    for (let index = 0; index < localGetters.length; index++)
+      for (const name of shape.locals[index]) this.getters.set(name, localGetters[index]);
     for (const [name, request, imported] of shape.reexports) {
       const getter = imported === undefined ? () => this.namespaces[request] : () => this.imports[request][imported];
       this.getters.set(name, getter);
@@ -80,7 +82,7 @@ export class ConvertedModule {
     this.hasStarted = true;
     try {
       this.steps.next();
-      for (const index of this.shape.requests.keys()) this.loadRequest(index, false);
+      for (let index = 0; index < this.shape.requests.length; index++) this.loadRequest(index, false);
       this.defineExports();
       if (this.host.checksNames) this.checkImportedNames();
       this.steps.next();
@@ -164,6 +166,7 @@ export class ConvertedModule {
   /** `visiting` has the modules whose `export *` led here. */
   private findStarExports(visiting: Set<ConvertedModule>): StarExports {
     if (this.starExports) return this.starExports;
+    if (this.shape.stars.length === 0) return NO_STAR_EXPORTS;
     const found: StarExports = { providers: new Map(), reachesForeign: false };
     const add = (name: string, providers: Dependency[]): void => {
       if (name === 'default' || this.getters.has(name)) return;
@@ -221,9 +224,10 @@ export class ConvertedModule {
   }
 
   private checkImportedNames(): void {
-    for (const [index, [specifier, names]] of this.shape.requests.entries()) {
+    for (let index = 0; index < this.dependencies.length; index++) {
       const dependency = this.dependencies[index];
       if (!(dependency instanceof ConvertedModule) || dependency.starExports?.reachesForeign !== false) continue;
+      const [specifier, names] = this.shape.requests[index];
       const missing = names.find((name) => !(name in dependency.exports));
       if (missing === undefined) continue;
       const fault = dependency.starExports.providers.has(missing)

@@ -2,7 +2,8 @@
 
 import type { Getter, Namespace } from './shape.js';
 
-export const emptyNamespace = (): Namespace => Object.create(null, { [Symbol.toStringTag]: { value: 'Module' } });
+export const emptyNamespace = (): Namespace =>
+  Object.defineProperty(Object.create(null), Symbol.toStringTag, { value: 'Module' });
 
 /** Adds the exports in sorted order, as a real namespace has them. */
 export function defineExports(namespace: Namespace, getters: Map<string, Getter>): void {

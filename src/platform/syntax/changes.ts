@@ -20,18 +20,29 @@ export function applyChanges(source: string, changes: Change[]): string {
   return pieces.join('');
 }
 
-/** This is `[start, end, code, start, end, code, …]`. As JSON, it is far shorter and quicker to read than the objects. */
-export type PackedChanges = (number | string)[];
+/** As JSON, this is far shorter and quicker to read than the objects, or than a string for each. */
+export interface PackedChanges {
+  /** This is the code of all the changes, one after another. */
+  code: string;
+  /** These are three numbers for each change: its start, its end and the length of its code. */
+  ranges: number[];
+}
 
 export function packChanges(changes: Change[]): PackedChanges {
-  const packed: PackedChanges = [];
-  for (const { start, end, code } of changes) packed.push(start, end, code);
+  const packed: PackedChanges = { code: '', ranges: [] };
+  for (const { start, end, code } of changes) {
+    packed.code += code;
+    packed.ranges.push(start, end, code.length);
+  }
   return packed;
 }
 
-export function unpackChanges(packed: PackedChanges): Change[] {
+export function unpackChanges({ code, ranges }: PackedChanges): Change[] {
   const changes: Change[] = [];
-  for (let at = 0; at < packed.length; at += 3)
-    changes.push({ start: packed[at] as number, end: packed[at + 1] as number, code: packed[at + 2] as string });
+  for (let at = 0, codeStart = 0; at < ranges.length; at += 3) {
+    const codeEnd = codeStart + ranges[at + 2];
+    changes.push({ start: ranges[at], end: ranges[at + 1], code: code.slice(codeStart, codeEnd) });
+    codeStart = codeEnd;
+  }
   return changes;
 }
