@@ -5,12 +5,12 @@ import { join } from 'node:path';
 import { it } from 'node:test';
 import { compileFunction } from 'node:vm';
 import {
+  abridge,
   addPatternNames,
   importedVariables,
   isPlainlyCommonJS,
   knownStatements,
   leadingImports,
-  lexesAsScript,
   parseJavaScript,
   parseUsesOfImports,
   plainImportCalls,
@@ -108,7 +108,10 @@ it('no file is taken for CommonJS at a glance that has to be an ES module', () =
   assert.ok(plain.length > 1000, `only ${plain.length} files`);
 });
 
+const isModuleStatement = ({ type }) => /^(Im|Ex)port/.test(type);
+
 it('the lexer takes no ES module for a script, and no script for an ES module', () => {
+  const lexesAsScript = (text) => abridge(text, []) === undefined;
   const modules = ['a;export{}', 'do;while(0)import"x"', 'f(()=>import /**/ .meta)', '`${import.meta.url}`'];
   const scripts = ['/* export {} */', '`\nimport "x"`', 'a.export\nb', 'import("x")', '({ import: 1, export() {} })'];
   assert.deepEqual([...modules, ...scripts].filter(lexesAsScript), scripts);
@@ -116,7 +119,7 @@ it('the lexer takes no ES module for a script, and no script for an ES module', 
   for (const text of realFiles.map((path) => readFileSync(path, 'utf8'))) {
     if (text.length > 100_000 || !/\b(?:import|export)\b/.test(text)) continue;
     const isScript = !!parseJavaScript(text, 'commonjs');
-    const isModule = !isScript && parseJavaScript(text, 'module')?.body.some(({ type }) => /^(Im|Ex)port/.test(type));
+    const isModule = !isScript && parseJavaScript(text, 'module')?.body.some(isModuleStatement);
     if (isScript || isModule) assert.equal(lexesAsScript(text), isScript, text.slice(0, 300));
     if (isModule) found++;
   }
@@ -140,10 +143,14 @@ const USES_IN_BRACKETS = [
   `import a from 'x'; function f({ b = ${FILLER}, a }) { return a; } try {} catch ({ a, c = ${FILLER} }) { a; }`,
   `const aVeryLongNameOfAnExport = 1; export /**/ { aVeryLongNameOfAnExport }; export { anotherVeryLongName } from 'x';`,
   `export default function (a = ${FILLER}) { ${FILLER}; }`,
+  `export const { aVeryLongNameOfAnExport, anotherVeryLongName } = f(${FILLER});`,
+  `import a from 'x'; f(\`'\${\`"\${g(${FILLER})}\${{ b: /'/, a }}\`}\`, /"/); g(${FILLER} /* ' */, a); h('\\'', ${FILLER}, a)`,
+  `import ${'a'.repeat(33)} from 'x'; f(${FILLER}, a); g(${FILLER}, ${'a'.repeat(33)}); h(${FILLER}, a\\u{61}${'a'.repeat(31)})`,
 ];
 const PARSED_WHOLE = [
   `export const { a: { aVeryLongNameOfAnExport, anotherVeryLongName }, b = { c: ${FILLER} } } = {};`,
   `export const a = 1, [{ aVeryLongNameOfAnExport }] = [];`,
+  `export const a = 1, { aVeryLongNameOfAnExport } = {};`,
   `import { \\u03c0 } from 'x'; function f() { ${FILLER}; return π; }`,
   `import a from 'x'; const o = { get b(/* ${FILLER} */) { return a; } };`,
 ];
@@ -166,9 +173,10 @@ function findingsIn({ program, toSource = (position) => position }) {
 
 const findingsInBoth = (text) => {
   const whole = parseJavaScript(text, 'module');
+  if (!whole?.body.some(isModuleStatement)) return undefined;
   const abridged = parseUsesOfImports(text, ['import', 'await', 'require']);
-  if (whole) assert.deepEqual(findingsIn(abridged), findingsIn({ program: whole }), text.slice(0, 300));
-  return whole && abridged;
+  assert.deepEqual(findingsIn(abridged), findingsIn({ program: whole }), text.slice(0, 300));
+  return abridged;
 };
 
 it('an abridged module has every import, export and use that the whole one has', () => {

@@ -6,8 +6,6 @@ import type { ESTree } from 'meriyah';
 import { type ConvertSettings, convertModule } from '../../src/esm-to-cjs/convert/convert.js';
 import { type ImportCall, literalImportCalls } from '../../src/esm-to-cjs/convert/import-calls.js';
 import type { ModuleShape } from '../../src/esm-to-cjs/link/shape.js';
-import { startsAsModule } from '../../src/importers/statements/read-statements.js';
-import { lexesAsScript } from '../../src/lexer/module-check.js';
 import { buildId } from '../../src/platform/chunks/build.js';
 import { isInNodeModules, packageRoot } from '../../src/platform/fs/packages.js';
 import { type PackedChanges, packChanges } from '../../src/platform/syntax/changes.js';
@@ -38,8 +36,7 @@ const settingsFor = (isInstalled: boolean, isCompiled: boolean): ConvertSettings
 
 function read(code: string, isInstalled: boolean, isCompiled: boolean): Reading {
   // What is no plain JavaScript, such as JSX, is not converted, and Jest reports it.
-  const mayBeModule = startsAsModule(code) || !lexesAsScript(code);
-  const conversion = mayBeModule ? convertModule(code, settingsFor(isInstalled, isCompiled)) : undefined;
+  const conversion = convertModule(code, settingsFor(isInstalled, isCompiled));
   if (!conversion) return { importCalls: isInstalled ? [] : literalImportCalls(code) };
   if ('awaitPosition' in conversion) return conversion;
   return { changes: packChanges(conversion.edit.sortedChanges()), shape: conversion.shape };

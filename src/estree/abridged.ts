@@ -2,10 +2,10 @@
 // published packages, those are three quarters of the text.
 
 import type { ESTree } from 'meriyah';
-import { abridge } from '../lexer/abridge.js';
+import { type Abridgement, abridge } from '../lexer/abridge.js';
 import { applyChanges, type Change } from '../platform/syntax/changes.js';
 import { importedVariables } from './declarations.js';
-import { parseJavaScript } from './parse.js';
+import { parseJavaScript, rangeOf } from './parse.js';
 
 export interface AbridgedModule {
   program: ESTree.Program;
@@ -35,26 +35,24 @@ function positionMapper(cuts: Change[]): (position: number) => number {
   };
 }
 
-/** In `export const { a, b } = c`, the braces say what is exported. */
-const exportsPattern = (statement: ESTree.Node): boolean =>
-  statement.type === 'ExportNamedDeclaration' &&
-  statement.declaration?.type === 'VariableDeclaration' &&
-  statement.declaration.declarations.some(({ id }) => id.type !== 'Identifier');
+/** In `export const { a, b } = c`, the pattern says what is exported, so it has to be whole. */
+function hasCutExport(statement: ESTree.Node, toSource: AbridgedModule['toSource']): boolean {
+  if (statement.type !== 'ExportNamedDeclaration' || statement.declaration?.type !== 'VariableDeclaration')
+    return false;
+  return statement.declaration.declarations.some(({ id }) => {
+    const { start, end } = rangeOf(id);
+    return id.type !== 'Identifier' && toSource(end) - toSource(start) !== end - start;
+  });
+}
 
 /** The lexer only proposes the cuts. This returns undefined unless the tree shows that nothing needed is lost. */
-function parseWithCuts(source: string, words: string[]): AbridgedModule | undefined {
-  let abridgement: ReturnType<typeof abridge>;
-  try {
-    abridgement = abridge(source, words);
-  } catch {
-    return undefined;
-  }
-  const { cuts, keptWords } = abridgement;
+function parseWithCuts(source: string, { cuts, keptWords }: Abridgement): AbridgedModule | undefined {
   const text = applyChanges(source, cuts);
   const program = parseJavaScript(text, 'module');
-  if (!program || program.body.some(exportsPattern)) return undefined;
+  const toSource = positionMapper(cuts);
+  if (!program || program.body.some((statement) => hasCutExport(statement, toSource))) return undefined;
   if (!importedVariables(program).every((name) => keptWords.has(name))) return undefined;
-  return { program, text, toSource: positionMapper(cuts) };
+  return { program, text, toSource };
 }
 
 function parseWhole(source: string): AbridgedModule | undefined {
@@ -64,7 +62,16 @@ function parseWhole(source: string): AbridgedModule | undefined {
 
 /**
  * Returns a module's tree with all its imports and exports, and with every declaration and use of its imported
- * variables and of the given words. Returns undefined if the source cannot be parsed.
+ * variables and of the given words. Returns undefined if the source cannot be parsed, or if the lexer shows that it is a
+ * script.
  */
-export const parseUsesOfImports = (source: string, words: string[]): AbridgedModule | undefined =>
-  (source.length < MIN_LENGTH ? undefined : parseWithCuts(source, words)) ?? parseWhole(source);
+export function parseUsesOfImports(source: string, words: string[]): AbridgedModule | undefined {
+  if (source.length < MIN_LENGTH) return parseWhole(source);
+  let abridgement: Abridgement | undefined;
+  try {
+    abridgement = abridge(source, words);
+  } catch {
+    return parseWhole(source);
+  }
+  return abridgement && (parseWithCuts(source, abridgement) ?? parseWhole(source));
+}

@@ -7,15 +7,14 @@
 
 import type { Change } from '../platform/syntax/changes.js';
 import { withTape } from './lex.js';
+import { hasModuleSyntax } from './patterns/module-syntax.js';
 import {
-  BACKSLASH,
   BACKTICK,
   COMMENT_MARK,
   DOT,
   isQuote,
   OPEN_BRACE,
   OPEN_PAREN,
-  OTHER_LETTER,
   REGEX_MARK,
   WORD_BYTES,
 } from './scan/characters.js';
@@ -31,18 +30,12 @@ import {
   sites,
   sitesLength,
   source,
+  spanAfter,
   spansLength,
   startOf,
 } from './scan/tape.js';
-import {
-  hasLineEnd,
-  isMemberName,
-  keywordEndingAt,
-  nextToken,
-  previousToken,
-  stringEnd,
-  tokenEnd,
-} from './scan/tokens.js';
+import { hasLineEnd, keywordEndingAt, nextToken, previousToken, tokenEnd } from './scan/tokens.js';
+import { positionsOfWords } from './word-search.js';
 
 export interface Abridgement {
   /** Each puts a few characters of the same syntax in the place of a span. They are in the order of the source. */
@@ -53,6 +46,9 @@ export interface Abridgement {
 
 /** To leave out a shorter span saves no time. */
 const MIN_LENGTH = 16;
+
+/** At the top level, the braces after these words may say what is exported: `export { a }`, `export const { a } = b`. */
+const BEFORE_NAMES = new Set(['export', 'const', 'let', 'var']);
 
 /** Adds each word between an `import` and its specifier. Every variable that the statement declares is among them. */
 function addWordsOfImport(keyword: number, words: Set<string>): void {
@@ -85,77 +81,36 @@ function standInFor(span: number, name: string): string | undefined {
     case OPEN_PAREN:
       return statementHead(span).startsWith('for') ? undefined : `(${name})`;
     default:
-      if (parentOf(span) === ROOT) return keywordEndingAt(previousToken(start)) === 'export' ? undefined : '{}';
+      if (parentOf(span) === ROOT) return BEFORE_NAMES.has(keywordEndingAt(previousToken(start))) ? undefined : '{}';
       return bytes[startOf(parentOf(span))] === BACKTICK ? '{0}' : '{}';
   }
 }
 
-const initialOf = (word: string): number => (word.charCodeAt(0) > 0xff ? OTHER_LETTER : word.charCodeAt(0));
-
-class Abridger {
-  readonly cuts: Change[] = [];
-  private readonly words: Set<string>;
-  /** This has a 1 for the first byte of each word. Most words of the source need no closer look. */
-  private readonly initials = new Uint8Array(256);
-  private readonly unusedName: string = '_';
-  /** The spans are visited in the order of the tape, and this is the one whose turn it is. */
-  private nextSpan = ROOT;
-
-  constructor(words: Set<string>) {
-    this.words = words;
-    for (const word of words) this.initials[initialOf(word)] = 1;
-    while (words.has(this.unusedName)) this.unusedName += '_';
-  }
-
-  /** Finds the cuts in the next span. Returns true if its code has one of the words, at any depth. */
-  visitSpan(): boolean {
-    const span = this.nextSpan;
+/** Cuts each outermost span that has none of the words. */
+function findCuts(words: Set<string>): Change[] {
+  let unusedName = '_';
+  while (words.has(unusedName)) unusedName += '_';
+  const positions = [...positionsOfWords(words), source.length];
+  const cuts: Change[] = [];
+  let nextWord = 0;
+  for (let span = ROOT + STRIDE; span < spansLength; ) {
     const start = startOf(span);
     const end = endOf(span);
-    const isCode = span !== ROOT && (bytes[start] === OPEN_BRACE || bytes[start] === OPEN_PAREN);
-    const earlierCuts = this.cuts.length;
-    let hasWord = span === ROOT;
-    let searched = start + 1;
-    this.nextSpan += STRIDE;
-    while (this.nextSpan < spansLength && parentOf(this.nextSpan) === span) {
-      const child = this.nextSpan;
-      hasWord = this.visitSpan() || hasWord || (isCode && this.hasWordBetween(searched, startOf(child)));
-      searched = endOf(child);
-    }
-    if (hasWord || (isCode && this.hasWordBetween(searched, end - 1))) return true;
-    const code = end - start < MIN_LENGTH ? undefined : standInFor(span, this.unusedName);
-    if (code !== undefined) {
-      while (this.cuts.length > earlierCuts) this.cuts.pop();
-      this.cuts.push({ start, end, code });
-    }
-    return false;
+    while (positions[nextWord] < start) nextWord++;
+    const code = end - start >= MIN_LENGTH && positions[nextWord] >= end ? standInFor(span, unusedName) : undefined;
+    if (code !== undefined) cuts.push({ start, end, code });
+    span = code === undefined ? span + STRIDE : spanAfter(span);
   }
-
-  /** The range has no span. An escape, as in `\u0061`, may spell any word. */
-  private hasWordBetween(from: number, to: number): boolean {
-    const tapeBytes = bytes;
-    for (let at = from; at < to; ) {
-      const start = at;
-      const first = tapeBytes[start];
-      if (WORD_BYTES[first] === 0) {
-        at = isQuote(first) ? stringEnd(start) : start + 1;
-        continue;
-      }
-      while (WORD_BYTES[tapeBytes[at]] === 1) if (tapeBytes[at++] === BACKSLASH) return true;
-      if (this.initials[first] === 1 && this.words.has(source.slice(start, at)) && !isMemberName(start)) return true;
-    }
-    return false;
-  }
+  return cuts;
 }
 
-/** Throws a `LexError` if the source is not JavaScript. */
-export function abridge(text: string, words: string[]): Abridgement {
+/** Returns undefined if the source has no module syntax. Throws a `LexError` if it is not JavaScript. */
+export function abridge(text: string, words: string[]): Abridgement | undefined {
   return withTape(text, () => {
+    if (!hasModuleSyntax()) return undefined;
     const keptWords = new Set(words);
     for (let site = 0; site < sitesLength; site += STRIDE)
       if ((sites[site] & 7) === SITE_IMPORT && sites[site + 1] === ROOT) addWordsOfImport(sites[site] >> 3, keptWords);
-    const abridger = new Abridger(keptWords);
-    abridger.visitSpan();
-    return { cuts: abridger.cuts, keptWords };
+    return { cuts: findCuts(keptWords), keptWords };
   });
 }
