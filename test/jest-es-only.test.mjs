@@ -162,7 +162,12 @@ for (const [host, version] of [
         project({
           ...installed('only', { 'a.js': 'export const a = 1;' }, { exports: { import: './a.js' } }),
           ...installed('unwrap', { 'index.js': `export default 'whole'; export const __cjsUnwrapDefault = true;` }),
-          ...installed('builds', { 'index.js': `export { build } from 'dual';` }),
+          ...installed('builds', { 'index.js': `export { build } from 'dual'; export { place } from 'anywhere';` }),
+          ...installed(
+            'anywhere',
+            { 'node.js': `export const place = 'node';`, 'other.js': `export const place = 'other';` },
+            { exports: { node: './node.js', default: './other.js' } },
+          ),
           ...installed(
             'dual',
             { 'node.js': `export const build = 'node';`, 'browser.js': `export const build = 'browser';` },
@@ -171,7 +176,7 @@ for (const [host, version] of [
           'required.test.js': `test('a', async () => expect([require('only').a, require('unwrap'), (await import('only')).a]).toEqual([1, 'whole', 1]));`,
           'imported.test.js': `import { a } from 'only'; import * as unwrap from 'unwrap'; import { build } from 'builds';
             test('a', () => expect([a, unwrap.default, build]).toEqual([1, 'whole', 'node']));`,
-          'dom.test.js': `/** @jest-environment jsdom */\ntest('a', () => expect(require('builds').build).toBe('browser'));`,
+          'dom.test.js': `/** @jest-environment jsdom */\ntest('a', () => expect({ ...require('builds') }).toEqual({ build: 'browser', place: 'other' }));`,
         }),
         3,
       ));

@@ -43,7 +43,7 @@ function sandboxFor([config, environment, resolver, transformer]: RuntimeArgumen
 
 /** `construct` makes the runtime that Jest would have used. */
 export function createRuntime(construct: (args: RuntimeArguments) => JestRuntime, args: RuntimeArguments): JestRuntime {
-  const [config, environment, resolver, transformer, cacheFS, ...rest] = args;
+  const [config, environment, , transformer, cacheFS, ...rest] = args;
   if (servedEnvironments.has(environment)) return construct(args);
   servedEnvironments.add(environment);
   // Jest has copied the config's `globals` into the sandbox.
@@ -52,7 +52,7 @@ export function createRuntime(construct: (args: RuntimeArguments) => JestRuntime
   if (!sandbox) return construct(args);
 
   const transforms = new Transforms(transformer, cacheFS, sandbox);
-  const ourResolver = sandbox.options.repair === false ? resolver : sandbox.resolution.withImportFallback();
+  const ourResolver = sandbox.resolution.forRuntime(sandbox.options.repair !== false);
   const runtime = construct([config, environment, ourResolver, transforms.transformer, cacheFS, ...rest]);
   if (!hasMethods(runtime, RUNTIME_METHODS, CONSEQUENCE)) return construct(args);
 

@@ -47,16 +47,22 @@ export class Resolution {
     return !!this.resolver.getMockModule(from, specifier, this.options.require);
   }
 
-  /** Returns a resolver for Jest that also finds a package whose `exports` have only the `import` condition. */
-  withImportFallback(): JestResolver {
+  /**
+   * Returns the resolver for Jest's runtime. With `findsImportOnly`, a `require()` also finds a package whose `exports`
+   * have only the `import` condition.
+   */
+  forRuntime(findsImportOnly: boolean): JestResolver {
     const { resolver } = this;
     const extended: JestResolver = Object.create(resolver);
     extended.resolveModule = (from, name, options) => {
+      const conditions = options?.conditions;
+      if (!conditions?.includes('require')) return resolver.resolveModule(from, name, options);
+      // The conditions differ between Jests: a newer one has `node` even under jsdom. So we take over those that it uses.
+      if (conditions !== this.options.require.conditions) this.options.require = { conditions };
       try {
         return resolver.resolveModule(from, name, options);
       } catch (error) {
-        const mayFallBack = dependsOnConditions(name) && options?.conditions?.includes('require');
-        const path = mayFallBack ? this.resolve(name, from, 'import') : undefined;
+        const path = findsImportOnly && dependsOnConditions(name) ? this.resolve(name, from, 'import') : undefined;
         if (path === undefined) throw error;
         return path;
       }
