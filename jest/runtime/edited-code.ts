@@ -5,7 +5,7 @@ import { createHash } from 'node:crypto';
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { writeAtomically } from '../../src/platform/fs/atomic-write.js';
-import { applyChanges, type Change } from '../../src/platform/syntax/changes.js';
+import { applyPackedChanges, type PackedChanges, unpackChanges } from '../../src/platform/syntax/changes.js';
 import { SourceEdit } from '../../src/rewrite/source-edit.js';
 import { composeSourceMaps } from '../../src/rewrite/source-maps/compose.js';
 import type { CoverageRange, FileCoverage, JestRuntime, TransformResult } from '../internals/jest-types.js';
@@ -17,16 +17,18 @@ const EDITING = Symbol('cjs-named.editing');
 interface Editing {
   original: TransformResult;
   /** These lead from the original code to ours. */
-  changes: Change[];
+  changes: PackedChanges;
 }
 
 type EditedResult = TransformResult & { [EDITING]?: Editing };
 
-export const editedResult = (original: TransformResult, changes: Change[]): EditedResult => ({
+export const editedResult = (original: TransformResult, changes: PackedChanges): EditedResult => ({
   ...original,
-  code: applyChanges(original.code, changes),
+  code: applyPackedChanges(original.code, changes),
   [EDITING]: { original, changes },
 });
+
+const editOf = ({ original, changes }: Editing): SourceEdit => new SourceEdit(original.code, unpackChanges(changes));
 
 /** Jest names a map for each cached file, also where the transformer gave none. */
 function readSourceMap(path: string | null): string | undefined {
@@ -34,9 +36,9 @@ function readSourceMap(path: string | null): string | undefined {
 }
 
 /** Writes the map from our code to the file's source, and returns its path. */
-function writeSourceMap(path: string, { original, changes }: Editing, directory: string): string {
-  const compilersMap = readSourceMap(original.sourceMapPath);
-  const ourMap = new SourceEdit(original.code, changes).sourceMap(path);
+function writeSourceMap(path: string, editing: Editing, directory: string): string {
+  const compilersMap = readSourceMap(editing.original.sourceMapPath);
+  const ourMap = editOf(editing).sourceMap(path);
   const map = compilersMap === undefined ? ourMap : composeSourceMaps(ourMap, compilersMap);
   const mapPath = join(directory, `${createHash('sha1').update(map).digest('hex')}.map`);
   if (!existsSync(mapPath)) writeAtomically(mapPath, map, 0o600);
@@ -49,7 +51,7 @@ function coverageOfOriginal(coverage: FileCoverage): FileCoverage {
   const editing = (codeTransformResult as EditedResult | undefined)?.[EDITING];
   if (!editing) return coverage;
   const wrapperLength = codeTransformResult?.wrapperLength ?? 0;
-  const toOriginal = new SourceEdit(editing.original.code, editing.changes).positionMapper();
+  const toOriginal = editOf(editing).positionMapper();
   const translate = (range: CoverageRange): CoverageRange => ({
     ...range,
     startOffset: toOriginal(range.startOffset - wrapperLength) + wrapperLength,

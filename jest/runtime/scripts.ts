@@ -8,7 +8,7 @@ import { Files } from '../../src/files/files.js';
 import { errorDocsLink } from '../../src/platform/diagnostics/errors.js';
 import { debug } from '../../src/platform/diagnostics/log.js';
 import { isInNodeModules } from '../../src/platform/fs/packages.js';
-import { unpackChanges } from '../../src/platform/syntax/changes.js';
+import { packChanges } from '../../src/platform/syntax/changes.js';
 import { lineFinder } from '../../src/platform/syntax/lines.js';
 import { isESMMode } from '../internals/capabilities.js';
 import type { TransformResult } from '../internals/jest-types.js';
@@ -55,11 +55,13 @@ function makeRunnable(path: string, result: TransformResult, sandbox: Sandbox): 
   if ('awaitPosition' in reading) throw topLevelAwaitError(path, result, reading.awaitPosition);
   if ('changes' in reading) {
     debug?.(`${path}: converted to CommonJS`);
-    return { ...editedResult(result, unpackChanges(reading.changes)), shape: reading.shape };
+    const converted: RunnableScript = editedResult(result, reading.changes);
+    converted.shape = reading.shape;
+    return converted;
   }
   const calls = mayNeedRedirect ? reading.importCalls.filter(({ specifier }) => leadsToESPackage(specifier, path)) : [];
   if (calls.length === 0) return result;
-  return editedResult(result, redirectImportCalls(code, calls).sortedChanges());
+  return editedResult(result, packChanges(redirectImportCalls(code, calls).sortedChanges()));
 }
 
 export function runnableScript(path: string, result: TransformResult, sandbox: Sandbox): RunnableScript {

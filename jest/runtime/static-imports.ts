@@ -10,6 +10,7 @@ import { CommonJSModule } from '../../src/plan/commonjs-module.js';
 import { hasScriptExtension, scriptKindOf } from '../../src/platform/fs/extensions.js';
 import { isInNodeModules } from '../../src/platform/fs/packages.js';
 import { withSlashes } from '../../src/platform/fs/urls.js';
+import { packChanges } from '../../src/platform/syntax/changes.js';
 import { editImports } from '../../src/rewrite/apply-edits.js';
 import { type ImportEdits, importerFor, planImportEdits, type RewritingHost } from '../../src/rewrite/plan-edits.js';
 import { SourceEdit } from '../../src/rewrite/source-edit.js';
@@ -36,7 +37,7 @@ export class StaticImports {
     const edit = new SourceEdit(compiled.code);
     const name = withSlashes(relative(this.sandbox.config.rootDir, path));
     editImports(edit, compiled.code, planned, { name, reader: READER });
-    return edit.isEmpty ? compiled : editedResult(compiled, edit.sortedChanges());
+    return edit.isEmpty ? compiled : editedResult(compiled, packChanges(edit.sortedChanges()));
   }
 
   private plan(source: string, path: string): ImportEdits {

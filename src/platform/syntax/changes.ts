@@ -7,12 +7,14 @@ export interface Change {
   code: string;
 }
 
+const overlapError = (position: number): Error => new RangeError(`Two edits overlap at position ${position}`);
+
 /** The changes have to be in the order of the source. */
 export function applyChanges(source: string, changes: Change[]): string {
   const pieces: string[] = [];
   let copied = 0;
   for (const { start, end, code } of changes) {
-    if (start < copied) throw new RangeError(`Two edits overlap at position ${start}`);
+    if (start < copied) throw overlapError(start);
     pieces.push(source.slice(copied, start), code);
     copied = end;
   }
@@ -20,29 +22,46 @@ export function applyChanges(source: string, changes: Change[]): string {
   return pieces.join('');
 }
 
-/** As JSON, this is far shorter and quicker to read than the objects, or than a string for each. */
+/** This takes far less memory than an object for each change, and as JSON it is far quicker to read. */
 export interface PackedChanges {
   /** This is the code of all the changes, one after another. */
   code: string;
-  /** These are three numbers for each change: its start, its end and the length of its code. */
-  ranges: number[];
+  /** These are three for each change: that of the source before it, of the source that it replaces, and of its code. */
+  lengths: number[];
 }
 
+/** The changes have to be in the order of the source. */
 export function packChanges(changes: Change[]): PackedChanges {
-  const packed: PackedChanges = { code: '', ranges: [] };
+  const packed: PackedChanges = { code: '', lengths: [] };
+  let lastEnd = 0;
   for (const { start, end, code } of changes) {
+    if (start < lastEnd) throw overlapError(start);
     packed.code += code;
-    packed.ranges.push(start, end, code.length);
+    packed.lengths.push(start - lastEnd, end - start, code.length);
+    lastEnd = end;
   }
   return packed;
 }
 
-export function unpackChanges({ code, ranges }: PackedChanges): Change[] {
+export function unpackChanges({ code, lengths }: PackedChanges): Change[] {
   const changes: Change[] = [];
-  for (let at = 0, codeStart = 0; at < ranges.length; at += 3) {
-    const codeEnd = codeStart + ranges[at + 2];
-    changes.push({ start: ranges[at], end: ranges[at + 1], code: code.slice(codeStart, codeEnd) });
-    codeStart = codeEnd;
+  for (let at = 0, inSource = 0, inCode = 0; at < lengths.length; at += 3) {
+    const start = inSource + lengths[at];
+    inSource = start + lengths[at + 1];
+    changes.push({ start, end: inSource, code: code.slice(inCode, inCode + lengths[at + 2]) });
+    inCode += lengths[at + 2];
   }
   return changes;
+}
+
+/** Gives what `applyChanges` gives for the unpacked changes, without making them. */
+export function applyPackedChanges(source: string, { code, lengths }: PackedChanges): string {
+  let text = '';
+  let inSource = 0;
+  for (let at = 0, inCode = 0; at < lengths.length; at += 3) {
+    text += source.slice(inSource, inSource + lengths[at]) + code.slice(inCode, inCode + lengths[at + 2]);
+    inSource += lengths[at] + lengths[at + 1];
+    inCode += lengths[at + 2];
+  }
+  return text + source.slice(inSource);
 }
