@@ -218,6 +218,23 @@ for (const [host, version] of [
         ));
     }
 
+    it('applies moduleNameMapper to the specifier of an inner import, and not to the path of its build', () =>
+      passes(
+        project({
+          ...wrapped(`{ moduleNameMapper: { 'src/(.*)': '<rootDir>/app/$1' } }`),
+          ...installed('user', { 'index.js': `export { build } from 'dual'; export { name } from 'single';` }),
+          ...installed(
+            'dual',
+            { 'src/a.js': `export const build = 'import';`, 'a.cjs': `exports.build = 'require';` },
+            { exports: { import: './src/a.js', require: './a.cjs' } },
+          ),
+          ...installed('single', { 'src/b.js': `export const name = 'single';` }, { main: 'src/b.js' }),
+          'app/b.js': `exports.name = 'app';`,
+          'a.test.js': `test('a', () => expect([{ ...require('user') }, require('src/b.js').name]).toEqual([{ build: 'import', name: 'single' }, 'app']));`,
+        }),
+        1,
+      ));
+
     it("gives a package the test's own instance of a peer, and a build for bundlers the default that it needs", () => {
       const files = {
         ...installed(

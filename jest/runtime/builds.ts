@@ -25,9 +25,13 @@ export class Builds {
     const { resolution } = this;
     if (!dependsOnConditions(specifier) || resolution.isReplaced(specifier, from)) return specifier;
     const imported = resolution.resolve(specifier, from, 'import');
+    if (imported === undefined) return specifier;
+    // A build that is there already is never passed over.
+    if (this.files.has(imported)) return resolution.nameOfResolved(imported);
     const required = resolution.resolve(specifier, from, 'require');
-    if (imported === undefined || imported === required) return specifier;
-    if (required === undefined || !this.sharesRequiredBuild(specifier, from, imported)) return imported;
+    if (imported === required) return specifier;
+    if (required === undefined || !this.sharesRequiredBuild(specifier, from, imported))
+      return resolution.nameOfResolved(imported);
     this.passedOver.add(imported);
     return specifier;
   }
@@ -37,7 +41,6 @@ export class Builds {
    * the `require` build of it. A test that we have converted takes whichever build is there already.
    */
   private sharesRequiredBuild(specifier: string, from: string, importBuild: string): boolean {
-    if (this.files.has(importBuild)) return false;
     const isPeer = Object.hasOwn(namedPackageJSON(from)?.peerDependencies ?? {}, packageNameIn(specifier));
     return isInNodeModules(from) ? isPeer : this.passedOver.has(importBuild);
   }

@@ -15,7 +15,7 @@ import type { Sandbox } from './sandbox.js';
 import { cacheDirectoryOf } from './script-cache.js';
 import { Transforms } from './transforms.js';
 
-const RESOLVER_METHODS = ['resolveModule', 'resolveModuleFromDirIfExists', 'getMockModule'];
+const RESOLVER_METHODS = ['resolveModule', 'resolveModuleFromDirIfExists', 'resolveStubModuleName', 'getMockModule'];
 const TRANSFORMER_METHODS = ['transform', 'transformAsync', 'shouldTransform'];
 const RUNTIME_METHODS = [
   'requireModuleOrMock',

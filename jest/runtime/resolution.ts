@@ -20,6 +20,7 @@ function undefinedIfThrows<Result>(action: () => Result | null): Result | undefi
 export class Resolution {
   private readonly resolver: JestResolver;
   private readonly options: Record<'import' | 'require', ResolveOptions>;
+  private readonly resolvedPaths = new Set<string>();
 
   constructor(resolver: JestResolver, environment: TestEnvironment) {
     const conditions = ['default', ...(environment.exportConditions?.() ?? [])];
@@ -48,13 +49,25 @@ export class Resolution {
   }
 
   /**
+   * Returns the name by which Jest's runtime can require a file that has been resolved already. That is its path, which
+   * is then not resolved again: a `moduleNameMapper` pattern such as `src/(.*)` must not match `…/dual/src/a.js`.
+   */
+  nameOfResolved(path: string): string {
+    this.resolvedPaths.add(path);
+    return path;
+  }
+
+  /**
    * Returns the resolver for Jest's runtime. With `findsImportOnly`, a `require()` also finds a package whose `exports`
    * have only the `import` condition.
    */
   forRuntime(findsImportOnly: boolean): JestResolver {
-    const { resolver } = this;
+    const { resolver, resolvedPaths } = this;
     const extended: JestResolver = Object.create(resolver);
+    extended.resolveStubModuleName = (from, name, options) =>
+      resolvedPaths.has(name) ? null : resolver.resolveStubModuleName(from, name, options);
     extended.resolveModule = (from, name, options) => {
+      if (resolvedPaths.has(name)) return name;
       const conditions = options?.conditions;
       if (!conditions?.includes('require')) return resolver.resolveModule(from, name, options);
       // The conditions differ between Jests: a newer one has `node` even under jsdom. So we take over those that it uses.
