@@ -80,6 +80,23 @@ const RULES = {
     },
     'm.seen',
   ],
+  'shorthand-proto': [
+    { 'index.js': `import { count as __proto__ } from 'live'; export const keys = Object.keys({ __proto__ });` },
+    'm.keys',
+  ],
+  'function-names': [
+    {
+      'index.js': `const holder = {}; holder.caller = function () { return new Error().stack.split('\\n')[1].trim().split(' ')[1].replace('Object.<anonymous>.', ''); };
+        export const inStack = (0, holder.caller)();
+        export { default as arrow } from './arrow.js'; export { default as type } from './class.js';
+        export { default as inner } from './inner.js'; export { default as chosen } from './chosen.js';`,
+      'arrow.js': 'export default () => {}',
+      'class.js': 'export default class {}\n[0]',
+      'inner.js': `export default (function () { return '${'long '.repeat(200)}'; });`,
+      'chosen.js': 'export default 0 || function () {}\nvoid 0',
+    },
+    '[m.inStack, m.arrow.name, m.type.name, m.inner.name, m.chosen.name]',
+  ],
   hashbang: [{ 'index.js': `#!/usr/bin/env node\r\nexport default function () {} // the end` }, 'm.default.name'],
   untyped: [{ 'index.js': `export const a = 1;` }, 'm.a', { type: undefined }],
 };

@@ -5,8 +5,8 @@
 //
 // becomes
 //
-//   require("cjs-named:runtime").define(module, (function* ($c$i, $c$n, $c$m) {
-//   "use strict"; yield [() => play]; yield;
+//   (require("cjs-named:runtime").define)(module, (function* ($c$i, $c$n, $c$m) {
+//   "use strict"; yield [() => play];
 //   ; const play = () => (0, $c$i[0].roll)();
 //   }));
 //
@@ -57,7 +57,9 @@ function replaceReference(edit: SourceEdit, source: string, reference: Reference
   const { identifier, role, startsStatement } = reference;
   const { start, end } = rangeOf(identifier);
   if (role !== 'callee') {
-    edit.replace(start, end, role === 'shorthand' ? `${identifier.name}:${expression}` : expression);
+    // `{ __proto__ }` makes a key, but `{ __proto__: a }` would set the prototype.
+    const key = identifier.name === '__proto__' ? '["__proto__"]' : identifier.name;
+    edit.replace(start, end, role === 'shorthand' ? `${key}:${expression}` : expression);
     return;
   }
   // `(0, a.b)()` passes no `this`. After a line without a semicolon, a statement must not start with a parenthesis.
@@ -75,9 +77,12 @@ function freeWrapperVariables(remaining: ESTree.Node[]): string[] {
 
 const isModuleStatement = ({ type }: ESTree.Node): boolean => type === 'ImportDeclaration' || type.startsWith('Export');
 
-/** Returns the code before the module's own. The parenthesis has V8 compile the function at once, and not parse it twice. */
+/**
+ * Returns the code before the module's own. Without the first parenthesis, V8 would put `require.define` before the names
+ * that it makes up for a stack trace. The one before `function` has it compile that at once, and not parse it twice.
+ */
 function prologue({ exportedVariables, hasAnonymousFunction }: ModuleStatements, prefix: string): string {
-  const head = `require(${quote(LINKER_SPECIFIER)}).define(module,(function*(${prefix}i,${prefix}n,${prefix}m){`;
+  const head = `(require(${quote(LINKER_SPECIFIER)}).define)(module,(function*(${prefix}i,${prefix}n,${prefix}m){`;
   const naming = hasAnonymousFunction ? `${prefix}m.nameDefault(${prefix}default);` : '';
   return `${head}"use strict";${naming}yield[${exportedVariables.map((variable) => `()=>${variable}`)}];`;
 }
@@ -108,9 +113,12 @@ export function convertModule(source: string, settings: ConvertSettings): Conver
   useContext(edit, found, `${prefix}m`);
 
   const lastEarly = program.body[(settings.countEarlyStatements?.(program.body) ?? 0) - 1];
-  if (lastEarly) edit.insertAfter(rangeOf(lastEarly).end, ';yield;');
+  if (lastEarly) {
+    edit.insertAfter(rangeOf(lastEarly).end, ';yield;');
+    statements.shape.hasEarlyStatements = true;
+  }
   // The prologue has a line to itself, because Jest 29 gets the columns of a script's first line wrong.
-  edit.insertAfter(0, `${prologue(statements, prefix)}${lastEarly ? '' : 'yield;'}\n`);
+  edit.insertAfter(0, `${prologue(statements, prefix)}\n`);
   edit.append('}));');
   return { edit: edit.movedTo(source, toSource), shape: statements.shape };
 }

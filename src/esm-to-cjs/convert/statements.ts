@@ -12,6 +12,9 @@ export interface ImportBinding {
   name?: string;
 }
 
+/** After `export default`, only these can be a class or a function that takes its name from where it is put. */
+const MAY_BE_ANONYMOUS = new Set(['ArrowFunctionExpression', 'ClassDeclaration', 'ParenthesizedExpression']);
+
 /** Returns the variables that a declaration declares, or none for any other statement. */
 function declaredNames(statement: ESTree.Node): string[] {
   if (statement.type === 'FunctionDeclaration' || statement.type === 'ClassDeclaration')
@@ -104,8 +107,9 @@ export class ModuleStatements {
     else if (declaration.type === 'FunctionDeclaration') this.nameFunction(statement, declaration);
     else {
       // As the value of this property, an anonymous class or function gets the name "default".
-      this.keep(statement, declaration, `const ${this.defaultVariable}={default:`);
-      this.edit.insertAfter(rangeOf(declaration).end, '}.default;');
+      const [before, after] = MAY_BE_ANONYMOUS.has(declaration.type) ? ['{default:', '}.default'] : ['', ''];
+      this.keep(statement, declaration, `const ${this.defaultVariable}=${before}`);
+      this.edit.insertAfter(rangeOf(declaration).end, `${after};`);
     }
   }
 

@@ -81,7 +81,7 @@ export class ConvertedModule {
     }
     this.hasStarted = true;
     try {
-      this.steps.next();
+      if (this.shape.hasEarlyStatements) this.steps.next();
       for (let index = 0; index < this.shape.requests.length; index++) this.loadRequest(index, false);
       this.defineExports();
       if (this.host.checksNames) this.checkImportedNames();

@@ -20,6 +20,8 @@ export interface ModuleShape {
   reexports: Reexport[];
   /** These are the indexes of the requests that have an `export *`. */
   stars: number[];
+  /** Whether some of the module's statements have to run before its imports. */
+  hasEarlyStatements?: true;
 }
 
 export type Namespace = Record<string, unknown>;
@@ -27,9 +29,9 @@ export type Namespace = Record<string, unknown>;
 export type Getter = () => unknown;
 
 /**
- * A module's code, as a generator that the linker takes through three steps. The first runs nothing, and yields a
- * getter for each of `locals`; function declarations exist from then on, as an import cycle needs. The second runs what
- * has to come before the imports. The third runs the module.
+ * A module's code, as a generator that the linker takes through its steps. The first runs nothing, and yields a getter
+ * for each of `locals`; function declarations exist from then on, as an import cycle needs. The last runs the module.
+ * With `hasEarlyStatements`, a step between them runs those.
  *
  * The code reads `import { a } from 'x'` as `imports[0].a`, and `import * as ns from 'x'` as `namespaces[0]`.
  */
