@@ -48,8 +48,12 @@ const RULES = {
     { imports: { '#build': { require: './require.cjs', import: './import.js' } } },
   ],
   'import-call': [
-    { 'index.js': `export const load = (name) => import(name);`, 'late.js': `export default 'late';` },
-    `[(await m.load('./late.js')).default, await m.load('absent').catch(() => 'rejected')]`,
+    {
+      'index.js': `export const load = (name) => import(name);`,
+      'late.js': `export default 'late';`,
+      'needy.cjs': `require('absent');`,
+    },
+    `[(await m.load('./late.js')).default, ...(await Promise.all(['absent', './absent.js', './needy.cjs'].map((name) => m.load(name).catch(({ code }) => code))))]`,
   ],
   'own-wrapper-names': [
     {

@@ -75,7 +75,16 @@ export class Linker implements LinkHost {
 
   load(specifier: string, from: string, isLinkOnly: boolean): Dependency {
     const pending = { specifier: requestName(specifier), from, isLinkOnly, isUnmocked: false };
-    const exported = this.requireForImport(pending);
+    let exported: unknown;
+    try {
+      exported = this.requireForImport(pending);
+    } catch (error) {
+      // A package tells by this code that an optional dependency is absent. An inner `require()` keeps its own.
+      const isAbsent =
+        Object(error).code === 'MODULE_NOT_FOUND' &&
+        !this.sandbox.resolution.resolve(pending.specifier, from, 'import');
+      throw isAbsent ? Object.assign(error as Error, { code: 'ERR_MODULE_NOT_FOUND' }) : error;
+    }
     return this.modules.get(exported as object) ?? this.foreignModule(exported, pending);
   }
 
