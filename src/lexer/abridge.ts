@@ -7,7 +7,7 @@
 
 import type { Change } from '../platform/syntax/changes.js';
 import { withTape } from './lex.js';
-import { hasModuleSyntax } from './patterns/module-syntax.js';
+import { tapeHasModuleSyntax } from './patterns/module-syntax.js';
 import {
   BACKTICK,
   COMMENT_MARK,
@@ -107,7 +107,7 @@ function findCuts(words: Set<string>): Change[] {
 /** Returns undefined if the source has no module syntax. Throws a `LexError` if it is not JavaScript. */
 export function abridge(text: string, words: string[]): Abridgement | undefined {
   return withTape(text, () => {
-    if (!hasModuleSyntax()) return undefined;
+    if (!tapeHasModuleSyntax()) return undefined;
     const keptWords = new Set(words);
     for (let site = 0; site < sitesLength; site += STRIDE)
       if ((sites[site] & 7) === SITE_IMPORT && sites[site + 1] === ROOT) addWordsOfImport(sites[site] >> 3, keptWords);

@@ -42,7 +42,7 @@ export function throwOnModuleSyntax(kind: number, start: number, parentSpan: num
 }
 
 /** Tells an ES module from a script that only has the words `import` and `export`, say in a comment. */
-export function hasModuleSyntax(): boolean {
+export function tapeHasModuleSyntax(): boolean {
   for (let site = 0; site < sitesLength; site += STRIDE) {
     const kind = sites[site] & 7;
     if (kind !== SITE_IMPORT && kind !== SITE_EXPORT) continue;
