@@ -15,6 +15,7 @@ export { lex } from '../../src/lexer/lex.js';
 export { scalarStageOne } from '../../src/lexer/scan/scalar.js';
 export { simdStageOne } from '../../src/lexer/scan/simd.js';
 export { nodeHas } from '../../src/platform/node/versions.js';
+export { applyChanges, applyPackedChanges, packChanges, unpackChanges } from '../../src/platform/syntax/changes.js';
 export { hasSideEffects } from '../../src/platform/syntax/getters.js';
 export { standaloneFacadeSource } from '../../src/rewrite/data-url-facade.js';
 export { knownStatements } from '../../src/rewrite/known-statements.js';
