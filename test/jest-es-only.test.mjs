@@ -256,6 +256,36 @@ for (const [host, version] of [
         1,
       ));
 
+    it('gives a default import the default of the file that moduleNameMapper puts in the place of an ES module', () =>
+      passes(
+        project({
+          ...TO_COMMONJS,
+          ...wrapped(
+            quote({
+              moduleNameMapper: {
+                '^one$': '<rootDir>/one.js',
+                '^dual$': '<rootDir>/node_modules/dual/a.cjs',
+                '^(\\..*)\\.js$': '$1',
+              },
+            }),
+          ),
+          ...installed('user', {
+            'index.js': `import one from 'one'; import dual from 'dual'; import whole from './lib/compiled.js'; export const seen = [one, dual, whole.default];`,
+            'lib/package.json': {},
+            'lib/compiled.js': `exports.__esModule = true; exports.default = 'inner';`,
+          }),
+          ...installed('one', { 'index.js': `export default 'real';` }),
+          ...installed(
+            'dual',
+            { 'a.js': `export default 'import';`, 'a.cjs': `exports.__esModule = true; exports.default = 'require';` },
+            { exports: { import: './a.js', require: './a.cjs' } },
+          ),
+          'one.js': `export default 'stand-in';`,
+          'a.test.js': `test('a', () => expect(require('user').seen).toEqual(['stand-in', 'require', 'inner']));`,
+        }),
+        1,
+      ));
+
     it("gives a package the test's own instance of a peer, and a build for bundlers the default that it needs", () => {
       const files = {
         ...installed(

@@ -16,7 +16,7 @@ export interface JestResolver {
   resolveModuleFromDirIfExists(directory: string, name: string, options?: ResolveOptions): string | null;
   /** Applies `moduleNameMapper`, and returns null if no pattern matches. */
   resolveStubModuleName(from: string, name: string, options?: ResolveOptions): string | null;
-  /** Returns the file that `moduleNameMapper` or a root `__mocks__` folder puts in a module's place, or null. */
+  /** Returns the module's file in a root `__mocks__` folder, or null. Jest 29 also returns a mapped file. */
   getMockModule(from: string, name: string, options?: ResolveOptions): string | null;
 }
 

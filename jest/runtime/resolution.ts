@@ -45,7 +45,9 @@ export class Resolution {
 
   /** Whether `moduleNameMapper` or a root `__mocks__` folder puts another file in the place of a module. */
   isReplaced(specifier: string, from: string): boolean {
-    return !!this.resolver.getMockModule(from, specifier, this.options.require);
+    const { resolver, options } = this;
+    const mapped = resolver.resolveStubModuleName(from, specifier, options.require);
+    return !!(mapped || resolver.getMockModule(from, specifier, options.require));
   }
 
   /**
