@@ -1,8 +1,9 @@
 // ES-only packages in CommonJS Jest. Where Node can say what is right, its own `require()` does.
 import assert from 'node:assert/strict';
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync, statSync, truncateSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { it } from 'node:test';
+import { setTimeout } from 'node:timers/promises';
 import { esGraph, OBSERVE_GRAPH } from './support/es-graphs.mjs';
 import { jestOn } from './support/jest.mjs';
 import { nodeBinary, onNode, outputOf, write } from './support/projects.mjs';
@@ -122,6 +123,15 @@ async function expectAsInNode(cwd, cases) {
   return write(cwd, { 'a.test.js': tests.join('\n') });
 }
 
+/** Waits until the files that were just written are old enough for Jest's cache to hold copies of them. */
+const settle = () => setTimeout(2600);
+
+/** Returns the files with an extension in our part of Jest's cache. */
+const cacheFiles = (cwd, extension) =>
+  readdirSync(join(cwd, '.cache/cjs-named'))
+    .filter((name) => name.endsWith(extension))
+    .map((name) => join(cwd, '.cache/cjs-named', name));
+
 const requiring = (name, expression) => [name, `async () => { const m = require('${name}'); return ${expression}; }`];
 
 for (const [host, version] of [
@@ -154,9 +164,7 @@ for (const [host, version] of [
         'a.test.js': `test('a', () => expect(require('patched').a).toBe(${value}));`,
       });
       const cwd = project(files(1));
-      const cache = join(cwd, '.cache/cjs-named');
-      const entries = () =>
-        readdirSync(cache).flatMap((log) => readFileSync(join(cache, log), 'utf8').trim().split('\n'));
+      const entries = () => cacheFiles(cwd, '.log').flatMap((log) => readFileSync(log, 'utf8').trim().split('\n'));
       for (const [value, count] of [
         [1, 2],
         [1, 2],
@@ -167,7 +175,80 @@ for (const [host, version] of [
       }
     });
 
-    it("links seeded module graphs as Node's require() does", async () => {
+    /** Runs tests that have to pass, and returns the names of the files that ran from their copies. */
+    async function copiedIn(cwd, count, flags = []) {
+      const { stderr } = await passes(cwd, count, {
+        flags: ['--runInBand', ...flags],
+        env: { NODE_DEBUG: 'cjs-named' },
+      });
+      return stderr.match(/[\w.]+(?=: runs from its converted copy)/g) ?? [];
+    }
+
+    it('runs a module from its copy with the same stack, the same defaults and the same mocks', async () => {
+      const source = `import icon from './icon.cjs'; import { roll } from 'dice'; export const seen = ['ä😀', icon(), roll()], fail = () => { roll(); throw new Error('no'); };`;
+      const cwd = project({
+        ...installed('dice', { 'index.js': 'export const roll = () => 4;' }),
+        ...installed(
+          'widgets',
+          {
+            'index.js': `export * from './inner.js';`,
+            'inner.js': source,
+            'icon.cjs': 'exports.__esModule = true; exports.default = () => 1;',
+          },
+          { type: undefined },
+        ),
+        'a.test.js': `test('a', () => {
+          expect(require('widgets').seen).toEqual(['ä😀', 1, 4]);
+          let stack; try { require('widgets').fail(); } catch (error) { ({ stack } = error); }
+          expect(stack).toContain('inner.js:1:${source.indexOf('new Error') + 1})');
+          jest.resetModules();
+          jest.doMock('dice', () => ({ roll: () => 6 }));
+          expect(require('widgets').seen[2]).toBe(6);
+        });`,
+      });
+      await settle();
+      assert.deepEqual(await copiedIn(cwd, 1), ['inner.js']);
+      assert.deepEqual(await copiedIn(cwd, 1), ['inner.js', 'index.js', 'inner.js']);
+      for (const flag of ['--no-cache', '--coverage']) assert.deepEqual(await copiedIn(cwd, 1, [flag]), []);
+    });
+
+    it('uses no copy that is out of date or damaged, or whose file a transformer now takes', async () => {
+      const expecting = (value) => ({ 'a.test.js': `test('a', () => expect(require('patched').a).toBe(${value}));` });
+      const cwd = project({
+        ...installed('patched', {
+          'index.js': `import './same.js'; export { a } from './value.js';`,
+          'same.js': 'export {};',
+          'value.js': 'export const a = 1;',
+        }),
+        ...expecting(1),
+      });
+      // The patch will keep the file's size and its time of modification.
+      const backdate = () => utimesSync(join(cwd, 'node_modules/patched/value.js'), 1000, 1000);
+      backdate();
+      await settle();
+      assert.deepEqual(await copiedIn(cwd, 1), []);
+
+      write(cwd, { 'node_modules/patched/value.js': 'export const a = 2;', ...expecting(2) });
+      backdate();
+      await settle();
+      assert.deepEqual(await copiedIn(cwd, 1), ['same.js']);
+      assert.deepEqual(await copiedIn(cwd, 1), ['same.js', 'value.js']);
+
+      const [copies] = cacheFiles(cwd, '.copies');
+      truncateSync(copies, statSync(copies).size - 1);
+      assert.deepEqual(await copiedIn(cwd, 1), []);
+
+      write(cwd, {
+        ...wrapped(
+          `{ transform: { value: './compile.cjs' }, transformIgnorePatterns: ['node_modules/(?!patched/value)'] }`,
+        ),
+        'compile.cjs': `exports.process = () => ({ code: 'exports.a = 3;' });`,
+        ...expecting(3),
+      });
+      assert.deepEqual(await copiedIn(cwd, 1), ['same.js']);
+    });
+
+    it("links seeded module graphs as Node's require() does, also from their copies", async () => {
       const seeds = Array.from({ length: 300 }, (_, index) => index + (host === 'jest29' ? 0 : 1000));
       const files = Object.assign({}, ...seeds.map((seed) => installed(`graph${seed}`, esGraph(seed))));
       const cases = seeds.map((seed) => [
@@ -175,7 +256,9 @@ for (const [host, version] of [
         `async () => require('./observe.cjs')(() => require('graph${seed}/m0.js'))`,
       ]);
       const cwd = project({ ...files, 'observe.cjs': `module.exports = ${OBSERVE_GRAPH};` });
-      await passes(await expectAsInNode(cwd, cases), seeds.length);
+      await Promise.all([expectAsInNode(cwd, cases), settle()]);
+      await passes(cwd, seeds.length);
+      assert.ok((await copiedIn(cwd, seeds.length)).length > seeds.length);
     });
 
     it('loads a package that has only an import condition, the second marker, and import syntax with no Babel config', () =>

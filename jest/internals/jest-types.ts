@@ -78,6 +78,8 @@ export interface JestRuntime {
   /** The key is a file's path, and the value the path of its source map. */
   getSourceMaps(): Map<string, string>;
   getAllV8CoverageInfoCopy(): FileCoverage[];
+  /** Jest calls this when the test file is done. */
+  teardown(): unknown;
   esmLoader?: Partial<ESMLoader>;
 }
 
@@ -87,6 +89,7 @@ export type RuntimeArguments = [
   resolver: JestResolver,
   transformer: ScriptTransformer,
   cacheFS: Map<string, string>,
+  coverage: { collectCoverage?: boolean } | undefined,
   ...rest: unknown[],
 ];
 

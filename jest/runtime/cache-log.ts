@@ -1,22 +1,10 @@
 // A file of cache entries, to which all of Jest's workers append. Each line is a key, a space and a JSON value. One such
 // file for a whole package costs far less than a file for each of its modules.
-//
-// `readFileSync` and `appendFileSync` are avoided, as they call functions of `fs` that a test may be spying on.
 
-import { closeSync, existsSync, mkdirSync, openSync, readSync, statSync, writeSync } from 'node:fs';
-import { dirname } from 'node:path';
+import { appendText, readBytes, sizeOf } from './cache-files.js';
 
 /** After this many new entries, a worker shares them, and looks for those of the others. */
 const BATCH_LENGTH = 32;
-
-function withFile<Result>(path: string, flags: string, action: (descriptor: number) => Result): Result {
-  const descriptor = openSync(path, flags, 0o600);
-  try {
-    return action(descriptor);
-  } finally {
-    closeSync(descriptor);
-  }
-}
 
 export class CacheLog<Value> {
   private readonly path: string;
@@ -56,21 +44,18 @@ export class CacheLog<Value> {
     const lines = this.batch.splice(0).join('');
     if (lines === '') return;
     try {
-      if (!existsSync(dirname(this.path))) mkdirSync(dirname(this.path), { recursive: true });
-      this.expectedBytes += withFile(this.path, 'a', (descriptor) => writeSync(descriptor, lines));
+      this.expectedBytes += appendText(this.path, lines);
     } catch {
       // The run does not depend on the cache.
     }
   }
 
   private readNewLines(): void {
-    const size = statSync(this.path, { throwIfNoEntry: false })?.size ?? 0;
+    const size = sizeOf(this.path);
     if (size === this.expectedBytes) return;
     const start = size < this.readBytes ? 0 : this.readBytes;
     this.readBytes = this.expectedBytes = size;
-    const bytes = Buffer.allocUnsafe(size - start);
-    const length = withFile(this.path, 'r', (descriptor) => readSync(descriptor, bytes, 0, bytes.length, start));
-    for (const line of bytes.toString('utf8', 0, length).split('\n')) {
+    for (const line of readBytes(this.path, start, size).toString().split('\n')) {
       const space = line.indexOf(' ');
       if (space > 0) this.entries.set(line.slice(0, space), line.slice(space + 1));
     }

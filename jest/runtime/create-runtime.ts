@@ -6,13 +6,13 @@ import { JEST_OPTION_RULES, OPTIONS_ORIGIN, type RuntimeSettings, SETTINGS_KEY }
 import { ourTransformerOptions } from '../config/own-files.js';
 import { capabilitiesOf, isESMMode } from '../internals/capabilities.js';
 import type { JestRuntime, RuntimeArguments } from '../internals/jest-types.js';
-import { hasMethods } from '../internals/patch.js';
+import { hasMethods, override } from '../internals/patch.js';
+import { cacheDirectoryOf, isCacheOn } from './cache-files.js';
 import { DynamicImports } from './dynamic-imports.js';
 import { hideEdits } from './edited-code.js';
 import { Requires } from './requires.js';
 import { Resolution } from './resolution.js';
 import type { Sandbox } from './sandbox.js';
-import { cacheDirectoryOf } from './script-cache.js';
 import { Transforms } from './transforms.js';
 
 const RESOLVER_METHODS = ['resolveModule', 'resolveModuleFromDirIfExists', 'resolveStubModuleName', 'getMockModule'];
@@ -24,6 +24,7 @@ const RUNTIME_METHODS = [
   'unstable_shouldLoadAsEsm',
   'getSourceMaps',
   'getAllV8CoverageInfoCopy',
+  'teardown',
 ];
 const CONSEQUENCE = 'tests run as they do without cjs-named';
 
@@ -43,7 +44,7 @@ function sandboxFor([config, environment, resolver, transformer]: RuntimeArgumen
 
 /** `construct` makes the runtime that Jest would have used. */
 export function createRuntime(construct: (args: RuntimeArguments) => JestRuntime, args: RuntimeArguments): JestRuntime {
-  const [config, environment, , transformer, cacheFS, ...rest] = args;
+  const [config, environment, , transformer, cacheFS, coverage, ...rest] = args;
   if (servedEnvironments.has(environment)) return construct(args);
   servedEnvironments.add(environment);
   // Jest has copied the config's `globals` into the sandbox.
@@ -53,12 +54,20 @@ export function createRuntime(construct: (args: RuntimeArguments) => JestRuntime
 
   const transforms = new Transforms(transformer, cacheFS, sandbox);
   const ourResolver = sandbox.resolution.forRuntime(sandbox.options.repair !== false);
-  const runtime = construct([config, environment, ourResolver, transforms.transformer, cacheFS, ...rest]);
+  // For coverage and in ESM mode, Jest needs a file's own source.
+  const usesCopies = isCacheOn(sandbox) && !isESMMode && !coverage?.collectCoverage;
+  const ourCacheFS = usesCopies ? transforms.copies.forRuntime(cacheFS) : cacheFS;
+  const runtime = construct([config, environment, ourResolver, transforms.transformer, ourCacheFS, coverage, ...rest]);
   if (!hasMethods(runtime, RUNTIME_METHODS, CONSEQUENCE)) return construct(args);
 
   const requires = new Requires(runtime, sandbox, transforms);
   requires.install();
   if (isESMMode) new DynamicImports(sandbox, transforms.files, requires.importedCommonJS).install(runtime);
-  hideEdits(runtime, (path) => transforms.files.get(path)?.edited, cacheDirectoryOf(sandbox));
+  hideEdits(runtime, (path) => transforms.editedFromSource(path), cacheDirectoryOf(sandbox));
+  override(runtime, 'teardown', (teardown) => () => {
+    const result = teardown();
+    transforms.copies.save();
+    return result;
+  });
   return runtime;
 }

@@ -1,7 +1,6 @@
 // Keeps our edits out of sight. They are made on what Jest's transform gives, so stack traces need a source map that
 // undoes them, and V8's coverage has to be told in the positions of the unedited code.
 
-import { createHash } from 'node:crypto';
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { writeAtomically } from '../../src/platform/fs/atomic-write.js';
@@ -10,6 +9,7 @@ import { SourceEdit } from '../../src/rewrite/source-edit.js';
 import { composeSourceMaps } from '../../src/rewrite/source-maps/compose.js';
 import type { CoverageRange, FileCoverage, JestRuntime, TransformResult } from '../internals/jest-types.js';
 import { override } from '../internals/patch.js';
+import { FILE_MODE, sha1 } from './cache-files.js';
 
 /** Jest copies a transform's result with `{ ...result }`, which keeps this key. */
 const EDITING = Symbol('cjs-named.editing');
@@ -40,8 +40,8 @@ function writeSourceMap(path: string, editing: Editing, directory: string): stri
   const compilersMap = readSourceMap(editing.original.sourceMapPath);
   const ourMap = editOf(editing).sourceMap(path);
   const map = compilersMap === undefined ? ourMap : composeSourceMaps(ourMap, compilersMap);
-  const mapPath = join(directory, `${createHash('sha1').update(map).digest('hex')}.map`);
-  if (!existsSync(mapPath)) writeAtomically(mapPath, map, 0o600);
+  const mapPath = join(directory, `${sha1(map)}.map`);
+  if (!existsSync(mapPath)) writeAtomically(mapPath, map, FILE_MODE);
   return mapPath;
 }
 

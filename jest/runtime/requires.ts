@@ -146,6 +146,7 @@ export class Requires {
     if (pending) pending.isUnmocked = true;
     this.pendingImport = undefined;
     this.loading = { from, isImport: !!pending, isLinkOnly };
+    this.transforms.copies.isImporting = !!pending;
     try {
       const exported = original(from, pending ? this.builds.nameFor(pending.specifier, from) : name, options, isActual);
       // The module may have been only linked so far, or may be in the middle of an import cycle.

@@ -1,23 +1,19 @@
 // Finds out what a file that Jest is about to run as a script needs, and keeps the answer in Jest's cache directory.
 
-import { hash } from 'node:crypto';
-import { join } from 'node:path';
 import type { ESTree } from 'meriyah';
 import { type ConvertSettings, convertModule } from '../../src/esm-to-cjs/convert/convert.js';
 import { type ImportCall, literalImportCalls } from '../../src/esm-to-cjs/convert/import-calls.js';
 import type { ModuleShape } from '../../src/esm-to-cjs/link/shape.js';
-import { buildId } from '../../src/platform/chunks/build.js';
 import { isInNodeModules, packageRoot } from '../../src/platform/fs/packages.js';
 import { type PackedChanges, packChanges } from '../../src/platform/syntax/changes.js';
 import type { TransformResult } from '../internals/jest-types.js';
+import { cacheDirectoryOf, cacheFilePath, isCacheOn, sha1 } from './cache-files.js';
 import { CacheLog } from './cache-log.js';
 import type { Sandbox } from './sandbox.js';
 
 /** A file is an ES module that these changes convert, one that we cannot convert, or a script. */
 export type Reading =
   { changes: PackedChanges; shape?: ModuleShape } | { awaitPosition: number } | { importCalls: ImportCall[] };
-
-export const cacheDirectoryOf = ({ config }: Sandbox): string => join(config.cacheDirectory, 'cjs-named');
 
 /** Whether a statement is `_getJestObj().mock(…)`, which is what babel-jest makes of `jest.mock(…)`. */
 function isHoistedJestCall(node: ESTree.Node): boolean {
@@ -42,8 +38,6 @@ function read(code: string, isInstalled: boolean, isCompiled: boolean): Reading 
   return { changes: packChanges(conversion.edit.sortedChanges()), shape: conversion.shape };
 }
 
-const sha1 = (text: string): string => hash('sha1', text);
-
 /** The key is the cache directory, and then the directory of a package or the hash of a file. */
 const logs = new Map<string, CacheLog<Reading>>();
 
@@ -51,10 +45,10 @@ const logs = new Map<string, CacheLog<Reading>>();
 export function cachedReading(path: string, { code, originalCode }: TransformResult, sandbox: Sandbox): Reading {
   const isCompiled = code !== originalCode;
   const isInstalled = isInNodeModules(path);
-  if (!sandbox.config.cache || sandbox.options.cache === false) return read(code, isInstalled, isCompiled);
+  if (!isCacheOn(sandbox)) return read(code, isInstalled, isCompiled);
   const key = `${sha1(code)}${isCompiled ? '-compiled' : ''}`;
   const owner = `${sandbox.config.cacheDirectory}\0${isInstalled ? `installed ${packageRoot(path)}` : key}`;
-  const log = logs.get(owner) ?? new CacheLog<Reading>(join(cacheDirectoryOf(sandbox), `${sha1(buildId + owner)}.log`));
+  const log = logs.get(owner) ?? new CacheLog<Reading>(cacheFilePath(cacheDirectoryOf(sandbox), owner, '.log'));
   logs.set(owner, log);
   const known = log.get(key);
   if (known) return known;

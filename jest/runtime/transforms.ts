@@ -5,6 +5,8 @@ import { withoutESModuleExport } from '../../src/markers/compiled-modules.js';
 import { appliesTo, isInNodeModules } from '../../src/platform/fs/packages.js';
 import { ourTransformerOptions } from '../config/own-files.js';
 import type { CallerOptions, ScriptTransformer, TransformResult } from '../internals/jest-types.js';
+import { cacheDirectoryOf } from './cache-files.js';
+import { CopiedFile, Copies } from './copies.js';
 import type { Sandbox } from './sandbox.js';
 import { type RunnableScript, runnableScript } from './scripts.js';
 import { StaticImports } from './static-imports.js';
@@ -41,6 +43,7 @@ export class Transforms {
   /** Jest's runtime gets this in place of its own. */
   readonly transformer: ScriptTransformer;
   readonly files = new Map<string, LoadedFile>();
+  readonly copies: Copies;
   /** While this is set, Jest's ESM loader is trying a file as CommonJS, and must see it fail if it is not. */
   probedPath: string | undefined;
   private readonly sandbox: Sandbox;
@@ -51,8 +54,7 @@ export class Transforms {
     this.sandbox = sandbox;
     this.cacheFS = cacheFS;
     const transformer: ScriptTransformer = Object.create(base);
-    transformer.transform = (path, options, source) =>
-      this.edit(path, options, this.compile(base, path, options, source));
+    transformer.transform = (path, options, source) => this.transform(base, path, options, source);
     transformer.transformAsync = async (path, options, source) =>
       this.edit(path, options, await base.transformAsync.call(transformer, path, options, source));
     // The option `packages` holds whatever `transformIgnorePatterns` says.
@@ -61,6 +63,25 @@ export class Transforms {
       transformer.shouldTransform = (path) =>
         base.shouldTransform(path) || (isInNodeModules(path) && appliesTo(packages, path));
     this.transformer = transformer;
+    this.copies = new Copies(cacheDirectoryOf(sandbox), (path) => transformer.shouldTransform(path));
+  }
+
+  /** Returns what runs for a file, with the edits that led there. A copy has none, so they are made again. */
+  editedFromSource(path: string): TransformResult | undefined {
+    const file = this.files.get(path);
+    return file instanceof CopiedFile ? runnableScript(path, file.compiled, this.sandbox) : file?.edited;
+  }
+
+  private transform(base: ScriptTransformer, path: string, options: CallerOptions, source?: string): TransformResult {
+    const copied = this.copies.take(path);
+    if (copied) {
+      this.files.set(path, copied);
+      return copied.edited;
+    }
+    const compiled = this.compile(base, path, options, source);
+    const edited = this.edit(path, options, compiled);
+    if (compiled.code === source) this.copies.keep(path, edited);
+    return edited;
   }
 
   /** The compiler gets the file's own text, unless that has an `__esModule` export, which none can compile. */

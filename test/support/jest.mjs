@@ -6,14 +6,14 @@ import { hostFolder, project, run, write } from './projects.mjs';
 export function jestOn(node, host) {
   const bin = join(hostFolder(host), 'node_modules/jest/bin/jest.js');
   /** `config` is an object, or the name of a config file that the project has. */
-  async function start(cwd, config, { esm = true, flags = ['--runInBand'] } = {}) {
+  async function start(cwd, config, { esm = true, flags = ['--runInBand'], env } = {}) {
     if (typeof config === 'object')
       write(cwd, { 'jest.config.json': { cacheDirectory: '<rootDir>/.cache', ...config } });
     const configFlags = typeof config === 'object' ? [] : ['--config', config, '--cacheDirectory', join(cwd, '.cache')];
     const { stdout, stderr } = await run(
       node,
       [...(esm ? ['--experimental-vm-modules'] : []), bin, '--json', '--ci=false', ...configFlags, ...flags],
-      { cwd },
+      { cwd, env },
     );
     assert.ok(stdout.startsWith('{'), stderr);
     const report = JSON.parse(stdout);

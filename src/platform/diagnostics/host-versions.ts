@@ -10,9 +10,7 @@ export function isSupportedHost(host: string, oldest: string, version: string | 
   const [oldestMajor, oldestMinor] = oldest.split('.').map(Number);
   if (major > oldestMajor || (major === oldestMajor && minor >= oldestMinor)) return true;
   const found = version === undefined ? `This ${host}` : `${host} ${version}`;
-  warnOnce(
-    `${found} is too old, so cjs-named is off. Use ${host} ${oldest} or later. ${errorDocsLink('is-too-old')}`,
-  );
+  warnOnce(`${found} is too old, so cjs-named is off. Use ${host} ${oldest} or later. ${errorDocsLink('is-too-old')}`);
   return false;
 }
 
