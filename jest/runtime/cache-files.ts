@@ -5,11 +5,9 @@
 import { hash } from 'node:crypto';
 import { closeSync, existsSync, mkdirSync, openSync, readSync, statSync, writeSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { FILE_MODE } from '../../src/platform/cache/cache-files.js';
 import { buildId } from '../../src/platform/chunks/build.js';
 import type { Sandbox } from './sandbox.js';
-
-/** Only its owner may read or write a cache file. */
-export const FILE_MODE = 0o600;
 
 export const isCacheOn = ({ config, options }: Sandbox): boolean => config.cache && options.cache !== false;
 

@@ -1,7 +1,6 @@
 // In Jest's ESM mode, this gives an `import()` of CommonJS the names that Jest misses. The call itself is not edited:
 // we exchange the module that Jest answers it with.
 
-import { fileURLToPath } from 'node:url';
 import { SyntheticModule, type Module as VMModule } from 'node:vm';
 import type { Importer } from '../../src/importers/importer.js';
 import { usageOf } from '../../src/plan/import-usage.js';
@@ -11,6 +10,7 @@ import type { Namespace } from '../../src/runtime/values/read-export.js';
 import type { ESMLoader, JestRuntime } from '../internals/jest-types.js';
 import { hasMethods, override } from '../internals/patch.js';
 import type { ImportedCommonJS } from './imported-commonjs.js';
+import { urlAsPath } from './resolution.js';
 import type { Sandbox } from './sandbox.js';
 import type { LoadedFile } from './transforms.js';
 
@@ -76,7 +76,7 @@ export class DynamicImports {
   ): Promise<VMModule> {
     const known = this.rescued.get(error as object);
     if (known) return known;
-    const name = specifier.startsWith('file:') ? fileURLToPath(specifier) : specifier;
+    const name = urlAsPath(specifier);
     const path = count < this.commonJS.count ? this.sandbox.resolution.resolve(name, from, 'import') : undefined;
     const imported = path === undefined ? undefined : this.commonJS.importedSince(path, count);
     if (path === undefined || !imported) throw error;

@@ -3,13 +3,14 @@
 
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { FILE_MODE } from '../../src/platform/cache/cache-files.js';
 import { writeAtomically } from '../../src/platform/fs/atomic-write.js';
 import { applyPackedChanges, type PackedChanges, unpackChanges } from '../../src/platform/syntax/changes.js';
 import { SourceEdit } from '../../src/rewrite/source-edit.js';
 import { composeSourceMaps } from '../../src/rewrite/source-maps/compose.js';
 import type { CoverageRange, FileCoverage, JestRuntime, TransformResult } from '../internals/jest-types.js';
 import { override } from '../internals/patch.js';
-import { FILE_MODE, sha1 } from './cache-files.js';
+import { sha1 } from './cache-files.js';
 
 /** Jest copies a transform's result with `{ ...result }`, which keeps this key. */
 const EDITING = Symbol('cjs-named.editing');

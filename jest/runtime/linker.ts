@@ -2,7 +2,7 @@
 
 import { isBuiltin } from 'node:module';
 import { dirname, isAbsolute } from 'node:path';
-import { fileURLToPath, pathToFileURL } from 'node:url';
+import { pathToFileURL } from 'node:url';
 import { ConvertedModule, type Dependency, type LinkHost } from '../../src/esm-to-cjs/link/converted-module.js';
 import { ForeignModule } from '../../src/esm-to-cjs/link/foreign-module.js';
 import type { ModuleBody, ModuleShape, Namespace } from '../../src/esm-to-cjs/link/shape.js';
@@ -15,7 +15,7 @@ import { usageForShim } from '../../src/rewrite/default-shim.js';
 import { defaultFor } from '../../src/runtime/values/default-interop.js';
 import type { Builds } from './builds.js';
 import { wasModule } from './markers.js';
-import { dependsOnConditions } from './resolution.js';
+import { dependsOnConditions, urlAsPath } from './resolution.js';
 import type { Sandbox } from './sandbox.js';
 import { isCompiledScript, type LoadedFile } from './transforms.js';
 
@@ -33,8 +33,7 @@ export type RequireForImport = (pending: PendingImport) => unknown;
 
 /** `./a.js?v=1` is the file `./a.js`, and a `file:` URL is a path. */
 function requestName(specifier: string): string {
-  if (specifier.startsWith('file:')) return fileURLToPath(specifier);
-  return specifier.startsWith('.') ? specifier.replace(/\?.*/s, '') : specifier;
+  return specifier.startsWith('.') ? specifier.replace(/\?.*/s, '') : urlAsPath(specifier);
 }
 
 /** An ES module that neither its extension nor its package declares as one, such as antd/es, was written for bundlers. */

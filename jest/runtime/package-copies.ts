@@ -4,8 +4,9 @@
 
 import type { ModuleShape } from '../../src/esm-to-cjs/link/shape.js';
 import { stampOf } from '../../src/files/files.js';
+import { FILE_MODE } from '../../src/platform/cache/cache-files.js';
 import { writeAtomically } from '../../src/platform/fs/atomic-write.js';
-import { FILE_MODE, readBytes, sizeOf } from './cache-files.js';
+import { readBytes, sizeOf } from './cache-files.js';
 
 export interface Copy {
   /** The copy holds for as long as the source file has this stamp. */

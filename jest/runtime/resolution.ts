@@ -2,12 +2,17 @@
 
 import { isBuiltin } from 'node:module';
 import { dirname, isAbsolute } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { builtInName, type Resolver } from '../../src/files/files.js';
 import type { JestResolver, ResolveOptions, TestEnvironment } from '../internals/jest-types.js';
 
 /** Whether the `exports` or `imports` of a package.json may decide where a specifier leads. */
 export const dependsOnConditions = (specifier: string): boolean =>
   !specifier.startsWith('.') && !isAbsolute(specifier) && !isBuiltin(specifier);
+
+/** Jest's resolver takes no `file:` URL, so this gives its path. Any other specifier stays as it is. */
+export const urlAsPath = (specifier: string): string =>
+  specifier.startsWith('file:') ? fileURLToPath(specifier) : specifier;
 
 function undefinedIfThrows<Result>(action: () => Result | null): Result | undefined {
   try {

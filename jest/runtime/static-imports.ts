@@ -2,7 +2,6 @@
 
 import { readFileSync } from 'node:fs';
 import { extname, relative } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { LINKER_SPECIFIER } from '../../src/esm-to-cjs/link/shape.js';
 import { nodeStarNames } from '../../src/export-list/node-names.js';
 import { Files } from '../../src/files/files.js';
@@ -16,6 +15,7 @@ import { type ImportEdits, importerFor, planImportEdits, type RewritingHost } fr
 import { SourceEdit } from '../../src/rewrite/source-edit.js';
 import type { TransformResult } from '../internals/jest-types.js';
 import { editedResult } from './edited-code.js';
+import { urlAsPath } from './resolution.js';
 import type { Sandbox } from './sandbox.js';
 
 /** This gives our `ImportedCommonJS`. It needs no import that a test could mock, and no variable that a file could hide. */
@@ -72,11 +72,7 @@ export class StaticImports {
   private commonJSModuleFor(specifier: string, from: string): CommonJSModule | undefined {
     const { config, environment, options, resolution } = this.sandbox;
     if (/^(?:@jest\/globals$|data:)/.test(specifier)) return undefined;
-    const path = resolution.resolve(
-      specifier.startsWith('file:') ? fileURLToPath(specifier) : specifier,
-      from,
-      'import',
-    );
+    const path = resolution.resolve(urlAsPath(specifier), from, 'import');
     if (path === undefined || !hasScriptExtension(path)) return undefined;
     if (scriptKindOf(path)?.format === 'module' || config.extensionsToTreatAsEsm.includes(extname(path)))
       return undefined;

@@ -8,7 +8,7 @@ import { isInWatchMode } from '../node/private-api.js';
 import { pruneIfFull } from './pruning.js';
 
 /** Only its owner may read or write a cache file. */
-const FILE_MODE = 0o600;
+export const FILE_MODE = 0o600;
 
 const knownDirectories = new Map<string, string | undefined>();
 
