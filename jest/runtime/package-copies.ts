@@ -48,9 +48,13 @@ function readCopies(file: string): Map<string, Copy> {
 }
 
 function writeCopies(file: string, copies: [name: string, copy: Copy][]): void {
-  const codes = copies.map(([, { code }]) => (typeof code === 'string' ? Buffer.from(code) : code));
-  const headers = copies.map(([name, { stamp, shape }], index): Header => [name, stamp, shape, codes[index].length]);
-  writeAtomically(file, Buffer.concat([Buffer.from(`${JSON.stringify(headers)}\n`), ...codes]), FILE_MODE);
+  const headers = copies.map(([name, { stamp, shape, code }]): Header => [name, stamp, shape, Buffer.byteLength(code)]);
+  const firstLine = `${JSON.stringify(headers)}\n`;
+  // The code is encoded straight into one buffer, as it may be megabytes long.
+  const bytes = Buffer.allocUnsafe(headers.reduce((sum, [, , , length]) => sum + length, Buffer.byteLength(firstLine)));
+  let end = bytes.write(firstLine);
+  for (const [, { code }] of copies) end += typeof code === 'string' ? bytes.write(code, end) : code.copy(bytes, end);
+  writeAtomically(file, bytes, FILE_MODE);
 }
 
 export class PackageCopies {

@@ -41,7 +41,7 @@ function tryRename(from: string, to: string): boolean {
 }
 
 /** Puts the temporary file in the place of `path`. On Windows, it tries again for as long as the target is open. */
-function replace(path: string, temporary: string, bytes: Buffer): void {
+function replace(path: string, temporary: string, bytes: Uint8Array): void {
   if (tryRename(temporary, path) || readFileSync(path).equals(bytes)) return;
   for (const milliseconds of PAUSES_MS) {
     pause(milliseconds);
@@ -53,7 +53,12 @@ function replace(path: string, temporary: string, bytes: Buffer): void {
 }
 
 /** This avoids `writeFileSync`, which would call the functions of `fs` that the program may have mocked. */
-function writeAndClose(descriptor: number, bytes: Buffer, mode: number | undefined, owner: Owner | undefined): void {
+function writeAndClose(
+  descriptor: number,
+  bytes: Uint8Array,
+  mode: number | undefined,
+  owner: Owner | undefined,
+): void {
   try {
     for (let written = 0; written < bytes.length; ) written += writeSync(descriptor, bytes, written);
     const stats = owner && fstatSync(descriptor);
@@ -72,7 +77,7 @@ function writeAndClose(descriptor: number, bytes: Buffer, mode: number | undefin
 export function writeAtomically(path: string, contents: string | Uint8Array, mode?: number, owner?: Owner): void {
   // `Math.random()` would take a number from a program that has seeded it.
   const temporary = `${path}.${process.pid}-${process.hrtime.bigint().toString(36)}.tmp`;
-  const bytes = Buffer.from(contents);
+  const bytes = typeof contents === 'string' ? Buffer.from(contents) : contents;
   mkdirSync(dirname(path), { recursive: true });
   const descriptor = openSync(temporary, 'wx', mode);
   try {
