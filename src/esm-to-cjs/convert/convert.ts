@@ -69,10 +69,11 @@ function replaceReference(edit: SourceEdit, source: string, reference: Reference
   else edit.replace(start, end, callee);
 }
 
-/** Returns the variables of the wrapper that the module does not declare for itself. */
-function freeWrapperVariables(remaining: ESTree.Node[]): string[] {
+/** Leaves out the uses of a wrapper's variable that the module declares for itself, as in `const require = …`. */
+function withoutOwnVariables(references: Reference[], { imports, remaining }: ModuleStatements): Reference[] {
+  if (references.every(({ identifier }) => imports.has(identifier.name))) return references;
   const declared = new Set(bodyNames(remaining as ESTree.Statement[]));
-  return WRAPPER_VARIABLES.filter((name) => !declared.has(name));
+  return references.filter(({ identifier: { name } }) => imports.has(name) || !declared.has(name));
 }
 
 const isModuleStatement = ({ type }: ESTree.Node): boolean => type === 'ImportDeclaration' || type.startsWith('Export');
@@ -96,7 +97,7 @@ export function convertModule(source: string, settings: ConvertSettings): Conver
   const edit = new SourceEdit(text);
   const statements = new ModuleStatements(program, edit, `${prefix}default`);
   const { imports, remaining } = statements;
-  const hidden = settings.hidesWrapper ? freeWrapperVariables(remaining) : [];
+  const hidden = settings.hidesWrapper ? WRAPPER_VARIABLES : [];
   const found = new References(remaining, [...imports.keys(), ...hidden]);
   const hasStatements = program.body.some(isModuleStatement);
   if (!hasStatements && found.importMetas.length === 0) return undefined;
@@ -106,7 +107,7 @@ export function convertModule(source: string, settings: ConvertSettings): Conver
     return { edit: edit.movedTo(source, toSource) };
   }
 
-  for (const reference of found.references) {
+  for (const reference of withoutOwnVariables(found.references, statements)) {
     const expression = expressionFor(reference, imports.get(reference.identifier.name), prefix);
     replaceReference(edit, text, reference, expression);
   }
