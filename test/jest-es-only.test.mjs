@@ -212,6 +212,20 @@ for (const [host, version] of [
       for (const flag of ['--no-cache', '--coverage']) assert.deepEqual(await copiedIn(cwd, 1, [flag]), []);
     });
 
+    it('reads a byte order mark and bytes that are no UTF-8 as Node does, before and after it has a copy', async () => {
+      const cwd = project(
+        installed('encoded', {
+          'index.js': `export * from './marked.js'; export * from './latin.js';`,
+          'marked.js': `\ufeffexport const marked = 'ä😀';`,
+          'latin.js': Buffer.from(`export const latin = 'ä', cut = '\xf0\x9f';`, 'latin1'),
+        }),
+      );
+      await settle();
+      await expectAsInNode(cwd, [requiring('encoded', '[m.marked, m.latin, m.cut]')]);
+      assert.deepEqual(await copiedIn(cwd, 1), []);
+      assert.deepEqual(await copiedIn(cwd, 1), ['marked.js', 'latin.js']);
+    });
+
     it('uses no copy that is out of date or damaged, or whose file a transformer now takes', async () => {
       const expecting = (value) => ({ 'a.test.js': `test('a', () => expect(require('patched').a).toBe(${value}));` });
       const cwd = project({

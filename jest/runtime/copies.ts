@@ -4,6 +4,7 @@
 // Jest reads a file and at once hands it to the transform. `lookUp` stands in the first step, and `take` or `keep` in
 // the second.
 
+import { readFileSync } from 'node:fs';
 import type { ModuleShape } from '../../src/esm-to-cjs/link/shape.js';
 import { debug } from '../../src/platform/diagnostics/log.js';
 import { packageRoot } from '../../src/platform/fs/packages.js';
@@ -14,6 +15,19 @@ import type { RunnableScript } from './scripts.js';
 
 /** A worker's test files share these. The key is the cache directory, and then the package's. */
 const packages = new Map<string, PackageCopies>();
+
+/**
+ * Reads a source in one native call, which passes no function of `fs` that a test may be spying on. Jest would take
+ * several, and keep the bytes beside the text. A file that cannot be read is left for Jest to report.
+ */
+function readInto(cacheFS: Map<string, string>, path: string): string | undefined {
+  try {
+    cacheFS.set(path, readFileSync(path, 'utf8'));
+    return cacheFS.get(path);
+  } catch {
+    return undefined;
+  }
+}
 
 /** A file that runs from its copy. Its source is read only if something asks for it, as a stack trace does. */
 export class CopiedFile {
@@ -57,7 +71,7 @@ export class Copies {
   forRuntime(cacheFS: Map<string, string>): Map<string, string> {
     const get = (path: string): string | undefined => {
       this.last = undefined;
-      return cacheFS.get(path) ?? this.lookUp(path);
+      return cacheFS.get(path) ?? this.lookUp(path, cacheFS);
     };
     return new Proxy(cacheFS, {
       get(map, key) {
@@ -84,14 +98,14 @@ export class Copies {
     for (const store of packages.values()) store.save();
   }
 
-  private lookUp(path: string): string | undefined {
+  private lookUp(path: string, cacheFS: Map<string, string>): string | undefined {
     const root = this.isImporting && path.endsWith('js') ? packageRoot(path) : '';
     const stamp = root === '' || this.isTransformed(path) ? '' : currentStamp(path);
     if (stamp === '') return undefined;
     const store = this.storeOf(root);
     const copy = store.get(path, stamp);
     this.last = { path, stamp, store, copy };
-    if (!copy) return undefined;
+    if (!copy) return readInto(cacheFS, path);
     copy.code = copy.code.toString();
     return copy.code;
   }
