@@ -1,9 +1,9 @@
 // Reads and writes files in Jest's cache directory while tests run.
 //
-// `readFileSync` and `appendFileSync` are avoided, as they call functions of `fs` that a test may be spying on.
+// `appendFileSync`, and `readFileSync` for bytes, are avoided: they call functions of `fs` that a test may be spying on.
 
 import { hash } from 'node:crypto';
-import { closeSync, existsSync, mkdirSync, openSync, readSync, statSync, writeSync } from 'node:fs';
+import { closeSync, existsSync, mkdirSync, openSync, readFileSync, readSync, statSync, writeSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { FILE_MODE } from '../../src/platform/cache/cache-files.js';
 import { buildId } from '../../src/platform/chunks/build.js';
@@ -37,6 +37,9 @@ export function readBytes(path: string, start: number, end: number): Buffer {
   const length = withFile(path, 'r', (descriptor) => readSync(descriptor, bytes, 0, bytes.length, start));
   return bytes.subarray(0, length);
 }
+
+/** Node reads UTF-8 in one native call, which no spy sees. */
+export const readText = (path: string): string => readFileSync(path, 'utf8');
 
 /** Returns the number of bytes written. */
 export function appendText(path: string, text: string): number {

@@ -4,12 +4,11 @@
 // Jest reads a file and at once hands it to the transform. `lookUp` stands in the first step, and `take` or `keep` in
 // the second.
 
-import { readFileSync } from 'node:fs';
 import type { ModuleShape } from '../../src/esm-to-cjs/link/shape.js';
 import { debug } from '../../src/platform/diagnostics/log.js';
 import { packageRoot } from '../../src/platform/fs/packages.js';
 import type { TransformResult } from '../internals/jest-types.js';
-import { cacheFilePath, readBytes, sizeOf } from './cache-files.js';
+import { cacheFilePath, readText } from './cache-files.js';
 import { type Copy, currentStamp, PackageCopies } from './package-copies.js';
 import type { RunnableScript } from './scripts.js';
 
@@ -17,12 +16,12 @@ import type { RunnableScript } from './scripts.js';
 const packages = new Map<string, PackageCopies>();
 
 /**
- * Reads a source in one native call, which passes no function of `fs` that a test may be spying on. Jest would take
- * several, and keep the bytes beside the text. A file that cannot be read is left for Jest to report.
+ * Reads a source for Jest, which would take several calls and keep the bytes beside the text. A file that cannot be read
+ * is left for Jest to report.
  */
 function readInto(cacheFS: Map<string, string>, path: string): string | undefined {
   try {
-    cacheFS.set(path, readFileSync(path, 'utf8'));
+    cacheFS.set(path, readText(path));
     return cacheFS.get(path);
   } catch {
     return undefined;
@@ -47,7 +46,7 @@ export class CopiedFile {
   get compiled(): TransformResult {
     const { path, stamp } = this;
     if (!this.source) {
-      const code = currentStamp(path) === stamp ? readBytes(path, 0, sizeOf(path)).toString() : '';
+      const code = currentStamp(path) === stamp ? readText(path) : '';
       this.source = { code, originalCode: code, sourceMapPath: null };
     }
     return this.source;

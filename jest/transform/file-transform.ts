@@ -1,9 +1,9 @@
 // Hands one file to the inner transformer, which is the one that compiles it (babel-jest, say).
 
-import { createHash } from 'node:crypto';
 import type { TransformedSource, TransformOptions } from '@jest/transform';
 import { buildId } from '../../src/platform/chunks/build.js';
 import { transformerError } from '../config/resolve-transformer.js';
+import { sha1 } from '../runtime/cache-files.js';
 import type { InnerTransformer } from './inner-transformers.js';
 
 type CacheKeyMethod = (source: string, path: string, options: TransformOptions) => string | Promise<string>;
@@ -59,7 +59,7 @@ export class FileTransform {
   private cacheKeyWith(innerKey: string | undefined): string {
     const [source, path, { configString, instrument, supportsStaticESM }] = this.args;
     const parts = [buildId, configString, path, instrument, supportsStaticESM, this.inner?.path, innerKey, source];
-    return createHash('sha1').update(parts.join('\0')).digest('hex');
+    return sha1(parts.join('\0'));
   }
 
   /**
