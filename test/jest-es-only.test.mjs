@@ -1,6 +1,6 @@
 // ES-only packages in CommonJS Jest. Where Node can say what is right, its own `require()` does.
 import assert from 'node:assert/strict';
-import { readdirSync, readFileSync, statSync, truncateSync, utimesSync } from 'node:fs';
+import { readdirSync, readFileSync, statSync, symlinkSync, truncateSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { it } from 'node:test';
 import { setTimeout } from 'node:timers/promises';
@@ -352,6 +352,45 @@ for (const [host, version] of [
         }),
         1,
       ));
+
+    it('gives a relative import one instance of a linked file, and a file that is newer than its neighbours', () => {
+      const cwd = project({
+        ...installed('linking', {
+          'index.js': `import a from './real/a.js'; import b from './link.js'; import c from './linked/a.js';
+            export const isOne = a === b && a === c, load = (name) => import(name);`,
+          'real/a.js': 'export default {};',
+        }),
+        'a.test.js': `test('a', async () => {
+          const { isOne, load } = require('linking');
+          require('fs').writeFileSync('node_modules/linking/late.js', 'export default 1;');
+          expect([isOne, (await load('./late.js')).default]).toEqual([true, 1]);
+        });`,
+      });
+      const root = join(cwd, 'node_modules/linking');
+      symlinkSync(join(root, 'real/a.js'), join(root, 'link.js'));
+      symlinkSync(join(root, 'real'), join(root, 'linked'), 'junction');
+      return passes(cwd, 1);
+    });
+
+    for (const [title, config] of [
+      ['moduleNameMapper', { moduleNameMapper: { '^\\./node\\.js$': './native.js' } }],
+      ['a custom resolver', { resolver: '<rootDir>/resolver.js' }],
+    ]) {
+      it(`lets ${title} redirect a relative import of a file that exists`, () =>
+        passes(
+          project({
+            ...wrapped(quote(config)),
+            ...installed('platforms', {
+              'index.js': `export { platform } from './node.js';`,
+              'node.js': `export const platform = 'node';`,
+              'native.js': `export const platform = 'native';`,
+            }),
+            'resolver.js': `module.exports = (name, options) => options.defaultResolver(name === './node.js' ? './native.js' : name, options);`,
+            'a.test.js': `test('a', () => expect(require('platforms').platform).toBe('native'));`,
+          }),
+          1,
+        ));
+    }
 
     it('gives a default import the default of the file that moduleNameMapper puts in the place of an ES module', () =>
       passes(

@@ -53,7 +53,9 @@ export function createRuntime(construct: (args: RuntimeArguments) => JestRuntime
   if (!sandbox) return construct(args);
 
   const transforms = new Transforms(transformer, cacheFS, sandbox);
-  const ourResolver = sandbox.resolution.forRuntime(sandbox.options.repair !== false);
+  // A custom resolver may lead anywhere, so it is asked for every import.
+  const usesListings = (from: string): boolean => !config.resolver && transforms.isConvertedPackageFile(from);
+  const ourResolver = sandbox.resolution.forRuntime(sandbox.options.repair !== false, usesListings);
   // For coverage and in ESM mode, Jest needs a file's own source.
   const usesCopies = isCacheOn(sandbox) && !isESMMode && !coverage?.collectCoverage;
   const ourCacheFS = usesCopies ? transforms.copies.forRuntime(cacheFS) : cacheFS;

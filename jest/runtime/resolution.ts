@@ -5,6 +5,7 @@ import { dirname, isAbsolute } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { builtInName, type Resolver } from '../../src/files/files.js';
 import type { JestResolver, ResolveOptions, TestEnvironment } from '../internals/jest-types.js';
+import { ListedFiles } from './listed-files.js';
 
 /** Whether the `exports` or `imports` of a package.json may decide where a specifier leads. */
 export const dependsOnConditions = (specifier: string): boolean =>
@@ -21,6 +22,9 @@ function undefinedIfThrows<Result>(action: () => Result | null): Result | undefi
     return undefined;
   }
 }
+
+/** The listings last as long as the caches of Jest's resolver, which is the key. */
+const listedFiles = new WeakMap<JestResolver, ListedFiles>();
 
 export class Resolution {
   private readonly resolver: JestResolver;
@@ -66,15 +70,17 @@ export class Resolution {
 
   /**
    * Returns the resolver for Jest's runtime. With `findsImportOnly`, a `require()` also finds a package whose `exports`
-   * have only the `import` condition.
+   * have only the `import` condition. `usesListings` says for which importers `ListedFiles` is asked first.
    */
-  forRuntime(findsImportOnly: boolean): JestResolver {
+  forRuntime(findsImportOnly: boolean, usesListings: (from: string) => boolean): JestResolver {
     const { resolver, resolvedPaths } = this;
     const extended: JestResolver = Object.create(resolver);
     extended.resolveStubModuleName = (from, name, options) =>
       resolvedPaths.has(name) ? null : resolver.resolveStubModuleName(from, name, options);
     extended.resolveModule = (from, name, options) => {
       if (resolvedPaths.has(name)) return name;
+      const listed = usesListings(from) ? this.findListed(name, from) : undefined;
+      if (listed !== undefined) return resolver.resolveStubModuleName(from, name, options) || listed;
       const conditions = options?.conditions;
       if (!conditions?.includes('require')) return resolver.resolveModule(from, name, options);
       // The conditions differ between Jests: a newer one has `node` even under jsdom. So we take over those that it uses.
@@ -88,5 +94,10 @@ export class Resolution {
       }
     };
     return extended;
+  }
+
+  private findListed(specifier: string, from: string): string | undefined {
+    if (!listedFiles.has(this.resolver)) listedFiles.set(this.resolver, new ListedFiles());
+    return listedFiles.get(this.resolver)?.find(specifier, from);
   }
 }

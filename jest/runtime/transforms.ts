@@ -66,6 +66,11 @@ export class Transforms {
     this.copies = new Copies(cacheDirectoryOf(sandbox), (path) => transformer.shouldTransform(path));
   }
 
+  /** Whether this is an installed ES module that we have converted, and so one that Jest alone could not have loaded. */
+  isConvertedPackageFile(path: string): boolean {
+    return this.files.get(path)?.edited.shape !== undefined && isInNodeModules(path);
+  }
+
   /** Returns what runs for a file, with the edits that led there. A copy has none, so they are made again. */
   editedFromSource(path: string): TransformResult | undefined {
     const file = this.files.get(path);

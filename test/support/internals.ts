@@ -1,4 +1,5 @@
 export { CacheLog } from '../../jest/runtime/cache-log.js';
+export { ListedFiles } from '../../jest/runtime/listed-files.js';
 export { currentStamp, PackageCopies } from '../../jest/runtime/package-copies.js';
 export { parseUsesOfImports } from '../../src/estree/abridged.js';
 export { addPatternNames, importedVariables } from '../../src/estree/declarations.js';

@@ -8,6 +8,7 @@ import { installedIn, project } from '../support/projects.mjs';
 import { nodeForWindows } from './node-for-windows.mjs';
 
 const CLI = 'node_modules\\cjs-named\\dist\\cli.mjs';
+const JEST = ['..\\node_modules\\jest\\bin\\jest.js', '--runInBand', '--no-watchman', '--cacheDirectory=.cache'];
 const HIDDEN = 'const api = { hidden: 1 }; module.exports = api;';
 const FILES = {
   'node_modules/@scope/crate/index.js': `module.exports = require('./lib/core'); require('./lib/plugin');`,
@@ -65,7 +66,21 @@ for (const [title, config] of Object.entries({ preset: `{ preset: 'cjs-named' }`
       'jest.config.js': `import { withCjsNamed } from 'cjs-named/jest-config'; export default ${config};`,
       'a.test.js': `import { kebabCase } from 'lodash'; test('a', () => expect(kebabCase('a b')).toBe('a-b'));`,
     };
-    const jest = ['..\\node_modules\\jest\\bin\\jest.js', '--runInBand', '--no-watchman', '--cacheDirectory=.cache'];
-    assert.match(printedBy(project(files, 'jest29'), '--experimental-vm-modules', ...jest), /Tests: +1 passed/);
+    assert.match(printedBy(project(files, 'jest29'), '--experimental-vm-modules', ...JEST), /Tests: +1 passed/);
   });
 }
+
+it('Jest 29 loads each file of an ES-only package once, however an import spells its path', () => {
+  const files = {
+    'jest.config.js': `module.exports = { preset: 'cjs-named' };`,
+    'node_modules/dice/package.json': { type: 'module', main: 'index.js' },
+    'node_modules/dice/index.js': `export { die } from './die.js'; export * from './lib/others.js';`,
+    'node_modules/dice/die.js': 'export const die = {};',
+    'node_modules/dice/lib/others.js': `export { die as above } from '../die.js'; export { die as upper } from '../DIE.js';`,
+    'a.test.js': `test('a', () => {
+      const { die, above, upper } = require('dice');
+      expect([die, above === die, upper === die]).toEqual([{}, true, true]);
+    });`,
+  };
+  assert.match(printedBy(project(files, 'jest29'), ...JEST), /Tests: +1 passed/);
+});
