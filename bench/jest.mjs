@@ -57,7 +57,7 @@ export function* jestRows({ node26, rounds }) {
         if (state === 'cold') rmSync(join(cwd, 'node_modules/.cache'), { recursive: true, force: true });
         return wallTime(node26, [...flags, bin, '--runInBand'], cwd);
       });
-      const { ours, theirs } = inTurns({ ours: withUs, theirs: without }, Math.min(rounds, 21));
+      const { ours, theirs } = inTurns({ ours: withUs, theirs: without }, rounds);
       const detail = `${ms(median(ours))}; ${ms(median(theirs))}`;
       yield [`${title}, ${state}`, peer, `${times(ratio(ours, theirs))} the time`, goal, detail];
     }
