@@ -6,8 +6,7 @@
 
 import { readdirSync, realpathSync } from 'node:fs';
 import { dirname, resolve, sep } from 'node:path';
-
-const isRelative = (specifier: string): boolean => specifier.startsWith('./') || specifier.startsWith('../');
+import { isRelative } from '../../src/resolve/specifiers.js';
 
 /** A directory counts as empty if it cannot be read, or if its real path is another. */
 function regularFilesIn(directory: string): Set<string> {
