@@ -11,7 +11,6 @@ const LAYERS = [
   ['src/stubs/', 'src/codemods/', 'src/markers/', 'src/esm-to-cjs/'],
   ['src/checking/'],
   ['src/project/'],
-  ['src/syntax-tree/'],
   ['src/loader/', 'src/rewrite/'],
   ['src/plan/'],
   ['src/runtime/'],
@@ -19,7 +18,7 @@ const LAYERS = [
   ['src/resolve/'],
   ['src/files/'],
   ['src/analyser/', 'src/importers/'],
-  ['src/estree/'],
+  ['src/ast/'],
   ['src/lexer/'],
   ['src/platform/'],
 ];

@@ -1,7 +1,7 @@
 // Finds what a caller does with a required ES module, for `interop: 'auto'`.
 
 import { types } from 'node:util';
-import type { DefaultUsage } from '../../src/importers/statements/requests.js';
+import type { DefaultUsage } from '../../src/ast/requests.js';
 import { findRequireUsages } from '../../src/importers/usage/default-usage.js';
 import type { TransformResult } from '../internals/jest-types.js';
 import type { LoadedFile } from './transforms.js';

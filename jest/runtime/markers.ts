@@ -7,8 +7,8 @@
 import { readFileSync } from 'node:fs';
 import { SourceMap } from 'node:module';
 import { types } from 'node:util';
+import { requireCalls } from '../../src/importers/requires/require-calls.js';
 import { scanLeniently } from '../../src/importers/scan.js';
-import { requireCalls } from '../../src/importers/usage/require-calls.js';
 import { hasModuleSyntax } from '../../src/markers/compiled-modules.js';
 import { MARKERS } from '../../src/platform/syntax/names.js';
 import type { JestRuntime } from '../internals/jest-types.js';

@@ -4,9 +4,9 @@
 import { readFileSync } from 'node:fs';
 import { dirname, relative } from 'node:path';
 import type { OnResolveArgs, OnResolveResult, PluginBuild } from 'esbuild';
+import type { DefaultUsage } from '../../src/ast/requests.js';
 import { Files } from '../../src/files/files.js';
 import { Importer } from '../../src/importers/importer.js';
-import type { DefaultUsage } from '../../src/importers/statements/requests.js';
 import { autoReadMode } from '../../src/plan/plan.js';
 import { hasScriptExtension, scriptKindOf } from '../../src/platform/fs/extensions.js';
 import { packageType } from '../../src/platform/fs/packages.js';

@@ -3,11 +3,11 @@
 import { existsSync } from 'node:fs';
 import { isAbsolute } from 'node:path';
 import type { ESTree } from 'meriyah';
+import { summarise } from '../../src/ast/project-source/summary.js';
+import type { ModuleRequest } from '../../src/ast/requests.js';
 import type { Bundler, ModuleExportNames } from '../../src/bundling/bundler.js';
 import { Importer } from '../../src/importers/importer.js';
-import type { ModuleRequest } from '../../src/importers/statements/requests.js';
 import { isTypeScriptPath } from '../../src/platform/fs/extensions.js';
-import { summarise } from '../../src/syntax-tree/summary.js';
 import type { PluginContext, ResolvedId } from './types.js';
 
 export interface BundledFile {

@@ -2,9 +2,9 @@
 // graph, the files' names and the output in other formats stay as they are.
 
 import type { ESTree } from 'meriyah';
+import { parseOutline } from '../../src/ast/outline.js';
+import { nameOf, rangeOf } from '../../src/ast/parse.js';
 import { EntryExportsFinder } from '../../src/bundling/entry-exports.js';
-import { parseOutline } from '../../src/estree/outline.js';
-import { nameOf, rangeOf } from '../../src/estree/parse.js';
 import { usesBundlerInterop } from '../../src/plan/plan.js';
 import { mayBePlainCommonJSPath } from '../../src/platform/fs/extensions.js';
 import type { Options } from '../../src/platform/options.js';

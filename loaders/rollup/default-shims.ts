@@ -1,9 +1,9 @@
 // Applies `interop: 'auto'` in a build, by a shim between each importer that needs one and the CommonJS module.
 
 import { join, relative } from 'node:path';
+import { type DefaultUsage, takesNamespace } from '../../src/ast/requests.js';
 import { Files, resolveAsNode } from '../../src/files/files.js';
 import { Importer } from '../../src/importers/importer.js';
-import { type DefaultUsage, takesNamespace } from '../../src/importers/statements/requests.js';
 import { autoReadMode } from '../../src/plan/plan.js';
 import { withSlashes } from '../../src/platform/fs/urls.js';
 import { isBareSpecifier } from '../../src/resolve/specifiers.js';

@@ -1,8 +1,8 @@
 // Writes the modules that Vite processes in place of a file that Node has to load.
 
 import { readFileSync } from 'node:fs';
-import { parseJavaScript } from '../../src/estree/parse.js';
-import { References, topLevelNames } from '../../src/estree/references.js';
+import { parseJavaScript } from '../../src/ast/parse.js';
+import { References, topLevelNames } from '../../src/ast/references.js';
 import { Importer } from '../../src/importers/importer.js';
 import { readerSource } from '../../src/rewrite/embedded-code.js';
 import type { NamespaceNeeds } from '../../src/runtime/embedded/reader.js';

@@ -1,6 +1,6 @@
 // Describes something that fails, or may fail, in plain Node.
 
-import type { ImportedName, ModuleRequest } from '../importers/statements/requests.js';
+import type { ImportedName, ModuleRequest } from '../ast/requests.js';
 import type { SourceModule } from './source-module.js';
 
 /** docs/cli.md explains each. */

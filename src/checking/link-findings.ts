@@ -1,12 +1,12 @@
 // Finds the imports of one module that plain Node would refuse to resolve or to link.
 
 import { extname } from 'node:path';
-import type { ImportedName, ModuleRequest } from '../importers/statements/requests.js';
+import type { Use } from '../ast/project-source/uses.js';
+import type { ImportedName, ModuleRequest } from '../ast/requests.js';
 import { isScriptPath } from '../platform/fs/extensions.js';
 import { isInNodeModules } from '../platform/fs/packages.js';
 import { nodeHas } from '../platform/node/versions.js';
 import { AMBIGUOUS, UNKNOWN } from '../resolve/resolve-export.js';
-import type { Use } from '../syntax-tree/uses.js';
 import type { Finding, FindingKind, ResolvedRequest } from './finding.js';
 import type { ModuleExports } from './module-exports.js';
 import type { RequestTarget } from './resolve-request.js';

@@ -1,11 +1,11 @@
 // Reads the modules of a program, and finds what plain Node links for a name of each. Nothing is run.
 
 import { extname } from 'node:path';
+import type { ModuleRequest } from '../ast/requests.js';
 import { listExports } from '../export-list/index.js';
 import { nodeNames } from '../export-list/node-names.js';
 import type { FileExportList, NodeNames } from '../export-list/result/export-list.js';
 import type { Files } from '../files/files.js';
-import type { ModuleRequest } from '../importers/statements/requests.js';
 import { LexError, nameFileIn } from '../lexer/scan/errors.js';
 import {
   isDeclarationPath,

@@ -1,10 +1,10 @@
 // Finds code that Node links, and that then fails when it runs.
 
-import { takesNamespace } from '../importers/statements/requests.js';
+import type { Use } from '../ast/project-source/uses.js';
+import { takesNamespace } from '../ast/requests.js';
 import { isInNodeModules } from '../platform/fs/packages.js';
 import { NEVER_LISTED } from '../platform/syntax/names.js';
 import { hasESModuleInterop } from '../project/compilation.js';
-import type { Use } from '../syntax-tree/uses.js';
 import type { Finding, ResolvedRequest } from './finding.js';
 import type { ModuleExports } from './module-exports.js';
 import type { SourceModule } from './source-module.js';

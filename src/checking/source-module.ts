@@ -1,15 +1,15 @@
 // Holds what is known about one script: its format, its imports and exports, and what it does with them.
 
 import { dirname } from 'node:path';
+import { type ModuleSummary, type RequestDetails, summarise } from '../ast/project-source/summary.js';
+import type { Use } from '../ast/project-source/uses.js';
+import type { Exported, ModuleRequest } from '../ast/requests.js';
 import { scanLeniently } from '../importers/scan.js';
-import type { Exported, ModuleRequest } from '../importers/statements/requests.js';
 import { scriptKindOf } from '../platform/fs/extensions.js';
 import { packageType } from '../platform/fs/packages.js';
 import { lineFinder } from '../platform/syntax/lines.js';
 import { type Compilation, hiddenUsesFor } from '../project/compilation.js';
 import { SourceFile } from '../project/source-file.js';
-import { type ModuleSummary, type RequestDetails, summarise } from '../syntax-tree/summary.js';
-import type { Use } from '../syntax-tree/uses.js';
 
 const NO_DETAILS: RequestDetails = { uses: new Map(), hasAssertKeyword: false, isGuarded: false, hasOnlyTypes: false };
 

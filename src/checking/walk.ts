@@ -1,7 +1,7 @@
 // Walks a program's import graph from some files, and collects the findings in each module.
 
 import { extname } from 'node:path';
-import type { ModuleRequest } from '../importers/statements/requests.js';
+import type { ModuleRequest } from '../ast/requests.js';
 import { messageOf } from '../platform/diagnostics/errors.js';
 import { isDeclarationPath, isScriptPath, isSourcePath, isUnreadSourcePath } from '../platform/fs/extensions.js';
 import { isInNodeModules } from '../platform/fs/packages.js';

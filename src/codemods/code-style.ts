@@ -1,8 +1,8 @@
 // Writes new code in the style of the statement that it replaces.
 
 import { posix } from 'node:path';
+import { COMMONJS_GLOBALS } from '../ast/project-source/summary.js';
 import { RESERVED_WORDS } from '../platform/syntax/reserved-words.js';
-import { COMMONJS_GLOBALS } from '../syntax-tree/summary.js';
 
 const IDENTIFIER = /^[\p{ID_Start}$_][\p{ID_Continue}$]*$/u;
 

@@ -2,10 +2,13 @@
 
 import { readFileSync } from 'node:fs';
 import { basename, dirname, extname } from 'node:path';
+import { type Declarations, readDeclarations } from '../ast/project-source/declarations.js';
+import type { Range } from '../ast/project-source/parse.js';
+import type { Use } from '../ast/project-source/uses.js';
+import type { ModuleRequest } from '../ast/requests.js';
 import type { ResolvedRequest } from '../checking/finding.js';
 import type { ModuleExports } from '../checking/module-exports.js';
 import type { SourceModule } from '../checking/source-module.js';
-import type { ModuleRequest } from '../importers/statements/requests.js';
 import { isComponentPath, scriptKindOf } from '../platform/fs/extensions.js';
 import { isInNodeModules, packageType } from '../platform/fs/packages.js';
 import { bundlerBuildsOf } from '../project/bundlers.js';
@@ -14,9 +17,6 @@ import { declarationsFor } from '../project/installed-packages.js';
 import { TestDoubleFinder } from '../project/test-doubles.js';
 import type { CompilerOptions } from '../project/tsconfig.js';
 import { isRelative } from '../resolve/specifiers.js';
-import { type Declarations, readDeclarations } from '../syntax-tree/declarations.js';
-import type { Range } from '../syntax-tree/parse.js';
-import type { Use } from '../syntax-tree/uses.js';
 
 const USE_LOADER = 'Run Node with --import cjs-named/register instead.';
 /** tsc accepts `with { type: 'json' }` only under these values of `module`. */

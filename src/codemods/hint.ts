@@ -8,6 +8,8 @@
 
 import type { Node } from '@babel/types';
 import { MagicString } from 'magic-string';
+import { parseSource, type Range, rangeOf, type SyntaxTree } from '../ast/project-source/parse.js';
+import { staticString } from '../ast/project-source/uses.js';
 import { listExports } from '../export-list/index.js';
 import { nodeNames } from '../export-list/node-names.js';
 import type { ListedName } from '../export-list/result/export-list.js';
@@ -16,8 +18,6 @@ import { codedError } from '../platform/diagnostics/errors.js';
 import type { Options } from '../platform/options.js';
 import { isPlainWord, NEVER_LISTED } from '../platform/syntax/names.js';
 import type { SourceFile } from '../project/source-file.js';
-import { parseSource, type Range, rangeOf, type SyntaxTree } from '../syntax-tree/parse.js';
-import { staticString } from '../syntax-tree/uses.js';
 import { rangesToRemove, TokenList } from './tokens.js';
 
 const HEADING = 'cjs-named: names for the lexer of Node. This code never runs.';

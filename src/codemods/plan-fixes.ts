@@ -1,11 +1,11 @@
 // Decides how each finding in the user's own files is fixed, or says why it is left.
 
+import type { ImportedName } from '../ast/requests.js';
 import { absenceOf, adviceFor } from '../checking/advice.js';
 import type { Finding, FindingKind, ResolvedRequest } from '../checking/finding.js';
 import type { ModuleExports } from '../checking/module-exports.js';
 import { expectsNodeNamespace } from '../checking/runtime-findings.js';
 import type { SourceModule } from '../checking/source-module.js';
-import type { ImportedName } from '../importers/statements/requests.js';
 import { isInNodeModules } from '../platform/fs/packages.js';
 import type { Hazards } from './hazards.js';
 import type { RequestFix } from './rewrite-imports.js';

@@ -5,19 +5,19 @@
 
 import type { Node, StringLiteral } from '@babel/types';
 import { MagicString } from 'magic-string';
-import type { SourceModule } from '../checking/source-module.js';
-import type { ImportedName } from '../importers/statements/requests.js';
-import { isComponentPath } from '../platform/fs/extensions.js';
-import type { SourceFile } from '../project/source-file.js';
-import { parseSource, type Range, rangeOf, type SyntaxTree } from '../syntax-tree/parse.js';
+import { parseSource, type Range, rangeOf, type SyntaxTree } from '../ast/project-source/parse.js';
 import {
   importedNameOf,
   isRequestStatement,
   type RequestStatement,
   type Specifier,
   specifiersOf,
-} from '../syntax-tree/statements.js';
-import { markupWords } from '../syntax-tree/summary.js';
+} from '../ast/project-source/statements.js';
+import { markupWords } from '../ast/project-source/summary.js';
+import type { ImportedName } from '../ast/requests.js';
+import type { SourceModule } from '../checking/source-module.js';
+import { isComponentPath } from '../platform/fs/extensions.js';
+import type { SourceFile } from '../project/source-file.js';
 import { CodeStyle, FreeNames } from './code-style.js';
 import { rangesToRemove, TokenList } from './tokens.js';
 

@@ -1,6 +1,6 @@
 // Answers questions about the parser's tokens, and works out the spaces that go when some are removed.
 
-import type { Range, SyntaxTree } from '../syntax-tree/parse.js';
+import type { Range, SyntaxTree } from '../ast/project-source/parse.js';
 
 export class TokenList {
   private readonly source: string;

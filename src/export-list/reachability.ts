@@ -4,8 +4,8 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Files, RequestKind } from '../files/files.js';
+import { type RequireUsage, requireUsageOf } from '../importers/requires/require-usage.js';
 import { scanModule } from '../importers/scan.js';
-import { type RequireUsage, requireUsageOf } from '../importers/usage/require-usage.js';
 import { type Budget, COST_OF_RESOLVING, costOfReading } from '../platform/budget.js';
 import { parsePackageJSON } from '../platform/fs/package-json.js';
 import { packageName, packageRoot } from '../platform/fs/packages.js';

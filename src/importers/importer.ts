@@ -1,9 +1,6 @@
 // Describes one importing module: what its source imports and exports, and what it does with the namespaces and default
 // imports that it gets. Each answer is computed when it is first asked for, by the cheapest tokeniser that can give it.
 
-import { stripTypes } from '../platform/node/type-stripping.js';
-import { scanLeniently } from './scan.js';
-import { leadingImports } from './statements/read-statements.js';
 import {
   type DefaultUsage,
   type Exported,
@@ -13,7 +10,10 @@ import {
   type NamespaceUsage,
   PASSED_ON,
   takesNamespace,
-} from './statements/requests.js';
+} from '../ast/requests.js';
+import { stripTypes } from '../platform/node/type-stripping.js';
+import { scanLeniently } from './scan.js';
+import { leadingImports } from './statements/read-statements.js';
 import { findDefaultUsages } from './usage/default-usage.js';
 import { plainImportCalls } from './usage/import-calls.js';
 import { findNamespaceUsages } from './usage/namespace-usage.js';

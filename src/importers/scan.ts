@@ -6,9 +6,9 @@
 
 import { parse as parseWithWebAssembly } from 'es-module-lexer';
 import { parse as parseWithoutWebAssembly } from 'es-module-lexer/js';
+import type { Exported, ModuleRequest, ModuleScan } from '../ast/requests.js';
 import { chunks } from '../platform/chunks/build.js';
 import { requestAt, roughScan } from './statements/read-statements.js';
-import type { Exported, ModuleRequest, ModuleScan } from './statements/requests.js';
 
 /** es-module-lexer never shrinks its memory, so we unload it after a source of this length. */
 const HUGE_SOURCE_LENGTH = 4_000_000;

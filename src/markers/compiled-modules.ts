@@ -1,11 +1,11 @@
 // Looks at the source of an ES module that a host compiles to CommonJS.
 
 import type { Node } from '@babel/types';
+import { parseSource, type Range, rangeOf } from '../ast/project-source/parse.js';
 import { mayHaveModuleSyntax } from '../files/file-info.js';
 import { scanLeniently } from '../importers/scan.js';
 import { startsAsModule } from '../importers/statements/read-statements.js';
 import { SourceEdit } from '../rewrite/source-edit.js';
-import { parseSource, type Range, rangeOf } from '../syntax-tree/parse.js';
 
 /** Returns true if a source, which may be TypeScript or JSX, has an `import` or `export` statement. */
 export function hasModuleSyntax(source: string): boolean {

@@ -8,7 +8,7 @@ import type { FileExportList, ListedName } from '../export-list/result/export-li
 import { aboutModule, CacheEntry } from '../files/cache-entry.js';
 import { type FileInfo, isPlainlyCommonJS } from '../files/file-info.js';
 import { Files } from '../files/files.js';
-import { requireUsageOf } from '../importers/usage/require-usage.js';
+import { requireUsageOf } from '../importers/requires/require-usage.js';
 import { mayDefineGetter } from '../lexer/accessors.js';
 import { cacheDirectory } from '../platform/cache/cache-files.js';
 import { debug, warnOnce } from '../platform/diagnostics/log.js';

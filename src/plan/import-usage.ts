@@ -11,13 +11,8 @@
 //
 // A getter with side effects runs only if its name is used, or if the app's own code reads a namespace's values.
 
+import { type DefaultUsage, emptyNamespaceUsage, type ModuleRequest, type NamespaceUsage } from '../ast/requests.js';
 import type { Importer } from '../importers/importer.js';
-import {
-  type DefaultUsage,
-  emptyNamespaceUsage,
-  type ModuleRequest,
-  type NamespaceUsage,
-} from '../importers/statements/requests.js';
 
 export interface ImportUsage extends NamespaceUsage {
   /** These are the named imports and re-exports, each with whether it has to exist. (It may be a TypeScript type.) */

@@ -1,7 +1,7 @@
 // Decides which names to add to a CommonJS module for one import. An empty plan means that the host needs no help.
 
+import type { DefaultUsage } from '../ast/requests.js';
 import type { ExportList } from '../export-list/result/export-list.js';
-import type { DefaultUsage } from '../importers/statements/requests.js';
 import { appliesTo } from '../platform/fs/packages.js';
 import type { Options } from '../platform/options.js';
 import { MAX_NAMES, NEVER_LISTED } from '../platform/syntax/names.js';

@@ -1,10 +1,10 @@
 // Works out what happens to a source file before Node sees it: nothing, type stripping, tsc, or a bundler.
 
 import { dirname } from 'node:path';
+import type { HiddenUses } from '../ast/project-source/summary.js';
 import { isComponentPath, isTypeScriptPath, scriptKindOf } from '../platform/fs/extensions.js';
 import { readPackageJSON } from '../platform/fs/package-json.js';
 import { packageType } from '../platform/fs/packages.js';
-import type { HiddenUses } from '../syntax-tree/summary.js';
 import { type Bundling, bundlingOf } from './bundlers.js';
 import { installedPackageDirectory } from './installed-packages.js';
 import { type CompilerOptions, type TSConfig, TSConfigs } from './tsconfig.js';

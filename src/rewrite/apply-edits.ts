@@ -12,9 +12,9 @@
 // comes before the first import, the call is inserted there, and shifts the columns of that one line.
 
 import type { ESTree } from 'meriyah';
-import { nodesAt, parseOutline, startOfCode } from '../estree/outline.js';
-import { type Range, rangeOf } from '../estree/parse.js';
-import type { ImportedName, ModuleRequest } from '../importers/statements/requests.js';
+import { nodesAt, parseOutline, startOfCode } from '../ast/outline.js';
+import { type Range, rangeOf } from '../ast/parse.js';
+import type { ImportedName, ModuleRequest } from '../ast/requests.js';
 import { nameSource } from '../platform/syntax/names.js';
 import type { NamespaceNeeds } from '../runtime/embedded/reader.js';
 import { readerSource } from './embedded-code.js';

@@ -1,8 +1,8 @@
 // Writes the module that a bundler's plugin puts between one importer and CommonJS, under `interop: 'auto'`. A chunk
 // has one import for all its modules, so each importer's default has to be picked before they are bundled.
 
+import type { DefaultUsage } from '../ast/requests.js';
 import type { Importer } from '../importers/importer.js';
-import type { DefaultUsage } from '../importers/statements/requests.js';
 import { autoReadMode } from '../plan/plan.js';
 import { readerSource } from './embedded-code.js';
 

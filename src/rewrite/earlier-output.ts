@@ -1,10 +1,10 @@
 // Recognises what we generated for an earlier build, in a library that is now bundled again.
 
 import type { ESTree } from 'meriyah';
-import { nodesAt, parseModule } from '../estree/outline.js';
-import { rangeOf } from '../estree/parse.js';
-import { References } from '../estree/references.js';
-import type { ModuleRequest } from '../importers/statements/requests.js';
+import { nodesAt, parseModule } from '../ast/outline.js';
+import { rangeOf } from '../ast/parse.js';
+import { References } from '../ast/references.js';
+import type { ModuleRequest } from '../ast/requests.js';
 
 const READER_METHODS = ['read', 'namespace'];
 

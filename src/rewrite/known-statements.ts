@@ -1,7 +1,7 @@
 // Finds the imports of a bundle without lexing all of it, where the bundler's parser has told us their specifiers.
 
+import type { ModuleRequest } from '../ast/requests.js';
 import { statementAt } from '../importers/statements/read-statements.js';
-import type { ModuleRequest } from '../importers/statements/requests.js';
 
 const KEYWORD = /\b(?:import|export)\b/g;
 

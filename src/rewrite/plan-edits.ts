@@ -1,8 +1,8 @@
 // Decides which imports of a source need more than its host links, for the hosts where we rewrite the importer.
 
+import { type ModuleRequest, takesNamespace } from '../ast/requests.js';
 import { isGetterWithSideEffects } from '../export-list/result/export-list.js';
 import { Importer } from '../importers/importer.js';
-import { type ModuleRequest, takesNamespace } from '../importers/statements/requests.js';
 import { variablesThatAreRead } from '../importers/usage/namespace-usage.js';
 import { emptyUsage, type ImportUsage, usageOf } from '../plan/import-usage.js';
 import {

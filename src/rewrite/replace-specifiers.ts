@@ -1,8 +1,8 @@
 // Points imports at other modules.
 
-import { nodesAt, parseOutline } from '../estree/outline.js';
-import { rangeOf } from '../estree/parse.js';
-import type { ModuleRequest } from '../importers/statements/requests.js';
+import { nodesAt, parseOutline } from '../ast/outline.js';
+import { rangeOf } from '../ast/parse.js';
+import type { ModuleRequest } from '../ast/requests.js';
 import { SourceEdit } from './source-edit.js';
 
 /** The key of `replacements` is a specifier as it is written. An import that the parser does not confirm stays. */

@@ -1,9 +1,9 @@
 // Points the static imports of a required ES module at `data:` facades, on the Nodes where no hook runs for them.
 
 import { fileURLToPath } from 'node:url';
+import type { ModuleRequest } from '../ast/requests.js';
 import { resolveAsNode } from '../files/files.js';
 import type { Importer } from '../importers/importer.js';
-import type { ModuleRequest } from '../importers/statements/requests.js';
 import { NODE_CAPABILITIES } from '../plan/commonjs-module.js';
 import { usageOf } from '../plan/import-usage.js';
 import { mayNeedFacade, planFacade } from '../plan/plan.js';

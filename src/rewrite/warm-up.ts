@@ -1,6 +1,6 @@
 // A native bundler leaves our thread idle while it works. That time can go to loading what `BundleOutputs.link` will need.
 
-import { parseOutline } from '../estree/outline.js';
+import { parseOutline } from '../ast/outline.js';
 import { resolveAsNode } from '../files/files.js';
 
 let isDone = false;

@@ -1,9 +1,9 @@
 // Gives bundled CommonJS its `__dirname` and `__filename`. As in a CommonJS bundle, they are those of the output file.
 
 import { readFileSync } from 'node:fs';
-import { parseModule, startOfCode } from '../../../src/estree/outline.js';
-import { rangeOf } from '../../../src/estree/parse.js';
-import { References, topLevelNames } from '../../../src/estree/references.js';
+import { parseModule, startOfCode } from '../../../src/ast/outline.js';
+import { rangeOf } from '../../../src/ast/parse.js';
+import { References, topLevelNames } from '../../../src/ast/references.js';
 import { GLOBAL_OBJECT } from '../../../src/rewrite/embedded-code.js';
 import type { OutputFiles } from './files.js';
 import type { ParsedOutput } from './parsed-output.js';

@@ -1,6 +1,6 @@
 // Evaluates calls and `new`. A call that is too costly or too uncertain to follow counts as one of unknown code.
 
-import { addPatternNames, saysUseStrict } from '../../estree/declarations.js';
+import { addPatternNames, saysUseStrict } from '../../ast/declarations.js';
 import type { Body, Fragment, FunctionNode } from '../ast/parse.js';
 import { newArray } from '../operations/arrays.js';
 import { distinctAlternatives, get } from '../operations/get.js';

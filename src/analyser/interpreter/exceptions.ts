@@ -1,7 +1,7 @@
 // Runs `throw` and `try`.
 
 import type { ESTree } from 'meriyah';
-import { addPatternNames } from '../../estree/declarations.js';
+import { addPatternNames } from '../../ast/declarations.js';
 import { joinPathsAt, jump, newJoinPoint, releaseSnapshot, takeSnapshot } from '../state/branches.js';
 import { join, write } from '../state/cells.js';
 import { letEscape } from '../state/escape.js';

@@ -1,7 +1,7 @@
 // Loads files into the analysis, as `require()` would.
 
 import { dirname } from 'node:path';
-import { saysUseStrict } from '../../estree/declarations.js';
+import { saysUseStrict } from '../../ast/declarations.js';
 import { skippableSpans } from '../../lexer/skippable.js';
 import { costOfReading } from '../../platform/budget.js';
 import { packageRoot } from '../../platform/fs/packages.js';

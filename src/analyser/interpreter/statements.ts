@@ -1,7 +1,7 @@
 // Runs statements.
 
 import type { ESTree } from 'meriyah';
-import { declarationsOf, hoistedNames } from '../../estree/declarations.js';
+import { declarationsOf, hoistedNames } from '../../ast/declarations.js';
 import { binary, truthOf } from '../operations/operators.js';
 import { fork, joinPathsAt, jump, newJoinPoint, runOrSkip } from '../state/branches.js';
 import { joinAll, write } from '../state/cells.js';

@@ -14,10 +14,10 @@
 // with both.
 
 import type { ESTree } from 'meriyah';
-import { parseUsesOfImports } from '../../estree/abridged.js';
-import { bodyNames } from '../../estree/declarations.js';
-import { rangeOf } from '../../estree/parse.js';
-import { type Reference, References } from '../../estree/references.js';
+import { parseUsesOfImports } from '../../ast/abridged.js';
+import { bodyNames } from '../../ast/declarations.js';
+import { rangeOf } from '../../ast/parse.js';
+import { type Reference, References } from '../../ast/references.js';
 import { isPlainWord } from '../../platform/syntax/names.js';
 import { SourceEdit } from '../../rewrite/source-edit.js';
 import { unusedPrefix } from '../../rewrite/unused-prefix.js';

@@ -1,7 +1,7 @@
 // Sends a script's `import()` calls to the linker, for a host that cannot run them.
 
-import { parseJavaScript, rangeOf } from '../../estree/parse.js';
-import { References } from '../../estree/references.js';
+import { parseJavaScript, rangeOf } from '../../ast/parse.js';
+import { References } from '../../ast/references.js';
 import { SourceEdit } from '../../rewrite/source-edit.js';
 import { unusedPrefix } from '../../rewrite/unused-prefix.js';
 import { LINKER_SPECIFIER } from '../link/shape.js';

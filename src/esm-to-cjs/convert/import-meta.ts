@@ -1,7 +1,7 @@
 // Replaces `import.meta` and `import()`, which a script cannot have, by the members of a `ModuleContext`.
 
-import { rangeOf } from '../../estree/parse.js';
-import type { References } from '../../estree/references.js';
+import { rangeOf } from '../../ast/parse.js';
+import type { References } from '../../ast/references.js';
 import type { SourceEdit } from '../../rewrite/source-edit.js';
 import { LINKER_SPECIFIER } from '../link/shape.js';
 

@@ -1,8 +1,8 @@
 // Reads a module's `import` and `export` statements into its shape, and takes that syntax out of its source.
 
 import type { ESTree } from 'meriyah';
-import { addPatternNames } from '../../estree/declarations.js';
-import { nameOf, rangeOf } from '../../estree/parse.js';
+import { addPatternNames } from '../../ast/declarations.js';
+import { nameOf, rangeOf } from '../../ast/parse.js';
 import type { SourceEdit } from '../../rewrite/source-edit.js';
 import type { ModuleShape } from '../link/shape.js';
 

@@ -4,8 +4,8 @@
 // without loading any lexer, which keeps a program's start short. It looks at nothing but such statements, so it also
 // works on JSX, where the lexers fail. And it reads the names between `import` and `from` for ../scan.ts.
 
+import type { ModuleRequest, ModuleScan, RequestLocation } from '../../ast/requests.js';
 import { decodeEscapes } from '../../lexer/patterns/names.js';
-import type { ModuleRequest, ModuleScan, RequestLocation } from './requests.js';
 
 interface Token {
   /** `other` is a character that no such statement has, or the end of the source. */

@@ -1,8 +1,8 @@
 // Finds what an importer does with a default import. That can show whether it expects `module.exports`, which Node
 // gives it, or `exports.default`, which a bundler would.
 
+import type { DefaultUsage, ModuleRequest } from '../../ast/requests.js';
 import { withTape } from '../../lexer/lex.js';
-import type { DefaultUsage, ModuleRequest } from '../statements/requests.js';
 import { readsOfImportedVariable } from './namespace-usage.js';
 import { endsExpression, isCallOrIndex, statementHead } from './syntax.js';
 import { programOnTape, TEMPLATE, type Token } from './token-tree.js';

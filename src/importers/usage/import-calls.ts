@@ -1,10 +1,10 @@
 // Finds the `import('x')` calls of a source on our own lexer's tape. That lexer is loaded anyway, to see what a call's
 // result is used for, so an importer with only plain calls does not have to load es-module-lexer as well.
 
+import type { ModuleRequest } from '../../ast/requests.js';
 import { withTape } from '../../lexer/lex.js';
 import { positionsOfWord } from '../../lexer/scan/words.js';
 import { requestAt } from '../statements/read-statements.js';
-import type { ModuleRequest } from '../statements/requests.js';
 import { programOnTape, STRING, type Token } from './token-tree.js';
 
 /** Returns the request for the word `import` at `start`, if it begins a call with one string as its only argument. */

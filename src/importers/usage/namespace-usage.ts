@@ -1,14 +1,14 @@
 // Follows a namespace from its `import * as` or `import()` through the importer's source, and notes what is done with
 // it. Wherever the source does not show where it goes, it counts as passed on to code that may do anything with it.
 
-import { withTape } from '../../lexer/lex.js';
 import {
   emptyNamespaceUsage,
   type ModuleRequest,
   type NamespaceUsage,
   PASSED_ON,
   takesNamespace,
-} from '../statements/requests.js';
+} from '../../ast/requests.js';
+import { withTape } from '../../lexer/lex.js';
 import {
   ASSIGNMENTS,
   endsExpression,

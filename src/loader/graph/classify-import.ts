@@ -1,8 +1,8 @@
 // A resolve hook is told only a specifier and a parent URL. This finds the statements or `import()` calls in the
 // parent's source that the call stands for, and so what the import is used for.
 
+import type { ModuleRequest } from '../../ast/requests.js';
 import type { Importer } from '../../importers/importer.js';
-import type { ModuleRequest } from '../../importers/statements/requests.js';
 import { emptyUsage, type ImportUsage, usageOf, wholeNamespaceUsage } from '../../plan/import-usage.js';
 import { isInNodeModules } from '../../platform/fs/packages.js';
 import { withoutQuery } from '../../platform/fs/urls.js';

@@ -1,6 +1,6 @@
 // Picks the default import under `interop: 'auto'`.
 
-import type { DefaultUsage } from '../../importers/statements/requests.js';
+import type { DefaultUsage } from '../../ast/requests.js';
 
 const isComponent = (value: unknown): boolean => typeof value === 'function' || '$$typeof' in Object(value);
 

@@ -4,7 +4,7 @@
 import { readFileSync } from 'node:fs';
 import { Module } from 'node:module';
 import { types } from 'node:util';
-import type { DefaultUsage } from '../../../../src/importers/statements/requests.js';
+import type { DefaultUsage } from '../../../../src/ast/requests.js';
 import { findRequireUsages } from '../../../../src/importers/usage/default-usage.js';
 import type { Options } from '../../../../src/platform/options.js';
 import { defaultFor } from '../../../../src/runtime/values/default-interop.js';

@@ -1,8 +1,8 @@
 // Sums up what the command needs to know about one source file, so that its tree can be dropped.
 
 import type { Node } from '@babel/types';
-import type { Exported, ModuleRequest } from '../importers/statements/requests.js';
-import { isComponentPath } from '../platform/fs/extensions.js';
+import { isComponentPath } from '../../platform/fs/extensions.js';
+import type { Exported, ModuleRequest } from '../requests.js';
 import { parseSource, type Range, type SyntaxTree } from './parse.js';
 import { analyseScopes, type Meaning, type Reference, type ScopeAnalysis } from './scopes.js';
 import {

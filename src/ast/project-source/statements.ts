@@ -9,7 +9,7 @@ import type {
   Program,
   StringLiteral,
 } from '@babel/types';
-import type { Exported, ImportedName, ModuleRequest } from '../importers/statements/requests.js';
+import type { Exported, ImportedName, ModuleRequest } from '../requests.js';
 import { rangeOf } from './parse.js';
 import { boundIdentifiers, type Scope } from './scopes.js';
 import { staticString } from './uses.js';

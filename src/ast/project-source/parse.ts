@@ -3,9 +3,9 @@
 
 import { type ParserOptions, type ParserPlugin, parse } from '@babel/parser';
 import type { Comment, Node, Program } from '@babel/types';
-import { codedError, messageOf } from '../platform/diagnostics/errors.js';
-import { isComponentPath, isDeclarationPath, scriptKindOf } from '../platform/fs/extensions.js';
-import { lineFinder } from '../platform/syntax/lines.js';
+import { codedError, messageOf } from '../../platform/diagnostics/errors.js';
+import { isComponentPath, isDeclarationPath, scriptKindOf } from '../../platform/fs/extensions.js';
+import { lineFinder } from '../../platform/syntax/lines.js';
 import { scriptBlocksIn } from './components.js';
 
 export interface Range {
