@@ -1,4 +1,4 @@
-// npm run bench -- [lexer] [start] [chunks] [analyser] [jest] [bundlers] [command] [scaling] [--corpus DIR] [--rounds N]
+// npm run bench -- [lexer] [start] [calls] [chunks] [analyser] [jest] [bundlers] [command] [scaling] [--corpus DIR] [--rounds N]
 import { cpus } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
@@ -6,6 +6,7 @@ import { hostFolder, nodeBinary } from '../scripts/hosts.mjs';
 import { makeReady } from '../scripts/ready.mjs';
 import { analyserRows } from './analyser.mjs';
 import { bundlersRows } from './bundlers.mjs';
+import { callsRows } from './calls.mjs';
 import { chunksRows } from './chunks.mjs';
 import { commandRows } from './command.mjs';
 import { jestRows } from './jest.mjs';
@@ -17,6 +18,7 @@ import { startRows } from './start.mjs';
 const SECTIONS = {
   lexer: lexerRows,
   start: startRows,
+  calls: callsRows,
   chunks: chunksRows,
   analyser: analyserRows,
   jest: jestRows,

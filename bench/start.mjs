@@ -18,6 +18,7 @@ const eachPackage = (line) =>
 
 const APPS = {
   'one-named.mjs': `import { extend } from 'dayjs';`,
+  'one-called.mjs': `import { unix } from 'dayjs'; unix(0);`,
   'one-default.mjs': `import dayjs from 'dayjs';`,
   'one-dynamic.mjs': `const { extend } = await import('dayjs');`,
   'named.mjs': eachPackage((from, name) => `import { ${name} } from '${from}';`),
@@ -56,6 +57,7 @@ export function* startRows({ node20, node26, rounds }) {
   const hooked = (flags) => ['default imports, idle hooks', [...flags, 'default.mjs']];
   const rows = [
     ['one named import from dayjs', withUs('one-named.mjs'), plain, '1.15x'],
+    ['the same, and a call of it', withUs('one-called.mjs'), plain, ''],
     ['the same by a loader with its answer built in', ['--import', './least.mjs', 'one-named.mjs'], plain, ''],
     // A user might preload one of these instead. tsx refuses the named import, so it gets the default one.
     ['the default import under tsx', ['--import', 'tsx', 'one-default.mjs'], plain, ''],

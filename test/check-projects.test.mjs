@@ -75,11 +75,11 @@ onNode('24', 'check', (node) => {
     });
     const { stdout } = await run(node, ['--require', './spy.cjs', ...REGISTER, 'main.ts'], { cwd });
     assert.match(stdout, /^loader\.cjs$/m);
-    assert.doesNotMatch(stdout, /^(?:checking|syntax-tree|tsconfig|html)\.cjs$/m);
+    assert.doesNotMatch(stdout, /^(?:checking|project-source|tsconfig|html)\.cjs$/m);
     const command = await run(node, ['--require', './spy.cjs', join(root, 'dist/cli.mjs'), 'check', 'main.ts'], {
       cwd,
     });
-    assert.match(command.stdout, /^syntax-tree\.cjs$/m);
+    assert.match(command.stdout, /^project-source\.cjs$/m);
   });
 });
 

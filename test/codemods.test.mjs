@@ -210,7 +210,7 @@ describe('fix', { concurrency: 2 }, () => {
   it('lists what it cannot fix safely, and leaves those files as they were', async () => {
     const left = {
       'typo.js': `import { delet } from 'my-lib';`,
-      'cycle.js': `import './cycle.js'; import { a } from 'my-lib'; export function get() { return a; }`,
+      'cycle.js': `import './cycle.js'; export { a } from 'my-lib';`,
       'typed.ts': `import { Pool } from 'my-lib'; import type { b } from 'my-lib'; export const pool: Pool = new Pool();`,
       'node_modules/inner/index.mjs': `import { a } from 'my-lib';`,
       'broken.js': `import { a } from 'my-lib'; (`,

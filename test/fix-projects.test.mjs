@@ -90,20 +90,13 @@ describe('after fix, TypeScript', { concurrency: 2 }, () => {
       SHOUT,
       /package's types/,
     ],
-    [
-      'calls a function that never returns',
-      ES,
-      withTypes('export function shout(a: unknown): never;'),
-      SHOUT,
-      /never returns/,
-    ],
     ['silences tsc about the import', ES, {}, `// @ts-expect-error\n${SHOUT}`, /@ts-expect-error/],
     ['makes an enum of it', ES, {}, `import { shout } from 'words'; export enum A { B = shout.length }`, /enum/],
     [
-      'names it in an isolated declaration',
+      'exports it under isolated declarations',
       { ...ES, isolatedDeclarations: true },
       {},
-      `${SHOUT} export let a: typeof shout;`,
+      `export { shout } from 'words';`,
       /isolatedDeclarations/,
     ],
     [
@@ -113,18 +106,38 @@ describe('after fix, TypeScript', { concurrency: 2 }, () => {
       SHOUT,
       /mocks the module/,
     ],
-    ['is tested with a spy', ES, { 'test/a.js': `jest.spyOn(words, 'shout')` }, SHOUT, /spies on/],
     [
-      'is bundled, and reads a value that changes',
+      'exports what a test spies on',
+      ES,
+      { 'test/a.js': `jest.spyOn(words, 'shout')` },
+      `export { shout } from 'words';`,
+      /spies on/,
+    ],
+    [
+      'exports a value that changes',
       ES,
       {
-        'package.json': { devDependencies: { esbuild: '*' } },
         'node_modules/words/index.js': 'const api = { count: 0, add() { api.count++; } }; module.exports = api;',
       },
-      `import { count } from 'words'; console.log(count);`,
+      `export { count } from 'words';`,
       /assign it later/,
     ],
-    ['calls an assertion', ES, withTypes('export function shout(a: unknown): asserts a;'), SHOUT, /assertion/],
+    [
+      'exports an assertion',
+      ES,
+      withTypes('export function shout(a: unknown): asserts a;'),
+      `export { shout } from 'words';`,
+      /assertion/,
+    ],
+    [
+      'exports a method',
+      ES,
+      {
+        'node_modules/words/index.js': 'const api = { count: 0, read() { return this.count; } }; module.exports = api;',
+      },
+      `export { read } from 'words';`,
+      /may be a method/,
+    ],
     [
       'cannot have attributes',
       { ...ES, module: 'es2022', resolveJsonModule: true },
@@ -144,6 +157,39 @@ describe('after fix, TypeScript', { concurrency: 2 }, () => {
       const cwd = project({ ...APP, ...tsconfig(options), ...files, 'main.ts': code });
       assert.match(await reasonsOf(cwd, 'main.ts'), reason);
       assert.equal(read(cwd, 'main.ts'), code);
+    });
+  }
+
+  for (const [title, options, files, code] of [
+    [
+      'calls an assertion',
+      ES,
+      withTypes('export function shout(a: unknown): asserts a;'),
+      `declare const a: 1 | undefined; shout(a); export const b: 1 = a;`,
+    ],
+    [
+      'calls a function that never returns',
+      ES,
+      withTypes('export function shout(a: unknown): never;'),
+      `export function f(): 1 { shout(1); }`,
+    ],
+    [
+      'is tested with a spy',
+      ES,
+      { 'test/a.js': `jest.spyOn(words, 'shout')` },
+      `shout('a'); export let a: typeof shout;`,
+    ],
+  ]) {
+    it(`reads a member at each use, and compiles, if it ${title}`, async () => {
+      const cwd = project({
+        ...APP,
+        ...tsconfig(options),
+        ...files,
+        'main.ts': `import { shout } from 'words'; ${code}`,
+      });
+      assert.equal(await reasonsOf(cwd, 'main.ts'), '');
+      assert.equal(read(cwd, 'main.ts'), `import words from 'words'; ${code.replaceAll('shout', 'words.shout')}`);
+      await node(cwd, TSC[5]);
     });
   }
 });
@@ -177,20 +223,53 @@ describe('fix', { concurrency: 2 }, () => {
     });
   }
 
-  it('rewrites the script of a component, but not what a macro or the other script reads', async () => {
+  it('rewrites the script of a component, and gives a macro or the other script a member', async () => {
     const component = (code) =>
       `<template><p>{{ words }}</p></template>\n<script setup>\n  import { shout } from 'words'\n  ${code}\n</script>\n`;
-    const left = {
+    const others = {
       'macro.vue': component('defineProps({ a: { default: shout } })'),
       'two.vue': `${component('')}<script>shout()</script>`,
     };
-    const cwd = project({ ...APP, ...left, 'a.vue': component('shout()') });
-    assert.match(await reasonsOf(cwd, '.'), /macro.*\n.*other script/);
+    const cwd = project({ ...APP, ...others, 'a.vue': component('shout()') });
+    assert.equal(await reasonsOf(cwd, '.'), '');
     assert.equal(
       read(cwd, 'a.vue'),
       component('const { shout } = words2\n  shout()').replace('{ shout } from', 'words2 from'),
     );
-    for (const [file, source] of Object.entries(left)) assert.equal(read(cwd, file), source);
+    for (const [file, source] of Object.entries(others))
+      assert.equal(read(cwd, file), source.replace('{ shout } from', 'words2 from').replace('shout', 'words2.shout'));
+  });
+
+  it('detaches no method and freezes no value, and keeps a variable for the rest', async () => {
+    const cwd = project({
+      'package.json': { type: 'module' },
+      'node_modules/meter/index.js': `class Meter { #total = 0; add(n) { return this.#total += n; } }
+        const meter = new Meter();
+        meter.unit = 'm'; meter.setUnit = (unit) => { meter.unit = unit; }; meter.half = (n) => n / 2;
+        module.exports = meter;`,
+      'node_modules/swap/index.js': `const api = { say: () => 'old', renew(key) { api[key] = () => 'new'; } }; module.exports = api;`,
+      'main.js': `import { add, half, setUnit, unit } from 'meter';
+import whole, { renew, say as speak } from 'swap';
+setUnit('km'); renew('say');
+console.log(add(2), half(add(2)), { unit }.unit, ((whole) => speak())(), ((add) => add)(7), !!whole);
+`,
+    });
+    assert.equal(await reasonsOf(cwd, 'main.js'), '');
+    assert.equal(await node(cwd, 'main.js'), '2 2 km new 7 true');
+    assert.match(read(cwd, 'main.js'), /const \{ half, setUnit \} = meter;/);
+  });
+
+  it('rewrites both tags of an element whose component may change', async () => {
+    const cwd = project({
+      'package.json': { type: 'module' },
+      'node_modules/kit/index.js': `const kit = { Box: 1, use(Box) {\nkit.Box = Box; } }; module.exports = kit;`,
+      'main.jsx': `import { Box } from 'kit';\nexport default <Box><Box.Item></Box.Item></Box>;\n`,
+    });
+    await cli(cwd, 'fix', 'main.jsx');
+    assert.equal(
+      read(cwd, 'main.jsx'),
+      `import kit from 'kit';\nexport default <kit.Box><kit.Box.Item></kit.Box.Item></kit.Box>;\n`,
+    );
   });
 
   it('rewrites a file in a cycle if nothing can read the variable early', async () => {

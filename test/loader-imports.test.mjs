@@ -129,7 +129,7 @@ onEachNode('named imports', (node) => {
           const name = './a' + '.cjs';
           console.log(Object.keys(ns).join(), ns.x, star.x, typeof star.y, ns === other.ns, ns === await import(name), ns === await load());`,
       },
-      'default,module.exports,x,y 1 1 function true true true',
+      `default,${has(node, 'moduleExportsKey') ? 'module.exports,' : ''}x,y 1 1 function true true true`,
     ));
 
   it('adds the names that an importer spells out, but none from its comments and strings', () => {

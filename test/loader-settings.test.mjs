@@ -76,8 +76,9 @@ onEachNode('loader settings', (node) => {
       'node_modules/pkg/index.js': COMPUTED,
       'main.mjs': `import * as ns from 'pkg/index.js'; console.log(Object.keys(ns).join());`,
     };
-    await loader.prints(files, 'default,module.exports');
-    await loader.prints({ ...files, ...withOptions({ evaluate: ['pkg'] }) }, 'a,b,default,module.exports');
+    const standard = has(node, 'moduleExportsKey') ? 'default,module.exports' : 'default';
+    await loader.prints(files, standard);
+    await loader.prints({ ...files, ...withOptions({ evaluate: ['pkg'] }) }, `a,b,${standard}`);
   });
 
   const starts = {

@@ -186,7 +186,7 @@ onEachNode('evidence', (node, version) => {
           await import('./whole.mjs'); console.log((await import('./b.cjs')).lazy); await import('./spread.mjs');`,
         'spread.mjs': `console.log({ ...await import('./c.cjs') }.lazy);`,
       },
-      '1 true\n1,2,true 1,2,true\nworked\n3\nworked\n3\nworked\n3',
+      '1 true\n1,2,false 1,2,false\nworked\n3\nworked\n3\nworked\n3',
     ));
 
   it("gives a later importer in braces a getter's error, which a listing swallowed", () =>

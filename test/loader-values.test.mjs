@@ -80,7 +80,7 @@ onEachNode('the value of an added name', (node, version) => {
         'later.mjs': `const one = await import('./clock.cjs'), two = await import('./clock.cjs');
           export const b = 'utc' in one ? one : one.default, c = two.utc ?? two.default;`,
       },
-      'called called called utc true',
+      'called called called utc false',
     ));
 
   it('is added where it stands beside the default, but does not decide for it', () =>

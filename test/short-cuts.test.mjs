@@ -13,8 +13,7 @@ import {
   leadingImports,
   parseJavaScript,
   parseUsesOfImports,
-  plainImportCalls,
-  References,
+  ScopeAnalysis,
   scanLeniently,
   scanModule,
 } from '../dist/internals.mjs';
@@ -67,22 +66,6 @@ it('a statement ends after its attributes, in either syntax and also among JSX',
         ['', false],
       ],
     );
-});
-
-it('the import() calls that are read off the tape are those that the lexer finds', () => {
-  const quickly = (text) => leadingImports(text, (start) => plainImportCalls(text, start));
-  let settled = 0;
-  for (const text of [...IMPORTERS, ...realFiles.map((path) => readFileSync(path, 'utf8'))]) {
-    const requests = text.includes('import(') ? quickly(text) : undefined;
-    if (!requests) continue;
-    assert.deepEqual(requests, scanModule(text).requests, text.slice(0, 300));
-    settled++;
-  }
-  assert.deepEqual(
-    quickly(IMPORTERS[9]).map(({ specifier }) => specifier),
-    ['x', 'yA', 'z'],
-  );
-  assert.ok(settled > 20, `only ${settled} texts`);
 });
 
 it('no file is taken for CommonJS at a glance that has to be an ES module', () => {
@@ -159,15 +142,16 @@ const PARSED_WHOLE = [
 function findingsIn({ program, toSource = (position) => position }) {
   const place = (node) => node && [node.type, toSource(node.start), toSource(node.end)];
   const code = program.body.filter(({ type }) => type !== 'ImportDeclaration');
-  const found = new References(
-    code.map((node) => node.declaration ?? node),
-    ['require', ...importedVariables(program)],
-  );
+  const found = new ScopeAnalysis(program);
+  const references = [
+    found.globalReferences('require'),
+    ...importedVariables(program).map((name) => found.topLevelReferences(name)),
+  ];
   return {
     statements: program.body.flatMap((node) => [node, node.declaration, ...(node.specifiers ?? [])].map(place)),
     exported: code.map(({ declaration }) => declaration?.declarations?.flatMap(({ id }) => addPatternNames(id, []))),
-    references: found.references.map(({ identifier, ...use }) => [place(identifier), identifier.name, use]),
-    places: [...found.importMetas, ...found.importCalls.map(({ call }) => call), found.topLevelAwait].map(place),
+    references: references.flat().map(({ node, key, parent }) => [place(node), node.name, key, parent.node.type]),
+    places: [...[...found.importMetas, ...found.importCalls].map(({ node }) => node), found.topLevelAwait].map(place),
   };
 }
 

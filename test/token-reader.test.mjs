@@ -1,4 +1,4 @@
-// The token reader, which the loader uses, against the syntax tree, on a seeded choice of real files.
+// What the loader reads of an importer, by tokens and from an outline, against the command's whole tree, on a seeded choice of real files.
 import assert from 'node:assert/strict';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -22,7 +22,7 @@ const readings = random.some(paths.sort(), 0.25).flatMap((path) => {
   const source = readFileSync(path, 'utf8');
   if (source.length > MAX_LENGTH || !/\b(?:import|export)\b/.test(source)) return [];
   const tree = summarise(path, source, { jsxFactories: [] });
-  return tree.hasJSX ? [] : [{ path, tree, tokens: new Importer(source, 'javascript', true) }];
+  return tree.hasJSX ? [] : [{ path, tree, tokens: new Importer(source) }];
 });
 
 /** The token reader ends a statement before its semicolon. */
@@ -47,7 +47,7 @@ it('sees each member that the tree reads off a namespace, or asks for every key'
     for (const request of tokens.requests.filter(
       ({ isExport, isDynamic, namespace }) => isDynamic || (namespace && !isExport),
     )) {
-      const { accessed, needsKeys } = tokens.namespaceUsageOf(request);
+      const { accessed, needsKeys } = tokens.uses.ofNamespace(request);
       const uses = tree.details.get(request.start).uses.get(request.namespace ?? '');
       for (const { member } of uses.filter((use) => use.member !== undefined)) {
         assert.ok(accessed.has(member) || needsKeys, `${member} of ${request.specifier} in ${path}`);
@@ -66,7 +66,11 @@ it('sees that a default import is called where the tree does', () => {
       const uses = tree.details.get(request.start).uses.get(alias) ?? [];
       const readsDefault = uses.some(({ member }) => member === 'default' || member === '__esModule');
       if (readsDefault || !uses.some(({ role }) => role === 'call')) continue;
-      assert.equal(tokens.defaultUsageOf(request)?.isCalled, true, `${alias} in ${path}`);
+      assert.equal(
+        tokens.uses.ofDefault([request], 'unguarded')?.needs.includes('function'),
+        true,
+        `${alias} in ${path}`,
+      );
       calls++;
     }
   }

@@ -2,10 +2,12 @@
 // we exchange the module that Jest answers it with.
 
 import { SyntheticModule, type Module as VMModule } from 'node:vm';
-import type { Importer } from '../../src/importers/importer.js';
-import { usageOf } from '../../src/plan/import-usage.js';
+import type { DefaultRule } from '../../src/ast/usage-types.js';
+import { Importer } from '../../src/importers/importer.js';
+import { defaultRuleOf, usageOf } from '../../src/plan/import-usage.js';
 import { isInNodeModules } from '../../src/platform/fs/packages.js';
-import { importerFor, namespaceNeeds } from '../../src/rewrite/plan-edits.js';
+import { namespaceNeeds } from '../../src/rewrite/plan-edits.js';
+import { hasSameMembers } from '../../src/runtime/embedded/reader.js';
 import type { Namespace } from '../../src/runtime/values/read-export.js';
 import type { ESMLoader, JestRuntime } from '../internals/jest-types.js';
 import { hasMethods, override } from '../internals/patch.js';
@@ -32,10 +34,10 @@ export class DynamicImports {
   private readonly sandbox: Sandbox;
   private readonly files: Map<string, LoadedFile>;
   private readonly commonJS: ImportedCommonJS;
-  /** This has, for each of Jest's modules, the imports that have led to it since it last answered an `import()`. */
+  /** This has, for each of Jest's modules, the imports that have led to it, and that may be a statement or a call. */
   private readonly sites = new WeakMap<VMModule, Map<string, ImportSite>>();
-  /** This has, for each of Jest's modules, ours by their keys. So two calls that need the same get the same. */
-  private readonly widened = new WeakMap<VMModule, Map<string, Promise<VMModule>>>();
+  /** This has, for each of Jest's modules, ours with their members. So two calls that need the same get the same. */
+  private readonly widened = new WeakMap<VMModule, [Namespace, Promise<VMModule>][]>();
   /** This has the modules that stand in for those which Jest failed on, by Jest's error, which it may throw again. */
   private readonly rescued = new WeakMap<object, Promise<VMModule>>();
   private readonly standIns = new WeakSet<VMModule>();
@@ -50,6 +52,7 @@ export class DynamicImports {
   install(runtime: JestRuntime): void {
     const loader = (runtime.esmLoader ?? runtime) as ESMLoader;
     if (!hasMethods(loader, ['resolveModule', 'linkAndEvaluateModule'], 'import() gets no further names')) return;
+    const evaluateAsJest = loader.linkAndEvaluateModule.bind(loader);
     override(loader, 'resolveModule', (resolveModule) => (specifier, from, context) => {
       const { count } = this.commonJS;
       return resolveModule(specifier, from, context)
@@ -57,10 +60,18 @@ export class DynamicImports {
           module?.status === 'errored' && module instanceof SyntheticModule ? Promise.reject(module.error) : module,
         )
         .catch((error) => this.rescue(error, [specifier, from], context, count))
-        .then((module) => this.noteSite(module, [specifier, from]));
+        .then((module) => {
+          if (!(module instanceof SyntheticModule)) return module;
+          if (!this.isSureToBeCall([specifier, from])) return this.noteSite(module, [specifier, from]);
+          return evaluateAsJest(module).then(() =>
+            this.widen(module, [[specifier, from]], defaultRuleOf(this.sandbox.options)),
+          );
+        });
     });
     override(loader, 'linkAndEvaluateModule', (evaluate) => (module) => {
-      return this.sites.has(module) ? evaluate(module).then(() => this.widen(module)) : evaluate(module);
+      const sites = this.sites.get(module);
+      // Jest does not say which of these sites it answers, so no default is picked for any.
+      return sites ? evaluate(module).then(() => this.widen(module, [...sites.values()])) : evaluate(module);
     });
   }
 
@@ -86,41 +97,67 @@ export class DynamicImports {
     return module;
   }
 
+  private importerAt(path: string): Importer | undefined {
+    const file = this.files.get(path);
+    if (file && !this.importers.has(file)) this.importers.set(file, new Importer(file.edited.code));
+    return file && this.importers.get(file);
+  }
+
+  /** Jest resolves a statement and an `import()` alike, so this goes by the importer's source. */
+  private isSureToBeCall([specifier, from]: ImportSite): boolean {
+    return !!this.importerAt(from)
+      ?.requestsFor(specifier)
+      .every(({ isDynamic }) => isDynamic);
+  }
+
   private noteSite(module: VMModule, site: ImportSite): VMModule {
-    if (module instanceof SyntheticModule)
-      this.sites.set(module, (this.sites.get(module) ?? new Map()).set(site.join('\0'), site));
+    this.sites.set(module, (this.sites.get(module) ?? new Map()).set(site.join('\0'), site));
     return module;
   }
 
-  private widen(module: VMModule): VMModule | Promise<VMModule> {
+  private widen(module: VMModule, sites: ImportSite[], defaultRule?: DefaultRule): VMModule | Promise<VMModule> {
     const own = module.namespace as Namespace;
     if (!this.commonJS.isNamespaceOf(module.identifier, own)) return module;
     let namespace = own;
-    for (const site of this.sites.get(module)?.values() ?? []) namespace = this.namespaceFor(site, module, namespace);
+    for (const site of sites) namespace = this.namespaceFor(site, module, namespace, defaultRule);
     if (namespace === own) return module;
-    const known = this.widened.get(module) ?? new Map<string, Promise<VMModule>>();
-    const key = JSON.stringify(Object.keys(namespace).map((name) => [name, namespace[name] === undefined]));
-    if (!known.has(key))
-      this.widened.set(module, known.set(key, moduleWith(namespace, module.identifier, module.context)));
-    return known.get(key) as Promise<VMModule>;
+    const known = this.widened.get(module) ?? [];
+    const same = known.find(([earlier]) => hasSameMembers(earlier, namespace));
+    if (same) return same[1];
+    const made = moduleWith(namespace, module.identifier, module.context);
+    this.widened.set(module, [...known, [namespace, made]]);
+    return made;
   }
 
   /** Returns the namespace with what the `import()` calls of one file need of it. */
-  private namespaceFor([specifier, from]: ImportSite, module: VMModule, namespace: Namespace): Namespace {
+  private namespaceFor(
+    [specifier, from]: ImportSite,
+    module: VMModule,
+    namespace: Namespace,
+    defaultRule?: DefaultRule,
+  ): Namespace {
     const { options, capabilities } = this.sandbox;
-    const file = this.files.get(from);
-    if (!file) return namespace;
-    if (!this.importers.has(file)) this.importers.set(file, importerFor(file.edited.code, options));
-    const importer = this.importers.get(file) as Importer;
+    const importer = this.importerAt(from);
+    if (!importer) return namespace;
     const named = importer.requestsFor(specifier).filter(({ isDynamic }) => isDynamic);
-    const usage = usageOf(importer, [...named, ...importer.requestsFor(undefined)], isInNodeModules(from));
+    const usage = usageOf(importer, [...named, ...importer.requestsFor(undefined)], {
+      isInstalled: isInNodeModules(from),
+      defaultRule,
+    });
     const host = { listsKeys: capabilities.findsRuntimeKeys && !this.standIns.has(module), addsModuleExports: true };
     const needs = namespaceNeeds(
       usage,
-      { path: module.identifier, isDetected: (name) => name in namespace },
+      {
+        path: module.identifier,
+        isDetected: (name) => name in namespace,
+        mayWrapDefault: () => '__esModule' in Object(namespace.default),
+      },
       host,
       options,
     );
+    // A module has no hidden keys, so it gets this one for a file that may ask for it.
+    if (needs?.moduleExportsKey === 'hidden')
+      needs.moduleExportsKey = importer.mentions('isCJSModule') ? 'listed' : undefined;
     return needs ? this.commonJS.namespace(namespace, needs) : namespace;
   }
 }

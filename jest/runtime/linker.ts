@@ -3,15 +3,18 @@
 import { isBuiltin } from 'node:module';
 import { dirname, isAbsolute } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { callStyleOf, type DefaultRule } from '../../src/ast/usage-types.js';
 import { ConvertedModule, type Dependency, type LinkHost } from '../../src/esm-to-cjs/link/converted-module.js';
 import { ForeignModule } from '../../src/esm-to-cjs/link/foreign-module.js';
 import type { ModuleBody, ModuleShape, Namespace } from '../../src/esm-to-cjs/link/shape.js';
 import { Files } from '../../src/files/files.js';
 import { Importer } from '../../src/importers/importer.js';
+import { defaultRuleOf, type ImportUsage, usageOf, usageOfName } from '../../src/plan/import-usage.js';
 import { usesBundlerInterop } from '../../src/plan/plan.js';
+import { debug } from '../../src/platform/diagnostics/log.js';
 import { hasScriptExtension, scriptKindOf } from '../../src/platform/fs/extensions.js';
 import { isInNodeModules, packageType } from '../../src/platform/fs/packages.js';
-import { usageForShim } from '../../src/rewrite/default-shim.js';
+import type { Options } from '../../src/platform/options.js';
 import { defaultFor } from '../../src/runtime/values/default-interop.js';
 import type { Builds } from './builds.js';
 import { wasModule } from './markers.js';
@@ -37,8 +40,11 @@ function requestName(specifier: string): string {
 }
 
 /** An ES module that neither its extension nor its package declares as one, such as antd/es, was written for bundlers. */
-const interopFor = (path: string): 'node' | 'auto' =>
-  (scriptKindOf(path)?.format ?? packageType(dirname(path))) === 'module' ? 'node' : 'auto';
+function defaultRuleFor(path: string, options: Options): DefaultRule | undefined {
+  const isForBundlers = (scriptKindOf(path)?.format ?? packageType(dirname(path))) !== 'module';
+  const rule = defaultRuleOf(options);
+  return isForBundlers && rule ? 'unguarded' : rule;
+}
 
 export class Linker implements LinkHost {
   readonly checksNames: boolean;
@@ -111,7 +117,8 @@ export class Linker implements LinkHost {
     const { specifier, from } = pending;
     const { resolution, options } = this.sandbox;
     if (specifier.endsWith('.json') && pending.isUnmocked) return new ForeignModule(exported, 'json');
-    if (!Object(exported).__esModule) return new ForeignModule(exported, isBuiltin(specifier) ? 'builtin' : 'commonjs');
+    if (isBuiltin(specifier) && !Object(exported).__esModule) return new ForeignModule(exported, 'builtin');
+    if (!Object(exported).__esModule) return this.commonJSModule(exported, pending);
 
     const isStandIn = !pending.isUnmocked || resolution.isReplaced(specifier, from);
     const path = resolution.resolveUnmapped(specifier, from);
@@ -120,14 +127,32 @@ export class Linker implements LinkHost {
         ? !isCompiledCommonJS(path)
         : this.wasCompiledHere(path);
     if (isModule || usesBundlerInterop(options, path as string)) return new ForeignModule(exported, 'module');
-    const file = (options.interop ?? interopFor(from)) === 'auto' ? this.files.get(from) : undefined;
-    const usage = file && usageForShim(this.importerOf(file), specifier);
-    return new ForeignModule(exported, 'commonjs', usage ? defaultFor(exported, usage) : exported);
+    return this.commonJSModule(exported, pending);
+  }
+
+  /** The importer is parsed only if the module has a wrapped default, or a method that it imports by name. */
+  private commonJSModule(exported: unknown, { specifier, from }: PendingImport): ForeignModule {
+    const usage = (): ImportUsage => {
+      const importer = this.importerOf(this.files.get(from));
+      const requests = importer.requests.filter(
+        (each) => each.specifier !== undefined && requestName(each.specifier) === specifier,
+      );
+      return usageOf(importer, requests, {
+        isInstalled: isInNodeModules(from),
+        defaultRule: defaultRuleFor(from, this.sandbox.options),
+      });
+    };
+    const defaultUsage =
+      Object(exported).__esModule && 'default' in Object(exported) ? usage().defaultUsage?.() : undefined;
+    const defaultExport = defaultUsage ? defaultFor(exported, defaultUsage) : exported;
+    if (defaultExport !== exported) debug?.(`${JSON.stringify(specifier)} in ${from}: the default is unwrapped`);
+    return new ForeignModule(exported, 'commonjs', defaultExport, (name) => callStyleOf(usageOfName(usage(), name)));
   }
 
   /** A file is scanned once for all its imports. */
-  private importerOf(file: LoadedFile): Importer {
-    if (!this.importers.has(file)) this.importers.set(file, new Importer(file.compiled.code, 'javascript', true));
+  private importerOf(file: LoadedFile | undefined): Importer {
+    if (!file) return new Importer('');
+    if (!this.importers.has(file)) this.importers.set(file, new Importer(file.compiled.code));
     return this.importers.get(file) as Importer;
   }
 

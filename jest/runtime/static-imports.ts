@@ -5,13 +5,14 @@ import { extname, relative } from 'node:path';
 import { LINKER_SPECIFIER } from '../../src/esm-to-cjs/link/shape.js';
 import { nodeStarNames } from '../../src/export-list/node-names.js';
 import { Files } from '../../src/files/files.js';
+import { Importer } from '../../src/importers/importer.js';
 import { CommonJSModule } from '../../src/plan/commonjs-module.js';
 import { hasScriptExtension, scriptKindOf } from '../../src/platform/fs/extensions.js';
 import { isInNodeModules } from '../../src/platform/fs/packages.js';
 import { withSlashes } from '../../src/platform/fs/urls.js';
 import { packChanges } from '../../src/platform/syntax/changes.js';
 import { editImports } from '../../src/rewrite/apply-edits.js';
-import { type ImportEdits, importerFor, planImportEdits, type RewritingHost } from '../../src/rewrite/plan-edits.js';
+import { type ImportEdits, planImportEdits, type RewritingHost } from '../../src/rewrite/plan-edits.js';
 import { SourceEdit } from '../../src/rewrite/source-edit.js';
 import type { TransformResult } from '../internals/jest-types.js';
 import { editedResult } from './edited-code.js';
@@ -43,12 +44,13 @@ export class StaticImports {
   private plan(source: string, path: string): ImportEdits {
     const { options, resolution } = this.sandbox;
     const { findsRuntimeKeys } = this.sandbox.capabilities;
-    const importer = importerFor(source, options);
+    const importer = new Importer(source);
     // To know which run-time keys Jest will find, we have to run the analyser. That is worth it only where a needless
     // edit could be observed: in a file with exports, which an import cycle may use before the file has run.
     const hasExports = importer.exportNames.size > 0 || importer.starSpecifiers.length > 0;
     const abilities = {
       findsNodeNames: true,
+      isEdited: true,
       findsRuntimeKeys: findsRuntimeKeys && hasExports,
       hasModuleExportsKey: findsRuntimeKeys,
     };
@@ -57,6 +59,7 @@ export class StaticImports {
       addsModuleExports: true,
       excusesUnread: false,
       listsKeys: findsRuntimeKeys,
+      isBundle: false,
       editsCalls: false,
       modulesFor: (specifier) => {
         const imported = this.commonJSModuleFor(specifier, path);

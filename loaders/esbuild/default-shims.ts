@@ -1,21 +1,29 @@
-// Applies `interop: 'auto'` inside a bundle. esbuild unwraps a default by itself, except for an importer that Node would
-// run as an ES module. Such an importer gets a shim.
+// Unwraps defaults inside a bundle. esbuild does that by itself, except for an importer that Node would run as an ES
+// module. Such an importer gets a shim.
 
 import { readFileSync } from 'node:fs';
-import { dirname, relative } from 'node:path';
+import { relative } from 'node:path';
 import type { OnResolveArgs, OnResolveResult, PluginBuild } from 'esbuild';
-import type { DefaultUsage } from '../../src/ast/requests.js';
-import { Files } from '../../src/files/files.js';
+import type { DefaultRule, DefaultUsage } from '../../src/ast/usage-types.js';
+import { resolveAsNode } from '../../src/files/files.js';
 import { Importer } from '../../src/importers/importer.js';
-import { autoReadMode } from '../../src/plan/plan.js';
-import { hasScriptExtension, scriptKindOf } from '../../src/platform/fs/extensions.js';
-import { packageType } from '../../src/platform/fs/packages.js';
-import { defaultShimSource, shimReaderSource, usageForShim } from '../../src/rewrite/default-shim.js';
+import { debug } from '../../src/platform/diagnostics/log.js';
+import type { Options } from '../../src/platform/options.js';
+import {
+  defaultShimSource,
+  getsNodeDefault,
+  mayTakeDefault,
+  shimReaderSource,
+  WrappedDefaults,
+} from '../../src/rewrite/default-shim.js';
 import { type BundledFile, isBundledScript, loaderFor } from './bundler.js';
 import { OWN_REQUEST, resolverFor } from './resolving.js';
 
 const NAMESPACE = 'cjs-named-default';
 const SPECIFIERS = { reader: 'cjs-named:reader', real: 'cjs-named:real' };
+
+/** Each request that a filter lets through costs a round trip. Most are relative, and lead to the project's ES modules. */
+const MAY_LEAD_TO_COMMONJS = /^[^.]|\.cjs$/;
 
 /** This is a shim's `pluginData`. */
 interface Shim {
@@ -23,38 +31,54 @@ interface Shim {
   usage: DefaultUsage;
 }
 
-/** Whether esbuild gives this importer `module.exports` as the default, as Node does. */
-const getsNodeDefault = (path: string): boolean =>
-  hasScriptExtension(path) && (scriptKindOf(path)?.format === 'module' || packageType(dirname(path)) === 'module');
-
 /** Scans an importer once its types and JSX are gone. */
 async function compiledImporter(path: string, { esbuild }: PluginBuild): Promise<Importer> {
   const source = readFileSync(path, 'utf8');
   const compiling = esbuild.transform(source, { loader: loaderFor(path), jsx: 'automatic' });
   const { code } = await compiling.catch(() => ({ code: source }));
-  return new Importer(code, 'javascript', true);
+  return new Importer(code);
 }
 
-export function addDefaultShims(build: PluginBuild): void {
+export function addDefaultShims(build: PluginBuild, options: Options, rule: DefaultRule): void {
   const importers = new Map<string, Promise<Importer>>();
+  /** The key is a directory and a specifier. */
+  const candidates = new Map<string, boolean>();
+  let wrapped: WrappedDefaults;
   const resolveAsWithoutUs = resolverFor(build);
   const root = build.initialOptions.absWorkingDir ?? process.cwd();
 
+  /** Node's resolver is asked first, so that the other plugins are asked about no import that needs nothing. */
+  function isCandidate({ path, importer, resolveDir }: OnResolveArgs): boolean {
+    const key = `${resolveDir}\0${path}`;
+    if (!candidates.has(key)) {
+      const file = resolveAsNode(path, importer, 'import') ?? resolveAsNode(path, importer, 'require');
+      candidates.set(key, file === undefined ? rule !== 'safe' : wrapped.mayBeIn(file));
+    }
+    return candidates.get(key) as boolean;
+  }
+
   async function resolveToShim(args: OnResolveArgs): Promise<OnResolveResult | undefined> {
-    const { path, importer, kind, namespace, pluginData } = args;
-    const isImportInFile = kind === 'import-statement' && namespace === 'file' && pluginData !== OWN_REQUEST;
-    if (!isImportInFile || !getsNodeDefault(importer)) return undefined;
-    if (!importers.has(importer)) importers.set(importer, compiledImporter(importer, build));
-    const usage = usageForShim((await importers.get(importer)) as Importer, path);
-    const file = usage && (await resolveAsWithoutUs(args));
-    if (!usage || !isBundledScript(file) || new Files().info(file.path).format !== 'commonjs') return undefined;
+    const { path, importer: importerPath, kind, namespace, pluginData } = args;
+    const isImport = kind === 'import-statement' || kind === 'dynamic-import';
+    if (!isImport || namespace !== 'file' || pluginData === OWN_REQUEST) return undefined;
+    if (!getsNodeDefault(importerPath) || !isCandidate(args)) return undefined;
+    if (!importers.has(importerPath)) importers.set(importerPath, compiledImporter(importerPath, build));
+    const importer = (await importers.get(importerPath)) as Importer;
+    const file = importer.requestsFor(path).some(mayTakeDefault) ? await resolveAsWithoutUs(args) : undefined;
+    const usage = isBundledScript(file) ? wrapped.usageFor(importer, path, file.path) : undefined;
+    if (!usage || !isBundledScript(file)) return undefined;
+    debug?.(`${JSON.stringify(path)} in ${importerPath}: the default is unwrapped, by a shim`);
     // Importers with the same usage share a shim, by this name.
-    const name = `${relative(root, file.path).replaceAll('\\', '/')} for ${autoReadMode(usage)}`;
+    const name = `${relative(root, file.path).replaceAll('\\', '/')} for ${JSON.stringify(usage)}`;
     return { path: name, namespace: NAMESPACE, pluginData: { file, usage } satisfies Shim };
   }
 
-  build.onStart(() => importers.clear());
-  build.onResolve({ filter: /./ }, (args) => {
+  build.onStart(() => {
+    importers.clear();
+    candidates.clear();
+    wrapped = new WrappedDefaults(options, rule);
+  });
+  build.onResolve({ filter: rule === 'safe' ? MAY_LEAD_TO_COMMONJS : /./ }, (args) => {
     if (args.path === SPECIFIERS.reader) return { path: 'reader', namespace: NAMESPACE };
     if (args.path !== SPECIFIERS.real) return resolveToShim(args);
     const { path, suffix, pluginData } = (args.pluginData as Shim).file;

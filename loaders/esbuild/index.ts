@@ -2,6 +2,7 @@
 // named exports where they come from CommonJS, the names of external CommonJS, and what CommonJS takes for granted.
 
 import type { Plugin, PluginBuild } from 'esbuild';
+import { defaultRuleOf } from '../../src/plan/import-usage.js';
 import { useBytecodeInBuild } from '../../src/platform/cache/bytecode.js';
 import { saveBytecodeIfDue } from '../../src/platform/cache/save-bytecode.js';
 import { isSupportedHost } from '../../src/platform/diagnostics/host-versions.js';
@@ -46,7 +47,8 @@ export function cjsNamed(given?: Options): Plugin {
       const options = appOptions(absWorkingDir, given, WHERE);
       useBytecodeInBuild(options);
       await wrapEntries(build, options, () => platform === 'node' && warmUpSoon());
-      if (options.interop === 'auto') addDefaultShims(build);
+      const defaultRule = defaultRuleOf(options);
+      if (defaultRule) addDefaultShims(build, options, defaultRule);
       if (platform !== 'node') importExternalPeers(build);
       editOutputs(build, options);
     },

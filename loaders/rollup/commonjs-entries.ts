@@ -2,8 +2,8 @@
 // graph, the files' names and the output in other formats stay as they are.
 
 import type { ESTree } from 'meriyah';
+import { nameOf, rangeOf } from '../../src/ast/nodes.js';
 import { parseOutline } from '../../src/ast/outline.js';
-import { nameOf, rangeOf } from '../../src/ast/parse.js';
 import { EntryExportsFinder } from '../../src/bundling/entry-exports.js';
 import { usesBundlerInterop } from '../../src/plan/plan.js';
 import { mayBePlainCommonJSPath } from '../../src/platform/fs/extensions.js';

@@ -1,75 +1,128 @@
-// Applies `interop: 'auto'` in a build, by a shim between each importer that needs one and the CommonJS module.
+// Unwraps defaults in a build, by a shim between each importer that needs one and the CommonJS module.
 
-import { join, relative } from 'node:path';
-import { type DefaultUsage, takesNamespace } from '../../src/ast/requests.js';
-import { Files, resolveAsNode } from '../../src/files/files.js';
+import { dirname, isAbsolute, join, relative } from 'node:path';
+import { takesNamespace } from '../../src/ast/requests.js';
+import type { DefaultRule, DefaultUsage } from '../../src/ast/usage-types.js';
+import { resolveAsNode } from '../../src/files/files.js';
 import { Importer } from '../../src/importers/importer.js';
-import { autoReadMode } from '../../src/plan/plan.js';
+import { debug } from '../../src/platform/diagnostics/log.js';
 import { withSlashes } from '../../src/platform/fs/urls.js';
+import type { Options } from '../../src/platform/options.js';
 import { isBareSpecifier } from '../../src/resolve/specifiers.js';
-import { defaultShimSource, shimReaderSource, usageForShim } from '../../src/rewrite/default-shim.js';
+import {
+  defaultShimSource,
+  getsNodeDefault,
+  mayTakeDefault,
+  shimReaderSource,
+  WrappedDefaults,
+} from '../../src/rewrite/default-shim.js';
 import { replaceSpecifiers } from '../../src/rewrite/replace-specifiers.js';
 import type { SourceEdit } from '../../src/rewrite/source-edit.js';
-import { AS_REQUIRE, pathOfId } from './bundler.js';
+import { AS_REQUIRE, isRolldown, pathOfId } from './bundler.js';
 import type { PluginContext, ResolvedId } from './types.js';
 
 const PREFIX = '\0cjs-named:';
 const READER = `${PREFIX}reader`;
 
-const keyOf = (importer: string | undefined, specifier: string): string => JSON.stringify([importer, specifier]);
+export const SHIM_ID = /cjs-named:/;
+/** This form of a hook's filter is Rolldown's alone. Rollup 5 would let no virtual id through the common form. */
+export const SHIM_FILTER = [{ kind: 'include', expr: { kind: 'id', pattern: SHIM_ID, params: { cleanUrl: false } } }];
+/** Matches a default import, a namespace or an `import()` that may lead to CommonJS. */
+export const MAY_IMPORT_DEFAULT =
+  /\bimport\s*(?:\(|(?:[^\s{'"][^'";]*|\{[^}]*\bdefault\b[^}]*\}\s*from\s*)['"](?:[^.'"]|[^'"]*\.cjs['"]))/;
 
 export class DefaultShims {
   private readonly root: string;
-  /** This says how each importer uses the default of each specifier. */
-  private readonly usages = new Map<string, DefaultUsage>();
+  private readonly rule: DefaultRule;
+  private readonly wrapped: WrappedDefaults;
+  /** Whether an import that is left to Node may be changed. */
+  private readonly linksExternals: boolean;
+  /** The key is an importer's directory and a specifier. */
+  private readonly candidates = new Map<string, boolean>();
   private readonly sources = new Map([[READER, shimReaderSource()]]);
 
-  constructor(root: string) {
+  constructor(root: string, options: Options, rule: DefaultRule, linksExternals: boolean) {
     this.root = root;
+    this.rule = rule;
+    this.wrapped = new WrappedDefaults(options, rule);
+    this.linksExternals = linksExternals || rule !== 'safe';
   }
 
-  /**
-   * Call this with each module's final source. No plugin is asked to resolve what the `external` option names, so the
-   * edit that it returns points such an import at its shim.
-   */
+  /** Call this with each module's final source. The edit that it returns points the imports that need one at a shim. */
   async scanImporter(context: PluginContext, source: string, id: string): Promise<SourceEdit> {
-    const importer = new Importer(source, 'javascript', true);
-    const shimsOfExternals = new Map<string | undefined, string>();
-    for (const { specifier = '' } of importer.requests) {
-      this.usages.delete(keyOf(id, specifier));
-      const usage = isBareSpecifier(specifier) ? usageForShim(importer, specifier) : undefined;
-      // A namespace from the shim would not be the module's own.
-      if (!usage || importer.requestsFor(specifier).some(takesNamespace)) continue;
+    const isWorthScanning = !id.startsWith(PREFIX) && MAY_IMPORT_DEFAULT.test(source);
+    const importer = new Importer(isWorthScanning ? source : '');
+    const shims = new Map<string | undefined, string>();
+    for (const specifier of new Set(importer.requests.filter(mayTakeDefault).map((request) => request.specifier))) {
+      if (specifier === undefined || !this.isCandidate(specifier, id)) continue;
       const resolved = await context.resolve(specifier, id, AS_REQUIRE).catch(() => null);
-      const shim = resolved?.external ? this.shimFor(specifier, resolved, usage) : undefined;
-      if (shim === undefined) this.usages.set(keyOf(id, specifier), usage);
-      else shimsOfExternals.set(specifier, shim);
+      const actual = resolved?.external ? resolved : await context.resolve(specifier, id).catch(() => null);
+      const shim =
+        actual &&
+        this.mayShim(context, importer, specifier, id, actual) &&
+        this.shimFor(context, importer, specifier, actual);
+      if (shim) shims.set(specifier, shim);
     }
-    return replaceSpecifiers(source, importer.requests, shimsOfExternals);
+    return replaceSpecifiers(source, importer.requests, shims);
   }
 
-  /** Returns the id of a shim, if this import needs one. */
-  async resolve(context: PluginContext, specifier: string, importer: string | undefined): Promise<string | undefined> {
-    if (this.sources.has(specifier)) return specifier;
-    const usage = this.usages.get(keyOf(importer, specifier));
-    const resolved = usage && (await context.resolve(specifier, importer));
-    return usage && resolved ? this.shimFor(specifier, resolved, usage) : undefined;
+  resolve(specifier: string): string | undefined {
+    return this.sources.has(specifier) ? specifier : undefined;
   }
 
   load(id: string): string | undefined {
     return this.sources.get(id);
   }
 
-  /** Returns undefined unless the import leads to CommonJS. */
-  private shimFor(specifier: string, { id, external }: ResolvedId, usage: DefaultUsage): string | undefined {
+  /** Node's resolver is asked first, so that the other plugins are asked about no import that needs nothing. */
+  private isCandidate(specifier: string, id: string): boolean {
+    if (!isBareSpecifier(specifier) && !specifier.endsWith('.cjs')) return false;
+    const from = isAbsolute(id) ? id : join(this.root, 'index.js');
+    const key = `${dirname(from)}\0${specifier}`;
+    if (!this.candidates.has(key)) {
+      const path = resolveAsNode(specifier, from, 'import') ?? resolveAsNode(specifier, from, 'require');
+      this.candidates.set(key, path === undefined || this.wrapped.mayBeIn(path));
+    }
+    return this.candidates.get(key) as boolean;
+  }
+
+  private mayShim(
+    context: PluginContext,
+    importer: Importer,
+    specifier: string,
+    id: string,
+    { external }: ResolvedId,
+  ): boolean {
+    // The namespace of an external is completed in the finished chunk.
+    if (external)
+      return this.linksExternals && isBareSpecifier(specifier) && !importer.requestsFor(specifier).some(takesNamespace);
+    // Rollup's plugin for CommonJS unwraps a default by itself, and so does Rolldown for most importers.
+    return this.rule !== 'safe' || (isRolldown(context) && getsNodeDefault(id.split('?')[0]));
+  }
+
+  /** Returns undefined unless the import leads to CommonJS whose default the importer needs. */
+  private shimFor(
+    context: PluginContext,
+    importer: Importer,
+    specifier: string,
+    { id, external }: ResolvedId,
+  ): string | undefined {
     const path = pathOfId(id) ?? pathOfId(resolveAsNode(id, join(this.root, 'index.js'), 'import') ?? '');
-    if (path === undefined || !new Files().isPlainCommonJS(path)) return undefined;
+    const usage: DefaultUsage | undefined =
+      path === undefined ? undefined : this.wrapped.usageFor(importer, specifier, path);
+    if (path === undefined || !usage) return undefined;
+    debug?.(`${JSON.stringify(specifier)}: the default is unwrapped, by a shim`);
     // Importers with the same usage share a shim, by this id.
     const name = external ? specifier : withSlashes(relative(this.root, path));
-    const shim = `${PREFIX}${name}:${Buffer.from(autoReadMode(usage)).toString('hex')}`;
+    const hash = process.getBuiltinModule('node:crypto').hash('sha1', JSON.stringify(usage)).slice(0, 8);
+    const shim = `${PREFIX}${name}:${hash}`;
     this.sources.set(
       shim,
-      defaultShimSource({ reader: READER, real: external ? specifier : id }, usage, 'default-import'),
+      defaultShimSource(
+        { reader: READER, real: external ? specifier : id },
+        usage,
+        !external && isRolldown(context) ? 'require' : 'default-import',
+      ),
     );
     return shim;
   }

@@ -7,7 +7,8 @@
 // such name without us, and no other chunk imports it from there. So the name may be undefined, but it must not throw.
 
 import type { ESTree } from 'meriyah';
-import { nameOf, parseJavaScript, rangeOf } from '../../src/ast/parse.js';
+import { nameOf, rangeOf } from '../../src/ast/nodes.js';
+import { parseJavaScript } from '../../src/ast/parse.js';
 import type { SourceEdit } from '../../src/rewrite/source-edit.js';
 import type { OutputOptions, RenderedChunk } from './types.js';
 

@@ -1,6 +1,7 @@
 // Puts the plugin together. In a build, Vite's plugin is this one too.
 
 import { dirname, join, resolve } from 'node:path';
+import { defaultRuleOf } from '../../src/plan/import-usage.js';
 import { useBytecodeInBuild } from '../../src/platform/cache/bytecode.js';
 import { saveBytecodeIfDue } from '../../src/platform/cache/save-bytecode.js';
 import type { Options } from '../../src/platform/options.js';
@@ -9,7 +10,7 @@ import { BundleOutputs } from '../../src/rewrite/bundle-output.js';
 import { SourceEdit } from '../../src/rewrite/source-edit.js';
 import { parserOf } from './bundler.js';
 import { exportCommonJSNames } from './commonjs-entries.js';
-import { DefaultShims } from './default-shims.js';
+import { DefaultShims, MAY_IMPORT_DEFAULT, SHIM_FILTER, SHIM_ID } from './default-shims.js';
 import { guardPassedOnNames } from './passed-on-names.js';
 import { StarEntries } from './star-entries.js';
 import type { HookResult, InputOptions, OutputOptions, PluginContext, RenderedChunk } from './types.js';
@@ -18,23 +19,9 @@ import type { HookResult, InputOptions, OutputOptions, PluginContext, RenderedCh
 export const outputPath = ({ fileName }: RenderedChunk, { dir, file }: OutputOptions, root: string): string =>
   resolve(root, dir ?? dirname(file ?? '.'), fileName);
 
-/** These hooks run for every module, so the plugin has them only under `interop: 'auto'`. */
-function shimHooks(shims: DefaultShims): object {
-  return {
-    resolveId: {
-      order: 'pre',
-      handler(this: PluginContext, specifier: string, importer: string | undefined) {
-        return shims.resolve(this, specifier, importer);
-      },
-    },
-    load: (id: string) => shims.load(id),
-  };
-}
-
 export function createPlugin(options: Options, root: string, linksExternals: boolean): { name: string } {
-  const shims = options.interop === 'auto' ? new DefaultShims(root) : undefined;
-  // The shims have picked each default before the chunks are rendered.
-  const outputOptions: Options = shims ? { ...options, interop: 'node' } : options;
+  const rule = defaultRuleOf(options);
+  const shims = rule && new DefaultShims(root, options, rule, linksExternals);
   let starEntries: StarEntries;
   let outputs: BundleOutputs;
   let mayBeBrowser = true;
@@ -66,23 +53,28 @@ export function createPlugin(options: Options, root: string, linksExternals: boo
 
   const plugin = {
     name: 'cjs-named',
-    ...(shims && shimHooks(shims)),
+    resolveId: { order: 'pre', filter: SHIM_FILTER, handler: (specifier: string) => shims?.resolve(specifier) },
+    load: { filter: SHIM_FILTER, handler: (id: string) => shims?.load(id) },
 
     buildStart(input: InputOptions): void {
       useBytecodeInBuild(options);
       mayBeBrowser = input.platform !== 'node';
       starEntries = new StarEntries(input, options, root);
-      outputs = new BundleOutputs(outputOptions, join(root, 'index.js'));
+      outputs = new BundleOutputs(options, join(root, 'index.js'));
     },
 
     /** What we add depends on other files than the module's own. */
     async shouldTransformCachedModule(this: PluginContext, { id, code }: { id: string; code: string }) {
-      return !!shims || (MAY_HAVE_STAR.test(code) && (await starEntries.isEntry(this, id))) || undefined;
+      return (
+        (!!shims && (SHIM_ID.test(code) || MAY_IMPORT_DEFAULT.test(code))) ||
+        (MAY_HAVE_STAR.test(code) && (await starEntries.isEntry(this, id))) ||
+        undefined
+      );
     },
 
     transform: {
       order: 'post',
-      ...(!shims && { filter: { code: MAY_HAVE_STAR } }),
+      filter: { code: shims ? [MAY_HAVE_STAR, MAY_IMPORT_DEFAULT] : MAY_HAVE_STAR },
       async handler(this: PluginContext, source: string, id: string): Promise<HookResult> {
         const edit = shims ? await shims.scanImporter(this, source, id) : new SourceEdit(source);
         await starEntries.addNames(this, [source, edit], id);

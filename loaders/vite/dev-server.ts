@@ -4,7 +4,7 @@
 import { isAbsolute, join, posix } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { Files } from '../../src/files/files.js';
-import type { Importer } from '../../src/importers/importer.js';
+import { Importer } from '../../src/importers/importer.js';
 import { usesBundlerInterop } from '../../src/plan/plan.js';
 import { isInNodeModules, packageName } from '../../src/platform/fs/packages.js';
 import { withSlashes } from '../../src/platform/fs/urls.js';
@@ -12,7 +12,6 @@ import type { Options } from '../../src/platform/options.js';
 import { isBareSpecifier } from '../../src/resolve/specifiers.js';
 import { BundleOutputs } from '../../src/rewrite/bundle-output.js';
 import { dataURL } from '../../src/rewrite/data-url-facade.js';
-import { importerFor } from '../../src/rewrite/plan-edits.js';
 import { replaceSpecifiers } from '../../src/rewrite/replace-specifiers.js';
 import { SourceEdit } from '../../src/rewrite/source-edit.js';
 import { pathOfId } from '../rollup/bundler.js';
@@ -105,7 +104,7 @@ class DevServer {
   private async scan(environment: DevEnvironment, source: string, id: string): Promise<ScannedModule> {
     const [file] = id.split('?');
     const path = isAbsolute(file) ? file : join(this.root, 'index.js');
-    const importer = importerFor(source, this.options);
+    const importer = new Importer(source);
     const externals = new Map<string, string>();
     for (const { specifier } of importer.requests) {
       if (specifier === undefined || !isBareSpecifier(specifier) || externals.has(specifier)) continue;

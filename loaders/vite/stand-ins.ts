@@ -2,7 +2,8 @@
 
 import { readFileSync } from 'node:fs';
 import { parseJavaScript } from '../../src/ast/parse.js';
-import { References, topLevelNames } from '../../src/ast/references.js';
+import { ScopeAnalysis } from '../../src/ast/scopes.js';
+import { isTypeofOperand } from '../../src/ast/surroundings.js';
 import { Importer } from '../../src/importers/importer.js';
 import { readerSource } from '../../src/rewrite/embedded-code.js';
 import type { NamespaceNeeds } from '../../src/runtime/embedded/reader.js';
@@ -22,13 +23,10 @@ export function forwardingSource(path: string, specifier: string): string {
 export function scriptFormatOf(source: string): 'commonjs' | 'umd' | undefined {
   const program = parseJavaScript(source, 'commonjs');
   if (!program) return undefined;
-  const declared = topLevelNames(program);
-  const { references } = new References(
-    program.body,
-    ['module', 'exports'].filter((name) => !declared.has(name)),
-  );
+  const scopes = new ScopeAnalysis(program);
+  const references = ['module', 'exports'].flatMap((name) => scopes.globalReferences(name));
   if (references.length === 0) return undefined;
-  return references.some(({ role }) => role === 'typeof') ? 'umd' : 'commonjs';
+  return references.some(isTypeofOperand) ? 'umd' : 'commonjs';
 }
 
 /**
@@ -36,7 +34,7 @@ export function scriptFormatOf(source: string): 'commonjs' | 'umd' | undefined {
  * runner makes of `export *`. It takes the enumerable keys of any object, as live bindings.
  */
 export function requiringSource(path: string, isInterop: boolean): string {
-  const needs: NamespaceNeeds = { accessed: [], readsValues: false, isInterop, addsModuleExports: false };
+  const needs: NamespaceNeeds = { accessed: [], getters: 'omit', defaultMode: isInterop ? 'interop' : undefined };
   return [
     `import { createRequire } from "node:module";`,
     `const whole = createRequire(${quote(path)})(${quote(path)});`,

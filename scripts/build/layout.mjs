@@ -17,6 +17,7 @@ export const CHUNKS = {
     'src/export-list/result/',
     'src/importers/',
     'src/ast/requests.ts',
+    'src/ast/usage-types.ts',
     'src/files/',
     'src/platform/',
   ],
@@ -27,8 +28,8 @@ export const CHUNKS = {
   errors: ['src/runtime/errors/'],
   rewrite: ['src/rewrite/'],
   lexer: ['src/lexer/'],
-  // An `import()` needs both of these.
-  usage: ['src/importers/usage/', 'src/importers/requires/', 'src/loader/gates/'],
+  gates: ['src/loader/gates/'],
+  requires: ['src/importers/requires/'],
   'export-list': ['src/export-list/'],
   evaluation: ['src/export-list/evaluation/'],
   analyser: ['src/analyser/'],
@@ -52,6 +53,7 @@ export const CHUNKS = {
 /** These files are embedded in users' code. The build defines each constant as the source of one expression. */
 export const EMBEDDED = {
   READER_TEXT: 'src/runtime/embedded/reader.ts',
+  DEFAULT_TEXT: 'src/runtime/embedded/default.ts',
   MARKERS_TEXT: 'src/runtime/embedded/markers.ts',
   PEERS_TEXT: 'src/runtime/embedded/peers.ts',
 };

@@ -18,15 +18,15 @@ import { packageRoot } from '../platform/fs/packages.js';
 import { mirrorOf, mirrorProperty, realKeys } from './builtins/mirrors.js';
 import { call, callSpeculatively } from './interpreter/calls.js';
 import { runModule } from './interpreter/modules.js';
-import { hasOnlyKnownKeys, mirrorRealKeys, namesOf, possibleNames, throwingGetters } from './names.js';
+import { describeMembers, hasOnlyKnownKeys, mirrorRealKeys, namesOf, possibleNames, throwingGetters } from './names.js';
 import { get } from './operations/get.js';
-import type { Analysis, ConservativeResult, FoundName, OptimisticResult } from './results.js';
+import type { Analysis, ConservativeResult, FoundName, MemberFacts, OptimisticResult } from './results.js';
 import type { AnalysisSettings, ModuleFiles } from './state/inputs.js';
 import { force, runPendingCalls } from './state/lazy.js';
 import { type AnalysisContext, Machine, machine, maySpeculate, type Upcalls, useMachine } from './state/machine.js';
 import { alternativesOf, Fn, Lazy, Obj, UNKNOWN, type Value } from './state/values.js';
 
-export type { Analysis, AnalysisSettings, FoundName, ModuleFiles };
+export type { Analysis, AnalysisSettings, FoundName, MemberFacts, ModuleFiles };
 
 /** The optimistic pass spends at most this many steps on functions that unknown code could call. */
 const MAX_ESCAPED_FUNCTION_STEPS = 20_000;
@@ -102,6 +102,19 @@ export class Analyser {
       const hasDeferredFiles = [...machine.relativeRequires.values()].flat().some(({ compute }) => compute);
       const mayBeExtended = isCreatedElsewhere(values, path) || (hasDeferredFiles && machine.hasBareRequire);
       return { names, ...shapeOf(values), isFinished, seemsComplete, mayBeExtended };
+    });
+  }
+
+  /** Describes the own names of the CommonJS file at `path`, as far as the budget goes. */
+  membersOf(path: string): Map<string, MemberFacts> {
+    return withMachine(new Machine(this.context, UPCALLS), path, () => {
+      const members = new Map<string, MemberFacts>();
+      try {
+        describeMembers(exportedValues(runModule(path, UNKNOWN)), members);
+      } catch (error) {
+        debug?.(`${path}: the search for methods ended with ${error}`);
+      }
+      return members;
     });
   }
 

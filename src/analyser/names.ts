@@ -3,11 +3,13 @@
 import { sourceHasSideEffects } from '../platform/syntax/getters.js';
 import { lineFinder } from '../platform/syntax/lines.js';
 import { FUNCTION_KEYS } from '../platform/syntax/names.js';
+import { freeVariablesOf } from './ast/free-variables.js';
 import type { SourceFile } from './ast/parse.js';
 import { get } from './operations/get.js';
 import { ENUMERABLE_NAMES, keysOf } from './operations/keys.js';
-import type { FoundName } from './results.js';
+import type { FoundName, MemberFacts } from './results.js';
 import { joinPathsAt, jump, newJoinPoint, takeSnapshot } from './state/branches.js';
+import { force } from './state/lazy.js';
 import { machine } from './state/machine.js';
 import {
   ABSENT,
@@ -90,6 +92,27 @@ export function namesOf(values: Value[]): FoundName[] {
     }
   }
   return names;
+}
+
+/** Whether a value is known, and a call of it makes no use of its `this`. A class gets its own from `new`. */
+function ignoresThis(value: Value): boolean {
+  if (!(value instanceof Fn)) return value instanceof Obj || value === ABSENT || isCertainlyPrimitive(value);
+  const { closure } = value;
+  if (!closure?.node || closure.fields) return !!closure;
+  const { receiver, isOpaque } = freeVariablesOf(closure.node, closure.fragment);
+  return !isOpaque && !receiver.escapes && !receiver.isCalled && receiver.members.size === 0;
+}
+
+/** Describes each own name of these values. It throws once the budget is used up. */
+export function describeMembers(values: Value[], members: Map<string, MemberFacts>): void {
+  const objects = values.filter((value) => value instanceof Obj);
+  const properties = objects.length === values.length ? objects.flatMap((each) => [...each.properties]) : [];
+  for (const [key, { fragment, position }] of properties) {
+    if (typeof key !== 'string') continue;
+    const alternatives = objects.flatMap((each) => alternativesOf(force(get(each, key), true)));
+    const place = fragment && { file: fragment.file.path, position: fragment.positionInFile(position) };
+    members.set(key, { mayUseThis: !alternatives.every(ignoresThis), ...place });
+  }
 }
 
 /** Fills in the keys for `module.exports = require('path')`. The mirror of a built-in gets them only on demand. */

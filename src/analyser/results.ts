@@ -15,6 +15,15 @@ export interface FoundName {
   throws?: boolean;
 }
 
+/** What `fix` has to know of an export, before it copies that into a variable. */
+export interface MemberFacts {
+  /** This is false only if the value is known, and is no function that uses its `this`. */
+  mayUseThis: boolean;
+  /** The code at this position first sets it. Both are absent where they are not known. */
+  file?: string;
+  position?: number;
+}
+
 export interface Analysis {
   names: FoundName[];
   /** The exports object may have a prototype with further names: `module.exports = new Client()`. */

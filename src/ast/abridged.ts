@@ -5,7 +5,8 @@ import type { ESTree } from 'meriyah';
 import { type Abridgement, abridge } from '../lexer/abridge.js';
 import { applyChanges, type Change } from '../platform/syntax/changes.js';
 import { importedVariables } from './declarations.js';
-import { parseJavaScript, rangeOf } from './parse.js';
+import { rangeOf } from './nodes.js';
+import { parseJavaScript } from './parse.js';
 
 export interface AbridgedModule {
   program: ESTree.Program;

@@ -1,16 +1,11 @@
 // Finds the names that a block or a function body declares. What the interpreter asks again and again is cached.
 
 import type { ESTree } from 'meriyah';
+import { boundIdentifiers } from './nodes.js';
 
 /** Adds the variables that a pattern such as `{ a, b: [c] }` declares. */
 export function addPatternNames(pattern: ESTree.Node | null, names: string[]): string[] {
-  if (pattern?.type === 'Identifier') names.push(pattern.name);
-  else if (pattern?.type === 'AssignmentPattern') addPatternNames(pattern.left, names);
-  else if (pattern?.type === 'RestElement') addPatternNames(pattern.argument, names);
-  else if (pattern?.type === 'Property') addPatternNames(pattern.value, names);
-  else if (pattern?.type === 'ArrayPattern') for (const element of pattern.elements) addPatternNames(element, names);
-  else if (pattern?.type === 'ObjectPattern')
-    for (const property of pattern.properties) addPatternNames(property, names);
+  for (const { name } of boundIdentifiers(pattern)) names.push(name);
   return names;
 }
 

@@ -2,14 +2,14 @@
 
 import type { ESTree } from 'meriyah';
 import { skippableSpans } from '../lexer/skippable.js';
-import { forEachChild } from './children.js';
-import { parseJavaScript, rangeOf } from './parse.js';
+import { forEachChild, isDirective, rangeOf } from './nodes.js';
+import { parseModule } from './parse.js';
 
 /** A shorter source is parsed whole in less time than it takes to find its functions. */
 const MIN_LENGTH = 20_000;
 
 /** Overwrites with spaces the inside of each `{…}` of `spans` that has none of the `kept` positions. */
-function withEmptyBraces(source: string, spans: number[], kept: number[]): string {
+export function outlineOf(source: string, spans: number[], kept: number[]): string {
   const ahead = kept.toSorted((one, other) => other - one);
   const pieces: string[] = [];
   let copied = 0;
@@ -25,7 +25,7 @@ function withEmptyBraces(source: string, spans: number[], kept: number[]): strin
 }
 
 /** Returns no spans for a short source, and for one that the lexer cannot read, such as JSX. */
-function spansToSkip(source: string): number[] {
+export function spansToSkip(source: string): number[] {
   try {
     return source.length < MIN_LENGTH ? [] : skippableSpans(source);
   } catch {
@@ -33,17 +33,13 @@ function spansToSkip(source: string): number[] {
   }
 }
 
-/** A bundler can leave JSX in its output. */
-export const parseModule = (source: string): ESTree.Program | undefined =>
-  parseJavaScript(source, 'module', { jsx: true });
-
 /**
  * Returns a module's tree, in which a function's body may be empty unless it has one of the `kept` positions. Every node
  * has its position in the source. Returns undefined if the source cannot be parsed.
  */
 export function parseOutline(source: string, kept: number[]): ESTree.Program | undefined {
   const spans = spansToSkip(source);
-  const outline = spans.length > 0 ? parseModule(withEmptyBraces(source, spans, kept)) : undefined;
+  const outline = spans.length > 0 ? parseModule(outlineOf(source, spans, kept)) : undefined;
   return outline ?? parseModule(source);
 }
 
@@ -59,9 +55,6 @@ export function nodesAt(root: ESTree.Node, position: number): ESTree.Node[] {
   }
   return nodes;
 }
-
-const isDirective = (statement: ESTree.Node): boolean =>
-  'directive' in statement && typeof statement.directive === 'string';
 
 /** Returns where a statement has to stand to run before all of a module's own. */
 export function startOfCode(program: ESTree.Program): number {

@@ -109,7 +109,7 @@ export function adviceFor(finding: Finding, exports: ModuleExports): string {
     case 'called':
       return `A namespace is never a function. ${request?.isDynamic ? 'Call its default export.' : `Write: import ${name} from ${quote(request?.specifier)}.`}${atFault}`;
     case 'double-default':
-      return 'The default import is module.exports, and what it is used as lies at its .default. Read that, or set "interop": "auto".';
+      return 'The default import is module.exports, and what it is used as lies at its .default. Read that, or run Node with --import cjs-named/register.';
     case 'global':
       return `An ES module has no ${name}.${atFault || ` ${INSTEAD_OF_GLOBAL[name] ?? 'Use export.'}`}`;
     default:

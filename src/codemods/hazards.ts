@@ -2,8 +2,8 @@
 
 import { readFileSync } from 'node:fs';
 import { basename, dirname, extname } from 'node:path';
+import type { Range } from '../ast/nodes.js';
 import { type Declarations, readDeclarations } from '../ast/project-source/declarations.js';
-import type { Range } from '../ast/project-source/parse.js';
 import type { Use } from '../ast/project-source/uses.js';
 import type { ModuleRequest } from '../ast/requests.js';
 import type { ResolvedRequest } from '../checking/finding.js';
@@ -11,12 +11,14 @@ import type { ModuleExports } from '../checking/module-exports.js';
 import type { SourceModule } from '../checking/source-module.js';
 import { isComponentPath, scriptKindOf } from '../platform/fs/extensions.js';
 import { isInNodeModules, packageType } from '../platform/fs/packages.js';
+import { isPlainWord } from '../platform/syntax/names.js';
 import { bundlerBuildsOf } from '../project/bundlers.js';
 import { allowsDefaultImport, followsNode } from '../project/compilation.js';
 import { declarationsFor } from '../project/installed-packages.js';
 import { TestDoubleFinder } from '../project/test-doubles.js';
 import type { CompilerOptions } from '../project/tsconfig.js';
 import { isRelative } from '../resolve/specifiers.js';
+import { StableMembers } from './stable-members.js';
 
 const USE_LOADER = 'Run Node with --import cjs-named/register instead.';
 /** tsc accepts `with { type: 'json' }` only under these values of `module`. */
@@ -44,11 +46,13 @@ export class Hazards {
   private readonly cycles = new Map<string, boolean>();
   private readonly declarations = new Map<string, Declarations | undefined>();
   private readonly testDoubles = new TestDoubleFinder();
+  private readonly stableMembers: StableMembers;
 
   /** `staticImports` has the files that each module imports statically. */
   constructor(exports: ModuleExports, staticImports: Map<string, string[]>) {
     this.exports = exports;
     this.staticImports = staticImports;
+    this.stableMembers = new StableMembers(exports);
   }
 
   /** Judges taking `module.exports` by a default import. */
@@ -89,37 +93,56 @@ export class Hazards {
       : undefined;
   }
 
-  /** Judges turning an imported name into a variable. For an `export *`, `variable` is undefined. */
-  ofVariable(resolved: ResolvedRequest, name: string, variable: string | undefined): string | undefined {
+  /** Judges taking a name out of the imports, whatever takes its place. */
+  private ofRemoval(resolved: ResolvedRequest, name: string, uses: Use[], isExported: boolean): string | undefined {
     const { module, request } = resolved;
-    const uses = variable === undefined || request.isExport ? [] : module.usesOf(request, variable);
-    const isExported = request.isExport || uses.some(({ meaning }) => meaning === 'either');
     const declarations = module.isTypeScript ? this.declarationsOf(resolved) : undefined;
     const mayBeType = module.isTypeScript && (isCapitalised(name) || declarations?.typeNames.has(name));
     if (uses.some(({ meaning }) => meaning === 'type') || (isExported && mayBeType))
       return 'It may also be used as a type, which a variable is not.';
-    if (declarations?.assertions.has(name))
-      return 'It is an assertion function or never returns, which tsc does not see through a variable.';
     if (uses.some(({ isInEnum }) => isInEnum)) return 'An enum uses it, and may need it to be a constant.';
-    if (module.detailsOf(request).hasTSDirective)
-      return 'A @ts-ignore or @ts-expect-error holds for the import, and would not for the variable.';
+    return module.detailsOf(request).hasTSDirective
+      ? 'A @ts-ignore or @ts-expect-error holds for the import, and would not for the variable.'
+      : undefined;
+  }
+
+  /** Whether each use of an imported name can become a member of the default import, as in `config.has(…)`. */
+  allowsMembers(resolved: ResolvedRequest, name: string, variable: string): boolean {
+    const { module, request } = resolved;
+    const uses = request.isExport ? [] : module.usesOf(request, variable);
+    // JSX, a decorator and `typeof` in a type allow a member only after a dot.
+    if (
+      request.isExport ||
+      !isPlainWord(name) ||
+      uses.some(({ meaning, isHidden }) => isHidden || meaning === 'either')
+    )
+      return false;
+    return this.ofRemoval(resolved, name, uses, false) === undefined;
+  }
+
+  /** Judges turning an imported name into a variable. For an `export *`, `variable` is undefined. */
+  ofVariable(resolved: ResolvedRequest, name: string, variable: string | undefined): string | undefined {
+    const { module, request, target } = resolved;
+    const uses = variable === undefined || request.isExport ? [] : module.usesOf(request, variable);
+    const isExported = request.isExport || uses.some(({ meaning }) => meaning === 'either');
+    const reason = this.ofRemoval(resolved, name, uses, isExported);
+    if (reason !== undefined) return reason;
+    if (module.isTypeScript && this.declarationsOf(resolved)?.assertions.has(name))
+      return 'It is an assertion function or never returns, which tsc does not see through a variable.';
     if (this.testDoubles.around(module.path).spiedNames.has(name))
       return `A test spies on this name, and a variable would keep the real function. ${USE_LOADER}`;
-    if (bundlerOf(module) !== undefined && this.mayChangeLater(resolved, name, uses))
-      return `The module may assign it later, which a bundled import sees and a variable does not. ${USE_LOADER}`;
     const mayBeInDeclarations = isExported || uses.some(({ meaning }) => meaning !== 'value');
     if (mayBeInDeclarations && typeCheckOptionsOf(module)?.isolatedDeclarations)
       return 'With "isolatedDeclarations", tsc refuses to export a variable that has no written type.';
     if ((isExported || uses.some(({ isHoisted }) => isHoisted)) && this.isInCycle(module.path))
       return 'The file is in an import cycle, which may use its exports before a variable has its value.';
-    return isComponentPath(module.path) ? whyComponentNeedsImport(module, request, uses) : undefined;
-  }
-
-  /** Whether a name is used as data, and the module has something like `api.name = 1` or `api.name++`. */
-  private mayChangeLater({ target }: ResolvedRequest, name: string, uses: Use[]): boolean {
-    if (!uses.some(({ meaning, role }) => meaning === 'value' && role !== 'call' && role !== 'element')) return false;
-    const assignments = this.exports.files.source(target).matchAll(/\.([\w$]+)\s*(?:\+\+|--|[-+*/|&?]{0,2}=(?!=))/g);
-    return [...assignments].some(([, assigned]) => assigned === name);
+    const inComponent = isComponentPath(module.path) ? whyComponentNeedsImport(module, request, uses) : undefined;
+    if (inComponent !== undefined) return inComponent;
+    // By custom, a name with a capital is that of a constructor or a component, which gets no `this` from its object.
+    const mayBeCalled =
+      !isCapitalised(name) && (isExported || uses.some(({ role, isHidden }) => role === 'call' || isHidden));
+    const unstable = this.stableMembers.whyUnstable(target, name, mayBeCalled);
+    return unstable && `${unstable} ${USE_LOADER}`;
   }
 
   /** Judges writing the specifier that Node needs. */

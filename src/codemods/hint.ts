@@ -6,10 +6,10 @@
 // Node's lexer looks for `exports.a =`, so it takes the comparison for an export, and it knows no scopes. tsc sees no
 // assignment, and checks nothing on an `any`, so the types that it infers stay as they are.
 
-import type { Node } from '@babel/types';
 import { MagicString } from 'magic-string';
-import { parseSource, type Range, rangeOf, type SyntaxTree } from '../ast/project-source/parse.js';
-import { staticString } from '../ast/project-source/uses.js';
+import type { Node } from '../ast/nodes.js';
+import { type Range, rangeOf, staticString } from '../ast/nodes.js';
+import { parseSource, type SyntaxTree } from '../ast/project-source/parse.js';
 import { listExports } from '../export-list/index.js';
 import { nodeNames } from '../export-list/node-names.js';
 import type { ListedName } from '../export-list/result/export-list.js';
@@ -42,7 +42,7 @@ function hintedName(node: Node, object: string): string | undefined {
   const item = node.type === 'ExpressionStatement' ? node.expression : node;
   if (item.type !== 'AssignmentExpression' && item.type !== 'BinaryExpression') return undefined;
   const { left, operator, right } = item;
-  if (!['=', '==='].includes(operator) || right.type !== 'NumericLiteral' || right.value !== 0) return undefined;
+  if (!['=', '==='].includes(operator) || right.type !== 'Literal' || right.value !== 0) return undefined;
   if (left.type !== 'MemberExpression' || left.object.type !== 'Identifier' || left.object.name !== object)
     return undefined;
   return !left.computed && left.property.type === 'Identifier' ? left.property.name : staticString(left.property);
@@ -51,7 +51,7 @@ function hintedName(node: Node, object: string): string | undefined {
 /** Returns the items after `0 &&`, in either version. */
 function itemsIn(node: Node): Node[] {
   if (node.type === 'SequenceExpression') return node.expressions;
-  if (node.type === 'FunctionExpression' || node.type === 'ArrowFunctionExpression') return itemsIn(node.body);
+  if (node.type === 'FunctionExpression' || node.type === 'ArrowFunctionExpression') return itemsIn(node.body as Node);
   return node.type === 'BlockStatement' ? node.body : [node];
 }
 
@@ -59,7 +59,7 @@ function itemsIn(node: Node): Node[] {
 function namesOfHint(statement: Node): string[] | undefined {
   const logical = statement.type === 'ExpressionStatement' ? statement.expression : undefined;
   if (logical?.type !== 'LogicalExpression' || logical.operator !== '&&') return undefined;
-  if (logical.left.type !== 'NumericLiteral' || logical.left.value !== 0) return undefined;
+  if (logical.left.type !== 'Literal' || logical.left.value !== 0) return undefined;
   const [parameter] = 'params' in logical.right ? logical.right.params : [];
   const object = parameter?.type === 'Identifier' ? parameter.name : 'exports';
   const names = itemsIn(logical.right).map((item) => hintedName(item, object));

@@ -51,13 +51,18 @@ export class FixPlanner {
     if (kind === 'type') return this.markAsType(inImport);
     if (kind === 'member' || kind === 'called') return this.importDefaultForNamespace(inImport);
     const format = this.exports.formatOf(target);
-    if (format === 'commonjs' || format === 'json') return this.destructure(inImport);
+    if (format === 'commonjs' || format === 'json') return this.readOffDefault(inImport);
     return format === 'module' ? this.exportFromBarrel(inImport) : adviceFor(finding, this.exports);
   }
 
   private fixFor({ module, request }: Pick<ResolvedRequest, 'module' | 'request'>): RequestFix {
     const fixes = this.fixes.get(module) ?? new Map<number, RequestFix>();
-    const fix = fixes.get(request.start) ?? { destructured: new Set(), markedAsType: new Set(), starNames: new Set() };
+    const fix = fixes.get(request.start) ?? {
+      destructured: new Set(),
+      asMembers: new Set(),
+      markedAsType: new Set(),
+      starNames: new Set(),
+    };
     this.fixes.set(module, fixes.set(request.start, fix));
     return fix;
   }
@@ -88,8 +93,8 @@ export class FixPlanner {
     return undefined;
   }
 
-  /** `import { a } from 'x'` is to become `import x from 'x'; const { a } = x`. */
-  private destructure(finding: FindingInImport): string | undefined {
+  /** `import { a } from 'x'` is to become `import x from 'x'`, with `const { a } = x` if that is sure to do, and else `x.a`. */
+  private readOffDefault(finding: FindingInImport): string | undefined {
     const { module, request, target } = finding;
     const { name, alias, position } = finding.imported as ImportedName;
     const absence = absenceOf(name, this.exports.exportListOf(target));
@@ -97,8 +102,10 @@ export class FixPlanner {
     const isSurelyValue = module.needOf(request, alias) === 'value' && !/^\p{Lu}/u.test(name);
     if (module.isTypeScript && !isSurelyValue && !this.exports.isListed(target, name))
       return 'The module is not known to have it, so it may be a type or a const enum.';
-    const reason = this.hazards.ofVariable(finding, name, alias) ?? this.hazards.ofDefaultImport(finding);
-    if (reason === undefined) this.fixFor(finding).destructured.add(position);
+    const againstVariable = this.hazards.ofVariable(finding, name, alias);
+    const needsMembers = againstVariable !== undefined && this.hazards.allowsMembers(finding, name, alias);
+    const reason = (needsMembers ? undefined : againstVariable) ?? this.hazards.ofDefaultImport(finding);
+    if (reason === undefined) this.fixFor(finding)[needsMembers ? 'asMembers' : 'destructured'].add(position);
     return reason;
   }
 
@@ -139,7 +146,7 @@ export class FixPlanner {
     const isBehindDefault =
       format === 'commonjs' && exports.isListed(target, '__esModule') && exports.isListed(target, 'default');
     if (kind === 'called' && isBehindDefault && !exports.exportListOf(target).mayBeFunction)
-      return 'The function seems to lie at .default of the default import. Call that, or set "interop": "auto".';
+      return 'The function seems to lie at .default of the default import. Call that, or import the default and use the loader.';
     if (
       format === 'unknown' ||
       (kind === 'member' && (format === 'built-in' || absenceOf(name, exports.exportListOf(target))))

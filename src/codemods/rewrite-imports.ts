@@ -1,11 +1,11 @@
 // Rewrites one file's imports so that plain Node links them. Every position comes from the parser.
 //
-//   import { a } from 'x';   becomes   import x from 'x'; const { a } = x;
+//   import { a } from 'x';   becomes   import x from 'x'; const { a } = x;   or each `a` becomes `x.a`
 //   export { a } from 'x';   becomes   import x from 'x'; export const { a } = x;
 
-import type { Node, StringLiteral } from '@babel/types';
 import { MagicString } from 'magic-string';
-import { parseSource, type Range, rangeOf, type SyntaxTree } from '../ast/project-source/parse.js';
+import { isDirective, type Node, nameOf, type Range, rangeOf } from '../ast/nodes.js';
+import { parseSource, type SyntaxTree } from '../ast/project-source/parse.js';
 import {
   importedNameOf,
   isRequestStatement,
@@ -19,6 +19,7 @@ import type { SourceModule } from '../checking/source-module.js';
 import { isComponentPath } from '../platform/fs/extensions.js';
 import type { SourceFile } from '../project/source-file.js';
 import { CodeStyle, FreeNames } from './code-style.js';
+import { MemberUses } from './member-uses.js';
 import { rangesToRemove, TokenList } from './tokens.js';
 
 /** Says what has to change in one statement or `import()`. A name is given by its position. */
@@ -27,14 +28,13 @@ export interface RequestFix {
   needsAttribute?: boolean;
   /** Whether `* as x` becomes a default import. */
   importsDefault?: boolean;
-  /** These named imports are to be read off the default import. */
+  /** These named imports are to be read off the default import: once, or at each use. */
   destructured: Set<number>;
+  asMembers: Set<number>;
   markedAsType: Set<number>;
   /** For an `export *`, these are the names to export beside it. */
   starNames: Set<string>;
 }
-
-type Statement = RequestStatement & { source: StringLiteral };
 
 class ImportRewriter {
   readonly edited: MagicString;
@@ -42,6 +42,7 @@ class ImportRewriter {
   private readonly tree: SyntaxTree;
   private readonly tokens: TokenList;
   private readonly freeNames: FreeNames;
+  private readonly memberUses: MemberUses;
   /** This has the declarations to add to each block of code. */
   private readonly declarations = new Map<Range, string[]>();
 
@@ -50,6 +51,7 @@ class ImportRewriter {
     this.tree = tree;
     this.tokens = new TokenList(file.source, tree);
     this.edited = new MagicString(file.source);
+    this.memberUses = new MemberUses(tree.program, this.edited);
     // The names in `export { a } from 'x'` are no variables. A component's markup may read any word as one.
     const reexports = tree.program.body.filter((node) => isRequestStatement(node) && node.type !== 'ImportDeclaration');
     const inReexports = new Set(reexports.flatMap((node) => this.tokens.within(rangeOf(node))));
@@ -60,7 +62,7 @@ class ImportRewriter {
     ]);
   }
 
-  rewrite(statement: Statement, fix: RequestFix): void {
+  rewrite(statement: RequestStatement, fix: RequestFix): void {
     const { source } = this.file;
     const style = new CodeStyle(
       source[rangeOf(statement.source).start],
@@ -75,9 +77,10 @@ class ImportRewriter {
     for (const specifier of specifiers.filter(isIn(fix.markedAsType)))
       this.edited.appendRight(rangeOf(specifier).start, 'type ');
     if (fix.importsDefault) this.namespaceToDefault(specifiers);
-    const removed = specifiers.filter(isIn(fix.destructured));
+    const members = specifiers.filter(isIn(fix.asMembers));
+    const removed = specifiers.filter(isIn(new Set([...fix.destructured, ...fix.asMembers])));
     if (removed.length + fix.starNames.size === 0) return;
-    if (statement.type === 'ImportDeclaration') this.rewriteImport(statement, removed, style);
+    if (statement.type === 'ImportDeclaration') this.rewriteImport(statement, removed, members, from, style);
     else this.rewriteExport(statement, removed, [...fix.starNames], from, style);
   }
 
@@ -95,7 +98,11 @@ class ImportRewriter {
   }
 
   /** Completes the specifier, and adds the attribute. Returns what then follows `from`. */
-  private rewriteSource(statement: Statement, { specifier, needsAttribute }: RequestFix, style: CodeStyle): string {
+  private rewriteSource(
+    statement: RequestStatement,
+    { specifier, needsAttribute }: RequestFix,
+    style: CodeStyle,
+  ): string {
     const { start, end } = rangeOf(statement.source);
     const clauseEnd = this.clauseEndOf(statement);
     const [keyword] = this.tokens.within({ start: end, end: clauseEnd });
@@ -123,16 +130,26 @@ class ImportRewriter {
     this.edited.update(start, end, gapAt(start - 1) + word + gapAt(end));
   }
 
-  private bracesOf(statement: Statement): Range {
+  private bracesOf(statement: RequestStatement): Range {
     const tokens = this.tokens.within({ start: rangeOf(statement).start, end: rangeOf(statement.source).start });
     const [open, close] = ['{', '}'].map((text) => tokens.find((token) => this.tokens.textOf(token) === text) as Range);
     return { start: open.start, end: close.end };
   }
 
-  private rewriteImport(statement: Statement, removed: Specifier[], style: CodeStyle): void {
+  private rewriteImport(
+    statement: RequestStatement,
+    removed: Specifier[],
+    members: Specifier[],
+    from: string,
+    style: CodeStyle,
+  ): void {
     const specifiers = specifiersOf(statement);
     const existing = specifiers.find(({ type }) => type === 'ImportDefaultSpecifier');
-    const whole = (existing && importedNameOf(existing)?.alias) ?? this.freeNames.forModule(statement.source.value);
+    const asMembers = members.map(importedNameOf) as ImportedName[];
+    const ownDefault = existing && importedNameOf(existing)?.alias;
+    const isUsable = ownDefault !== undefined && this.memberUses.canReach(ownDefault, asMembers);
+    const whole = isUsable ? ownDefault : this.freeNames.forModule(nameOf(statement.source));
+    if (existing && !isUsable) this.addDefaultImport(statement, whole, from, style);
     const braces = this.bracesOf(statement);
     const isEmptied = this.removeSpecifiers(
       braces,
@@ -143,7 +160,9 @@ class ImportRewriter {
     else if (isEmptied) this.replaceByWord(braces, whole);
     else if (!existing)
       this.edited.appendLeft(braces.start, `${/\s/.test(this.file.source[braces.start - 1]) ? '' : ' '}${whole}, `);
-    this.declare(statement, style.destructuring(removed.map(importedNameOf) as ImportedName[], whole));
+    for (const imported of asMembers) this.memberUses.rewrite(imported, whole);
+    const variables = removed.filter((each) => !members.includes(each)).map(importedNameOf) as ImportedName[];
+    if (variables.length > 0) this.declare(statement, style.destructuring(variables, whole));
   }
 
   /** Turns `a, { … }` into `a`, and keeps any comment between the two. */
@@ -155,25 +174,18 @@ class ImportRewriter {
   }
 
   private rewriteExport(
-    statement: Statement,
+    statement: RequestStatement,
     removed: Specifier[],
     starNames: string[],
     from: string,
     style: CodeStyle,
   ): void {
-    const whole = this.freeNames.forModule(statement.source.value);
+    const whole = this.freeNames.forModule(nameOf(statement.source));
     if (removed.length > 0 && this.removeSpecifiers(this.bracesOf(statement), specifiersOf(statement), removed)) {
       const { start } = rangeOf(statement);
       this.edited.update(start, start + 'export'.length, 'import');
       this.replaceByWord(this.bracesOf(statement), whole);
-    } else {
-      const end = this.ownEndOf(statement);
-      const separator = this.lineBreakAfter(statement) ?? `${style.semicolon ? '' : ';'} `;
-      this.edited.appendLeft(
-        this.lineBreakAfter(statement) ? (this.tokens.lineEndAfter(end) ?? end) : end,
-        `${separator}import ${whole} from ${from}${style.semicolon}`,
-      );
-    }
+    } else this.addDefaultImport(statement, whole, from, style);
     const wanted = [
       ...(removed.map(importedNameOf) as ImportedName[]),
       ...starNames.map((name) => ({ name, alias: name })),
@@ -187,6 +199,16 @@ class ImportRewriter {
       );
       this.declare(statement, declaration, `export { ${list.join(', ')} }${style.semicolon}`);
     }
+  }
+
+  /** Adds a statement after this one, which imports the same module's default. */
+  private addDefaultImport(statement: RequestStatement, whole: string, from: string, style: CodeStyle): void {
+    const end = this.ownEndOf(statement);
+    const separator = this.lineBreakAfter(statement) ?? `${style.semicolon ? '' : ';'} `;
+    this.edited.appendLeft(
+      this.lineBreakAfter(statement) ? (this.tokens.lineEndAfter(end) ?? end) : end,
+      `${separator}import ${whole} from ${from}${style.semicolon}`,
+    );
   }
 
   /** Takes specifiers out of their braces. If no name and no comment would be left, it only returns true. */
@@ -226,13 +248,11 @@ class ImportRewriter {
 
   /** Imports are hoisted, so the variables go before the first statement that is none. */
   addDeclarations(): void {
-    const { directives, body } = this.tree.program;
+    const { body } = this.tree.program;
     for (const [block, declarations] of this.declarations) {
-      const nodes = [...directives, ...body].filter(
-        (node) => rangeOf(node).start >= block.start && rangeOf(node).start < block.end,
-      );
+      const nodes = body.filter((node) => rangeOf(node).start >= block.start && rangeOf(node).start < block.end);
       const first = nodes.find(
-        (node) => node.type !== 'Directive' && node.type !== 'EmptyStatement' && !isRequestStatement(node),
+        (node) => !isDirective(node) && node.type !== 'EmptyStatement' && !isRequestStatement(node),
       );
       const last = (first ? nodes.slice(0, nodes.indexOf(first)) : nodes).findLast(
         ({ type }) => type !== 'EmptyStatement',

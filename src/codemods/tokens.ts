@@ -1,6 +1,7 @@
 // Answers questions about the parser's tokens, and works out the spaces that go when some are removed.
 
-import type { Range, SyntaxTree } from '../ast/project-source/parse.js';
+import type { Range } from '../ast/nodes.js';
+import type { SyntaxTree } from '../ast/project-source/parse.js';
 
 export class TokenList {
   private readonly source: string;

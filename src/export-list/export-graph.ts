@@ -1,7 +1,13 @@
 // Collects a module's names by following its re-exports from file to file. It asks the analyser where the lexer falls
 // short.
 
-import { Analyser, type Analysis, type AnalysisSettings, type ModuleFiles } from '../analyser/index.js';
+import {
+  Analyser,
+  type Analysis,
+  type AnalysisSettings,
+  type MemberFacts,
+  type ModuleFiles,
+} from '../analyser/index.js';
 import type { Files } from '../files/files.js';
 import { scanModule } from '../importers/scan.js';
 import { mayDefineGetter } from '../lexer/accessors.js';
@@ -75,6 +81,10 @@ export class ExportGraph {
       mayBeFunction: this.mayBeFunction,
       isEmpty: complete && this.isPlain && this.found.size === 0,
     };
+  }
+
+  membersOf(entry: string): Map<string, MemberFacts> {
+    return this.analyser.membersOf(entry);
   }
 
   private get analyser(): Analyser {

@@ -1,22 +1,12 @@
-// Describes one importing module: what its source imports and exports, and what it does with the namespaces and default
-// imports that it gets. Each answer is computed when it is first asked for, by the cheapest tokeniser that can give it.
+// Describes one importing module: what its source imports and exports, and what it does with its imports. Each answer
+// is computed when it is first asked for, by the cheapest reader that can give it.
 
-import {
-  type DefaultUsage,
-  type Exported,
-  emptyNamespaceUsage,
-  type ModuleRequest,
-  type ModuleScan,
-  type NamespaceUsage,
-  PASSED_ON,
-  takesNamespace,
-} from '../ast/requests.js';
+import type { Exported, ModuleRequest, ModuleScan } from '../ast/requests.js';
 import { stripTypes } from '../platform/node/type-stripping.js';
+import { MAY_REEXPORT_BY_NAME } from '../platform/syntax/names.js';
+import { ImportUses } from './import-uses.js';
 import { scanLeniently } from './scan.js';
 import { leadingImports } from './statements/read-statements.js';
-import { findDefaultUsages } from './usage/default-usage.js';
-import { plainImportCalls } from './usage/import-calls.js';
-import { findNamespaceUsages } from './usage/namespace-usage.js';
 
 /**
  * The language decides whether a named import may be only a type.
@@ -36,53 +26,56 @@ const MAY_CALL_RESOLVE = /import\.meta(?!\.(?:url|dirname|filename|main)\b)|\.mo
 
 export class Importer {
   readonly requests: ModuleRequest[];
+  readonly uses: ImportUses;
   private readonly language: Language;
-  /**
-   * This holds the source until something other than the requests is asked for, and the result of its scan from then
-   * on.
-   */
-  private scan: ModuleScan | string;
+  private readSource: () => string | undefined;
+  private scan: ModuleScan | undefined;
   private cachedMayCallResolve: boolean | undefined;
+  private cachedMayReexportByName: boolean | undefined;
   private cachedExportNames: Set<string> | undefined;
+  private exportsByName: Map<string, Exported> | undefined;
+  private reexports: Map<string, string[]> | undefined;
+  private javaScript: string | undefined;
   private readonly bySpecifier = new Map<string | undefined, ModuleRequest[]>();
-  /** We keep the source here only until the usage of its namespaces is known. */
-  private source: string | undefined;
-  private readonly findDefaultUsages: (() => Map<ModuleRequest, DefaultUsage>) | undefined;
-  private defaultUsages: Map<ModuleRequest, DefaultUsage> | undefined;
-  private namespaceUsages = new Map<ModuleRequest, NamespaceUsage>();
 
-  /**
-   * Pass `followsDefaults` if you will call `defaultUsageOf`. The importer then keeps its source for that. Pass `known`
-   * if you have all its requests already.
-   */
-  constructor(source: string, language: Language = 'javascript', followsDefaults = false, known?: ModuleRequest[]) {
-    this.scan = source;
-    const requests =
-      known ?? leadingImports(source, (start) => plainImportCalls(source, start)) ?? this.scanned().requests;
-    this.requests = requests;
+  /** Pass `known` if you have all its requests already. */
+  constructor(source: string, language: Language = 'javascript', known?: ModuleRequest[]) {
+    this.readSource = () => source;
     this.language = language;
-    this.source = requests.some(takesNamespace) ? source : undefined;
-    this.findDefaultUsages = followsDefaults ? () => findDefaultUsages(this.asJavaScript(source), requests) : undefined;
-    for (const request of requests) {
+    this.requests = known ?? leadingImports(source) ?? this.scanned().requests;
+    this.uses = new ImportUses(() => this.asJavaScript());
+    for (const request of this.requests) {
       const same = this.bySpecifier.get(request.specifier);
       if (same) same.push(request);
       else this.bySpecifier.set(request.specifier, [request]);
     }
   }
 
-  /** Scans the whole source if that has not been done yet. `scan` then no longer holds on to the source. */
+  /** Scans the whole source if that has not been done yet. */
   scanned(): ModuleScan {
-    if (typeof this.scan === 'string') {
-      this.cachedMayCallResolve ??= MAY_CALL_RESOLVE.test(this.scan);
-      this.scan = scanLeniently(this.scan);
-    }
+    this.scan ??= scanLeniently(this.readSource() ?? '');
     return this.scan;
+  }
+
+  /**
+   * Lets go of the source, for memory's sake. A later question is answered from what `readAgain` gives. A source with
+   * an `import()` stays, as that may yet run, and is known only by its position.
+   */
+  releaseSource(readAgain: () => string | undefined): void {
+    if (this.mayCallResolve || this.scanned().requests.some(({ isDynamic }) => isDynamic)) return;
+    this.readSource = readAgain;
+    this.javaScript = undefined;
   }
 
   /** Whether the module may resolve a specifier without importing it. */
   get mayCallResolve(): boolean {
-    this.cachedMayCallResolve ??= typeof this.scan === 'string' && MAY_CALL_RESOLVE.test(this.scan);
+    this.cachedMayCallResolve ??= MAY_CALL_RESOLVE.test(this.readSource() ?? '');
     return this.cachedMayCallResolve;
+  }
+
+  /** Whether the source has some text, if only in a comment. */
+  mentions(text: string): boolean {
+    return !!this.readSource()?.includes(text);
   }
 
   /** The names that the module exports, other than by `export *`. */
@@ -107,7 +100,22 @@ export class Importer {
 
   /** Returns the export of this name, which tells the variable or the other module that it comes from. */
   originOf(exportName: string): Exported | undefined {
-    return this.scanned().exports.find(({ name }) => name === exportName);
+    this.exportsByName ??= new Map(this.scanned().exports.map((each) => [each.name, each]));
+    return this.exportsByName.get(exportName);
+  }
+
+  /** Returns the names under which the module exports an imported name again. For undefined, that is the namespace. */
+  reexportsOf(specifier: string, name: string | undefined): string[] {
+    this.cachedMayReexportByName ??= !!this.scan || MAY_REEXPORT_BY_NAME.test(this.readSource() ?? '');
+    if (!this.cachedMayReexportByName) return [];
+    if (!this.reexports) {
+      this.reexports = new Map();
+      for (const { name: exported, from, local, namespaceOf } of this.scanned().exports) {
+        const key = JSON.stringify([from ?? namespaceOf, local]);
+        this.reexports.set(key, [...(this.reexports.get(key) ?? []), exported]);
+      }
+    }
+    return this.reexports.get(JSON.stringify([specifier, name])) ?? [];
   }
 
   /** Returns true if a named import is certain to be a value, and cannot be a TypeScript type. */
@@ -116,32 +124,10 @@ export class Importer {
     return !this.scanned().exports.some(({ from, local }) => from === specifier && local === name);
   }
 
-  private asJavaScript(source: string): string {
-    return this.language === 'stripped' || this.language === 'uncompiled' ? stripTypes(source) : source;
-  }
-
-  /** Returns how the request's default import is used, if that use could fail on `module.exports`. */
-  defaultUsageOf(request: ModuleRequest): DefaultUsage | undefined {
-    if (!request.names.some(({ name }) => name === 'default')) return undefined;
-    try {
-      this.defaultUsages ??= this.findDefaultUsages?.();
-    } catch {
-      // The lexer cannot read the source (JSX, say), so we know of no use.
-      this.defaultUsages = new Map();
-    }
-    return this.defaultUsages?.get(request);
-  }
-
-  /** Returns what the module does with the namespace that it gets from `import * as ns` or `import()`. */
-  namespaceUsageOf(request: ModuleRequest): NamespaceUsage {
-    if (!takesNamespace(request)) return emptyNamespaceUsage();
-    try {
-      if (this.source !== undefined)
-        this.namespaceUsages = findNamespaceUsages(this.asJavaScript(this.source), this.requests);
-    } catch {
-      // The lexer cannot read the source (JSX, say), so each namespace counts as passed on.
-    }
-    this.source = undefined;
-    return this.namespaceUsages.get(request) ?? { ...emptyNamespaceUsage(), ...PASSED_ON };
+  private asJavaScript(): string | undefined {
+    const source = this.javaScript ?? this.readSource();
+    if (source === undefined || this.javaScript !== undefined) return source;
+    this.javaScript = this.language === 'stripped' || this.language === 'uncompiled' ? stripTypes(source) : source;
+    return this.javaScript;
   }
 }

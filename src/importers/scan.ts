@@ -59,7 +59,8 @@ export function scanModule(source: string): ModuleScan {
       if (found.type === 'reexport-all' || found.typeOnly) return [];
       const { name, start, end } = found;
       if (found.type === 'direct') return [{ name, start, end, local: found.localName }];
-      return [{ name, start, end, ...(found.importName !== null && { from: found.from, local: found.importName }) }];
+      const { from, importName } = found;
+      return [{ name, start, end, ...(importName === null ? { namespaceOf: from } : { from, local: importName }) }];
     }),
     isFullyLexed: true,
   };

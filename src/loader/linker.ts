@@ -9,7 +9,14 @@ import { NamespaceIdentity } from './facades/namespace-identity.js';
 import { VirtualModules } from './facades/virtual-modules.js';
 import { Gates } from './gates/gates.js';
 import type { ClassifiedImport } from './graph/classify-import.js';
-import { closesCycle, type Edge, isFirstImport, type ModuleGraph, mayBeCommonJS } from './graph/module-graph.js';
+import {
+  closesCycle,
+  type Edge,
+  isFirstImport,
+  type ModuleGraph,
+  mayBeCommonJS,
+  mayPassOnAddedNames,
+} from './graph/module-graph.js';
 import { type HookSettings, ImportedModules, isWrapperImport } from './graph/module-info.js';
 import { BarrelFacades } from './reexports/barrel-facades.js';
 import { Repairs } from './repairs/repairs.js';
@@ -28,7 +35,7 @@ const isBackEdge = (edge: Edge): boolean => !isFirstImport(edge) && closesCycle(
 
 /** A barrel's first import needs nothing: the barrel's own `export *` statements are linked with its usage in mind. */
 const isLaterBarrelImport = (edge: Edge, graph: ModuleGraph): boolean =>
-  !isFirstImport(edge) && graph.mayHaveStars(edge.target);
+  !isFirstImport(edge) && (graph.mayHaveStars(edge.target) || mayPassOnAddedNames(edge, graph));
 
 export class Linker {
   readonly virtualModules: VirtualModules;

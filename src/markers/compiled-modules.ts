@@ -1,7 +1,8 @@
 // Looks at the source of an ES module that a host compiles to CommonJS.
 
-import type { Node } from '@babel/types';
-import { parseSource, type Range, rangeOf } from '../ast/project-source/parse.js';
+import type { Node } from '../ast/nodes.js';
+import { type Range, rangeOf } from '../ast/nodes.js';
+import { parseSource } from '../ast/project-source/parse.js';
 import { mayHaveModuleSyntax } from '../files/file-info.js';
 import { scanLeniently } from '../importers/scan.js';
 import { startsAsModule } from '../importers/statements/read-statements.js';

@@ -2,6 +2,8 @@
 // __cjsUnwrapDefault = true`, an ES module chooses what `require()` returns for it. The namespace of a CommonJS module
 // has a "module.exports" key too.
 
+import { isNotedAsCommonJS } from '../platform/node/commonjs-namespaces.js';
+
 type Namespace = Record<PropertyKey, unknown>;
 
 /**
@@ -10,6 +12,7 @@ type Namespace = Record<PropertyKey, unknown>;
  */
 export function isCJSModule(namespace: object): boolean {
   const exported = namespace as Namespace | null | undefined;
+  if (isNotedAsCommonJS(namespace)) return true;
   if (exported?.[Symbol.toStringTag] !== 'Module' || !('module.exports' in exported && 'default' in exported))
     return false;
   const moduleExports = exported['module.exports'] as Namespace | null | undefined;

@@ -4,7 +4,7 @@ import { statSync } from 'node:fs';
 import { ExportGraph } from '../export-list/export-graph.js';
 import { type HostContext, listExports } from '../export-list/index.js';
 import { nodeNames } from '../export-list/node-names.js';
-import type { FileExportList, ListedName } from '../export-list/result/export-list.js';
+import { type FileExportList, isGetterWithSideEffects, type ListedName } from '../export-list/result/export-list.js';
 import { aboutModule, CacheEntry } from '../files/cache-entry.js';
 import { type FileInfo, isPlainlyCommonJS } from '../files/file-info.js';
 import { Files } from '../files/files.js';
@@ -17,6 +17,7 @@ import { nodeHas } from '../platform/node/versions.js';
 import type { Options } from '../platform/options.js';
 import { standardKeys } from '../platform/syntax/names.js';
 import type { ModuleInfo } from './plan.js';
+import { mayWrapDefault, seemsToFail } from './wrapped-default.js';
 
 /** Says which names of a CommonJS module a host links without us. */
 export interface HostCapabilities {
@@ -25,6 +26,8 @@ export interface HostCapabilities {
   /** Whether it runs the module first and lists its enumerable keys, as Jest does from 30.4. */
   findsRuntimeKeys?: boolean;
   hasModuleExportsKey: boolean;
+  /** Whether its importers are edited. That shows, so it is worth the analyser's time to rule out a needless edit. */
+  isEdited?: boolean;
 }
 
 export const NODE_CAPABILITIES: HostCapabilities = {
@@ -43,6 +46,8 @@ interface LexerResult {
   foundInSource: string[];
   /** Whether an export may be a getter, here or in a file that the lexer does not follow. */
   mayHaveGetters: boolean;
+  /** Whether it may have `__esModule` and a `default`. */
+  mayWrapDefault: boolean;
   /** Whether `null` or `undefined` is assigned to `module.exports`. */
   mayBeNullish: boolean;
   /** Another lexer may lose its way in these files. */
@@ -77,11 +82,13 @@ function runLexer(path: string, files: Files): LexerResult {
   const lexedFiles = [...files.contents].flatMap(([file, contents]) =>
     contents.info?.format === 'commonjs' ? [{ file, source: contents.source ?? '', ...contents.info }] : [],
   );
+  const foundInSource = found.map(({ name }) => name);
   return {
     format: info.format,
     detected: certain,
     versionDependent,
-    foundInSource: found.map(({ name }) => name),
+    foundInSource,
+    mayWrapDefault: mayWrapDefault(lexedFiles, foundInSource),
     mayHaveGetters: lexedFiles.some(
       ({ source, extended }) => mayDefineGetter(source) || (!extended.complete && requiresOwnFile(source)),
     ),
@@ -165,13 +172,23 @@ export class CommonJSModule {
     return this.conservativeList.complete && this.conservativeList.names.length === names.length;
   }
 
+  /** The lexer knows only that a file has some getter, so the analyser may have to tell which names are one. */
+  private get costlyGetters(): string[] {
+    const { names } = this.fullExportList;
+    const isVague = names.some(({ source, mayHaveSideEffects }) => source === 'lexer' && mayHaveSideEffects);
+    const context = { ...this.context, probesGetters: true, skipsConservativePass: true };
+    const probed = isVague ? listExports(this.path, this.options, context).names : [];
+    return [...names, ...probed].filter(isGetterWithSideEffects).map(({ name }) => name);
+  }
+
   /** Returns the module as a host with these capabilities sees it. */
-  infoFor({ findsNodeNames, findsRuntimeKeys, hasModuleExportsKey }: HostCapabilities): ModuleInfo {
+  infoFor({ findsNodeNames, findsRuntimeKeys, hasModuleExportsKey, isEdited }: HostCapabilities): ModuleInfo {
     const standard = standardKeys(hasModuleExportsKey);
     const byLexer = lazySet(() => (findsNodeNames ? this.lexerResult.detected : []));
     const byRunning = lazySet(() =>
       findsRuntimeKeys ? this.exportList.names.filter(isEnumerable).map(({ name }) => name) : [],
     );
+    const costlyGetters = lazySet(() => this.costlyGetters);
     const inSource = lazySet(() => this.lexerResult.foundInSource);
     return {
       path: this.path,
@@ -183,6 +200,9 @@ export class CommonJSModule {
       isInSource: (name) => inSource().has(name),
       exportList: (isFull) => (isFull ? this.fullExportList : this.exportList),
       isComplete: () => this.isComplete,
+      isCostlyGetter: (name) => costlyGetters().has(name),
+      mayFailWith: isEdited ? (usage) => seemsToFail(usage, this.exportList) : undefined,
+      mayWrapDefault: () => this.lexerResult.mayWrapDefault,
     };
   }
 }

@@ -1,7 +1,7 @@
 // Decides which names to add to a CommonJS module for one import. An empty plan means that the host needs no help.
 
-import type { DefaultUsage } from '../ast/requests.js';
-import type { ExportList } from '../export-list/result/export-list.js';
+import type { DefaultUsage } from '../ast/usage-types.js';
+import type { ExportList, ListedName } from '../export-list/result/export-list.js';
 import { appliesTo } from '../platform/fs/packages.js';
 import type { Options } from '../platform/options.js';
 import { MAX_NAMES, NEVER_LISTED } from '../platform/syntax/names.js';
@@ -25,6 +25,12 @@ export interface ModuleInfo {
   exportList(isFull?: boolean): ExportList;
   /** Whether the full list is certain to lack no name. That can take a second pass of the analyser. */
   isComplete(): boolean;
+  /** Whether a name is a getter with side effects. That can take the analyser too. */
+  isCostlyGetter(name: string): boolean;
+  /** Whether it may have `__esModule` and a `default`. */
+  mayWrapDefault(): boolean;
+  /** If this is set, a default is picked at run time only where it returns true. */
+  mayFailWith?(usage: DefaultUsage): boolean;
 }
 
 export const usesBundlerInterop = (options: Options, path: string): boolean =>
@@ -32,7 +38,7 @@ export const usesBundlerInterop = (options: Options, path: string): boolean =>
 
 /** Returns the `a` of each `ns.a` and `'a' in ns`, if it is a name that we could add. */
 const usedMembers = ({ accessed, tested }: ImportUsage): string[] =>
-  [...accessed, ...tested].filter((name) => name === 'module.exports' || !NEVER_LISTED.has(name));
+  [...accessed.keys(), ...tested].filter((name) => name === 'module.exports' || !NEVER_LISTED.has(name));
 
 const mayUseDefault = ({ named, accessed, needsKeys }: ImportUsage): boolean =>
   named.has('default') || accessed.has('default') || needsKeys;
@@ -45,11 +51,20 @@ export const usesNames = (usage: ImportUsage): boolean =>
 export const changesDefault = (usage: ImportUsage, path: string, options: Options): boolean =>
   mayUseDefault(usage) && usesBundlerInterop(options, path);
 
-/** Whether an import can need a facade at all. `import 'a'` and `import a from 'a'` do not, so 'a' is never read. */
+/** Returns the usage by which an import's default is picked at run time, or undefined if it is `module.exports`. */
+export function usageForUnwrapping(
+  { defaultUsage }: Pick<ImportUsage, 'defaultUsage'>,
+  module: Pick<ModuleInfo, 'mayWrapDefault' | 'mayFailWith'>,
+): DefaultUsage | undefined {
+  const usage = defaultUsage && module.mayWrapDefault() ? defaultUsage() : undefined;
+  return usage && module.mayFailWith?.(usage) !== false ? usage : undefined;
+}
+
+/** Whether an import can need a facade at all. `import 'a'` does not, so 'a' is never read. */
 export const mayNeedFacade = (usage: ImportUsage, path: string, options: Options): boolean =>
   usesNames(usage) || !!usage.defaultUsage || changesDefault(usage, path, options);
 
-/** Whether a namespace needs more than the host detects. It then gets the whole list, as `ns.f()` passes it as `this`. */
+/** Whether a namespace needs more than the host detects. It then gets the whole list, as a detected `ns.f()` has it as `this`. */
 export const needsExportList = (usage: ImportUsage, isDetected: (name: string) => boolean): boolean =>
   usage.needsKeys || usedMembers(usage).some((name) => !isDetected(name));
 
@@ -62,7 +77,14 @@ export function isWorthTrying(name: string, usage: ImportUsage, module: ModuleIn
   return !usage.needsKeys || module.exportList().inherits || !module.isComplete();
 }
 
-export const autoReadMode = (usage: DefaultUsage): ReadMode => `auto:${JSON.stringify(usage)}`;
+export const unwrappingMode = (usage: DefaultUsage): ReadMode => `unwrap:${JSON.stringify(usage)}`;
+
+/** Returns how to read a name that the importer gets only as one of all the keys, or undefined to leave it out. */
+export function listingMode(entry: ListedName, { getters }: ImportUsage, module: ModuleInfo): ReadMode | undefined {
+  if (getters === 'list') return 'listed';
+  const mayBeLeftOut = entry.mayHaveSideEffects && (getters === 'omit' || entry.isHiddenGetter);
+  return mayBeLeftOut && module.isCostlyGetter(entry.name) ? undefined : 'spread';
+}
 
 export const namedImportReadMode = (mustExist: boolean, options: Options): ReadMode =>
   mustExist && options.missing !== 'undefined' ? 'required' : 'optional';
@@ -76,18 +98,22 @@ function planNamespace(usage: ImportUsage, module: ModuleInfo, plan: Plan): void
   const used = new Set(usedMembers(usage));
   const names = isData ? list.names.filter(({ name }) => used.has(name)) : list.names;
   const canAdd = (name: string): boolean => !module.isDetected(name) && !NEVER_LISTED.has(name);
-  const listed = [...names.map(({ name }) => name), ...module.versionDependentNames()];
-  for (const name of listed.filter(canAdd)) plan.set(name, usage.readsValues ? 'spread' : 'listed');
+  for (const name of module.versionDependentNames().filter(canAdd))
+    plan.set(name, usage.getters === 'list' ? 'listed' : 'spread');
+  for (const entry of names.filter(({ name }) => canAdd(name))) {
+    const mode = listingMode(entry, usage, module) ?? (used.has(entry.name) ? 'accessed' : undefined);
+    if (mode) plan.set(entry.name, mode);
+  }
 
   // A plain value is read in any mode. It stays merely listed, as equal plans share one facade.
   const plainValues = new Set(seemsComplete ? names.flatMap((each) => (each.mayHaveSideEffects ? [] : each.name)) : []);
-  for (const name of [...usage.accessed].filter(canAdd)) {
+  for (const name of [...usage.accessed.keys()].filter(canAdd)) {
     if (plan.has(name) ? !plainValues.has(name) : isWorthTrying(name, usage, module)) plan.set(name, 'accessed');
   }
-  // Through `export *`, a name has to be the variable that every other importer gets.
-  for (const name of usage.star ? [] : usage.called) if (plan.has(name)) plan.set(name, 'called');
   // `export *` would pass this key on, and so change what require() of the importer returns.
-  if (!usage.star && !module.isDetected('module.exports')) plan.set('module.exports', 'listed');
+  if (usage.star || module.isDetected('module.exports')) return;
+  if (used.has('module.exports')) plan.set('module.exports', 'accessed');
+  else if (usage.exposesIdentity) plan.set('module.exports', 'noted');
 }
 
 export function planFacade(usage: ImportUsage, module: ModuleInfo, options: Options): Plan {
@@ -99,6 +125,9 @@ export function planFacade(usage: ImportUsage, module: ModuleInfo, options: Opti
     plan.set(name, namedImportReadMode(mustExist && !isListed && !module.isInSource(name), options));
   }
   if (changesDefault(usage, module.path, options)) plan.set('default', 'interop');
-  else if (usage.defaultUsage) plan.set('default', autoReadMode(usage.defaultUsage));
+  else {
+    const defaultUsage = usageForUnwrapping(usage, module);
+    if (defaultUsage) plan.set('default', unwrappingMode(defaultUsage));
+  }
   return plan;
 }

@@ -19,11 +19,11 @@ export interface ListingOptions {
 
 export interface Options extends ListingOptions {
   /**
-   * With `'bundler'`, or for the listed packages, the default import of a module whose `__esModule` is true
-   * is its `exports.default`. With `'auto'`, it is that only for an importer whose use of it needs that.
-   * Default: `'node'`, where it is always `module.exports`.
+   * Says when the default import of a module with `__esModule` is its `exports.default`: with `'safe'` for an importer
+   * that could only fail otherwise, with `'auto'` for any whose use points to it, with `'bundler'` always, and with
+   * `'node'` never. The packages in a list get `'bundler'`, and all others `'safe'`. Default: `'safe'`.
    */
-  interop?: 'node' | 'bundler' | 'auto' | readonly string[];
+  interop?: 'safe' | 'auto' | 'bundler' | 'node' | readonly string[];
   /** What importing an absent name gives. Default: `'error'`. */
   missing?: 'error' | 'undefined';
   /** Whether a static import that Node refuses is tried as a bundler would. Default: true. */
@@ -47,8 +47,8 @@ const RULES: Record<keyof Options, Rule> = {
   evaluate: ['true, false or a list of package names', (value) => typeof value === 'boolean' || isNameList(value)],
   evaluateTimeout: ['a whole number of milliseconds above 0', (value) => Number.isInteger(value) && Number(value) > 0],
   interop: [
-    "'node', 'bundler', 'auto' or a list of package names",
-    (value) => value === 'node' || value === 'bundler' || value === 'auto' || isNameList(value),
+    "'safe', 'auto', 'bundler', 'node' or a list of package names",
+    (value) => ['safe', 'auto', 'bundler', 'node'].includes(value as string) || isNameList(value),
   ],
   missing: ["'error' or 'undefined'", (value) => value === 'error' || value === 'undefined'],
   nodeEnv: ['a string', (value) => typeof value === 'string'],

@@ -12,8 +12,8 @@
 // comes before the first import, the call is inserted there, and shifts the columns of that one line.
 
 import type { ESTree } from 'meriyah';
+import { type Range, rangeOf } from '../ast/nodes.js';
 import { nodesAt, parseOutline, startOfCode } from '../ast/outline.js';
-import { type Range, rangeOf } from '../ast/parse.js';
 import type { ImportedName, ModuleRequest } from '../ast/requests.js';
 import { nameSource } from '../platform/syntax/names.js';
 import type { NamespaceNeeds } from '../runtime/embedded/reader.js';
@@ -43,8 +43,6 @@ function namesFor(source: string) {
   return {
     /** This one assigns the variables. With its parentheses and semicolon it is as long as `import`. */
     initializer: prefix,
-    /** This one takes the place of the word `import` in a call, and is as long. */
-    importStandIn: `${prefix}imp`,
     /** This one returns the exports of src/runtime/embedded/reader.ts. */
     reader: `${prefix}read`,
   };
@@ -111,7 +109,14 @@ class MovedStatements {
     const starNames = [...plan.keys()].map((name) => ({ name, alias: name }));
     for (const { name, alias } of request.isStar ? starNames : request.names.filter((each) => !linked.includes(each))) {
       const mode = plan.get(name) ?? 'optional';
-      const args = [real, quote(name), quote(mode), ...(mode === 'required' ? [importSite] : [])];
+      const call = edit.calls.get(name);
+      const args = [
+        real,
+        quote(name),
+        quote(mode),
+        ...(mode === 'required' || call ? [importSite] : []),
+        ...(call ? [quote(call)] : []),
+      ];
       this.declare(alias, request.isExport, `${this.names.reader}().read(${args})`);
     }
     if (request.namespace !== undefined)
@@ -152,30 +157,23 @@ class MovedStatements {
   }
 }
 
-/** Returns needs that serve two calls with the same specifier. */
-function mergedNeeds(earlier: NamespaceNeeds | undefined, later: NamespaceNeeds): NamespaceNeeds {
-  return {
-    ...later,
-    accessed: [...new Set([...(earlier?.accessed ?? []), ...later.accessed])],
-    called: [...new Set([...(earlier?.called ?? []), ...(later.called ?? [])])],
-    readsValues: later.readsValues || !!earlier?.readsValues,
-    isInterop: later.isInterop || !!earlier?.isInterop,
-  };
+/** Returns a name that takes the place of the word `import` in a call, and is as long: `$c$i00`, `$c$i01` and so on. */
+function importStandIn({ initializer: prefix }: Names, index: number): string {
+  const inLetters = index.toString(36).padStart(2, '0');
+  // After the Latin letters come the Chinese characters, which are valid in a name too.
+  return `${prefix}i${inLetters.length === 2 ? inLetters : `_${String.fromCharCode(0x4e00 + index)}`}`;
 }
 
-/** Turns each `import('x')` that needs more into `$c$imp('x')`. That function has an `import()` for each specifier. */
-function editCalls(edit: SourceEdit, calls: [ModuleRequest, ImportEdit][], { importStandIn, reader }: Names): void {
-  const bySpecifier = new Map<string | undefined, ImportEdit>();
-  for (const [{ start, specifier }, call] of calls) {
-    edit.replace(start, start + importStandIn.length, importStandIn);
-    const namespace = call.namespace && mergedNeeds(bySpecifier.get(specifier)?.namespace, call.namespace);
-    bySpecifier.set(specifier, { ...call, namespace });
+/** Turns each `import('x')` that needs more into a call of a function of ours. Calls with equal needs share one. */
+function editCalls(edit: SourceEdit, calls: [ModuleRequest, ImportEdit][], names: Names): void {
+  const standIns = new Map<string, string>();
+  for (const [{ start, specifier }, { namespace }] of calls) {
+    const complete = `function(real){return ${names.reader}().namespace(real,${quote(namespace)})}`;
+    const body = `return import(${quote(specifier)}).then(${complete})`;
+    if (!standIns.has(body)) standIns.set(body, importStandIn(names, standIns.size));
+    edit.replace(start, start + 'import'.length, standIns.get(body) as string);
   }
-  const cases = [...bySpecifier].map(([specifier, { namespace }]) => {
-    const complete = `function(real){return ${reader}().namespace(real,${quote(namespace)})}`;
-    return `case ${quote(specifier)}:return import(${quote(specifier)}).then(${complete});`;
-  });
-  edit.append(`function ${importStandIn}(specifier){switch(specifier){${cases.join('')}}}`);
+  for (const [body, name] of standIns) edit.append(`function ${name}(){${body}}`);
 }
 
 /** Moves every static import to the end, so that they keep their order, and calls the initializer in their place. */

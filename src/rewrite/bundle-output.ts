@@ -1,19 +1,15 @@
 // Rewrites code that a bundler hands to Node, so that its imports of external CommonJS get their names.
 
 import { Files, resolveAsNode } from '../files/files.js';
-import type { Importer } from '../importers/importer.js';
-import type { HostCapabilities } from '../plan/commonjs-module.js';
+import { Importer } from '../importers/importer.js';
 import type { Options } from '../platform/options.js';
 import { resolveFile } from '../resolve/resolve-file.js';
 import { isAbsoluteSpecifier, isBareSpecifier, isPackageSubpath } from '../resolve/specifiers.js';
 import { type EditSettings, editImports } from './apply-edits.js';
 import { knownStatements } from './known-statements.js';
-import { NodeHosts } from './node-host.js';
-import { importerFor, planImportEdits } from './plan-edits.js';
+import { BUNDLE_CAPABILITIES, NodeHosts } from './node-host.js';
+import { planImportEdits } from './plan-edits.js';
 import type { SourceEdit } from './source-edit.js';
-
-/** The output may run on any Node, and an import is not edited for the "module.exports" key alone. */
-const CAPABILITIES: HostCapabilities = { findsNodeNames: true, hasModuleExportsKey: true };
 
 export interface OutputFile {
   source: string;
@@ -41,14 +37,14 @@ export class BundleOutputs {
   constructor(options: Options, projectFile: string) {
     this.options = options;
     this.projectFile = projectFile;
-    this.hosts = new NodeHosts(options, CAPABILITIES, { probesGetters: true });
+    this.hosts = new NodeHosts(options, BUNDLE_CAPABILITIES, { probesGetters: true });
   }
 
   link(edit: SourceEdit, { source, path, fileOf, importer, ...settings }: OutputFile): void {
     const host = this.hosts.hostFor(path, fileOf ?? ((specifier) => this.packageFile(specifier, path)));
     if (!fileOf && this.options.repair !== false) host.completed = (specifier) => this.completed(specifier, path);
     const known = settings.parsedSpecifiers && knownStatements(source, settings.parsedSpecifiers);
-    const planned = planImportEdits(source, host, this.options, importer ?? importerFor(source, this.options, known));
+    const planned = planImportEdits(source, host, this.options, importer ?? new Importer(source, 'javascript', known));
     editImports(edit, source, planned, settings);
   }
 

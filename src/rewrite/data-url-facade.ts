@@ -1,5 +1,6 @@
 // Writes facades that stand alone in a `data:` URL, for where no hook can serve a virtual module.
 
+import type { CallStyle } from '../ast/usage-types.js';
 import type { Plan } from '../plan/plan.js';
 import type { ImportSite } from '../runtime/errors/missing-export.js';
 import { SOURCE_URL_COMMENT } from '../runtime/source-url.js';
@@ -8,10 +9,15 @@ import { readerSource } from './embedded-code.js';
 const quote = JSON.stringify;
 
 /** Writes a facade over the module at the URL `from`. Every name and path in it is a JSON string. */
-export function standaloneFacadeSource(from: string, plan: Plan, importSite: ImportSite): string {
+export function standaloneFacadeSource(
+  from: string,
+  plan: Plan,
+  importSite: ImportSite,
+  callOf?: (name: string) => CallStyle | undefined,
+): string {
   const added = [...plan].map(
     ([name, mode], index) =>
-      `const v${index} = read(real, ${quote(name)}, ${quote(mode)}, site); export { v${index} as ${quote(name)} };`,
+      `const v${index} = read(real, ${quote(name)}, ${quote(mode)}, site, ${quote(callOf?.(name))}); export { v${index} as ${quote(name)} };`,
   );
   return [
     `import * as real from ${quote(from)};`,

@@ -2,6 +2,7 @@
 
 /** The build defines each as one expression, whose value has the exports of its file. */
 declare const READER_TEXT: string;
+declare const DEFAULT_TEXT: string;
 declare const MARKERS_TEXT: string;
 declare const PEERS_TEXT: string;
 
@@ -14,6 +15,9 @@ export const GLOBAL_OBJECT = '(function(){try{if(globalThis.Object)return global
 
 /** Returns an expression for the exports of reader.ts. It works even in a file that declares its own `Map` or `Object`. */
 export const readerSource = (): string => `(({${GLOBALS}})=>${READER_TEXT})(${GLOBAL_OBJECT})`;
+
+/** Returns an expression for the exports of default.ts. */
+export const defaultPickerSource = (): string => DEFAULT_TEXT;
 
 /** Returns an expression for the exports of peers.ts. */
 export const peersSource = (): string => PEERS_TEXT;

@@ -10,6 +10,13 @@ import { isInNodeModules } from '../platform/fs/packages.js';
 import type { Options } from '../platform/options.js';
 import type { RewritingHost } from './plan-edits.js';
 
+/** A bundle may run on any Node, and an import is not edited for the "module.exports" key alone. */
+export const BUNDLE_CAPABILITIES: HostCapabilities = {
+  findsNodeNames: true,
+  hasModuleExportsKey: true,
+  isEdited: true,
+};
+
 /** Keeps what is known about each CommonJS file, for all the importers that one host is made for. */
 export class NodeHosts {
   private readonly options: Options;
@@ -32,13 +39,14 @@ export class NodeHosts {
       addsModuleExports: false,
       excusesUnread: true,
       listsKeys: false,
+      isBundle: true,
       editsCalls: true,
       modulesFor: (specifier) => this.commonJSAt(fileOf(specifier)),
       starNames: (specifiers) => nodeStarNames(specifiers, path, new Files(resolver)),
     };
   }
 
-  private commonJSAt(file: string | undefined): ModuleInfo[] {
+  commonJSAt(file: string | undefined): ModuleInfo[] {
     if (file === undefined || file.startsWith('node:') || !mayBePlainCommonJSPath(file)) return [];
     if (!this.modules.has(file)) this.modules.set(file, new CommonJSModule(file, this.options, this.context));
     const module = this.modules.get(file) as CommonJSModule;

@@ -1,10 +1,10 @@
 // Decides which imports of a source need more than its host links, for the hosts where we rewrite the importer.
 
 import { type ModuleRequest, takesNamespace } from '../ast/requests.js';
+import { type CallStyle, callStyleOf } from '../ast/usage-types.js';
 import { isGetterWithSideEffects } from '../export-list/result/export-list.js';
 import { Importer } from '../importers/importer.js';
-import { variablesThatAreRead } from '../importers/usage/namespace-usage.js';
-import { emptyUsage, type ImportUsage, usageOf } from '../plan/import-usage.js';
+import { defaultRuleOf, emptyUsage, type ImportUsage, usageOf, usageOfName } from '../plan/import-usage.js';
 import {
   changesDefault,
   type ModuleInfo,
@@ -12,16 +12,21 @@ import {
   needsExportList,
   type Plan,
   planFacade,
+  unwrappingMode,
+  usageForUnwrapping,
 } from '../plan/plan.js';
 import { debug } from '../platform/diagnostics/log.js';
 import type { Options } from '../platform/options.js';
 import type { NamespaceNeeds } from '../runtime/embedded/reader.js';
+import type { ReadMode } from '../runtime/values/read-export.js';
 import { requestsOfReader } from './earlier-output.js';
 
 /** Says what changes for one import statement or `import()` call. */
 export interface ImportEdit {
   /** These named imports, or names behind `export *`, become variables of the importer. */
   plan: Plan;
+  /** This has the style of each of them that the importer calls. */
+  calls: Map<string, CallStyle | undefined>;
   /** This is set if the namespace needs more keys, which are found at run time. */
   namespace?: NamespaceNeeds;
   /** Whether the statement becomes an `await import()`, because the host fails on the statement and not on the call. */
@@ -39,12 +44,14 @@ export interface ImportEdits {
 export interface RewritingHost {
   /** Whether the importer lies in node_modules. */
   isInstalled: boolean;
-  /** Whether a namespace gets the "module.exports" key if the host gives it none. */
+  /** Whether a namespace that may be asked for the "module.exports" key gets it, if the host gives it none. */
   addsModuleExports: boolean;
   /** Whether a named import that nothing reads may be missing, as a bundler would drop it. */
   excusesUnread: boolean;
   /** Whether the host gives a namespace every enumerable key. */
   listsKeys: boolean;
+  /** Whether the source may be a bundle, in which each import belongs to another module. */
+  isBundle: boolean;
   /** Whether `import()` calls are edited too, and not only statements. */
   editsCalls: boolean;
   /** Returns the CommonJS modules that a specifier may lead to. */
@@ -56,9 +63,6 @@ export interface RewritingHost {
   completed?(specifier: string): string | undefined;
 }
 
-export const importerFor = (source: string, options: Options, known?: ModuleRequest[]): Importer =>
-  new Importer(source, 'javascript', options.interop === 'auto', known);
-
 /** Removes from the plan for an `export *` the names that the importer's other `export *` statements provide. */
 export function dropConflictingNames(plan: Plan, star: ModuleRequest, importer: Importer, host: RewritingHost): void {
   const others = importer.starSpecifiers.filter((specifier) => specifier !== star.specifier);
@@ -67,32 +71,39 @@ export function dropConflictingNames(plan: Plan, star: ModuleRequest, importer: 
 
 type NamespaceHost = Pick<RewritingHost, 'listsKeys' | 'addsModuleExports'>;
 
-function needsOf(
-  { accessed, called, readsValues }: ImportUsage,
-  isInterop: boolean,
-  host: NamespaceHost,
-): NamespaceNeeds {
-  return {
-    accessed: [...accessed],
-    called: [...called],
-    readsValues,
-    isInterop,
-    addsModuleExports: host.addsModuleExports,
-  };
+function needsOf(usage: ImportUsage, defaultMode: ReadMode | undefined, host: NamespaceHost): NamespaceNeeds {
+  const accessed = [...usage.accessed.keys()].map((name): NamespaceNeeds['accessed'][number] => {
+    const call = callStyleOf(usageOfName(usage, name));
+    return call ? [name, call] : [name];
+  });
+  const isAskedFor = usage.accessed.has('module.exports') || usage.tested.has('module.exports');
+  const unasked = usage.exposesIdentity ? 'hidden' : undefined;
+  const key = isAskedFor ? 'listed' : unasked;
+  return { accessed, getters: usage.getters, defaultMode, moduleExportsKey: host.addsModuleExports ? key : undefined };
 }
 
 /** Returns undefined if the host's own namespace will do. */
 export function namespaceNeeds(
   usage: ImportUsage,
-  module: Pick<ModuleInfo, 'path' | 'isDetected'>,
+  module: Pick<ModuleInfo, 'path' | 'isDetected' | 'mayWrapDefault'>,
   host: NamespaceHost,
   options: Options,
 ): NamespaceNeeds | undefined {
   const isInterop = changesDefault({ ...usage, named: new Map() }, module.path, options);
+  const defaultUsage = !isInterop && usage.accessed.has('default') ? usageForUnwrapping(usage, module) : undefined;
+  const defaultMode = isInterop ? 'interop' : defaultUsage && unwrappingMode(defaultUsage);
   const needsKeys = usage.needsKeys && !host.listsKeys;
   const lacksNames = needsExportList({ ...usage, needsKeys }, module.isDetected);
-  return isInterop || lacksNames ? needsOf(usage, isInterop, host) : undefined;
+  return defaultMode || lacksNames ? needsOf(usage, defaultMode, host) : undefined;
 }
+
+/** Leaves out what an importer does with the namespace, which is completed at run time. */
+const namedPart = ({ named, usageOfNamed, defaultUsage }: ImportUsage): ImportUsage => ({
+  ...emptyUsage(),
+  named,
+  usageOfNamed,
+  defaultUsage: named.has('default') ? defaultUsage : undefined,
+});
 
 /** Plans the edits of one importer. */
 class EditPlanner {
@@ -108,29 +119,30 @@ class EditPlanner {
 
   editFor(request: ModuleRequest, specifier: string): ImportEdit {
     const { host } = this;
-    const usage = usageOf(this.importer, [request], host.isInstalled);
-    const edit: ImportEdit = { plan: new Map() };
+    const forDefault = host.isBundle ? [request] : undefined;
+    const settings = { isInstalled: host.isInstalled, defaultRule: defaultRuleOf(this.options), forDefault };
+    const edit: ImportEdit = { plan: new Map(), calls: new Map() };
     edit.isAwaited = host.failsStatically?.(specifier);
     edit.completed = request.isDynamic ? undefined : host.completed?.(specifier);
-    const modules = host
-      .modulesFor(edit.completed ?? specifier)
-      .filter(({ path }) => usage.star || mayNeedFacade(usage, path, this.options));
+    const candidates = host.modulesFor(edit.completed ?? specifier);
+    // The importer is parsed only for an import of CommonJS.
+    if (candidates.length === 0 && !edit.isAwaited) return edit;
+    const usage = usageOf(this.importer, [request], settings);
+    const modules = candidates.filter(({ path }) => usage.star || mayNeedFacade(usage, path, this.options));
     if (usage.star && modules.length > 0) edit.plan = this.planStar(request, modules[0], !!edit.isAwaited);
     for (const module of modules) {
-      for (const [name, mode] of this.planNamedImports(usage, module)) edit.plan.set(name, mode);
+      for (const [name, mode] of planFacade(namedPart(usage), module, this.options)) edit.plan.set(name, mode);
       if (takesNamespace(request)) edit.namespace = namespaceNeeds(usage, module, host, this.options) ?? edit.namespace;
     }
-    if (edit.isAwaited && takesNamespace(request)) edit.namespace ??= needsOf(usage, false, host);
+    if (edit.isAwaited && takesNamespace(request)) edit.namespace ??= needsOf(usage, undefined, host);
+    for (const name of edit.plan.keys())
+      if (name !== 'default') edit.calls.set(name, callStyleOf(usageOfName(namedPart(usage), name)));
     return edit;
-  }
-
-  private planNamedImports({ named, defaultUsage }: ImportUsage, module: ModuleInfo): Plan {
-    return planFacade({ ...emptyUsage(), named, defaultUsage }, module, this.options);
   }
 
   /** These hosts cannot add to a barrel later, so its `export *` passes on every name that is safe to read. */
   private planStar(request: ModuleRequest, module: ModuleInfo, isAwaited: boolean): Plan {
-    const everyName = { ...emptyUsage(), star: true, needsKeys: true, readsValues: true };
+    const everyName: ImportUsage = { ...emptyUsage(), star: true, needsKeys: true, getters: 'run' };
     // The host passes on no name of a module that we load by `import()`.
     const plan = planFacade(everyName, isAwaited ? { ...module, isDetected: () => false } : module, this.options);
     const getters = module
@@ -143,7 +155,7 @@ class EditPlanner {
   }
 }
 
-/** Whether `a(`, `a.`, `a)`, `a,` or `a;` follows an import. That spares the token reader a walk through a whole bundle. */
+/** Whether `a(`, `a.`, `a)`, `a,` or `a;` follows an import. That spares us the parsing of a bundle. */
 function isPlainlyUsed(variable: string, source: string, from: number): boolean {
   for (let at = source.indexOf(variable, from); at >= 0; at = source.indexOf(variable, at + 1))
     if (/[^\w$.]/.test(source[at - 1]) && /[(.),;]/.test(source[at + variable.length] ?? '')) return true;
@@ -152,9 +164,9 @@ function isPlainlyUsed(variable: string, source: string, from: number): boolean 
 
 /**
  * Lets a named import be missing if the source never reads it, as with a type that was imported without `type`. The
- * variable still gets its value, so a mistake of the token reader can cost only the error for a misspelt name.
+ * variable still gets its value, so a mistake can cost only the error for a misspelt name.
  */
-function excuseUnread(source: string, { requests, edits }: ImportEdits): void {
+function excuseUnread(source: string, importer: Importer, { edits }: ImportEdits): void {
   const imports = [...edits].filter(([{ isExport }]) => !isExport);
   const aliases = imports.flatMap(([{ names, end }, { plan }]) =>
     names
@@ -162,13 +174,7 @@ function excuseUnread(source: string, { requests, edits }: ImportEdits): void {
       .map(({ alias }) => alias),
   );
   if (aliases.length === 0) return;
-  let read: Set<string>;
-  try {
-    read = new Set(variablesThatAreRead(source, requests, aliases));
-  } catch {
-    // In a source that cannot be lexed, any name may be read.
-    return;
-  }
+  const read = new Set(importer.uses.variablesThatAreRead(aliases));
   for (const [{ names }, edit] of imports) {
     const isRead = (name: string): boolean =>
       names.some((each) => each.name === name && (read.has(each.alias) || !aliases.includes(each.alias)));
@@ -177,12 +183,12 @@ function excuseUnread(source: string, { requests, edits }: ImportEdits): void {
 }
 
 /** A namespace seems to be passed on where we have generated that import for an earlier build. */
-function leaveEarlierOutput(source: string, { edits }: ImportEdits): void {
+function leaveEarlierOutput(source: string, importer: Importer, { edits }: ImportEdits): void {
   const withNamespace = [...edits.keys()].filter((request) => edits.get(request)?.namespace);
-  for (const request of requestsOfReader(source, withNamespace)) {
-    const edit = edits.get(request) as ImportEdit;
-    edit.namespace = undefined;
-    if (!changesAnything(edit)) edits.delete(request);
+  for (const request of requestsOfReader(source, importer, withNamespace)) {
+    const edit = { ...(edits.get(request) as ImportEdit), namespace: undefined };
+    if (changesAnything(edit)) edits.set(request, edit);
+    else edits.delete(request);
   }
 }
 
@@ -193,7 +199,7 @@ export function planImportEdits(
   source: string,
   host: RewritingHost,
   options: Options,
-  importer = importerFor(source, options),
+  importer = new Importer(source),
 ): ImportEdits {
   const planner = new EditPlanner(importer, host, options);
   const planned: ImportEdits = { requests: importer.requests, edits: new Map() };
@@ -214,7 +220,7 @@ export function planImportEdits(
       debug?.(`${JSON.stringify(request.specifier)}: left to the host after ${error}`);
     }
   }
-  leaveEarlierOutput(source, planned);
-  if (host.excusesUnread) excuseUnread(source, planned);
+  leaveEarlierOutput(source, importer, planned);
+  if (host.excusesUnread) excuseUnread(source, importer, planned);
   return planned;
 }

@@ -1,7 +1,7 @@
 // Points imports at other modules.
 
+import { rangeOf } from '../ast/nodes.js';
 import { nodesAt, parseOutline } from '../ast/outline.js';
-import { rangeOf } from '../ast/parse.js';
 import type { ModuleRequest } from '../ast/requests.js';
 import { SourceEdit } from './source-edit.js';
 

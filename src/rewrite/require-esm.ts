@@ -2,17 +2,18 @@
 
 import { fileURLToPath } from 'node:url';
 import type { ModuleRequest } from '../ast/requests.js';
+import { callStyleOf } from '../ast/usage-types.js';
 import { resolveAsNode } from '../files/files.js';
-import type { Importer } from '../importers/importer.js';
+import { Importer } from '../importers/importer.js';
 import { NODE_CAPABILITIES } from '../plan/commonjs-module.js';
-import { usageOf } from '../plan/import-usage.js';
-import { mayNeedFacade, planFacade } from '../plan/plan.js';
+import { defaultRuleOf, usageOf, usageOfName, withWholeNamespace } from '../plan/import-usage.js';
+import { planFacade } from '../plan/plan.js';
 import { debug } from '../platform/diagnostics/log.js';
 import { resolveImport } from '../platform/node/resolve-import.js';
 import type { Options } from '../platform/options.js';
 import { dataURL, standaloneFacadeSource } from './data-url-facade.js';
 import { NodeHosts } from './node-host.js';
-import { dropConflictingNames, importerFor } from './plan-edits.js';
+import { dropConflictingNames } from './plan-edits.js';
 import { SourceEdit } from './source-edit.js';
 
 /** Returns the URL of a facade for one statement, or undefined if Node needs no help with it. */
@@ -20,23 +21,26 @@ function facadeFor(request: ModuleRequest, importer: Importer, url: string, opti
   const specifier = request.specifier as string;
   const path = fileURLToPath(url);
   const host = new NodeHosts(options, NODE_CAPABILITIES).hostFor(path, (each) => resolveAsNode(each, path, 'import'));
-  const usage = usageOf(importer, [request], host.isInstalled);
-  // Whoever requires a barrel may read any name.
-  usage.needsKeys ||= usage.star;
   const realURL = resolveImport(specifier, url);
-  if (!realURL.startsWith('file:') || !mayNeedFacade(usage, fileURLToPath(realURL), options)) return undefined;
-  const [module] = host.modulesFor(specifier);
+  const takesAnything = request.names.length > 0 || request.namespace !== undefined || request.isStar;
+  const [module] = takesAnything && realURL.startsWith('file:') ? host.modulesFor(specifier) : [];
   if (!module) return undefined;
+  const written = usageOf(importer, [request], { isInstalled: host.isInstalled, defaultRule: defaultRuleOf(options) });
+  // Whoever requires a barrel may read any name.
+  const usage = written.star ? withWholeNamespace(written) : written;
   const plan = planFacade(usage, module, options);
+  // A `data:` URL cannot import itself, so only the key can tell `isCJSModule`.
+  if (plan.get('module.exports') === 'noted' && !importer.mentions('isCJSModule')) plan.delete('module.exports');
   if (usage.star) dropConflictingNames(plan, request, importer, host);
   if (plan.size === 0) return undefined;
   debug?.(`${JSON.stringify(specifier)} in the required ${url}: a facade adds ${plan.size} names`);
-  return dataURL(standaloneFacadeSource(realURL, plan, { specifier, importer: path }));
+  const callOf = (name: string) => callStyleOf(usageOfName(usage, name));
+  return dataURL(standaloneFacadeSource(realURL, plan, { specifier, importer: path }, callOf));
 }
 
 /** Every line, column and offset stays: the statements, which are hoisted anyway, all move to the end. */
 export function rewriteRequiredModule(source: string, url: string, options: Options): string {
-  const importer = importerFor(source, options);
+  const importer = new Importer(source);
   const statements = importer.requests.filter(({ isDynamic }) => !isDynamic);
   const facades = statements.map((request) => {
     try {

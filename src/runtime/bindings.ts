@@ -1,11 +1,21 @@
 // Gives the names that facades add their values, once the CommonJS modules behind them have run.
 
 import { fileURLToPath } from 'node:url';
+import type { CallStyle } from '../ast/usage-types.js';
 import { saveBytecodeIfDue } from '../platform/cache/save-bytecode.js';
+import { debug } from '../platform/diagnostics/log.js';
 import { loadedCommonJSModule } from '../platform/node/private-api.js';
+import { assignCalledName, type MakeCaller } from './called-names.js';
 import { throwAtImport } from './errors/import-error.js';
 import { type ImportSite, missingExportMessage } from './errors/missing-export.js';
-import { type Namespace, namespaceOf, type ReadMode, readExport, strengthOf } from './values/read-export.js';
+import {
+  isUnwrapping,
+  type Namespace,
+  namespaceOf,
+  type ReadMode,
+  readExport,
+  strengthOf,
+} from './values/read-export.js';
 
 /** The default export of a bindings module. It assigns that module's variable number `index`. */
 type Setter = (index: number, value: unknown) => void;
@@ -18,6 +28,9 @@ export interface BindingRequest {
   /** These are the URLs of the CommonJS modules that may have the names. The first that has one gives its value. */
   providers: string[];
   importSite?: ImportSite;
+  /** This is set if the importer calls the names. */
+  call?: CallStyle;
+  /** Each is a member of `module.exports`, with the index of its variable. */
   names: [name: string, index: number][];
 }
 
@@ -27,6 +40,7 @@ interface Variable {
   hasValue: boolean;
   /** This is the strength of the strongest mode that has found the name. */
   strength: number;
+  makeCaller: MakeCaller | undefined;
 }
 
 type PendingName = [variable: Variable, name: string, request: BindingRequest];
@@ -34,8 +48,6 @@ type PendingName = [variable: Variable, name: string, request: BindingRequest];
 /** This has Node's own namespace for each CommonJS module that has run, by its URL. */
 const evaluated = new Map<string, Namespace>();
 const variablesBySetter = new Map<Setter, Variable[]>();
-/** This has the variables with just one provider, by its URL and then by their name. */
-const variablesByProvider = new Map<string, Map<string, Variable>>();
 /** In a cycle, an importer's facade can run before the modules behind a barrel have. Its names wait here. */
 let waiting: PendingName[] = [];
 
@@ -46,37 +58,35 @@ function evaluatedNamespace(url: string): Namespace | undefined {
   return module && namespaceOf(module.exports);
 }
 
-function variableAt(setter: Setter, index: number, name: string, { providers, mode }: BindingRequest): Variable {
+function variableAt(setter: Setter, index: number, makeCaller: MakeCaller | undefined): Variable {
   const variables = variablesBySetter.get(setter) ?? [];
-  if (!variables[index]) {
-    variables[index] = { set: (value) => setter(index, value), hasValue: false, strength: -1 };
-    variablesBySetter.set(setter, variables);
-    const byName = variablesByProvider.get(providers[0]) ?? new Map();
-    if (providers.length === 1 && mode !== 'called')
-      variablesByProvider.set(providers[0], byName.set(name, variables[index]));
-  }
+  variables[index] ??= { set: (value) => setter(index, value), hasValue: false, strength: -1, makeCaller };
+  variablesBySetter.set(setter, variables);
   return variables[index];
 }
 
 /** Returns whether the module has the name. A value is read once, but a stronger mode may run a getter later. */
-function assign(variable: Variable, namespace: Namespace, name: string, mode: ReadMode): boolean {
+function assign([variable, name, { mode, call }]: PendingName, url: string, namespace: Namespace): boolean {
   const strength = strengthOf(mode);
   if (variable.hasValue || strength <= variable.strength) return true;
   const found = readExport(namespace, name, mode);
   if (!found) return false;
   variable.strength = strength;
   variable.hasValue = 'value' in found;
-  variable.set(found.value);
+  if (isUnwrapping(mode) && found.value !== namespace.default) debug?.(`${url}: the default is unwrapped`);
+  // A name that this Node has detected after all stays Node's.
+  if (!call || !variable.hasValue || name in namespace) variable.set(found.value);
+  else assignCalledName(url, Object(namespace.default), { ...variable, name, style: call }, found.value);
   return true;
 }
 
 /** Assigns a name from the first provider that has it. Until all have run, it waits; after that, it may be an error. */
 function bindOrWait(pending: PendingName): void {
-  const [variable, name, { mode, providers, importSite }] = pending;
+  const [, name, { mode, providers, importSite }] = pending;
   const searched: Namespace[] = [];
   for (const url of providers) {
     const namespace = evaluatedNamespace(url);
-    if (namespace && assign(variable, namespace, name, mode)) return;
+    if (namespace && assign(pending, url, namespace)) return;
     if (namespace) searched.push(namespace);
   }
   if (searched.length < providers.length) waiting.push(pending);
@@ -84,11 +94,14 @@ function bindOrWait(pending: PendingName): void {
     throwAtImport(missingExportMessage(name, searched, importSite), name, importSite);
 }
 
-/** A facade calls this to have its added names assigned. */
-export function bind(setters: Setter[], requests: BindingRequest[]): void {
+/** A facade calls this to have its added names assigned. `callers` has one for each name that is only called. */
+export function bind(setters: Setter[], requests: BindingRequest[], callers: [string, MakeCaller][] = []): void {
+  const callersByName = new Map(callers);
   for (const request of requests) {
-    for (const [name, index] of request.names)
-      bindOrWait([variableAt(setters[request.setter], index, name, request), name, request]);
+    for (const [name, index] of request.names) {
+      const makeCaller = request.call === 'only' ? callersByName.get(name) : undefined;
+      bindOrWait([variableAt(setters[request.setter], index, makeCaller), name, request]);
+    }
   }
   if (requests.length > 0) saveBytecodeIfDue();
 }
@@ -99,10 +112,4 @@ export function markEvaluated(url: string, namespace: Namespace): void {
   const waited = waiting;
   waiting = [];
   for (const pending of waited) bindOrWait(pending);
-}
-
-/** Reads a name in a stronger mode, for an `import()` that shares a namespace in which the name was merely listed. */
-export function rebind(url: string, namespace: Namespace, name: string, mode: ReadMode): void {
-  const variable = variablesByProvider.get(url)?.get(name);
-  if (variable) assign(variable, namespace, name, mode);
 }

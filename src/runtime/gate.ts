@@ -4,7 +4,6 @@
 import { types } from 'node:util';
 import type { ListedName } from '../export-list/result/export-list.js';
 import { runtimeNames } from '../export-list/result/runtime-names.js';
-import { rebind } from './bindings.js';
 import { findDescriptor, type Namespace, readExport } from './values/read-export.js';
 
 /** What a gate finds in the module that has run. It sends this to the hooks. */
@@ -17,11 +16,8 @@ export interface RuntimeExports {
 }
 
 export interface GateSetup {
-  /** This is the URL of the CommonJS module. */
-  url: string;
   /** These are the members that the importer accesses statically. */
   accessed: string[];
-  readsValues: boolean;
   /** Whether the hooks have to pick the namespace even if Node's own has every key. */
   alwaysAsksHooks: boolean;
   /** With `RuntimeExports` appended, this specifier leads to the namespace that the hooks pick. */
@@ -32,7 +28,7 @@ type Settle = (value: unknown) => void;
 
 function hasExport(namespace: Namespace, name: string): boolean {
   try {
-    if (name in namespace || findDescriptor(Object(namespace.default), name)) return true;
+    if (name === 'module.exports' || name in namespace || findDescriptor(Object(namespace.default), name)) return true;
     return types.isProxy(namespace.default) && readExport(namespace, name, 'accessed') !== undefined;
   } catch {
     // A proxy's trap may throw.
@@ -42,7 +38,7 @@ function hasExport(namespace: Namespace, name: string): boolean {
 
 /** Returns the `then` of a gate. `real` is Node's own namespace or a promise of it, and `load` the gate's `import()`. */
 export function gate(
-  { url, accessed, readsValues, alwaysAsksHooks, requestPrefix }: GateSetup,
+  { accessed, alwaysAsksHooks, requestPrefix }: GateSetup,
   real: Namespace | Promise<unknown>,
   load: (specifier: string) => Promise<Namespace>,
 ): (resolve: Settle, reject: Settle) => void {
@@ -56,9 +52,6 @@ export function gate(
     if (hasEveryKey && !alwaysAsksHooks) return own;
     const found: RuntimeExports = { detected: Object.keys(own), names, accessed: existing };
     return load(requestPrefix + encodeURIComponent(JSON.stringify(found))).then((facade) => {
-      for (const { name, mayHaveSideEffects } of names)
-        if (mayHaveSideEffects && readsValues) rebind(url, own, name, 'spread');
-      for (const name of existing) rebind(url, own, name, 'accessed');
       picked = facade;
       return facade;
     });

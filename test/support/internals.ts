@@ -4,14 +4,14 @@ export { currentStamp, PackageCopies } from '../../jest/runtime/package-copies.j
 export { parseUsesOfImports } from '../../src/ast/abridged.js';
 export { addPatternNames, importedVariables } from '../../src/ast/declarations.js';
 export { parseJavaScript } from '../../src/ast/parse.js';
+export { PartialTree } from '../../src/ast/partial-tree.js';
 export { summarise } from '../../src/ast/project-source/summary.js';
-export { References } from '../../src/ast/references.js';
+export { ScopeAnalysis } from '../../src/ast/scopes.js';
 export { isPlainlyCommonJS } from '../../src/files/file-info.js';
 export { Importer } from '../../src/importers/importer.js';
 export { requireCalls } from '../../src/importers/requires/require-calls.js';
 export { scanLeniently, scanModule } from '../../src/importers/scan.js';
 export { leadingImports } from '../../src/importers/statements/read-statements.js';
-export { plainImportCalls } from '../../src/importers/usage/import-calls.js';
 export { abridge } from '../../src/lexer/abridge.js';
 export { mayDefineGetter } from '../../src/lexer/accessors.js';
 export { lex } from '../../src/lexer/lex.js';

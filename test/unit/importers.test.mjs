@@ -7,12 +7,12 @@ import { project, REGISTER, run } from '../support/projects.mjs';
 /** The statically accessed members, `?name` for each tested one, and how the namespace is used as a whole. */
 function summaryOf(text) {
   const importer = new Importer(text);
-  const use = importer.namespaceUsageOf(importer.requests.find(({ specifier }) => specifier === 'x'));
+  const use = importer.uses.ofNamespace(importer.requests.find(({ specifier }) => specifier === 'x'));
   const whole = [use.needsKeys && 'keys', use.readsValues && 'values', use.exposesIdentity && 'identity'].filter(
     Boolean,
   );
   return [
-    ...use.accessed,
+    ...[...use.accessed.keys()].sort(),
     ...[...use.tested].map((name) => `?${name}`),
     ...(whole.length ? [`(${whole.join(' ')})`] : []),
   ].join(' ');
@@ -23,7 +23,7 @@ const PASSED_ON = '(keys values identity)';
 describe('the uses of import * as ns', () => {
   for (const [code, expected] of [
     ['', ''],
-    ['ns.a(); ns?.b; ns["c d"]; ns?.[`e`]; new ns.F(); ns.\\u0067', 'a b c d e F g'],
+    ['ns.a(); ns?.b; ns["c d"]; ns?.[`e`]; new ns.F(); ns.\\u0067', 'F a b c d e g'],
     ['ns\n  // ns.no\n  .a /* ns */; "ns.no"; /ns.no/; `ns.no ${ns.b} ns ${`${ns.c}`}`', 'a b c'],
     ['const { a, b: renamed, c = 1, "d e": f, ["g"]: h, i: { no } } = ns', 'a b c d e g i'],
     ['let a; ({ a } = ns);', 'a'],
@@ -40,7 +40,13 @@ describe('the uses of import * as ns', () => {
     ['use(ns)', PASSED_ON],
     ['use(1, ns, 2)', PASSED_ON],
     ['use?.(ns)', PASSED_ON],
-    ['(function () {}(ns))', PASSED_ON],
+    ['(function () { use(arguments) }(ns))', PASSED_ON],
+    ['(function (m) { m.a }(ns))', 'a'],
+    ['const same = (m) => m; same(ns).a; same(other).no', 'a'],
+    ['function pick(first, { a }) {} pick(other, ns)', 'a'],
+    ['let helper = (m) => m.a; helper = use; helper(ns)', PASSED_ON],
+    ['function all(...modules) {} all(ns)', PASSED_ON],
+    ['function again(m) { m.a; again(m) } again(ns)', 'a'],
     ['use({ ns })', PASSED_ON],
     ['use({ key: ns })', PASSED_ON],
     ['use([ns])', PASSED_ON],
@@ -76,8 +82,8 @@ describe('the uses of import * as ns', () => {
       assert.equal(summaryOf(`import * as ns from 'x';\n${code}`), expected));
   }
 
-  it('counts a text that cannot be lexed as passing it on', () =>
-    assert.equal(summaryOf(`import * as ns from 'x';\nconst a = <p>it's {ns.a}</p>;`), PASSED_ON));
+  it('counts a text that cannot be parsed as passing it on', () =>
+    assert.equal(summaryOf(`import * as ns from 'x';\nconst a: A = ns.a;`), PASSED_ON));
 
   it('follows a variable through a long chain, and a function that returns itself', () => {
     const chain = Array.from({ length: 300 }, (_, index) => `const v${index + 1} = v${index};`).join('');
@@ -122,8 +128,9 @@ describe('the uses of import()', () => {
     ['export default async function load() { return import("x") }', PASSED_ON],
     ['module.exports = { a: () => import("x") }', PASSED_ON],
     ['const [...all] = await Promise.all([other, import("x")])', PASSED_ON],
-    ['for (const m of await Promise.all([import("x")])) m.a', PASSED_ON],
-    ['for await (const m of [import("x")]) m.a', PASSED_ON],
+    ['for (const m of await Promise.all([import("x")])) m.a', 'a'],
+    ['for await (const m of [import("x")]) m.a', 'a'],
+    ['const a = await import("x").then((m) => m).then((m) => m.a)', 'a'],
     ['const all = await Promise.allSettled([import("x")])', PASSED_ON],
   ]) {
     it(`${JSON.stringify(code)} gives "${expected}"`, () => assert.equal(summaryOf(code), expected));
@@ -133,15 +140,6 @@ describe('the uses of import()', () => {
 it('finds the statements that start a line where es-module-lexer fails', () => {
   const importer = new Importer(`const a = <p>1) it's</p>;\nexport { b } from 'x';`);
   assert.deepEqual([importer.requests.map(({ specifier }) => specifier), importer.isFullyLexed], [['x'], false]);
-});
-
-it('knows no usage of a default import in a source that cannot be lexed', () => {
-  const usageIn = (code) => {
-    const importer = new Importer(`import a from 'x'; a();\n${code}`, 'javascript', true);
-    return importer.defaultUsageOf(importer.requests[0]);
-  };
-  assert.equal(usageIn('').isCalled, true);
-  assert.equal(usageIn(`const b = <p>it's</p>;`), undefined);
 });
 
 it('reports a missing export without an excerpt where the importer has been deleted', async () => {

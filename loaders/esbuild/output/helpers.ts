@@ -1,7 +1,7 @@
 // Extends two of the helpers that esbuild writes into a bundle. A minifier renames them, so each is known by its shape.
 
 import type { ESTree } from 'meriyah';
-import { rangeOf, withoutParentheses } from '../../../src/ast/parse.js';
+import { rangeOf, withoutParentheses } from '../../../src/ast/nodes.js';
 import { markersSource, peersSource } from '../../../src/rewrite/embedded-code.js';
 import type { ParsedOutput } from './parsed-output.js';
 

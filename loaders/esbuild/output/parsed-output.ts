@@ -1,7 +1,8 @@
 // One ES module that esbuild has made, with the edits that we have for it.
 
 import type { ESTree } from 'meriyah';
-import { nodesAt, parseModule } from '../../../src/ast/outline.js';
+import { nodesAt } from '../../../src/ast/outline.js';
+import { parseModule } from '../../../src/ast/parse.js';
 import { SourceEdit } from '../../../src/rewrite/source-edit.js';
 import { unusedPrefix } from '../../../src/rewrite/unused-prefix.js';
 

@@ -1,9 +1,11 @@
 // Gives bundled CommonJS its `__dirname` and `__filename`. As in a CommonJS bundle, they are those of the output file.
 
 import { readFileSync } from 'node:fs';
-import { parseModule, startOfCode } from '../../../src/ast/outline.js';
-import { rangeOf } from '../../../src/ast/parse.js';
-import { References, topLevelNames } from '../../../src/ast/references.js';
+import { rangeOf } from '../../../src/ast/nodes.js';
+import { startOfCode } from '../../../src/ast/outline.js';
+import { parseModule } from '../../../src/ast/parse.js';
+import { ScopeAnalysis } from '../../../src/ast/scopes.js';
+import { isTypeofOperand } from '../../../src/ast/surroundings.js';
 import { GLOBAL_OBJECT } from '../../../src/rewrite/embedded-code.js';
 import type { OutputFiles } from './files.js';
 import type { ParsedOutput } from './parsed-output.js';
@@ -35,18 +37,18 @@ export function supplyPathVariables(output: ParsedOutput, files: OutputFiles): v
   const wanted = mentioned.filter((name) => formats.get(name)?.has('cjs'));
   const program = wanted.length > 0 ? parseModule(source) : undefined;
   if (!program) return;
-  const declared = topLevelNames(program);
-  const free = wanted.filter((name) => !declared.has(name));
-  const { references } = new References(program.body, free);
+  const scopes = new ScopeAnalysis(program);
+  const references = wanted.flatMap((name) => scopes.globalReferences(name));
   if (references.length === 0) return;
 
   const { prefix } = output;
   // An ES module may test `typeof __dirname` to learn its format. It has to get the answer that it got without us.
-  for (const { identifier, role } of references) {
-    const { start, end } = rangeOf(identifier);
-    if (role === 'typeof' && formats.get(identifier.name)?.has('esm')) edit.blank(start, end, `${prefix}none`);
+  for (const reference of references) {
+    const { start, end } = rangeOf(reference.node);
+    if (isTypeofOperand(reference) && formats.get(reference.node.name)?.has('esm'))
+      edit.blank(start, end, `${prefix}none`);
   }
-  const names = [...new Set(references.map(({ identifier }) => identifier.name))];
+  const names = [...new Set(references.map(({ node }) => node.name))];
   const path = `${prefix}toPath(import.meta.url)`;
   const assignments = names.map(
     (name) => `${name} = ${GLOBAL_OBJECT}.${name} || ${name === '__dirname' ? `${prefix}dirname(${path})` : path};`,

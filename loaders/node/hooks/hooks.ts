@@ -69,7 +69,6 @@ export class Hooks {
   configure({ options, evalSource }: LoaderSettings): void {
     this.settings.options = options;
     this.graph.evalSource = evalSource;
-    this.graph.followsDefaults = options.interop === 'auto';
   }
 
   /**
@@ -84,6 +83,8 @@ export class Hooks {
     if (!virtualModules) return undefined;
     if (specifier === virtualModules.runtimeURL) return shortCircuit({ url: specifier, format: OWN_FORMAT });
     const imported = virtualModules.resolve(specifier);
+    // A facade imports itself.
+    if (imported?.keepsURL) return this.answerFor({ module: imported, keepsURL: true }, imported.edge);
     if (imported)
       return shortCircuit(imported.source ? { url: imported.url, format: OWN_FORMAT } : imported.edge.resolved);
     const edge = parentURL === undefined ? undefined : virtualModules.at(parentURL)?.edge;

@@ -4,8 +4,8 @@
 // For `() => { api.a = 1; log(config) }`, it says that `api.a` is written, `log` is called and `config` escapes.
 
 import type { ESTree } from 'meriyah';
-import { forEachChild } from '../../ast/children.js';
 import { addPatternNames, blockNames, bodyNames } from '../../ast/declarations.js';
+import { forEachChild } from '../../ast/nodes.js';
 import type { Budget } from '../../platform/budget.js';
 import type { Fragment, FunctionNode } from './parse.js';
 

@@ -1,6 +1,6 @@
 // Reads what a declaration file (.d.ts) says that matters to a rewrite of its importers.
 
-import type { Node } from '@babel/types';
+import type { Node } from '../nodes.js';
 import { parseSource } from './parse.js';
 
 export interface Declarations {
@@ -17,8 +17,8 @@ const DECLARES_TYPE = /^(?:ClassDeclaration|TS(?:Interface|TypeAlias|Enum|Module
 /** Returns the statements inside `export …`, `namespace a { … }` or `declare module 'a' { … }`. */
 function nestedStatements(node: Node): Node[] {
   if (node.type === 'ExportNamedDeclaration') return [node.declaration ?? [], node.specifiers].flat();
-  if (node.type === 'TSModuleDeclaration') return node.body ? [node.body] : [];
-  return node.type === 'TSModuleBlock' ? node.body : [];
+  if (node.type === 'TSModuleDeclaration') return [node.body ?? []].flat();
+  return node.type === 'TSModuleBlock' ? (node.body as Node[]) : [];
 }
 
 /** Throws if the source cannot be parsed. */
@@ -31,7 +31,7 @@ export function readDeclarations(path: string, source: string): Declarations {
     const name = [id, exported].find((each) => each?.type === 'Identifier')?.name;
     found.hasDefault ||= node.type === 'ExportDefaultDeclaration' || name === 'default' || name === '__esModule';
     if (name === undefined) continue;
-    if (DECLARES_TYPE.test(node.type) || node.type === 'ExportNamespaceSpecifier') found.typeNames.add(name);
+    if (DECLARES_TYPE.test(node.type) || node.type === 'ExportAllDeclaration') found.typeNames.add(name);
     const returned =
       node.type === 'TSDeclareFunction' && node.returnType?.type === 'TSTypeAnnotation'
         ? node.returnType.typeAnnotation

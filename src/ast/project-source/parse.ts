@@ -2,29 +2,22 @@
 // result is the same on every Node, and its positions are those of the file.
 
 import { type ParserOptions, type ParserPlugin, parse } from '@babel/parser';
-import type { Comment, Node, Program } from '@babel/types';
+import type { ESTree } from 'meriyah';
 import { codedError, messageOf } from '../../platform/diagnostics/errors.js';
 import { isComponentPath, isDeclarationPath, scriptKindOf } from '../../platform/fs/extensions.js';
 import { lineFinder } from '../../platform/syntax/lines.js';
+import type { Range } from '../nodes.js';
 import { scriptBlocksIn } from './components.js';
 
-export interface Range {
-  start: number;
-  end: number;
-}
-
 export interface SyntaxTree {
-  program: Program;
-  comments: (Comment & Range)[];
+  program: ESTree.Program;
+  comments: (Range & { value: string })[];
   /** These are the tokens and the comments, in order. The list is empty unless it was asked for. */
   tokens: Range[];
   /** These are the ranges that hold code: the whole file, or each `<script>` of a component. */
   blocks: Range[];
   isTypeScript: boolean;
 }
-
-/** The parser sets both on every node, although its types do not promise that. */
-export const rangeOf = (node: Node | Comment): Range => node as Range;
 
 /** The parser reports these for code that TypeScript accepts, and for a component with two scripts. */
 const TOLERATED_ERRORS = new Set([
@@ -33,6 +26,8 @@ const TOLERATED_ERRORS = new Set([
   'DuplicateDefaultExport',
   'UnsupportedParameterDecorator',
 ]);
+
+const ESTREE: ParserPlugin = ['estree', { classFeatures: true }];
 
 const PROPOSALS: ParserPlugin[] = [
   'decoratorAutoAccessors',
@@ -52,7 +47,7 @@ function dialectsFor(isTypeScript: boolean, hasJSX: boolean, dts: boolean): Pars
     decorators.flatMap((decorator) =>
       (['module', 'script'] as const).map((sourceType) => ({
         sourceType,
-        plugins: [...language, decorator, ...PROPOSALS],
+        plugins: [ESTREE, ...language, decorator, ...PROPOSALS],
       })),
     ),
   );
@@ -107,7 +102,8 @@ export function parseSource(path: string, source: string, withTokens = false): S
         (each) => !TOLERATED_ERRORS.has(each.reasonCode) && each.syntaxPlugin !== 'typescript',
       );
       if (error) throw error;
-      return { program, comments: comments as SyntaxTree['comments'], tokens: tokens ?? [], blocks, isTypeScript };
+      const parsed = { program, comments } as unknown as Pick<SyntaxTree, 'program' | 'comments'>;
+      return { ...parsed, tokens: tokens ?? [], blocks, isTypeScript };
     } catch (error) {
       // The dialect that gets farthest is the file's own, so its error is the real one.
       const failure = error as { pos?: number };

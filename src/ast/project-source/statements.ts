@@ -1,24 +1,17 @@
 // Reads a module's import and export statements off its syntax tree, in the shape that the token reader gives too.
 
-import type {
-  ExportAllDeclaration,
-  ExportNamedDeclaration,
-  Identifier,
-  ImportDeclaration,
-  Node,
-  Program,
-  StringLiteral,
-} from '@babel/types';
+import type { ESTree } from 'meriyah';
+import { boundIdentifiers, type Node, nameOf, rangeOf, staticString } from '../nodes.js';
 import type { Exported, ImportedName, ModuleRequest } from '../requests.js';
-import { rangeOf } from './parse.js';
-import { boundIdentifiers, type Scope } from './scopes.js';
-import { staticString } from './uses.js';
+import type { Scope } from '../scopes.js';
 
-export type RequestStatement = ImportDeclaration | ExportNamedDeclaration | ExportAllDeclaration;
-export type Specifier = (ImportDeclaration | ExportNamedDeclaration)['specifiers'][number];
-
-export const nameOf = (node: Identifier | StringLiteral): string =>
-  node.type === 'Identifier' ? node.name : node.value;
+/** An `import` or `export` with a `from '…'`, or an `import '…'`. */
+export type RequestStatement = (
+  | ESTree.ImportDeclaration
+  | ESTree.ExportNamedDeclaration
+  | ESTree.ExportAllDeclaration
+) & { source: ESTree.Literal };
+export type Specifier = (ESTree.ImportDeclaration | ESTree.ExportNamedDeclaration)['specifiers'][number];
 
 /** Whether a statement or a specifier has `type` (or Flow's `typeof`). */
 export function hasTypeModifier(node: Node): boolean {
@@ -26,8 +19,7 @@ export function hasTypeModifier(node: Node): boolean {
   return (importKind ?? exportKind ?? 'value') !== 'value';
 }
 
-/** Whether a statement has a `from '…'`, or is `import '…'`. */
-export const isRequestStatement = (node: Node): node is RequestStatement & { source: StringLiteral } =>
+export const isRequestStatement = (node: Node): node is RequestStatement =>
   /^(?:Import|ExportNamed|ExportAll)Declaration$/.test(node.type) && !!(node as RequestStatement).source;
 
 export const specifiersOf = (statement: RequestStatement): Specifier[] =>
@@ -50,28 +42,26 @@ export function importedNameOf(specifier: Specifier): ImportedName | undefined {
   return undefined;
 }
 
-function namespaceVariableOf(specifiers: Specifier[]): string | undefined {
-  for (const specifier of specifiers) {
-    if (specifier.type === 'ImportNamespaceSpecifier') return specifier.local.name;
-    if (specifier.type === 'ExportNamespaceSpecifier') return nameOf(specifier.exported);
-  }
-  return undefined;
+function namespaceVariableOf(statement: RequestStatement): string | undefined {
+  if (statement.type === 'ExportAllDeclaration') return statement.exported ? nameOf(statement.exported) : undefined;
+  const specifier = specifiersOf(statement).find(({ type }) => type === 'ImportNamespaceSpecifier');
+  return specifier && nameOf(specifier.local);
 }
 
-export function requestOfStatement(statement: RequestStatement & { source: StringLiteral }): ModuleRequest {
+export function requestOfStatement(statement: RequestStatement): ModuleRequest {
   const isTypeOnly = hasTypeModifier(statement);
   const specifiers = isTypeOnly ? [] : specifiersOf(statement);
   const { start: specifierStart, end: specifierEnd } = rangeOf(statement.source);
   return {
-    specifier: statement.source.value,
+    specifier: nameOf(statement.source),
     isDynamic: false,
     isExport: statement.type !== 'ImportDeclaration',
     hasAttributes: !!statement.attributes?.length,
     isDeferred: statement.type === 'ImportDeclaration' && statement.phase === 'defer',
     names: specifiers.filter((each) => !hasTypeModifier(each)).flatMap((each) => importedNameOf(each) ?? []),
-    namespace: namespaceVariableOf(specifiers),
+    namespace: isTypeOnly ? undefined : namespaceVariableOf(statement),
     isTypeOnly,
-    isStar: statement.type === 'ExportAllDeclaration' && !isTypeOnly,
+    isStar: statement.type === 'ExportAllDeclaration' && !statement.exported && !isTypeOnly,
     start: rangeOf(statement).start,
     end: rangeOf(statement).end,
     specifierStart,
@@ -80,7 +70,7 @@ export function requestOfStatement(statement: RequestStatement & { source: Strin
 }
 
 /** Returns the request for an `import(…)` expression. */
-export function requestOfCall(call: Node & { type: 'ImportExpression' }): ModuleRequest {
+export function requestOfCall(call: ESTree.ImportExpression): ModuleRequest {
   return {
     specifier: staticString(call.source),
     isDynamic: true,
@@ -99,7 +89,7 @@ export function requestOfCall(call: Node & { type: 'ImportExpression' }): Module
 }
 
 /** Returns the identifiers that `export <declaration>` exports at run time. */
-function declaredValues(declaration: Node): Identifier[] {
+function declaredValues(declaration: Node): ESTree.Identifier[] {
   if (declaration.type === 'VariableDeclaration')
     return declaration.declarations.flatMap(({ id }) => boundIdentifiers(id));
   const isType = /Interface|TypeAlias|OpaqueType/.test(declaration.type);
@@ -107,7 +97,7 @@ function declaredValues(declaration: Node): Identifier[] {
 }
 
 /** Returns what a module exports at run time, other than by `export *`. A type is left out. */
-export function exportsOfProgram(program: Program, requests: ModuleRequest[], top: Scope): Exported[] {
+export function exportsOfProgram(program: ESTree.Program, requests: ModuleRequest[], top: Scope): Exported[] {
   const imports = requests.filter(({ isExport }) => !isExport);
   const origins = new Map(
     imports.flatMap(({ specifier: from, names }) => names.map(({ name, alias }) => [alias, { from, local: name }])),
@@ -118,29 +108,30 @@ export function exportsOfProgram(program: Program, requests: ModuleRequest[], to
     return { name, start, end, ...origin };
   };
 
-  function ofSpecifier(specifier: Specifier, from: string | undefined): Exported[] {
-    if (!('exported' in specifier) || hasTypeModifier(specifier)) return [];
+  function ofSpecifier(specifier: ESTree.ExportSpecifier, from: string | undefined): Exported[] {
+    if (hasTypeModifier(specifier)) return [];
     const name = nameOf(specifier.exported);
-    if (specifier.type !== 'ExportSpecifier') return [exported(specifier.exported, name, {})];
     const local = nameOf(specifier.local);
     if (from !== undefined) return [exported(specifier.exported, name, { from, local })];
     return isLocalType(local) ? [] : [exported(specifier.exported, name, origins.get(local) ?? { local })];
   }
 
-  return program.body.flatMap((statement) => {
+  return program.body.flatMap((statement: Node) => {
     if (statement.type === 'ExportDefaultDeclaration') {
-      const { type, id } = statement.declaration as { type: string; id?: Identifier | null };
+      const { type, id } = statement.declaration as { type: string; id?: ESTree.Identifier | null };
       const local = type.endsWith('Declaration') ? id?.name : undefined;
       return type === 'TSInterfaceDeclaration' ? [] : [exported(statement, 'default', { local })];
     }
     if (statement.type === 'TSImportEqualsDeclaration' && statement.isExport)
-      return [exported(statement.id, statement.id.name, { local: statement.id.name })];
+      return boundIdentifiers(statement.id).map((id) => exported(id, id.name, { local: id.name }));
+    if (statement.type === 'ExportAllDeclaration' && statement.exported && !hasTypeModifier(statement))
+      return [exported(statement.exported, nameOf(statement.exported), {})];
     if (statement.type !== 'ExportNamedDeclaration') return [];
     // `export declare const enum A` counts as a value, since a compiler puts its members in place of their uses.
     if (statement.declaration)
       return declaredValues(statement.declaration).map((id) => exported(id, id.name, { local: id.name }));
     return hasTypeModifier(statement)
       ? []
-      : statement.specifiers.flatMap((each) => ofSpecifier(each, statement.source?.value));
+      : statement.specifiers.flatMap((each) => ofSpecifier(each, staticString(statement.source)));
   });
 }

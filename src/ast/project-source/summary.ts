@@ -1,10 +1,13 @@
 // Sums up what the command needs to know about one source file, so that its tree can be dropped.
 
-import type { Node } from '@babel/types';
 import { isComponentPath } from '../../platform/fs/extensions.js';
+import type { Node } from '../nodes.js';
+import { type Range, staticString } from '../nodes.js';
 import type { Exported, ModuleRequest } from '../requests.js';
-import { parseSource, type Range, type SyntaxTree } from './parse.js';
-import { analyseScopes, type Meaning, type Reference, type ScopeAnalysis } from './scopes.js';
+import { type Meaning, type Reference, ScopeAnalysis } from '../scopes.js';
+import { isGuarded, isTypeofOperand } from '../surroundings.js';
+import { usesOfImportCall } from '../usage/value-flow.js';
+import { parseSource, type SyntaxTree } from './parse.js';
 import {
   exportsOfProgram,
   hasTypeModifier,
@@ -13,7 +16,7 @@ import {
   requestOfStatement,
   specifiersOf,
 } from './statements.js';
-import { isImportCallGuarded, staticString, type Use, usesOfImportCall, usesOfReferences } from './uses.js';
+import { describeUses, type Use, useAt, usesOfReferences } from './uses.js';
 
 /** What the tree says about one request, beyond what the token reader can. */
 export interface RequestDetails {
@@ -64,6 +67,7 @@ const hiddenUse = (meaning: Meaning, position: number): Use => ({
   when: 'conditional',
   isHoisted: true,
   isInMacro: false,
+  isHidden: true,
 });
 
 /** Returns the words outside a component's scripts. It has `my-button` as well as `my` and `button`. */
@@ -103,32 +107,38 @@ function hiddenUsesIn(
   ];
 }
 
-function requiredSpecifiers(body: Node[], { top, globals }: ScopeAnalysis): string[] {
+function requiredSpecifiers(body: Node[], scopes: ScopeAnalysis): string[] {
   // An ES module may have `const require = createRequire(import.meta.url)`.
-  const references = top.values?.get('require')?.references ?? globals.get('require') ?? [];
-  const calls = references.map(({ path }) => (path.key === 'callee' ? path.parent?.node : undefined));
+  const references = [...scopes.topLevelReferences('require'), ...scopes.globalReferences('require')];
+  const calls = references.map(({ key, parent }) => (key === 'callee' ? parent?.node : undefined));
   const inCalls = calls.map((call) => (call?.type === 'CallExpression' ? staticString(call.arguments[0]) : undefined));
   const inImports = body.map((node) =>
-    node.type === 'TSImportEqualsDeclaration' && node.moduleReference.type === 'TSExternalModuleReference'
-      ? node.moduleReference.expression.value
+    node.type === 'TSImportEqualsDeclaration' && node.moduleReference?.type === 'TSExternalModuleReference'
+      ? staticString(node.moduleReference.expression)
       : undefined,
   );
   return [...inImports, ...inCalls].filter((specifier) => specifier !== undefined);
 }
 
 /** Returns the uses of CommonJS's variables. One that the file puts on `globalThis` itself is left out. */
-function commonJSGlobalsIn({ globals }: ScopeAnalysis): Map<string, Use[]> {
-  const globalObjects = ['globalThis', 'global'].flatMap((name) => globals.get(name) ?? []);
-  const onGlobalObject = usesOfReferences(globalObjects).map(({ member }) => member);
-  const names = COMMONJS_GLOBALS.filter((name) => globals.has(name) && !onGlobalObject.includes(name));
-  return new Map(names.map((name) => [name, usesOfReferences(globals.get(name) as Reference[])]));
+function commonJSGlobalsIn(scopes: ScopeAnalysis): Map<string, Use[]> {
+  const globalObjects = ['globalThis', 'global'].flatMap((name) => scopes.globalReferences(name));
+  const onGlobalObject = usesOfReferences(globalObjects, scopes).map(({ member }) => member);
+  // To read such a variable throws, whatever is then done with it.
+  const useOf = (reference: Reference): Use => ({
+    ...useAt(reference, reference.meaning),
+    role: isTypeofOperand(reference) ? 'test' : 'other',
+  });
+  const names = COMMONJS_GLOBALS.filter((name) => !onGlobalObject.includes(name));
+  const uses = names.map((name): [string, Use[]] => [name, scopes.globalReferences(name).map(useOf)]);
+  return new Map(uses.filter(([, list]) => list.length > 0));
 }
 
 /** Throws if the source cannot be parsed. */
 export function summarise(path: string, source: string, settings: HiddenUses): ModuleSummary {
   const tree = parseSource(path, source);
   const { body } = tree.program;
-  const scopes = analyseScopes(tree.program);
+  const scopes = new ScopeAnalysis(tree.program);
   const hiddenUsesOf = hiddenUsesIn(path, source, tree, scopes.hasJSX, settings);
   const requests: ModuleRequest[] = [];
   const details = new Map<number, RequestDetails>();
@@ -142,13 +152,13 @@ export function summarise(path: string, source: string, settings: HiddenUses): M
       ? []
       : [...request.names.map(({ alias }) => alias), request.namespace ?? []].flat();
     const usesOf = (name: string): Use[] => [
-      ...usesOfReferences(scopes.top.values?.get(name)?.references ?? [], settings.emitDecoratorMetadata),
+      ...usesOfReferences(scopes.topLevelReferences(name), scopes, settings.emitDecoratorMetadata),
       ...hiddenUsesOf(name, request.start),
     ];
     requests.push(request);
     details.set(request.start, {
       uses: new Map(variables.map((name) => [name, usesOf(name)])),
-      hasAssertKeyword: statement.extra?.deprecatedAssertSyntax === true,
+      hasAssertKeyword: Reflect.get(statement, 'extra')?.deprecatedAssertSyntax === true,
       isGuarded: false,
       hasTSDirective: tsDirectives.some(
         ({ end }) => end < request.end && source.slice(end, request.start).trim() === '',
@@ -157,13 +167,13 @@ export function summarise(path: string, source: string, settings: HiddenUses): M
     });
   }
   for (const call of scopes.importCalls.filter(({ node }) => !hasSourcePhase(node))) {
-    const request = requestOfCall(call.node as Node & { type: 'ImportExpression' });
-    const uses = new Map([['', usesOfImportCall(call, scopes.functionScopes)]]);
+    const request = requestOfCall(call.node);
+    const uses = new Map([['', describeUses(usesOfImportCall(call, scopes), useAt(call, 'value'))]]);
     requests.push(request);
     details.set(request.start, {
       uses,
       hasAssertKeyword: false,
-      isGuarded: isImportCallGuarded(call),
+      isGuarded: isGuarded(call),
       hasOnlyTypes: false,
     });
   }

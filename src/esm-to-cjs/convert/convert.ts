@@ -15,9 +15,9 @@
 
 import type { ESTree } from 'meriyah';
 import { parseUsesOfImports } from '../../ast/abridged.js';
-import { bodyNames } from '../../ast/declarations.js';
-import { rangeOf } from '../../ast/parse.js';
-import { type Reference, References } from '../../ast/references.js';
+import { rangeOf } from '../../ast/nodes.js';
+import { type Reference, ScopeAnalysis } from '../../ast/scopes.js';
+import { isCallee, isShorthand, isTypeofOperand, startsStatement } from '../../ast/surroundings.js';
 import { isPlainWord } from '../../platform/syntax/names.js';
 import { SourceEdit } from '../../rewrite/source-edit.js';
 import { unusedPrefix } from '../../rewrite/unused-prefix.js';
@@ -46,34 +46,27 @@ const WORDS_OF_INTEREST = ['import', 'await', ...WRAPPER_VARIABLES];
 const quote = JSON.stringify;
 
 /** Returns the expression that takes the place of a variable. One that is not imported is a global variable. */
-function expressionFor({ identifier, role }: Reference, binding: ImportBinding | undefined, prefix: string): string {
-  if (!binding) return `${prefix}m.${role === 'typeof' ? 'global' : 'globalVariables'}.${identifier.name}`;
+function expressionFor(reference: Reference, binding: ImportBinding | undefined, prefix: string): string {
+  if (!binding) return `${prefix}m.${isTypeofOperand(reference) ? 'global' : 'globalVariables'}.${reference.node.name}`;
   const { request, name } = binding;
   if (name === undefined) return `${prefix}n[${request}]`;
   return `${prefix}i[${request}]${isPlainWord(name) ? `.${name}` : `[${quote(name)}]`}`;
 }
 
 function replaceReference(edit: SourceEdit, source: string, reference: Reference, expression: string): void {
-  const { identifier, role, startsStatement } = reference;
+  const identifier = reference.node;
   const { start, end } = rangeOf(identifier);
-  if (role !== 'callee') {
+  if (!isCallee(reference)) {
     // `{ __proto__ }` makes a key, but `{ __proto__: a }` would set the prototype.
     const key = identifier.name === '__proto__' ? '["__proto__"]' : identifier.name;
-    edit.replace(start, end, role === 'shorthand' ? `${key}:${expression}` : expression);
+    edit.replace(start, end, isShorthand(reference) ? `${key}:${expression}` : expression);
     return;
   }
   // `(0, a.b)()` passes no `this`. After a line without a semicolon, a statement must not start with a parenthesis.
-  const callee = `${startsStatement ? '0,' : ''}(0,${expression})`;
+  const callee = `${startsStatement(reference) ? '0,' : ''}(0,${expression})`;
   // V8 now puts the call at its opening parenthesis. As part of this edit, that maps back to the variable.
   if (source[end] === '(') edit.replace(start, end + 1, `${callee}(`);
   else edit.replace(start, end, callee);
-}
-
-/** Leaves out the uses of a wrapper's variable that the module declares for itself, as in `const require = …`. */
-function withoutOwnVariables(references: Reference[], { imports, remaining }: ModuleStatements): Reference[] {
-  if (references.every(({ identifier }) => imports.has(identifier.name))) return references;
-  const declared = new Set(bodyNames(remaining as ESTree.Statement[]));
-  return references.filter(({ identifier: { name } }) => imports.has(name) || !declared.has(name));
 }
 
 const isModuleStatement = ({ type }: ESTree.Node): boolean => type === 'ImportDeclaration' || type.startsWith('Export');
@@ -96,9 +89,7 @@ export function convertModule(source: string, settings: ConvertSettings): Conver
   const prefix = unusedPrefix(source);
   const edit = new SourceEdit(text);
   const statements = new ModuleStatements(program, edit, `${prefix}default`);
-  const { imports, remaining } = statements;
-  const hidden = settings.hidesWrapper ? WRAPPER_VARIABLES : [];
-  const found = new References(remaining, [...imports.keys(), ...hidden]);
+  const found = new ScopeAnalysis(program);
   const hasStatements = program.body.some(isModuleStatement);
   if (!hasStatements && found.importMetas.length === 0) return undefined;
   if (found.topLevelAwait) return { awaitPosition: toSource(rangeOf(found.topLevelAwait).start) };
@@ -107,8 +98,12 @@ export function convertModule(source: string, settings: ConvertSettings): Conver
     return { edit: edit.movedTo(source, toSource) };
   }
 
-  for (const reference of withoutOwnVariables(found.references, statements)) {
-    const expression = expressionFor(reference, imports.get(reference.identifier.name), prefix);
+  const imported = [...statements.imports.keys()].flatMap((name) => found.topLevelReferences(name));
+  const hidden = settings.hidesWrapper ? WRAPPER_VARIABLES.flatMap((name) => found.globalReferences(name)) : [];
+  for (const reference of [...imported, ...hidden]) {
+    // The statement `export { a }` is gone as a whole.
+    if (reference.parent?.node.type === 'ExportSpecifier') continue;
+    const expression = expressionFor(reference, statements.imports.get(reference.node.name), prefix);
     replaceReference(edit, text, reference, expression);
   }
   useContext(edit, found, `${prefix}m`);

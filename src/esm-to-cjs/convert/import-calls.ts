@@ -1,7 +1,9 @@
 // Sends a script's `import()` calls to the linker, for a host that cannot run them.
 
-import { parseJavaScript, rangeOf } from '../../ast/parse.js';
-import { References } from '../../ast/references.js';
+import { rangeOf } from '../../ast/nodes.js';
+import { parseJavaScript } from '../../ast/parse.js';
+import { ScopeAnalysis } from '../../ast/scopes.js';
+import { startsStatement } from '../../ast/surroundings.js';
 import { SourceEdit } from '../../rewrite/source-edit.js';
 import { unusedPrefix } from '../../rewrite/unused-prefix.js';
 import { LINKER_SPECIFIER } from '../link/shape.js';
@@ -16,12 +18,16 @@ export interface ImportCall {
 /** Returns the calls whose specifier is a string literal. */
 export function literalImportCalls(source: string): ImportCall[] {
   const program = parseJavaScript(source, 'commonjs');
-  const calls = program ? new References(program.body, []).importCalls : [];
-  return calls.flatMap(({ call, startsStatement }) =>
-    call.source.type === 'Literal'
-      ? { start: rangeOf(call).start, specifier: String(call.source.value), startsStatement }
-      : [],
-  );
+  const calls = program ? new ScopeAnalysis(program).importCalls : [];
+  return calls.flatMap((call) => {
+    const { source: written } = call.node;
+    if (written.type !== 'Literal') return [];
+    return {
+      start: rangeOf(call.node).start,
+      specifier: String(written.value),
+      startsStatement: startsStatement(call),
+    };
+  });
 }
 
 /**
@@ -33,8 +39,8 @@ export function redirectImportCalls(source: string, calls: ImportCall[]): Source
   const load = `${unusedPrefix(source)}import`;
   const callee = `(typeof ${load}==="function"?${load}:(...args)=>import(args[0],args[1]))`;
   // After a line without a semicolon, a statement must not start with a parenthesis.
-  for (const { start, startsStatement } of calls)
-    edit.replace(start, start + 'import'.length, startsStatement ? `0,${callee}` : callee);
+  for (const call of calls)
+    edit.replace(call.start, call.start + 'import'.length, call.startsStatement ? `0,${callee}` : callee);
   const linker = `module.require(${JSON.stringify(LINKER_SPECIFIER)})`;
   edit.append(`function ${load}(specifier){return ${linker}.import(specifier,module.filename)}`);
   return edit;

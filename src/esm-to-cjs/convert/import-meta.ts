@@ -1,14 +1,15 @@
 // Replaces `import.meta` and `import()`, which a script cannot have, by the members of a `ModuleContext`.
 
-import { rangeOf } from '../../ast/parse.js';
-import type { References } from '../../ast/references.js';
+import { rangeOf } from '../../ast/nodes.js';
+import type { ScopeAnalysis } from '../../ast/scopes.js';
 import type { SourceEdit } from '../../rewrite/source-edit.js';
 import { LINKER_SPECIFIER } from '../link/shape.js';
 
 /** `context` is an expression for the module's context. */
-export function useContext(edit: SourceEdit, { importMetas, importCalls }: References, context: string): void {
-  for (const { start, end } of importMetas.map(rangeOf)) edit.replace(start, end, `${context}.meta`);
-  for (const { start } of importCalls.map(({ call }) => rangeOf(call)))
+export function useContext(edit: SourceEdit, { importMetas, importCalls }: ScopeAnalysis, context: string): void {
+  for (const { start, end } of importMetas.map(({ node }) => rangeOf(node)))
+    edit.replace(start, end, `${context}.meta`);
+  for (const { start } of importCalls.map(({ node }) => rangeOf(node)))
     edit.replace(start, start + 'import'.length, `${context}.import`);
 }
 
@@ -16,7 +17,7 @@ export function useContext(edit: SourceEdit, { importMetas, importCalls }: Refer
  * Babel makes CommonJS of a module's imports and exports, but leaves its `import.meta`. Such a script keeps its own
  * `exports`, and `import.meta.url` becomes `$c$m().meta.url`. That function is hoisted, so the directives stay first.
  */
-export function finishCompiledScript(edit: SourceEdit, found: References, prefix: string): void {
+export function finishCompiledScript(edit: SourceEdit, found: ScopeAnalysis, prefix: string): void {
   const name = `${prefix}m`;
   useContext(edit, found, `${name}()`);
   const making = `module.require(${JSON.stringify(LINKER_SPECIFIER)}).context(module.filename)`;

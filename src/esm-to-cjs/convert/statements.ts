@@ -2,7 +2,7 @@
 
 import type { ESTree } from 'meriyah';
 import { addPatternNames } from '../../ast/declarations.js';
-import { nameOf, rangeOf } from '../../ast/parse.js';
+import { nameOf, rangeOf } from '../../ast/nodes.js';
 import type { SourceEdit } from '../../rewrite/source-edit.js';
 import type { ModuleShape } from '../link/shape.js';
 
@@ -30,8 +30,6 @@ export class ModuleStatements {
   readonly imports = new Map<string, ImportBinding>();
   /** These are the exported variables, in the order of `shape.locals`. */
   readonly exportedVariables: string[] = [];
-  /** This is all the code that stays: each other statement, and what follows an `export` or `export default`. */
-  readonly remaining: ESTree.Node[] = [];
   /** Whether the module has `export default function () {}`. */
   hasAnonymousFunction = false;
   private readonly edit: SourceEdit;
@@ -61,7 +59,6 @@ export class ModuleStatements {
     else if (statement.type === 'ExportAllDeclaration') this.readExportAll(statement);
     else if (statement.type === 'ExportNamedDeclaration') this.readNamedExport(statement);
     else if (statement.type === 'ExportDefaultDeclaration') this.readDefaultExport(statement);
-    else this.remaining.push(statement);
   }
 
   private readImport(statement: ESTree.ImportDeclaration): void {
@@ -119,14 +116,12 @@ export class ModuleStatements {
     const head = `${async ? 'async ' : ''}function${generator ? '*' : ''} ${this.defaultVariable}(`;
     const next = rangeOf(params[0] ?? (body as ESTree.Node));
     this.edit.replace(rangeOf(statement).start, next.start, params.length > 0 ? head : `${head})`);
-    this.remaining.push(declaration);
     this.hasAnonymousFunction = true;
   }
 
   /** Puts `head` in place of the keywords before a declaration. */
   private keep(statement: ESTree.Node, declaration: ESTree.Node, head: string): void {
     this.edit.replace(rangeOf(statement).start, rangeOf(declaration).start, head);
-    this.remaining.push(declaration);
   }
 
   /** The semicolon keeps the statements on either side apart. */

@@ -1,12 +1,19 @@
 // Shows a converted module's dependency that is not converted itself: CommonJS, JSON, a built-in module or a mock.
 
+import { types } from 'node:util';
+import type { CallStyle } from '../../ast/usage-types.js';
 import { offeredNames } from '../../export-list/result/export-list.js';
 import { runtimeNames } from '../../export-list/result/runtime-names.js';
+import { forwarderFor, isMethod } from '../../runtime/values/forwarders.js';
+import { findDescriptor } from '../../runtime/values/read-export.js';
 import { defineExports, emptyNamespace } from './namespace.js';
 import type { Getter, Namespace } from './shape.js';
 
 /** With `'module'`, the exports stand for an ES module's: a compiler made them from one, or they are a mock of one. */
 export type ForeignFormat = 'commonjs' | 'builtin' | 'json' | 'module';
+
+/** Says how the importer calls a name, if it does. */
+type CallStyleOf = (name: string) => CallStyle | undefined;
 
 /** Two importers of one module get the same namespace. The key is `module.exports`. */
 const namespaces = new WeakMap<object, Namespace>();
@@ -15,12 +22,14 @@ export class ForeignModule {
   readonly exports: unknown;
   private readonly format: ForeignFormat;
   private readonly defaultExport: unknown;
+  private readonly callStyleOf: CallStyleOf | undefined;
 
   /** By Node's rule, the default export is `module.exports` itself. */
-  constructor(exported: unknown, format: ForeignFormat, defaultExport: unknown = exported) {
+  constructor(exported: unknown, format: ForeignFormat, defaultExport: unknown = exported, callStyleOf?: CallStyleOf) {
     this.exports = exported;
     this.format = format;
     this.defaultExport = defaultExport;
+    this.callStyleOf = callStyleOf;
   }
 
   /** The getter reads the property anew each time, so that the importer sees a spy that a test has put there. */
@@ -34,8 +43,20 @@ export class ForeignModule {
   /** Returns an object with the given exports. */
   bindingsFor(names: string[]): Namespace {
     const bindings = Object.create(null);
-    for (const name of names) Object.defineProperty(bindings, name, { get: this.getterFor(name) });
+    for (const name of names)
+      Object.defineProperty(bindings, name, { get: this.methodGetterFor(name) ?? this.getterFor(name) });
     return bindings;
+  }
+
+  /** Returns undefined unless the name is a method that the importer calls, and that so needs its object. */
+  private methodGetterFor(name: string): Getter | undefined {
+    const exported = Object(this.exports);
+    const isPlainMember = this.callStyleOf && name !== 'default' && !types.isProxy(exported);
+    const member: unknown = isPlainMember ? findDescriptor(exported, name)?.value : undefined;
+    const style =
+      typeof member === 'function' && isMethod(exported, name, member) ? this.callStyleOf?.(name) : undefined;
+    const forwarder = style && forwarderFor(exported, name, member, style);
+    return forwarder && (() => (exported[name] === member ? forwarder : exported[name]));
   }
 
   /** Returns the names that `export *` passes on. */

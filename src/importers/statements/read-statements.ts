@@ -195,13 +195,9 @@ function mayHaveFromAfter(source: string, start: number): boolean {
 
 /**
  * Returns all the requests of a source that has only plain imports, all at its top. Most sources are like that, and
- * then need no lexer. If `import('x')` may follow them, `findCalls` is asked for those. For any other source, it returns
- * undefined.
+ * then need no lexer. For any other source, it returns undefined.
  */
-export function leadingImports(
-  source: string,
-  findCalls?: (start: number) => ModuleRequest[] | undefined,
-): ModuleRequest[] | undefined {
+export function leadingImports(source: string): ModuleRequest[] | undefined {
   const requests: ModuleRequest[] = [];
   let token = tokenAfter(source, 0);
   while (token.text === 'import') {
@@ -211,8 +207,5 @@ export function leadingImports(
     token = tokenAfter(source, request.end);
     if (token.text === ';') token = tokenAfter(source, token.end);
   }
-  if (mayHaveFromAfter(source, token.start)) return undefined;
-  if (!mayHaveImportAfter(source, token.start)) return requests;
-  const calls = source.includes('import(', token.start) ? findCalls?.(token.start) : undefined;
-  return calls && [...requests, ...calls];
+  return mayHaveFromAfter(source, token.start) || mayHaveImportAfter(source, token.start) ? undefined : requests;
 }

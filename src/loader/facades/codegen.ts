@@ -1,5 +1,5 @@
-// Writes the source of the loader's virtual modules. They hold only imports, exports and data, with each name and URL
-// as a JSON string. The code that they call is in src/runtime/. docs/architecture.md shows an example of each.
+// Writes the source of the loader's virtual modules. They hold imports, exports and data, with each name and URL
+// as a JSON string. Their logic is in src/runtime/. docs/architecture.md shows an example of each.
 
 import type { BindingRequest } from '../../runtime/bindings.js';
 import type { GateSetup } from '../../runtime/gate.js';
@@ -13,6 +13,10 @@ export interface FacadeBase {
   onlyNames?: string[];
   /** If the real module is CommonJS, this is its URL. The facade tells the runtime that it has run. */
   commonJSURL?: string;
+  /** If the facade's namespace is to be noted as one of CommonJS, this is the URL by which it imports itself. */
+  ownURL?: string;
+  /** This has the namespaces to export in place of the real module's, each as the URL of its module. */
+  namespaces?: Map<string, string>;
 }
 
 /** Says where the value of an added name lives: in the variable `v<index>` of the bindings module at `url`. */
@@ -43,24 +47,40 @@ export function bindingsSource(count: number): string {
 function bindingRequests(added: AddedName[], bindingsURLs: string[]): BindingRequest[] {
   const requests: BindingRequest[] = [];
   for (const { name, addition, slot } of added) {
-    const { mode, providers, importSite } = addition;
+    const { mode, providers, importSite, call, member = name } = addition;
     const setter = bindingsURLs.indexOf(slot.url);
     const last = requests.at(-1);
-    const isAlike = last?.setter === setter && last.mode === mode && last.importSite === importSite;
-    if (isAlike && `${last.providers}` === `${providers}`) last.names.push([name, slot.index]);
-    else requests.push({ setter, mode, providers, importSite, names: [[name, slot.index]] });
+    const isAlike =
+      last?.setter === setter && last.mode === mode && last.importSite === importSite && last.call === call;
+    if (isAlike && `${last.providers}` === `${providers}`) last.names.push([member, slot.index]);
+    else requests.push({ setter, mode, providers, importSite, call, names: [[member, slot.index]] });
   }
   return requests;
 }
 
 /** Returns the statements that re-export the real module. An added name hides one that comes by `export *`. */
-function passingOn({ specifier, hasDefault, onlyNames }: FacadeBase, added: AddedName[]): string[] {
+function passingOn(
+  { specifier, hasDefault, onlyNames, namespaces = new Map() }: FacadeBase,
+  added: AddedName[],
+): string[] {
   const from = quote(specifier);
-  const addedNames = new Set(added.map(({ name }) => name));
+  const addedNames = new Set([...added.map(({ name }) => name), ...namespaces.keys()]);
   const list = onlyNames?.filter((name) => !addedNames.has(name)).map((name) => quote(name));
   const lines = [`export ${list ? `{ ${list} }` : '*'} from ${from};`];
   if (hasDefault && !addedNames.has('default')) lines.push(`export { default } from ${from};`);
+  for (const [name, url] of namespaces) lines.push(`export * as ${quote(name)} from ${quote(url)};`);
   return lines;
+}
+
+/** Each name gets code of its own, as V8 inlines a call only where it has always seen the same key. */
+function callersSource(assigned: AddedName[]): string {
+  const members = assigned
+    .filter(({ addition }) => addition.call === 'only')
+    .map(({ name, addition }) => addition.member ?? name);
+  const callers = members
+    .map((member) => quote(member))
+    .map((key) => `[${key}, (exported, after) => (...args) => after(exported[${key}](...args))]`);
+  return callers.length > 0 ? `, [${callers}]` : '';
 }
 
 export function facadeSource(
@@ -81,7 +101,11 @@ export function facadeSource(
   if (base.commonJSURL !== undefined)
     lines.push(`import * as real from ${quote(base.specifier)};`, `markEvaluated(${quote(base.commonJSURL)}, real);`);
   const setters = bindingsURLs.map((_, number) => `set${number}`);
-  lines.push(`bind([${setters}], ${quote(bindingRequests(assigned, bindingsURLs))});`);
+  lines.push(`bind([${setters}], ${quote(bindingRequests(assigned, bindingsURLs))}${callersSource(assigned)});`);
+  if (base.ownURL !== undefined) {
+    lines.push(`import { noteCommonJSNamespace } from ${quote(runtimeURL)};`);
+    lines.push(`import * as own from ${quote(base.ownURL)};`, 'noteCommonJSNamespace(own);');
+  }
   return lines.join('\n');
 }
 

@@ -1,6 +1,7 @@
 // Makes the facade for a static import of CommonJS.
 
-import type { ImportUsage } from '../../plan/import-usage.js';
+import { callStyleOf } from '../../ast/usage-types.js';
+import { type ImportUsage, usageOfName } from '../../plan/import-usage.js';
 import { type ModuleInfo, planFacade } from '../../plan/plan.js';
 import { nodeHas } from '../../platform/node/versions.js';
 import { isNamedImport } from '../../runtime/values/read-export.js';
@@ -57,6 +58,17 @@ export class CommonJSFacades {
 
   /** Returns the names to add for an import. Without `info`, nothing is known about the module, and none are. */
   plan(edge: Edge, usage: ImportUsage, info: ModuleInfo | undefined): Additions {
+    return this.modules.usages.withCallStyles(edge, this.unstyledPlan(edge, usage, info));
+  }
+
+  /** The same, for a usage that is not the edge's own. */
+  planAlone(edge: Edge, usage: ImportUsage, info: ModuleInfo | undefined): Additions {
+    const additions = this.unstyledPlan(edge, usage, info);
+    for (const [name, addition] of additions) addition.call = callStyleOf(usageOfName(usage, name));
+    return additions;
+  }
+
+  private unstyledPlan(edge: Edge, usage: ImportUsage, info: ModuleInfo | undefined): Additions {
     const additions: Additions = new Map();
     if (!info) return additions;
     const isMock = this.modules.isMock(edge.target);
@@ -81,12 +93,15 @@ export class CommonJSFacades {
       const isStandIn = !!target.format?.startsWith('module');
       const hasDefault = !isStandIn || !!modules.graph.importerOf(target)?.exportNames.has('default');
       const planHolds = additions.size > 0 && !modules.hasSuppliedSource(target);
-      const base = { specifier, hasDefault, commonJSURL: target.url };
-      return virtualModules.writeFacade(edge, base, planHolds ? additions : planAgain());
+      const planned = planHolds ? additions : planAgain();
+      const ownURL = planned.has('module.exports') ? facade.url : undefined;
+      return virtualModules.writeFacade(edge, { specifier, hasDefault, commonJSURL: target.url, ownURL }, planned);
     };
     const isShareable = additions.size > 0 && specifier === edge.specifier;
-    return isShareable
+    const facade = isShareable
       ? virtualModules.addShared(['facade', keyOf(additions)], edge, writeSource, true)
       : virtualModules.add(edge, writeSource, true);
+    facade.keepsURL = specifier !== edge.specifier;
+    return facade;
   }
 }

@@ -12,7 +12,10 @@ export function logDecision({ specifier, parent }: Edge, decision: string): void
 
 export function logAdditions(edge: Edge, additions: Additions): void {
   if (!debug) return;
-  const names = [...additions.keys()].slice(0, MAX_PRINTED_NAMES).join(', ');
+  const names = [...additions]
+    .slice(0, MAX_PRINTED_NAMES)
+    .map(([name, { call }]) => (call ? `${name}()` : name))
+    .join(', ');
   const more = additions.size > MAX_PRINTED_NAMES ? ` and ${additions.size - MAX_PRINTED_NAMES} more` : '';
   logDecision(
     edge,

@@ -2,9 +2,9 @@
 // importers that might compare theirs have to get the same facade.
 
 import type { ImportUsage } from '../../plan/import-usage.js';
-import { isAuto, isNamedImport } from '../../runtime/values/read-export.js';
+import { isNamedImport, isUnwrapping } from '../../runtime/values/read-export.js';
 import type { Edge, GraphNode } from '../graph/module-graph.js';
-import { type Addition, type Additions, isForOneImporter, isWeaker } from './additions.js';
+import { type Addition, type Additions, isForOneImporter } from './additions.js';
 import type { VirtualModule } from './virtual-modules.js';
 
 /** A namespace that an importer has been given. Without a facade, it is Node's own. */
@@ -20,31 +20,27 @@ export interface NamespaceRequest {
   additions: Additions;
   /** Makes a facade with just these additions. It returns undefined if Node's own namespace will do. */
   makeFacade(): VirtualModule | undefined;
-  /** Whether the importer can still have a getter run that a shared namespace has left unread. A gate can. */
-  canReadLater?: boolean;
 }
 
-/** Whether an importer can do without a name, so as to share a namespace that lacks it. */
-function isDispensable({ mode }: Addition, { isCompared }: ImportUsage): boolean {
+/** Whether an importer can do with the name as a namespace has it, or without it. */
+function isServedBy(given: Addition | undefined, name: string, wanted: Addition, usage: ImportUsage): boolean {
+  const { mode } = wanted;
+  const isOfNamespace = !isNamedImport(mode) && !isUnwrapping(mode);
   // With `ns === other` in the source, identity counts for more than any member of the namespace.
-  if (isCompared) return !isNamedImport(mode) && !isAuto(mode);
-  // Otherwise it counts only for more than a key that the importer never names.
-  return mode === 'listed' || mode === 'spread';
+  if (usage.isCompared && isOfNamespace) return true;
+  const isUsed = !isOfNamespace || usage.accessed.has(name);
+  if (given) return given.call === wanted.call || !(isUsed || usage.takesValues);
+  // Otherwise it counts only for more than a key that the importer never names, and that is no getter for it to run.
+  if (isUsed) return false;
+  return mode === 'noted' || mode === 'listed' || (mode === 'spread' && !wanted.isCostlyGetter());
 }
-
-/** Whether a name that a namespace already has would lack its value: it is a getter that only `wanted` would run. */
-const lacksValue = (given: Addition, wanted: Addition): boolean =>
-  isWeaker(given, wanted) && wanted.isLeftUnreadBy(given.mode);
 
 /** Whether a namespace that was made for an earlier import is good enough for this one. */
-function canShare(namespace: GivenNamespace, { usage, additions, canReadLater }: NamespaceRequest): boolean {
-  return [...additions].every(([name, wanted]) => {
+const canShare = (namespace: GivenNamespace, { usage, additions }: NamespaceRequest): boolean =>
+  [...additions].every(([name, wanted]) => {
     const given = namespace.additions.get(name);
-    if (!given) return isDispensable(wanted, usage);
-    if (canReadLater || (usage.isCompared && isDispensable(wanted, usage))) return true;
-    return !lacksValue(given, wanted);
+    return isServedBy(given?.mode === 'noted' ? undefined : given, name, wanted, usage);
   });
-}
 
 export class NamespaceIdentity {
   /** This has, for each module, the first of its namespaces that an importer might compare. */

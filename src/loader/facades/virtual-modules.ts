@@ -1,7 +1,7 @@
 // Keeps the modules that the loader makes up. There are four kinds:
 //
 // facade    stands between an importer and the real module. It passes all of that on, and adds names.
-// bindings  owns the variables of added names. Each name has just one, so two barrels that re-export it do not conflict.
+// bindings  owns the variables of added names. Importers that use a name alike share one, so two barrels that re-export it do not conflict.
 // gate      is what an import() leads to; see src/runtime/gate.ts.
 // alias     has no source. It is only a specifier by which the others can import the real module.
 
@@ -9,7 +9,7 @@ import { pathToFileURL } from 'node:url';
 import { distPath } from '../../platform/chunks/build.js';
 import type { GateSetup, RuntimeExports } from '../../runtime/gate.js';
 import { SOURCE_URL_COMMENT } from '../../runtime/source-url.js';
-import { isAuto } from '../../runtime/values/read-export.js';
+import { isUnwrapping } from '../../runtime/values/read-export.js';
 import type { Edge } from '../graph/module-graph.js';
 import type { Addition, Additions } from './additions.js';
 import {
@@ -33,6 +33,8 @@ export interface VirtualModule {
   repairsAttribute?: boolean;
   /** This is set once that load has failed so. */
   lacksAttribute?: boolean;
+  /** Whether it has the real module's URL, and is told from that only by an import attribute. */
+  keepsURL?: boolean;
   source?(): string;
   /** A gate has this. It returns the facade for what the gate has found, or undefined for the real module. */
   facadeAfterRun?(found: RuntimeExports): VirtualModule | undefined;
@@ -99,10 +101,9 @@ export class VirtualModules {
     return this.add(edge).url;
   }
 
-  /** Returns the variables of all names that have the same providers. A default that is picked for one usage has its
-   * own, and so has a method that is to be called on a namespace. */
-  private slotsLike({ providers, mode }: Addition): Map<string, VariableSlot> {
-    const key = `${providers.join(' ')} ${isAuto(mode) || mode === 'called' ? mode : ''}`;
+  /** Returns the variables of all names that have the same providers, and whose value is made in the same way. */
+  private slotsLike({ providers, mode, call }: Addition): Map<string, VariableSlot> {
+    const key = `${providers.join(' ')} ${isUnwrapping(mode) ? mode : call}`;
     if (!this.slots.has(key)) this.slots.set(key, new Map());
     return this.slots.get(key) as Map<string, VariableSlot>;
   }
@@ -116,13 +117,19 @@ export class VirtualModules {
     let count = 0;
     const withSlot = ([name, addition]: [string, Addition]): AddedName => {
       const slots = this.slotsLike(addition);
-      if (!slots.has(name)) {
+      const member = addition.member ?? name;
+      if (!slots.has(member)) {
         bindingsURL ??= this.add(edge, () => bindingsSource(count)).url;
-        slots.set(name, { url: bindingsURL, index: count++ });
+        slots.set(member, { url: bindingsURL, index: count++ });
       }
-      return { name, addition, slot: slots.get(name) as VariableSlot };
+      return { name, addition, slot: slots.get(member) as VariableSlot };
     };
-    return facadeSource(this.runtimeURL, base, [...additions].map(withSlot), unexported.map(withSlot));
+    return facadeSource(
+      this.runtimeURL,
+      base,
+      [...additions].filter(([, { mode }]) => mode !== 'noted').map(withSlot),
+      unexported.map(withSlot),
+    );
   }
 
   writeGate(

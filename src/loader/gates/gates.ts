@@ -1,8 +1,9 @@
 // Makes the gate for an `import()` of CommonJS, and the facade that it leads on to. src/runtime/gate.ts runs in a gate.
 
 import { fileURLToPath } from 'node:url';
+import { UNUSED } from '../../ast/usage-types.js';
 import type { ImportUsage } from '../../plan/import-usage.js';
-import { changesDefault, needsExportList } from '../../plan/plan.js';
+import { changesDefault, needsExportList, usageForUnwrapping } from '../../plan/plan.js';
 import { nodeHas } from '../../platform/node/versions.js';
 import type { RuntimeExports } from '../../runtime/gate.js';
 import { type CommonJSFacades, MUST_KEEP_URL } from '../facades/commonjs-facades.js';
@@ -34,15 +35,17 @@ export class Gates {
   gateFor(edge: Edge, usage: ImportUsage): VirtualModule | undefined {
     const { modules, virtualModules } = this;
     const { target } = edge;
-    const isInterop = changesDefault(usage, fileURLToPath(target.url), modules.settings.options);
-    if (!isInterop && !needsExportList(usage, (name) => !!modules.infoOf(target)?.isDetected(name))) {
+    const mayWrapDefault = (): boolean => !!modules.infoOf(target)?.mayWrapDefault();
+    const picksDefault =
+      changesDefault(usage, fileURLToPath(target.url), modules.settings.options) ||
+      !!usageForUnwrapping(usage, { mayWrapDefault });
+    if (!picksDefault && !needsExportList(usage, (name) => !!modules.infoOf(target)?.isDetected(name))) {
       logAdditions(edge, new Map());
       return undefined;
     }
     logDecision(edge, 'a gate reads the keys once the module has run');
-    const { accessed, readsValues, exposesIdentity } = usage;
-    const alwaysAsksHooks = exposesIdentity || isInterop || !nodeHas('moduleExportsKey');
-    const setup = { url: target.url, accessed: [...accessed], readsValues, alwaysAsksHooks };
+    const accessed = [...usage.accessed.keys(), ...[...usage.tested].filter((name) => name === 'module.exports')];
+    const setup = { accessed, alwaysAsksHooks: usage.exposesIdentity || picksDefault };
     // Behind a static import, a module's error is reported a second time: on Node 20, and in V8 if it was thrown before.
     const importsStatically = nodeHas('synchronousLinking') && isFirstImport(edge);
     const writeSource = (): string => {
@@ -61,11 +64,12 @@ export class Gates {
     const detected = new Set(found.detected);
     const info = infoFromKeys(fileURLToPath(target.url), detected, runtimeExportList(found.names));
     // Each of these members exists, so none has to be left out for fear that it does not.
-    const usage = { ...written, needsKeys: true, accessed: new Set(found.accessed), tested: new Set<string>() };
+    const accessed = new Map(found.accessed.map((name) => [name, written.accessed.get(name) ?? UNUSED]));
+    const usage = { ...written, needsKeys: true, accessed, tested: new Set<string>() };
     const additions = this.commonJS.plan(edge, usage, detected.has('default') ? info : undefined);
     logAdditions(edge, additions);
     const makeFacade = (): VirtualModule | undefined =>
       additions.size > 0 ? this.commonJS.facade(edge, additions, () => additions) : undefined;
-    return this.namespaces.choose({ edge, usage, additions, makeFacade, canReadLater: true });
+    return this.namespaces.choose({ edge, usage, additions, makeFacade });
   }
 }

@@ -3,9 +3,10 @@
 
 import type { ModuleRequest } from '../../ast/requests.js';
 import type { Importer } from '../../importers/importer.js';
-import { emptyUsage, type ImportUsage, usageOf, wholeNamespaceUsage } from '../../plan/import-usage.js';
+import { defaultRuleOf, emptyUsage, type ImportUsage, usageOf, withWholeNamespace } from '../../plan/import-usage.js';
 import { isInNodeModules } from '../../platform/fs/packages.js';
 import { withoutQuery } from '../../platform/fs/urls.js';
+import type { Options } from '../../platform/options.js';
 import { type Edge, mayBeRequire } from './module-graph.js';
 
 export interface ClassifiedImport {
@@ -23,44 +24,58 @@ const stemOf = (specifier: string): string =>
 
 const isStatic = ({ isDynamic }: ModuleRequest): boolean => !isDynamic;
 
-const usageIn = ({ parent }: Edge, importer: Importer, requests: ModuleRequest[]): ImportUsage =>
-  usageOf(importer, requests, isInNodeModules(withoutQuery(parent.url)));
+export interface ClassifySettings {
+  options: Options;
+  /** Whether the hook cannot tell `import.meta.resolve()` from an import, although a facade has a URL of its own. */
+  mayBeResolveCall: boolean;
+}
+
+const usageIn = (
+  { parent }: Edge,
+  importer: Importer,
+  requests: ModuleRequest[],
+  { options }: ClassifySettings,
+): ImportUsage =>
+  usageOf(importer, requests, {
+    isInstalled: isInNodeModules(withoutQuery(parent.url)),
+    defaultRule: defaultRuleOf(options),
+  });
 
 /** The source does not have this specifier. It may be computed, or a hook outside ours made './a.js' of './a'. */
-function classifyUnwritten(edge: Edge, importer: Importer, mayBeResolveCall: boolean): ClassifiedImport {
+function classifyUnwritten(edge: Edge, importer: Importer, settings: ClassifySettings): ClassifiedImport {
   const pending = importer.requests.filter(
     ({ specifier }) => specifier !== undefined && !edge.parent.edges?.has(specifier),
   );
   const alike = pending.filter(({ specifier }) => stemOf(specifier as string) === stemOf(edge.specifier));
   const candidates = [...alike, ...importer.requestsFor(undefined)];
   const kind = pending.some(isStatic) ? 'unknown' : 'dynamic';
-  if (candidates.length > 0) return { kind, usage: usageIn(edge, importer, candidates) };
-  return { kind, usage: mayBeResolveCall && importer.mayCallResolve ? emptyUsage() : wholeNamespaceUsage() };
+  if (candidates.length > 0) return { kind, usage: usageIn(edge, importer, candidates, settings) };
+  return { kind, usage: settings.mayBeResolveCall && importer.mayCallResolve ? emptyUsage() : withWholeNamespace() };
 }
 
-/**
- * `importer` is undefined if the parent's source cannot be had. `mayBeResolveCall` says that the hook cannot tell
- * `import.meta.resolve()` from an import, and that a facade's URL would show in its result.
- */
+/** `importer` is undefined if the parent's source cannot be had. */
 export function classifyImport(
   edge: Edge,
   importer: Importer | undefined,
-  mayBeResolveCall: boolean,
+  settings: ClassifySettings,
 ): ClassifiedImport {
   if (mayBeRequire(edge)) return { kind: 'unknown', usage: emptyUsage() };
-  if (!importer) return { kind: 'unknown', usage: wholeNamespaceUsage() };
+  if (!importer) return { kind: 'unknown', usage: withWholeNamespace() };
   // A statement with `{ type: 'json' }` never becomes an edge, so this call cannot be that statement's.
   const written = importer.requestsFor(edge.specifier).filter((each) => each.isDynamic || !each.hasAttributes);
-  if (written.length === 0) return classifyUnwritten(edge, importer, mayBeResolveCall);
+  if (written.length === 0) return classifyUnwritten(edge, importer, settings);
 
   // Node resolves a module's static imports first. If it was loaded before our hooks, we have missed those calls.
   const statements = written.filter(isStatic);
   if (statements.length > 0 && !edge.isRepeat) {
     const wasLoadedByHooks = edge.parent.format !== undefined;
-    return { kind: 'static', usage: usageIn(edge, importer, wasLoadedByHooks ? statements : written) };
+    return { kind: 'static', usage: usageIn(edge, importer, wasLoadedByHooks ? statements : written, settings) };
   }
   // A computed import() may come to the same specifier.
   const calls = [...written.filter(({ isDynamic }) => isDynamic), ...importer.requestsFor(undefined)];
-  if (calls.length > 0) return { kind: 'dynamic', usage: usageIn(edge, importer, calls) };
-  return { kind: 'static', usage: importer.mayCallResolve ? emptyUsage() : usageIn(edge, importer, statements) };
+  if (calls.length > 0) return { kind: 'dynamic', usage: usageIn(edge, importer, calls, settings) };
+  return {
+    kind: 'static',
+    usage: importer.mayCallResolve ? emptyUsage() : usageIn(edge, importer, statements, settings),
+  };
 }

@@ -6,9 +6,11 @@ import { fileURLToPath } from 'node:url';
 import { Importer, type Language } from '../../importers/importer.js';
 import { isTypeScriptPath, mayBeCommonJSPath } from '../../platform/fs/extensions.js';
 import { withoutBOM } from '../../platform/fs/package-json.js';
+import { isInNodeModules } from '../../platform/fs/packages.js';
 import { withoutQuery } from '../../platform/fs/urls.js';
 import { EVAL_URL } from '../../platform/node/eval-source.js';
-import { MAY_HAVE_STAR } from '../../platform/syntax/names.js';
+import { nodeHas } from '../../platform/node/versions.js';
+import { MAY_HAVE_STAR, MAY_REEXPORT_BY_NAME } from '../../platform/syntax/names.js';
 import type { Resolved } from '../../resolve/resolving.js';
 
 /** What a load hook returns as `source`. */
@@ -40,6 +42,7 @@ export class GraphNode {
   /** Whether the module's `require()` calls reach the hooks as imports of `file:` URLs. */
   requiresByImport = false;
   mayHaveStars: boolean | undefined = undefined;
+  mayReexport: boolean | undefined = undefined;
 
   constructor(url: string) {
     this.url = url;
@@ -82,6 +85,15 @@ export function closesCycle({ parent, target }: Edge): boolean {
   return typeof origin === 'object';
 }
 
+/**
+ * Whether a module that is imported again may export an added name by name. Where Node links depth first, an installed
+ * one has been linked by then, unless it is in a cycle, and we know whether any does.
+ */
+export function mayPassOnAddedNames(edge: Edge, graph: ModuleGraph): boolean {
+  const isSettled = nodeHas('synchronousLinking') && isInNodeModules(edge.target.url) && !closesCycle(edge);
+  return (graph.hasReexportedAdditions || !isSettled) && graph.mayReexport(edge.target);
+}
+
 function languageOf({ url, format, source }: GraphNode): Language {
   if (format?.endsWith('-typescript')) return 'stripped';
   if (!isTypeScriptPath(withoutQuery(url))) return 'javascript';
@@ -91,8 +103,8 @@ function languageOf({ url, format, source }: GraphNode): Language {
 export class ModuleGraph {
   /** This is the source of a program that is no file, such as that of `--eval`. */
   evalSource: string | undefined;
-  /** Whether it matters how a default import is used, as it does under `interop: 'auto'`. */
-  followsDefaults = false;
+  /** Whether some module passes on a name that we have added. */
+  hasReexportedAdditions = false;
   /** This goes up whenever a hook serves something else for a module than the file that we have looked at. */
   revision = 0;
   private readonly nodes = new Map<string, GraphNode>();
@@ -148,6 +160,7 @@ export class ModuleGraph {
     node.format = format;
     node.importer = undefined;
     node.mayHaveStars = undefined;
+    node.mayReexport = undefined;
     if (source === undefined) return node;
     if (this.keptBytes > KEPT_BYTES) this.dropOldestSources();
     node.source = source;
@@ -171,7 +184,7 @@ export class ModuleGraph {
   importerOf(node: GraphNode): Importer | undefined {
     if (!node.importer) {
       const source = this.sourceOf(node);
-      if (source !== undefined) node.importer = new Importer(source, languageOf(node), this.followsDefaults);
+      if (source !== undefined) node.importer = new Importer(source, languageOf(node));
     }
     return node.importer;
   }
@@ -183,10 +196,26 @@ export class ModuleGraph {
     return node.mayHaveStars;
   }
 
+  /** Whether a module may export what it imports. This takes no lexer either. */
+  mayReexport(node: GraphNode): boolean {
+    if (node.mayReexport === undefined) {
+      const source = node.url.startsWith('node:') ? undefined : this.sourceOf(node);
+      node.mayReexport = !!source?.includes('from') && MAY_REEXPORT_BY_NAME.test(source);
+    }
+    return node.mayReexport;
+  }
+
+  /** Returns the specifiers of the modules whose exports a module passes on, in any way. */
+  reexportedSpecifiersOf(node: GraphNode): Set<string> {
+    const importer = this.mayReexport(node) ? this.importerOf(node) : undefined;
+    const byName = importer?.scanned().exports.flatMap(({ from, namespaceOf }) => from ?? namespaceOf ?? []);
+    return new Set([...(byName ?? []), ...(importer?.starSpecifiers ?? [])]);
+  }
+
   private dropOldestSources(): void {
     for (const oldest of this.withSource) {
       if (this.keptBytes <= KEPT_BYTES) break;
-      if (oldest.format?.startsWith('module')) this.importerOf(oldest)?.scanned();
+      if (oldest.format?.startsWith('module')) this.importerOf(oldest)?.releaseSource(() => this.sourceOf(oldest));
       this.dropSource(oldest);
     }
   }

@@ -9,17 +9,14 @@ import { emptyUsage } from '../../plan/import-usage.js';
 import type { ModuleInfo } from '../../plan/plan.js';
 import { readableName, withoutQuery } from '../../platform/fs/urls.js';
 import { stripTypes } from '../../platform/node/type-stripping.js';
-import type { Options } from '../../platform/options.js';
 import { standardKeys } from '../../platform/syntax/names.js';
 import type { ImportSite } from '../../runtime/errors/missing-export.js';
-import { type ClassifiedImport, classifyImport } from './classify-import.js';
+import { type ClassifiedImport, type ClassifySettings, classifyImport } from './classify-import.js';
 import { decodeSource, type Edge, type GraphNode, type ModuleGraph, mayBeCommonJS } from './module-graph.js';
+import { UsageChains } from './usage-chains.js';
 
 /** These depend on the way in which the hooks run. */
-export interface HookSettings {
-  options: Options;
-  /** Whether the hook cannot tell `import.meta.resolve()` from an import, although a facade has a URL of its own. */
-  mayBeResolveCall: boolean;
+export interface HookSettings extends ClassifySettings {
   /** Returns the names of a module that has run. Only hooks on the program's own thread can do that. */
   runtimeNames?(path: string): ListedName[] | undefined;
 }
@@ -38,6 +35,8 @@ export const infoFromKeys = (path: string, detected: Set<string>, list: ExportLi
   isInSource: () => false,
   exportList: () => list,
   isComplete: () => list.complete,
+  isCostlyGetter: (name) => list.names.some((each) => each.name === name && each.mayHaveSideEffects),
+  mayWrapDefault: () => list.names.some(({ name }) => name === 'default'),
 });
 
 /** Whether this is another hook's wrapper, `a.js?iitm=true`, importing the module that it wraps, `a.js`. */
@@ -72,6 +71,7 @@ function formatOf(module: CommonJSModule): string | undefined {
 export class ImportedModules {
   readonly graph: ModuleGraph;
   readonly settings: HookSettings;
+  readonly usages: UsageChains;
   /** This has the names that a gate has read off each module at run time. */
   readonly namesFromGates = new Map<GraphNode, ListedName[]>();
   private readonly classified = new WeakMap<Edge, ClassifiedImport>();
@@ -82,6 +82,7 @@ export class ImportedModules {
   constructor(graph: ModuleGraph, settings: HookSettings) {
     this.graph = graph;
     this.settings = settings;
+    this.usages = new UsageChains(graph, (edge) => this.classify(edge).usage);
   }
 
   /** Says whether an import is static or dynamic, and what it uses. The first answer for an edge stays. */
@@ -93,8 +94,10 @@ export class ImportedModules {
   private classifyAnew(edge: Edge): ClassifiedImport {
     // Node imports an --import preload from a directory's URL, and drops the result.
     if (edge.parent.url.endsWith('/')) return { kind: 'unknown', usage: emptyUsage() };
-    const found = classifyImport(edge, this.graph.importerOf(edge.parent), this.settings.mayBeResolveCall);
-    return isWrapperImport(edge) ? { kind: 'static', usage: { ...emptyUsage(), star: found.usage.star } } : found;
+    const found = classifyImport(edge, this.graph.importerOf(edge.parent), this.settings);
+    if (isWrapperImport(edge)) return { kind: 'static', usage: { ...emptyUsage(), star: found.usage.star } };
+    if (found.kind === 'static' && mayBeCommonJS(edge.resolved)) this.usages.addMembersUsedAbove(edge, found.usage);
+    return found;
   }
 
   /** Whether an import leads to CommonJS, even if a hook then serves a mock or a wrapper in its place. */
@@ -123,7 +126,8 @@ export class ImportedModules {
     const module = this.asLoaded(node);
     if (!module || formatOf(module) !== 'commonjs') return undefined;
     if (!this.infos.has(module)) this.infos.set(module, module.infoFor(NODE_CAPABILITIES));
-    return { ...(this.infos.get(module) as ModuleInfo), ...this.exportListGetters(node, module) };
+    const info = this.infos.get(module) as ModuleInfo;
+    return { ...info, ...this.exportListGetters(node, module, info) };
   }
 
   /** Describes CommonJS that Node runs and we cannot lex. No name is known, so each one that is used gets tried. */
@@ -141,16 +145,22 @@ export class ImportedModules {
     if (this.isMock(node) || formatOf(file) !== 'commonjs')
       return infoFromKeys(file.path, standIn.exportNames, NO_NAMES);
     const wrapped = file.infoFor(NODE_CAPABILITIES);
+    const { isInSource, mayWrapDefault } = wrapped;
     const passedOn = standIn.starSpecifiers.length > 0 ? wrapped.detectedNames() : [];
     const info = infoFromKeys(file.path, new Set([...standIn.exportNames, ...passedOn]), NO_NAMES);
-    return { ...info, isInSource: wrapped.isInSource, ...this.exportListGetters(node, file) };
+    return { ...info, isInSource, mayWrapDefault, ...this.exportListGetters(node, file, wrapped) };
   }
 
   /** The export list has the module's real keys once it has run, and until then the names in its source. */
-  private exportListGetters(node: GraphNode, module: CommonJSModule): Pick<ModuleInfo, 'exportList' | 'isComplete'> {
+  private exportListGetters(
+    node: GraphNode,
+    module: CommonJSModule,
+    info: ModuleInfo,
+  ): Pick<ModuleInfo, 'exportList' | 'isComplete' | 'isCostlyGetter'> {
     const namesIfRun = (): ListedName[] | undefined =>
       this.namesFromGates.get(node) ??
       (module === this.onDisk(node) ? this.settings.runtimeNames?.(module.path) : undefined);
+    let costly: ListedName[] | undefined;
     return {
       exportList: (isFull) => {
         const names = namesIfRun();
@@ -158,6 +168,10 @@ export class ImportedModules {
         return isFull ? module.fullExportList : module.exportList;
       },
       isComplete: () => namesIfRun() !== undefined || module.isComplete,
+      isCostlyGetter: (name) => {
+        costly ??= namesIfRun()?.filter(({ mayHaveSideEffects }) => mayHaveSideEffects);
+        return costly ? costly.some((each) => each.name === name) : info.isCostlyGetter(name);
+      },
     };
   }
 

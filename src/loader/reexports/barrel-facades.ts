@@ -11,11 +11,12 @@ import { type CommonJSFacades, MUST_KEEP_URL, type Redirect, redirectTo } from '
 import { logAdditions } from '../facades/decisions.js';
 import type { NamespaceIdentity, NamespaceRequest } from '../facades/namespace-identity.js';
 import type { VirtualModule, VirtualModules } from '../facades/virtual-modules.js';
-import type { Edge, GraphNode } from '../graph/module-graph.js';
+import { type Edge, type GraphNode, mayPassOnAddedNames } from '../graph/module-graph.js';
 import type { ImportedModules } from '../graph/module-info.js';
 import type { Repairs } from '../repairs/repairs.js';
 import { Barrels } from './barrels.js';
 import { Cycles } from './cycles.js';
+import { NamedReexports, type Replacements } from './named-reexports.js';
 import { StarExports } from './star-exports.js';
 
 /** What a later import needs of a barrel. */
@@ -24,6 +25,7 @@ interface BarrelPlan {
   additions: Additions;
   /** If this is set, the facade passes on just these names: the barrel has others that would become ambiguous. */
   onlyNames?: string[];
+  namespaces?: Replacements['namespaces'];
 }
 
 export class BarrelFacades {
@@ -34,6 +36,7 @@ export class BarrelFacades {
   private readonly commonJS: CommonJSFacades;
   private readonly stars: StarExports;
   private readonly barrels: Barrels;
+  private readonly namedReexports: NamedReexports;
 
   constructor(
     modules: ImportedModules,
@@ -49,6 +52,7 @@ export class BarrelFacades {
     this.stars = new StarExports(modules, repairs);
     this.cycles = new Cycles(modules, virtualModules, commonJS, this.stars);
     this.barrels = new Barrels(modules, this.stars);
+    this.namedReexports = new NamedReexports(modules, commonJS, this.stars, this.barrels);
   }
 
   /**
@@ -57,9 +61,10 @@ export class BarrelFacades {
    */
   *linkStar(edge: Edge, usage: ImportUsage): Resolving<Redirect | undefined> {
     // Nothing is tried for a module that we cannot lex, as such a name could conflict with another module's.
-    const additions = this.commonJS.plan(edge, usage, this.modules.infoOf(edge.target));
-    this.addVersionDependentNames(edge, additions);
-    yield* this.barrels.addNamesForStar(edge, additions);
+    const planned = this.commonJS.plan(edge, usage, this.modules.infoOf(edge.target));
+    this.addVersionDependentNames(edge, planned);
+    yield* this.barrels.addNamesForStar(edge, planned);
+    const additions = this.modules.usages.withCallStyles(edge, planned);
     logAdditions(edge, additions);
     const makeFacade = (): VirtualModule =>
       this.commonJS.facade(edge, additions, () => this.stillValidAfterLoad(edge, additions));
@@ -111,13 +116,31 @@ export class BarrelFacades {
 
   /** Returns undefined if there is no CommonJS behind the barrel, or if the import can use none of it. */
   private *planLaterImport(edge: Edge): Resolving<BarrelPlan | undefined> {
+    const { modules } = this;
+    const behindStars = yield* this.planForStars(edge);
+    const plan = behindStars && {
+      ...behindStars,
+      additions: modules.usages.withCallStyles(edge, behindStars.additions),
+    };
+    const mayPassOn = mayPassOnAddedNames(edge, modules.graph);
+    const replaced = mayPassOn ? yield* this.namedReexports.replacementsFor(edge) : undefined;
+    if (!replaced || replaced.additions.size + replaced.namespaces.size === 0 || this.mayBeResolveCall(edge))
+      return plan;
+    const additions = new Map([...(plan?.additions ?? []), ...replaced.additions]);
+    return { usage: this.barrels.usageOf(edge), ...plan, additions, namespaces: replaced.namespaces };
+  }
+
+  private mayBeResolveCall(edge: Edge): boolean {
+    return MUST_KEEP_URL && this.modules.classify(edge).kind === 'unknown';
+  }
+
+  private *planForStars(edge: Edge): Resolving<BarrelPlan | undefined> {
     const { barrels, stars } = this;
     const barrel = edge.target;
     const { commonJS } = yield* stars.closureOf(barrel);
     if (commonJS.length === 0) return undefined;
     const usage = barrels.usageOf(edge);
-    const mayBeResolveCall = MUST_KEEP_URL && this.modules.classify(edge).kind === 'unknown';
-    if (!usage.star && (!usesNames(usage) || mayBeResolveCall)) return undefined;
+    if (!usage.star && (!usesNames(usage) || this.mayBeResolveCall(edge))) return undefined;
 
     const additions = yield* barrels.additionsFor({ barrel, usage, edge });
     if (!usage.star) return { usage, additions };
@@ -128,11 +151,12 @@ export class BarrelFacades {
 
   /** Returns the facade that the import gets, or undefined for the barrel itself. */
   private *chooseNamespace(edge: Edge, plan: BarrelPlan): Resolving<VirtualModule | undefined> {
-    const { usage, additions, onlyNames } = plan;
+    const { usage, additions, onlyNames, namespaces } = plan;
     if (usage.exposesIdentity) yield* this.shareOwnNamespace(edge.target);
     const makeFacade = (): VirtualModule | undefined =>
-      additions.size > 0 || onlyNames ? this.facadeOverBarrel(edge, plan) : undefined;
+      additions.size > 0 || onlyNames || namespaces?.size ? this.facadeOverBarrel(edge, plan) : undefined;
     const request = { edge, usage, additions, makeFacade };
+    if (namespaces?.size && !usage.isCompared) return makeFacade();
     return usage.star ? yield* this.chooseForStar(request, onlyNames !== undefined) : this.namespaces.choose(request);
   }
 
@@ -152,16 +176,25 @@ export class BarrelFacades {
     return redirectTo(gate, true);
   }
 
-  private facadeOverBarrel(edge: Edge, { additions, onlyNames }: BarrelPlan): VirtualModule {
+  private facadeOverBarrel(edge: Edge, { additions, onlyNames, namespaces = new Map() }: BarrelPlan): VirtualModule {
     const writeSource = (): string => {
       // A hook may have loaded something else than the file, such as a mock.
-      const { exportNames, starSpecifiers } = this.modules.graph.importerOf(edge.target) ?? {};
-      const isBarrel = !!starSpecifiers?.length;
-      const kept = new Map([...additions].filter(([name]) => isBarrel && !exportNames?.has(name)));
-      const hasDefault = !!exportNames?.has('default');
-      const base = { specifier: edge.specifier, hasDefault, onlyNames: isBarrel ? onlyNames : undefined };
+      const importer = this.modules.graph.importerOf(edge.target);
+      const isBarrel = !!importer?.starSpecifiers.length;
+      const isPassedOn = (name: string, mayBeByName: boolean): boolean => {
+        const own = importer?.originOf(name);
+        return own ? mayBeByName && (own.from ?? own.namespaceOf) !== undefined : isBarrel;
+      };
+      const base = {
+        specifier: edge.specifier,
+        hasDefault: !!importer?.exportNames.has('default'),
+        onlyNames: isBarrel ? onlyNames : undefined,
+        namespaces: new Map([...namespaces].filter(([name]) => isPassedOn(name, true))),
+      };
+      const kept = new Map([...additions].filter(([name, { member }]) => isPassedOn(name, member !== undefined)));
       return this.virtualModules.writeFacade(edge, base, kept);
     };
-    return this.virtualModules.addShared(['barrel', onlyNames, keyOf(additions)], edge, writeSource, true);
+    const key = ['barrel', onlyNames, keyOf(additions), [...namespaces]];
+    return this.virtualModules.addShared(key, edge, writeSource, true);
   }
 }

@@ -7,15 +7,15 @@
 // first importer uses, and a later importer that uses more gets a facade over the barrel. We never add a name that
 // another `export *` provides, as both would become ambiguous.
 
-import { emptyUsage, type ImportUsage, wholeNamespaceUsage } from '../../plan/import-usage.js';
-import { isWorthTrying, namedImportReadMode, needsExportList, usesNames } from '../../plan/plan.js';
+import { emptyUsage, type ImportUsage, withWholeNamespace } from '../../plan/import-usage.js';
+import { isWorthTrying, listingMode, namedImportReadMode, needsExportList, usesNames } from '../../plan/plan.js';
 import { NEVER_LISTED } from '../../platform/syntax/names.js';
 import type { Resolving } from '../../resolve/resolving.js';
 import type { ReadMode } from '../../runtime/values/read-export.js';
 import { type Additions, additionOf, addStrongest, type Provider } from '../facades/additions.js';
 import type { Edge, GraphNode } from '../graph/module-graph.js';
 import { type ImportedModules, importSiteOf } from '../graph/module-info.js';
-import type { ClosureNames } from './closure-names.js';
+import type { ClosureNames, Listing } from './closure-names.js';
 import type { NameTest, StarExports } from './star-exports.js';
 
 /** A barrel, and what one import uses of it. An entry point or a required module has no such import. */
@@ -45,14 +45,14 @@ export class Barrels {
   /** Returns what an import uses of a barrel. A tool that loads it by a computed `import()` may read any name. */
   usageOf(edge: Edge): ImportUsage {
     const { usage } = this.modules.classify(edge);
-    return usage.isPluginLoad ? { ...usage, needsKeys: true, exposesIdentity: true } : usage;
+    return usage.isPluginLoad ? withWholeNamespace(usage) : usage;
   }
 
   /** Returns the import that brought a barrel in. Whoever has required it may read any name. */
   private firstImportOf(barrel: GraphNode): BarrelImport {
     const { origin } = barrel;
     if (typeof origin === 'object') return { barrel, usage: this.usageOf(origin), edge: origin };
-    return { barrel, usage: origin === 'entry' ? emptyUsage() : wholeNamespaceUsage() };
+    return { barrel, usage: origin === 'entry' ? emptyUsage() : withWholeNamespace() };
   }
 
   /** Returns the first import of a barrel. If that is itself an `export *`, its barrel's follows, and so on upwards. */
@@ -87,21 +87,24 @@ export class Barrels {
     const named = [...usage.named].filter(([name]) => !isSettled(name));
     const needsList = needsExportList(usage, isSettled);
     // A named import takes no analysis if only one module can have the name.
-    const forNamed = (): Map<string, Provider> =>
+    const forNamed = (): Map<string, Listing> =>
       named.length > 0 && all.length > 1 ? behind.listedAtFirst() : new Map();
     const listed = needsList ? behind.listedNow(usage.needsKeys) : forNamed();
 
     // import * as ns from './barrel.mjs'
     if (needsList) {
-      for (const [name, provider] of listed) add(name, usage.readsValues ? 'spread' : 'listed', [provider]);
-      for (const name of usage.accessed) {
-        const provider = listed.get(name);
+      for (const [name, { entry, provider }] of listed) {
+        const mode = listingMode(entry, usage, provider.info);
+        if (mode) add(name, mode, [provider]);
+      }
+      for (const name of usage.accessed.keys()) {
+        const provider = listed.get(name)?.provider;
         add(name, 'accessed', provider ? [provider] : all.filter(({ info }) => isWorthTrying(name, usage, info)));
       }
     }
     // import { name } from './barrel.mjs'
     for (const [name, isValue] of named) {
-      const provider = listed.get(name);
+      const provider = listed.get(name)?.provider;
       const providers = provider ? [provider] : all;
       const mustExist = isValue && !providers.some(({ info }) => info.isInSource(name));
       add(name, namedImportReadMode(mustExist, this.modules.settings.options), providers);
@@ -185,7 +188,7 @@ export class Barrels {
     const needsList = usages.some((usage) => needsExportList(usage, isSettled));
     const needsKeys = usages.some((usage) => usage.needsKeys);
     const listed = needsList ? (yield* this.stars.namesBehind(barrel)).listedNow(needsKeys).keys() : [];
-    const used = usages.flatMap((usage) => [...usage.named.keys(), ...usage.accessed]);
+    const used = usages.flatMap((usage) => [...usage.named.keys(), ...usage.accessed.keys()]);
     return [...used, ...listed].filter((name) => !isSettled(name));
   }
 

@@ -1,8 +1,15 @@
 // Indexes the names behind one barrel's `export *`, so that a question about a name takes no walk over its modules. A
 // barrel may have hundreds, and each of its statements asks.
 
+import type { ListedName } from '../../export-list/result/export-list.js';
 import { MAX_NAMES } from '../../platform/syntax/names.js';
 import type { Provider } from '../facades/additions.js';
+
+/** A name in the export list of a module. */
+export interface Listing {
+  entry: ListedName;
+  provider: Provider;
+}
 
 /** Returns, for each name, the URLs of the modules that have it. */
 function urlsByName(providers: Provider[], namesOf: (provider: Provider) => Iterable<string>): Map<string, string[]> {
@@ -23,7 +30,7 @@ export class ClosureNames {
   private readonly otherNames: Set<string> | undefined;
   private readonly detected: Map<string, string[]>;
   private readonly versionDependent: Map<string, string[]>;
-  private firstListing: Map<string, Provider> | undefined;
+  private firstListing: Map<string, Listing> | undefined;
 
   constructor(providers: Provider[], otherNames: Set<string> | undefined) {
     this.providers = providers;
@@ -44,17 +51,18 @@ export class ClosureNames {
   }
 
   /** Returns, for each name, the first module that has it in its export list. A list grows once its module has run. */
-  listedNow(isFull: boolean): Map<string, Provider> {
-    const byName = new Map<string, Provider>();
+  listedNow(isFull: boolean): Map<string, Listing> {
+    const byName = new Map<string, Listing>();
     for (const provider of this.providers) {
       const { names } = provider.info.exportList(isFull);
-      for (const { name } of names.length > MAX_NAMES ? [] : names) if (!byName.has(name)) byName.set(name, provider);
+      for (const entry of names.length > MAX_NAMES ? [] : names)
+        if (!byName.has(entry.name)) byName.set(entry.name, { entry, provider });
     }
     return byName;
   }
 
   /** The same, as it was at the first call. That will do for a named import, which is looked for in all if it is not here. */
-  listedAtFirst(): Map<string, Provider> {
+  listedAtFirst(): Map<string, Listing> {
     this.firstListing ??= this.listedNow(false);
     return this.firstListing;
   }

@@ -7,7 +7,7 @@
 // the cycle gets a facade too, which exports nothing new, and assigns `shout` if it can.
 
 import type { Resolving } from '../../resolve/resolving.js';
-import { isNamedImport } from '../../runtime/values/read-export.js';
+import { isNamedImport, isUnwrapping } from '../../runtime/values/read-export.js';
 import type { Addition, Additions } from '../facades/additions.js';
 import type { CommonJSFacades } from '../facades/commonjs-facades.js';
 import { logDecision } from '../facades/decisions.js';
@@ -45,12 +45,11 @@ export class Cycles {
     return this.virtualModules.add(edge, writeSource);
   }
 
-  /** Returns the named imports that a module gets from us. An error is left to the module's own facade. */
+  /** Returns the named and default imports that a module gets from us. An error is left to the module's own facade. */
   private *findAddedNames(node: GraphNode): Resolving<[string, Addition][]> {
     const found: [string, Addition][] = [];
     for (const { specifier, isDynamic, hasAttributes, names } of this.modules.graph.importerOf(node)?.requests ?? []) {
-      if (specifier === undefined || isDynamic || hasAttributes || names.every(({ name }) => name === 'default'))
-        continue;
+      if (specifier === undefined || isDynamic || hasAttributes || names.length === 0) continue;
       const edge = yield* this.stars.edgeOf(node, specifier);
       if (!edge || !this.modules.isCommonJS(edge)) continue;
       const additions: Additions = this.commonJS.plan(
@@ -60,6 +59,7 @@ export class Cycles {
       );
       for (const [name, addition] of additions)
         if (isNamedImport(addition.mode)) found.push([name, { ...addition, mode: 'accessed', importSite: undefined }]);
+        else if (isUnwrapping(addition.mode)) found.push([name, addition]);
     }
     return found;
   }

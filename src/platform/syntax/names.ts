@@ -34,3 +34,6 @@ export const standardKeys = (hasModuleExportsKey: boolean): string[] =>
 
 /** A source that does not match has no `export *`. A match may also be `export /* comment`. */
 export const MAY_HAVE_STAR = /\bexport\s*[*/]/;
+
+/** A source that does not match has neither `export { … }` nor `export * as`. */
+export const MAY_REEXPORT_BY_NAME = /\bexport\s*[{*/]/;

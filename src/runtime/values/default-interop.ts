@@ -1,24 +1,32 @@
-// Picks the default import under `interop: 'auto'`.
+// Picks a default import by what its importer does with it.
 
-import type { DefaultUsage } from '../../ast/requests.js';
+import type { DefaultUsage, Need } from '../../ast/usage-types.js';
 
-const isComponent = (value: unknown): boolean => typeof value === 'function' || '$$typeof' in Object(value);
+function hasMember(value: unknown, name: string): boolean {
+  // A proxy may answer for names that it does not own.
+  return name in Object(value) || Object(value)[name] !== undefined;
+}
 
-/** Returns `exports.default` if the importer's usage would fail on `module.exports` and work on that default. */
-export function defaultFor(moduleExports: unknown, { isCalled, isElementType, members }: DefaultUsage): unknown {
-  const exported = Object(moduleExports);
-  if (!exported.__esModule) return moduleExports;
-  const lacking = members.filter((name) => !(name in exported));
-  const isNotCallable = (isCalled || isElementType) && typeof moduleExports !== 'function';
-  if (!isNotCallable && lacking.length === 0) return moduleExports;
+/** Returns `exports.default` if the importer would fail on `module.exports`, and only gains by that default. */
+export function defaultFor(moduleExports: unknown, { needs, reads }: DefaultUsage): unknown {
+  const outer = Object(moduleExports);
+  if (!('__esModule' in outer && outer.__esModule && 'default' in outer)) return moduleExports;
+  const meets = (value: unknown, need: Need): boolean => {
+    if (need !== 'function' && need !== 'component') return hasMember(value, need.slice(1));
+    if (need === 'function' || typeof value === 'function') return typeof value === 'function';
+    // A component may be an object: React's memo, or the options of Vue.
+    return value === moduleExports ? '$$typeof' in outer : Object(value) === value;
+  };
+  const failing = needs.filter((need) => !meets(moduleExports, need));
+  if (failing.length === 0) return moduleExports;
 
-  const inner = exported.default;
-  // typeof run === 'function' ? run() : run.start()
-  if (members.some((name) => name in exported && !(name in Object(inner)))) return moduleExports;
-  // traverse()
-  if (isCalled && isNotCallable && typeof inner === 'function') return inner;
-  // <Select />. A component may be an object: React's memo, or the options of Vue.
-  if (isElementType && isNotCallable && !isComponent(moduleExports) && Object(inner) === inner) return inner;
-  // styled.div
-  return lacking.some((name) => name in Object(inner)) ? inner : moduleExports;
+  const inner = outer.default;
+  const gains = failing.some((need) => meets(inner, need));
+  const loses = needs.some((need) => !failing.includes(need) && !meets(inner, need));
+  // Given `const later = () => run(); console.log(run.version)`, the program works today, and has to print the same.
+  const changesWorkingCode = reads.some(
+    ([name, ...alongside]) =>
+      !alongside.some((need) => failing.includes(need)) && !Object.is(outer[name], Object(inner)[name]),
+  );
+  return gains && !loses && !changesWorkingCode ? inner : moduleExports;
 }

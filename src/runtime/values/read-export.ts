@@ -6,23 +6,23 @@ import { defaultFor } from './default-interop.js';
 /**
  * Says how an importer uses a name, and so how far we go to read it. From the weakest mode to the strongest:
  *
+ * noted     isCJSModule(ns)           The name is not added. The namespace is noted as one of CommonJS in its place.
  * listed    Object.keys(ns)           A getter with side effects is left unread.
- * spread    { ...ns }                 An enumerable getter is read.
- * accessed  ns.name                   Any getter is read. That code may never run, so its error is dropped.
- * called    ns.name()                 The same, and a method gets `module.exports` as its `this`.
+ * spread    { ...ns }                 Any getter is read. Its error is dropped.
+ * accessed  ns.name                   The same, and a proxy is asked for a name that it does not own.
  * optional  import { name }           The name may be unset.
  * required  import { name }           The name has to exist.
  * interop   import name               The default follows a bundler's rule.
- * auto:…    import name               The default is the one that suits the `DefaultUsage` after the colon, in JSON.
+ * unwrap:…  import name               The default is the one that suits the `DefaultUsage` after the colon, in JSON.
  */
-const READ_MODES = ['listed', 'spread', 'accessed', 'called', 'optional', 'required', 'interop'] as const;
-export type ReadMode = (typeof READ_MODES)[number] | `auto:${string}`;
+const READ_MODES = ['noted', 'listed', 'spread', 'accessed', 'optional', 'required', 'interop'] as const;
+export type ReadMode = (typeof READ_MODES)[number] | `unwrap:${string}`;
 
-export const isAuto = (mode: ReadMode): mode is `auto:${string}` => mode.startsWith('auto:');
+export const isUnwrapping = (mode: ReadMode): mode is `unwrap:${string}` => mode.startsWith('unwrap:');
 
 export const isNamedImport = (mode: ReadMode): boolean => mode === 'required' || mode === 'optional';
 
-export const strengthOf = (mode: ReadMode): number => READ_MODES.indexOf(isAuto(mode) ? 'interop' : mode);
+export const strengthOf = (mode: ReadMode): number => READ_MODES.indexOf(isUnwrapping(mode) ? 'interop' : mode);
 
 /** The namespace that the host made for a CommonJS module. Its `default` is `module.exports`. */
 export type Namespace = Record<string, unknown>;
@@ -70,22 +70,7 @@ function readProperty(exported: Record<string, unknown>, name: string, mode: Rea
     const value = isUsedByName && !(name in Object.prototype) && !(name in exported) ? exported[name] : undefined;
     return value === undefined ? undefined : { value };
   }
-  const mayRunGetter = isUsedByName || (mode === 'spread' && descriptor.enumerable);
-  return !descriptor.get || mayRunGetter || !hasSideEffects(descriptor.get) ? { value: exported[name] } : {};
-}
-
-/**
- * A namespace has neither the inherited members nor the private fields of `module.exports`, and cannot be changed. So a
- * method that uses its `this` has to get the real object. Any other function stays the very same.
- */
-function asMethod(exported: object, name: string, method: object): object {
-  const usesThis = Object.hasOwn(exported, name)
-    ? /\b(?:this|super)\s*(?:\?\.|[.[])|\b(?:self|that|_this|me)\s*=\s*this\b/
-    : /\b(?:this|super|native)\b/;
-  if (!usesThis.test(Function.prototype.toString.call(method))) return method;
-  const apply = (target: () => unknown, self: unknown, args: unknown[]): unknown =>
-    Reflect.apply(target, Object(self)[Symbol.toStringTag] === 'Module' ? exported : self, args);
-  return new Proxy(method as () => unknown, { apply });
+  return !descriptor.get || mode !== 'listed' || !hasSideEffects(descriptor.get) ? { value: exported[name] } : {};
 }
 
 /** Returns undefined if the module has no such export. A getter's error is thrown only for a named import. */
@@ -93,13 +78,10 @@ export function readExport(namespace: Namespace, name: string, mode: ReadMode): 
   const exported = Object(namespace.default);
   if (name === 'module.exports') return { value: namespace.default };
   if (mode === 'interop') return { value: exported.__esModule ? exported.default : namespace.default };
-  if (isAuto(mode)) return { value: defaultFor(namespace.default, JSON.parse(mode.slice('auto:'.length))) };
+  if (isUnwrapping(mode)) return { value: defaultFor(namespace.default, JSON.parse(mode.slice('unwrap:'.length))) };
   if (name in namespace) return { value: namespace[name] };
   try {
-    const found = readProperty(exported, name, mode);
-    return mode === 'called' && typeof found?.value === 'function'
-      ? { value: asMethod(exported, name, found.value) }
-      : found;
+    return readProperty(exported, name, mode);
   } catch (error) {
     if (isNamedImport(mode)) throw error;
     return {};

@@ -4,18 +4,18 @@
 import { readFileSync } from 'node:fs';
 import { Module } from 'node:module';
 import { types } from 'node:util';
-import type { DefaultUsage } from '../../../../src/ast/requests.js';
-import { findRequireUsages } from '../../../../src/importers/usage/default-usage.js';
+import { findRequireUsages } from '../../../../src/ast/usage/require-usages.js';
+import type { DefaultUsage } from '../../../../src/ast/usage-types.js';
 import type { Options } from '../../../../src/platform/options.js';
 import { defaultFor } from '../../../../src/runtime/values/default-interop.js';
 
-const usagesByCaller = new WeakMap<Module, Map<string, DefaultUsage>>();
+const usagesByCaller = new WeakMap<Module, Map<string, DefaultUsage | undefined>>();
 
-function usagesIn({ filename }: Module): Map<string, DefaultUsage> {
+function usagesIn({ filename }: Module): Map<string, DefaultUsage | undefined> {
   try {
     return findRequireUsages(readFileSync(filename, 'utf8'));
   } catch {
-    // The caller is no file, or one that the lexer cannot read.
+    // The caller is no file.
     return new Map();
   }
 }
