@@ -67,7 +67,10 @@ export class CacheEntry<Answer> {
     this.store({
       version: buildId,
       question: this.question,
-      files: [...files.contents].map(([path, { stamp, bytes }]) => [path, stamp, hashOf(bytes)]),
+      files: [...files.contents].map(([path, contents]) => {
+        contents.hash ??= hashOf(contents.bytes);
+        return [path, contents.stamp, contents.hash];
+      }),
       resolutions: [...files.resolutions.values()],
       answer,
     });

@@ -49,6 +49,7 @@ export interface SuppliedSource {
 interface FileContents {
   stamp: string;
   bytes: Buffer;
+  hash?: string;
   source?: string;
   info?: FileInfo;
 }

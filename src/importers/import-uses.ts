@@ -41,16 +41,39 @@ function mayBeCalled(variable: string, source: string): boolean {
 /** The statement `export { a }` hands a name on to other importers, whose own uses count. */
 const isOwnUse = ({ path }: ValueUse): boolean => path.parent?.node.type !== 'ExportSpecifier';
 
+/** Remembers the answers to questions about a source, beyond this process. Both are JSON. */
+export interface AnswerStore {
+  answer<Answer>(source: string, question: unknown[], find: () => Answer): Answer;
+}
+
+/** Gives the stored answer to a question about one source, or else finds it. */
+export type Recall = <Answer>(question: unknown[], find: () => Answer) => Answer;
+
+/** JSON has neither maps nor sets. */
+const asJSON = ({ accessed, tested, ...rest }: NamespaceUsage) => ({
+  ...rest,
+  accessed: [...accessed],
+  tested: [...tested],
+});
+
+const fromJSON = ({ accessed, tested, ...rest }: ReturnType<typeof asJSON>): NamespaceUsage => ({
+  ...rest,
+  accessed: new Map(accessed),
+  tested: new Set(tested),
+});
+
 export class ImportUses {
   private readonly readSource: () => string | undefined;
+  private readonly recall: Recall;
   /** A tree is large, and most importers are asked all their questions in one go. */
   private tree: WeakRef<PartialTree> | undefined;
   private readonly namespaces = new Map<ModuleRequest, NamespaceUsage>();
   private readonly names = new Map<string, NameUsage>();
 
   /** `readSource` gives plain JavaScript, or undefined if the source cannot be had. */
-  constructor(readSource: () => string | undefined) {
+  constructor(readSource: () => string | undefined, recall: Recall) {
     this.readSource = readSource;
+    this.recall = recall;
   }
 
   /** Returns undefined if the source cannot be parsed. */
@@ -82,7 +105,9 @@ export class ImportUses {
   ofNamespace(request: ModuleRequest, importsDefault = false): NamespaceUsage {
     if (!takesNamespace(request)) return emptyNamespaceUsage();
     const sumUp = (uses: ValueUse[]): NamespaceUsage => namespaceUsageOf(uses, importsDefault);
-    const usage = this.namespaces.get(request) ?? this.askAboutNamespace(request, sumUp) ?? passedOn();
+    const find = () => asJSON(this.askAboutNamespace(request, sumUp) ?? passedOn());
+    const usage =
+      this.namespaces.get(request) ?? fromJSON(this.recall(['namespace', request.start, importsDefault], find));
     this.namespaces.set(request, usage);
     return usage;
   }
@@ -93,7 +118,8 @@ export class ImportUses {
     if (aliases.length === 0) return undefined;
     const usesIn = (scopes: ScopeAnalysis): ValueUse[] =>
       aliases.flatMap((each) => usesOfImportedVariable(each, scopes));
-    return this.ask(aliases, (scopes) => namespaceUsageOf(usesIn(scopes))) ?? passedOn();
+    const find = () => asJSON(this.ask(aliases, (scopes) => namespaceUsageOf(usesIn(scopes))) ?? passedOn());
+    return fromJSON(this.recall(['exported namespace', aliases], find));
   }
 
   /** `isCalledElsewhere` says that an importer calls the name, to which this module exports it again. */
@@ -102,7 +128,8 @@ export class ImportUses {
       return UNUSED;
     const sumUp = (scopes: ScopeAnalysis): NameUsage =>
       nameUsageOf(usesOfImportedVariable(variable, scopes).filter(isOwnUse));
-    const usage = this.names.get(variable) ?? this.ask([variable], sumUp) ?? { isCalled: true, style: 'passed' };
+    const find = (): NameUsage => this.ask([variable], sumUp) ?? { isCalled: true, style: 'passed' };
+    const usage = this.names.get(variable) ?? this.recall(['variable', variable], find);
     this.names.set(variable, usage);
     return usage;
   }
@@ -126,6 +153,7 @@ export class ImportUses {
       ...variables.flatMap((variable) => usesOfImportedVariable(variable, scopes)),
       ...withNamespace.flatMap((request) => usesOfDefault(this.namespaceUsesIn(scopes, request))),
     ];
-    return words.length > 0 ? this.ask(words, (scopes) => defaultUsageOf(usesIn(scopes), rule)) : undefined;
+    const find = (): DefaultUsage | undefined => this.ask(words, (scopes) => defaultUsageOf(usesIn(scopes), rule));
+    return words.length > 0 ? this.recall(['default', rule, requests.map(({ start }) => start)], find) : undefined;
   }
 }

@@ -4,7 +4,7 @@
 import type { Exported, ModuleRequest, ModuleScan } from '../ast/requests.js';
 import { stripTypes } from '../platform/node/type-stripping.js';
 import { MAY_REEXPORT_BY_NAME } from '../platform/syntax/names.js';
-import { ImportUses } from './import-uses.js';
+import { type AnswerStore, ImportUses, type Recall } from './import-uses.js';
 import { scanLeniently } from './scan.js';
 import { leadingImports } from './statements/read-statements.js';
 
@@ -28,6 +28,7 @@ export class Importer {
   readonly requests: ModuleRequest[];
   readonly uses: ImportUses;
   private readonly language: Language;
+  private readonly recall: Recall;
   private readSource: () => string | undefined;
   private scan: ModuleScan | undefined;
   private cachedMayCallResolve: boolean | undefined;
@@ -39,11 +40,13 @@ export class Importer {
   private readonly bySpecifier = new Map<string | undefined, ModuleRequest[]>();
 
   /** Pass `known` if you have all its requests already. */
-  constructor(source: string, language: Language = 'javascript', known?: ModuleRequest[]) {
+  constructor(source: string, language: Language = 'javascript', known?: ModuleRequest[], store?: AnswerStore) {
     this.readSource = () => source;
     this.language = language;
+    this.recall = (question, find) =>
+      store ? store.answer(this.readSource() ?? '', [language, ...question], find) : find();
     this.requests = known ?? leadingImports(source) ?? this.scanned().requests;
-    this.uses = new ImportUses(() => this.asJavaScript());
+    this.uses = new ImportUses(() => this.asJavaScript(), this.recall);
     for (const request of this.requests) {
       const same = this.bySpecifier.get(request.specifier);
       if (same) same.push(request);
@@ -53,7 +56,7 @@ export class Importer {
 
   /** Scans the whole source if that has not been done yet. */
   scanned(): ModuleScan {
-    this.scan ??= scanLeniently(this.readSource() ?? '');
+    this.scan ??= this.recall(['scan'], () => scanLeniently(this.readSource() ?? ''));
     return this.scan;
   }
 

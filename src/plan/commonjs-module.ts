@@ -201,7 +201,9 @@ export class CommonJSModule {
       exportList: (isFull) => (isFull ? this.fullExportList : this.exportList),
       isComplete: () => this.isComplete,
       isCostlyGetter: (name) => costlyGetters().has(name),
-      mayFailWith: isEdited ? (usage) => seemsToFail(usage, this.exportList) : undefined,
+      mayFailWith: (usage) =>
+        !usage.needs.every((need) => need.startsWith('.') && inSource().has(need.slice(1))) &&
+        (!isEdited || seemsToFail(usage, this.exportList)),
       mayWrapDefault: () => this.lexerResult.mayWrapDefault,
     };
   }

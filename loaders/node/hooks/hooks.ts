@@ -68,6 +68,7 @@ export class Hooks {
 
   configure({ options, evalSource }: LoaderSettings): void {
     this.settings.options = options;
+    this.graph.options = options;
     this.graph.evalSource = evalSource;
   }
 

@@ -10,8 +10,10 @@ import { isInNodeModules } from '../../platform/fs/packages.js';
 import { withoutQuery } from '../../platform/fs/urls.js';
 import { EVAL_URL } from '../../platform/node/eval-source.js';
 import { nodeHas } from '../../platform/node/versions.js';
+import type { Options } from '../../platform/options.js';
 import { MAY_HAVE_STAR, MAY_REEXPORT_BY_NAME } from '../../platform/syntax/names.js';
 import type { Resolved } from '../../resolve/resolving.js';
+import { StoredAnswers } from './stored-answers.js';
 
 /** What a load hook returns as `source`. */
 export type ModuleSource = string | ArrayBuffer | NodeJS.TypedArray;
@@ -101,6 +103,7 @@ function languageOf({ url, format, source }: GraphNode): Language {
 }
 
 export class ModuleGraph {
+  options: Options = {};
   /** This is the source of a program that is no file, such as that of `--eval`. */
   evalSource: string | undefined;
   /** Whether some module passes on a name that we have added. */
@@ -184,7 +187,8 @@ export class ModuleGraph {
   importerOf(node: GraphNode): Importer | undefined {
     if (!node.importer) {
       const source = this.sourceOf(node);
-      if (source !== undefined) node.importer = new Importer(source, languageOf(node));
+      const store = node.url.startsWith('file:') ? new StoredAnswers(fileURLToPath(node.url), this.options) : undefined;
+      if (source !== undefined) node.importer = new Importer(source, languageOf(node), undefined, store);
     }
     return node.importer;
   }
