@@ -8,6 +8,7 @@ import { hostFolder, nodeIfAvailable, outputOf, project, root, run } from './sup
 
 const PAGES = [
   'README.md',
+  'CHANGELOG.md',
   'CONTRIBUTING.md',
   'bench/README.md',
   ...readdirSync(join(root, 'docs')).map((name) => `docs/${name}`),

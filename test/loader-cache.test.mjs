@@ -15,7 +15,7 @@ import {
 import { join } from 'node:path';
 import { it } from 'node:test';
 import { setTimeout } from 'node:timers/promises';
-import { has, installedIn, onEachNode, outputOf, project, write } from './support/projects.mjs';
+import { has, installedIn, onEachNode, outputOf, project, run, write } from './support/projects.mjs';
 
 const LOADER = ['--import', 'cjs-named/register'];
 const POSIX = { skip: process.platform === 'win32' && 'Windows has no modes' };
@@ -54,6 +54,29 @@ onEachNode('the cache', (node, version) => {
     writeFileSync(saved[0], damaged.fill(7, damaged.length - 9000, damaged.length - 2000));
     await start(cwd);
     assert.ok(!readFileSync(saved[0]).equals(damaged));
+  });
+
+  it('parses an importer only once, and again when it is edited or a hook gives another source', async () => {
+    const calling = `import { get } from 'store'; console.log(get())`;
+    const comparing = `import store, { get } from 'store'; console.log(get === store.get); () => get()`;
+    const cwd = installedIn(
+      project({
+        'node_modules/store/index.js': 'const api = { n: 1, get() { return this.n } }; module.exports = api',
+        'main.mjs': calling,
+        'hook.mjs': `export const load = async (url, context, next) =>
+          url.endsWith('main.mjs') ? { format: 'module', source: ${JSON.stringify(calling)}, shortCircuit: true } : next(url, context)`,
+      }),
+    );
+    const start = async (...flags) => {
+      const env = { ...process.env, NODE_DEBUG: 'cjs-named' };
+      const { stdout, stderr } = await run(node, [...flags, ...LOADER, 'main.mjs'], { cwd, env });
+      return [stdout.trim(), stderr.includes('an importer is parsed')];
+    };
+    assert.deepEqual(await start(), ['1', true]);
+    assert.deepEqual(await start(), ['1', false]);
+    write(cwd, { 'main.mjs': comparing });
+    assert.deepEqual(await start(), ['true', true]);
+    assert.deepEqual(await start('--loader', './hook.mjs'), ['1', true]);
   });
 
   /** Returns an app whose cache has valid-looking bytecode that was made from a chunk with a mark in it. */

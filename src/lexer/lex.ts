@@ -5,8 +5,7 @@
 // jumps over everything else.
 //
 // Why it exists beside the other tokenisers: it runs on whole CommonJS files while a program starts, where a parser
-// would cost too much. Node's own lexer finds fewer patterns, and cannot say whether it has missed a name. The
-// tokenisers in src/importers/ read the importing side, and two of them build on this tape.
+// would cost too much. Node's own lexer finds fewer patterns, and cannot say whether it has missed a name.
 
 import type { ParseOptions, ParseResult } from './parse-common-js.js';
 import { readExtendedPatterns } from './patterns/extended-patterns.js';

@@ -5,6 +5,7 @@ import { readFileSync } from 'node:fs';
 import type { Module } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import type { CallStyle } from '../ast/usage-types.js';
+import { errorDocsLink } from '../platform/diagnostics/errors.js';
 import { warnOnce } from '../platform/diagnostics/log.js';
 import { loadedCommonJSModule } from '../platform/node/private-api.js';
 import { type Exports, forwarderFor, isMethod } from './values/forwarders.js';
@@ -63,7 +64,7 @@ class CalledNames {
     if (forwarder) return;
     if (typeof member === 'function' && isMethod(exported, name, member))
       warnOnce(
-        `'${name}' of ${this.url} is both called and compared, so it has to be the very function, and its calls get no "this". Call it on the default import`,
+        `'${name}' of ${this.url} is both called and compared, so it has to be the very function, and its calls get no "this". Call it on the default import. ${errorDocsLink('is-both-called-and-compared')}`,
       );
     // To read a getter again might do work.
     if (Object.getOwnPropertyDescriptor(exported, name)?.get) return;
