@@ -73,6 +73,15 @@ onEachNode('under the loader, a default', (node) => {
     assert.match((await loader.hooked({ ...WALK, 'main.mjs': main })).stderr, /walk is not a function/);
   });
 
+  it('is unwrapped inside a try, for an importer that plain Node could not link', () =>
+    loader.prints(
+      {
+        ...WALK,
+        'main.mjs': `import walk from 'walk/index'; try { console.log(walk()); } catch { console.log('fell'); }`,
+      },
+      'walked',
+    ));
+
   it('has its value in a cycle, before its importer has run', () =>
     loader.runsTheSame({
       'both.cjs': `module.exports = () => 'called'; module.exports.default = module.exports; module.exports.__esModule = true;`,

@@ -173,6 +173,7 @@ describe('after fix, TypeScript', { concurrency: 2 }, () => {
       withTypes('export function shout(a: unknown): never;'),
       `export function f(): 1 { shout(1); }`,
     ],
+    ['is replaced by another file', ES, { 'setup.js': `words.shout = () => 1;` }, `shout('a');`],
     [
       'is tested with a spy',
       ES,

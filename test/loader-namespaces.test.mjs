@@ -28,6 +28,14 @@ onEachNode('a namespace', (node) => {
     ['has a default in a pattern', `const { default: whole, zone = whole.zone + 1 } = ns; console.log(zone);`],
     ['has a helper', `function pick(m) { if ('utc' in m) return m; return m.default; } console.log(pick(ns)());`],
     [
+      'tests a computed key',
+      `const pick = (m, key) => (typeof m[key] === 'function' ? m : m.default); console.log(pick(ns, 'utc')());`,
+    ],
+    [
+      'compares its choice with the default',
+      `const clock = ns.utc ? ns : ns.default; console.log(clock(), clock === ns.default);`,
+    ],
+    [
       'falls back on require()',
       `let clock = ns; if (!ns.utc) clock = process.getBuiltinModule('module').createRequire(import.meta.url)('./clock.cjs'); console.log(clock());`,
     ],

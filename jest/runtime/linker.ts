@@ -42,8 +42,7 @@ function requestName(specifier: string): string {
 /** An ES module that neither its extension nor its package declares as one, such as antd/es, was written for bundlers. */
 function defaultRuleFor(path: string, options: Options): DefaultRule | undefined {
   const isForBundlers = (scriptKindOf(path)?.format ?? packageType(dirname(path))) !== 'module';
-  const rule = defaultRuleOf(options);
-  return isForBundlers && rule ? 'unguarded' : rule;
+  return defaultRuleOf(options, isForBundlers);
 }
 
 export class Linker implements LinkHost {

@@ -129,8 +129,8 @@ export class Hazards {
     if (reason !== undefined) return reason;
     if (module.isTypeScript && this.declarationsOf(resolved)?.assertions.has(name))
       return 'It is an assertion function or never returns, which tsc does not see through a variable.';
-    if (this.testDoubles.around(module.path).spiedNames.has(name))
-      return `A test spies on this name, and a variable would keep the real function. ${USE_LOADER}`;
+    if (this.testDoubles.around(module.path).replacedNames.has(name))
+      return `The project spies on a member of this name or assigns it, and a variable would keep the first value. ${USE_LOADER}`;
     const mayBeInDeclarations = isExported || uses.some(({ meaning }) => meaning !== 'value');
     if (mayBeInDeclarations && typeCheckOptionsOf(module)?.isolatedDeclarations)
       return 'With "isolatedDeclarations", tsc refuses to export a variable that has no written type.';

@@ -88,10 +88,14 @@ export function usageOfName(usage: ImportUsage, name: string, elsewhere: NameUsa
   ]);
 }
 
-/** Returns undefined if no default is unwrapped for the sake of its use. The packages of a list get theirs anyway. */
-export function defaultRuleOf({ interop = 'safe' }: Options): DefaultRule | undefined {
-  if (typeof interop === 'object') return 'safe';
-  return interop === 'safe' || interop === 'auto' ? interop : undefined;
+/**
+ * Returns undefined if no default is unwrapped for the sake of its use. The packages of a list get theirs anyway.
+ * `isForBundlers` says that the importer was written for a bundler, and does not run in plain Node.
+ */
+export function defaultRuleOf({ interop = 'safe' }: Options, isForBundlers = false): DefaultRule | undefined {
+  if (interop === 'node' || interop === 'bundler') return undefined;
+  if (isForBundlers) return 'unguarded';
+  return interop === 'auto' ? 'auto' : 'safe';
 }
 
 /** Adds the members that an importer uses of a namespace. */

@@ -11,12 +11,13 @@ import { projectFilesIn } from '../platform/fs/project-files.js';
 export interface TestDoubles {
   /** This has the `a` of each `vi.mock('a', factory)`. Such a factory may well give no default export. */
   mockedSpecifiers: Set<string>;
-  /** This has the `b` of each `jest.spyOn(a, 'b')`. */
-  spiedNames: Set<string>;
+  /** This has the `b` of each `jest.spyOn(a, 'b')`, `sinon.stub(a, 'b')` and `a.b = …`. */
+  replacedNames: Set<string>;
 }
 
 const MOCK_WITH_FACTORY = /\.(?:mock|doMock|unstable_mockModule)\(\s*(?:import\(\s*)?['"`]([^'"`]+)['"`][\s)]*,/g;
-const SPY = /\bspyOn\([^,]+,\s*['"`]([^'"`]+)/g;
+const SPY = /\b(?:spyOn|spy|stub|replace|replaceProperty|method)\([^,]+,\s*['"`]([^'"`]+)/g;
+const ASSIGNMENT = /(?<!\bthis|\bexports)\.([\w$]+)\s*=(?![=>])/g;
 
 function sourceOrNothing(path: string): string {
   try {
@@ -35,11 +36,11 @@ export class TestDoubleFinder {
     const root = directoriesUp(dirname(file)).find((each) => readPackageJSON(each));
     const key = root ?? file;
     if (!this.byPackage.has(key)) {
-      const found: TestDoubles = { mockedSpecifiers: new Set(), spiedNames: new Set() };
+      const found: TestDoubles = { mockedSpecifiers: new Set(), replacedNames: new Set() };
       for (const path of root === undefined ? [file] : projectFilesIn(root, hasScriptExtension)) {
         const source = sourceOrNothing(path);
         for (const [, specifier] of source.matchAll(MOCK_WITH_FACTORY)) found.mockedSpecifiers.add(specifier);
-        for (const [, name] of source.matchAll(SPY)) found.spiedNames.add(name);
+        for (const [, name] of [...source.matchAll(SPY), ...source.matchAll(ASSIGNMENT)]) found.replacedNames.add(name);
       }
       this.byPackage.set(key, found);
     }

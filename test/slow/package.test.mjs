@@ -89,7 +89,9 @@ describe('the package', () => {
       .map(({ path }) => path)
       .filter(
         (path) =>
-          !/^(?:dist\/(?!internals)|docs\/|jest-preset\.cjs|register\.js|README\.md|LICENSE|package\.json)/.test(path),
+          !/^(?:dist\/(?!internals)|docs\/|jest-preset\.cjs|register\.js|README\.md|CHANGELOG\.md|LICENSE|package\.json)/.test(
+            path,
+          ),
       );
     const { scripts, dependencies } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
     assert.deepEqual(

@@ -1,5 +1,6 @@
 // Sums up what an importer does with a namespace, from `import * as ns` or `import()`.
 
+import { keyOf } from '../nodes.js';
 import { emptyNamespaceUsage, mergeNameUsages, type NamespaceUsage, PASSED_ON, UNUSED } from '../usage-types.js';
 import { nameUsageOf } from './name-usage.js';
 import { leadsToTest, testsPresence } from './tests.js';
@@ -25,10 +26,20 @@ const isStandardKey = (name: string | undefined): boolean =>
   name === 'default' || name === '__esModule' || name === 'module.exports';
 
 /** Whether the answer to a use could change with a key that we add. */
-const probesKeys = (use: ValueUse): boolean =>
-  use.kind === 'keys' || (use.kind === 'values' && use.path.key === 'arguments')
-    ? leadsToTest(use)
-    : !isStandardKey(use.name) && testsForKey(use);
+function probesKeys(use: ValueUse): boolean {
+  if (use.kind === 'keys') return leadsToTest(use);
+  if (use.kind !== 'values') return !isStandardKey(use.name) && testsForKey(use);
+  // Object.values(ns).length > 1, or typeof ns[key] === 'function'
+  return use.path.key === 'arguments' ? leadsToTest(use) : use.usesOfResult().some(testsPresence);
+}
+
+/** Whether a use is the `value` of `value === ns.default`. That asks nothing about the identity of a namespace. */
+function isComparedWithDefault({ kind, path }: ValueUse): boolean {
+  const comparison = path.parent?.node;
+  if (kind !== 'compare' || comparison?.type !== 'BinaryExpression') return false;
+  const other = path.key === 'left' ? comparison.right : comparison.left;
+  return other.type === 'MemberExpression' && keyOf(other) === 'default';
+}
 
 /** Whether a use is meant for `module.exports`: it reads that, or it calls what no namespace can be called as. */
 const wantsModuleExports = ({ kind, name }: ValueUse): boolean =>
@@ -46,7 +57,7 @@ const hasOwnInterop = (uses: ValueUse[], importsDefault: boolean): boolean =>
 /** `importsDefault` says that the file also has a default import of the module. */
 export function namespaceUsageOf(uses: ValueUse[], importsDefault = false): NamespaceUsage {
   const usage = emptyNamespaceUsage();
-  for (const { kind, name, usesOfResult } of uses) {
+  for (const { kind, name, usesOfResult } of uses.filter((use) => !isComparedWithDefault(use))) {
     if (kind === 'member' && name !== undefined)
       usage.accessed.set(name, mergeNameUsages([usage.accessed.get(name) ?? UNUSED, nameUsageOf(usesOfResult())]));
     else if (kind === 'has' && name !== undefined) usage.tested.add(name);

@@ -38,7 +38,7 @@ const usageIn = (
 ): ImportUsage =>
   usageOf(importer, requests, {
     isInstalled: isInNodeModules(withoutQuery(parent.url)),
-    defaultRule: defaultRuleOf(options),
+    defaultRule: defaultRuleOf(options, parent.wasRepaired),
   });
 
 /** The source does not have this specifier. It may be computed, or a hook outside ours made './a.js' of './a'. */

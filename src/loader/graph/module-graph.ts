@@ -43,6 +43,8 @@ export class GraphNode {
   edges: Map<string, Edge> | undefined = undefined;
   /** Whether the module's `require()` calls reach the hooks as imports of `file:` URLs. */
   requiresByImport = false;
+  /** Whether we have repaired one of its imports, so that it cannot have run in plain Node. */
+  wasRepaired = false;
   mayHaveStars: boolean | undefined = undefined;
   mayReexport: boolean | undefined = undefined;
 

@@ -42,7 +42,9 @@ export class Repairs {
     const requests = graph.importerOf(parent)?.requestsFor(specifier) ?? [];
     if (requests.every(({ isDynamic }) => isDynamic)) return undefined;
     const [completed, resolved] = (yield* completeSpecifier(specifier, parentURL)) ?? [];
-    if (resolved) debug?.(`${quote(specifier)} in ${parentURL}: repaired to ${quote(completed)}`);
+    if (!resolved) return undefined;
+    debug?.(`${quote(specifier)} in ${parentURL}: repaired to ${quote(completed)}`);
+    parent.wasRepaired = true;
     return resolved;
   }
 
