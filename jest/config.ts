@@ -6,9 +6,9 @@ import { codedError } from '../src/platform/diagnostics/errors.js';
 import { checkOptions, type Options } from '../src/platform/options.js';
 import { type RuntimeSettings, SETTINGS_KEY } from './config/options.js';
 import { runtimePath } from './config/own-files.js';
-import { watchForUncoveredProjects } from './config/project-paths.js';
 import { loadPreset, type UserConfig } from './config/user-config.js';
 import { isESMMode } from './internals/capabilities.js';
+import { watchForUncoveredProjects } from './runtime/projects.js';
 
 const MATCHES_NO_FILE = '(?!)';
 /** Jest gives this to a config that has no `transform`, neither its own nor a preset's. */

@@ -8,7 +8,7 @@ import { parse } from 'es-module-lexer';
 const LAYERS = [
   ['loaders/', 'jest/'],
   ['src/index.ts', 'src/cli/', 'src/bundling/'],
-  ['src/stubs/', 'src/codemods/', 'src/markers/', 'src/esm-to-cjs/'],
+  ['src/stubs/', 'src/codemods/', 'src/markers/'],
   ['src/checking/'],
   ['src/project/'],
   ['src/loader/', 'src/rewrite/'],

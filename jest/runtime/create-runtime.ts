@@ -2,18 +2,18 @@
 // its `require()`.
 
 import { appOptions } from '../../src/platform/options.js';
+import { Requires } from '../commonjs/requires.js';
 import { JEST_OPTION_RULES, OPTIONS_ORIGIN, type RuntimeSettings, SETTINGS_KEY } from '../config/options.js';
 import { ourTransformerOptions } from '../config/own-files.js';
+import { DynamicImports } from '../esm/dynamic-imports.js';
 import { capabilitiesOf, isESMMode } from '../internals/capabilities.js';
 import type { JestRuntime, RuntimeArguments } from '../internals/jest-types.js';
 import { hasMethods, override } from '../internals/patch.js';
-import { cacheDirectoryOf, isCacheOn } from './cache-files.js';
-import { DynamicImports } from './dynamic-imports.js';
-import { hideEdits } from './edited-code.js';
-import { Requires } from './requires.js';
-import { Resolution } from './resolution.js';
-import type { Sandbox } from './sandbox.js';
-import { Transforms } from './transforms.js';
+import { cacheDirectoryOf, isCacheOn } from '../sandbox/cache-files.js';
+import { hideEdits } from '../sandbox/edited-code.js';
+import { Resolution } from '../sandbox/resolution.js';
+import type { Sandbox } from '../sandbox/sandbox.js';
+import { Transforms } from '../sandbox/transforms.js';
 
 const RESOLVER_METHODS = ['resolveModule', 'resolveModuleFromDirIfExists', 'resolveStubModuleName', 'getMockModule'];
 const TRANSFORMER_METHODS = ['transform', 'transformAsync', 'shouldTransform'];

@@ -3,7 +3,7 @@
 import type { TransformedSource, TransformOptions } from '@jest/transform';
 import { buildId } from '../../src/platform/chunks/build.js';
 import { transformerError } from '../config/resolve-transformer.js';
-import { sha1 } from '../runtime/cache-files.js';
+import { sha1 } from '../sandbox/cache-files.js';
 import type { InnerTransformer } from './inner-transformers.js';
 
 type CacheKeyMethod = (source: string, path: string, options: TransformOptions) => string | Promise<string>;

@@ -33,9 +33,16 @@ export const CHUNKS = {
   'export-list': ['src/export-list/'],
   evaluation: ['src/export-list/evaluation/'],
   analyser: ['src/analyser/'],
-  'esm-to-cjs': ['src/esm-to-cjs/convert/'],
+  convert: ['jest/commonjs/convert/'],
   // Jest leaves a frame out of the stack traces that it prints if its file lies in `jest/build/`, as its own do.
-  'jest/build/runtime': ['jest/runtime/', 'jest/config/', 'jest/internals/', 'src/esm-to-cjs/link/'],
+  'jest/build/runtime': [
+    'jest/runtime/',
+    'jest/commonjs/',
+    'jest/esm/',
+    'jest/sandbox/',
+    'jest/config/',
+    'jest/internals/',
+  ],
   ast: ['src/ast/'],
   stubs: ['src/stubs/'],
   checking: ['src/checking/', 'src/project/'],

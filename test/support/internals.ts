@@ -1,6 +1,6 @@
-export { CacheLog } from '../../jest/runtime/cache-log.js';
-export { ListedFiles } from '../../jest/runtime/listed-files.js';
-export { currentStamp, PackageCopies } from '../../jest/runtime/package-copies.js';
+export { CacheLog } from '../../jest/commonjs/cache-log.js';
+export { ListedFiles } from '../../jest/sandbox/listed-files.js';
+export { currentStamp, PackageCopies } from '../../jest/sandbox/package-copies.js';
 export { parseUsesOfImports } from '../../src/ast/abridged.js';
 export { addPatternNames, importedVariables } from '../../src/ast/declarations.js';
 export { parseJavaScript } from '../../src/ast/parse.js';

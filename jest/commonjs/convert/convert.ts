@@ -14,13 +14,13 @@
 // with both.
 
 import type { ESTree } from 'meriyah';
-import { parseUsesOfImports } from '../../ast/abridged.js';
-import { rangeOf } from '../../ast/nodes.js';
-import { type Reference, ScopeAnalysis } from '../../ast/scopes.js';
-import { isCallee, isShorthand, isTypeofOperand, startsStatement } from '../../ast/surroundings.js';
-import { isPlainWord } from '../../platform/syntax/names.js';
-import { SourceEdit } from '../../rewrite/source-edit.js';
-import { unusedPrefix } from '../../rewrite/unused-prefix.js';
+import { parseUsesOfImports } from '../../../src/ast/abridged.js';
+import { rangeOf } from '../../../src/ast/nodes.js';
+import { type Reference, ScopeAnalysis } from '../../../src/ast/scopes.js';
+import { isCallee, isShorthand, isTypeofOperand, startsStatement } from '../../../src/ast/surroundings.js';
+import { isPlainWord } from '../../../src/platform/syntax/names.js';
+import { SourceEdit } from '../../../src/rewrite/source-edit.js';
+import { unusedPrefix } from '../../../src/rewrite/unused-prefix.js';
 import { LINKER_SPECIFIER, type ModuleShape } from '../link/shape.js';
 import { finishCompiledScript, useContext } from './import-meta.js';
 import { type ImportBinding, ModuleStatements } from './statements.js';

@@ -4,13 +4,13 @@
 // Jest reads a file and at once hands it to the transform. `lookUp` stands in the first step, and `take` or `keep` in
 // the second.
 
-import type { ModuleShape } from '../../src/esm-to-cjs/link/shape.js';
 import { debug } from '../../src/platform/diagnostics/log.js';
 import { packageRoot } from '../../src/platform/fs/packages.js';
+import type { ModuleShape } from '../commonjs/link/shape.js';
+import type { RunnableScript } from '../commonjs/scripts.js';
 import type { TransformResult } from '../internals/jest-types.js';
 import { cacheFilePath, readText } from './cache-files.js';
 import { type Copy, currentStamp, PackageCopies } from './package-copies.js';
-import type { RunnableScript } from './scripts.js';
 
 /** A worker's test files share these. The key is the cache directory, and then the package's. */
 const packages = new Map<string, PackageCopies>();

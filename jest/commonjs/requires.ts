@@ -3,21 +3,21 @@
 
 import { isAbsolute } from 'node:path';
 import { types } from 'node:util';
-import { contextFor } from '../../src/esm-to-cjs/link/converted-module.js';
-import { LINKER_SPECIFIER, type ModuleBody } from '../../src/esm-to-cjs/link/shape.js';
 import { isInNodeModules } from '../../src/platform/fs/packages.js';
 import { requiredValue } from '../../src/runtime/embedded/markers.js';
 import { defaultFor } from '../../src/runtime/values/default-interop.js';
+import { ImportedCommonJS } from '../esm/imported-commonjs.js';
 import { isESMMode } from '../internals/capabilities.js';
 import type { JestRuntime } from '../internals/jest-types.js';
 import { override } from '../internals/patch.js';
+import type { Sandbox } from '../sandbox/sandbox.js';
+import type { Transforms } from '../sandbox/transforms.js';
 import { requireUsage } from './auto-interop.js';
 import { Builds } from './builds.js';
-import { ImportedCommonJS } from './imported-commonjs.js';
+import { contextFor } from './link/converted-module.js';
+import { LINKER_SPECIFIER, type ModuleBody } from './link/shape.js';
 import { Linker, type PendingImport } from './linker.js';
 import { hasMarker, isWrittenRequire, wasModule } from './markers.js';
-import type { Sandbox } from './sandbox.js';
-import type { Transforms } from './transforms.js';
 
 type RequireModule = JestRuntime['requireModule'];
 type RequireOptions = Parameters<RequireModule>[2];

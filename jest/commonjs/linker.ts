@@ -4,9 +4,6 @@ import { isBuiltin } from 'node:module';
 import { dirname, isAbsolute } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { callStyleOf, type DefaultRule } from '../../src/ast/usage-types.js';
-import { ConvertedModule, type Dependency, type LinkHost } from '../../src/esm-to-cjs/link/converted-module.js';
-import { ForeignModule } from '../../src/esm-to-cjs/link/foreign-module.js';
-import type { ModuleBody, ModuleShape, Namespace } from '../../src/esm-to-cjs/link/shape.js';
 import { Files } from '../../src/files/files.js';
 import { Importer } from '../../src/importers/importer.js';
 import { defaultRuleOf, type ImportUsage, usageOf, usageOfName } from '../../src/plan/import-usage.js';
@@ -16,11 +13,14 @@ import { hasScriptExtension, scriptKindOf } from '../../src/platform/fs/extensio
 import { isInNodeModules, packageType } from '../../src/platform/fs/packages.js';
 import type { Options } from '../../src/platform/options.js';
 import { defaultFor } from '../../src/runtime/values/default-interop.js';
+import { dependsOnConditions, urlAsPath } from '../sandbox/resolution.js';
+import type { Sandbox } from '../sandbox/sandbox.js';
+import { isCompiledScript, type LoadedFile } from '../sandbox/transforms.js';
 import type { Builds } from './builds.js';
+import { ConvertedModule, type Dependency, type LinkHost } from './link/converted-module.js';
+import { ForeignModule } from './link/foreign-module.js';
+import type { ModuleBody, ModuleShape, Namespace } from './link/shape.js';
 import { wasModule } from './markers.js';
-import { dependsOnConditions, urlAsPath } from './resolution.js';
-import type { Sandbox } from './sandbox.js';
-import { isCompiledScript, type LoadedFile } from './transforms.js';
 
 /** An import of a converted module that is on its way through Jest's `require()`. */
 export interface PendingImport {

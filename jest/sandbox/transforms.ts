@@ -3,13 +3,13 @@
 
 import { withoutESModuleExport } from '../../src/markers/compiled-modules.js';
 import { appliesTo, isInNodeModules } from '../../src/platform/fs/packages.js';
+import { type RunnableScript, runnableScript } from '../commonjs/scripts.js';
 import { ourTransformerOptions } from '../config/own-files.js';
+import { StaticImports } from '../esm/static-imports.js';
 import type { CallerOptions, ScriptTransformer, TransformResult } from '../internals/jest-types.js';
 import { cacheDirectoryOf } from './cache-files.js';
 import { CopiedFile, Copies } from './copies.js';
 import type { Sandbox } from './sandbox.js';
-import { type RunnableScript, runnableScript } from './scripts.js';
-import { StaticImports } from './static-imports.js';
 
 /** A file that Jest has loaded for this test file. */
 export interface LoadedFile {

@@ -5,7 +5,7 @@ import { debug } from '../../src/platform/diagnostics/log.js';
 import * as reader from '../../src/runtime/embedded/reader.js';
 import { type ImportSite, MISSING_EXPORT } from '../../src/runtime/errors/missing-export.js';
 import { isUnwrapping, type Namespace, type ReadMode } from '../../src/runtime/values/read-export.js';
-import type { Sandbox } from './sandbox.js';
+import type { Sandbox } from '../sandbox/sandbox.js';
 
 export class ImportedCommonJS {
   /** This counts the imports, so that a caller can tell whether a module has been imported since some moment. */

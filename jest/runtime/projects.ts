@@ -4,10 +4,10 @@
 import { basename } from 'node:path';
 import { errorDocsLink } from '../../src/platform/diagnostics/errors.js';
 import { warnOnce } from '../../src/platform/diagnostics/log.js';
+import { ourTransformerOptions, runtimePath } from '../config/own-files.js';
 import { firstResolved, loadedCopiesOf, requireFile } from '../internals/jest-packages.js';
 import type { ProjectConfig } from '../internals/jest-types.js';
 import { override } from '../internals/patch.js';
-import { ourTransformerOptions, runtimePath } from './own-files.js';
 
 interface RuntimeStatics {
   /** The `jest` command calls this for each project that it is going to run, with the project's final config. */

@@ -1,8 +1,6 @@
 // Makes a file that Jest is about to run as a script fit for that. An ES module is converted, and a test's `import()` of
 // one is redirected. Both would fail without us, and any other code is left as it is.
 
-import { redirectImportCalls } from '../../src/esm-to-cjs/convert/import-calls.js';
-import type { ModuleShape } from '../../src/esm-to-cjs/link/shape.js';
 import { mayHaveModuleSyntax } from '../../src/files/file-info.js';
 import { Files } from '../../src/files/files.js';
 import { errorDocsLink } from '../../src/platform/diagnostics/errors.js';
@@ -12,9 +10,11 @@ import { packChanges } from '../../src/platform/syntax/changes.js';
 import { lineFinder } from '../../src/platform/syntax/lines.js';
 import { isESMMode } from '../internals/capabilities.js';
 import type { TransformResult } from '../internals/jest-types.js';
-import { editedResult } from './edited-code.js';
-import { dependsOnConditions } from './resolution.js';
-import type { Sandbox } from './sandbox.js';
+import { editedResult } from '../sandbox/edited-code.js';
+import { dependsOnConditions } from '../sandbox/resolution.js';
+import type { Sandbox } from '../sandbox/sandbox.js';
+import { redirectImportCalls } from './convert/import-calls.js';
+import type { ModuleShape } from './link/shape.js';
 import { cachedReading } from './script-cache.js';
 
 const MAY_CALL_IMPORT = /\bimport\s*\(/;

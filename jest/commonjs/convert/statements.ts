@@ -1,9 +1,9 @@
 // Reads a module's `import` and `export` statements into its shape, and takes that syntax out of its source.
 
 import type { ESTree } from 'meriyah';
-import { addPatternNames } from '../../ast/declarations.js';
-import { nameOf, rangeOf } from '../../ast/nodes.js';
-import type { SourceEdit } from '../../rewrite/source-edit.js';
+import { addPatternNames } from '../../../src/ast/declarations.js';
+import { nameOf, rangeOf } from '../../../src/ast/nodes.js';
+import type { SourceEdit } from '../../../src/rewrite/source-edit.js';
 import type { ModuleShape } from '../link/shape.js';
 
 /** What an imported variable stands for. It has no `name` if it is a namespace. */

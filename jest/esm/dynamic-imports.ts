@@ -11,10 +11,10 @@ import { hasSameMembers } from '../../src/runtime/embedded/reader.js';
 import type { Namespace } from '../../src/runtime/values/read-export.js';
 import type { ESMLoader, JestRuntime } from '../internals/jest-types.js';
 import { hasMethods, override } from '../internals/patch.js';
+import { urlAsPath } from '../sandbox/resolution.js';
+import type { Sandbox } from '../sandbox/sandbox.js';
+import type { LoadedFile } from '../sandbox/transforms.js';
 import type { ImportedCommonJS } from './imported-commonjs.js';
-import { urlAsPath } from './resolution.js';
-import type { Sandbox } from './sandbox.js';
-import type { LoadedFile } from './transforms.js';
 
 type ImportSite = [specifier: string, from: string];
 

@@ -3,8 +3,8 @@
 
 import { isInNodeModules, namedPackageJSON } from '../../src/platform/fs/packages.js';
 import { packageNameIn } from '../../src/resolve/specifiers.js';
-import { dependsOnConditions, type Resolution } from './resolution.js';
-import type { LoadedFile } from './transforms.js';
+import { dependsOnConditions, type Resolution } from '../sandbox/resolution.js';
+import type { LoadedFile } from '../sandbox/transforms.js';
 
 export class Builds {
   /** These are the `import` builds in whose place an import has got the `require` build. */

@@ -1,11 +1,11 @@
 // Sends a script's `import()` calls to the linker, for a host that cannot run them.
 
-import { rangeOf } from '../../ast/nodes.js';
-import { parseJavaScript } from '../../ast/parse.js';
-import { ScopeAnalysis } from '../../ast/scopes.js';
-import { startsStatement } from '../../ast/surroundings.js';
-import { SourceEdit } from '../../rewrite/source-edit.js';
-import { unusedPrefix } from '../../rewrite/unused-prefix.js';
+import { rangeOf } from '../../../src/ast/nodes.js';
+import { parseJavaScript } from '../../../src/ast/parse.js';
+import { ScopeAnalysis } from '../../../src/ast/scopes.js';
+import { startsStatement } from '../../../src/ast/surroundings.js';
+import { SourceEdit } from '../../../src/rewrite/source-edit.js';
+import { unusedPrefix } from '../../../src/rewrite/unused-prefix.js';
 import { LINKER_SPECIFIER } from '../link/shape.js';
 
 export interface ImportCall {

@@ -12,7 +12,7 @@ import { scanLeniently } from '../../src/importers/scan.js';
 import { hasModuleSyntax } from '../../src/markers/compiled-modules.js';
 import { MARKERS } from '../../src/platform/syntax/names.js';
 import type { JestRuntime } from '../internals/jest-types.js';
-import { isCompiledScript, type LoadedFile } from './transforms.js';
+import { isCompiledScript, type LoadedFile } from '../sandbox/transforms.js';
 
 /** This runs for every `require()`, and no code of the module may notice it. */
 export const hasMarker = (exported: unknown): exported is Record<string, unknown> =>

@@ -1,8 +1,8 @@
 // Replaces `import.meta` and `import()`, which a script cannot have, by the members of a `ModuleContext`.
 
-import { rangeOf } from '../../ast/nodes.js';
-import type { ScopeAnalysis } from '../../ast/scopes.js';
-import type { SourceEdit } from '../../rewrite/source-edit.js';
+import { rangeOf } from '../../../src/ast/nodes.js';
+import type { ScopeAnalysis } from '../../../src/ast/scopes.js';
+import type { SourceEdit } from '../../../src/rewrite/source-edit.js';
 import { LINKER_SPECIFIER } from '../link/shape.js';
 
 /** `context` is an expression for the module's context. */

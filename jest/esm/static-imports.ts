@@ -2,7 +2,6 @@
 
 import { readFileSync } from 'node:fs';
 import { extname, relative } from 'node:path';
-import { LINKER_SPECIFIER } from '../../src/esm-to-cjs/link/shape.js';
 import { nodeStarNames } from '../../src/export-list/node-names.js';
 import { Files } from '../../src/files/files.js';
 import { Importer } from '../../src/importers/importer.js';
@@ -14,10 +13,11 @@ import { packChanges } from '../../src/platform/syntax/changes.js';
 import { editImports } from '../../src/rewrite/apply-edits.js';
 import { type ImportEdits, planImportEdits, type RewritingHost } from '../../src/rewrite/plan-edits.js';
 import { SourceEdit } from '../../src/rewrite/source-edit.js';
+import { LINKER_SPECIFIER } from '../commonjs/link/shape.js';
 import type { TransformResult } from '../internals/jest-types.js';
-import { editedResult } from './edited-code.js';
-import { urlAsPath } from './resolution.js';
-import type { Sandbox } from './sandbox.js';
+import { editedResult } from '../sandbox/edited-code.js';
+import { urlAsPath } from '../sandbox/resolution.js';
+import type { Sandbox } from '../sandbox/sandbox.js';
 
 /** This gives our `ImportedCommonJS`. It needs no import that a test could mock, and no variable that a file could hide. */
 const READER = `import.meta.jest.requireActual(${JSON.stringify(LINKER_SPECIFIER)}).reader()`;

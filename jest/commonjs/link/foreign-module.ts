@@ -1,11 +1,11 @@
 // Shows a converted module's dependency that is not converted itself: CommonJS, JSON, a built-in module or a mock.
 
 import { types } from 'node:util';
-import type { CallStyle } from '../../ast/usage-types.js';
-import { offeredNames } from '../../export-list/result/export-list.js';
-import { runtimeNames } from '../../export-list/result/runtime-names.js';
-import { forwarderFor, isMethod } from '../../runtime/values/forwarders.js';
-import { findDescriptor } from '../../runtime/values/read-export.js';
+import type { CallStyle } from '../../../src/ast/usage-types.js';
+import { offeredNames } from '../../../src/export-list/result/export-list.js';
+import { runtimeNames } from '../../../src/export-list/result/runtime-names.js';
+import { forwarderFor, isMethod } from '../../../src/runtime/values/forwarders.js';
+import { findDescriptor } from '../../../src/runtime/values/read-export.js';
 import { defineExports, emptyNamespace } from './namespace.js';
 import type { Getter, Namespace } from './shape.js';
 

@@ -1,15 +1,15 @@
 // Finds out what a file that Jest is about to run as a script needs, and keeps the answer in Jest's cache directory.
 
 import type { ESTree } from 'meriyah';
-import { type ConvertSettings, convertModule } from '../../src/esm-to-cjs/convert/convert.js';
-import { type ImportCall, literalImportCalls } from '../../src/esm-to-cjs/convert/import-calls.js';
-import type { ModuleShape } from '../../src/esm-to-cjs/link/shape.js';
 import { isInNodeModules, packageRoot } from '../../src/platform/fs/packages.js';
 import { type PackedChanges, packChanges } from '../../src/platform/syntax/changes.js';
 import type { TransformResult } from '../internals/jest-types.js';
-import { cacheDirectoryOf, cacheFilePath, isCacheOn, sha1 } from './cache-files.js';
+import { cacheDirectoryOf, cacheFilePath, isCacheOn, sha1 } from '../sandbox/cache-files.js';
+import type { Sandbox } from '../sandbox/sandbox.js';
 import { CacheLog } from './cache-log.js';
-import type { Sandbox } from './sandbox.js';
+import { type ConvertSettings, convertModule } from './convert/convert.js';
+import { type ImportCall, literalImportCalls } from './convert/import-calls.js';
+import type { ModuleShape } from './link/shape.js';
 
 /** A file is an ES module that these changes convert, one that we cannot convert, or a script. */
 export type Reading =

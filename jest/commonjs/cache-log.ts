@@ -1,7 +1,7 @@
 // A file of cache entries, to which all of Jest's workers append. Each line is a key, a space and a JSON value. One such
 // file for a whole package costs far less than a file for each of its modules.
 
-import { appendText, readBytes, sizeOf } from './cache-files.js';
+import { appendText, readBytes, sizeOf } from '../sandbox/cache-files.js';
 
 /** After this many new entries, a worker shares them, and looks for those of the others. */
 const BATCH_LENGTH = 32;

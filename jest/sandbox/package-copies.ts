@@ -2,10 +2,10 @@
 //
 // Its first line is a JSON list with a `Header` for each module. Their code follows, one after another.
 
-import type { ModuleShape } from '../../src/esm-to-cjs/link/shape.js';
 import { stampOf } from '../../src/files/files.js';
 import { FILE_MODE } from '../../src/platform/cache/cache-files.js';
 import { writeAtomically } from '../../src/platform/fs/atomic-write.js';
+import type { ModuleShape } from '../commonjs/link/shape.js';
 import { readBytes, sizeOf } from './cache-files.js';
 
 export interface Copy {
