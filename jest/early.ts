@@ -1,4 +1,4 @@
-// This is a transformer for no file. `withCjsNamed` adds it so that we are loaded before `globalSetup` is.
+// This is a transformer for no file. runtime/projects.ts adds it so that we are loaded before a test environment is.
 
 import type { SyncTransformer } from '@jest/transform';
 import type { Options } from '../src/platform/options.js';
@@ -8,5 +8,8 @@ export async function createTransformer(options: Options): Promise<SyncTransform
   await serveOutsideSandbox(options);
   return { process: (code) => ({ code }) };
 }
+
+/** A chunk of our build cannot call `import()`, so it gets this function from here. */
+export const importModule = (url: string): Promise<unknown> => import(url);
 
 export default { createTransformer };

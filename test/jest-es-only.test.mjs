@@ -1,9 +1,8 @@
 // ES-only packages in CommonJS Jest. Where Node can say what is right, its own `require()` does.
 import assert from 'node:assert/strict';
-import { readdirSync, readFileSync, statSync, symlinkSync, truncateSync, utimesSync } from 'node:fs';
+import { readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { it } from 'node:test';
-import { setTimeout } from 'node:timers/promises';
 import { esGraph, OBSERVE_GRAPH } from './support/es-graphs.mjs';
 import { jestOn } from './support/jest.mjs';
 import { nodeBinary, onNode, outputOf, write } from './support/projects.mjs';
@@ -123,9 +122,6 @@ async function expectAsInNode(cwd, cases) {
   return write(cwd, { 'a.test.js': tests.join('\n') });
 }
 
-/** Waits until the files that were just written are old enough for Jest's cache to hold copies of them. */
-const settle = () => setTimeout(2600);
-
 /** Returns the files with an extension in our part of Jest's cache. */
 const cacheFiles = (cwd, extension) =>
   readdirSync(join(cwd, '.cache/cjs-named'))
@@ -175,16 +171,7 @@ for (const [host, version] of [
       }
     });
 
-    /** Runs tests that have to pass, and returns the names of the files that ran from their copies. */
-    async function copiedIn(cwd, count, flags = []) {
-      const { stderr } = await passes(cwd, count, {
-        flags: ['--runInBand', ...flags],
-        env: { NODE_DEBUG: 'cjs-named' },
-      });
-      return stderr.match(/[\w.]+(?=: runs from its converted copy)/g) ?? [];
-    }
-
-    it('runs a module from its copy with the same stack, the same defaults and the same mocks', async () => {
+    it('has the same stack, defaults and mocks from a cold cache, a warm one and a damaged one', async () => {
       const source = `import icon from './icon.cjs'; import { roll } from 'dice'; export const seen = ['ä😀', icon(), roll()], fail = () => { roll(); throw new Error('no'); };`;
       const cwd = project({
         ...installed('dice', { 'index.js': 'export const roll = () => 4;' }),
@@ -206,13 +193,14 @@ for (const [host, version] of [
           expect(require('widgets').seen[2]).toBe(6);
         });`,
       });
-      await settle();
-      assert.deepEqual(await copiedIn(cwd, 1), ['inner.js']);
-      assert.deepEqual(await copiedIn(cwd, 1), ['inner.js', 'index.js', 'inner.js']);
-      for (const flag of ['--no-cache', '--coverage']) assert.deepEqual(await copiedIn(cwd, 1, [flag]), []);
+      await passes(cwd, 1);
+      await passes(cwd, 1);
+      for (const file of cacheFiles(cwd, ''))
+        writeFileSync(file, readFileSync(file, 'utf8').replaceAll('1', '2').replaceAll('A', 'C'));
+      await passes(cwd, 1);
     });
 
-    it('reads a byte order mark and bytes that are no UTF-8 as Node does, before and after it has a copy', async () => {
+    it('reads a byte order mark and bytes that are no UTF-8 as Node does', async () => {
       const cwd = project(
         installed('encoded', {
           'index.js': `export * from './marked.js'; export * from './latin.js';`,
@@ -220,49 +208,11 @@ for (const [host, version] of [
           'latin.js': Buffer.from(`export const latin = 'ä', cut = '\xf0\x9f';`, 'latin1'),
         }),
       );
-      await settle();
       await expectAsInNode(cwd, [requiring('encoded', '[m.marked, m.latin, m.cut]')]);
-      assert.deepEqual(await copiedIn(cwd, 1), []);
-      assert.deepEqual(await copiedIn(cwd, 1), ['marked.js', 'latin.js']);
+      await passes(cwd, 1);
     });
 
-    it('uses no copy that is out of date or damaged, or whose file a transformer now takes', async () => {
-      const expecting = (value) => ({ 'a.test.js': `test('a', () => expect(require('patched').a).toBe(${value}));` });
-      const cwd = project({
-        ...installed('patched', {
-          'index.js': `import './same.js'; export { a } from './value.js';`,
-          'same.js': 'export {};',
-          'value.js': 'export const a = 1;',
-        }),
-        ...expecting(1),
-      });
-      // The patch will keep the file's size and its time of modification.
-      const backdate = () => utimesSync(join(cwd, 'node_modules/patched/value.js'), 1000, 1000);
-      backdate();
-      await settle();
-      assert.deepEqual(await copiedIn(cwd, 1), []);
-
-      write(cwd, { 'node_modules/patched/value.js': 'export const a = 2;', ...expecting(2) });
-      backdate();
-      await settle();
-      assert.deepEqual(await copiedIn(cwd, 1), ['same.js']);
-      assert.deepEqual(await copiedIn(cwd, 1), ['same.js', 'value.js']);
-
-      const [copies] = cacheFiles(cwd, '.copies');
-      truncateSync(copies, statSync(copies).size - 1);
-      assert.deepEqual(await copiedIn(cwd, 1), []);
-
-      write(cwd, {
-        ...wrapped(
-          `{ transform: { value: './compile.cjs' }, transformIgnorePatterns: ['node_modules/(?!patched/value)'] }`,
-        ),
-        'compile.cjs': `exports.process = () => ({ code: 'exports.a = 3;' });`,
-        ...expecting(3),
-      });
-      assert.deepEqual(await copiedIn(cwd, 1), ['same.js']);
-    });
-
-    it("links seeded module graphs as Node's require() does, also from their copies", async () => {
+    it("links seeded module graphs as Node's require() does", async () => {
       const seeds = Array.from({ length: 300 }, (_, index) => index + (host === 'jest29' ? 0 : 1000));
       const files = Object.assign({}, ...seeds.map((seed) => installed(`graph${seed}`, esGraph(seed))));
       const cases = seeds.map((seed) => [
@@ -270,9 +220,8 @@ for (const [host, version] of [
         `async () => require('./observe.cjs')(() => require('graph${seed}/m0.js'))`,
       ]);
       const cwd = project({ ...files, 'observe.cjs': `module.exports = ${OBSERVE_GRAPH};` });
-      await Promise.all([expectAsInNode(cwd, cases), settle()]);
+      await expectAsInNode(cwd, cases);
       await passes(cwd, seeds.length);
-      assert.ok((await copiedIn(cwd, seeds.length)).length > seeds.length);
     });
 
     it('loads a package that has only an import condition, the second marker, and import syntax with no Babel config', () =>

@@ -4,19 +4,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { it } from 'node:test';
 import { compileFunction } from 'node:vm';
-import {
-  abridge,
-  addPatternNames,
-  importedVariables,
-  isPlainlyCommonJS,
-  knownStatements,
-  leadingImports,
-  parseJavaScript,
-  parseUsesOfImports,
-  ScopeAnalysis,
-  scanLeniently,
-  scanModule,
-} from '../dist/internals.mjs';
+import { isPlainlyCommonJS, knownStatements, leadingImports, scanLeniently, scanModule } from '../dist/internals.mjs';
 import { hostFolder, project } from './support/projects.mjs';
 
 const realFiles = ['packages', 'reports'].flatMap((host) =>
@@ -89,95 +77,6 @@ it('no file is taken for CommonJS at a glance that has to be an ES module', () =
     }
   }
   assert.ok(plain.length > 1000, `only ${plain.length} files`);
-});
-
-const isModuleStatement = ({ type }) => /^(Im|Ex)port/.test(type);
-
-it('the lexer takes no ES module for a script, and no script for an ES module', () => {
-  const lexesAsScript = (text) => abridge(text, []) === undefined;
-  const modules = ['a;export{}', 'do;while(0)import"x"', 'f(()=>import /**/ .meta)', '`${import.meta.url}`'];
-  const scripts = ['/* export {} */', '`\nimport "x"`', 'a.export\nb', 'import("x")', '({ import: 1, export() {} })'];
-  assert.deepEqual([...modules, ...scripts].filter(lexesAsScript), scripts);
-  let found = 0;
-  for (const text of realFiles.map((path) => readFileSync(path, 'utf8'))) {
-    if (text.length > 100_000 || !/\b(?:import|export)\b/.test(text)) continue;
-    const isScript = !!parseJavaScript(text, 'commonjs');
-    const isModule = !isScript && parseJavaScript(text, 'module')?.body.some(isModuleStatement);
-    if (isScript || isModule) assert.equal(lexesAsScript(text), isScript, text.slice(0, 300));
-    if (isModule) found++;
-  }
-  assert.ok(found > 300, `only ${found} modules`);
-});
-
-const FILLER = `'${'filler '.repeat(10)}'`;
-const USES_IN_BRACKETS = [
-  `import { a } from 'x'; const o = { b: { c: ${FILLER} }, d: { a, e: ${FILLER} } };`,
-  `function f() { ${FILLER}; return \`\${$a$}\`; } import $a$ from 'x';`,
-  `import a from 'x'; const f = () => { ${FILLER}; \\u0061(); };`,
-  `import { π, é } from 'x'; class A { m() { ${FILLER}; return\u00a0π; } n() { ${FILLER}; é; } }`,
-  `import a from 'x'; function f() { ${FILLER}; { var a; } return () => { ${FILLER}; return a; }; }`,
-  `export const o = { b: ${FILLER}, c: await 1 }, p = { b: ${FILLER}, c: import.meta, d: import('x') };`,
-  `export function f() { ${FILLER}; return typeof require; }`,
-  `import _, { __ } from 'x'; f(${FILLER}); function g(b = ${FILLER}) { return _ + __; }`,
-  `import { /* ${FILLER} */ 'a b' as a, from as as } from 'x'; f(${FILLER}, [...a]); g(${FILLER}, b.a); h(${FILLER}, as)`,
-  `import a from 'x'; let b = 1 /* ${FILLER}\n*/ a(); b // ${FILLER}\u2028a(); a/* ${FILLER} */(1)`,
-  `import a from 'x'; for (let i = ${FILLER}; ; ) a; async () => { for await (const b of ${FILLER}) a; };`,
-  `import a from 'x'; f(\`a \${${FILLER}} \${a}\`, \`a ${FILLER}\`, /a${FILLER}/g, a\`${FILLER}\`);`,
-  `import a from 'x'; function f({ b = ${FILLER}, a }) { return a; } try {} catch ({ a, c = ${FILLER} }) { a; }`,
-  `const aVeryLongNameOfAnExport = 1; export /**/ { aVeryLongNameOfAnExport }; export { anotherVeryLongName } from 'x';`,
-  `export default function (a = ${FILLER}) { ${FILLER}; }`,
-  `export const { aVeryLongNameOfAnExport, anotherVeryLongName } = f(${FILLER});`,
-  `import a from 'x'; f(\`'\${\`"\${g(${FILLER})}\${{ b: /'/, a }}\`}\`, /"/); g(${FILLER} /* ' */, a); h('\\'', ${FILLER}, a)`,
-  `import ${'a'.repeat(33)} from 'x'; f(${FILLER}, a); g(${FILLER}, ${'a'.repeat(33)}); h(${FILLER}, a\\u{61}${'a'.repeat(31)})`,
-];
-const PARSED_WHOLE = [
-  `export const { a: { aVeryLongNameOfAnExport, anotherVeryLongName }, b = { c: ${FILLER} } } = {};`,
-  `export const a = 1, [{ aVeryLongNameOfAnExport }] = [];`,
-  `export const a = 1, { aVeryLongNameOfAnExport } = {};`,
-  `import { \\u03c0 } from 'x'; function f() { ${FILLER}; return π; }`,
-  `import a from 'x'; const o = { get b(/* ${FILLER} */) { return a; } };`,
-];
-
-/** Returns all that the converter takes from a tree, with the positions of the source. */
-function findingsIn({ program, toSource = (position) => position }) {
-  const place = (node) => node && [node.type, toSource(node.start), toSource(node.end)];
-  const code = program.body.filter(({ type }) => type !== 'ImportDeclaration');
-  const found = new ScopeAnalysis(program);
-  const references = [
-    found.globalReferences('require'),
-    ...importedVariables(program).map((name) => found.topLevelReferences(name)),
-  ];
-  return {
-    statements: program.body.flatMap((node) => [node, node.declaration, ...(node.specifiers ?? [])].map(place)),
-    exported: code.map(({ declaration }) => declaration?.declarations?.flatMap(({ id }) => addPatternNames(id, []))),
-    references: references.flat().map(({ node, key, parent }) => [place(node), node.name, key, parent.node.type]),
-    places: [...[...found.importMetas, ...found.importCalls].map(({ node }) => node), found.topLevelAwait].map(place),
-  };
-}
-
-const findingsInBoth = (text) => {
-  const whole = parseJavaScript(text, 'module');
-  if (!whole?.body.some(isModuleStatement)) return undefined;
-  const abridged = parseUsesOfImports(text, ['import', 'await', 'require']);
-  assert.deepEqual(findingsIn(abridged), findingsIn({ program: whole }), text.slice(0, 300));
-  return abridged;
-};
-
-it('an abridged module has every import, export and use that the whole one has', () => {
-  const comment = `\n/* ${'p'.repeat(1000)} */`;
-  for (const text of USES_IN_BRACKETS) assert.ok(findingsInBoth(text + comment).text.length < 1000, text);
-  for (const text of PARSED_WHOLE) assert.equal(findingsInBoth(text + comment).text, text + comment);
-});
-
-it('real modules lose most of their text to abridging, and none of their uses of imports', () => {
-  const lengths = { whole: 0, abridged: 0 };
-  for (const text of realFiles.map((path) => readFileSync(path, 'utf8'))) {
-    const abridged = text.length < 400_000 && /^(?:im|ex)port /m.test(text) && findingsInBoth(text);
-    if (!abridged) continue;
-    lengths.whole += text.length;
-    lengths.abridged += abridged.text.length;
-  }
-  assert.ok(lengths.whole > 1_000_000 && lengths.abridged < lengths.whole / 2, JSON.stringify(lengths));
 });
 
 const FALSE_STATEMENTS = [

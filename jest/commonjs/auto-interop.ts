@@ -4,7 +4,7 @@ import { types } from 'node:util';
 import { findRequireUsages } from '../../src/ast/usage/require-usages.js';
 import type { DefaultUsage } from '../../src/ast/usage-types.js';
 import type { TransformResult } from '../internals/jest-types.js';
-import type { LoadedFile } from '../sandbox/transforms.js';
+import type { LoadedFile } from '../sandbox/sandbox.js';
 
 const usagesByCaller = new WeakMap<TransformResult, Map<string, DefaultUsage | undefined>>();
 

@@ -1,47 +1,51 @@
-// Picks the build of a package that a converted module's import gets, where the package has one for `import` and another
-// for `require()`.
+// Picks the build of a package that an import gets, where the package has one for `import` and another for `require()`.
 
 import { isInNodeModules, namedPackageJSON } from '../../src/platform/fs/packages.js';
-import { packageNameIn } from '../../src/resolve/specifiers.js';
+import { isBareSpecifier, packageNameIn } from '../../src/resolve/specifiers.js';
 import { dependsOnConditions, type Resolution } from '../sandbox/resolution.js';
-import type { LoadedFile } from '../sandbox/transforms.js';
+
+/**
+ * Whether an import has to get the very instance that a CommonJS test has, with its React contexts and its classes. A peer
+ * dependency is meant to be that. So is what the project's own statements import, as it is when Babel compiles them.
+ */
+function sharesWithTest(specifier: string, from: string, isCall: boolean): boolean {
+  if (!isCall && !isInNodeModules(from) && isBareSpecifier(specifier)) return true;
+  return Object.hasOwn(namedPackageJSON(from)?.peerDependencies ?? {}, packageNameIn(specifier));
+}
 
 export class Builds {
   /** These are the `import` builds in whose place an import has got the `require` build. */
   readonly passedOver = new Set<string>();
   private readonly resolution: Resolution;
-  private readonly files: Map<string, LoadedFile>;
 
-  constructor(resolution: Resolution, files: Map<string, LoadedFile>) {
+  constructor(resolution: Resolution) {
     this.resolution = resolution;
-    this.files = files;
   }
 
   /**
    * Returns what to require for an import. That is the build which Node's `import` picks, unless the importer shares the
    * package with the test. Mocks go by the build that `require()` picks, as `jest.mock()` does, and never come here.
    */
-  nameFor(specifier: string, from: string): string {
-    const { resolution } = this;
-    if (!dependsOnConditions(specifier) || resolution.isReplaced(specifier, from)) return specifier;
-    const imported = resolution.resolve(specifier, from, 'import');
+  nameFor(specifier: string, from: string, isCall: boolean): string {
+    const imported = this.separateImportBuild(specifier, from);
     if (imported === undefined) return specifier;
-    // A build that is there already is never passed over.
-    if (this.files.has(imported)) return resolution.nameOfResolved(imported);
-    const required = resolution.resolve(specifier, from, 'require');
-    if (imported === required) return specifier;
-    if (required === undefined || !this.sharesRequiredBuild(specifier, from, imported))
-      return resolution.nameOfResolved(imported);
-    this.passedOver.add(imported);
-    return specifier;
+    if (sharesWithTest(specifier, from, isCall) && this.passOver(specifier, from)) return specifier;
+    return this.resolution.nameOfBuild(imported, specifier, from);
   }
 
-  /**
-   * A peer dependency is meant to be the app's own instance, with its React contexts and its classes. A CommonJS test has
-   * the `require` build of it. A test that we have converted takes whichever build is there already.
-   */
-  private sharesRequiredBuild(specifier: string, from: string, importBuild: string): boolean {
-    const isPeer = Object.hasOwn(namedPackageJSON(from)?.peerDependencies ?? {}, packageNameIn(specifier));
-    return isInNodeModules(from) ? isPeer : this.passedOver.has(importBuild);
+  /** Notes that an import gets the `require` build. Returns false if there is no such other build. */
+  passOver(specifier: string, from: string): boolean {
+    const imported = this.separateImportBuild(specifier, from);
+    if (imported === undefined || this.resolution.resolve(specifier, from, 'require') === undefined) return false;
+    this.passedOver.add(imported);
+    return true;
+  }
+
+  /** Returns undefined if `import` leads to the same file as `require()`. */
+  private separateImportBuild(specifier: string, from: string): string | undefined {
+    const { resolution } = this;
+    if (!dependsOnConditions(specifier) || resolution.isReplaced(specifier, from)) return undefined;
+    const imported = resolution.resolve(specifier, from, 'import');
+    return imported === resolution.resolve(specifier, from, 'require') ? undefined : imported;
   }
 }

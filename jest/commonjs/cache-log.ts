@@ -1,14 +1,14 @@
-// A file of cache entries, to which all of Jest's workers append. Each line is a key, a space and a JSON value. One such
-// file for a whole package costs far less than a file for each of its modules.
+// A file of cache entries, to which all of Jest's workers append. Each line has a key, a checksum and a JSON value. One
+// such file for a whole package costs far less than a file for each of its modules.
 
-import { appendText, readBytes, sizeOf } from '../sandbox/cache-files.js';
+import { appendText, readBytes, sha1, sizeOf } from '../sandbox/cache-files.js';
 
 /** After this many new entries, a worker shares them, and looks for those of the others. */
 const BATCH_LENGTH = 32;
 
 export class CacheLog<Value> {
   private readonly path: string;
-  /** The values are JSON text, which is parsed when it is asked for. */
+  /** Each value is the rest of its line, which is checked and parsed when it is asked for. */
   private readonly entries = new Map<string, string>();
   private readonly batch: string[] = [];
   private readBytes = 0;
@@ -19,12 +19,13 @@ export class CacheLog<Value> {
     this.path = path;
   }
 
-  /** An entry that is damaged or half-written is no JSON, and counts as missing. So does one that cannot be read. */
+  /** An entry that is damaged, half-written or unreadable counts as missing. */
   get(key: string): Value | undefined {
     try {
       if (!this.entries.has(key) && this.batch.length === 0) this.readNewLines();
-      const text = this.entries.get(key);
-      return text === undefined ? undefined : JSON.parse(text);
+      const text = this.entries.get(key) ?? '';
+      const json = text.slice(text.indexOf(' ') + 1);
+      return text !== '' && text.startsWith(`${sha1(key + json)} `) ? JSON.parse(json) : undefined;
     } catch {
       return undefined;
     }
@@ -32,7 +33,8 @@ export class CacheLog<Value> {
 
   /** The entry is written with the rest of its batch, and at the latest when the running code has returned. */
   add(key: string, value: Value): void {
-    const text = JSON.stringify(value);
+    const json = JSON.stringify(value);
+    const text = `${sha1(key + json)} ${json}`;
     this.entries.set(key, text);
     // The line break comes first, so that a line which another writer left unfinished does not spoil this one.
     this.batch.push(`\n${key} ${text}`);

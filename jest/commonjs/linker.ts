@@ -1,48 +1,32 @@
-// Serves converted modules: it loads their imports through Jest, so that mocks and `moduleNameMapper` reach them.
+// Serves converted modules and `import()` calls: it loads their imports through Jest, so that mocks and
+// `moduleNameMapper` reach them.
 
 import { isBuiltin } from 'node:module';
-import { dirname, isAbsolute } from 'node:path';
-import { pathToFileURL } from 'node:url';
-import { callStyleOf, type DefaultRule } from '../../src/ast/usage-types.js';
-import { Files } from '../../src/files/files.js';
-import { Importer } from '../../src/importers/importer.js';
-import { defaultRuleOf, type ImportUsage, usageOf, usageOfName } from '../../src/plan/import-usage.js';
-import { usesBundlerInterop } from '../../src/plan/plan.js';
-import { debug } from '../../src/platform/diagnostics/log.js';
-import { hasScriptExtension, scriptKindOf } from '../../src/platform/fs/extensions.js';
-import { isInNodeModules, packageType } from '../../src/platform/fs/packages.js';
-import type { Options } from '../../src/platform/options.js';
-import { defaultFor } from '../../src/runtime/values/default-interop.js';
-import { dependsOnConditions, urlAsPath } from '../sandbox/resolution.js';
-import type { Sandbox } from '../sandbox/sandbox.js';
-import { isCompiledScript, type LoadedFile } from '../sandbox/transforms.js';
-import type { Builds } from './builds.js';
-import { ConvertedModule, type Dependency, type LinkHost } from './link/converted-module.js';
-import { ForeignModule } from './link/foreign-module.js';
-import type { ModuleBody, ModuleShape, Namespace } from './link/shape.js';
-import { wasModule } from './markers.js';
+import { isAbsolute, sep } from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import { errorDocsLink } from '../../src/platform/diagnostics/errors.js';
+import { isInNodeModules } from '../../src/platform/fs/packages.js';
+import { isRelative } from '../../src/resolve/specifiers.js';
+import { isESMMode } from '../internals/capabilities.js';
+import type { JestRuntime } from '../internals/jest-types.js';
+import { override } from '../internals/patch.js';
+import type { Registry } from '../sandbox/registry.js';
+import { dependsOnConditions } from '../sandbox/resolution.js';
+import { isCompiledScript, type Sandbox } from '../sandbox/sandbox.js';
+import { Builds } from './builds.js';
+import type { ModuleFunction, ModuleShape, Namespace } from './convert/shape.js';
+import { ForeignModules } from './foreign-modules.js';
+import { ConvertedModule, type Dependency, type LinkHost, type ModuleDefinition } from './link/converted-module.js';
+import { evaluate, evaluateAtOnce } from './link/evaluation.js';
+import { ModuleMocks } from './module-mocks.js';
+import { shapeOf } from './scripts.js';
 
-/** An import of a converted module that is on its way through Jest's `require()`. */
-export interface PendingImport {
-  specifier: string;
-  from: string;
-  isLinkOnly: boolean;
-  /** This turns true when Jest goes for a file, and so has no mock. */
-  isUnmocked: boolean;
-}
-
-/** Runs Jest's own `require()`, and lets the overrides of its inner steps know of the import. */
-export type RequireForImport = (pending: PendingImport) => unknown;
-
-/** `./a.js?v=1` is the file `./a.js`, and a `file:` URL is a path. */
-function requestName(specifier: string): string {
-  return specifier.startsWith('.') ? specifier.replace(/\?.*/s, '') : urlAsPath(specifier);
-}
-
-/** An ES module that neither its extension nor its package declares as one, such as antd/es, was written for bundlers. */
-function defaultRuleFor(path: string, options: Options): DefaultRule | undefined {
-  const isForBundlers = (scriptKindOf(path)?.format ?? packageType(dirname(path))) !== 'module';
-  return defaultRuleOf(options, isForBundlers);
+/** A specifier is a URL, and Jest takes a path. Of `./a%20b.js?v=1`, this gives `./a b.js` and `?v=1`. */
+function nameAndSuffixOf(specifier: string): [name: string, suffix: string] {
+  const isFileURL = specifier.startsWith('file:');
+  if (!isFileURL && !isRelative(specifier)) return [specifier, ''];
+  const [location] = specifier.split(/[?#]/, 1);
+  return [isFileURL ? fileURLToPath(location) : decodeURIComponent(location), specifier.slice(location.length)];
 }
 
 export class Linker implements LinkHost {
@@ -50,46 +34,85 @@ export class Linker implements LinkHost {
   /** The key is a module's `module.exports`. */
   readonly modules = new WeakMap<object, ConvertedModule>();
   private readonly sandbox: Sandbox;
-  private readonly files: Map<string, LoadedFile>;
+  private readonly registry: Registry;
   private readonly builds: Builds;
-  private readonly requireForImport: RequireForImport;
-  private readonly importers = new WeakMap<LoadedFile, Importer>();
+  private readonly foreignModules: ForeignModules;
+  private readonly moduleMocks: ModuleMocks;
+  private isTornDown = false;
 
-  constructor(sandbox: Sandbox, files: Map<string, LoadedFile>, builds: Builds, requireForImport: RequireForImport) {
+  constructor(sandbox: Sandbox, runtime: JestRuntime, registry: Registry) {
     this.sandbox = sandbox;
-    this.files = files;
-    this.builds = builds;
-    this.requireForImport = requireForImport;
+    this.registry = registry;
     this.checksNames = sandbox.options.missing !== 'undefined';
+    this.builds = new Builds(sandbox.resolution);
+    this.foreignModules = new ForeignModules(sandbox, this.builds.passedOver);
+    this.moduleMocks = new ModuleMocks(runtime, sandbox.resolution);
+    override(runtime, 'teardown', (teardown) => () => {
+      this.isTornDown = true;
+      return teardown();
+    });
   }
 
   get global(): typeof globalThis {
     return this.sandbox.environment.global;
   }
 
-  /** Links a converted module, and makes its exports those of the CommonJS module in which it stands. */
-  define(module: NodeJS.Module, body: ModuleBody): ConvertedModule {
-    // Jest transforms a file each time just before it runs it.
-    const shape = this.files.get(module.filename)?.edited.shape as ModuleShape;
-    const converted = new ConvertedModule(module.filename, shape, body, this);
-    module.exports = converted.exports;
+  add(definition: ModuleDefinition): ConvertedModule {
+    const converted = new ConvertedModule(definition, this);
     this.modules.set(converted.exports, converted);
     return converted;
   }
 
-  load(specifier: string, from: string, isLinkOnly: boolean): Dependency {
-    const pending = { specifier: requestName(specifier), from, isLinkOnly, isUnmocked: false };
-    let exported: unknown;
-    try {
-      exported = this.requireForImport(pending);
-    } catch (error) {
-      // A package tells by this code that an optional dependency is absent. An inner `require()` keeps its own.
-      const isAbsent =
-        Object(error).code === 'MODULE_NOT_FOUND' &&
-        !this.sandbox.resolution.resolve(pending.specifier, from, 'import');
-      throw isAbsent ? Object.assign(error as Error, { code: 'ERR_MODULE_NOT_FOUND' }) : error;
-    }
-    return this.modules.get(exported as object) ?? this.foreignModule(exported, pending);
+  /**
+   * A converted file calls this, and is evaluated only once Jest's calls have returned. So a long chain of imports fits
+   * on the stack. A manual mock runs at once, as Jest lets it import the real module only while its file runs.
+   */
+  define(module: NodeJS.Module, code: ModuleFunction): void {
+    const path = module.filename;
+    // Jest transforms a file each time just before it runs it.
+    const shape = shapeOf(this.sandbox.files.get(path)) as ModuleShape;
+    module.exports = this.add({ path, shape, code }).exports;
+    const error = path.includes(`${sep}__mocks__${sep}`) ? this.evaluateRequired(module.exports) : undefined;
+    if (error) throw error;
+  }
+
+  /** Evaluates the module that has these exports, if it is a converted one. Returns an error if it would have to wait. */
+  evaluateRequired(exported: unknown): Error | undefined {
+    const module = this.modules.get(exported as object);
+    const awaiting = module && (evaluateAtOnce(module) as ConvertedModule | undefined);
+    if (!awaiting) return undefined;
+    const { path, shape } = awaiting.definition;
+    const file = this.sandbox.files.get(path);
+    const place = file && isCompiledScript(file) ? path : `${path}:${shape.awaitLine}`;
+    const message = `${place} has a top-level await, so require() cannot load it. Load it with import(), or mock it. ${errorDocsLink('has-a-top-level-await')}`;
+    // In ESM mode, Jest would have thrown the first code, on which callers fall back on `import()`. The second is Node's.
+    return Object.assign(new Error(message), { code: isESMMode ? 'ERR_REQUIRE_ESM' : 'ERR_REQUIRE_ASYNC_MODULE' });
+  }
+
+  /** As with a real `import()`, the module runs only after the caller's own code. */
+  import(specifier: unknown, from: string): Promise<Namespace> {
+    return new this.global.Promise((resolve, reject) => {
+      const text = `${specifier}`;
+      const finish = (dependency: Dependency): void => {
+        if (dependency instanceof ConvertedModule) evaluate(dependency, () => resolve(dependency.namespace()), reject);
+        else resolve(dependency.namespace());
+      };
+      const start = (): Promise<void> | undefined => {
+        // Jest would fail the whole run for a `require()` at this point.
+        if (this.isTornDown) throw new Error(`import('${text}') in ${from} ran after its test file was done`);
+        const mock = this.moduleMocks.awaited(nameAndSuffixOf(text)[0], from);
+        return mock ? mock.then(finish) : void finish(this.load(text, from, true));
+      };
+      Promise.resolve().then(start).catch(reject);
+    });
+  }
+
+  load(specifier: string, from: string, isCall = false): Dependency {
+    return this.loadBuild(specifier, from, (name) => this.builds.nameFor(name, from, isCall));
+  }
+
+  loadRequireBuild(specifier: string, from: string): Dependency | undefined {
+    return this.builds.passOver(specifier, from) ? this.loadBuild(specifier, from, (name) => name) : undefined;
   }
 
   resolveURL(specifier: string, from: string): string {
@@ -104,74 +127,27 @@ export class Linker implements LinkHost {
 
   /** In Jest's ESM mode, a test file has `import.meta.jest`. */
   metaOf(path: string): object {
-    if (isInNodeModules(path)) return {};
-    return { jest: (this.load('@jest/globals', path, false).exports as Namespace).jest };
+    return isInNodeModules(path) ? {} : { jest: (this.load('@jest/globals', path).exports as Namespace).jest };
   }
 
-  getsExportsAsNamespace(path: string): boolean {
-    return !isInNodeModules(path);
-  }
-
-  private foreignModule(exported: unknown, pending: PendingImport): ForeignModule {
-    const { specifier, from } = pending;
-    const { resolution, options } = this.sandbox;
-    if (specifier.endsWith('.json') && pending.isUnmocked) return new ForeignModule(exported, 'json');
-    if (isBuiltin(specifier) && !Object(exported).__esModule) return new ForeignModule(exported, 'builtin');
-    if (!Object(exported).__esModule) return this.commonJSModule(exported, pending);
-
-    const isStandIn = !pending.isUnmocked || resolution.isReplaced(specifier, from);
-    const path = resolution.resolveUnmapped(specifier, from);
-    const isModule =
-      isStandIn || path === undefined || this.builds.passedOver.has(path)
-        ? !isCompiledCommonJS(path)
-        : this.wasCompiledHere(path);
-    if (isModule || usesBundlerInterop(options, path as string)) return new ForeignModule(exported, 'module');
-    return this.commonJSModule(exported, pending);
-  }
-
-  /** The importer is parsed only if the module has a wrapped default, or a method that it imports by name. */
-  private commonJSModule(exported: unknown, { specifier, from }: PendingImport): ForeignModule {
-    const usage = (): ImportUsage => {
-      const importer = this.importerOf(this.files.get(from));
-      const requests = importer.requests.filter(
-        (each) => each.specifier !== undefined && requestName(each.specifier) === specifier,
+  /** `pickBuild` gives the name to require if the module is not mocked. */
+  private loadBuild(specifier: string, from: string, pickBuild: (name: string) => string): Dependency {
+    const { registry } = this;
+    const [name, suffix] = nameAndSuffixOf(specifier);
+    const moduleMock = this.moduleMocks.atOnce(name, from);
+    if (moduleMock) return moduleMock;
+    try {
+      const loaded = registry.mockOr(from, name, () =>
+        registry.load({ from, name: pickBuild(name), reason: 'import' }),
       );
-      return usageOf(importer, requests, {
-        isInstalled: isInNodeModules(from),
-        defaultRule: defaultRuleFor(from, this.sandbox.options),
-      });
-    };
-    const defaultUsage =
-      Object(exported).__esModule && 'default' in Object(exported) ? usage().defaultUsage?.() : undefined;
-    const defaultExport = defaultUsage ? defaultFor(exported, defaultUsage) : exported;
-    if (defaultExport !== exported) debug?.(`${JSON.stringify(specifier)} in ${from}: the default is unwrapped`);
-    return new ForeignModule(exported, 'commonjs', defaultExport, (name) => callStyleOf(usageOfName(usage(), name)));
-  }
-
-  /** A file is scanned once for all its imports. */
-  private importerOf(file: LoadedFile | undefined): Importer {
-    if (!file) return new Importer('');
-    if (!this.importers.has(file)) this.importers.set(file, new Importer(file.compiled.code));
-    return this.importers.get(file) as Importer;
-  }
-
-  /** Whether the user's transformer has made CommonJS from an ES module, or from another language such as Vue's. */
-  private wasCompiledHere(path: string): boolean {
-    const file = this.files.get(path);
-    return hasScriptExtension(path) ? wasModule(file) : !!file && isCompiledScript(file);
-  }
-}
-
-/**
- * Returns true for a file that was published as CommonJS with `__esModule`. An importer takes all of `module.exports`
- * for its default, and so expects the same of a mock. Any other mock that has the key stands for an ES module.
- */
-function isCompiledCommonJS(path: string | undefined): boolean {
-  if (path === undefined || !isAbsolute(path)) return false;
-  const files = new Files();
-  try {
-    return files.info(path).format === 'commonjs' && files.source(path).includes('__esModule');
-  } catch {
-    return false;
+      const converted = this.modules.get(loaded.exported as object);
+      if (converted) return suffix === '' || loaded.isMock ? converted : converted.withSuffix(suffix);
+      return this.foreignModules.moduleFor({ ...loaded, specifier, name, from });
+    } catch (error) {
+      // A package tells by this code that an optional dependency is absent. An inner `require()` keeps its own.
+      const isAbsent =
+        Object(error).code === 'MODULE_NOT_FOUND' && !this.sandbox.resolution.resolve(name, from, 'import');
+      throw isAbsent ? Object.assign(error as Error, { code: 'ERR_MODULE_NOT_FOUND' }) : error;
+    }
   }
 }

@@ -5,15 +5,10 @@ import { firstResolved, requireFile } from '../internals/jest-packages.js';
 
 /** These are the options of a config or a preset that we look at. */
 export interface UserConfig {
-  rootDir?: string;
   preset?: string | null;
   runtime?: string;
   globals?: Record<string, unknown>;
-  transform?: Record<string, string | [string, object]> | null;
   projects?: unknown[];
-  globalSetup?: string | null;
-  globalTeardown?: string | null;
-  testEnvironment?: string;
 }
 
 const PRESET_EXTENSIONS = ['', '.json', '.js', '.cjs', '.mjs'];

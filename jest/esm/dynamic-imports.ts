@@ -9,30 +9,17 @@ import { isInNodeModules } from '../../src/platform/fs/packages.js';
 import { namespaceNeeds } from '../../src/rewrite/plan-edits.js';
 import { hasSameMembers } from '../../src/runtime/embedded/reader.js';
 import type { Namespace } from '../../src/runtime/values/read-export.js';
-import type { ESMLoader, JestRuntime } from '../internals/jest-types.js';
-import { hasMethods, override } from '../internals/patch.js';
+import type { ESMLoader } from '../internals/jest-types.js';
+import { override } from '../internals/patch.js';
 import { urlAsPath } from '../sandbox/resolution.js';
-import type { Sandbox } from '../sandbox/sandbox.js';
-import type { LoadedFile } from '../sandbox/transforms.js';
+import type { LoadedFile, Sandbox } from '../sandbox/sandbox.js';
 import type { ImportedCommonJS } from './imported-commonjs.js';
+import { syntheticModule } from './synthetic-module.js';
 
 type ImportSite = [specifier: string, from: string];
 
-async function moduleWith(namespace: Namespace, identifier: string, context: object): Promise<VMModule> {
-  const names = Object.keys(namespace);
-  const setExports = function (this: SyntheticModule): void {
-    for (const name of names) this.setExport(name, namespace[name]);
-  };
-  const module = new SyntheticModule(names, setExports, { identifier, context });
-  // It has no imports, so the callback is never called. Newer Nodes link it by themselves.
-  if (module.status === 'unlinked') await module.link(() => module);
-  await module.evaluate();
-  return module;
-}
-
 export class DynamicImports {
   private readonly sandbox: Sandbox;
-  private readonly files: Map<string, LoadedFile>;
   private readonly commonJS: ImportedCommonJS;
   /** This has, for each of Jest's modules, the imports that have led to it, and that may be a statement or a call. */
   private readonly sites = new WeakMap<VMModule, Map<string, ImportSite>>();
@@ -43,15 +30,12 @@ export class DynamicImports {
   private readonly standIns = new WeakSet<VMModule>();
   private readonly importers = new WeakMap<LoadedFile, Importer>();
 
-  constructor(sandbox: Sandbox, files: Map<string, LoadedFile>, commonJS: ImportedCommonJS) {
+  constructor(sandbox: Sandbox, commonJS: ImportedCommonJS) {
     this.sandbox = sandbox;
-    this.files = files;
     this.commonJS = commonJS;
   }
 
-  install(runtime: JestRuntime): void {
-    const loader = (runtime.esmLoader ?? runtime) as ESMLoader;
-    if (!hasMethods(loader, ['resolveModule', 'linkAndEvaluateModule'], 'import() gets no further names')) return;
+  install(loader: ESMLoader): void {
     const evaluateAsJest = loader.linkAndEvaluateModule.bind(loader);
     override(loader, 'resolveModule', (resolveModule) => (specifier, from, context) => {
       const { count } = this.commonJS;
@@ -91,14 +75,14 @@ export class DynamicImports {
     const path = count < this.commonJS.count ? this.sandbox.resolution.resolve(name, from, 'import') : undefined;
     const imported = path === undefined ? undefined : this.commonJS.importedSince(path, count);
     if (path === undefined || !imported) throw error;
-    const module = moduleWith({ default: imported.exported }, path, context);
+    const module = syntheticModule({ default: imported.exported }, path, context);
     if (Object(error) === error) this.rescued.set(error as object, module);
     this.standIns.add(await module);
     return module;
   }
 
   private importerAt(path: string): Importer | undefined {
-    const file = this.files.get(path);
+    const file = this.sandbox.files.get(path);
     if (file && !this.importers.has(file)) this.importers.set(file, new Importer(file.edited.code));
     return file && this.importers.get(file);
   }
@@ -124,7 +108,7 @@ export class DynamicImports {
     const known = this.widened.get(module) ?? [];
     const same = known.find(([earlier]) => hasSameMembers(earlier, namespace));
     if (same) return same[1];
-    const made = moduleWith(namespace, module.identifier, module.context);
+    const made = syntheticModule(namespace, module.identifier, module.context);
     this.widened.set(module, [...known, [namespace, made]]);
     return made;
   }

@@ -5,55 +5,72 @@ import { extname, relative } from 'node:path';
 import { nodeStarNames } from '../../src/export-list/node-names.js';
 import { Files } from '../../src/files/files.js';
 import { Importer } from '../../src/importers/importer.js';
-import { CommonJSModule } from '../../src/plan/commonjs-module.js';
+import { CommonJSModule, type HostCapabilities } from '../../src/plan/commonjs-module.js';
+import { debug } from '../../src/platform/diagnostics/log.js';
 import { hasScriptExtension, scriptKindOf } from '../../src/platform/fs/extensions.js';
 import { isInNodeModules } from '../../src/platform/fs/packages.js';
 import { withSlashes } from '../../src/platform/fs/urls.js';
-import { packChanges } from '../../src/platform/syntax/changes.js';
 import { editImports } from '../../src/rewrite/apply-edits.js';
 import { type ImportEdits, planImportEdits, type RewritingHost } from '../../src/rewrite/plan-edits.js';
 import { SourceEdit } from '../../src/rewrite/source-edit.js';
-import { LINKER_SPECIFIER } from '../commonjs/link/shape.js';
 import type { TransformResult } from '../internals/jest-types.js';
 import { editedResult } from '../sandbox/edited-code.js';
 import { urlAsPath } from '../sandbox/resolution.js';
-import type { Sandbox } from '../sandbox/sandbox.js';
+import { OWN_SPECIFIER, type Sandbox } from '../sandbox/sandbox.js';
+import { StarConflicts } from './star-conflicts.js';
 
 /** This gives our `ImportedCommonJS`. It needs no import that a test could mock, and no variable that a file could hide. */
-const READER = `import.meta.jest.requireActual(${JSON.stringify(LINKER_SPECIFIER)}).reader()`;
+const READER = `import.meta.jest.requireActual(${JSON.stringify(OWN_SPECIFIER)}).reader()`;
 
 export class StaticImports {
   private readonly sandbox: Sandbox;
   /** Each test file has its own instance, so these caches do not go stale when the user changes a file. */
   private readonly modulesByPath = new Map<string, CommonJSModule | undefined>();
   private readonly importFailsByModule = new Map<CommonJSModule, boolean>();
+  private readonly starConflicts: StarConflicts;
 
   constructor(sandbox: Sandbox) {
     this.sandbox = sandbox;
+    this.starConflicts = new StarConflicts(new Files(sandbox.resolution.resolve), (specifier, from) =>
+      this.commonJSModuleFor(specifier, from)?.infoFor(this.capabilitiesFor(true)),
+    );
   }
 
   edit(path: string, compiled: TransformResult): TransformResult {
-    const planned = this.plan(compiled.code, path);
-    if (planned.edits.size === 0) return compiled;
+    if (path.endsWith('.json')) return compiled;
+    const known = this.sandbox.files.get(path);
+    if (known?.compiled === compiled && known.isModule) return known.edited;
+    const importer = new Importer(compiled.code);
+    const planned = this.plan(compiled.code, path, importer);
     const edit = new SourceEdit(compiled.code);
+    try {
+      edit.append(this.starConflicts.statementsFor(path, importer));
+    } catch (error) {
+      debug?.(`the export * of ${path} is left to Jest after ${error}`);
+    }
     const name = withSlashes(relative(this.sandbox.config.rootDir, path));
     editImports(edit, compiled.code, planned, { name, reader: READER });
-    return edit.isEmpty ? compiled : editedResult(compiled, packChanges(edit.sortedChanges()));
+    return edit.isEmpty ? compiled : editedResult(compiled, edit.sortedChanges());
   }
 
-  private plan(source: string, path: string): ImportEdits {
-    const { options, resolution } = this.sandbox;
+  /**
+   * To know which run-time keys Jest will find, we have to run the analyser. That is worth it only where a needless edit
+   * could be observed: in a file with exports, which an import cycle may use before the file has run.
+   */
+  private capabilitiesFor(hasExports: boolean): HostCapabilities {
     const { findsRuntimeKeys } = this.sandbox.capabilities;
-    const importer = new Importer(source);
-    // To know which run-time keys Jest will find, we have to run the analyser. That is worth it only where a needless
-    // edit could be observed: in a file with exports, which an import cycle may use before the file has run.
-    const hasExports = importer.exportNames.size > 0 || importer.starSpecifiers.length > 0;
-    const abilities = {
+    return {
       findsNodeNames: true,
       isEdited: true,
       findsRuntimeKeys: findsRuntimeKeys && hasExports,
       hasModuleExportsKey: findsRuntimeKeys,
     };
+  }
+
+  private plan(source: string, path: string, importer: Importer): ImportEdits {
+    const { options, resolution } = this.sandbox;
+    const { findsRuntimeKeys } = this.sandbox.capabilities;
+    const abilities = this.capabilitiesFor(importer.exportNames.size > 0 || importer.starSpecifiers.length > 0);
     const host: RewritingHost = {
       isInstalled: isInNodeModules(path),
       addsModuleExports: true,

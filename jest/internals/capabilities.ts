@@ -18,19 +18,24 @@ export interface JestCapabilities {
   canLex(source: string): boolean;
 }
 
+const versionOf = (runtimePath: string): string => createRequire(runtimePath)('../package.json').version;
+
+/** Warns and returns false if the Jest that has this jest-runtime is too old. */
+export const isSupportedJest = (runtimePath: string): boolean =>
+  isSupportedHost('Jest', '29.7', versionOf(runtimePath));
+
 /** Warns and returns undefined if Jest is too old. */
 export function capabilitiesOf(config: ProjectConfig): JestCapabilities | undefined {
-  const load = createRequire(jestRuntimePath(config));
-  const { version } = load('../package.json') as { version: string };
-  if (!isSupportedHost('Jest', '29.7', version)) return undefined;
-  const [major, minor] = version.split('.').map(Number);
+  const runtimePath = jestRuntimePath(config);
+  if (!isSupportedJest(runtimePath)) return undefined;
+  const [major, minor] = versionOf(runtimePath).split('.').map(Number);
   const isFrom30_4 = major > 30 || (major === 30 && minor >= 4);
   return {
     findsRuntimeKeys: isFrom30_4,
     canRequireESM: isFrom30_4 && isESMMode && 'hasAsyncGraph' in SourceTextModule.prototype,
     canLex(source) {
       try {
-        load('cjs-module-lexer').parse(source);
+        createRequire(runtimePath)('cjs-module-lexer').parse(source);
         return true;
       } catch {
         return false;

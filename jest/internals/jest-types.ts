@@ -12,6 +12,9 @@ export interface ResolveOptions {
 /** This is jest-resolve's class. One instance, with its caches, serves all the test files of a worker. */
 export interface JestResolver {
   resolveModule(from: string, name: string, options?: ResolveOptions): string;
+  resolveModuleAsync(from: string, name: string, options?: ResolveOptions): Promise<string>;
+  /** Returns the key under which a module's mock is filed. Without a `name`, the module is `from` itself. */
+  getModuleID(virtualMocks: Map<string, boolean>, from: string, name?: string, options?: ResolveOptions): string;
   /** Resolves without `moduleNameMapper`, and returns null if nothing is found. */
   resolveModuleFromDirIfExists(directory: string, name: string, options?: ResolveOptions): string | null;
   /** Applies `moduleNameMapper`, and returns null if no pattern matches. */
@@ -28,7 +31,6 @@ export interface TransformResult {
 }
 
 export interface CallerOptions {
-  collectCoverage?: boolean;
   /** Whether Jest is loading the file as an ES module. */
   supportsStaticESM?: boolean;
 }
@@ -38,6 +40,7 @@ export interface ScriptTransformer {
   transform(path: string, options: CallerOptions, source?: string): TransformResult;
   transformAsync(path: string, options: CallerOptions, source?: string): Promise<TransformResult>;
   shouldTransform(path: string): boolean;
+  transformSource(path: string, source: string, options: CallerOptions): TransformResult;
   /** Loads a file outside the sandbox: `globalSetup`, `globalTeardown` or a test environment. */
   requireAndTranspileModule(path: string, ...rest: unknown[]): Promise<unknown>;
 }
@@ -59,10 +62,14 @@ export interface FileCoverage {
   result: { functions: { ranges: CoverageRange[] }[] };
 }
 
-/** These two steps make up each `import()`. Up to Jest 30.3 they are methods of the runtime itself. */
+/** Up to Jest 30.3, these are methods of the runtime itself. */
 export interface ESMLoader {
+  /** These two steps make up each `import()`. */
   resolveModule(specifier: string, from: string, context: object): Promise<VMModule>;
   linkAndEvaluateModule(module: VMModule): Promise<VMModule>;
+  /** The first of these makes a module of what the second gives. */
+  loadCjsAsEsm(...args: unknown[]): unknown;
+  requireModuleOrMock(from: string, path: string): unknown;
 }
 
 /** This is jest-runtime's class, the module system of one test file. */
@@ -72,8 +79,7 @@ export interface JestRuntime {
   /** Loads the real module. Without a `name`, that is `from` itself. */
   requireModule(from: string, name?: string, options?: { isInternalModule?: boolean }, isActual?: boolean): unknown;
   requireActual(from: string, name: string): unknown;
-  /** Loads the real module in a registry of its own, and makes an automock from it. */
-  _generateMock?(from: string, name: string): unknown;
+  resetModules(): void;
   unstable_shouldLoadAsEsm(path: string): boolean;
   /** The key is a file's path, and the value the path of its source map. */
   getSourceMaps(): Map<string, string>;
@@ -81,6 +87,7 @@ export interface JestRuntime {
   /** Jest calls this when the test file is done. */
   teardown(): unknown;
   esmLoader?: Partial<ESMLoader>;
+  mockState?: object;
 }
 
 export type RuntimeArguments = [
@@ -89,7 +96,6 @@ export type RuntimeArguments = [
   resolver: JestResolver,
   transformer: ScriptTransformer,
   cacheFS: Map<string, string>,
-  coverage: { collectCoverage?: boolean } | undefined,
   ...rest: unknown[],
 ];
 

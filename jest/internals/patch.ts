@@ -22,3 +22,19 @@ export function override<Instance extends object, Name extends keyof Instance>(
 ): void {
   instance[name] = replacement((instance[name] as Method).bind(instance) as NonNullable<Instance[Name]>);
 }
+
+/**
+ * Returns a view of an instance in which one method is another. The rest run on the instance itself, so only a method
+ * that is called with the view as its `this` sees the difference.
+ */
+export function withMethod<Instance extends object, Name extends keyof Instance>(
+  instance: Instance,
+  name: Name,
+  method: Instance[Name],
+): Instance {
+  const get = (_: Instance, key: string | symbol): unknown => {
+    const member: unknown = key === name ? method : Reflect.get(instance, key);
+    return typeof member === 'function' ? member.bind(instance) : member;
+  };
+  return new Proxy(instance, { get });
+}

@@ -2,25 +2,37 @@
 // its `require()`.
 
 import { appOptions } from '../../src/platform/options.js';
+import { ModuleContext } from '../commonjs/link/context.js';
+import { Linker } from '../commonjs/linker.js';
 import { Requires } from '../commonjs/requires.js';
+import { runnableScript } from '../commonjs/scripts.js';
 import { JEST_OPTION_RULES, OPTIONS_ORIGIN, type RuntimeSettings, SETTINGS_KEY } from '../config/options.js';
 import { ourTransformerOptions } from '../config/own-files.js';
-import { DynamicImports } from '../esm/dynamic-imports.js';
+import { installESMMode } from '../esm/install.js';
+import { StaticImports } from '../esm/static-imports.js';
 import { capabilitiesOf, isESMMode } from '../internals/capabilities.js';
 import type { JestRuntime, RuntimeArguments } from '../internals/jest-types.js';
-import { hasMethods, override } from '../internals/patch.js';
-import { cacheDirectoryOf, isCacheOn } from '../sandbox/cache-files.js';
+import { hasMethods } from '../internals/patch.js';
 import { hideEdits } from '../sandbox/edited-code.js';
+import { Registry } from '../sandbox/registry.js';
 import { Resolution } from '../sandbox/resolution.js';
 import type { Sandbox } from '../sandbox/sandbox.js';
-import { Transforms } from '../sandbox/transforms.js';
+import { transformerFor } from '../sandbox/transforms.js';
 
-const RESOLVER_METHODS = ['resolveModule', 'resolveModuleFromDirIfExists', 'resolveStubModuleName', 'getMockModule'];
+const RESOLVER_METHODS = [
+  'resolveModule',
+  'resolveModuleAsync',
+  'getModuleID',
+  'resolveModuleFromDirIfExists',
+  'resolveStubModuleName',
+  'getMockModule',
+];
 const TRANSFORMER_METHODS = ['transform', 'transformAsync', 'shouldTransform'];
 const RUNTIME_METHODS = [
   'requireModuleOrMock',
   'requireModule',
   'requireActual',
+  'resetModules',
   'unstable_shouldLoadAsEsm',
   'getSourceMaps',
   'getAllV8CoverageInfoCopy',
@@ -39,12 +51,13 @@ function sandboxFor([config, environment, resolver, transformer]: RuntimeArgumen
   const given = Object.assign({}, settings?.options, ...ourTransformerOptions(config).reverse());
   const options = appOptions(config.rootDir, given, OPTIONS_ORIGIN, JEST_OPTION_RULES);
   const converts = options.repair !== false && !capabilities.canRequireESM;
-  return { config, environment, options, capabilities, converts, resolution: new Resolution(resolver, environment) };
+  const resolution = new Resolution(resolver, environment, options.repair !== false);
+  return { config, environment, options, capabilities, resolution, files: new Map(), converts };
 }
 
 /** `construct` makes the runtime that Jest would have used. */
 export function createRuntime(construct: (args: RuntimeArguments) => JestRuntime, args: RuntimeArguments): JestRuntime {
-  const [config, environment, , transformer, cacheFS, coverage, ...rest] = args;
+  const [config, environment, , jestTransformer, cacheFS, ...rest] = args;
   if (servedEnvironments.has(environment)) return construct(args);
   servedEnvironments.add(environment);
   // Jest has copied the config's `globals` into the sandbox.
@@ -52,24 +65,22 @@ export function createRuntime(construct: (args: RuntimeArguments) => JestRuntime
   const sandbox = sandboxFor(args);
   if (!sandbox) return construct(args);
 
-  const transforms = new Transforms(transformer, cacheFS, sandbox);
-  // A custom resolver may lead anywhere, so it is asked for every import.
-  const usesListings = (from: string): boolean => !config.resolver && transforms.isConvertedPackageFile(from);
-  const ourResolver = sandbox.resolution.forRuntime(sandbox.options.repair !== false, usesListings);
-  // For coverage and in ESM mode, Jest needs a file's own source.
-  const usesCopies = isCacheOn(sandbox) && !isESMMode && !coverage?.collectCoverage;
-  const ourCacheFS = usesCopies ? transforms.copies.forRuntime(cacheFS) : cacheFS;
-  const runtime = construct([config, environment, ourResolver, transforms.transformer, ourCacheFS, coverage, ...rest]);
+  const staticImports = isESMMode ? new StaticImports(sandbox) : undefined;
+  const transformer = transformerFor(jestTransformer, cacheFS, sandbox, {
+    script: (path, compiled, reason) => runnableScript(path, compiled, reason, sandbox),
+    module: (path, compiled) => staticImports?.edit(path, compiled) ?? compiled,
+  });
+  const runtime = construct([config, environment, sandbox.resolution.forRuntime, transformer, cacheFS, ...rest]);
   if (!hasMethods(runtime, RUNTIME_METHODS, CONSEQUENCE)) return construct(args);
 
-  const requires = new Requires(runtime, sandbox, transforms);
-  requires.install();
-  if (isESMMode) new DynamicImports(sandbox, transforms.files, requires.importedCommonJS).install(runtime);
-  hideEdits(runtime, (path) => transforms.editedFromSource(path), cacheDirectoryOf(sandbox));
-  override(runtime, 'teardown', (teardown) => () => {
-    const result = teardown();
-    transforms.copies.save();
-    return result;
+  const registry = new Registry(runtime);
+  const linker = new Linker(sandbox, runtime, registry);
+  const reader = isESMMode ? installESMMode(sandbox, { runtime, registry, transformer, linker }) : undefined;
+  new Requires(sandbox, runtime, registry, linker).install({
+    define: linker.define.bind(linker),
+    context: (path: string) => new ModuleContext(path, linker),
+    reader: () => reader,
   });
+  hideEdits(runtime, sandbox);
   return runtime;
 }

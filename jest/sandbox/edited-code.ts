@@ -1,49 +1,53 @@
 // Keeps our edits out of sight. They are made on what Jest's transform gives, so stack traces need a source map that
 // undoes them, and V8's coverage has to be told in the positions of the unedited code.
 
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { FILE_MODE } from '../../src/platform/cache/cache-files.js';
 import { writeAtomically } from '../../src/platform/fs/atomic-write.js';
-import { applyPackedChanges, type PackedChanges, unpackChanges } from '../../src/platform/syntax/changes.js';
-import { SourceEdit } from '../../src/rewrite/source-edit.js';
+import { type Change, SourceEdit } from '../../src/rewrite/source-edit.js';
 import { composeSourceMaps } from '../../src/rewrite/source-maps/compose.js';
 import type { CoverageRange, FileCoverage, JestRuntime, TransformResult } from '../internals/jest-types.js';
 import { override } from '../internals/patch.js';
-import { sha1 } from './cache-files.js';
+import { cacheDirectoryOf, readText, sha1 } from './cache-files.js';
+import type { Sandbox } from './sandbox.js';
 
 /** Jest copies a transform's result with `{ ...result }`, which keeps this key. */
 const EDITING = Symbol('cjs-named.editing');
 
 interface Editing {
   original: TransformResult;
-  /** These lead from the original code to ours. */
-  changes: PackedChanges;
+  /** This leads from the original code to ours. */
+  edit: SourceEdit;
 }
 
 type EditedResult = TransformResult & { [EDITING]?: Editing };
 
-export const editedResult = (original: TransformResult, changes: PackedChanges): EditedResult => ({
-  ...original,
-  code: applyPackedChanges(original.code, changes),
-  [EDITING]: { original, changes },
-});
-
-const editOf = ({ original, changes }: Editing): SourceEdit => new SourceEdit(original.code, unpackChanges(changes));
-
-/** Jest names a map for each cached file, also where the transformer gave none. */
-function readSourceMap(path: string | null): string | undefined {
-  return path !== null && existsSync(path) ? readFileSync(path, 'utf8') : undefined;
+export function editedResult(original: TransformResult, changes: Change[]): EditedResult {
+  const edit = new SourceEdit(original.code, changes);
+  return { ...original, code: edit.toString(), [EDITING]: { original, edit } };
 }
 
-/** Writes the map from our code to the file's source, and returns its path. */
-function writeSourceMap(path: string, editing: Editing, directory: string): string {
-  const compilersMap = readSourceMap(editing.original.sourceMapPath);
-  const ourMap = editOf(editing).sourceMap(path);
-  const map = compilersMap === undefined ? ourMap : composeSourceMaps(ourMap, compilersMap);
-  const mapPath = join(directory, `${sha1(map)}.map`);
-  if (!existsSync(mapPath)) writeAtomically(mapPath, map, FILE_MODE);
-  return mapPath;
+/** Jest names a map for each cached file, also where the transformer gave none. */
+function readIfThere(path: string | null): string | undefined {
+  return path !== null && existsSync(path) ? readText(path) : undefined;
+}
+
+/**
+ * Writes the map from our code to the file's source, and returns its path. Jest takes a map only from a file. If that
+ * cannot be written, the compiler's own map has to do, in which our edits leave the lines as they are.
+ */
+function writeSourceMap(path: string, { original, edit }: Editing, directory: string): string | undefined {
+  try {
+    const compilersMap = readIfThere(original.sourceMapPath);
+    const map =
+      compilersMap === undefined ? edit.sourceMap(path) : composeSourceMaps(edit.sourceMap(path), compilersMap);
+    const mapPath = join(directory, `${sha1(map)}.map`);
+    if (readIfThere(mapPath) !== map) writeAtomically(mapPath, map, FILE_MODE);
+    return mapPath;
+  } catch {
+    return original.sourceMapPath ?? undefined;
+  }
 }
 
 /** Returns V8's counts as if the unedited code had run. The functions that we added are left out. */
@@ -52,7 +56,7 @@ function coverageOfOriginal(coverage: FileCoverage): FileCoverage {
   const editing = (codeTransformResult as EditedResult | undefined)?.[EDITING];
   if (!editing) return coverage;
   const wrapperLength = codeTransformResult?.wrapperLength ?? 0;
-  const toOriginal = editOf(editing).positionMapper();
+  const toOriginal = editing.edit.positionMapper();
   const translate = (range: CoverageRange): CoverageRange => ({
     ...range,
     startOffset: toOriginal(range.startOffset - wrapperLength) + wrapperLength,
@@ -64,15 +68,13 @@ function coverageOfOriginal(coverage: FileCoverage): FileCoverage {
   return { codeTransformResult: { ...editing.original, wrapperLength }, result: { ...result, functions } };
 }
 
-/** `resultOf` returns what Jest last got for a file. A map is made only when a stack trace goes through its file. */
-export function hideEdits(
-  runtime: JestRuntime,
-  resultOf: (path: string) => EditedResult | undefined,
-  directory: string,
-): void {
-  const written = new WeakMap<Editing, string>();
+/** A map is made only when a stack trace goes through its file. */
+export function hideEdits(runtime: JestRuntime, sandbox: Sandbox): void {
+  const { files } = sandbox;
+  const directory = cacheDirectoryOf(sandbox);
+  const written = new WeakMap<Editing, string | undefined>();
   override(runtime.getSourceMaps(), 'get', (get) => (path) => {
-    const editing = resultOf(path)?.[EDITING];
+    const editing = (files.get(path)?.edited as EditedResult | undefined)?.[EDITING];
     if (!editing) return get(path);
     if (!written.has(editing)) written.set(editing, writeSourceMap(path, editing, directory));
     return written.get(editing);

@@ -4,8 +4,9 @@ import { isBuiltin } from 'node:module';
 import { dirname, isAbsolute } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { builtInName, type Resolver } from '../../src/files/files.js';
+import { isDeclarationPath, typeScriptSourcesOf } from '../../src/platform/fs/extensions.js';
+import { isRelative } from '../../src/resolve/specifiers.js';
 import type { JestResolver, ResolveOptions, TestEnvironment } from '../internals/jest-types.js';
-import { ListedFiles } from './listed-files.js';
 
 /** Whether the `exports` or `imports` of a package.json may decide where a specifier leads. */
 export const dependsOnConditions = (specifier: string): boolean =>
@@ -23,17 +24,26 @@ function undefinedIfThrows<Result>(action: () => Result | null): Result | undefi
   }
 }
 
-/** The listings last as long as the caches of Jest's resolver, which is the key. */
-const listedFiles = new WeakMap<JestResolver, ListedFiles>();
+/** Returns the `a.ts` that `./a.js` stands for, as TypeScript has its users write the name of the compiled file. */
+export function typeScriptSourceFor(resolver: JestResolver, from: string, name: string): string | undefined {
+  const candidates = isRelative(name) ? typeScriptSourcesOf(name) : [];
+  return candidates
+    .map((each) => undefinedIfThrows(() => resolver.resolveModuleFromDirIfExists(dirname(from), each)))
+    .find(Boolean);
+}
 
 export class Resolution {
   private readonly resolver: JestResolver;
+  /** Whether a specifier that Jest cannot resolve is tried in other ways. */
+  private readonly repairs: boolean;
   private readonly options: Record<'import' | 'require', ResolveOptions>;
-  private readonly resolvedPaths = new Set<string>();
+  /** These builds were picked by us, each for an import that would have led Jest to another. */
+  private readonly pickedBuilds = new Map<string, [from: string, specifier: string]>();
 
-  constructor(resolver: JestResolver, environment: TestEnvironment) {
+  constructor(resolver: JestResolver, environment: TestEnvironment, repairs: boolean) {
     const conditions = ['default', ...(environment.exportConditions?.() ?? [])];
     this.resolver = resolver;
+    this.repairs = repairs;
     this.options = {
       import: { conditions: ['import', 'module-sync', ...conditions] },
       require: { conditions: ['require', ...conditions] },
@@ -43,13 +53,15 @@ export class Resolution {
   /** Returns the file that Jest would load, or undefined if there is none. */
   readonly resolve: Resolver = (specifier, from, kind) => {
     if (isBuiltin(specifier)) return builtInName(specifier);
-    return undefinedIfThrows(() => this.resolver.resolveModule(from, specifier, this.options[kind]));
+    const path = undefinedIfThrows(() => this.resolver.resolveModule(from, specifier, this.options[kind]));
+    // A resolver that falls back on TypeScript's, as Nx's does, gives the types where the package has no such build.
+    return path === undefined || isDeclarationPath(path) ? this.sourceFor(from, specifier) : path;
   };
 
   /** Returns the file that an import would load were it not for `moduleNameMapper`. */
   resolveUnmapped(specifier: string, from: string): string | undefined {
-    const { resolver, options } = this;
-    return undefinedIfThrows(() => resolver.resolveModuleFromDirIfExists(dirname(from), specifier, options.import));
+    const find = () => this.resolver.resolveModuleFromDirIfExists(dirname(from), specifier, this.options.import);
+    return undefinedIfThrows(find) ?? this.sourceFor(from, specifier);
   }
 
   /** Whether `moduleNameMapper` or a root `__mocks__` folder puts another file in the place of a module. */
@@ -59,45 +71,61 @@ export class Resolution {
     return !!(mapped || resolver.getMockModule(from, specifier, options.require));
   }
 
-  /**
-   * Returns the name by which Jest's runtime can require a file that has been resolved already. That is its path, which
-   * is then not resolved again: a `moduleNameMapper` pattern such as `src/(.*)` must not match `…/dual/src/a.js`.
-   */
-  nameOfResolved(path: string): string {
-    this.resolvedPaths.add(path);
-    return path;
+  /** Returns the key under which Jest files a mock of an ES module. */
+  moduleMockKey(specifier: string, from: string, virtualMocks: Map<string, boolean>): string | undefined {
+    return undefinedIfThrows(() => this.forRuntime.getModuleID(virtualMocks, from, specifier, this.options.import));
   }
 
   /**
-   * Returns the resolver for Jest's runtime. With `findsImportOnly`, a `require()` also finds a package whose `exports`
-   * have only the `import` condition. `usesListings` says for which importers `ListedFiles` is asked first.
+   * Returns the name by which Jest's runtime can require a build that we have picked for an import. That is its path,
+   * which is then not resolved again: a `moduleNameMapper` pattern such as `src/(.*)` must not match `…/dual/src/a.js`.
    */
-  forRuntime(findsImportOnly: boolean, usesListings: (from: string) => boolean): JestResolver {
-    const { resolver, resolvedPaths } = this;
+  nameOfBuild(path: string, specifier: string, from: string): string {
+    this.pickedBuilds.set(path, [from, specifier]);
+    return path;
+  }
+
+  /** This is the resolver for Jest's runtime. */
+  get forRuntime(): JestResolver {
+    const { resolver, pickedBuilds } = this;
     const extended: JestResolver = Object.create(resolver);
     extended.resolveStubModuleName = (from, name, options) =>
-      resolvedPaths.has(name) ? null : resolver.resolveStubModuleName(from, name, options);
-    extended.resolveModule = (from, name, options) => {
-      if (resolvedPaths.has(name)) return name;
-      const listed = usesListings(from) ? this.findListed(name, from) : undefined;
-      if (listed !== undefined) return resolver.resolveStubModuleName(from, name, options) || listed;
-      const conditions = options?.conditions;
-      if (!conditions?.includes('require')) return resolver.resolveModule(from, name, options);
-      // The conditions differ between Jests: a newer one has `node` even under jsdom. So we take over those that it uses.
-      if (conditions !== this.options.require.conditions) this.options.require = { conditions };
-      try {
-        return resolver.resolveModule(from, name, options);
-      } catch (error) {
-        const path = findsImportOnly && dependsOnConditions(name) ? this.resolve(name, from, 'import') : undefined;
-        if (path === undefined) throw error;
-        return path;
-      }
+      pickedBuilds.has(name) ? null : resolver.resolveStubModuleName(from, name, options);
+    extended.resolveModule = (from, name, options) =>
+      pickedBuilds.has(name) ? name : this.resolveOrRepair(from, name, options);
+    extended.resolveModuleAsync = (from, name, options) =>
+      resolver
+        .resolveModuleAsync(from, name, options)
+        .catch((error) => this.sourceFor(from, name) ?? Promise.reject(error));
+    // Jest hands `unmock` down from a file to its dependencies. Both builds of a package count as one file for that.
+    extended.getModuleID = (virtualMocks, from, name, options) => {
+      const [importer, specifier] = (name ? undefined : pickedBuilds.get(from)) ?? [from, name];
+      return resolver.getModuleID.call(extended, virtualMocks, importer, specifier, options);
     };
     return extended;
   }
 
-  private findListed(specifier: string, from: string): string | undefined {
-    if (!listedFiles.has(this.resolver)) listedFiles.set(this.resolver, new ListedFiles());
-    return listedFiles.get(this.resolver)?.find(specifier, from);
+  private sourceFor(from: string, name: string): string | undefined {
+    return this.repairs ? typeScriptSourceFor(this.resolver, from, name) : undefined;
+  }
+
+  /** A `require()` also finds a package whose `exports` have only the `import` condition. */
+  private resolveOrRepair(from: string, name: string, options: ResolveOptions | undefined): string {
+    const conditions = options?.conditions;
+    const isRequire = !!conditions?.includes('require');
+    // The conditions differ between Jests: a newer one has `node` even under jsdom. So we take over those that it uses.
+    if (isRequire) this.options.require = { conditions };
+    const repaired = (): string | undefined =>
+      this.repairs && isRequire && dependsOnConditions(name)
+        ? this.resolve(name, from, 'import')
+        : this.sourceFor(from, name);
+    try {
+      const path = this.resolver.resolveModule(from, name, options);
+      return isDeclarationPath(path) ? (repaired() ?? path) : path;
+    } catch (error) {
+      const path = repaired();
+      if (path === undefined) throw error;
+      return path;
+    }
   }
 }

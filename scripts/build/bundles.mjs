@@ -116,7 +116,6 @@ export class Bundler {
       format,
       ...(chunk === 'lexer' ? { ...FOR_BUNDLING, banner: { js: STRICT } } : OWN_REQUIRE),
       define: { ...this.#define, EXPORTED: 'module.exports' },
-      inject: chunk === 'meriyah' ? ['scripts/build/clone-node.mjs'] : [],
       // Users bundle the lexer, so it takes a copy of the little that it needs from elsewhere.
       plugins: [this.#otherChunks(chunk, chunk === 'lexer' && 'src/')],
     });

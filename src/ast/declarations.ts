@@ -114,7 +114,3 @@ export function saysUseStrict(statements: ESTree.Statement[]): boolean {
   }
   return false;
 }
-
-/** Returns the variables that a module's `import` statements declare. */
-export const importedVariables = ({ body }: ESTree.Program): string[] =>
-  body.flatMap((node) => (node.type === 'ImportDeclaration' ? node.specifiers.map(({ local }) => local.name) : []));

@@ -54,6 +54,8 @@ export interface ModuleScan {
   exports: Exported[];
   /** This is false if the lexer failed, so that only the statements that start a line were found. */
   isFullyLexed: boolean;
+  /** Whether it has an `import` or `export` statement, or `import.meta`. */
+  hasModuleSyntax: boolean;
 }
 
 export type RequestLocation = Pick<

@@ -19,7 +19,7 @@ export type FileInfo =
 /** Even without `import` or `export`, Node takes a file for an ES module if it has one of these and only compiles so. */
 const MAY_NEED_MODULE = /\bawait\b|\b(?:const|let|class)\s+(?:require|module|exports|__filename|__dirname)\b/;
 
-function compilesAsCommonJS(source: string): boolean {
+export function compilesAsCommonJS(source: string): boolean {
   try {
     compileFunction(withoutBOM(source), ['exports', 'require', 'module', '__filename', '__dirname']);
     return true;

@@ -36,7 +36,7 @@ function lexModule(written: string): ReturnType<typeof parseWithWebAssembly> {
 
 /** Throws if the source is not JavaScript that es-module-lexer can read. */
 export function scanModule(source: string): ModuleScan {
-  const [imports, exports] = lexModule(source);
+  const [imports, exports, , hasModuleSyntax] = lexModule(source);
   const requests: ModuleRequest[] = [];
   for (const found of imports) {
     if (found.type === 'import-meta' || found.phase === 'source') continue;
@@ -63,6 +63,7 @@ export function scanModule(source: string): ModuleScan {
       return [{ name, start, end, ...(importName === null ? { namespaceOf: from } : { from, local: importName }) }];
     }),
     isFullyLexed: true,
+    hasModuleSyntax,
   };
 }
 

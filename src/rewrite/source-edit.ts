@@ -1,7 +1,13 @@
 // Collects edits to a source, and tells how the result's positions relate to the source's.
 
 import { MagicString } from 'magic-string';
-import { applyChanges, type Change } from '../platform/syntax/changes.js';
+
+/** The source from `start` to `end` gives way to `code`. */
+export interface Change {
+  start: number;
+  end: number;
+  code: string;
+}
 
 /** Tools read a trailing source map comment, so that stays last. */
 const SOURCE_MAP_COMMENT = /\n\/\/# sourceMappingURL=\S+\s*$/y;
@@ -31,9 +37,25 @@ export class SourceEdit {
     this.changes.push({ start, end, code });
   }
 
+  /** The same, with as many line breaks as the range had, so that no line moves. */
+  replaceKeepingLines(start: number, end: number, code: string): void {
+    this.replace(start, end, code + this.source.slice(start, end).replace(/[^\n]+/g, ''));
+  }
+
   /** Inserts code after what ends at `position`, and before what starts there. */
   insertAfter(position: number, code: string): void {
     this.replace(position, position, code);
+  }
+
+  /** Inserts code before all else, also before other insertions there. */
+  prepend(code: string): void {
+    this.changes.unshift({ start: 0, end: 0, code });
+  }
+
+  /** Puts code around a range, in which there may be other edits. */
+  wrap(start: number, end: number, before: string, after: string): void {
+    this.insertAfter(start, before);
+    this.changes.unshift({ start: end, end, code: after });
   }
 
   /** Overwrites a range with `head` and then spaces, so that no position moves. */
@@ -44,14 +66,6 @@ export class SourceEdit {
   /** Adds statements on a new last line. */
   append(code: string): void {
     this.appended += code;
-  }
-
-  /** Returns the same edits for another text, of which this one's source is a shortened copy. */
-  movedTo(source: string, move: (position: number) => number): SourceEdit {
-    const changes = this.changes.map(({ start, end, code }) => ({ start: move(start), end: move(end), code }));
-    const moved = new SourceEdit(source, changes);
-    moved.append(this.appended);
-    return moved;
   }
 
   get isEmpty(): boolean {
@@ -71,7 +85,14 @@ export class SourceEdit {
   }
 
   toString(): string {
-    return applyChanges(this.source, this.sortedChanges());
+    let text = '';
+    let copied = 0;
+    for (const { start, end, code } of this.sortedChanges()) {
+      if (start < copied) throw new RangeError(`Two edits overlap at position ${start}`);
+      text += this.source.slice(copied, start) + code;
+      copied = end;
+    }
+    return text + this.source.slice(copied);
   }
 
   /** Returns a source map from the result to the source, which it calls `name`. Only this loads magic-string. */
@@ -99,7 +120,7 @@ export class SourceEdit {
     };
   }
 
-  /** Returns all the edits in the order of the source, for `applyChanges`. */
+  /** Returns all the edits in the order of the source. */
   sortedChanges(): Change[] {
     const end = endOfCode(this.source);
     const code = `\n;${this.appended}${end === this.source.length ? '\n' : ''}`;

@@ -47,12 +47,28 @@ it('an unfinished line counts as missing, and spoils no other', async () => {
   assert.equal(new CacheLog(path).get('torn'), 3);
 });
 
-it('a file that is deleted and written anew is read from its start', () => {
+async function writeEntry(path, key, value) {
+  new CacheLog(path).add(key, value);
+  await setImmediate();
+}
+
+it('an entry counts as missing if any one of its bytes has changed', async () => {
+  const path = join(directory, 'flipped.log');
+  await writeEntry(path, 'key', { start: 12 });
+  const bytes = readFileSync(path);
+  for (let index = 1; index < bytes.length; index++) {
+    writeFileSync(path, Buffer.from(bytes).fill(bytes[index] ^ 1, index, index + 1));
+    assert.equal(new CacheLog(path).get('key'), undefined, `byte ${index}`);
+  }
+});
+
+it('a file that is deleted and written anew is read from its start', async () => {
   const path = join(directory, 'cleared.log');
-  writeFileSync(path, '\nfirst "a long value"');
+  await writeEntry(path, 'first', 'a long value');
   const log = new CacheLog(path);
   assert.equal(log.get('first'), 'a long value');
-  writeFileSync(path, '\nsecond 2');
+  rmSync(path);
+  await writeEntry(path, 'second', 2);
   assert.equal(log.get('second'), 2);
 });
 

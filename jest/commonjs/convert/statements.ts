@@ -4,7 +4,7 @@ import type { ESTree } from 'meriyah';
 import { addPatternNames } from '../../../src/ast/declarations.js';
 import { nameOf, rangeOf } from '../../../src/ast/nodes.js';
 import type { SourceEdit } from '../../../src/rewrite/source-edit.js';
-import type { ModuleShape } from '../link/shape.js';
+import type { ModuleShape } from './shape.js';
 
 /** What an imported variable stands for. It has no `name` if it is a namespace. */
 export interface ImportBinding {
@@ -126,7 +126,7 @@ export class ModuleStatements {
 
   /** The semicolon keeps the statements on either side apart. */
   private remove(statement: ESTree.Node): void {
-    this.edit.replace(rangeOf(statement).start, rangeOf(statement).end, ';');
+    this.edit.replaceKeepingLines(rangeOf(statement).start, rangeOf(statement).end, ';');
   }
 
   private requestFor(source: ESTree.Literal): number {

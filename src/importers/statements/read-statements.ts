@@ -164,11 +164,10 @@ export function statementsAtLineStarts(source: string): ModuleRequest[] {
 }
 
 /** Stands in for a real scan where the lexer fails. It finds no exports and no `import()`. */
-export const roughScan = (source: string): ModuleScan => ({
-  requests: statementsAtLineStarts(source),
-  exports: [],
-  isFullyLexed: false,
-});
+export function roughScan(source: string): ModuleScan {
+  const requests = statementsAtLineStarts(source);
+  return { requests, exports: [], isFullyLexed: false, hasModuleSyntax: requests.length > 0 };
+}
 
 /** Returns true if the source's first statement is one that only an ES module can have. */
 export function startsAsModule(source: string): boolean {

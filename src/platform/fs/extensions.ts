@@ -33,6 +33,19 @@ export const hasScriptExtension = (path: string): boolean => extname(path) !== '
 
 export const isTypeScriptPath = (path: string): boolean => !!scriptKindOf(path)?.isTypeScript;
 
+const COMPILED_FROM = new Map([
+  ['.js', ['.ts', '.tsx']],
+  ['.jsx', ['.tsx']],
+  ['.mjs', ['.mts']],
+  ['.cjs', ['.cts']],
+]);
+
+/** Returns the TypeScript files that a path or a specifier may stand for: `a.ts` and `a.tsx` for `a.js`. */
+export function typeScriptSourcesOf(path: string): string[] {
+  const extension = extname(path);
+  return (COMPILED_FROM.get(extension) ?? []).map((each) => path.slice(0, -extension.length) + each);
+}
+
 /** Whether a file is a component, whose `<script>` elements hold its code. */
 export const isComponentPath = (path: string): boolean => ['.vue', '.svelte'].includes(extname(path));
 

@@ -1,6 +1,7 @@
 // Finds the package that a file belongs to.
 
 import { dirname } from 'node:path';
+import { hasScriptExtension, scriptKindOf } from './extensions.js';
 import { type PackageJSON, readPackageJSON } from './package-json.js';
 
 /** Returns a directory, and then each directory above it. */
@@ -22,6 +23,12 @@ export function packageType(directory: string): string | undefined {
     packageTypes.set(directory, typeof type === 'string' ? type : undefined);
   }
   return packageTypes.get(directory);
+}
+
+/** Whether a script's extension, or else its package's "type", makes it an ES module. */
+export function isDeclaredModule(path: string): boolean {
+  const kind = hasScriptExtension(path) ? scriptKindOf(path) : undefined;
+  return !!kind && (kind.format ?? packageType(dirname(path))) === 'module';
 }
 
 /** Matches `/app/node_modules/@scope/name` in the path of a file of that package, and captures the name. */

@@ -1,8 +1,5 @@
 // What the linker has to know of a converted module. It is plain data, which the host keeps beside the module's code.
 
-/** A converted module gets the linker from `require()` of this name, which the host has to answer. */
-export const LINKER_SPECIFIER = 'cjs-named:runtime';
-
 /**
  * All that a module's `import` and `export … from` statements take from one specifier. `import a, { b } from 'x'` is
  * `['x', ['default', 'b']]`, and `import * as c from 'x'` is `['x', [], true]`.
@@ -22,6 +19,8 @@ export interface ModuleShape {
   stars: number[];
   /** Whether some of the module's statements have to run before its imports. */
   hasEarlyStatements?: true;
+  /** This is the line of its first top-level await, if it has one. */
+  awaitLine?: number;
 }
 
 export type Namespace = Record<string, unknown>;
@@ -29,14 +28,18 @@ export type Namespace = Record<string, unknown>;
 export type Getter = () => unknown;
 
 /**
- * A module's code, as a generator that the linker takes through its steps. The first runs nothing, and yields a getter
- * for each of `locals`; function declarations exist from then on, as an import cycle needs. The last runs the module.
- * With `hasEarlyStatements`, a step between them runs those.
+ * A module's code. It reads `import { a } from 'x'` as `imports[0].a`, and `import * as ns from 'x'` as `namespaces[0]`.
  *
- * The code reads `import { a } from 'x'` as `imports[0].a`, and `import * as ns from 'x'` as `namespaces[0]`.
+ * As a rule it is a generator. Its first step runs nothing, and yields a getter for each of `locals`; function
+ * declarations exist from then on, as an import cycle needs. Its last runs the module. With `hasEarlyStatements`, a step
+ * between them runs those.
+ *
+ * With a top-level await it is an async function. That gives its getters to `steps.define`, runs any early statements, and
+ * waits for `steps.turn` if that is set.
  */
-export type ModuleBody = (
+export type ModuleFunction = (
   imports: Namespace[],
   namespaces: Namespace[],
   context: object,
-) => Generator<Getter[] | undefined, void, void>;
+  steps?: { define(getters: Getter[]): void; turn: Promise<void> | undefined },
+) => Generator<Getter[] | undefined> | Promise<void>;
