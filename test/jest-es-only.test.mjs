@@ -4,24 +4,12 @@ import { readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { it } from 'node:test';
 import { esGraph, OBSERVE_GRAPH } from './support/es-graphs.mjs';
-import { jestOn } from './support/jest.mjs';
-import { nodeBinary, onNode, outputOf, write } from './support/projects.mjs';
+import { expectAsInNode, installed, jestOn, TO_COMMONJS, wrapped } from './support/jest.mjs';
+import { onNode, write } from './support/projects.mjs';
 
 const quote = JSON.stringify;
 const PRESET = { preset: 'cjs-named' };
 const NO_FLAG = { esm: false };
-const TO_COMMONJS = { 'babel.config.json': { plugins: ['@babel/plugin-transform-modules-commonjs'] } };
-const wrapped = (config = '{}', options = '{}') => ({
-  'with.config.cjs': `module.exports = require('cjs-named/jest-config').withCjsNamed(${config}, ${options});`,
-});
-
-/** Returns the files of an installed package. It is an ES module unless its manifest says otherwise. */
-const installed = (name, files, manifest = {}) =>
-  Object.fromEntries(
-    Object.entries({ 'package.json': { type: 'module', main: 'index.js', ...manifest }, ...files }).map(
-      ([file, text]) => [`node_modules/${name}/${file}`, text],
-    ),
-  );
 
 /** The key is a package's name. The value has its files, an expression over `m`, and any fields of its package.json. */
 const RULES = {
@@ -110,17 +98,6 @@ const REAL_PACKAGES = {
   nanoid: `m.customAlphabet('a', 3)()`,
   chalk: `new m.Chalk({ level: 1 }).red('a')`,
 };
-
-/** Writes a test file that expects of each `[title, source of an async function]` what Node 26 gets from it. */
-async function expectAsInNode(cwd, cases) {
-  const calls = cases.map(([, source]) => `JSON.stringify(await (${source})())`);
-  write(cwd, { 'truth.cjs': `(async () => console.log(JSON.stringify([${calls}])))();` });
-  const expected = JSON.parse(await outputOf(nodeBinary('26'), ['truth.cjs'], { cwd }));
-  const tests = cases.map(
-    ([title], index) => `test(${quote(title)}, async () => expect(${calls[index]}).toBe(${quote(expected[index])}));`,
-  );
-  return write(cwd, { 'a.test.js': tests.join('\n') });
-}
 
 /** Returns the files with an extension in our part of Jest's cache. */
 const cacheFiles = (cwd, extension) =>

@@ -271,6 +271,42 @@ for (const [host, version] of [
       await jest.passes(cwd, 'app/jest.config.json', 1, { esm: false });
     });
 
+    it('leaks no environment', () =>
+      passesBoth(jest.project({ ...configs('{}'), 'a.test.js': `test('a', () => {});` }, false), 1, {
+        esm: false,
+        flags: ['--runInBand', '--detectLeaks'],
+      }));
+
+    it('leaves the compiling to a preset that is added after the wrapping', () => {
+      const cwd = jest.project(
+        {
+          'with.config.cjs': `module.exports = { ...require('cjs-named/jest-config').withCjsNamed({ globalSetup: './setup.js' }), preset: './preset.cjs' };`,
+          'setup.js': `module.exports = () => {};`,
+          'replacer.cjs': REPLACER,
+          'preset.cjs': `module.exports = { transform: { 'test.js$': [__dirname + '/replacer.cjs', { answer: 1 }] } };`,
+          'a.test.js': `test('a', () => expect(ANSWER).toBe(1));`,
+        },
+        false,
+      );
+      return jest.passes(cwd, 'with.config.cjs', 1, { esm: false });
+    });
+
+    if (host === 'jest29') {
+      it('makes no name ambiguous in a barrel above the one that it is added to', () =>
+        passesBoth(
+          jest.project({
+            ...configs('{}'),
+            'strings.cjs': `Object.assign(exports, { format: 'strings', trim: 'trim' });`,
+            'vendor.js': `export * from './strings.cjs';`,
+            'money.js': `export const format = 'money';`,
+            'index.js': `export * from './vendor.js'; export * from './money.js';`,
+            'a.test.js': `import { format } from './index.js'; test('a', () => expect(format).toBe('money'));`,
+          }),
+          1,
+          { more: { 'b.test.js': `import { trim } from './index.js'; test('a', () => expect(trim).toBe('trim'));` } },
+        ));
+    }
+
     it('reaches an upgraded package though the cache is warm', async () => {
       const cwd = jest.project({
         ...configs('{}'),

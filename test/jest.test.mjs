@@ -244,11 +244,13 @@ for (const [host, version] of [
       const cwd = jest.project({
         'jest.config.cjs': `module.exports = require('cjs-named/jest-config').withCjsNamed(${quote(config)});`,
         'setup.js': `import { kebabCase } from 'lodash'; export default () => { process.env.SET_UP = kebabCase('a b'); };`,
-        'environment.js': `import { camelCase } from 'lodash'; import { TestEnvironment } from 'jest-environment-node';
+        'words.js': `export { camelCase } from 'lodash';`,
+        'b.test.js': `test('b', () => expect(word).toBe('aB'));`,
+        'environment.js': `import { camelCase } from './words.js'; import { TestEnvironment } from 'jest-environment-node';
           export default class extends TestEnvironment { async setup() { this.global.word = camelCase('a b'); } }`,
         'a.test.js': `test('a', () => expect([process.env.SET_UP, word]).toEqual(['a-b', 'aB']));`,
       });
-      return jest.passes(cwd, 'jest.config.cjs', 1);
+      return jest.passes(cwd, 'jest.config.cjs', 2, { flags: ['--maxWorkers=2', '--no-cache'] });
     });
 
     if (host === 'jest30') {

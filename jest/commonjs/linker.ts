@@ -46,7 +46,7 @@ export class Linker implements LinkHost {
     this.checksNames = sandbox.options.missing !== 'undefined';
     this.builds = new Builds(sandbox.resolution);
     this.foreignModules = new ForeignModules(sandbox, this.builds.passedOver);
-    this.moduleMocks = new ModuleMocks(runtime, sandbox.resolution);
+    this.moduleMocks = new ModuleMocks(runtime);
     override(runtime, 'teardown', (teardown) => () => {
       this.isTornDown = true;
       return teardown();

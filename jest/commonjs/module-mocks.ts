@@ -2,20 +2,17 @@
 
 import { types } from 'node:util';
 import type { JestRuntime } from '../internals/jest-types.js';
-import { moduleMocksOf } from '../internals/module-mocks.js';
+import { moduleMockFactory } from '../internals/module-mocks.js';
 import { override } from '../internals/patch.js';
-import type { Resolution } from '../sandbox/resolution.js';
 import { ForeignModule } from './link/foreign-module.js';
 
 export class ModuleMocks {
   private readonly runtime: JestRuntime;
-  private readonly resolution: Resolution;
-  /** This has what each factory gave. The key is Jest's id of the module. */
-  private readonly results = new Map<string, unknown>();
+  /** This has what each factory gave. */
+  private readonly results = new Map<object, unknown>();
 
-  constructor(runtime: JestRuntime, resolution: Resolution) {
+  constructor(runtime: JestRuntime) {
     this.runtime = runtime;
-    this.resolution = resolution;
     override(runtime, 'resetModules', (resetModules) => () => {
       this.results.clear();
       resetModules();
@@ -24,9 +21,9 @@ export class ModuleMocks {
 
   /** Returns the mock for an `import` statement, or undefined if the module has none. */
   atOnce(name: string, from: string): ForeignModule | undefined {
-    const key = this.runFactory(name, from);
-    if (key === undefined) return undefined;
-    if (!types.isPromise(this.results.get(key))) return new ForeignModule(this.results.get(key), 'module');
+    const factory = this.runFactory(name, from);
+    if (!factory) return undefined;
+    if (!types.isPromise(this.results.get(factory))) return new ForeignModule(this.results.get(factory), 'module');
     throw new Error(
       `${from} imports '${name}', whose mock has an asynchronous factory. Import that mock first, or run Jest with --experimental-vm-modules`,
     );
@@ -34,21 +31,18 @@ export class ModuleMocks {
 
   /** The same, for an `import()`. */
   awaited(name: string, from: string): Promise<ForeignModule> | undefined {
-    const key = this.runFactory(name, from);
-    if (key === undefined) return undefined;
-    return Promise.resolve(this.results.get(key)).then((exported) => {
-      this.results.set(key, exported);
+    const factory = this.runFactory(name, from);
+    if (!factory) return undefined;
+    return Promise.resolve(this.results.get(factory)).then((exported) => {
+      this.results.set(factory, exported);
       return new ForeignModule(exported, 'module');
     });
   }
 
-  /** Returns the key of the result, if the module is mocked. */
-  private runFactory(name: string, from: string): string | undefined {
-    const mocks = moduleMocksOf(this.runtime);
-    const key = mocks && this.resolution.moduleMockKey(name, from, mocks.virtual);
-    const factory = key !== undefined && mocks?.isMocked.get(key) ? mocks.factories.get(key) : undefined;
-    if (key === undefined || !factory) return undefined;
-    if (!this.results.has(key)) this.results.set(key, factory());
-    return key;
+  /** Returns the module's factory if it has one, which has then run. */
+  private runFactory(name: string, from: string): object | undefined {
+    const factory = moduleMockFactory(this.runtime, from, name);
+    if (factory && !this.results.has(factory)) this.results.set(factory, factory());
+    return factory;
   }
 }

@@ -87,7 +87,6 @@ export interface JestRuntime {
   /** Jest calls this when the test file is done. */
   teardown(): unknown;
   esmLoader?: Partial<ESMLoader>;
-  mockState?: object;
 }
 
 export type RuntimeArguments = [

@@ -1,19 +1,41 @@
 // Reads what `jest.unstable_mockModule` has registered. Jest itself looks there only for its own imports.
 
-import type { JestRuntime } from './jest-types.js';
+import type { JestResolver, JestRuntime } from './jest-types.js';
 
-/** The keys are Jest's ids of modules. */
-export interface ModuleMocks {
-  isMocked: Map<string, boolean>;
-  factories: Map<string, () => unknown>;
-  virtual: Map<string, boolean>;
+type Factory = () => unknown;
+
+/** From 30.4, Jest's runtime has this as its `mockState`. The keys are Jest's ids of modules. */
+interface MockState {
+  explicitEsmMock: Map<string, boolean>;
+  esmFactories: Map<string, Factory> | undefined;
+  getEsmModuleId(from: string, name: string): string;
 }
 
-/** Returns undefined if there are none. From 30.4, Jest keeps them in an object of their own. */
-export function moduleMocksOf(runtime: JestRuntime): ModuleMocks | undefined {
-  const [holder, ...fields] = runtime.mockState
-    ? ([runtime.mockState, 'explicitEsmMock', 'esmFactories', 'virtualEsmMocks'] as const)
-    : ([runtime, '_explicitShouldMockModule', '_moduleMockFactories', '_virtualModuleMocks'] as const);
-  const [isMocked, factories, virtual] = fields.map((field) => Reflect.get(holder, field));
-  return factories?.size > 0 ? { isMocked, factories, virtual } : undefined;
+/** Before that, the runtime has these fields. */
+interface OlderRuntime {
+  _explicitShouldMockModule: Map<string, boolean>;
+  _moduleMockFactories: Map<string, Factory> | undefined;
+  _virtualModuleMocks: Map<string, boolean>;
+  _resolver: JestResolver;
+  esmConditions: string[];
+}
+
+const mockStateOf = (runtime: OlderRuntime): MockState => ({
+  explicitEsmMock: runtime._explicitShouldMockModule,
+  esmFactories: runtime._moduleMockFactories,
+  getEsmModuleId: (from, name) =>
+    runtime._resolver.getModuleID(runtime._virtualModuleMocks, from, name, { conditions: runtime.esmConditions }),
+});
+
+/** Returns undefined unless the module is mocked in that way. */
+export function moduleMockFactory(runtime: JestRuntime, from: string, name: string): Factory | undefined {
+  const state: MockState = Reflect.get(runtime, 'mockState') ?? mockStateOf(runtime as unknown as OlderRuntime);
+  if (!state.esmFactories?.size) return undefined;
+  try {
+    const id = state.getEsmModuleId(from, name);
+    return state.explicitEsmMock.get(id) ? state.esmFactories.get(id) : undefined;
+  } catch {
+    // The import itself reports a module that does not exist.
+    return undefined;
+  }
 }

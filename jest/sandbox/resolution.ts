@@ -71,11 +71,6 @@ export class Resolution {
     return !!(mapped || resolver.getMockModule(from, specifier, options.require));
   }
 
-  /** Returns the key under which Jest files a mock of an ES module. */
-  moduleMockKey(specifier: string, from: string, virtualMocks: Map<string, boolean>): string | undefined {
-    return undefinedIfThrows(() => this.forRuntime.getModuleID(virtualMocks, from, specifier, this.options.import));
-  }
-
   /**
    * Returns the name by which Jest's runtime can require a build that we have picked for an import. That is its path,
    * which is then not resolved again: a `moduleNameMapper` pattern such as `src/(.*)` must not match `…/dual/src/a.js`.

@@ -30,6 +30,13 @@ const USES = {
   ],
 };
 
+it('withCjsNamed leaves the config of an old Jest as it is', async () => {
+  const config = `console.log(require('cjs-named/jest-config').withCjsNamed({}))`;
+  const { stdout, stderr } = await run(process.execPath, ['-e', config], { cwd: project({}, 'outdated') });
+  assert.equal(stdout.trim(), '{}');
+  assert.match(stderr, /Jest 28\.1\.3 is too old/);
+});
+
 describe('a host that is too old', { concurrency: 2 }, () => {
   for (const [host, [args, files]] of Object.entries(USES)) {
     it(`is named as "${host}", and still runs`, async () => {

@@ -69,3 +69,27 @@ export const OBSERVE_GRAPH = `(load) => {
   for (const change of changes) change();
   return [log, later.map(attempt), shown({ ...entry })];
 }`;
+
+const WAITS = [
+  'await 0;',
+  'await 0; await 0;',
+  'await { then: (resolve) => resolve() };',
+  'for await (const each of [1, 2]) log(each);',
+  'await new Promise((resolve) => setImmediate(resolve));',
+];
+
+/** Returns the files of a graph with cycles, top-level awaits and errors, whose modules log when they run. */
+export function awaitingGraph(seed) {
+  const random = randomFrom(seed);
+  const indexes = Array.from({ length: 2 + random.below(6) }, (_, index) => index);
+  const sourceOf = (index) => {
+    const imported = indexes.filter((other) => random.chance(other > index ? 0.5 : 0.12));
+    return [
+      ...imported.map((other) => `import './m${other}.js';`),
+      `log('start ${index}'); Promise.resolve().then(() => log('tick ${index}'));`,
+      random.chance(0.45) ? random.pick(WAITS) : '',
+      random.chance(0.06) ? `throw new Error('in ${index}');` : `log('end ${index}');`,
+    ].join('\n');
+  };
+  return Object.fromEntries(indexes.map((index) => [`m${index}.js`, sourceOf(index)]));
+}
