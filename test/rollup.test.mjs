@@ -229,6 +229,7 @@ console.log(a, b, get([3], 0), hidden.one, two,
 
     it(`${bundler}: builds a library that still runs where its external is replaced by a module with no default`, async () => {
       const cwd = app({ 'main.js': `import { a, b } from 'computed'; console.log(a); export const unused = () => b;` });
+      write(cwd, { 'node_modules/computed/package.json': { name: 'computed', main: 'index.js', module: 'esm.js' } });
       await build(cwd, { input: 'main.js', external: ['computed'] });
       write(cwd, {
         'node_modules/computed/package.json': { type: 'module', main: 'index.js' },

@@ -4,7 +4,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { it } from 'node:test';
 import { compileFunction } from 'node:vm';
-import { isPlainlyCommonJS, knownStatements, leadingImports, scanLeniently, scanModule } from '../dist/internals.mjs';
+import { isPlainlyCommonJS, leadingImports, scanLeniently, scanModule } from '../dist/internals.mjs';
 import { hostFolder, project } from './support/projects.mjs';
 
 const realFiles = ['packages', 'reports'].flatMap((host) =>
@@ -77,27 +77,4 @@ it('no file is taken for CommonJS at a glance that has to be an ES module', () =
     }
   }
   assert.ok(plain.length > 1000, `only ${plain.length} files`);
-});
-
-const FALSE_STATEMENTS = [
-  `const a = \`\nimport { b } from "x";\n\`;\nimport { c } from "x";`,
-  `// export * from "x"\nexport*from"x";f();import{a as b}from"y";export{b}`,
-  `import a from "x"; f('import b from "y"'); import c from "y" with { type: "json" };`,
-  `f(); import a from "x" /* c */ with { type: "json" }`,
-  `f(); import /* c */ defer * as a from "x"`,
-  `f(); import a from "x"; import /* c */ ("y"); import.meta.url`,
-  `f(); import source a from "x"`,
-];
-
-it("the statements that are found by a bundler's list of specifiers are all that the lexer finds", () => {
-  let settled = 0;
-  for (const text of [...IMPORTERS, ...FALSE_STATEMENTS, ...realFiles.map((path) => readFileSync(path, 'utf8'))]) {
-    const { requests } = scanLeniently(text);
-    const specifiers = requests.filter(({ isDynamic }) => !isDynamic).map(({ specifier }) => specifier);
-    const known = knownStatements(text, specifiers);
-    if (known) assert.deepEqual(known, requests, text.slice(0, 300));
-    if (known?.length > 0) settled++;
-  }
-  assert.ok(settled > 300, `${settled} sources were settled`);
-  assert.equal(knownStatements(`f(); import a from "x"`, ['x', 'x']), undefined);
 });

@@ -1,8 +1,8 @@
 // Extends Jest's `require()`. It evaluates converted modules, and honours the markers.
 
 import { types } from 'node:util';
-import { requiredValue } from '../../src/runtime/embedded/markers.js';
 import { defaultFor } from '../../src/runtime/values/default-interop.js';
+import { requiredValue } from '../../src/runtime/values/markers.js';
 import type { JestRuntime } from '../internals/jest-types.js';
 import { override } from '../internals/patch.js';
 import type { Registry } from '../sandbox/registry.js';

@@ -7,7 +7,7 @@ import { Importer } from '../../src/importers/importer.js';
 import { defaultRuleOf, usageOf } from '../../src/plan/import-usage.js';
 import { isInNodeModules } from '../../src/platform/fs/packages.js';
 import { namespaceNeeds } from '../../src/rewrite/plan-edits.js';
-import { hasSameMembers } from '../../src/runtime/embedded/reader.js';
+import { hasSameMembers } from '../../src/runtime/reader.js';
 import type { Namespace } from '../../src/runtime/values/read-export.js';
 import type { ESMLoader } from '../internals/jest-types.js';
 import { override } from '../internals/patch.js';

@@ -1,10 +1,8 @@
 // In Jest's ESM mode, this reads the names that Jest misses off the CommonJS modules that it has imported.
 
-import type { CallStyle } from '../../src/ast/usage-types.js';
-import { debug } from '../../src/platform/diagnostics/log.js';
-import * as reader from '../../src/runtime/embedded/reader.js';
 import { type ImportSite, MISSING_EXPORT } from '../../src/runtime/errors/missing-export.js';
-import { isUnwrapping, type Namespace, type ReadMode } from '../../src/runtime/values/read-export.js';
+import * as reader from '../../src/runtime/reader.js';
+import type { Namespace } from '../../src/runtime/values/read-export.js';
 import type { Sandbox } from '../sandbox/sandbox.js';
 
 export class ImportedCommonJS {
@@ -35,12 +33,10 @@ export class ImportedCommonJS {
     return this.lastByPath.has(path) && this.isRealByExports.has(namespace.default);
   }
 
-  /** An edited importer calls this for a named import. Its error belongs to the test's realm, as Jest's own would. */
-  read(namespace: Namespace, name: string, mode: ReadMode, importSite: ImportSite, call?: CallStyle): unknown {
+  /** The error belongs to the test's realm, as Jest's own would. */
+  checkNames(namespace: Namespace, names: string[], importSite: ImportSite): void {
     try {
-      const value = reader.read(namespace, name, mode, importSite, call);
-      if (isUnwrapping(mode) && value !== namespace.default) debug?.('the default of an import is unwrapped');
-      return value;
+      reader.checkNames(namespace, names, importSite);
     } catch (error) {
       if ((error as { code?: string } | undefined)?.code === MISSING_EXPORT)
         Object.setPrototypeOf(error, this.sandbox.environment.global.SyntaxError.prototype);

@@ -10,7 +10,7 @@ import { debug } from '../../src/platform/diagnostics/log.js';
 import { hasScriptExtension, scriptKindOf } from '../../src/platform/fs/extensions.js';
 import { isInNodeModules } from '../../src/platform/fs/packages.js';
 import { withSlashes } from '../../src/platform/fs/urls.js';
-import { editImports } from '../../src/rewrite/apply-edits.js';
+import { editImports } from '../../src/rewrite/member-imports.js';
 import { type ImportEdits, planImportEdits, type RewritingHost } from '../../src/rewrite/plan-edits.js';
 import { SourceEdit } from '../../src/rewrite/source-edit.js';
 import type { TransformResult } from '../internals/jest-types.js';
@@ -41,7 +41,7 @@ export class StaticImports {
     const known = this.sandbox.files.get(path);
     if (known?.compiled === compiled && known.isModule) return known.edited;
     const importer = new Importer(compiled.code);
-    const planned = this.plan(compiled.code, path, importer);
+    const planned = this.plan(path, importer);
     const edit = new SourceEdit(compiled.code);
     try {
       edit.append(this.starConflicts.statementsFor(path, importer));
@@ -49,7 +49,7 @@ export class StaticImports {
       debug?.(`the export * of ${path} is left to Jest after ${error}`);
     }
     const name = withSlashes(relative(this.sandbox.config.rootDir, path));
-    editImports(edit, compiled.code, planned, { name, reader: READER });
+    editImports(edit, compiled.code, importer, planned, { name, reader: READER, checksUnused: true });
     return edit.isEmpty ? compiled : editedResult(compiled, edit.sortedChanges());
   }
 
@@ -67,25 +67,23 @@ export class StaticImports {
     };
   }
 
-  private plan(source: string, path: string, importer: Importer): ImportEdits {
+  private plan(path: string, importer: Importer): ImportEdits {
     const { options, resolution } = this.sandbox;
     const { findsRuntimeKeys } = this.sandbox.capabilities;
     const abilities = this.capabilitiesFor(importer.exportNames.size > 0 || importer.starSpecifiers.length > 0);
     const host: RewritingHost = {
       isInstalled: isInNodeModules(path),
       addsModuleExports: true,
-      excusesUnread: false,
       listsKeys: findsRuntimeKeys,
       isBundle: false,
       editsCalls: false,
-      modulesFor: (specifier) => {
-        const imported = this.commonJSModuleFor(specifier, path);
-        return imported ? [imported.infoFor(abilities)] : [];
-      },
+      moduleFor: (specifier) => this.commonJSModuleFor(specifier, path)?.infoFor(abilities),
+      // A test's mock need not have a default.
+      mayBeReplaced: () => true,
       starNames: (specifiers) => nodeStarNames(specifiers, path, new Files(resolution.resolve)),
       failsStatically: (specifier) => this.importFailsInJest(this.commonJSModuleFor(specifier, path)),
     };
-    return planImportEdits(source, host, options, importer);
+    return planImportEdits(importer, host, options);
   }
 
   /** Returns undefined unless Jest loads the file as CommonJS. */

@@ -39,9 +39,7 @@ function readIfThere(path: string | null): string | undefined {
  */
 function writeSourceMap(path: string, { original, edit }: Editing, directory: string): string | undefined {
   try {
-    const compilersMap = readIfThere(original.sourceMapPath);
-    const map =
-      compilersMap === undefined ? edit.sourceMap(path) : composeSourceMaps(edit.sourceMap(path), compilersMap);
+    const map = composeSourceMaps(edit.decodedMap(path), readIfThere(original.sourceMapPath)).toString();
     const mapPath = join(directory, `${sha1(map)}.map`);
     if (readIfThere(mapPath) !== map) writeAtomically(mapPath, map, FILE_MODE);
     return mapPath;

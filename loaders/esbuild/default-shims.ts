@@ -4,7 +4,7 @@
 import { readFileSync } from 'node:fs';
 import { relative } from 'node:path';
 import type { OnResolveArgs, OnResolveResult, PluginBuild } from 'esbuild';
-import type { DefaultRule, DefaultUsage } from '../../src/ast/usage-types.js';
+import type { DefaultRule } from '../../src/ast/usage-types.js';
 import { resolveAsNode } from '../../src/files/files.js';
 import { Importer } from '../../src/importers/importer.js';
 import { debug } from '../../src/platform/diagnostics/log.js';
@@ -13,14 +13,14 @@ import {
   defaultShimSource,
   getsNodeDefault,
   mayTakeDefault,
-  shimReaderSource,
+  pickerId,
   WrappedDefaults,
 } from '../../src/rewrite/default-shim.js';
 import { type BundledFile, isBundledScript, loaderFor } from './bundler.js';
 import { OWN_REQUEST, resolverFor } from './resolving.js';
 
 const NAMESPACE = 'cjs-named-default';
-const SPECIFIERS = { reader: 'cjs-named:reader', real: 'cjs-named:real' };
+const REAL = 'cjs-named:real';
 
 /** Each request that a filter lets through costs a round trip. Most are relative, and lead to the project's ES modules. */
 const MAY_LEAD_TO_COMMONJS = /^[^.]|\.cjs$/;
@@ -28,7 +28,7 @@ const MAY_LEAD_TO_COMMONJS = /^[^.]|\.cjs$/;
 /** This is a shim's `pluginData`. */
 interface Shim {
   file: BundledFile;
-  usage: DefaultUsage;
+  picker: string;
 }
 
 /** Scans an importer once its types and JSX are gone. */
@@ -65,12 +65,11 @@ export function addDefaultShims(build: PluginBuild, options: Options, rule: Defa
     if (!importers.has(importerPath)) importers.set(importerPath, compiledImporter(importerPath, build));
     const importer = (await importers.get(importerPath)) as Importer;
     const file = importer.requestsFor(path).some(mayTakeDefault) ? await resolveAsWithoutUs(args) : undefined;
-    const usage = isBundledScript(file) ? wrapped.usageFor(importer, path, file.path) : undefined;
-    if (!usage || !isBundledScript(file)) return undefined;
+    const picker = isBundledScript(file) ? wrapped.pickerFor(importer, path, file.path) : undefined;
+    if (picker === undefined || !isBundledScript(file)) return undefined;
     debug?.(`${JSON.stringify(path)} in ${importerPath}: the default is unwrapped, by a shim`);
-    // Importers with the same usage share a shim, by this name.
-    const name = `${relative(root, file.path).replaceAll('\\', '/')} for ${JSON.stringify(usage)}`;
-    return { path: name, namespace: NAMESPACE, pluginData: { file, usage } satisfies Shim };
+    const name = `${relative(root, file.path).replaceAll('\\', '/')}:${pickerId(picker)}`;
+    return { path: name, namespace: NAMESPACE, pluginData: { file, picker } satisfies Shim };
   }
 
   build.onStart(() => {
@@ -79,13 +78,11 @@ export function addDefaultShims(build: PluginBuild, options: Options, rule: Defa
     wrapped = new WrappedDefaults(options, rule);
   });
   build.onResolve({ filter: rule === 'safe' ? MAY_LEAD_TO_COMMONJS : /./ }, (args) => {
-    if (args.path === SPECIFIERS.reader) return { path: 'reader', namespace: NAMESPACE };
-    if (args.path !== SPECIFIERS.real) return resolveToShim(args);
+    if (args.path !== REAL) return resolveToShim(args);
     const { path, suffix, pluginData } = (args.pluginData as Shim).file;
     return { path, suffix, pluginData };
   });
-  build.onLoad({ filter: /./, namespace: NAMESPACE }, ({ path, pluginData }) => {
-    if (path === 'reader') return { contents: shimReaderSource() };
-    return { contents: defaultShimSource(SPECIFIERS, (pluginData as Shim).usage, 'require'), pluginData };
+  build.onLoad({ filter: /./, namespace: NAMESPACE }, ({ pluginData }) => {
+    return { contents: defaultShimSource(REAL, (pluginData as Shim).picker, 'require'), pluginData };
   });
 }

@@ -11,7 +11,7 @@ import type { Options } from '../../src/platform/options.js';
 import { bundledExportsSource } from '../../src/stubs/wrapper.js';
 import { type BundledFile, bundlerFor, isBundledScript } from './bundler.js';
 import { entryPointFilter } from './filters.js';
-import { expandGlobs } from './globs.js';
+import { globbedEntries } from './globs.js';
 import { overrideOption } from './own-options.js';
 import { OWN_REQUEST, resolverFor } from './resolving.js';
 
@@ -25,7 +25,7 @@ const OWN_SOURCE_MAP = `//# sourceMappingURL=data:application/json;base64,${btoa
 const quote = JSON.stringify;
 
 /** Spells a path as `dir/./file`. esbuild takes that for another module, but names it and its output as before. */
-const wrapperPath = (path: string): string => `${dirname(path)}${sep}.${sep}${basename(path)}`;
+const otherSpelling = (path: string): string => `${dirname(path)}${sep}.${sep}${basename(path)}`;
 
 const hashbangOf = (source: string): string => (source.startsWith('#!') ? `${source.split(/[\r\n]/, 1)[0]}\n` : '');
 
@@ -58,6 +58,8 @@ class EntryWrappers {
   private readonly options: Options;
   private readonly resolveAsWithoutUs: ReturnType<typeof resolverFor>;
   private readonly byWrapperPath = new Map<string, [BundledFile, EntryExports<BundledFile>]>();
+  /** These entry points of a glob have their wrapper under their own path, and the real file under the other spelling. */
+  private readonly globbed = new Set<string>();
   /** esbuild is asked once, and only if some entry point needs a wrapper. */
   private hasStringNames: Promise<boolean> | undefined;
 
@@ -71,17 +73,38 @@ class EntryWrappers {
   /** Sends an entry point that lacks names to its wrapper. */
   async resolveEntry(args: OnResolveArgs): Promise<OnResolveResult | undefined> {
     const file = await this.resolveAsWithoutUs(args);
-    if (!isBundledScript(file)) return undefined;
+    if (!isBundledScript(file) || this.globbed.has(file.path)) return undefined;
     const found = await this.finder.find(file);
     const { path, suffix, pluginData, sideEffects } = file;
     if (found.missing.length > 0) {
-      this.byWrapperPath.set(wrapperPath(path), [file, found]);
-      return { path: wrapperPath(path), pluginData };
+      this.byWrapperPath.set(otherSpelling(path), [file, found]);
+      return { path: otherSpelling(path), pluginData };
     }
     // esbuild watches these files only for an answer that has a path.
     const { watchFiles } = found;
     const watched = watchFiles.length > 0 && { path, suffix, pluginData, sideEffects, watchFiles };
     return { ...watched, warnings: asMessages(found.warnings) };
+  }
+
+  /** Call this when a build starts, as a glob may match new files. */
+  async wrapGlobbed(): Promise<void> {
+    for (const path of this.globbed) this.byWrapperPath.delete(path);
+    this.globbed.clear();
+    const paths = await globbedEntries(this.build);
+    const files = paths.map((path): BundledFile => ({ path, namespace: 'file', suffix: '', pluginData: undefined }));
+    for (const file of files) {
+      const found = await this.finder.find(file);
+      if (found.missing.length === 0) continue;
+      this.byWrapperPath.set(file.path, [file, found]);
+      this.globbed.add(file.path);
+    }
+  }
+
+  /** Sends an import of such an entry point past its wrapper. */
+  async resolveImport(args: OnResolveArgs): Promise<OnResolveResult | undefined> {
+    if (args.kind === 'entry-point' || args.pluginData === OWN_REQUEST) return undefined;
+    const file = await this.resolveAsWithoutUs(args);
+    return file && this.globbed.has(file.path) ? { ...file, path: otherSpelling(file.path) } : undefined;
   }
 
   async loadWrapper({ path, pluginData }: OnLoadArgs): Promise<OnLoadResult | undefined> {
@@ -106,10 +129,12 @@ class EntryWrappers {
       ? 'exported0 && exported0.__esModule ? exported0.default : exported0'
       : 'exported0';
     const code = found.isCommonJS ? `${namedExports}export default ${defaultValue};\n` : passedOn + namedExports;
+    const realFile = (file: BundledFile): BundledFile =>
+      this.globbed.has(file.path) ? { ...file, path: otherSpelling(file.path) } : file;
     return {
       contents: `${hashbang}${code}${OWN_SOURCE_MAP}\n`,
       loader: 'js',
-      pluginData: new WrappedFiles([entry, ...found.missing.map(({ file }) => file)]),
+      pluginData: new WrappedFiles([entry, ...found.missing.map(({ file }) => file)].map(realFile)),
       watchFiles: found.watchFiles,
       warnings: asMessages(found.warnings),
     };
@@ -145,17 +170,28 @@ class EntryWrappers {
   }
 }
 
-/** `onUnderWay` is called when an entry point has its answer, so that esbuild goes on without us. */
-export async function wrapEntries(build: PluginBuild, options: Options, onUnderWay: () => void): Promise<void> {
+export async function wrapEntries(build: PluginBuild, options: Options): Promise<void> {
   const wrappers = new EntryWrappers(build, options);
-  await expandGlobs(build);
-  build.onStart(() => wrappers.finder.reset());
+  // To look at every import costs a round trip for each, so that is done only for a glob that has needed us from the start.
+  const hasGlobbed = (await globbedEntries(build)).length > 0;
+  let globbing: Promise<void> | undefined;
+  const afterGlobbing = (): Promise<void> => {
+    globbing ??= hasGlobbed ? wrappers.wrapGlobbed() : Promise.resolve();
+    return globbing;
+  };
+  build.onStart(() => {
+    wrappers.finder.reset();
+    globbing = undefined;
+  });
   build.onResolve({ filter: WRAPPED_FILE }, resolveWrappedFile);
   build.onResolve({ filter: entryPointFilter(build.initialOptions) }, (args) => {
     if (args.kind !== 'entry-point' || args.pluginData === OWN_REQUEST) return undefined;
-    return wrappers.resolveEntry(args).finally(onUnderWay);
+    return afterGlobbing().then(() => wrappers.resolveEntry(args));
   });
-  // Only a wrapper's path has a `.` for a directory.
-  build.onLoad({ filter: /[\\/]\.[\\/]/, namespace: 'file' }, (args) => wrappers.loadWrapper(args));
+  if (hasGlobbed) build.onResolve({ filter: /./ }, (args) => wrappers.resolveImport(args));
+  // Without a glob, only a wrapper's path has a `.` for a directory.
+  build.onLoad({ filter: hasGlobbed ? /./ : /[\\/]\.[\\/]/, namespace: 'file' }, (args) =>
+    afterGlobbing().then(() => wrappers.loadWrapper(args)),
+  );
   wrappers.wrapStdin();
 }

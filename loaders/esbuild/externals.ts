@@ -2,9 +2,10 @@
 // so that separately bundled packages, such as react-dom and react, work together.
 
 import type { PluginBuild } from 'esbuild';
-import { peersSource } from '../../src/rewrite/embedded-code.js';
+import { isRequiredPeer } from '../../src/bundling/peers.js';
+import { helperSource } from '../../src/rewrite/helpers.js';
 import { externalPackageFilter } from './filters.js';
-import { hasOwnRequire, isRequiredPeer } from './output/peers.js';
+import { hasOwnRequire } from './output/peers.js';
 import { OWN_REQUEST, resolverFor } from './resolving.js';
 
 const NAMESPACE = 'cjs-named-external';
@@ -21,6 +22,6 @@ export function importExternalPeers(build: PluginBuild): void {
     return resolved?.external ? { path: resolved.path, namespace: NAMESPACE } : undefined;
   });
   build.onLoad({ filter: /./, namespace: NAMESPACE }, ({ path }) => ({
-    contents: `import * as peer from ${JSON.stringify(path)};\nmodule.exports = ${peersSource()}.requiredPeer(peer);`,
+    contents: `import * as peer from ${JSON.stringify(path)};\n${helperSource('requiredOf')}\nmodule.exports = requiredOf(peer);`,
   }));
 }

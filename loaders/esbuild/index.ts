@@ -7,7 +7,6 @@ import { useBytecodeInBuild } from '../../src/platform/cache/bytecode.js';
 import { saveBytecodeIfDue } from '../../src/platform/cache/save-bytecode.js';
 import { isSupportedHost } from '../../src/platform/diagnostics/host-versions.js';
 import { appOptions, checkOptions, type Options } from '../../src/platform/options.js';
-import { warmUpSoon } from '../../src/rewrite/warm-up.js';
 import { addDefaultShims } from './default-shims.js';
 import { wrapEntries } from './entries.js';
 import { importExternalPeers } from './externals.js';
@@ -28,10 +27,10 @@ function editOutputs(build: PluginBuild, options: Options): void {
   });
   build.onEnd((result) => {
     if (!result.metafile && result.errors.length === 0) return { warnings: [{ text: FROZEN }] };
-    editor.editAll(result);
+    const messages = editor.editAll(result);
     saveBytecodeIfDue();
     if (hidesMetafile) result.metafile = undefined;
-    return undefined;
+    return messages;
   });
 }
 
@@ -46,7 +45,7 @@ export function cjsNamed(given?: Options): Plugin {
       if (!bundle || !isESM || !isSupportedHost('esbuild', '0.20', build.esbuild?.version)) return;
       const options = appOptions(absWorkingDir, given, WHERE);
       useBytecodeInBuild(options);
-      await wrapEntries(build, options, () => platform === 'node' && warmUpSoon());
+      await wrapEntries(build, options);
       const defaultRule = defaultRuleOf(options);
       if (defaultRule) addDefaultShims(build, options, defaultRule);
       if (platform !== 'node') importExternalPeers(build);

@@ -1,14 +1,13 @@
 // Describes a build of Rollup's or Rolldown's to the core.
 
 import { existsSync } from 'node:fs';
-import { isAbsolute } from 'node:path';
-import type { ESTree } from 'meriyah';
+import { isAbsolute, posix } from 'node:path';
 import { summarise } from '../../src/ast/project-source/summary.js';
 import type { ModuleRequest } from '../../src/ast/requests.js';
 import type { Bundler, ModuleExportNames } from '../../src/bundling/bundler.js';
 import { Importer } from '../../src/importers/importer.js';
 import { isTypeScriptPath } from '../../src/platform/fs/extensions.js';
-import type { PluginContext, ResolvedId } from './types.js';
+import type { PluginContext, RenderedChunk, ResolvedId } from './types.js';
 
 export interface BundledFile {
   path: string;
@@ -23,16 +22,11 @@ export const AS_REQUIRE = { kind: 'require-call', custom: { 'node-resolve': { is
 
 export const isRolldown = (context: PluginContext): boolean => context.meta.rolldownVersion !== undefined;
 
-/** Returns the bundler's parser, as a function that gives undefined for what it cannot read, such as JSX. */
-export const parserOf =
-  (context: PluginContext) =>
-  (source: string): ESTree.Program | undefined => {
-    try {
-      return context.parse(source);
-    } catch {
-      return undefined;
-    }
-  };
+/** Returns the specifier by which one chunk imports another. */
+export function specifierOfChunk({ fileName }: RenderedChunk, importer: RenderedChunk): string {
+  const path = posix.relative(posix.dirname(importer.fileName), fileName);
+  return path.startsWith('../') ? path : `./${path}`;
+}
 
 /** Returns the file behind an id such as `/app/a.js?commonjs-entry`, or undefined for a virtual module. */
 export function pathOfId(id: string): string | undefined {

@@ -2,18 +2,19 @@
 
 import { dirname, isAbsolute, join, relative } from 'node:path';
 import { takesNamespace } from '../../src/ast/requests.js';
-import type { DefaultRule, DefaultUsage } from '../../src/ast/usage-types.js';
-import { resolveAsNode } from '../../src/files/files.js';
+import type { DefaultRule } from '../../src/ast/usage-types.js';
+import { Files, resolveAsNode } from '../../src/files/files.js';
 import { Importer } from '../../src/importers/importer.js';
 import { debug } from '../../src/platform/diagnostics/log.js';
 import { withSlashes } from '../../src/platform/fs/urls.js';
 import type { Options } from '../../src/platform/options.js';
+import { resolveFile } from '../../src/resolve/resolve-file.js';
 import { isBareSpecifier } from '../../src/resolve/specifiers.js';
 import {
   defaultShimSource,
   getsNodeDefault,
   mayTakeDefault,
-  shimReaderSource,
+  pickerId,
   WrappedDefaults,
 } from '../../src/rewrite/default-shim.js';
 import { replaceSpecifiers } from '../../src/rewrite/replace-specifiers.js';
@@ -22,7 +23,6 @@ import { AS_REQUIRE, isRolldown, pathOfId } from './bundler.js';
 import type { PluginContext, ResolvedId } from './types.js';
 
 const PREFIX = '\0cjs-named:';
-const READER = `${PREFIX}reader`;
 
 export const SHIM_ID = /cjs-named:/;
 /** This form of a hook's filter is Rolldown's alone. Rollup 5 would let no virtual id through the common form. */
@@ -39,7 +39,7 @@ export class DefaultShims {
   private readonly linksExternals: boolean;
   /** The key is an importer's directory and a specifier. */
   private readonly candidates = new Map<string, boolean>();
-  private readonly sources = new Map([[READER, shimReaderSource()]]);
+  private readonly sources = new Map<string, string>();
 
   constructor(root: string, options: Options, rule: DefaultRule, linksExternals: boolean) {
     this.root = root;
@@ -107,23 +107,13 @@ export class DefaultShims {
     specifier: string,
     { id, external }: ResolvedId,
   ): string | undefined {
-    const path = pathOfId(id) ?? pathOfId(resolveAsNode(id, join(this.root, 'index.js'), 'import') ?? '');
-    const usage: DefaultUsage | undefined =
-      path === undefined ? undefined : this.wrapped.usageFor(importer, specifier, path);
-    if (path === undefined || !usage) return undefined;
+    const path = pathOfId(id) ?? pathOfId(resolveFile(id, join(this.root, 'index.js'), new Files()).path ?? '');
+    const picker = path === undefined ? undefined : this.wrapped.pickerFor(importer, specifier, path);
+    if (path === undefined || picker === undefined) return undefined;
     debug?.(`${JSON.stringify(specifier)}: the default is unwrapped, by a shim`);
-    // Importers with the same usage share a shim, by this id.
-    const name = external ? specifier : withSlashes(relative(this.root, path));
-    const hash = process.getBuiltinModule('node:crypto').hash('sha1', JSON.stringify(usage)).slice(0, 8);
-    const shim = `${PREFIX}${name}:${hash}`;
-    this.sources.set(
-      shim,
-      defaultShimSource(
-        { reader: READER, real: external ? specifier : id },
-        usage,
-        !external && isRolldown(context) ? 'require' : 'default-import',
-      ),
-    );
+    const shim = `${PREFIX}${external ? specifier : withSlashes(relative(this.root, path))}:${pickerId(picker)}`;
+    const access = !external && isRolldown(context) ? 'require' : 'default-import';
+    this.sources.set(shim, defaultShimSource(external ? specifier : id, picker, access));
     return shim;
   }
 }

@@ -1,6 +1,7 @@
 // Puts the plugin together. In a build, Vite's plugin is this one too.
 
 import { dirname, join, resolve } from 'node:path';
+import { Importer } from '../../src/importers/importer.js';
 import { defaultRuleOf } from '../../src/plan/import-usage.js';
 import { useBytecodeInBuild } from '../../src/platform/cache/bytecode.js';
 import { saveBytecodeIfDue } from '../../src/platform/cache/save-bytecode.js';
@@ -8,10 +9,10 @@ import type { Options } from '../../src/platform/options.js';
 import { MAY_HAVE_STAR } from '../../src/platform/syntax/names.js';
 import { BundleOutputs } from '../../src/rewrite/bundle-output.js';
 import { SourceEdit } from '../../src/rewrite/source-edit.js';
-import { parserOf } from './bundler.js';
+import { serveBundledCommonJS } from './bundled-commonjs.js';
+import { isRolldown } from './bundler.js';
 import { exportCommonJSNames } from './commonjs-entries.js';
 import { DefaultShims, MAY_IMPORT_DEFAULT, SHIM_FILTER, SHIM_ID } from './default-shims.js';
-import { guardPassedOnNames } from './passed-on-names.js';
 import { StarEntries } from './star-entries.js';
 import type { HookResult, InputOptions, OutputOptions, PluginContext, RenderedChunk } from './types.js';
 
@@ -19,48 +20,37 @@ import type { HookResult, InputOptions, OutputOptions, PluginContext, RenderedCh
 export const outputPath = ({ fileName }: RenderedChunk, { dir, file }: OutputOptions, root: string): string =>
   resolve(root, dir ?? dirname(file ?? '.'), fileName);
 
-export function createPlugin(options: Options, root: string, linksExternals: boolean): { name: string } {
+/** Returns the hooks for one build, with all that they remember. */
+function pluginForBuild(options: Options, root: string, linksExternals: boolean): object {
   const rule = defaultRuleOf(options);
   const shims = rule && new DefaultShims(root, options, rule, linksExternals);
+  const outputs = new BundleOutputs(options, join(root, 'index.js'));
   let starEntries: StarEntries;
-  let outputs: BundleOutputs;
-  let mayBeBrowser = true;
+  let platform: string | undefined;
 
-  async function renderModule(
+  async function editModule(
     context: PluginContext,
-    source: string,
+    [source, edit]: [string, SourceEdit],
     chunk: RenderedChunk,
-    output: OutputOptions,
-  ): Promise<HookResult> {
-    const edit = new SourceEdit(source);
-    guardPassedOnNames([source, edit], chunk, output, starEntries.addedNames);
-    if (chunk.isEntry) await exportCommonJSNames(context, [source, edit], chunk, options, mayBeBrowser);
-    const path = outputPath(chunk, output, root);
-    if (linksExternals) outputs.link(edit, { source, path, name: chunk.fileName, parse: parserOf(context) });
-    const result = edit.hookResult();
-    saveBytecodeIfDue();
-    return result;
+    path: string,
+  ): Promise<void> {
+    if (chunk.isEntry) await exportCommonJSNames(context, [source, edit], chunk, options, platform !== 'node');
+    const importer = new Importer(source);
+    if (!(isRolldown(context) && platform === 'node'))
+      serveBundledCommonJS([source, edit], importer, chunk, linksExternals);
+    for (const warning of linksExternals ? outputs.link(edit, { source, path, name: chunk.fileName, importer }) : [])
+      context.warn(warning);
   }
 
-  function renderCommonJS(source: string, chunk: RenderedChunk, output: OutputOptions): HookResult {
-    const edit = new SourceEdit(source);
-    guardPassedOnNames([source, edit], chunk, output, starEntries.addedNames);
-    // A module with only a default export becomes `module.exports = …`. It has to stay so, though we have added names.
-    if ((output.exports ?? 'auto') === 'auto' && starEntries.hadOnlyDefault.has(chunk.facadeModuleId ?? ''))
-      edit.append('module.exports = exports.default;');
-    return edit.hookResult();
-  }
-
-  const plugin = {
+  return {
     name: 'cjs-named',
     resolveId: { order: 'pre', filter: SHIM_FILTER, handler: (specifier: string) => shims?.resolve(specifier) },
-    load: { filter: SHIM_FILTER, handler: (id: string) => shims?.load(id) },
+    load: { order: 'pre', filter: SHIM_FILTER, handler: (id: string) => shims?.load(id) },
 
     buildStart(input: InputOptions): void {
       useBytecodeInBuild(options);
-      mayBeBrowser = input.platform !== 'node';
+      platform = input.platform;
       starEntries = new StarEntries(input, options, root);
-      outputs = new BundleOutputs(options, join(root, 'index.js'));
     },
 
     /** What we add depends on other files than the module's own. */
@@ -85,13 +75,36 @@ export function createPlugin(options: Options, root: string, linksExternals: boo
     renderChunk: {
       // A minifier, or a plugin that lowers syntax, is to see our code too.
       order: 'pre',
-      handler(this: PluginContext, source: string, chunk: RenderedChunk, output: OutputOptions) {
+      async handler(
+        this: PluginContext,
+        source: string,
+        chunk: RenderedChunk,
+        output: OutputOptions,
+        meta: { chunks: Record<string, RenderedChunk> },
+      ): Promise<HookResult> {
         // tsdown renders declaration files as chunks.
         if (/\.d\.[cm]?ts$/.test(chunk.fileName)) return undefined;
-        if (output.format === 'es') return renderModule(this, source, chunk, output);
-        return output.format === 'cjs' ? renderCommonJS(source, chunk, output) : undefined;
+        const edit = new SourceEdit(source);
+        starEntries.render([source, edit], chunk, output, () => Object.values(meta.chunks), this);
+        if (output.format === 'es') await editModule(this, [source, edit], chunk, outputPath(chunk, output, root));
+        const result = edit.hookResult();
+        saveBytecodeIfDue();
+        return result;
       },
     },
+  };
+}
+
+/** One instance may serve several builds at once, so it only gives each a plugin of its own. */
+export function createPlugin(options: Options, root: string, linksExternals: boolean): { name: string } {
+  const plugin = {
+    name: 'cjs-named:setup',
+    // Vite's dev server and Vitest make no chunks.
+    apply: 'build',
+    options: (input: { plugins?: unknown }) => ({
+      ...input,
+      plugins: [input.plugins ?? [], pluginForBuild(options, root, linksExternals)].flat(),
+    }),
   };
   return plugin;
 }

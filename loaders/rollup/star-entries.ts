@@ -10,7 +10,9 @@ import { RESERVED_WORDS } from '../../src/platform/syntax/reserved-words.js';
 import type { SourceEdit } from '../../src/rewrite/source-edit.js';
 import { unusedPrefix } from '../../src/rewrite/unused-prefix.js';
 import { AS_REQUIRE, type BundledFile, bundlerFor, isRolldown, pathOfId } from './bundler.js';
-import type { InputOptions, PluginContext } from './types.js';
+import { LoneDefaults } from './lone-defaults.js';
+import { passNamesOn } from './passed-on-names.js';
+import type { InputOptions, OutputOptions, PluginContext, RenderedChunk } from './types.js';
 
 /** Without @rollup/plugin-commonjs, Rollup takes the file for an ES module that exports nothing. */
 const isBundledAsCommonJS = async (context: PluginContext, { resolved }: BundledFile): Promise<boolean> =>
@@ -31,11 +33,19 @@ function reexportSource(context: PluginContext, { file, names }: NamesInFile<Bun
   return `export { ${ordinary.map(nameSource).join(', ')} } from ${from};${statements.join('')}`;
 }
 
+/** Returns a module and those that it imports, the nearest first. */
+function reachedFrom(id: string, context: PluginContext): Set<string> {
+  const reached = new Set([id]);
+  for (const each of reached)
+    for (const imported of context.getModuleInfo(each)?.importedIds ?? []) reached.add(imported);
+  return reached;
+}
+
 /** One instance serves one build. */
 export class StarEntries {
-  /** These are the ids of the entry points that had no export but their default before we added ours. */
-  readonly hadOnlyDefault = new Set<string>();
-  readonly addedNames = new Set<string>();
+  /** This has, for each name that we have made an entry point export, that module's id. */
+  private readonly entriesByName = new Map<string, string[]>();
+  private readonly loneDefaults = new LoneDefaults();
   private readonly input: InputOptions;
   private readonly options: Options;
   private readonly root: string;
@@ -62,14 +72,38 @@ export class StarEntries {
     this.waiting.add(id);
     const bundler = bundlerFor(context, this.input.platform !== 'node', this.waiting);
     const found = await new EntryExportsFinder(bundler, this.options).exportsBehindStars(id, entry);
-    const prefix = unusedPrefix(source);
-    for (const each of found.missing)
-      if (await isBundledAsCommonJS(context, each.file)) edit.append(reexportSource(context, each, prefix));
+    const missing: typeof found.missing = [];
+    for (const each of found.missing) if (await isBundledAsCommonJS(context, each.file)) missing.push(each);
     this.waiting.delete(id);
-    for (const name of found.missing.flatMap(({ names }) => names)) this.addedNames.add(name);
     for (const warning of found.warnings) context.warn(warning);
-    for (const path of found.missing.length > 0 ? found.watchFiles : []) context.addWatchFile(path);
-    if (found.missing.length > 0 && found.hasOnlyDefault) this.hadOnlyDefault.add(id);
+    if (missing.length === 0) return;
+    for (const path of found.watchFiles) context.addWatchFile(path);
+    if (found.hasOnlyDefault) {
+      edit.append(this.loneDefaults.carrierFor(id, missing));
+      return;
+    }
+    for (const each of missing) edit.append(reexportSource(context, each, unusedPrefix(source)));
+    for (const name of missing.flatMap(({ names }) => names))
+      this.entriesByName.set(name, [...(this.entriesByName.get(name) ?? []), id]);
+  }
+
+  /** Finishes in a chunk what `addNames` has begun. `chunks` returns all those of the output. */
+  render(
+    edited: [string, SourceEdit],
+    chunk: RenderedChunk,
+    output: OutputOptions,
+    chunks: () => RenderedChunk[],
+    context: PluginContext,
+  ): void {
+    this.loneDefaults.render(edited, chunk, output.format, chunks);
+    let reached: string[] | undefined;
+    const entryOf = (name: string): RenderedChunk | undefined => {
+      const ids = this.entriesByName.get(name);
+      if (ids) reached ??= chunk.moduleIds.flatMap((own) => [...reachedFrom(own, context)]);
+      const id = reached?.find((each) => ids?.includes(each));
+      return id === undefined ? undefined : chunks().find(({ facadeModuleId }) => facadeModuleId === id);
+    };
+    if (output.preserveModules) passNamesOn(edited, chunk, output.format, entryOf);
   }
 
   private async resolveInputs(context: PluginContext): Promise<(string | undefined)[]> {

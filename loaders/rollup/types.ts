@@ -1,7 +1,5 @@
 // The parts of the plugin API that we use. Rollup and Rolldown have them in common, unless a comment says otherwise.
 
-import type { ESTree } from 'meriyah';
-
 export interface ResolvedId {
   id: string;
   external?: boolean | string;
@@ -12,8 +10,7 @@ export interface PluginContext {
   resolve(specifier: string, importer?: string, options?: object): Promise<ResolvedId | null>;
   /** In Rollup, a module with `syntheticNamedExports` has any name that is asked of it. */
   load(resolved: ResolvedId): Promise<{ syntheticNamedExports?: boolean | string }>;
-  parse(source: string): ESTree.Program;
-  getModuleInfo(id: string): { isEntry: boolean } | null;
+  getModuleInfo(id: string): { isEntry: boolean; importedIds: readonly string[] } | null;
   addWatchFile(path: string): void;
   warn(message: string): void;
 }
@@ -26,7 +23,6 @@ export interface InputOptions {
 
 export interface OutputOptions {
   format: string;
-  exports?: string;
   preserveModules?: boolean;
   dir?: string;
   file?: string;
@@ -38,7 +34,7 @@ export interface RenderedChunk {
   facadeModuleId: string | null;
   exports: string[];
   imports: string[];
-  dynamicImports: string[];
+  moduleIds: string[];
 }
 
 export type HookResult = { code: string; map: string | null } | undefined;

@@ -97,7 +97,7 @@ class DevServer {
     if (externals.size === 0) return undefined;
     const edit = new SourceEdit(source);
     const name = posix.relative(this.root, id.split('?')[0]);
-    this.outputs.link(edit, { source, path, name, importer, fileOf: (specifier) => externals.get(specifier) });
+    this.outputs.linkForDevServer(edit, { source, path, name, importer }, (specifier) => externals.get(specifier));
     return edit.hookResult();
   }
 

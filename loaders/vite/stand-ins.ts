@@ -5,8 +5,8 @@ import { parseJavaScript } from '../../src/ast/parse.js';
 import { ScopeAnalysis } from '../../src/ast/scopes.js';
 import { isTypeofOperand } from '../../src/ast/surroundings.js';
 import { Importer } from '../../src/importers/importer.js';
-import { readerSource } from '../../src/rewrite/embedded-code.js';
-import type { NamespaceNeeds } from '../../src/runtime/embedded/reader.js';
+import { readerImport } from '../../src/rewrite/data-url-facade.js';
+import type { NamespaceNeeds } from '../../src/runtime/reader.js';
 
 const quote = JSON.stringify;
 
@@ -37,8 +37,9 @@ export function requiringSource(path: string, isInterop: boolean): string {
   const needs: NamespaceNeeds = { accessed: [], getters: 'omit', defaultMode: isInterop ? 'interop' : undefined };
   return [
     `import { createRequire } from "node:module";`,
+    readerImport('reader'),
     `const whole = createRequire(${quote(path)})(${quote(path)});`,
-    `const namespace = ${readerSource()}.namespace({ default: whole }, ${quote(needs)});`,
+    `const namespace = reader.namespace({ default: whole }, ${quote(needs)});`,
     'export default namespace.default;',
     '__vite_ssr_exportAll__(whole);',
     '__vite_ssr_exportAll__(namespace);',

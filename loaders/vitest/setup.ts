@@ -27,8 +27,8 @@ const POOLS = ['forks', 'threads'];
 
 /** Adds the flag that starts the loader with these options to a project's or a pool's settings. */
 function addLoader(holder: WithFlags, options: Options): void {
-  const loader = pathToFileURL(distPath('loader.mjs')).href;
-  const source = `import{register}from${JSON.stringify(loader)};register(${JSON.stringify(options)})`;
+  const preload = pathToFileURL(distPath('vitest-preload.mjs')).href;
+  const source = `import{registerInWorker}from${JSON.stringify(preload)};registerInWorker(${JSON.stringify(options)},import.meta.url)`;
   // A test may pass `process.execArgv` to a shell, to which these further characters are special.
   const encoded = encodeURIComponent(source).replace(/[!'()*~]/g, (each) => `%${each.charCodeAt(0).toString(16)}`);
   const flag = `--import=data:text/javascript,${encoded}`;

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join, posix } from 'node:path';
 import { build } from 'esbuild';
 import { entrySource, forwardingSource } from './entries.mjs';
-import { CHUNKS, chunkOf, EMBEDDED, ENTRIES } from './layout.mjs';
+import { CHUNKS, chunkOf, ENTRIES } from './layout.mjs';
 
 const OLDEST_NODE = 'node20.19';
 /** Even a Node that is far too old has to parse the code that says so. */
@@ -142,7 +142,9 @@ export class Bundler {
 
   /** This file is not shipped. It lets the tests reach functions that are not public. */
   async #addInternals() {
-    const banner = { js: 'const CHUNKS = { unload() {} };' };
+    const banner = {
+      js: 'const CHUNKS = { directory: process.getBuiltinModule("path").dirname(process.getBuiltinModule("url").fileURLToPath(import.meta.url)), unload() {} };',
+    };
     const { text, map } = await this.bundle({ entryPoints: ['test/support/internals.ts'], format: 'esm', banner });
     this.files.set('internals.mjs', text);
     this.sourceMaps.set('internals.mjs', map);
@@ -200,13 +202,4 @@ export class Bundler {
       if (forwarded) this.files.set(`${name}.mjs`, forwardingSource(name, loader, names));
     }
   }
-}
-
-/** Returns, for each of `EMBEDDED`, a string that holds one expression, whose value has the exports of the file. */
-export async function embeddedAsDefines(root) {
-  const bundler = new Bundler(root);
-  const defines = {};
-  for (const [constant, file] of Object.entries(EMBEDDED))
-    defines[constant] = quote(await bundler.expressionFor(file, { target: 'es2022', minify: true }));
-  return defines;
 }

@@ -2,7 +2,6 @@
 import { createHash } from 'node:crypto';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { embeddedAsDefines } from './bundles.mjs';
 import { kernelAsBase64 } from './kernel.mjs';
 
 /** Caches are keyed by this, so that a changed build never reads an older one's answers. */
@@ -30,6 +29,5 @@ export async function constantsOf(root) {
     KERNEL_BASE64: JSON.stringify(await kernelAsBase64(root)),
     BUILD_ID: JSON.stringify(buildId(root)),
     SUPPORTED_NODES: JSON.stringify(supportedNodes(root)),
-    ...(await embeddedAsDefines(root)),
   };
 }

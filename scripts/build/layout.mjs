@@ -27,6 +27,7 @@ export const CHUNKS = {
   barrels: ['src/loader/reexports/', 'src/loader/repairs/'],
   errors: ['src/runtime/errors/'],
   rewrite: ['src/rewrite/'],
+  reader: ['src/runtime/reader.ts'],
   lexer: ['src/lexer/'],
   gates: ['src/loader/gates/'],
   requires: ['src/importers/requires/'],
@@ -55,14 +56,6 @@ export const CHUNKS = {
   'magic-string': ['magic-string'],
   meriyah: ['meriyah'],
   'source-maps': ['src/rewrite/source-maps/'],
-};
-
-/** These files are embedded in users' code. The build defines each constant as the source of one expression. */
-export const EMBEDDED = {
-  READER_TEXT: 'src/runtime/embedded/reader.ts',
-  DEFAULT_TEXT: 'src/runtime/embedded/default.ts',
-  MARKERS_TEXT: 'src/runtime/embedded/markers.ts',
-  PEERS_TEXT: 'src/runtime/embedded/peers.ts',
 };
 
 /** Returns the chunk of a source file, given by its path from the project's root, or of a package. */
@@ -98,12 +91,14 @@ export const ENTRIES = {
   register: { file: 'loaders/node/register.ts', formats: ['mjs', 'cjs'], readsOptions: true, isPreload: true },
   hooks: { file: 'loaders/node/thread.ts', formats: ['mjs'], readsOptions: true },
   runtime: { file: 'src/runtime/index.ts', formats: ['mjs'] },
+  reader: { file: 'src/runtime/reader.ts', formats: ['mjs'] },
   // Each .mjs hands its `import.meta.resolve` to the chunks. This one does nothing else.
   meta: { formats: ['mjs'] },
   ...Object.fromEntries(
     HOSTS.map((host) => [host, { file: `loaders/${host}/index.ts`, formats: ['cjs'], forwarded: true }]),
   ),
   'vitest-worker': { file: 'loaders/vitest/worker.ts', formats: ['mjs'], isStandalone: true },
+  'vitest-preload': { file: 'loaders/vitest/preload.ts', formats: ['mjs'] },
   'vitest-setup': { file: 'loaders/vitest/setup.ts', formats: ['mjs'] },
   jest: { file: 'jest/transformer.ts', formats: ['cjs'], forwarded: true },
   'jest-config': { file: 'jest/config.ts', formats: ['cjs'], forwarded: true },

@@ -24,9 +24,15 @@ export function parseJavaScript(
   }
 }
 
-/** A bundler can leave JSX in its output. */
-export const parseModule = (source: string): ESTree.Program | undefined =>
-  parseJavaScript(source, 'module', { jsx: true });
+const IMPORT_ASSERTION = /(?<=['"] ?)assert(?= ?\{)/g;
+
+/** A bundler can leave JSX in its output. Rollup 4 writes attributes with `assert`, which the parser knows as `with`. */
+export function parseModule(source: string): ESTree.Program | undefined {
+  const parseText = (text: string): ESTree.Program | undefined => parseJavaScript(text, 'module', { jsx: true });
+  return (
+    parseText(source) ?? (source.includes('assert') ? parseText(source.replace(IMPORT_ASSERTION, 'with  ')) : undefined)
+  );
+}
 
 /** Parses a source whose format is not known. A script may have an `import()` too. */
 export const parseAnyJavaScript = (source: string): ESTree.Program | undefined =>

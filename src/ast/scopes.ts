@@ -133,6 +133,7 @@ export function functionAround(start: NodePath): NodePath | undefined {
 }
 
 export class ScopeAnalysis {
+  readonly program: ESTree.Program;
   readonly top: Scope;
   /** These two are in the order of the source. */
   readonly importCalls: NodePath<ESTree.ImportExpression>[] = [];
@@ -153,6 +154,7 @@ export class ScopeAnalysis {
 
   /** It uses a stack and no recursion, as `a + b + c + …` can be very deep. */
   constructor(program: ESTree.Program) {
+    this.program = program;
     this.top = new Scope(program, undefined, true);
     const pending: NodePath[] = [{ node: program, parent: undefined, key: '', scope: this.top, isErased: false }];
     let parent: NodePath;

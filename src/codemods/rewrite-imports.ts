@@ -18,7 +18,8 @@ import type { ImportedName } from '../ast/requests.js';
 import type { SourceModule } from '../checking/source-module.js';
 import { isComponentPath } from '../platform/fs/extensions.js';
 import type { SourceFile } from '../project/source-file.js';
-import { CodeStyle, FreeNames } from './code-style.js';
+import { FreeNames } from '../rewrite/free-names.js';
+import { CodeStyle } from './code-style.js';
 import { MemberUses } from './member-uses.js';
 import { rangesToRemove, TokenList } from './tokens.js';
 
@@ -56,10 +57,8 @@ class ImportRewriter {
     const reexports = tree.program.body.filter((node) => isRequestStatement(node) && node.type !== 'ImportDeclaration');
     const inReexports = new Set(reexports.flatMap((node) => this.tokens.within(rangeOf(node))));
     const words = tree.tokens.filter((token) => !inReexports.has(token)).map((token) => this.tokens.textOf(token));
-    this.freeNames = new FreeNames([
-      ...words,
-      ...(isComponentPath(file.path) ? markupWords(file.source, tree.blocks) : []),
-    ]);
+    const taken = new Set([...words, ...(isComponentPath(file.path) ? markupWords(file.source, tree.blocks) : [])]);
+    this.freeNames = new FreeNames((name) => taken.has(name));
   }
 
   rewrite(statement: RequestStatement, fix: RequestFix): void {

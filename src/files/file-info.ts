@@ -9,6 +9,7 @@ import { isESMError, LexError } from '../lexer/scan/errors.js';
 import { scriptKindOf } from '../platform/fs/extensions.js';
 import { withoutBOM } from '../platform/fs/package-json.js';
 import { packageType } from '../platform/fs/packages.js';
+import { WRAPPER_VARIABLES } from '../platform/syntax/names.js';
 
 export type FileInfo =
   // `node` is what Node's own patterns find, and `extended` what ours do.
@@ -21,7 +22,7 @@ const MAY_NEED_MODULE = /\bawait\b|\b(?:const|let|class)\s+(?:require|module|exp
 
 export function compilesAsCommonJS(source: string): boolean {
   try {
-    compileFunction(withoutBOM(source), ['exports', 'require', 'module', '__filename', '__dirname']);
+    compileFunction(withoutBOM(source), WRAPPER_VARIABLES);
     return true;
   } catch {
     return false;

@@ -76,8 +76,8 @@ export class ImportUses {
     this.recall = recall;
   }
 
-  /** Returns undefined if the source cannot be parsed. */
-  private ask<Answer>(words: string[], question: (scopes: ScopeAnalysis) => Answer): Answer | undefined {
+  /** Does what `PartialTree.ask` does, on the tree that all questions share. So `question` may be called again. */
+  ask<Answer>(words: string[], question: (scopes: ScopeAnalysis) => Answer): Answer | undefined {
     let tree = this.tree?.deref();
     if (!tree) {
       const source = this.readSource();
@@ -96,7 +96,7 @@ export class ImportUses {
   }
 
   /** Sums up the uses of the namespace from `import * as ns` or `import()`. Returns undefined if they are not known. */
-  askAboutNamespace<Answer>(request: ModuleRequest, sumUp: (uses: ValueUse[]) => Answer): Answer | undefined {
+  private askAboutNamespace<Answer>(request: ModuleRequest, sumUp: (uses: ValueUse[]) => Answer): Answer | undefined {
     if (request.isExport) return undefined;
     return this.ask([firstWordOf(request)], (scopes) => sumUp(this.namespaceUsesIn(scopes, request)));
   }
@@ -132,14 +132,6 @@ export class ImportUses {
     const usage = this.names.get(variable) ?? this.recall(['variable', variable], find);
     this.names.set(variable, usage);
     return usage;
-  }
-
-  /** Returns those of some imported variables that the source may read. */
-  variablesThatAreRead(variables: string[]): string[] {
-    return (
-      this.ask(variables, (scopes) => variables.filter((each) => scopes.topLevelReferences(each).length > 0)) ??
-      variables
-    );
   }
 
   /** Sums up the default of some requests for one module. Returns undefined if it has to stay `module.exports`. */

@@ -121,18 +121,32 @@ export class CommonJSModule {
   }
 
   get lexerResult(): LexerResult {
-    this.knownLexerResult ??= this.findLexerResult();
+    this.knownLexerResult ??= this.cached('lexer', (files) => runLexer(this.path, files));
     return this.knownLexerResult;
   }
 
-  private findLexerResult(): LexerResult {
+  /** Returns the own names that are known to make no use of `this`. */
+  private plainMembers(): string[] {
+    const settings = {
+      nodeEnv: this.options.nodeEnv ?? process.env.NODE_ENV,
+      mayBeBrowser: false,
+      probesGetters: false,
+    };
+    return this.cached(['plain members', settings], (files) =>
+      [...new ExportGraph(files, settings).membersOf(this.path)].flatMap(([name, { mayUseThis }]) =>
+        mayUseThis ? [] : name,
+      ),
+    );
+  }
+
+  private cached<Answer>(question: unknown, find: (files: Files) => Answer): Answer {
     const files = new Files(this.context.resolver, this.context.supplied);
     const directory = this.lexerCacheDirectory();
-    if (directory === undefined) return runLexer(this.path, files);
-    const cacheEntry = new CacheEntry<LexerResult>(directory, [...aboutModule(this.path), 'lexer']);
+    if (directory === undefined) return find(files);
+    const cacheEntry = new CacheEntry<Answer>(directory, [...aboutModule(this.path), question]);
     const stored = cacheEntry.read(files);
     if (stored) return stored;
-    const result = runLexer(this.path, files);
+    const result = find(files);
     cacheEntry.write(result, files);
     return result;
   }
@@ -189,6 +203,7 @@ export class CommonJSModule {
       findsRuntimeKeys ? this.exportList.names.filter(isEnumerable).map(({ name }) => name) : [],
     );
     const costlyGetters = lazySet(() => this.costlyGetters);
+    const plainMembers = lazySet(() => this.plainMembers());
     const inSource = lazySet(() => this.lexerResult.foundInSource);
     return {
       path: this.path,
@@ -205,6 +220,10 @@ export class CommonJSModule {
         !usage.needs.every((need) => need.startsWith('.') && inSource().has(need.slice(1))) &&
         (!isEdited || seemsToFail(usage, this.exportList)),
       mayWrapDefault: () => this.lexerResult.mayWrapDefault,
+      mayHaveESModuleFlag: () =>
+        this.lexerResult.mayWrapDefault || this.exportList.names.some(({ name }) => name === '__esModule'),
+      // By custom, a name with a capital is that of a constructor or a component.
+      mayBeMethod: (name) => !/^\p{Lu}/u.test(name) && !plainMembers().has(name),
     };
   }
 }

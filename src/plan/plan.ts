@@ -29,6 +29,9 @@ export interface ModuleInfo {
   isCostlyGetter(name: string): boolean;
   /** Whether it may have `__esModule` and a `default`. */
   mayWrapDefault(): boolean;
+  mayHaveESModuleFlag(): boolean;
+  /** Whether a name may be a function that needs its object as `this`. That takes the analyser. */
+  mayBeMethod(name: string): boolean;
   /** If this is set, a default is picked at run time only where it returns true. */
   mayFailWith?(usage: DefaultUsage): boolean;
 }

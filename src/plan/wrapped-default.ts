@@ -25,9 +25,13 @@ export function mayWrapDefault(files: LexedFile[], names: string[]): boolean {
   return unclear.some(({ source }) => passesOnUnfollowed(source));
 }
 
-/** Whether the export list shows a wrapped default, and a `module.exports` that lacks something which an importer needs. */
-export function seemsToFail({ needs }: DefaultUsage, { names, mayBeFunction }: ExportList): boolean {
+/** Returns the needs of an importer that `module.exports` does not seem to meet. */
+export function unmetNeeds({ needs }: DefaultUsage, { names, mayBeFunction }: ExportList): Need[] {
   const has = (wanted: string): boolean => names.some(({ name }) => name === wanted);
-  const isLacking = (need: Need): boolean => (need.startsWith('.') ? !has(need.slice(1)) : !mayBeFunction);
-  return has('__esModule') && has('default') && needs.some(isLacking);
+  return needs.filter((need) => (need.startsWith('.') ? !has(need.slice(1)) : !mayBeFunction));
 }
+
+/** Whether the export list shows a wrapped default, and a `module.exports` that lacks something which an importer needs. */
+export const seemsToFail = (usage: DefaultUsage, list: ExportList): boolean =>
+  ['__esModule', 'default'].every((wanted) => list.names.some(({ name }) => name === wanted)) &&
+  unmetNeeds(usage, list).length > 0;

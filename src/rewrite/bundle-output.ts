@@ -1,30 +1,32 @@
 // Rewrites code that a bundler hands to Node, so that its imports of external CommonJS get their names.
 
 import { Files, resolveAsNode } from '../files/files.js';
-import { Importer } from '../importers/importer.js';
+import type { Importer } from '../importers/importer.js';
+import type { ModuleInfo } from '../plan/plan.js';
+import { hasBuildForBundlers, isDeclaredModule } from '../platform/fs/packages.js';
 import type { Options } from '../platform/options.js';
 import { resolveFile } from '../resolve/resolve-file.js';
 import { isAbsoluteSpecifier, isBareSpecifier, isPackageSubpath } from '../resolve/specifiers.js';
-import { type EditSettings, editImports } from './apply-edits.js';
-import { knownStatements } from './known-statements.js';
+import { MISSING_EXPORT } from '../runtime/errors/missing-export.js';
+import { readerImport } from './data-url-facade.js';
+import { editImports } from './member-imports.js';
+import { missingName } from './missing-names.js';
 import { BUNDLE_CAPABILITIES, NodeHosts } from './node-host.js';
 import { planImportEdits } from './plan-edits.js';
 import type { SourceEdit } from './source-edit.js';
+import { unusedPrefix } from './unused-prefix.js';
 
 export interface OutputFile {
   source: string;
   /** Node will resolve the file's imports from this path. */
   path: string;
-  /** The error for a missing name calls the file this. */
+  /** A message calls the file this. */
   name: string;
-  /** Returns the file that an external specifier leads to, where the bundler resolves it and not Node. */
-  fileOf?(specifier: string): string | undefined;
-  /** A caller that has scanned the source already passes the result. */
-  importer?: Importer;
-  lower?: EditSettings['lower'];
-  parsedSpecifiers?: EditSettings['parsedSpecifiers'];
-  parse?: EditSettings['parse'];
+  importer: Importer;
 }
+
+/** Whether a later bundler may give the importer an ES build, or `exports.default`, in place of `module.exports`. */
+const mayBeReplaced = (module: ModuleInfo): boolean => hasBuildForBundlers(module.path) || module.mayHaveESModuleFlag();
 
 export class BundleOutputs {
   private readonly options: Options;
@@ -40,12 +42,43 @@ export class BundleOutputs {
     this.hosts = new NodeHosts(options, BUNDLE_CAPABILITIES, { probesGetters: true });
   }
 
-  link(edit: SourceEdit, { source, path, fileOf, importer, ...settings }: OutputFile): void {
-    const host = this.hosts.hostFor(path, fileOf ?? ((specifier) => this.packageFile(specifier, path)));
-    if (!fileOf && this.options.repair !== false) host.completed = (specifier) => this.completed(specifier, path);
-    const known = settings.parsedSpecifiers && knownStatements(source, settings.parsedSpecifiers);
-    const planned = planImportEdits(source, host, this.options, importer ?? new Importer(source, 'javascript', known));
-    editImports(edit, source, planned, settings);
+  /** Whether an external may lead to CommonJS, or need completing. If none does, the output need not be lexed. */
+  mayNeedLinking(specifier: string, from: string): boolean {
+    const file = this.packageFile(specifier, from);
+    return file === undefined ? isPackageSubpath(specifier) : !file.startsWith('node:') && !isDeclaredModule(file);
+  }
+
+  /** Adds the edits to `edit`, and returns warnings. Throws if an imported name is certain not to exist. */
+  link(edit: SourceEdit, { source, path, name, importer }: OutputFile): string[] {
+    const host = this.hosts.hostFor(path, (specifier) => this.packageFile(specifier, path));
+    host.mayBeReplaced = mayBeReplaced;
+    if (this.options.repair !== false) host.completed = (specifier) => this.completed(specifier, path);
+    const planned = planImportEdits(importer, host, this.options);
+    const unchecked = editImports(edit, source, importer, planned, { name });
+    if (!unchecked) return [`${name} cannot be parsed, so its imports of CommonJS are left as they are`];
+
+    const missing = unchecked.flatMap(([request, used]) => {
+      const module = planned.edits.get(request)?.module as ModuleInfo;
+      const site = { specifier: request.specifier as string, importer: name };
+      return missingName(used, module, site, hasBuildForBundlers(module.path)) ?? [];
+    });
+    const certain = missing.find(({ isCertain }) => isCertain);
+    if (certain) throw Object.assign(new SyntaxError(certain.message), { code: MISSING_EXPORT });
+    return [...new Set(missing.map(({ message }) => message))];
+  }
+
+  /** The same, for a module of a dev server, which can import our reader. `fileOf` gives the file of an external. */
+  linkForDevServer(
+    edit: SourceEdit,
+    { source, path, name, importer }: OutputFile,
+    fileOf: (specifier: string) => string | undefined,
+  ): void {
+    const reader = `${unusedPrefix(source)}reader`;
+    editImports(edit, source, importer, planImportEdits(importer, this.hosts.hostFor(path, fileOf), this.options), {
+      name,
+      reader,
+    });
+    if (!edit.isEmpty) edit.append(readerImport(reader));
   }
 
   /** Returns the file that Node finds for an external. A relative specifier leads to one of the bundle's own chunks. */

@@ -10,13 +10,11 @@ import { usageForUnwrapping } from '../plan/plan.js';
 import { hasScriptExtension, scriptKindOf } from '../platform/fs/extensions.js';
 import { packageType } from '../platform/fs/packages.js';
 import type { Options } from '../platform/options.js';
-import { defaultPickerSource } from './embedded-code.js';
+import { unwrappingBody } from './default-picker.js';
+import { functionSource } from './helpers.js';
 import { BUNDLE_CAPABILITIES, NodeHosts } from './node-host.js';
 
 const quote = JSON.stringify;
-
-/** Returns the source of the module that all shims of a build share. A bundler may drop it with the last shim. */
-export const shimReaderSource = (): string => `export default /* @__PURE__ */ ${defaultPickerSource()};`;
 
 /** Whether esbuild and Rolldown give this importer `module.exports` as the default of bundled CommonJS, as Node does. */
 export const getsNodeDefault = (path: string): boolean =>
@@ -38,42 +36,37 @@ export class WrappedDefaults {
   /** Whether a file is CommonJS that may keep its default behind `__esModule`. Most are not, and that is quick to tell. */
   mayBeIn(path: string | undefined): boolean {
     try {
-      return this.hosts.commonJSAt(path).some((module) => module.mayWrapDefault());
+      return !!this.hosts.commonJSAt(path)?.mayWrapDefault();
     } catch {
       // The bundler reports a file that cannot be read.
       return false;
     }
   }
 
-  /** Returns the usage of an importer's default, if its specifier, which leads to `path`, should get a shim. */
-  usageFor(importer: Importer, specifier: string, path: string): DefaultUsage | undefined {
+  /** Returns the code that picks an importer's default, if its specifier, which leads to `path`, should get a shim. */
+  pickerFor(importer: Importer, specifier: string, path: string): string | undefined {
     const defaultUsage = (): DefaultUsage | undefined =>
       importer.uses.ofDefault(importer.requestsFor(specifier), this.rule);
-    return this.mayBeIn(path) ? usageForUnwrapping({ defaultUsage }, this.hosts.commonJSAt(path)[0]) : undefined;
+    const module = this.mayBeIn(path) ? this.hosts.commonJSAt(path) : undefined;
+    const usage = module && usageForUnwrapping({ defaultUsage }, module);
+    return usage && unwrappingBody(usage, module.exportList());
   }
 }
 
-export interface ShimSpecifiers {
-  /** This leads to the module with `shimReaderSource`. */
-  reader: string;
-  /** This leads to the CommonJS module. */
-  real: string;
-}
+/** Importers with the same picker share a shim, whose name has this in it. */
+export const pickerId = (picker: string): string =>
+  process.getBuiltinModule('node:crypto').hash('sha1', picker).slice(0, 8);
 
 /**
- * Returns a module that passes the real one on, with the default that suits `usage`. `access` says how the bundler
- * hands out `module.exports` itself.
+ * Returns a module that passes on the one at the specifier `real`, with the default that `picker` gives. `access` says
+ * how the bundler hands out `module.exports` itself.
  */
-export function defaultShimSource(
-  { reader, real }: ShimSpecifiers,
-  usage: DefaultUsage,
-  access: 'default-import' | 'require',
-): string {
+export function defaultShimSource(real: string, picker: string, access: 'default-import' | 'require'): string {
   const moduleExports = access === 'require' ? `require(${quote(real)})` : 'whole';
   return [
-    `import reader from ${quote(reader)};`,
     access === 'require' ? '' : `import whole from ${quote(real)};`,
     `export * from ${quote(real)};`,
-    `export default /* @__PURE__ */ reader.defaultFor(${moduleExports}, ${quote(usage)});`,
+    functionSource('defaultOf', 'exported', picker),
+    `export default /* @__PURE__ */ defaultOf(${moduleExports});`,
   ].join('\n');
 }

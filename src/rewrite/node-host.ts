@@ -22,7 +22,7 @@ export class NodeHosts {
   private readonly options: Options;
   private readonly capabilities: HostCapabilities;
   private readonly context: HostContext;
-  private readonly modules = new Map<string, CommonJSModule>();
+  private readonly modules = new Map<string, ModuleInfo | undefined>();
 
   constructor(options: Options, capabilities: HostCapabilities, context: HostContext = {}) {
     this.options = options;
@@ -37,19 +37,20 @@ export class NodeHosts {
     return {
       isInstalled: isInNodeModules(path),
       addsModuleExports: false,
-      excusesUnread: true,
       listsKeys: false,
       isBundle: true,
       editsCalls: true,
-      modulesFor: (specifier) => this.commonJSAt(fileOf(specifier)),
+      moduleFor: (specifier) => this.commonJSAt(fileOf(specifier)),
       starNames: (specifiers) => nodeStarNames(specifiers, path, new Files(resolver)),
     };
   }
 
-  commonJSAt(file: string | undefined): ModuleInfo[] {
-    if (file === undefined || file.startsWith('node:') || !mayBePlainCommonJSPath(file)) return [];
-    if (!this.modules.has(file)) this.modules.set(file, new CommonJSModule(file, this.options, this.context));
-    const module = this.modules.get(file) as CommonJSModule;
-    return module.lexerResult.format === 'commonjs' ? [module.infoFor(this.capabilities)] : [];
+  commonJSAt(file: string | undefined): ModuleInfo | undefined {
+    if (file === undefined || file.startsWith('node:') || !mayBePlainCommonJSPath(file)) return undefined;
+    if (!this.modules.has(file)) {
+      const module = new CommonJSModule(file, this.options, this.context);
+      this.modules.set(file, module.lexerResult.format === 'commonjs' ? module.infoFor(this.capabilities) : undefined);
+    }
+    return this.modules.get(file);
   }
 }

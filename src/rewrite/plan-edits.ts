@@ -1,9 +1,9 @@
 // Decides which imports of a source need more than its host links, for the hosts where we rewrite the importer.
 
 import { type ModuleRequest, takesNamespace } from '../ast/requests.js';
-import { type CallStyle, callStyleOf } from '../ast/usage-types.js';
+import { callStyleOf, mergeNameUsages, type NameUsage, UNUSED } from '../ast/usage-types.js';
 import { isGetterWithSideEffects } from '../export-list/result/export-list.js';
-import { Importer } from '../importers/importer.js';
+import type { Importer } from '../importers/importer.js';
 import { defaultRuleOf, emptyUsage, type ImportUsage, usageOf, usageOfName } from '../plan/import-usage.js';
 import {
   changesDefault,
@@ -17,16 +17,18 @@ import {
 } from '../plan/plan.js';
 import { debug } from '../platform/diagnostics/log.js';
 import type { Options } from '../platform/options.js';
-import type { NamespaceNeeds } from '../runtime/embedded/reader.js';
+import { NEVER_LISTED } from '../platform/syntax/names.js';
+import type { NamespaceNeeds } from '../runtime/reader.js';
 import type { ReadMode } from '../runtime/values/read-export.js';
-import { requestsOfReader } from './earlier-output.js';
+import type { NamespaceMembers } from './namespace-function.js';
 
 /** Says what changes for one import statement or `import()` call. */
 export interface ImportEdit {
-  /** These named imports, or names behind `export *`, become variables of the importer. */
+  /** These named imports, or names behind `export *`, are read off the module by the importer. */
   plan: Plan;
-  /** This has the style of each of them that the importer calls. */
-  calls: Map<string, CallStyle | undefined>;
+  module?: ModuleInfo;
+  /** Whether the importer may get something else than Node's namespace of that module, such as a mock. */
+  mayBeReplaced: boolean;
   /** This is set if the namespace needs more keys, which are found at run time. */
   namespace?: NamespaceNeeds;
   /** Whether the statement becomes an `await import()`, because the host fails on the statement and not on the call. */
@@ -36,8 +38,9 @@ export interface ImportEdit {
 }
 
 export interface ImportEdits {
-  requests: ModuleRequest[];
   edits: Map<ModuleRequest, ImportEdit>;
+  /** The key is a specifier. All its imports share one namespace. */
+  namespaceMembers: Map<string | undefined, NamespaceMembers>;
 }
 
 /** An adapter describes its host by this. What it resolves decides whether an import is edited, never what is loaded. */
@@ -46,19 +49,18 @@ export interface RewritingHost {
   isInstalled: boolean;
   /** Whether a namespace that may be asked for the "module.exports" key gets it, if the host gives it none. */
   addsModuleExports: boolean;
-  /** Whether a named import that nothing reads may be missing, as a bundler would drop it. */
-  excusesUnread: boolean;
   /** Whether the host gives a namespace every enumerable key. */
   listsKeys: boolean;
   /** Whether the source may be a bundle, in which each import belongs to another module. */
   isBundle: boolean;
   /** Whether `import()` calls are edited too, and not only statements. */
   editsCalls: boolean;
-  /** Returns the CommonJS modules that a specifier may lead to. */
-  modulesFor(specifier: string): ModuleInfo[];
+  /** Returns undefined unless the specifier leads to CommonJS. */
+  moduleFor(specifier: string): ModuleInfo | undefined;
   /** Returns the names that the host gets through `export *` of these specifiers. */
   starNames(specifiers: string[]): Set<string>;
-  /** These two give `isAwaited` and `completed` in `ImportEdit`. */
+  /** These give `mayBeReplaced`, `isAwaited` and `completed` in `ImportEdit`. */
+  mayBeReplaced?(module: ModuleInfo): boolean;
   failsStatically?(specifier: string): boolean;
   completed?(specifier: string): string | undefined;
 }
@@ -107,6 +109,8 @@ const namedPart = ({ named, usageOfNamed, defaultUsage }: ImportUsage): ImportUs
 
 /** Plans the edits of one importer. */
 class EditPlanner {
+  /** This has, for each specifier, what its imports do with the members of its namespace. */
+  private readonly members = new Map<string | undefined, Map<string, NameUsage>>();
   private readonly importer: Importer;
   private readonly host: RewritingHost;
   private readonly options: Options;
@@ -121,23 +125,40 @@ class EditPlanner {
     const { host } = this;
     const forDefault = host.isBundle ? [request] : undefined;
     const settings = { isInstalled: host.isInstalled, defaultRule: defaultRuleOf(this.options), forDefault };
-    const edit: ImportEdit = { plan: new Map(), calls: new Map() };
+    const edit: ImportEdit = { plan: new Map(), mayBeReplaced: false };
     edit.isAwaited = host.failsStatically?.(specifier);
     edit.completed = request.isDynamic ? undefined : host.completed?.(specifier);
-    const candidates = host.modulesFor(edit.completed ?? specifier);
+    const module = host.moduleFor(edit.completed ?? specifier);
     // The importer is parsed only for an import of CommonJS.
-    if (candidates.length === 0 && !edit.isAwaited) return edit;
+    if (!module) return edit;
     const usage = usageOf(this.importer, [request], settings);
-    const modules = candidates.filter(({ path }) => usage.star || mayNeedFacade(usage, path, this.options));
-    if (usage.star && modules.length > 0) edit.plan = this.planStar(request, modules[0], !!edit.isAwaited);
-    for (const module of modules) {
-      for (const [name, mode] of planFacade(namedPart(usage), module, this.options)) edit.plan.set(name, mode);
-      if (takesNamespace(request)) edit.namespace = namespaceNeeds(usage, module, host, this.options) ?? edit.namespace;
+    if (usage.star) edit.plan = this.planStar(request, module, !!edit.isAwaited);
+    else if (mayNeedFacade(usage, module.path, this.options)) {
+      edit.plan = planFacade(namedPart(usage), module, this.options);
+      if (takesNamespace(request)) edit.namespace = namespaceNeeds(usage, module, host, this.options);
     }
     if (edit.isAwaited && takesNamespace(request)) edit.namespace ??= needsOf(usage, undefined, host);
-    for (const name of edit.plan.keys())
-      if (name !== 'default') edit.calls.set(name, callStyleOf(usageOfName(namedPart(usage), name)));
+    if (edit.namespace && host.isBundle) this.noteMembers(specifier, usage, module);
+    edit.module = module;
+    edit.mayBeReplaced = changesAnything(edit) && !!host.mayBeReplaced?.(module);
     return edit;
+  }
+
+  private noteMembers(specifier: string, usage: ImportUsage, module: ModuleInfo): void {
+    const members = this.members.get(specifier) ?? new Map<string, NameUsage>();
+    const hidden = usage.needsKeys
+      ? module.exportList().names.filter((each) => each.isNonEnumerable && !each.isHiddenGetter)
+      : [];
+    const names = [...usage.accessed.keys(), ...usage.tested, ...hidden.map(({ name }) => name)];
+    for (const name of names.filter((each) => !NEVER_LISTED.has(each) && !module.isDetected(each)))
+      members.set(name, mergeNameUsages([members.get(name) ?? UNUSED, usageOfName(usage, name)]));
+    this.members.set(specifier, members);
+  }
+
+  namespaceMembers(): ImportEdits['namespaceMembers'] {
+    const stylesOf = (members: Map<string, NameUsage>): NamespaceMembers =>
+      new Map([...members].map(([name, usage]) => [name, callStyleOf(usage)]));
+    return new Map([...this.members].map(([specifier, members]) => [specifier, stylesOf(members)]));
   }
 
   /** These hosts cannot add to a barrel later, so its `export *` passes on every name that is safe to read. */
@@ -155,54 +176,12 @@ class EditPlanner {
   }
 }
 
-/** Whether `a(`, `a.`, `a)`, `a,` or `a;` follows an import. That spares us the parsing of a bundle. */
-function isPlainlyUsed(variable: string, source: string, from: number): boolean {
-  for (let at = source.indexOf(variable, from); at >= 0; at = source.indexOf(variable, at + 1))
-    if (/[^\w$.]/.test(source[at - 1]) && /[(.),;]/.test(source[at + variable.length] ?? '')) return true;
-  return false;
-}
-
-/**
- * Lets a named import be missing if the source never reads it, as with a type that was imported without `type`. The
- * variable still gets its value, so a mistake can cost only the error for a misspelt name.
- */
-function excuseUnread(source: string, importer: Importer, { edits }: ImportEdits): void {
-  const imports = [...edits].filter(([{ isExport }]) => !isExport);
-  const aliases = imports.flatMap(([{ names, end }, { plan }]) =>
-    names
-      .filter(({ name, alias }) => plan.get(name) === 'required' && !isPlainlyUsed(alias, source, end))
-      .map(({ alias }) => alias),
-  );
-  if (aliases.length === 0) return;
-  const read = new Set(importer.uses.variablesThatAreRead(aliases));
-  for (const [{ names }, edit] of imports) {
-    const isRead = (name: string): boolean =>
-      names.some((each) => each.name === name && (read.has(each.alias) || !aliases.includes(each.alias)));
-    for (const [name, mode] of edit.plan) if (mode === 'required' && !isRead(name)) edit.plan.set(name, 'accessed');
-  }
-}
-
-/** A namespace seems to be passed on where we have generated that import for an earlier build. */
-function leaveEarlierOutput(source: string, importer: Importer, { edits }: ImportEdits): void {
-  const withNamespace = [...edits.keys()].filter((request) => edits.get(request)?.namespace);
-  for (const request of requestsOfReader(source, importer, withNamespace)) {
-    const edit = { ...(edits.get(request) as ImportEdit), namespace: undefined };
-    if (changesAnything(edit)) edits.set(request, edit);
-    else edits.delete(request);
-  }
-}
-
 const changesAnything = ({ plan, namespace, isAwaited, completed }: ImportEdit): boolean =>
   plan.size > 0 || !!isAwaited || (namespace ?? completed) !== undefined;
 
-export function planImportEdits(
-  source: string,
-  host: RewritingHost,
-  options: Options,
-  importer = new Importer(source),
-): ImportEdits {
+export function planImportEdits(importer: Importer, host: RewritingHost, options: Options): ImportEdits {
   const planner = new EditPlanner(importer, host, options);
-  const planned: ImportEdits = { requests: importer.requests, edits: new Map() };
+  const edits = new Map<ModuleRequest, ImportEdit>();
   const namesFromStars = new Set<string>();
   for (const request of importer.requests) {
     // An import with attributes is not one of CommonJS, and `import defer` must not have its module read.
@@ -215,12 +194,10 @@ export function planImportEdits(
         if (namesFromStars.has(name)) edit.plan.delete(name);
         namesFromStars.add(name);
       }
-      if (changesAnything(edit)) planned.edits.set(request, edit);
+      if (changesAnything(edit)) edits.set(request, edit);
     } catch (error) {
       debug?.(`${JSON.stringify(request.specifier)}: left to the host after ${error}`);
     }
   }
-  leaveEarlierOutput(source, importer, planned);
-  if (host.excusesUnread) excuseUnread(source, importer, planned);
-  return planned;
+  return { edits, namespaceMembers: planner.namespaceMembers() };
 }

@@ -23,7 +23,7 @@ function facadeFor(request: ModuleRequest, importer: Importer, url: string, opti
   const host = new NodeHosts(options, NODE_CAPABILITIES).hostFor(path, (each) => resolveAsNode(each, path, 'import'));
   const realURL = resolveImport(specifier, url);
   const takesAnything = request.names.length > 0 || request.namespace !== undefined || request.isStar;
-  const [module] = takesAnything && realURL.startsWith('file:') ? host.modulesFor(specifier) : [];
+  const module = takesAnything && realURL.startsWith('file:') ? host.moduleFor(specifier) : undefined;
   if (!module) return undefined;
   const written = usageOf(importer, [request], { isInstalled: host.isInstalled, defaultRule: defaultRuleOf(options) });
   // Whoever requires a barrel may read any name.

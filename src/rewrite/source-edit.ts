@@ -1,6 +1,6 @@
 // Collects edits to a source, and tells how the result's positions relate to the source's.
 
-import { MagicString } from 'magic-string';
+import { type DecodedSourceMap, MagicString } from 'magic-string';
 
 /** The source from `start` to `end` gives way to `code`. */
 export interface Change {
@@ -11,6 +11,8 @@ export interface Change {
 
 /** Tools read a trailing source map comment, so that stays last. */
 const SOURCE_MAP_COMMENT = /\n\/\/# sourceMappingURL=\S+\s*$/y;
+
+const MAP_OPTIONS = { source: 'source', hires: 'boundary' } as const;
 
 /** Returns `head` and then spaces, with the length and the line ends of `source`. */
 const blanked = (source: string, head = ''): string => head + source.slice(head.length).replace(/./g, ' ');
@@ -26,7 +28,7 @@ function endOfCode(source: string): number {
 export class SourceEdit {
   private readonly source: string;
   private readonly changes: Change[];
-  private appended = '';
+  private readonly appended: string[] = [];
 
   constructor(source: string, changes: Change[] = []) {
     this.source = source;
@@ -63,25 +65,32 @@ export class SourceEdit {
     this.replace(start, end, blanked(this.source.slice(start, end), head));
   }
 
-  /** Adds statements on a new last line. */
+  /** Adds statements after all others, on lines of their own. */
   append(code: string): void {
-    this.appended += code;
+    if (code !== '') this.appended.push(code);
+  }
+
+  /** Takes over the edits of another instance for the same source. */
+  addAll(other: SourceEdit): void {
+    for (const change of other.changes) this.changes.push(change);
+    this.appended.push(...other.appended);
   }
 
   get isEmpty(): boolean {
-    return this.changes.length === 0 && this.appended === '';
+    return this.changes.length === 0 && this.appended.length === 0;
   }
 
-  /** These edits add code without taking any away, so they move what follows them on their line. */
-  get insertions(): Change[] {
-    return this.changes.filter(({ start, end }) => start === end);
+  get movesCode(): boolean {
+    return this.changes.some(({ start, end, code }) => code.length !== end - start);
   }
 
   /** Returns what a hook of Rollup's or Vite's returns for these edits. With `map: null`, the earlier map holds. */
   hookResult(): { code: string; map: string | null } | undefined {
     if (this.isEmpty) return undefined;
-    const movesCode = this.changes.some(({ start, end, code }) => code.length !== end - start);
-    return { code: this.toString(), map: movesCode ? this.sourceMap('source') : null };
+    return {
+      code: this.toString(),
+      map: this.movesCode ? this.withMagicString().generateMap(MAP_OPTIONS).toString() : null,
+    };
   }
 
   toString(): string {
@@ -95,14 +104,19 @@ export class SourceEdit {
     return text + this.source.slice(copied);
   }
 
-  /** Returns a source map from the result to the source, which it calls `name`. Only this loads magic-string. */
-  sourceMap(name: string): string {
+  /** Returns a source map from the result to the source, which it calls `name`. */
+  decodedMap(name: string): DecodedSourceMap {
+    return this.withMagicString().generateDecodedMap({ ...MAP_OPTIONS, source: name });
+  }
+
+  /** Only a source map needs that package, which takes time to load. */
+  private withMagicString(): MagicString {
     const edited = new MagicString(this.source);
     for (const { start, end, code } of this.sortedChanges()) {
       if (start === end) edited.appendLeft(start, code);
       else edited.update(start, end, code);
     }
-    return edited.generateMap({ source: name, hires: 'boundary' }).toString();
+    return edited;
   }
 
   /** Returns a function that turns a position in the result into one in the source. New code counts as its start. */
@@ -123,8 +137,10 @@ export class SourceEdit {
   /** Returns all the edits in the order of the source. */
   sortedChanges(): Change[] {
     const end = endOfCode(this.source);
-    const code = `\n;${this.appended}${end === this.source.length ? '\n' : ''}`;
-    const all = this.appended === '' ? this.changes : [...this.changes, { start: end, end, code }];
+    // A statement that starts with a word needs no semicolon before it.
+    const separator = /^\w/.test(this.appended[0] ?? '') ? '\n' : '\n;';
+    const code = `${separator}${this.appended.join('\n')}${end === this.source.length ? '\n' : ''}`;
+    const all = this.appended.length === 0 ? this.changes : [...this.changes, { start: end, end, code }];
     return all.toSorted((one, other) => one.start - other.start || one.end - other.end);
   }
 }

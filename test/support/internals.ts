@@ -15,5 +15,4 @@ export { simdStageOne } from '../../src/lexer/scan/simd.js';
 export { nodeHas } from '../../src/platform/node/versions.js';
 export { hasSideEffects } from '../../src/platform/syntax/getters.js';
 export { standaloneFacadeSource } from '../../src/rewrite/data-url-facade.js';
-export { knownStatements } from '../../src/rewrite/known-statements.js';
 export { nearestName } from '../../src/runtime/errors/nearest-name.js';

@@ -21,6 +21,7 @@ import { ScopeAnalysis } from '../../../src/ast/scopes.js';
 import { scanLeniently } from '../../../src/importers/scan.js';
 import { startsAsModule } from '../../../src/importers/statements/read-statements.js';
 import { lineFinder } from '../../../src/platform/syntax/lines.js';
+import { WRAPPER_VARIABLES } from '../../../src/platform/syntax/names.js';
 import { type Change, SourceEdit } from '../../../src/rewrite/source-edit.js';
 import { unusedPrefix } from '../../../src/rewrite/unused-prefix.js';
 import { OWN_SPECIFIER } from '../../sandbox/sandbox.js';
@@ -48,8 +49,6 @@ export interface Conversion {
   changes: Change[];
   shape?: ModuleShape;
 }
-
-const WRAPPER_VARIABLES = ['exports', 'require', 'module', '__filename', '__dirname'];
 
 const quote = JSON.stringify;
 

@@ -5,14 +5,14 @@
 import { rangeOf } from '../../../src/ast/nodes.js';
 import type { Reference, ScopeAnalysis } from '../../../src/ast/scopes.js';
 import { isShorthand, isTypeofOperand, isWritten, startsStatement } from '../../../src/ast/surroundings.js';
-import { isPlainWord } from '../../../src/platform/syntax/names.js';
+import { memberSource } from '../../../src/platform/syntax/names.js';
 import type { SourceEdit } from '../../../src/rewrite/source-edit.js';
 import type { ImportBinding } from './statements.js';
 
 /** Returns the expression that has an import's value. It cannot be assigned to. */
 function slotOf({ request, name }: ImportBinding, prefix: string): string {
   if (name === undefined) return `${prefix}n[${request}]`;
-  return `${prefix}i[${request}]${isPlainWord(name) ? `.${name}` : `[${JSON.stringify(name)}]`}`;
+  return memberSource(`${prefix}i[${request}]`, name);
 }
 
 export class ReferenceEditor {

@@ -1,8 +1,9 @@
 // Edits the finished ES output, whichever plugin has made a package external.
 
 import { rmSync } from 'node:fs';
-import { dirname, join } from 'node:path';
-import type { BuildResult, PluginBuild } from 'esbuild';
+import { dirname, join, resolve } from 'node:path';
+import type { BuildResult, OnEndResult, PluginBuild } from 'esbuild';
+import { messageOf } from '../../../src/platform/diagnostics/errors.js';
 import { packageType } from '../../../src/platform/fs/packages.js';
 import type { Options } from '../../../src/platform/options.js';
 import { BundleOutputs } from '../../../src/rewrite/bundle-output.js';
@@ -32,8 +33,8 @@ export class OutputEditor {
     this.mayRename = mayRename;
   }
 
-  editAll({ metafile, outputFiles }: BuildResult): void {
-    if (!metafile) return;
+  editAll({ metafile, outputFiles }: BuildResult): OnEndResult {
+    if (!metafile) return {};
     const { initialOptions } = this.build;
     const files = new OutputFiles(metafile, outputFiles, initialOptions);
     const outputs = Object.keys(metafile.outputs).flatMap((name) => {
@@ -41,8 +42,8 @@ export class OutputEditor {
       return source === undefined ? [] : new ParsedOutput(name, source, initialOptions.banner?.js ?? '');
     });
 
-    if (initialOptions.platform === 'node') this.editForNode(outputs, files);
-    else this.supplyPeers(outputs, files);
+    const messages = initialOptions.platform === 'node' ? this.editForNode(outputs, files) : {};
+    if (initialOptions.platform !== 'node') this.supplyPeers(outputs, files);
     if (outputs.some(mayHaveMarker)) outputs.forEach(honourMarkers);
 
     const edited = outputs.filter(({ edit }) => !edit.isEmpty);
@@ -52,19 +53,27 @@ export class OutputEditor {
     // In a rebuild, esbuild deletes the files that it no longer makes, but it does not know ours.
     for (const path of this.renamedPaths) if (!renamedPaths.includes(path)) rmSync(path, { force: true });
     this.renamedPaths = outputFiles ? [] : renamedPaths;
+    return messages;
   }
 
-  private editForNode(outputs: ParsedOutput[], files: OutputFiles): void {
+  private editForNode(outputs: ParsedOutput[], files: OutputFiles): OnEndResult {
     const bundleOutputs = new BundleOutputs(this.options, join(files.root, 'index.js'));
+    const [errors, warnings]: string[][] = [[], []];
     for (const output of outputs) {
       const { name, source, edit } = output;
       const { imports } = files.metafile.outputs[name];
-      const parsedSpecifiers = imports.filter(({ kind }) => kind === 'import-statement').map(({ path }) => path);
       supplyPathVariables(output, files);
-      if (imports.some(({ external }) => external))
-        bundleOutputs.link(edit, { source, path: files.pathOf(name), name, lower: this.lower, parsedSpecifiers });
+      try {
+        if (imports.some(({ external, path }) => external && bundleOutputs.mayNeedLinking(path, files.pathOf(name))))
+          warnings.push(
+            ...bundleOutputs.link(edit, { source, path: files.pathOf(name), name, importer: output.importer }),
+          );
+      } catch (error) {
+        errors.push(messageOf(error));
+      }
       supplyRequire(output, 'node');
     }
+    return { errors: errors.map((text) => ({ text })), warnings: warnings.map((text) => ({ text })) };
   }
 
   private supplyPeers(outputs: ParsedOutput[], files: OutputFiles): void {
@@ -74,19 +83,11 @@ export class OutputEditor {
 
   /** Whether an output will be loaded as an ES module. A tool that makes CommonJS of it has set the extension so. */
   private staysModule(path: string): boolean {
-    if (!path.endsWith('.js')) return path.endsWith('.mjs');
-    return this.build.initialOptions.outExtension?.['.js'] !== '.js' || packageType(dirname(path)) === 'module';
+    const { outfile, outExtension, absWorkingDir = '' } = this.build.initialOptions;
+    const extension = outExtension?.['.js'];
+    if (path.endsWith('.js')) return extension !== '.js' || packageType(dirname(path)) === 'module';
+    const isScript =
+      path.endsWith(extension ?? '.mjs') || (outfile !== undefined && path === resolve(absWorkingDir, outfile));
+    return isScript && !/\.(?:cjs|css)$/.test(path);
   }
-
-  /** Compiles a statement of ours for the build's target. */
-  private readonly lower = (statement: string): string => {
-    const { target, supported } = this.build.initialOptions;
-    if (target === undefined && supported === undefined) return statement;
-    try {
-      return this.build.esbuild.transformSync(statement, { target, supported, minifyWhitespace: true }).code;
-    } catch {
-      // No Node that runs ES modules is as old as a target that cannot have it.
-      return statement;
-    }
-  };
 }

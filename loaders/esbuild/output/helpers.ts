@@ -2,7 +2,8 @@
 
 import type { ESTree } from 'meriyah';
 import { rangeOf, withoutParentheses } from '../../../src/ast/nodes.js';
-import { markersSource, peersSource } from '../../../src/rewrite/embedded-code.js';
+import { helperSource } from '../../../src/rewrite/helpers.js';
+import { requiredValue } from '../../../src/runtime/values/markers.js';
 import type { ParsedOutput } from './parsed-output.js';
 
 const quote = JSON.stringify;
@@ -27,8 +28,9 @@ function requireSource(peers: string[] | 'node', variable: string): [imports: st
   if (peers === 'node')
     return [`import { createRequire as ${variable}0 } from "node:module";`, `${variable}0(import.meta.url)`];
   const imports = peers.map((peer, index) => `import * as ${variable}${index} from ${quote(peer)};`);
-  const table = peers.map((peer, index) => `${quote(peer)}: ${variable}${index}`);
-  return [imports.join(''), `${peersSource()}.requireAmong({ ${table} })`];
+  const cases = peers.map((peer, index) => `if (id === ${quote(peer)}) return requiredOf(${variable}${index});`);
+  const refusal = `throw new Error('Dynamic require of "' + id + '" is not supported');`;
+  return [imports.join(''), `function (id) {\n${[helperSource('requiredOf'), ...cases, refusal].join('\n')}\n}`];
 }
 
 /** Makes `__require`, which throws "Dynamic require of … is not supported" if there is no `require`, fall back on ours. */
@@ -70,7 +72,5 @@ export function honourMarkers(output: ParsedOutput): void {
   const { start, end } = rangeOf(copy);
   const call = `${output.prefix}cjs(${(parameter as ESTree.Identifier).name})`;
   output.edit.blank(start, end, call);
-  output.edit.append(
-    `function ${call} { return ${markersSource()}.requiredValue(${output.source.slice(start, end)}); }`,
-  );
+  output.edit.append(`function ${call} { return (${requiredValue})(${output.source.slice(start, end)}); }`);
 }

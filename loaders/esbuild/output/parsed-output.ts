@@ -3,6 +3,7 @@
 import type { ESTree } from 'meriyah';
 import { nodesAt } from '../../../src/ast/outline.js';
 import { parseModule } from '../../../src/ast/parse.js';
+import { Importer } from '../../../src/importers/importer.js';
 import { SourceEdit } from '../../../src/rewrite/source-edit.js';
 import { unusedPrefix } from '../../../src/rewrite/unused-prefix.js';
 
@@ -28,12 +29,18 @@ export class ParsedOutput {
   readonly source: string;
   readonly edit: SourceEdit;
   private readonly endOfHelpers: number;
+  private knownImporter: Importer | undefined;
 
   constructor(name: string, source: string, banner: string) {
     this.name = name;
     this.source = source;
     this.edit = new SourceEdit(source);
     this.endOfHelpers = banner.length + HELPERS_LENGTH;
+  }
+
+  get importer(): Importer {
+    this.knownImporter ??= new Importer(this.source);
+    return this.knownImporter;
   }
 
   get prefix(): string {

@@ -13,7 +13,7 @@ import { warnOfUnknownHost } from '../../../src/platform/diagnostics/host-versio
 import { isInNodeModules, packageType } from '../../../src/platform/fs/packages.js';
 import { nodeHas } from '../../../src/platform/node/versions.js';
 import type { Options } from '../../../src/platform/options.js';
-import { requiredValue } from '../../../src/runtime/embedded/markers.js';
+import { requiredValue } from '../../../src/runtime/values/markers.js';
 import { pickDefaultsForCallers } from './required/auto-interop.js';
 import { giveFacades } from './required/facades.js';
 

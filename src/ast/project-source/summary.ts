@@ -1,6 +1,7 @@
 // Sums up what the command needs to know about one source file, so that its tree can be dropped.
 
 import { isComponentPath } from '../../platform/fs/extensions.js';
+import { WRAPPER_VARIABLES } from '../../platform/syntax/names.js';
 import type { Node } from '../nodes.js';
 import { type Range, staticString } from '../nodes.js';
 import type { Exported, ModuleRequest } from '../requests.js';
@@ -55,8 +56,6 @@ export interface HiddenUses {
   /** Whether the types in JSDoc comments are checked. */
   checksJSDoc?: boolean;
 }
-
-export const COMMONJS_GLOBALS: readonly string[] = ['require', 'module', 'exports', '__dirname', '__filename'];
 
 const WORDS = /[\p{ID_Continue}$]+/gu;
 
@@ -129,7 +128,7 @@ function commonJSGlobalsIn(scopes: ScopeAnalysis): Map<string, Use[]> {
     ...useAt(reference, reference.meaning),
     role: isTypeofOperand(reference) ? 'test' : 'other',
   });
-  const names = COMMONJS_GLOBALS.filter((name) => !onGlobalObject.includes(name));
+  const names = WRAPPER_VARIABLES.filter((name) => !onGlobalObject.includes(name));
   const uses = names.map((name): [string, Use[]] => [name, scopes.globalReferences(name).map(useOf)]);
   return new Map(uses.filter(([, list]) => list.length > 0));
 }

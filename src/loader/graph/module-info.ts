@@ -37,6 +37,8 @@ export const infoFromKeys = (path: string, detected: Set<string>, list: ExportLi
   isComplete: () => list.complete,
   isCostlyGetter: (name) => list.names.some((each) => each.name === name && each.mayHaveSideEffects),
   mayWrapDefault: () => list.names.some(({ name }) => name === 'default'),
+  mayHaveESModuleFlag: () => true,
+  mayBeMethod: () => true,
 });
 
 /** Whether this is another hook's wrapper, `a.js?iitm=true`, importing the module that it wraps, `a.js`. */

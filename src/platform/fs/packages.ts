@@ -51,6 +51,17 @@ export function packageName(file: string): string | undefined {
   return INSTALLED_PACKAGE.exec(file)?.[1].replace('\\', '/') ?? namedPackageJSON(file)?.name;
 }
 
+/** Whether a package that a file lies in points bundlers at other files than Node, as by "module" or a condition. */
+export function hasBuildForBundlers(file: string): boolean {
+  for (const directory of directoriesUp(dirname(file))) {
+    const { name, module, browser, exports } = readPackageJSON(directory) ?? {};
+    const conditions = JSON.stringify(exports ?? '').match(/"[^".][^"]*":/g) ?? [];
+    if (module || browser || conditions.some((each) => !/^"(?:types.*|require|default)":$/.test(each))) return true;
+    if (name !== undefined) break;
+  }
+  return false;
+}
+
 export const isInNodeModules = (file: string): boolean => /[\\/]node_modules[\\/]/.test(file);
 
 /** Whether an option that takes `true` or a list of packages, such as `evaluate`, applies to a file. */

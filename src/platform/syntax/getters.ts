@@ -1,6 +1,6 @@
 // Tells a getter that only returns a value, `get: () => lib.parse`, from one that may have side effects,
-// `get: () => require('./parse')`. This code is embedded in users' files too, where our lexer is not at hand, so it has
-// a small tokeniser of its own.
+// `get: () => require('./parse')`. This runs for a namespace at a program's start, which cannot afford to load our
+// lexer, so it has a small tokeniser of its own.
 
 /** Matches the start of a word, a number or a string. In code, all that is neither ASCII nor a space is a letter. */
 const ATOM = /^(?:[\w$#"']|[^\0-\x7f\s])/;

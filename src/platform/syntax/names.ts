@@ -6,6 +6,13 @@ export const isPlainWord = (name: string): boolean => /^[A-Za-z_$][\w$]*$/.test(
 /** Writes a name for `import { … }` or `export { … }`. Only ES2022 allows a string there, so a word stays a word. */
 export const nameSource = (name: string): string => (isPlainWord(name) ? name : JSON.stringify(name));
 
+/** Writes `object.name`, or `object["a b"]`. */
+export const memberSource = (object: string, name: string): string =>
+  isPlainWord(name) ? `${object}.${name}` : `${object}[${JSON.stringify(name)}]`;
+
+/** Node gives these to CommonJS. An ES module has none of them. */
+export const WRAPPER_VARIABLES: readonly string[] = ['require', 'module', 'exports', '__dirname', '__filename'];
+
 /**
  * These are added only for a named import, and never to a namespace. There, `then` would hijack `await import()`, and
  * `__esModule` would send interop code that works today down another path.

@@ -17,14 +17,8 @@ export interface ImportSite {
 const NO_SUGGESTIONS = new Set(['__esModule', 'arguments', 'caller', 'constructor', 'length', 'name', 'prototype']);
 
 /** Returns a sentence on the likely cause. */
-function hintFor(name: string, namespaces: Namespace[], importer: string): string {
-  // V8 lets a later importer of CommonJS that has thrown go on.
-  if (namespaces.every((namespace) => namespace.default === undefined))
-    return 'It exports undefined, or it threw when it was loaded.';
-  const names = namespaces
-    .flatMap((namespace) => exportingObjects(Object(namespace.default)))
-    .flatMap((object) => Object.getOwnPropertyNames(object))
-    .filter((each) => !NO_SUGGESTIONS.has(each));
+function hintFor(name: string, exported: string[], importer: string): string {
+  const names = exported.filter((each) => !NO_SUGGESTIONS.has(each));
   const nearest = nearestName(name, names);
   // Node's type stripping keeps the import of a type, and `Request` is as near to `request` as a misspelling is.
   if (nearest !== undefined && /\.[cm]?tsx?$/.test(importer))
@@ -36,13 +30,26 @@ function hintFor(name: string, namespaces: Namespace[], importer: string): strin
   );
 }
 
-export function missingExportMessage(
-  name: string,
-  namespaces: Namespace[],
-  { specifier, importer, isBarrel }: ImportSite,
-): string {
+function messageWith(hint: string, name: string, { specifier, importer, isBarrel }: ImportSite): string {
   const module = `The ${isBarrel ? '' : 'CommonJS '}module '${specifier}'`;
-  return `${module} does not provide an export named '${name}', which ${importer} imports. ${hintFor(name, namespaces, importer)} ${errorDocsLink(MISSING_EXPORT.toLowerCase())}`;
+  return `${module} does not provide an export named '${name}', which ${importer} imports. ${hint} ${errorDocsLink(MISSING_EXPORT.toLowerCase())}`;
+}
+
+/** `exported` are the names that the module has. */
+export const missingNameMessage = (name: string, exported: string[], site: ImportSite): string =>
+  messageWith(hintFor(name, exported, site.importer), name, site);
+
+/** The same, for modules that have run. */
+export function missingExportMessage(name: string, namespaces: Namespace[], site: ImportSite): string {
+  // V8 lets a later importer of CommonJS that has thrown go on.
+  if (namespaces.every((namespace) => namespace.default === undefined))
+    return messageWith('It exports undefined, or it threw when it was loaded.', name, site);
+  const objects = namespaces.flatMap((namespace) => exportingObjects(Object(namespace.default)));
+  return missingNameMessage(
+    name,
+    objects.flatMap((object) => Object.getOwnPropertyNames(object)),
+    site,
+  );
 }
 
 export const MISSING_EXPORT = 'ERR_CJS_NAMED_MISSING_EXPORT';

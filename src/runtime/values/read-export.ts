@@ -1,5 +1,6 @@
 // Reads one export of a CommonJS module that has run.
 
+import type { DefaultUsage } from '../../ast/usage-types.js';
 import { hasSideEffects } from '../../platform/syntax/getters.js';
 import { defaultFor } from './default-interop.js';
 
@@ -19,6 +20,8 @@ const READ_MODES = ['noted', 'listed', 'spread', 'accessed', 'optional', 'requir
 export type ReadMode = (typeof READ_MODES)[number] | `unwrap:${string}`;
 
 export const isUnwrapping = (mode: ReadMode): mode is `unwrap:${string}` => mode.startsWith('unwrap:');
+
+export const usageIn = (mode: `unwrap:${string}`): DefaultUsage => JSON.parse(mode.slice('unwrap:'.length));
 
 export const isNamedImport = (mode: ReadMode): boolean => mode === 'required' || mode === 'optional';
 
@@ -78,7 +81,7 @@ export function readExport(namespace: Namespace, name: string, mode: ReadMode): 
   const exported = Object(namespace.default);
   if (name === 'module.exports') return { value: namespace.default };
   if (mode === 'interop') return { value: exported.__esModule ? exported.default : namespace.default };
-  if (isUnwrapping(mode)) return { value: defaultFor(namespace.default, JSON.parse(mode.slice('unwrap:'.length))) };
+  if (isUnwrapping(mode)) return { value: defaultFor(namespace.default, usageIn(mode)) };
   if (name in namespace) return { value: namespace[name] };
   try {
     return readProperty(exported, name, mode);

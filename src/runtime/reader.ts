@@ -1,11 +1,12 @@
-// A rewritten importer can import nothing of ours, so the build turns this file into one expression that it embeds.
+// Reads what a host's namespace of CommonJS lacks, where no hook can serve a facade: in Jest, below `require()` on an older
+// Node, and in Vite's dev server.
 
-import type { CallStyle } from '../../ast/usage-types.js';
-import { runtimeNames } from '../../export-list/result/runtime-names.js';
-import { NEVER_LISTED } from '../../platform/syntax/names.js';
-import { type ImportSite, MISSING_EXPORT, missingExportMessage } from '../errors/missing-export.js';
-import { forwarderFor } from '../values/forwarders.js';
-import { type Namespace, type ReadMode, readExport } from '../values/read-export.js';
+import type { CallStyle } from '../ast/usage-types.js';
+import { runtimeNames } from '../export-list/result/runtime-names.js';
+import { NEVER_LISTED } from '../platform/syntax/names.js';
+import { type ImportSite, MISSING_EXPORT, missingExportMessage } from './errors/missing-export.js';
+import { forwarderFor } from './values/forwarders.js';
+import { type Namespace, type ReadMode, readExport } from './values/read-export.js';
 
 /** Returns what the importer gets for a member that it calls in this style. A name that the host has stays the host's. */
 function valueFor(namespace: Namespace, name: string, member: unknown, call: CallStyle | undefined): unknown {
@@ -27,6 +28,11 @@ export function read(
   const found = readExport(namespace, name, mode);
   if (found || mode !== 'required') return valueFor(namespace, name, found?.value, call);
   throw Object.assign(new SyntaxError(missingExportMessage(name, [namespace], importSite)), { code: MISSING_EXPORT });
+}
+
+/** An edited importer calls this for its named imports. */
+export function checkNames(namespace: Namespace, names: string[], importSite: ImportSite): void {
+  for (const name of names) read(namespace, name, 'required', importSite);
 }
 
 /** Says what a namespace has to have for one importer. */
