@@ -1,21 +1,23 @@
 // This is the entry point 'cjs-named/jest-config'.
 
+import { resolve } from 'node:path';
 import { codedError } from '../src/platform/diagnostics/errors.js';
 import { checkOptions, type Options } from '../src/platform/options.js';
 import { type RuntimeSettings, SETTINGS_KEY } from './config/options.js';
 import { runtimePath } from './config/own-files.js';
-import type { UserConfig } from './config/user-config.js';
+import { loadPreset, type UserConfig } from './config/user-config.js';
 import { watchProjects } from './runtime/projects.js';
 
-/** Puts our runtime into the config, and into each of its inline `projects`. */
+/** Puts our runtime into the config, and into each inline project that it or its preset has. */
 function wrapConfig(config: UserConfig, options: Options): UserConfig {
   if (typeof config !== 'object' || config === null) {
     const message = `withCjsNamed() takes a Jest config, a promise of one, or a function that gives one, not ${config}`;
     throw codedError('ERR_INVALID_ARG_TYPE', message, TypeError);
   }
   const { preset, runtime, globals } = config;
-  if (!watchProjects(!!config.projects?.some((project) => typeof project === 'string'))) return config;
-  const projects = config.projects?.map((project) =>
+  const given = config.projects ?? loadPreset(preset, resolve(config.rootDir ?? '.'))?.projects;
+  if (!watchProjects(!!given?.some((project) => typeof project === 'string'))) return config;
+  const projects = given?.map((project) =>
     typeof project === 'string' ? project : wrapConfig(project as UserConfig, options),
   );
   const withProjects = { ...config, ...(projects && { projects }) };

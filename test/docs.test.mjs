@@ -157,6 +157,15 @@ describe('the manual', { concurrency: 2 }, () => {
     }
   }
 
+  it("shows a small library's real output", async () => {
+    const [source, output] = blocksOf('docs/bundlers.md').map(({ text }) => text);
+    const build = `import cjsNamed from 'cjs-named/rollup'; import { rollup } from 'rollup';
+      await (await rollup({ input: 'index.js', external: ['lodash'], plugins: [cjsNamed()] })).write({ dir: 'out' });`;
+    const cwd = project({ 'index.js': source, 'build.mjs': build }, 'rollup');
+    await node(cwd, 'build.mjs');
+    assert.equal(readFileSync(join(cwd, 'out/index.js'), 'utf8'), output);
+  });
+
   const anchorsOf = (page) =>
     [...textOf(page).matchAll(/^#+ (.*)$/gm)].map(([, title]) =>
       title

@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { it } from 'node:test';
 import cjsNamed from '../dist/esbuild.mjs';
 import { COMPUTED } from './support/loader.mjs';
-import { hostFolder, outputOf, project } from './support/projects.mjs';
+import { hostFolder, outputOf, project, write } from './support/projects.mjs';
 
 const esbuild = createRequire(join(hostFolder('packages'), 'index.js'))('esbuild');
 const NUMBERS = `module.exports = { zero: 0, one: 1, 'a b': 2 };`;
@@ -142,6 +142,37 @@ it('gives names to the entry points of a glob, and to standard input', async () 
     await build(cwd, { stdin: { contents, resolveDir: cwd, loader: 'ts' } });
     assert.equal(await namesIn(cwd, 'stdin.mjs'), expected);
   }
+});
+
+it('finds a new file of a glob in a rebuild, and gives an importer of such an entry point the real module', async () => {
+  const cwd = project({ 'lib/a.cjs': 'module.exports = Object.assign(() => 1, { a: 1 });' });
+  const settings = { absWorkingDir: cwd, entryPoints: ['lib/*.cjs'], bundle: true, format: 'esm', outdir: 'out' };
+  const context = await esbuild.context({ ...settings, outExtension: { '.js': '.mjs' }, plugins: [cjsNamed()] });
+  try {
+    await context.rebuild();
+    write(cwd, { 'lib/b.cjs': `module.exports = { b: require('./a.cjs')() };` });
+    await context.rebuild();
+  } finally {
+    await context.dispose();
+  }
+  assert.deepEqual([await namesIn(cwd, 'a.mjs'), await namesIn(cwd, 'b.mjs')], ['a,default', 'b,default']);
+});
+
+it('links an outfile that has no extension', async () => {
+  const cwd = project({
+    'package.json': { type: 'module' },
+    'node_modules/tools/index.js': COMPUTED,
+    'main.js': `import { a } from 'tools'; console.log(a);`,
+  });
+  await build(cwd, {
+    entryPoints: ['main.js'],
+    platform: 'node',
+    external: ['tools'],
+    outdir: undefined,
+    outExtension: undefined,
+    outfile: 'tool',
+  });
+  assert.equal(await node(cwd, 'tool'), 'A');
 });
 
 for (const minify of [false, true]) {

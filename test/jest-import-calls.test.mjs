@@ -152,6 +152,15 @@ for (const [host, version] of [
         1,
       ));
 
+    it('says why it cannot make an automock of a module that awaits', () =>
+      passes(
+        project({
+          ...WAITING,
+          'a.test.js': `jest.mock('engine'); test('a', () => expect(import('engine')).rejects.toThrow(/top-level await.*factory/));`,
+        }),
+        1,
+      ));
+
     it('gives require() the other build of a dependency that awaits', () =>
       passes(
         project({

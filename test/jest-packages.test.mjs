@@ -83,6 +83,16 @@ for (const [host, version] of [
         2,
       ));
 
+    it('serves the projects of a preset', () =>
+      passes(
+        project({
+          ...wrapped(`{ preset: './preset.cjs' }`),
+          'preset.cjs': `module.exports = { projects: [{ displayName: 'one' }, { displayName: 'two' }] };`,
+          'a.test.js': `test('a', () => expect(require('nanoid').nanoid(3)).toHaveLength(3));`,
+        }),
+        2,
+      ));
+
     it('loads a chain of 1,500 files', () => {
       const step = (index) => `import { count as rest } from './${index + 1}.js'; export const count = rest + 1;`;
       const steps = Array.from({ length: 1500 }, (_, index) => [`${index}.js`, step(index)]);

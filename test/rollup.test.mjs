@@ -131,7 +131,8 @@ onNode('24', 'cjs-named/rollup', (node) => {
       assert.equal(await evaluate(cwd, 'out/other.js', '[m.one, m.late]'), '1,true');
       assert.equal(await evaluate(cwd, 'out/other.cjs', '[m.default.one, m.default.late]'), '1,true');
       assert.equal(await evaluate(cwd, 'out/entry.js', '[m.one, m.early]'), '1,true');
-      assert.equal(await evaluate(cwd, 'out/between.cjs', '({ ...m.default }).late'), 'true');
+      assert.equal(await evaluate(cwd, 'out/between.cjs', '[m.default.one, m.default.late]'), '1,true');
+      for (const file of ['between.js', 'inner.js']) assert.equal(await evaluate(cwd, `out/${file}`, 'm.one'), '1');
     });
 
     it(`${bundler}: keeps a name behind export * live for a module that imports it from the entry point`, async () => {
@@ -155,9 +156,32 @@ onNode('24', 'cjs-named/rollup', (node) => {
 
     it(`${bundler}: keeps module.exports of an entry point that has only a default beside its export *`, async () => {
       const cwd = app({ 'entry.js': `export /* all */ * from 'hidden'; export default 'whole';` });
-      await build(cwd, { input: 'entry.js', outputs: [{}, { format: 'cjs', entryFileNames: 'entry.cjs' }] });
+      const formats = [{ format: 'cjs' }, { format: 'cjs', exports: 'default' }, { format: 'umd' }, { format: 'iife' }];
+      const footer = `if (typeof lib === 'string') module.exports = lib;`;
+      const others = formats.map((each, index) => ({ ...each, name: 'lib', footer, entryFileNames: `${index}.cjs` }));
+      await build(cwd, { input: 'entry.js', outputs: [{}, ...others] });
       assert.equal(await evaluate(cwd, 'out/entry.js', 'm.one + m.default'), '1whole');
-      assert.equal(await evaluate(cwd, 'out/entry.cjs', 'm.default'), 'whole');
+      for (const index of formats.keys()) assert.equal(await evaluate(cwd, `out/${index}.cjs`, 'm.default'), 'whole');
+      write(cwd, { 'other.js': `import whole from './entry.js'; console.log(whole);` });
+      await build(cwd, { input: ['entry.js', 'other.js'] });
+      assert.equal(await evaluate(cwd, 'out/entry.js', `Object.keys(m) + m['a b']`), 'a b,default,one,two2');
+    });
+
+    it(`${bundler}: serves two builds at once with one instance`, async () => {
+      const cwd = app({
+        'first.js': `export * from 'hidden'; export default 1;`,
+        'second.js': `export * from './second.cjs'; export default 2;`,
+        'second.cjs': `module.exports = { ...{ own: 2 } };`,
+        'both.mjs': `import commonjs from '@rollup/plugin-commonjs'; import resolve from '@rollup/plugin-node-resolve'; import cjsNamed from 'cjs-named/rollup';
+          const bundler = await import('${bundler}'), plugin = cjsNamed(), plugins = () => ['rollup' in bundler && [resolve(), commonjs()], plugin];
+          const bundles = await Promise.all(['first.js', 'second.js'].map((input) => (bundler.rollup ?? bundler.rolldown)({ input, plugins: plugins() })));
+          await Promise.all(bundles.map((bundle) => bundle.write({ dir: 'out' })));`,
+      });
+      await outputOf(node, ['both.mjs'], { cwd });
+      assert.deepEqual(
+        [await namesIn(cwd, 'out/first.js'), await namesIn(cwd, 'out/second.js')],
+        ['a b,default,one,two', 'default,own'],
+      );
     });
 
     for (const minify of [false, true]) {
@@ -188,7 +212,7 @@ console.log(a, b, get([3], 0), hidden.one, two,
       });
     }
 
-    it(`${bundler}: keeps a hashbang and a directive first, and gives the names to code above the imports`, async () => {
+    it(`${bundler}: keeps a hashbang and a directive first, and gives the names to an intro`, async () => {
       const cwd = app({ 'main.js': `import { a } from 'computed'; console.log(a);` });
       const banner = '#!/usr/bin/env node\n/* é 🎲 */ "use client";';
       await build(cwd, { input: 'main.js', external: ['computed'], outputs: [{ banner, intro: 'console.log(a);' }] });
@@ -196,7 +220,7 @@ console.log(a, b, get([3], 0), hidden.one, two,
       assert.equal(await outputOf(node, ['out/main.js'], { cwd }), 'A\nA');
     });
 
-    it(`${bundler}: moves an import with its attributes, in the syntax that the bundler writes`, async () => {
+    it(`${bundler}: leaves an import with its attributes, in the syntax that the bundler writes`, async () => {
       const cwd = app({
         'main.js': `import { a } from 'computed'; import about from 'hidden/package.json' with { type: 'json' };
           console.log(a, about.name);`,

@@ -3,7 +3,7 @@ import { readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { it } from 'node:test';
 import { COMPUTED } from './support/loader.mjs';
-import { onNode, outputOf, project, run } from './support/projects.mjs';
+import { onNode, outputOf, project, run, write } from './support/projects.mjs';
 
 const FILES = {
   'package.json': { type: 'module' },
@@ -211,6 +211,27 @@ for (const [title, host] of [
       assert.match((await run(node, ['vite.mjs', 'serve', 'entry.js'], { cwd })).stderr, /is not defined/);
       for (const command of ['serve', 'runner'])
         assert.equal(await outputOf(node, ['vite.mjs', command, 'entry.js', 'plugin'], { cwd }), 'A 1 B global');
+    });
+
+    it("unwraps the default of a folder that has a module field too, and serves beside Rollup's plugin", async () => {
+      const cwd = project(
+        {
+          ...FILES,
+          'node_modules/kit/package.json': { name: 'kit' },
+          'node_modules/kit/blend/package.json': { main: './index.js', module: '../blend.mjs' },
+          'node_modules/kit/blend/index.js': `exports.__esModule = true; exports.default = () => 'blended';`,
+          'node_modules/kit/blend.mjs': `export default () => 'blended';`,
+          'barrel.js': `export * from './own.js';`,
+          'own.js': `export const own = 1;`,
+          'entry.js': `import blend from 'kit/blend'; import { own } from './barrel.js'; import { a } from 'computed'; console.log(blend(), own + a);`,
+        },
+        host,
+      );
+      assert.deepEqual(await outputs(cwd, 'entry.js', 'plugin'), ['blended 1A', 'blended 1A']);
+      write(cwd, {
+        'vite.mjs': `import forRollup from 'cjs-named/rollup'; ${FILES['vite.mjs'].replace('[cjsNamed()]', '[forRollup(), cjsNamed()]')}`,
+      });
+      assert.deepEqual(await outputs(cwd, 'entry.js', 'plugin'), ['blended 1A', 'blended 1A']);
     });
 
     it('builds output that plain Node runs', async () => {

@@ -79,6 +79,22 @@ for (const [major, version] of [
       assert.deepEqual(await outcome(cwd, { projects, poolOptions }), { passed: 3, failed: 0 });
     });
 
+    it('starts no script of a test with the loader', async () => {
+      const cwd = project(
+        {
+          'package.json': { type: 'module' },
+          'setup.js': FILES['setup.js'],
+          'script.js': `import { kebabCase } from 'lodash';`,
+          'a.test.js': `import { fork } from 'node:child_process'; import { once } from 'node:events'; import { Worker } from 'node:worker_threads';
+            import { expect, test } from 'vitest';
+            test('process', async () => expect((await once(fork('script.js', { silent: true }), 'exit'))[0]).toBe(1));
+            test('thread', async () => expect((await once(new Worker('./script.js'), 'error'))[0].name).toBe('SyntaxError'));`,
+        },
+        host,
+      );
+      for (const pool of ['forks', 'threads']) assert.deepEqual(await outcome(cwd, { pool }), { passed: 2, failed: 0 });
+    });
+
     it('repairs imports and takes stylesheets in every pool and project, and keeps one instance of the rest', async () => {
       const esm = { type: 'module', main: 'index.js' };
       const cwd = project(

@@ -84,7 +84,7 @@ export class Linker implements LinkHost {
     const { path, shape } = awaiting.definition;
     const file = this.sandbox.files.get(path);
     const place = file && isCompiledScript(file) ? path : `${path}:${shape.awaitLine}`;
-    const message = `${place} has a top-level await, so require() cannot load it. Load it with import(), or mock it. ${errorDocsLink('has-a-top-level-await')}`;
+    const message = `${place} has a top-level await, so require() cannot load it, nor can an automock. Load it with import(), or mock it with a factory. ${errorDocsLink('has-a-top-level-await')}`;
     // In ESM mode, Jest would have thrown the first code, on which callers fall back on `import()`. The second is Node's.
     return Object.assign(new Error(message), { code: isESMMode ? 'ERR_REQUIRE_ESM' : 'ERR_REQUIRE_ASYNC_MODULE' });
   }

@@ -10,7 +10,7 @@ import { OWN_SPECIFIER, type Sandbox } from '../sandbox/sandbox.js';
 import { requireUsage } from './auto-interop.js';
 import type { Linker } from './linker.js';
 import { hasMarker, wasModule } from './markers.js';
-import { isWrittenImportCall, isWrittenRequire } from './written-calls.js';
+import { isWrittenImportCall, isWrittenRequire, mayHaveCompiledImportCall } from './written-calls.js';
 
 export class Requires {
   private readonly runtime: JestRuntime;
@@ -30,10 +30,18 @@ export class Requires {
     const { runtime } = this;
     override(runtime, 'requireModule', (requireModule) => (from, name, options, isActual) => {
       if (options) return requireModule(from, name, options, isActual);
-      return this.evaluated(this.registry.load({ from, name, reason: 'require', isActual }), from, name);
+      const exported = this.registry.load({ from, name, reason: 'require', isActual });
+      const awaitError = this.linker.evaluateRequired(exported);
+      if (awaitError) throw awaitError;
+      return exported;
     });
     override(runtime, 'requireModuleOrMock', (require) => (from, name) => {
-      return name === OWN_SPECIFIER ? ownModule : this.valueForCaller(require(from, name), from, name);
+      if (name === OWN_SPECIFIER) return ownModule;
+      const caller = this.sandbox.files.get(from);
+      const exported = mayHaveCompiledImportCall(caller)
+        ? this.registry.mockOr(from, name, () => this.loadOrWait(from, name)).exported
+        : require(from, name);
+      return this.valueForCaller(exported, from, name);
     });
     override(runtime, 'requireActual', (requireActual) => (from, name) => {
       if (name === OWN_SPECIFIER) return ownModule;
@@ -42,11 +50,12 @@ export class Requires {
     });
   }
 
-  private evaluated(exported: unknown, from: string, name: string | undefined): unknown {
+  /** Loads the real module for a `require()` that a compiler may have made of an `import()`. */
+  private loadOrWait(from: string, name: string): unknown {
+    const exported = this.registry.load({ from, name, reason: 'require' });
     const awaitError = this.linker.evaluateRequired(exported);
     if (!awaitError) return exported;
-    if (name === undefined || !isWrittenImportCall(name, from, this.sandbox.files.get(from), this.runtime))
-      throw awaitError;
+    if (!isWrittenImportCall(name, from, this.sandbox.files.get(from), this.runtime)) throw awaitError;
     // The compiler wrote `promise.then(() => interop(require(name)))`. Its interop passes this on, and the promise waits.
     const imported = this.linker.import(name, from);
     return Object.defineProperties(

@@ -58,7 +58,10 @@ export function isWrittenRequire(
   return isOnLine && !imports.some(({ start, end }) => start <= lineStart + column && lineStart + column < end);
 }
 
-/** Returns true if it stands for an `import()`. A file that also has a statement for that name has made this call before. */
+export const mayHaveCompiledImportCall = (file: LoadedFile | undefined): boolean =>
+  !!file && isCompiledScript(file) && file.compiled.originalCode.includes('import(');
+
+/** Returns true if the `require(name)` stands for an `import()`. A file that also has a statement for that name has made this call before. */
 export function isWrittenImportCall(
   name: string,
   path: string,

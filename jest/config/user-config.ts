@@ -5,6 +5,7 @@ import { firstResolved, requireFile } from '../internals/jest-packages.js';
 
 /** These are the options of a config or a preset that we look at. */
 export interface UserConfig {
+  rootDir?: string;
   preset?: string | null;
   runtime?: string;
   globals?: Record<string, unknown>;

@@ -6,6 +6,7 @@ import { defaultRuleOf } from '../../src/plan/import-usage.js';
 import { useBytecodeInBuild } from '../../src/platform/cache/bytecode.js';
 import { saveBytecodeIfDue } from '../../src/platform/cache/save-bytecode.js';
 import { isSupportedHost } from '../../src/platform/diagnostics/host-versions.js';
+import { warnOnce } from '../../src/platform/diagnostics/log.js';
 import { appOptions, checkOptions, type Options } from '../../src/platform/options.js';
 import { addDefaultShims } from './default-shims.js';
 import { wrapEntries } from './entries.js';
@@ -29,6 +30,9 @@ function editOutputs(build: PluginBuild, options: Options): void {
     if (!result.metafile && result.errors.length === 0) return { warnings: [{ text: FROZEN }] };
     const messages = editor.editAll(result);
     saveBytecodeIfDue();
+    // esbuild has printed its own messages by now, and only returns these.
+    const printsWarnings = !['silent', 'error'].includes(build.initialOptions.logLevel ?? 'warning');
+    for (const { text = '' } of printsWarnings ? (messages.warnings ?? []) : []) warnOnce(text);
     if (hidesMetafile) result.metafile = undefined;
     return messages;
   });
