@@ -7,8 +7,8 @@ import { inTurns, median, ms, output, ratio, times, wallTime } from './measure.m
 
 const MODULES = 1000;
 
-/** Each module has about 1.5 KB of code. Every tenth imports a name from lodash, which stays external. */
-function moduleSource(index) {
+/** Each module has about 1.5 KB of code. With `needsUs`, every tenth imports a name from lodash, which stays external. */
+function moduleSource(index, needsUs) {
   const children = [2 * index + 1, 2 * index + 2].filter((child) => child < MODULES);
   const functions = Array.from(
     { length: 6 },
@@ -22,7 +22,7 @@ function moduleSource(index) {
 }`,
   );
   return [
-    index % 10 === 0 ? `import { kebabCase } from 'lodash';` : 'const kebabCase = String;',
+    needsUs && index % 10 === 0 ? `import { kebabCase } from 'lodash';` : 'const kebabCase = String;',
     ...children.map((child) => `import { run as run${child} } from './m${child}.js';`),
     ...functions,
     `export const run = (items) => [${functions.map((_, step) => `step${step}`)}].flatMap((step) => step(items)).map(kebabCase).length${children.map((child) => ` + run${child}(items)`).join('')};`,
@@ -54,8 +54,13 @@ const BUILDS = {
   ],
 };
 
-export function* bundlersRows({ node26, rounds }) {
-  const modules = Array.from({ length: MODULES }, (_, index) => [`m${index}.js`, moduleSource(index)]);
+export function* bundlersRows(settings) {
+  yield* rowsFor(false, settings);
+  yield* rowsFor(true, settings);
+}
+
+function* rowsFor(needsUs, { node26, rounds }) {
+  const modules = Array.from({ length: MODULES }, (_, index) => [`m${index}.js`, moduleSource(index, needsUs)]);
   for (const [title, [host, plugin, build]] of Object.entries(BUILDS)) {
     const files = {
       'package.json': { type: 'module' },
@@ -74,6 +79,7 @@ export function* bundlersRows({ node26, rounds }) {
     };
     const { ours, theirs } = inTurns({ ours: timed('with.js'), theirs: timed('without.js') }, rounds);
     const detail = `${ms(median(ours))}; ${ms(median(theirs))}`;
-    yield [`${title} on 1,000 modules`, 'no plugin', `${times(ratio(ours, theirs))} the time`, '1.15x', detail];
+    const what = `${title} on 1,000 modules, ${needsUs ? '100' : 'none'} of which need us`;
+    yield [what, 'no plugin', `${times(ratio(ours, theirs))} the time`, needsUs ? '1.25x' : '1.05x', detail];
   }
 }

@@ -87,7 +87,7 @@ function pluginForBuild(options: Options, root: string, linksExternals: boolean)
         const edit = new SourceEdit(source);
         starEntries.render([source, edit], chunk, output, () => Object.values(meta.chunks), this);
         if (output.format === 'es') await editModule(this, [source, edit], chunk, outputPath(chunk, output, root));
-        const result = edit.hookResult();
+        const result = edit.hookResult(!!output.sourcemap);
         saveBytecodeIfDue();
         return result;
       },

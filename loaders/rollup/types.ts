@@ -23,6 +23,7 @@ export interface InputOptions {
 
 export interface OutputOptions {
   format: string;
+  sourcemap?: boolean | string;
   preserveModules?: boolean;
   dir?: string;
   file?: string;

@@ -11,15 +11,10 @@ import { type Scope, ScopeAnalysis } from './scopes.js';
 /** After so many outlines, it is cheaper to parse the whole source once. */
 const MAX_OUTLINES = 4;
 
-const isWordCharacter = (character = ''): boolean => /[\w$]/.test(character);
-
-/** Returns where a word stands in a range of the source. One in a comment or a string is only a false alarm. */
-function positionsOf(word: string, source: string, { start, end }: Range): number[] {
-  const text = source.slice(start, end);
-  const positions: number[] = [];
-  for (let at = text.indexOf(word); at >= 0; at = text.indexOf(word, at + word.length))
-    if (!isWordCharacter(text[at - 1]) && !isWordCharacter(text[at + word.length])) positions.push(start + at);
-  return positions;
+/** Returns where some words stand in a range of the source. One in a comment or a string is only a false alarm. */
+function positionsOf(words: string[], source: string, { start, end }: Range): number[] {
+  const pattern = new RegExp(`(?<![\\w$])(?:${words.join('|').replaceAll('$', '\\$')})(?![\\w$])`, 'g');
+  return Array.from(source.slice(start, end).matchAll(pattern), ({ index }) => start + index);
 }
 
 export class PartialTree {
@@ -41,25 +36,25 @@ export class PartialTree {
   /** `words` are what the question starts from. Returns undefined if the source cannot be parsed. */
   ask<Answer>(words: string[], question: (scopes: ScopeAnalysis) => Answer): Answer | undefined {
     const whole = { start: 0, end: this.source.length };
-    let isStale = words.filter((word) => this.keep(word, whole)).length > 0 || this.outlines === 0;
+    let isStale = this.keep(words, whole) || this.outlines === 0;
     for (;;) {
       if (isStale) this.parse();
       if (!this.scopes) return undefined;
       isStale = false;
       this.scopes.onSearch = (name: string, { node, parent }: Scope) => {
-        if (this.keep(name, parent ? rangeOf(node) : whole)) isStale = true;
+        if (this.keep([name], parent ? rangeOf(node) : whole)) isStale = true;
       };
       const answer = question(this.scopes);
       if (!isStale) return answer;
     }
   }
 
-  /** Keeps a word in a range from now on. Returns true if the present tree lacks one of its places. */
-  private keep(word: string, range: Range): boolean {
-    const search = `${word} ${range.start}`;
-    if (this.spans.length === 0 || this.searched.has(search)) return false;
-    this.searched.add(search);
-    const positions = positionsOf(word, this.source, range);
+  /** Keeps some words in a range from now on. Returns true if the present tree lacks one of their places. */
+  private keep(words: string[], range: Range): boolean {
+    const unsearched = words.filter((word) => !this.searched.has(`${word} ${range.start}`));
+    if (this.spans.length === 0 || unsearched.length === 0) return false;
+    for (const word of unsearched) this.searched.add(`${word} ${range.start}`);
+    const positions = positionsOf(unsearched, this.source, range);
     for (const position of positions) this.kept.add(position);
     return positions.some((position) => this.text[position] !== this.source[position]);
   }

@@ -85,11 +85,11 @@ export class SourceEdit {
   }
 
   /** Returns what a hook of Rollup's or Vite's returns for these edits. With `map: null`, the earlier map holds. */
-  hookResult(): { code: string; map: string | null } | undefined {
+  hookResult(needsMap = true): { code: string; map: string | null } | undefined {
     if (this.isEmpty) return undefined;
     return {
       code: this.toString(),
-      map: this.movesCode ? this.withMagicString().generateMap(MAP_OPTIONS).toString() : null,
+      map: needsMap && this.movesCode ? this.withMagicString().generateMap(MAP_OPTIONS).toString() : null,
     };
   }
 
