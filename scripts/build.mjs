@@ -3,7 +3,6 @@ import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { Bundler } from './build/bundles.mjs';
 import { constantsOf } from './build/constants.mjs';
-import { exportNewHosts } from './build/manifest.mjs';
 import { writeTypes } from './build/types.mjs';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
@@ -27,5 +26,4 @@ for (const [name, text] of bundler.files) {
   writeFileSync(join(dist, name), text);
 }
 writeNotices([...bundler.inputs]);
-exportNewHosts(root);
 writeTypes(root);

@@ -21,7 +21,7 @@ const FILES = {
   ...commonJS('dual', `const api = { build: () => 'commonjs' }; module.exports = api;`, { module: 'esm.js' }),
   'node_modules/dual/esm.js': `export const build = () => 'module';`,
 };
-const EXTERNAL = `const external = ['counter', 'flagged', 'words', 'dual', 'peer', 'node:worker_threads'], input = process.argv.slice(2);`;
+const EXTERNAL = `const external = ['counter', 'flagged', 'words', 'dual', 'peer', 'kit/button', 'node:worker_threads'], input = process.argv.slice(2);`;
 
 /** Each writes the given entry points to out/. */
 const BUILDS = {
@@ -103,6 +103,28 @@ onNode('24', 'external CommonJS', (node) => {
       const next = project({ ...FILES, 'package.json': {}, 'library.js': output }, 'packages');
       const bundling = `require('esbuild').buildSync({ entryPoints: ['library.js'], bundle: true, outfile: 'app.js' }); require('./app.js');`;
       assert.equal(await outputOf(node, ['-e', bundling], { cwd: next }), 'module low');
+    });
+
+    it(`keeps the namespaces of two packages apart, in ${title}`, async () => {
+      const main = `import * as words from 'words'; import * as dual from 'dual';
+        const keysOf = (all) => all.map((each) => Object.keys(each).filter((key) => key !== 'module.exports').join());
+        console.log(...keysOf([words, dual]), ...keysOf([await import('words'), await import('dual')]));`;
+      assert.equal(
+        await printedBy({ 'main.js': main }),
+        'default,shout,whisper build,default default,shout,whisper build,default',
+      );
+    });
+
+    it(`warns of a subpath whose completion would take the ES build from a library's users, in ${title}`, async () => {
+      const cwd = app({
+        ...commonJS('kit', ''),
+        ...commonJS('kit/button', `exports.kind = 'commonjs';`, { module: 'esm.js' }),
+        'package.json': { name: 'library', type: 'module', exports: './out/main.js' },
+        'main.js': `export { kind } from 'kit/button';`,
+      });
+      const { stdout, stderr } = await run(node, ['build.js', 'main.js'], { cwd });
+      assert.match(stdout + stderr, /Plain Node refuses "kit\/button"/);
+      assert.match(readFileSync(join(cwd, 'out/main.js'), 'utf8'), /from ['"]kit\/button['"]/);
     });
 
     it(`stops at a name that cannot exist, and warns of one that may, in ${title}`, async () => {

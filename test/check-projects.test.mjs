@@ -138,12 +138,12 @@ describe('check goes by the tsconfig', { concurrency: 2 }, () => {
       `import './a';`,
       ['incomplete?'],
     ],
-    ['paths lead on', aliased, `import '@/a';`, ['lib/a.ts: commonjs shout', 'alias?']],
+    ['paths lead on', aliased, `import '@/a';`, ['incomplete', 'lib/a.ts: commonjs shout', 'alias?']],
     [
-      'a dropped import is not resolved',
+      'a dropped import needs its extension too',
       { ...NODE_NEXT, 'a.ts': 'export type A = 1' },
-      `import { A } from './a'; let a: A;`,
-      [],
+      `import { A } from './a'; import type { B } from './nowhere'; let a: A | B;`,
+      ['incomplete'],
     ],
     ['a re-export is a value or a type', NODE_NEXT, `export { shout, Style } from 'words';`, ['commonjs shout']],
     [

@@ -99,7 +99,7 @@ describe('check', { concurrency: 2 }, () => {
     ]);
   });
 
-  it('names the near name of a real package, and warns of a real double default', async () => {
+  it('names the near name of a real package, and finds a real double default', async () => {
     const cwd = project(
       {
         'typo.mjs': `import { debunce } from 'lodash';`,
@@ -111,8 +111,8 @@ describe('check', { concurrency: 2 }, () => {
     assert.match((await cli(cwd, 'check', 'typo.mjs')).stdout, /Did you mean 'debounce'/);
     const { status, stdout } = await cli(cwd, 'check', 'double.mjs', 'aware.mjs');
     assert.deepEqual(
-      [status, stdout.match(/^.* warning: .*/gm)],
-      [0, ['double.mjs:1 warning: a double default in "@babel/traverse"']],
+      [status, stdout.match(/^.* fails: .*/gm)],
+      [1, ['double.mjs:1 fails: a double default in "@babel/traverse"']],
     );
   });
 });
@@ -211,7 +211,7 @@ describe('fix', { concurrency: 2 }, () => {
     const left = {
       'typo.js': `import { delet } from 'my-lib';`,
       'cycle.js': `import './cycle.js'; export { a } from 'my-lib';`,
-      'typed.ts': `import { Pool } from 'my-lib'; import type { b } from 'my-lib'; export const pool: Pool = new Pool();`,
+      'typed.ts': `import { Pool } from 'my-lib'; export { Pool };`,
       'node_modules/inner/index.mjs': `import { a } from 'my-lib';`,
       'broken.js': `import { a } from 'my-lib'; (`,
       'wide.js': Buffer.from(`\ufeffimport { a } from 'my-lib';`, 'utf16le'),

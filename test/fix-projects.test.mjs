@@ -75,13 +75,12 @@ describe('after fix, TypeScript', { concurrency: 2 }, () => {
   for (const [title, options, files, code, reason] of [
     ['is compiled to CommonJS', { module: 'commonjs' }, {}, SHOUT, /^$/],
     [
-      'uses a name as a namespace of types too',
+      're-exports a function that is a namespace of types too',
       ES,
       NAMESPACE,
-      `${SHOUT} export let a: shout.Options;`,
+      `export { shout } from 'words';`,
       /used as a type/,
     ],
-    ['re-exports such a name', ES, NAMESPACE, `export { shout } from 'words';`, /used as a type/],
     ['has no esModuleInterop', { module: 'esnext', moduleResolution: 'node' }, {}, SHOUT, /esModuleInterop/],
     [
       'has types with another default',

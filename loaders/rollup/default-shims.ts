@@ -111,7 +111,9 @@ export class DefaultShims {
     const picker = path === undefined ? undefined : this.wrapped.pickerFor(importer, specifier, path);
     if (path === undefined || picker === undefined) return undefined;
     debug?.(`${JSON.stringify(specifier)}: the default is unwrapped, by a shim`);
-    const shim = `${PREFIX}${external ? specifier : withSlashes(relative(this.root, path))}:${pickerId(picker)}`;
+    const wrapped = external ? specifier : withSlashes(relative(this.root, path));
+    // A bundler names the variable after the end of an id, and takes an extension there for a format.
+    const shim = `${PREFIX}${pickerId(wrapped + picker)}/${wrapped.replace(/(?:\/index)?\.\w+$/, '').replaceAll('.', '_')}`;
     const access = !external && isRolldown(context) ? 'require' : 'default-import';
     this.sources.set(shim, defaultShimSource(external ? specifier : id, picker, access));
     return shim;

@@ -7,7 +7,7 @@ import { useBytecodeInBuild } from '../../src/platform/cache/bytecode.js';
 import { saveBytecodeIfDue } from '../../src/platform/cache/save-bytecode.js';
 import type { Options } from '../../src/platform/options.js';
 import { MAY_HAVE_STAR } from '../../src/platform/syntax/names.js';
-import { BundleOutputs } from '../../src/rewrite/bundle-output.js';
+import { BundleOutputs, type OutputRole } from '../../src/rewrite/bundle-output.js';
 import { SourceEdit } from '../../src/rewrite/source-edit.js';
 import { serveBundledCommonJS } from './bundled-commonjs.js';
 import { isRolldown } from './bundler.js';
@@ -21,10 +21,10 @@ export const outputPath = ({ fileName }: RenderedChunk, { dir, file }: OutputOpt
   resolve(root, dir ?? dirname(file ?? '.'), fileName);
 
 /** Returns the hooks for one build, with all that they remember. */
-function pluginForBuild(options: Options, root: string, linksExternals: boolean): object {
+function pluginForBuild(options: Options, root: string, linksExternals: boolean, role?: OutputRole): object {
   const rule = defaultRuleOf(options);
   const shims = rule && new DefaultShims(root, options, rule, linksExternals);
-  const outputs = new BundleOutputs(options, join(root, 'index.js'));
+  const outputs = new BundleOutputs(options, join(root, 'index.js'), role);
   let starEntries: StarEntries;
   let platform: string | undefined;
 
@@ -96,14 +96,19 @@ function pluginForBuild(options: Options, root: string, linksExternals: boolean)
 }
 
 /** One instance may serve several builds at once, so it only gives each a plugin of its own. */
-export function createPlugin(options: Options, root: string, linksExternals: boolean): { name: string } {
+export function createPlugin(
+  options: Options,
+  root: string,
+  linksExternals: boolean,
+  role?: OutputRole,
+): { name: string } {
   const plugin = {
     name: 'cjs-named:setup',
     // Vite's dev server and Vitest make no chunks.
     apply: 'build',
     options: (input: { plugins?: unknown }) => ({
       ...input,
-      plugins: [input.plugins ?? [], pluginForBuild(options, root, linksExternals)].flat(),
+      plugins: [input.plugins ?? [], pluginForBuild(options, root, linksExternals, role)].flat(),
     }),
   };
   return plugin;

@@ -93,5 +93,5 @@ export function buildPlugins(options: Options, root: string, ownership: Ownershi
         inlining.renderChunk(source, chunk, outputPath(chunk, output, root)),
     },
   };
-  return [createPlugin(options, root, true), ...(options.repair === false ? [] : [plugin])];
+  return [createPlugin(options, root, true, 'app'), ...(options.repair === false ? [] : [plugin])];
 }

@@ -60,7 +60,7 @@ export function cjsNamed(given?: RollupOptions): VitePlugin {
       if (isOff || (consumer !== 'server' && !isLibrary)) return false;
       const { linkExternals = true, ...options } = appOptions(root, given, WHERE, ROLLUP_RULES);
       if (consumer !== 'server' || !linkExternals)
-        return command === 'build' && [createPlugin(options, root, linkExternals)];
+        return command === 'build' && [createPlugin(options, root, linkExternals, 'library')];
       const pluginsFor = command === 'build' || isBundled ? buildPlugins : devServerPlugins;
       return pluginsFor(options, root, new Ownership(options, resolve.external));
     },

@@ -50,7 +50,7 @@ function requireWithoutLexer(format, loader) {
 }
 
 /** `code` is CommonJS, which is given the `require` of the chunk loader. `names` are its exports. */
-export function entrySource(format, { hasLexer, isCommand, isPreload, isInline }, loader, code, names) {
+export function entrySource(format, { hasLexer, isCommand, isPreload, isInline, isDefault }, loader, code, names) {
   const isModule = format === 'mjs';
   const head = [isCommand && '#!/usr/bin/env node', !isModule && '"use strict";'];
   const run = [isModule && 'const module = { exports: {} };', `((require) => {\n${code}})(requireChunk);`];
@@ -68,7 +68,10 @@ export function entrySource(format, { hasLexer, isCommand, isPreload, isInline }
   // cjs-named/lexer needs no file but the one that it imports.
   const hint = !(hasLexer && isInline) && tracingHint();
   const exported = isModule ? exportStatements('module.exports', names) : lexerHint(names);
-  return [...head, ...body, hint, exported].filter(Boolean).join('\n');
+  const whole =
+    isDefault &&
+    'module.exports = Object.defineProperty(module.exports.default, "default", { value: module.exports.default });';
+  return [...head, ...body, whole, hint, exported].filter(Boolean).join('\n');
 }
 
 /** Writes an .mjs that only passes on the .cjs beside it. */

@@ -1,5 +1,4 @@
 // Says what the build makes of each source file.
-import { existsSync, readdirSync } from 'node:fs';
 
 /**
  * Each chunk is one file of dist/parts/, and is loaded when one of its exports is first used. A source file belongs
@@ -47,9 +46,10 @@ export const CHUNKS = {
   ast: ['src/ast/'],
   stubs: ['src/stubs/'],
   checking: ['src/checking/', 'src/project/'],
+  codemods: ['src/codemods/'],
   'project-source': ['src/ast/project-source/'],
   html: ['htmlparser2'],
-  tsconfig: ['get-tsconfig'],
+  tsconfig: ['get-tsconfig', 'jsonc-parser/lib/esm/main.js'],
   'esm-lexer': ['es-module-lexer'],
   'esm-lexer-js': ['es-module-lexer/js'],
   resolver: ['import-meta-resolve'],
@@ -67,11 +67,6 @@ export function chunkOf(file) {
   return candidates.sort((one, other) => other.listed.length - one.listed.length)[0]?.chunk;
 }
 
-const loaders = new URL('../../loaders/', import.meta.url);
-
-/** Each directory of loaders/ that has an index.ts becomes the entry point `cjs-named/<directory>`. */
-export const HOSTS = readdirSync(loaders).filter((name) => existsSync(new URL(`${name}/index.ts`, loaders)));
-
 /**
  * These are the files at the top of dist/.
  *
@@ -81,6 +76,7 @@ export const HOSTS = readdirSync(loaders).filter((name) => existsSync(new URL(`$
  * hasLexer      imports the lexer's chunk in the ordinary way, so that a bundler can take it along.
  * readsOptions  takes a copy of what it uses of src/platform/. Only the options tell whether a chunk may come from
  *               cached bytecode, so they are read before the first is loaded.
+ * isDefault     makes the default export the whole of `module.exports`, for a host that tells its plugins by identity.
  * isStandalone  is one ES module that loads no chunk, for a place where the chunk loader cannot run.
  * isPreload     warns on a Node that is too old and lets the program run, where other entry points throw.
  */
@@ -95,8 +91,12 @@ export const ENTRIES = {
   // Each .mjs hands its `import.meta.resolve` to the chunks. This one does nothing else.
   meta: { formats: ['mjs'] },
   ...Object.fromEntries(
-    HOSTS.map((host) => [host, { file: `loaders/${host}/index.ts`, formats: ['cjs'], forwarded: true }]),
+    ['esbuild', 'rollup', 'vite', 'vitest'].map((host) => [
+      host,
+      { file: `loaders/${host}/index.ts`, formats: ['cjs'], forwarded: true },
+    ]),
   ),
+  eslint: { file: 'loaders/eslint/index.ts', formats: ['cjs'], forwarded: true, isDefault: true },
   'vitest-worker': { file: 'loaders/vitest/worker.ts', formats: ['mjs'], isStandalone: true },
   'vitest-preload': { file: 'loaders/vitest/preload.ts', formats: ['mjs'] },
   'vitest-setup': { file: 'loaders/vitest/setup.ts', formats: ['mjs'] },

@@ -9,6 +9,8 @@ export interface TypeNode {
   name?: string;
   body?: Node | Node[];
   parameter?: Node;
+  argument?: Node;
+  types?: Node[];
   expression?: Node;
   moduleReference?: TypeNode;
   returnType?: TypeNode;

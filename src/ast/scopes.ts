@@ -138,6 +138,8 @@ export class ScopeAnalysis {
   /** These two are in the order of the source. */
   readonly importCalls: NodePath<ESTree.ImportExpression>[] = [];
   readonly importMetas: NodePath[] = [];
+  /** These are the strings of `import('./a').A` in a type, and of `declare module './a'`. */
+  readonly typeSpecifiers: Node[] = [];
   topLevelAwait: Node | undefined;
   hasJSX = false;
   /** This is told of each name whose references are asked for, and of the scope in which they may stand. */
@@ -259,6 +261,8 @@ export class ScopeAnalysis {
     const { node } = path;
     if (node.type === 'ImportExpression') this.importCalls.push({ ...path, node });
     else if (node.type === 'MetaProperty' && node.meta.name === 'import') this.importMetas.push(path);
+    else if (node.type === 'TSImportType') this.typeSpecifiers.push(node.argument as Node);
+    else if (node.type === 'TSModuleDeclaration' && node.id?.type === 'Literal') this.typeSpecifiers.push(node.id);
     else if (node.type === 'JSXElement' || node.type === 'JSXFragment') this.hasJSX = true;
     else if (node.type === 'ReturnStatement') {
       const owner = functionAround(path)?.node;

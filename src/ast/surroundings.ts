@@ -36,6 +36,12 @@ export function isTypeofOperand(path: NodePath): boolean {
   return above?.type === 'UnaryExpression' && above.operator === 'typeof';
 }
 
+/** Returns the `b` of `a.b` and `<a.b>`, given the `a`. */
+export function memberNameOf({ key, parent }: NodePath): string | undefined {
+  const member = key === 'object' ? parent?.node : undefined;
+  return member?.type === 'MemberExpression' || member?.type === 'JSXMemberExpression' ? keyOf(member) : undefined;
+}
+
 /** Whether a variable is the `a` of `{ a }` or `{ a = 1 }`. */
 export function isShorthand({ key, parent }: NodePath): boolean {
   const above = (key === 'left' && parent?.node.type === 'AssignmentPattern' ? parent.parent : parent)?.node;
@@ -111,7 +117,12 @@ function isInOptionalChain(node: Node): boolean {
 /** Returns the branches, loop bodies and function bodies around a node, from the innermost outwards. */
 export function branchesAround(start: NodePath): Node[] {
   const branches: Node[] = [];
-  for (let path = start; path.parent; path = path.parent)
-    if (mayBeSkipped(path.key, path.parent.node)) branches.push(path.node);
+  let belowKey = '';
+  for (let path = start; path.parent; path = path.parent) {
+    // A parameter's decorator runs with the class, and not with the method.
+    const runsWithClass = path.key === 'params' && belowKey === 'decorators';
+    if (!runsWithClass && mayBeSkipped(path.key, path.parent.node)) branches.push(path.node);
+    belowKey = path.key;
+  }
   return branches;
 }

@@ -1,5 +1,6 @@
 // Describes something that fails, or may fail, in plain Node.
 
+import type { Use } from '../ast/project-source/uses.js';
 import type { ImportedName, ModuleRequest } from '../ast/requests.js';
 import type { SourceModule } from './source-module.js';
 
@@ -20,9 +21,13 @@ export type FindingKind =
   | 'format'
   // The import links, and the code fails when it runs.
   | 'member'
+  | 'namespace'
   | 'called'
   | 'double-default'
-  | 'global';
+  | 'global'
+  | 'cycle'
+  // The package's importers fail.
+  | 'declared';
 
 export interface Finding {
   kind: FindingKind;
@@ -38,6 +43,10 @@ export interface Finding {
   imported?: ImportedName;
   /** This is the specifier that Node needs. */
   completed?: string;
+  /** These are the names that Node does not detect, for a finding about a whole module. */
+  hiddenNames?: string[];
+  /** This is the use that fails. */
+  use?: Use;
 }
 
 /** An import whose target is known. */

@@ -102,7 +102,8 @@ function specifierFindings(module: SourceModule, request: ModuleRequest, target:
   if (kinds.length === 0) return [];
   const mayBeProbe = request.isDynamic && (isInNodeModules(module.path) || module.detailsOf(request).isGuarded);
   if (mayBeProbe && target.kind !== 'found') return [];
-  const reachesNode = module.resolvedBy === 'node' && module.survives(request) === 'yes';
+  const reachesNode =
+    module.resolvedBy === 'node' && (module.survives(request) === 'yes' || module.isResolvedAsNodeByTSC);
   const isCertain = reachesNode && !mayBeProbe && !(target.kind === 'missing' && target.mayBeBuiltLater);
   const completed = target.kind === 'found' ? target.completed : undefined;
   return kinds.map((kind) => ({
@@ -116,11 +117,30 @@ function specifierFindings(module: SourceModule, request: ModuleRequest, target:
   }));
 }
 
+/** An import of types never reaches Node. But under `nodenext`, tsc refuses an incomplete specifier there too. */
+function typeSpecifierFindings(
+  module: SourceModule,
+  request: ModuleRequest,
+  specifier: string,
+  exports: ModuleExports,
+): Finding[] {
+  const target = module.isResolvedAsNodeByTSC ? exports.resolver.resolveTypes(module, specifier) : undefined;
+  if (target?.kind !== 'found' || target.completed === undefined || isInNodeModules(module.path)) return [];
+  const { path, completed } = target;
+  // Where Node strips the types, only their check fails.
+  const isCertain = !module.compilation.isTypeStripped;
+  return [{ kind: 'incomplete', isCertain, module, position: request.start, request, target: path, completed }];
+}
+
 export function linksOf(module: SourceModule, exports: ModuleExports): ModuleLinks {
   const links: ModuleLinks = { findings: [], resolved: [], unresolved: [] };
   for (const request of module.requests) {
     const { specifier } = request;
-    if (specifier === undefined || module.survives(request) === 'no') continue;
+    if (specifier === undefined) continue;
+    if (module.survives(request) === 'no') {
+      links.findings.push(...typeSpecifierFindings(module, request, specifier, exports));
+      continue;
+    }
     if (OTHER_SCHEME.test(specifier)) {
       // Only a hook or a bundler can load `https:` or `virtual:`.
       if (!specifier.startsWith('data:') && !request.isDynamic && module.resolvedBy !== 'bundler')

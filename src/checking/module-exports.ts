@@ -4,7 +4,7 @@ import { extname } from 'node:path';
 import type { ModuleRequest } from '../ast/requests.js';
 import { listExports } from '../export-list/index.js';
 import { nodeNames } from '../export-list/node-names.js';
-import type { FileExportList, NodeNames } from '../export-list/result/export-list.js';
+import { type FileExportList, type NodeNames, offeredNames } from '../export-list/result/export-list.js';
 import type { Files } from '../files/files.js';
 import { LexError, nameFileIn } from '../lexer/scan/errors.js';
 import {
@@ -19,11 +19,13 @@ import { inertBuiltIn } from '../platform/node/built-ins.js';
 import { nodeHas } from '../platform/node/versions.js';
 import type { Options } from '../platform/options.js';
 import { standardKeys } from '../platform/syntax/names.js';
-import { Compilations, NOT_COMPILED } from '../project/compilation.js';
+import { Compilations, notCompiled } from '../project/compilation.js';
+import { SourceFile } from '../project/source-file.js';
 import { type Binding, bindingIn, type ExportEntry, ExportSearch, UNKNOWN } from '../resolve/resolve-export.js';
 import { StarWalk } from '../resolve/star-walk.js';
 import { RequestResolver } from './resolve-request.js';
 import { SourceModule } from './source-module.js';
+import { type Reached, StarIndex, type StarredModule } from './star-index.js';
 
 /** An `export *` of CommonJS, and the module that has it. */
 export interface CommonJSStar {
@@ -35,9 +37,6 @@ export interface CommonJSStar {
 /** `unknown` stands for all whose names cannot be read: an asset, a component, or TypeScript compiled to CommonJS. */
 export type TargetFormat = 'module' | 'commonjs' | 'json' | 'built-in' | 'unknown';
 
-/** This is a module's path, or undefined for a specifier that leads nowhere. */
-type Reached = string | undefined;
-
 const ownVariable = (isThere: boolean, path: string, name: string): ExportEntry<Reached> =>
   isThere ? { kind: 'variable', binding: bindingIn(path, name) } : { kind: 'absent' };
 
@@ -45,15 +44,19 @@ export class ModuleExports {
   readonly files: Files;
   readonly resolver: RequestResolver;
   private readonly options: Options;
-  private knownCompilations: Compilations | undefined;
+  private readonly isSwitched: (path: string) => boolean;
+  private readonly compilations = { asIs: new Compilations(false), switched: new Compilations(true) };
   private readonly modules = new Map<string, SourceModule | Error>();
   private readonly formats = new Map<string, TargetFormat>();
   private readonly names = new Map<string, NodeNames>();
   private readonly lists = new Map<string, FileExportList>();
-  private readonly starTargets = new Map<SourceModule, Reached[]>();
+  private readonly starIndexes = new Map<SourceModule, StarIndex>();
+  private readonly commonJSStars = new Map<string, CommonJSStar[]>();
   private readonly bindings = new Map<string, Binding | undefined>();
 
-  constructor(files: Files, options: Options) {
+  /** The files that `isSwitched` takes are judged as if their package had been switched to ES modules. */
+  constructor(files: Files, options: Options, isSwitched: (path: string) => boolean = () => false) {
+    this.isSwitched = isSwitched;
     this.files = files;
     this.resolver = new RequestResolver(files);
     this.options = options;
@@ -63,7 +66,7 @@ export class ModuleExports {
   moduleAt(path: string): SourceModule {
     let module = this.modules.get(path);
     try {
-      module ??= this.readModule(path);
+      module ??= this.moduleOf(new SourceFile(path));
     } catch (error) {
       module = this.clearestError(path, error as Error);
     }
@@ -72,15 +75,16 @@ export class ModuleExports {
     return module;
   }
 
-  private readModule(path: string): SourceModule {
+  /** This does not keep the module, as the text may be an editor's. Throws if that cannot be parsed. */
+  moduleOf(file: SourceFile): SourceModule {
+    const { path } = file;
     const isPlainJavaScript = isScriptPath(path) && !isTypeScriptPath(path) && !scriptKindOf(path)?.hasJSX;
     if (isPlainJavaScript && isInNodeModules(path)) {
       // The cache of the Vite plugin depends on what `files` has read.
       this.files.read(path);
-      return new SourceModule(path, NOT_COMPILED, true);
+      return new SourceModule(file, notCompiled(path), true);
     }
-    this.knownCompilations ??= new Compilations();
-    return new SourceModule(path, this.knownCompilations.of(path));
+    return new SourceModule(file, this.compilations[this.isSwitched(path) ? 'switched' : 'asIs'].of(path));
   }
 
   /** The lexer names the bracket or string that is not closed, where the parser only meets the end of the file. */
@@ -138,7 +142,12 @@ export class ModuleExports {
     return format === 'commonjs' && (!this.exportListOf(path).complete || this.exportListOf(path).inherits);
   }
 
-  private targetOf(module: SourceModule, specifier: string): Reached {
+  /** Returns the names that a CommonJS file has, and that Node does not detect. */
+  hiddenNamesOf(path: string): string[] {
+    return offeredNames(this.exportListOf(path).names).filter((name) => this.bindingOf(path, name) === undefined);
+  }
+
+  targetOf(module: SourceModule, specifier: string): Reached {
     const target = this.resolver.resolve(module, specifier, 'import');
     return target.kind === 'found' ? target.path : undefined;
   }
@@ -178,17 +187,24 @@ export class ModuleExports {
   private esModuleEntry(module: SourceModule, name: string): ExportEntry<Reached> {
     const exported = module.exportNamed(name);
     if (!exported) {
-      if (!this.starTargets.has(module))
-        this.starTargets.set(
-          module,
-          starSpecifiersOf(module).map((each) => this.targetOf(module, each)),
-        );
-      return { kind: 'stars', from: this.starTargets.get(module) as Reached[] };
+      const index = this.starIndexes.get(module) ?? new StarIndex(this.starsOf(module), (path) => this.starredAt(path));
+      this.starIndexes.set(module, index);
+      return { kind: 'stars', from: index.starsFor(name) };
     }
     const { from, local = name } = exported;
     return from === undefined
       ? ownVariable(true, module.path, local)
       : { kind: 'reexport', from: this.targetOf(module, from), name: local };
+  }
+
+  private starsOf(module: SourceModule): Reached[] {
+    return starSpecifiersOf(module).map((specifier) => this.targetOf(module, specifier));
+  }
+
+  private starredAt(path: Reached): StarredModule | undefined {
+    if (path === undefined || this.formatOf(path) !== 'module') return undefined;
+    const module = this.moduleAt(path);
+    return { names: module.exports.map(({ name }) => name), stars: this.starsOf(module) };
   }
 
   private commonJSEntry(path: string, name: string, isBehindBarrel: boolean): ExportEntry<Reached> {
@@ -201,7 +217,10 @@ export class ModuleExports {
   /** Returns the CommonJS that an ES module reaches through `export *`. */
   commonJSBehind(root: string): CommonJSStar[] {
     if (this.formatOf(root) !== 'module') return [];
+    const known = this.commonJSStars.get(root);
+    if (known) return known;
     const found: CommonJSStar[] = [];
+    this.commonJSStars.set(root, found);
     const walk = new StarWalk(this.moduleAt(root), starSpecifiersOf(this.moduleAt(root)));
     for (const { barrel, specifier } of walk) {
       const path = this.targetOf(barrel, specifier);

@@ -7,9 +7,9 @@ import type { Files, RequestKind } from '../files/files.js';
 import { isTypeScriptPath, scriptKindOf } from '../platform/fs/extensions.js';
 import { isInNodeModules } from '../platform/fs/packages.js';
 import { resolveImport } from '../platform/node/resolve-import.js';
-import { installedPackageDirectory } from '../project/installed-packages.js';
+import { declarationsFor, installedPackageDirectory } from '../project/installed-packages.js';
 import { resolveFile } from '../resolve/resolve-file.js';
-import { isRelative } from '../resolve/specifiers.js';
+import { isPackageSubpath, isRelative } from '../resolve/specifiers.js';
 import type { SourceModule } from './source-module.js';
 
 export type RequestTarget =
@@ -46,6 +46,10 @@ const UNEXPORTED_CODES: unknown[] = ['ERR_PACKAGE_PATH_NOT_EXPORTED', 'ERR_PACKA
 
 /** A source file, and what has to be appended to the specifier that led to it: '', '.ts' or '/index.ts'. */
 type SourceMatch = [path: string, suffix: string];
+
+/** Turns a source's suffix into the one that a specifier has: '/index.ts' into '/index.js', for tsc's output. */
+const suffixFor = (suffix: string, style: 'source' | 'output'): string =>
+  style === 'source' ? suffix : suffix.replace(/\.\w+$/, (extension) => SOURCE_EXTENSIONS.get(extension) ?? extension);
 
 export class RequestResolver {
   private readonly files: Files;
@@ -128,9 +132,18 @@ export class RequestResolver {
       const withIt = specifier.slice(0, specifier.length - extname(specifier).length) + extension;
       return { kind: 'found', path, completed: needsSourceExtension && withIt !== specifier ? withIt : undefined };
     }
-    const written =
-      style === 'source' ? suffix : suffix.replace(extension, SOURCE_EXTENSIONS.get(extension) ?? extension);
-    return { kind: 'found', path, completed: specifier.replace(/\/$/, '') + written };
+    return { kind: 'found', path, completed: specifier.replace(/\/$/, '') + suffixFor(suffix, style) };
+  }
+
+  /** Returns the target of an import of types, which may be a declaration file with no code beside it. */
+  resolveTypes(module: SourceModule, specifier: string): RequestTarget {
+    const target = this.resolve(module, specifier, 'import');
+    if (target.kind === 'found' || target.kind === 'unexported') return target;
+    const path =
+      isRelative(specifier) || isPackageSubpath(specifier) ? declarationsFor(specifier, module.path) : undefined;
+    if (path === undefined || /\.[cm]?js$/.test(specifier)) return { kind: 'unresolved' };
+    const completions = ['.js', '/index.js'].map((suffix) => specifier.replace(/\/$/, '') + suffix);
+    return { kind: 'found', path, completed: completions.find((each) => declarationsFor(each, module.path) === path) };
   }
 
   private resolveAsNode(module: SourceModule, specifier: string, kind: RequestKind): RequestTarget {
@@ -142,8 +155,13 @@ export class RequestResolver {
     if (path !== undefined && completed === undefined)
       return { kind: 'found', path: this.sourceOfOutput(path, module) ?? path };
     for (const aliased of isRelative(specifier) ? [] : (tsconfig?.pathsFor(specifier) ?? [])) {
-      const [source] = this.findSource(aliased) ?? [];
-      if (source !== undefined && !isInNodeModules(source)) return { kind: 'found', path: source, isAlias: true };
+      const [source, suffix = ''] = this.findSource(aliased) ?? [];
+      if (source === undefined || isInNodeModules(source)) continue;
+      // Under `nodenext`, tsc wants the extension on an alias too. Only a pattern can pass that on.
+      const whole = specifier + suffixFor(suffix, this.writesSourceExtensions(module) ? 'source' : 'output');
+      const leadsThere = tsconfig?.pathsFor(whole).some((each) => this.findSource(each)?.[0] === source);
+      const needsWhole = suffix !== '' && module.isResolvedAsNodeByTSC && leadsThere;
+      return { kind: 'found', path: source, isAlias: true, completed: needsWhole ? whole : undefined };
     }
     if (path !== undefined) return { kind: 'found', path, completed };
     // JavaScript that is written for a bundler may mean './App.jsx' by './App'.
@@ -169,7 +187,8 @@ export class RequestResolver {
     // TypeScript may mean a declaration file, or one that is generated. A bundler has conditions and plugins of its own.
     if (module.resolvedBy === 'bundler' || (module.isTypeScript && isRelative(specifier)))
       return { kind: 'unresolved' };
-    if (UNEXPORTED_CODES.includes(code)) return { kind: 'unexported' };
+    if (UNEXPORTED_CODES.includes(code) || (specifier.startsWith('#/') && url === undefined))
+      return { kind: 'unexported' };
     if (isRelative(specifier)) return { kind: 'missing' };
     const directory = installedPackageDirectory(specifier, dirname(module.path));
     if (directory !== undefined) return { kind: 'missing', mayBeBuiltLater: !isInNodeModules(directory) };

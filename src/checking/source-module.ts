@@ -1,15 +1,13 @@
 // Holds what is known about one script: its format, its imports and exports, and what it does with them.
 
-import { dirname } from 'node:path';
 import { type ModuleSummary, type RequestDetails, summarise } from '../ast/project-source/summary.js';
 import type { Use } from '../ast/project-source/uses.js';
 import type { Exported, ModuleRequest } from '../ast/requests.js';
 import { scanLeniently } from '../importers/scan.js';
-import { scriptKindOf } from '../platform/fs/extensions.js';
-import { packageType } from '../platform/fs/packages.js';
+import { isDeclarationPath } from '../platform/fs/extensions.js';
 import { lineFinder } from '../platform/syntax/lines.js';
-import { type Compilation, hiddenUsesFor } from '../project/compilation.js';
-import { SourceFile } from '../project/source-file.js';
+import { type Compilation, followsNode, hiddenUsesFor } from '../project/compilation.js';
+import type { SourceFile } from '../project/source-file.js';
 
 const NO_DETAILS: RequestDetails = { uses: new Map(), hasAssertKeyword: false, isGuarded: false, hasOnlyTypes: false };
 
@@ -31,10 +29,10 @@ export class SourceModule {
   private exportsByName: Map<string, Exported> | undefined;
   private lineFinder: ((position: number) => number) | undefined;
 
-  /** Throws if the file cannot be read or parsed. `prefersLexer` is set for installed JavaScript. */
-  constructor(path: string, compilation: Compilation, prefersLexer = false) {
-    this.path = path;
-    this.file = new SourceFile(path);
+  /** Throws if the file cannot be parsed. `prefersLexer` is set for installed JavaScript. */
+  constructor(file: SourceFile, compilation: Compilation, prefersLexer = false) {
+    this.path = file.path;
+    this.file = file;
     this.compilation = compilation;
     const scan = prefersLexer ? scanLeniently(this.file.source) : undefined;
     const { requests, exports } = scan?.isFullyLexed ? scan : this.summary;
@@ -65,12 +63,13 @@ export class SourceModule {
   /** Whether Node gets the file as an ES module. */
   get runsAsModule(): boolean {
     if (this.compilation.importsBecomeRequire) return false;
-    return this.syntax === 'module' || this.declaredFormat === 'module';
+    return this.syntax === 'module' || this.compilation.declaredFormat === 'module';
   }
 
-  /** Returns the format that the file's extension or its package.json settles. */
-  get declaredFormat(): string | undefined {
-    return scriptKindOf(this.path)?.format ?? packageType(dirname(this.path));
+  /** Whether tsc resolves the file's specifiers as Node resolves an `import`, even those that only types need. */
+  get isResolvedAsNodeByTSC(): boolean {
+    const { tsconfig, declaredFormat } = this.compilation;
+    return this.isTypeScript && !!tsconfig && followsNode(tsconfig.options) && declaredFormat === 'module';
   }
 
   lineAt(position: number): number {
@@ -103,7 +102,7 @@ export class SourceModule {
 
   /** Says whether a request is still there when the file runs. A compiler drops a statement that has only types. */
   survives(request: ModuleRequest): 'yes' | 'maybe' | 'no' {
-    if (request.isTypeOnly) return 'no';
+    if (request.isTypeOnly || isDeclarationPath(this.path)) return 'no';
     const variables = [...request.names.map(({ alias }) => alias), request.namespace ?? []].flat();
     if (!this.isTypeScript || request.isDynamic || request.isStar) return 'yes';
     if (variables.length === 0 && !this.detailsOf(request).hasOnlyTypes) return 'yes';

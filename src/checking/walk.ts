@@ -6,10 +6,12 @@ import { messageOf } from '../platform/diagnostics/errors.js';
 import { isDeclarationPath, isScriptPath, isSourcePath, isUnreadSourcePath } from '../platform/fs/extensions.js';
 import { isInNodeModules } from '../platform/fs/packages.js';
 import { isInGivenPackage, type Selection } from '../project/selection.js';
+import { declaredFindings } from './declared-names.js';
 import type { Finding, ResolvedRequest } from './finding.js';
+import type { ImportCycles } from './import-cycles.js';
 import { linksOf } from './link-findings.js';
 import type { ModuleExports } from './module-exports.js';
-import { formatFindings, usageFindings } from './runtime-findings.js';
+import { asWarning, checkModule } from './module-findings.js';
 import type { SourceModule } from './source-module.js';
 
 export interface SkippedFile {
@@ -25,8 +27,6 @@ export interface WalkResult {
   findings: Finding[];
   unresolved: { module: SourceModule; request: ModuleRequest }[];
   skipped: SkippedFile[];
-  /** This has the files that each module imports statically. */
-  staticImports: Map<string, string[]>;
 }
 
 /** Whether Node is certain to come to a target whenever it comes to its importer. */
@@ -43,15 +43,16 @@ export class Walk {
     findings: [],
     unresolved: [],
     skipped: [],
-    staticImports: new Map(),
   };
   private readonly selection: Selection;
   private readonly exports: ModuleExports;
+  private readonly cycles: ImportCycles;
   /** Node is certain to load these files. All in the second set are checked afterwards, and get only warnings. */
   private readonly certain = new Set<string>();
   private readonly uncertain = new Set<string>();
 
-  constructor(selection: Selection, exports: ModuleExports) {
+  constructor(selection: Selection, exports: ModuleExports, cycles: ImportCycles) {
+    this.cycles = cycles;
     this.selection = selection;
     this.exports = exports;
   }
@@ -67,7 +68,22 @@ export class Walk {
         this.visit(path, queue === this.certain);
       }
     }
+    this.checkDeclarations();
     return this.result;
+  }
+
+  /** Declaration files do not run, so one that cannot be read is only named. */
+  private checkDeclarations(): void {
+    const { selection, exports, result } = this;
+    const attempt = (file: string, find: () => Finding[]): void => {
+      try {
+        if (!selection.isIgnored(file) && !isInNodeModules(file)) result.findings.push(...find());
+      } catch (error) {
+        result.skipped.push({ file, reason: messageOf(error) });
+      }
+    };
+    for (const file of selection.declarations) attempt(file, () => linksOf(exports.moduleAt(file), exports).findings);
+    for (const [entry, file] of selection.typedEntries) attempt(file, () => declaredFindings(entry, file, exports));
   }
 
   private visit(file: string, isCertain: boolean): void {
@@ -87,28 +103,16 @@ export class Walk {
 
   private check(module: SourceModule, isCertain: boolean): void {
     const { exports, result } = this;
-    const links = linksOf(module, exports);
-    const findings = [
-      ...formatFindings(module),
-      ...links.findings,
-      ...links.resolved.flatMap((resolved) => usageFindings(resolved, exports)),
-    ];
-    const reachesNode = isCertain && !module.compilation.isBundled;
-    for (const finding of findings.sort((one, other) => one.position - other.position))
-      result.findings.push(reachesNode ? finding : { ...finding, isCertain: false });
+    const links = checkModule(module, exports, this.cycles);
+    for (const finding of links.findings) result.findings.push(isCertain ? finding : asWarning(finding));
     for (const request of links.unresolved) result.unresolved.push({ module, request });
 
-    const statements = links.resolved.filter(({ request }) => !request.isDynamic);
-    result.staticImports.set(
-      module.path,
-      statements.map(({ target }) => target),
-    );
     for (const resolved of links.resolved) this.follow(resolved.target, module, isCertain && leadsNodeThere(resolved));
     // A dependency's require() calls are many, and all but a few lead to CommonJS, which has nothing to check.
     if (isInNodeModules(module.path) && !isInGivenPackage(module.path, this.selection)) return;
     for (const specifier of module.summary.required) {
       const target = exports.resolver.resolve(module, specifier, 'require');
-      if (target.kind === 'found') this.follow(target.path, module, reachesNode);
+      if (target.kind === 'found') this.follow(target.path, module, isCertain && !module.compilation.isBundled);
     }
   }
 

@@ -3,9 +3,10 @@
 import { annotated } from '../codemods/hint.js';
 import { messageOf } from '../platform/diagnostics/errors.js';
 import type { Options } from '../platform/options.js';
+import { shownName } from '../platform/syntax/names.js';
 import { SourceFile } from '../project/source-file.js';
 import { findModule } from './inspect.js';
-import { count, paint, shownName, shownPath } from './terminal.js';
+import { count, paint, shownPath } from './terminal.js';
 
 export interface AnnotateReport {
   files: {

@@ -1,10 +1,11 @@
 // Prints the result of `check` for a person: by package, the worst first, and no more than can be read.
 
 import { dirname } from 'node:path';
+import { subjectOf } from '../checking/advice.js';
 import type { FindingKind } from '../checking/finding.js';
 import { isInNodeModules, packageName } from '../platform/fs/packages.js';
 import type { CheckReport, ImportLocation, ReportedFinding } from './check.js';
-import { count, paint, shownName, shownPath } from './terminal.js';
+import { count, paint, shownPath } from './terminal.js';
 
 /** Without --all, each package gets this many lines of each sort. */
 const MAX_SHOWN = 10;
@@ -17,31 +18,25 @@ interface Row {
 }
 
 /** Node refuses to load the module for all kinds but these, where its code fails. */
-const RUNTIME_KINDS: FindingKind[] = ['member', 'called', 'double-default', 'global'];
+const RUNTIME_KINDS: FindingKind[] = ['member', 'called', 'double-default', 'global', 'cycle'];
 
 const placeOf = ({ file, line }: ImportLocation): string => paint('bold', `${shownPath(file)}:${line}`);
 
-/** Says in a few words what a finding is about. */
-export function subjectOf({ kind, name, specifier }: Pick<ReportedFinding, 'kind' | 'name' | 'specifier'>): string {
-  const from = JSON.stringify(specifier);
-  if (kind === 'double-default') return `a double default in ${from}`;
-  if (kind === 'called') return `a call of the namespace of ${from}`;
-  if (kind === 'global') return `${name} in an ES module`;
-  if (kind === 'format') return "the file's format";
-  return /^(?:commonjs|absent|ambiguous|type|member)$/.test(kind) ? `${shownName(name)} from ${from}` : from;
-}
+/** What is left for a person comes first, so that it is among the lines that are shown. */
+const leftFirst = (findings: ReportedFinding[]): ReportedFinding[] =>
+  findings.toSorted((one, other) => Number(!!one.isFixable) - Number(!!other.isFixable));
 
 function rowsOf({ problems, warnings, unresolved, skipped }: CheckReport): Row[] {
   const ofFinding = (sort: Row['sort'], label: string, finding: ReportedFinding): Row => ({
     file: finding.file,
     sort,
-    text: `${placeOf(finding)} ${label} ${subjectOf(finding)}\n  ${finding.fix}`,
+    text: `${placeOf(finding)} ${label} ${subjectOf(finding)}\n  ${finding.isFixable ? 'cjs-named fix will cure this.' : finding.fix}`,
   });
   return [
-    ...problems.map((each) =>
+    ...leftFirst(problems).map((each) =>
       ofFinding('problem', paint('red', RUNTIME_KINDS.includes(each.kind) ? 'fails:' : 'refused:'), each),
     ),
-    ...warnings.map((each) => ofFinding('warning', paint('yellow', 'warning:'), each)),
+    ...leftFirst(warnings).map((each) => ofFinding('warning', paint('yellow', 'warning:'), each)),
     ...unresolved.map(
       (each): Row => ({
         file: each.file,
@@ -110,10 +105,17 @@ function verdictOf({ files, problems, warnings, unresolved, skipped }: CheckRepo
     : 'Plain Node links every named import';
 }
 
+function outlookOf({ problems, warnings }: CheckReport): string {
+  const judged = [...problems, ...warnings].filter(({ isFixable }) => isFixable !== undefined);
+  const cured = judged.filter(({ isFixable }) => isFixable).length;
+  if (judged.length === 0) return '';
+  return `After the switch, cjs-named fix will cure ${cured} of ${count(judged.length, 'finding')}, and leave ${judged.length - cured} to you.\n`;
+}
+
 export function formatCheckReport(report: CheckReport, showsAll: boolean): string {
   const rows = rowsOf(report);
   const others = tally(rows.filter(({ sort }) => sort !== 'problem'));
   const counts = [`${count(report.files, 'file')} read`, report.ignored > 0 && `${report.ignored} ignored`, others];
   const packages = byPackage(rows).map(([name, own]) => formatPackage(name, own, showsAll));
-  return `${packages.join('')}${verdictOf(report)} (${counts.filter(Boolean).join(', ')}).\n`;
+  return `${packages.join('')}${verdictOf(report)} (${counts.filter(Boolean).join(', ')}).\n${outlookOf(report)}`;
 }

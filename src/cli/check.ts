@@ -3,13 +3,11 @@
 import { readFileSync } from 'node:fs';
 import { adviceFor } from '../checking/advice.js';
 import type { Finding, FindingKind } from '../checking/finding.js';
-import { ModuleExports } from '../checking/module-exports.js';
-import { Files } from '../files/files.js';
 import type { Options } from '../platform/options.js';
 import { lineFinder } from '../platform/syntax/lines.js';
 import type { MissingEntry } from '../project/entries.js';
-import { select } from '../project/selection.js';
-import { walkOnThisNode } from './running-node.js';
+import { select, withoutOutput } from '../project/selection.js';
+import { survey } from './survey.js';
 
 export interface ImportLocation {
   file: string;
@@ -23,6 +21,8 @@ export interface ReportedFinding extends ImportLocation {
   /** This is empty if the finding is about a whole import, or a whole file. */
   name: string;
   fix: string;
+  /** With --as-module, this says whether `fix` will cure it. */
+  isFixable?: boolean;
 }
 
 export interface CheckReport {
@@ -56,10 +56,21 @@ function reportMissingEntry({ manifestPath, written, isCertain }: MissingEntry):
   return { file: manifestPath, line, specifier: written, kind: 'missing', name: '', fix };
 }
 
-export async function check(args: string[], ignored: string[], options: Options): Promise<CheckReport> {
-  const selection = select(args.length > 0 ? args : ['.'], ignored, 'entries');
-  const exports = new ModuleExports(new Files(), options);
-  const { checkedCount, ignoredCount, findings, unresolved, skipped } = await walkOnThisNode(selection, exports);
+export async function check(
+  args: string[],
+  ignored: string[],
+  options: Options,
+  asModule: boolean,
+): Promise<CheckReport> {
+  const paths = args.length > 0 ? args : ['.'];
+  // Before a switch, a package's entry points are still the old build, so this reads what `fix` will.
+  const selection = asModule ? withoutOutput(select(paths, ignored, 'scripts')) : select(paths, ignored, 'entries');
+  const { checkedCount, ignoredCount, findings, unresolved, skipped, exports, newPlanner } = await survey(
+    selection,
+    options,
+    asModule,
+  );
+  const left = asModule ? newPlanner().addAll(findings) : undefined;
   const error = skipped.find((each) => each.error)?.error;
   if (checkedCount === 0 && skipped.length === 1 && error) throw error;
 
@@ -72,7 +83,8 @@ export async function check(args: string[], ignored: string[], options: Options)
         ...locationOf(finding),
         kind: finding.kind,
         name: finding.name ?? '',
-        fix: adviceFor(finding, exports),
+        fix: left?.get(finding) ?? adviceFor(finding, exports),
+        isFixable: left && !left.has(finding),
       })),
   ];
   return {

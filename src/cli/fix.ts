@@ -1,20 +1,16 @@
 // cjs-named fix <file|folder|glob…>
 
 import { createTwoFilesPatch } from 'diff';
-import type { Finding, FindingKind } from '../checking/finding.js';
-import { ModuleExports } from '../checking/module-exports.js';
-import { Hazards } from '../codemods/hazards.js';
-import { FIXABLE_KINDS, FixPlanner } from '../codemods/plan-fixes.js';
-import { rewriteImports } from '../codemods/rewrite-imports.js';
-import { Files } from '../files/files.js';
+import { subjectOf } from '../checking/advice.js';
+import type { FindingKind } from '../checking/finding.js';
+import { rewriteFile } from '../codemods/rewrite-file.js';
 import { messageOf } from '../platform/diagnostics/errors.js';
 import { isInNodeModules } from '../platform/fs/packages.js';
 import type { Options } from '../platform/options.js';
-import { isInGivenPackage, select } from '../project/selection.js';
+import { select, withoutOutput } from '../project/selection.js';
 import type { SourceFile } from '../project/source-file.js';
 import { type ImportLocation, locationOf } from './check.js';
-import { subjectOf } from './check-output.js';
-import { walkOnThisNode } from './running-node.js';
+import { survey } from './survey.js';
 import { count, paint, shownPath } from './terminal.js';
 
 export interface FixReport {
@@ -32,38 +28,23 @@ function diffOf(file: SourceFile, source: string): string {
   return createTwoFilesPatch(path, path, file.source, source).replace(/^(?:Index: .*\n)?=+\n/, '');
 }
 
-/** Plans a fix for each finding, and reports those that are left. */
-function planAll(findings: Finding[], planner: FixPlanner, report: FixReport): void {
-  for (const finding of findings) {
-    const { kind, isCertain, module, name = '' } = finding;
-    // A warning that no rewrite could help is for `check` to give.
-    if (!isCertain && (isInNodeModules(module.path) || !FIXABLE_KINDS.includes(kind))) continue;
-    try {
-      const reason = planner.add(finding);
-      if (reason !== undefined)
-        report.left.push({ ...locationOf(finding), kind, name, reason, ...(!isCertain && { isWarning: true }) });
-    } catch (error) {
-      report.errors.push({ file: module.path, message: messageOf(error) });
-    }
-  }
-}
-
 export async function fix(args: string[], ignored: string[], options: Options, isDryRun: boolean): Promise<FixReport> {
-  const selection = select(args, ignored, 'scripts');
-  const exports = new ModuleExports(new Files(), options);
-  const { findings, skipped, staticImports } = await walkOnThisNode(selection, exports);
-  const mayWrite = (path: string): boolean => isInGivenPackage(path, selection) && !selection.isIgnored(path);
-
+  const { findings, skipped, newPlanner } = await survey(withoutOutput(select(args, ignored, 'scripts')), options);
   const report: FixReport = { changed: [], left: [], errors: [] };
   for (const { file, reason, error } of skipped.filter((each) => !isInNodeModules(each.file))) {
     if (error) report.errors.push({ file, message: reason });
     else report.skipped = [...(report.skipped ?? []), { file, reason }];
   }
-  const planner = new FixPlanner(exports, new Hazards(exports, staticImports), mayWrite);
-  planAll(findings, planner, report);
+  const planner = newPlanner();
+  // A warning about a dependency is for `check` to give.
+  const relevant = findings.filter(({ isCertain, module }) => isCertain || !isInNodeModules(module.path));
+  for (const [finding, reason] of planner.addAll(relevant)) {
+    const { kind, isCertain, name = '' } = finding;
+    report.left.push({ ...locationOf(finding), kind, name, reason, ...(!isCertain && { isWarning: true }) });
+  }
   for (const [module, fixes] of planner.fixes) {
     try {
-      const source = rewriteImports(module, fixes);
+      const source = rewriteFile(module, fixes);
       if (!isDryRun) module.file.replaceWith(source);
       report.changed.push({ file: module.path, diff: isDryRun ? diffOf(module.file, source) : undefined });
     } catch (error) {

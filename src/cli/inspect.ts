@@ -8,8 +8,9 @@ import { resolveAsNode } from '../files/files.js';
 import { codedError } from '../platform/diagnostics/errors.js';
 import { warnOnce } from '../platform/diagnostics/log.js';
 import type { Options } from '../platform/options.js';
+import { shownName } from '../platform/syntax/names.js';
 import { nodeSees } from './running-node.js';
-import { count, paint, shownName, shownPath } from './terminal.js';
+import { count, paint, shownPath } from './terminal.js';
 
 export interface Inspection {
   file: string;

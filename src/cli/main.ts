@@ -27,8 +27,8 @@ const COMMANDS: Record<CommandName, (args: string[], options: Options, flags: Fl
     const result = await inspect(target, options);
     return { result, text: formatInspection(result) };
   },
-  async check(args, options, { ignore = [], strict = false, all = false }) {
-    const result = await check(args, ignore, options);
+  async check(args, options, { ignore = [], strict = false, all = false, 'as-module': asModule = false }) {
+    const result = await check(args, ignore, options, asModule);
     return { result, text: formatCheckReport(result, all), hasFailed: hasFailed(result, strict) };
   },
   async fix(args, options, { ignore = [], 'dry-run': isDryRun = false }) {

@@ -20,9 +20,6 @@ export function shownPath(path: string): string {
   return near.length < path.length ? near : path;
 }
 
-/** Returns a name from a file with nothing in it that could steer a terminal or break a line. */
-export const shownName = (name: string): string => (/^[\p{L}\p{N}_$.-]+$/u.test(name) ? name : JSON.stringify(name));
-
 export const count = (number: number, noun: string): string => `${number} ${noun}${number === 1 ? '' : 's'}`;
 
 /** Shows a line on stderr once the work has taken a while. */

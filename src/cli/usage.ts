@@ -3,6 +3,7 @@
 export const FLAGS = {
   json: { type: 'boolean' },
   ignore: { type: 'string', multiple: true },
+  'as-module': { type: 'boolean' },
   strict: { type: 'boolean' },
   all: { type: 'boolean' },
   output: { type: 'string', short: 'o' },
@@ -19,6 +20,7 @@ export type FlagName = keyof typeof FLAGS;
 const FLAG_HELP: Record<FlagName, [written: string, meaning: string]> = {
   json: ['--json', 'Print the result, or the error, as JSON'],
   ignore: ['--ignore <glob>', 'Pass over these files or folders; may be given several times'],
+  'as-module': ['--as-module', 'Judge the project as if it had "type": "module" and "module": "nodenext"'],
   strict: ['--strict', 'Fail for a warning or a skipped file too'],
   all: ['--all', 'List every finding, and not only the first ten of each package'],
   output: ['-o, --output <file>', 'Write the module to this file'],
@@ -57,15 +59,15 @@ const USAGES = {
     least: 0,
     most: ANY_NUMBER,
     summary: 'List what would fail in plain Node, without running anything',
-    flags: ['ignore', 'strict', 'all'],
-    examples: ['', 'lodash-es', '"src/**/*.ts" --ignore "*.test.ts" --strict'],
+    flags: ['as-module', 'ignore', 'strict', 'all'],
+    examples: ['', '--as-module', 'lodash-es', '"src/**/*.ts" --ignore "*.test.ts" --strict'],
   },
   fix: {
     syntax: '<file|folder|glob...>',
     takes: 'one or more files, folders or globs',
     least: 1,
     most: ANY_NUMBER,
-    summary: 'Rewrite your own files so that plain Node links their imports',
+    summary: 'Rewrite your own files so that plain Node runs them as ES modules',
     flags: ['dry-run', 'ignore'],
     examples: ['src --dry-run', 'dist/index.js'],
   },
@@ -124,6 +126,6 @@ export function helpFor(command: string | undefined): string {
 export function checkUsage(command: CommandName, argumentCount: number, givenFlags: string[]): void {
   const { takes, least, most, flags }: CommandUsage = USAGES[command];
   if (argumentCount < least || argumentCount > most) throw usageError(`${command} takes ${takes}`);
-  const stray = givenFlags.find((flag) => ![...COMMON_FLAGS, 'no-evaluate', ...flags].includes(flag));
+  const stray = givenFlags.find((flag) => ![...COMMON_FLAGS, ...flags].includes(flag as FlagName));
   if (stray !== undefined) throw usageError(`${command} takes no --${stray}`);
 }

@@ -1,6 +1,9 @@
 // Writes new code in the style of the statement that it replaces.
 
+import type { ImportedName } from '../ast/requests.js';
 import { IDENTIFIER } from '../rewrite/free-names.js';
+
+type Renaming = Pick<ImportedName, 'name' | 'alias'>;
 
 export class CodeStyle {
   private readonly quoteMark: string;
@@ -22,9 +25,13 @@ export class CodeStyle {
     return IDENTIFIER.test(name) ? name : this.string(name);
   }
 
-  /** Writes `const { a, b: c } = whole`. */
-  destructuring(names: { name: string; alias: string }[], whole: string): string {
-    const entries = names.map(({ name, alias }) => (name === alias ? name : `${this.key(name)}: ${alias}`));
-    return `const { ${entries.join(', ')} } = ${whole}${this.semicolon}`;
+  /** Writes `const { a, b: c } = whole` for the variables, and `import D = whole.D` for each alias. */
+  declarations(variables: Renaming[], aliases: Renaming[], whole: string): string[] {
+    const entries = variables.map(({ name, alias }) => (name === alias ? name : `${this.key(name)}: ${alias}`));
+    const statements = [
+      ...(entries.length > 0 ? [`const { ${entries.join(', ')} } = ${whole}`] : []),
+      ...aliases.map(({ name, alias }) => `import ${alias} = ${whole}.${name}`),
+    ];
+    return statements.map((statement) => statement + this.semicolon);
   }
 }

@@ -1,36 +1,26 @@
 // Says why a rewrite of an import would not be safe. Each method returns the reason, or undefined if there is none.
 
-import { readFileSync } from 'node:fs';
-import { basename, dirname, extname } from 'node:path';
+import { basename, extname } from 'node:path';
 import type { Range } from '../ast/nodes.js';
-import { type Declarations, readDeclarations } from '../ast/project-source/declarations.js';
 import type { Use } from '../ast/project-source/uses.js';
 import type { ModuleRequest } from '../ast/requests.js';
 import type { ResolvedRequest } from '../checking/finding.js';
+import { isConfigFile } from '../checking/format-findings.js';
+import type { ImportCycles } from '../checking/import-cycles.js';
 import type { ModuleExports } from '../checking/module-exports.js';
 import type { SourceModule } from '../checking/source-module.js';
 import { isComponentPath, scriptKindOf } from '../platform/fs/extensions.js';
-import { isInNodeModules, packageType } from '../platform/fs/packages.js';
 import { isPlainWord } from '../platform/syntax/names.js';
 import { bundlerBuildsOf } from '../project/bundlers.js';
-import { allowsDefaultImport, followsNode } from '../project/compilation.js';
-import { declarationsFor } from '../project/installed-packages.js';
 import { TestDoubleFinder } from '../project/test-doubles.js';
-import type { CompilerOptions } from '../project/tsconfig.js';
 import { isRelative } from '../resolve/specifiers.js';
 import { StableMembers } from './stable-members.js';
+import { isCapitalised, TypeHazards, USE_LOADER } from './type-hazards.js';
 
-const USE_LOADER = 'Run Node with --import cjs-named/register instead.';
-/** tsc accepts `with { type: 'json' }` only under these values of `module`. */
-const MODULES_WITH_ATTRIBUTES = ['esnext', 'preserve', 'nodenext', 'node18', 'node20'];
+const isExport = ({ meaning, isInMetadata }: Use): boolean => meaning === 'either' && !isInMetadata;
 
-const isCapitalised = (name: string): boolean => /^\p{Lu}/u.test(name);
-
-/** Returns the options by which tsc checks a file's types, if it does. */
-function typeCheckOptionsOf({ isTypeScript, compilation }: SourceModule): CompilerOptions | undefined {
-  const options = compilation.tsconfig?.options;
-  return isTypeScript || options?.checkJs ? options : undefined;
-}
+const usesOf = ({ module, request }: ResolvedRequest, variable: string | undefined): Use[] =>
+  variable === undefined || request.isExport ? [] : module.usesOf(request, variable);
 
 /** Names who may bundle a file, for a message. */
 function bundlerOf({ compilation, resolvedBy, path }: SourceModule): string | undefined {
@@ -42,16 +32,15 @@ function bundlerOf({ compilation, resolvedBy, path }: SourceModule): string | un
 
 export class Hazards {
   private readonly exports: ModuleExports;
-  private readonly staticImports: Map<string, string[]>;
-  private readonly cycles = new Map<string, boolean>();
-  private readonly declarations = new Map<string, Declarations | undefined>();
-  private readonly testDoubles = new TestDoubleFinder();
+  private readonly cycles: ImportCycles;
+  readonly types = new TypeHazards();
+  private readonly testDoubles: TestDoubleFinder;
   private readonly stableMembers: StableMembers;
 
-  /** `staticImports` has the files that each module imports statically. */
-  constructor(exports: ModuleExports, staticImports: Map<string, string[]>) {
+  constructor(exports: ModuleExports, cycles: ImportCycles, testDoubles = new TestDoubleFinder()) {
+    this.testDoubles = testDoubles;
     this.exports = exports;
-    this.staticImports = staticImports;
+    this.cycles = cycles;
     this.stableMembers = new StableMembers(exports);
   }
 
@@ -60,7 +49,7 @@ export class Hazards {
     const { module, request } = resolved;
     if (this.testDoubles.around(module.path).mockedSpecifiers.has(request.specifier as string))
       return `A test mocks the module with a factory, which may give no default export. ${USE_LOADER}`;
-    return this.inBundler(resolved) ?? this.inTypeCheck(resolved);
+    return this.inBundler(resolved) ?? this.types.ofDefaultImport(resolved);
   }
 
   private inBundler({ module, request, target }: ResolvedRequest): string | undefined {
@@ -77,67 +66,49 @@ export class Hazards {
     return bundlerBuildsOf(specifier, module.path).some((path) => this.exports.formatOf(path) === 'module');
   }
 
-  private inTypeCheck(resolved: ResolvedRequest): string | undefined {
-    const options = typeCheckOptionsOf(resolved.module);
-    if (!options) return undefined;
-    if (!allowsDefaultImport(resolved.module.compilation))
-      return 'tsc allows a default import of CommonJS only with "esModuleInterop". Set that, and run fix again.';
-    const path = this.declarationPathOf(resolved);
-    if (path === undefined) return undefined;
-    // Where tsc follows Node, it knows that the default is the whole module, unless the types are an ES module's.
-    const isWrong = followsNode(options)
-      ? (scriptKindOf(path)?.format ?? packageType(dirname(path))) === 'module'
-      : this.declarationsOf(resolved)?.hasDefault;
-    return isWrong
-      ? `By the package's types, its default export is not the whole module, so tsc would fail. ${USE_LOADER}`
-      : undefined;
-  }
-
   /** Judges taking a name out of the imports, whatever takes its place. */
-  private ofRemoval(resolved: ResolvedRequest, name: string, uses: Use[], isExported: boolean): string | undefined {
-    const { module, request } = resolved;
-    const declarations = module.isTypeScript ? this.declarationsOf(resolved) : undefined;
-    const mayBeType = module.isTypeScript && (isCapitalised(name) || declarations?.typeNames.has(name));
-    if (uses.some(({ meaning }) => meaning === 'type') || (isExported && mayBeType))
-      return 'It may also be used as a type, which a variable is not.';
+  private ofRemoval({ module, request }: ResolvedRequest, uses: Use[]): string | undefined {
     if (uses.some(({ isInEnum }) => isInEnum)) return 'An enum uses it, and may need it to be a constant.';
     return module.detailsOf(request).hasTSDirective
       ? 'A @ts-ignore or @ts-expect-error holds for the import, and would not for the variable.'
       : undefined;
   }
 
+  /** Judges a declaration in place of an import. It has no value before the file runs, and a component's markup may miss it. */
+  private ofDeclaration(resolved: ResolvedRequest, uses: Use[]): string | undefined {
+    const { module, request } = resolved;
+    const isExported = request.isExport || uses.some(isExport);
+    if ((isExported || uses.some(({ isHoisted }) => isHoisted)) && this.cycles.isInCycle(module.path))
+      return 'The file is in an import cycle, which may use its exports before a variable has its value.';
+    const inComponent = isComponentPath(module.path) ? whyComponentNeedsImport(module, request, uses) : undefined;
+    return this.ofRemoval(resolved, uses) ?? inComponent;
+  }
+
   /** Whether each use of an imported name can become a member of the default import, as in `config.has(…)`. */
   allowsMembers(resolved: ResolvedRequest, name: string, variable: string): boolean {
-    const { module, request } = resolved;
-    const uses = request.isExport ? [] : module.usesOf(request, variable);
-    // JSX, a decorator and `typeof` in a type allow a member only after a dot.
-    if (
-      request.isExport ||
-      !isPlainWord(name) ||
-      uses.some(({ meaning, isHidden }) => isHidden || meaning === 'either')
-    )
+    const uses = usesOf(resolved, variable);
+    // JSX, a decorator and a type allow a member only after a dot.
+    if (resolved.request.isExport || !isPlainWord(name) || uses.some((use) => use.isHidden || isExport(use)))
       return false;
-    return this.ofRemoval(resolved, name, uses, false) === undefined;
+    return this.ofRemoval(resolved, uses) === undefined;
+  }
+
+  /** Whether `import A = pkg.A` can take the place of an import of a class. */
+  allowsAlias(resolved: ResolvedRequest, name: string, variable: string): boolean {
+    return (
+      this.types.allowsAlias(resolved, name) && this.ofDeclaration(resolved, usesOf(resolved, variable)) === undefined
+    );
   }
 
   /** Judges turning an imported name into a variable. For an `export *`, `variable` is undefined. */
   ofVariable(resolved: ResolvedRequest, name: string, variable: string | undefined): string | undefined {
     const { module, request, target } = resolved;
-    const uses = variable === undefined || request.isExport ? [] : module.usesOf(request, variable);
-    const isExported = request.isExport || uses.some(({ meaning }) => meaning === 'either');
-    const reason = this.ofRemoval(resolved, name, uses, isExported);
+    const uses = usesOf(resolved, variable);
+    const isExported = request.isExport || uses.some(isExport);
+    const reason = this.types.ofVariable(resolved, name, uses, isExported) ?? this.ofDeclaration(resolved, uses);
     if (reason !== undefined) return reason;
-    if (module.isTypeScript && this.declarationsOf(resolved)?.assertions.has(name))
-      return 'It is an assertion function or never returns, which tsc does not see through a variable.';
     if (this.testDoubles.around(module.path).replacedNames.has(name))
       return `The project spies on a member of this name or assigns it, and a variable would keep the first value. ${USE_LOADER}`;
-    const mayBeInDeclarations = isExported || uses.some(({ meaning }) => meaning !== 'value');
-    if (mayBeInDeclarations && typeCheckOptionsOf(module)?.isolatedDeclarations)
-      return 'With "isolatedDeclarations", tsc refuses to export a variable that has no written type.';
-    if ((isExported || uses.some(({ isHoisted }) => isHoisted)) && this.isInCycle(module.path))
-      return 'The file is in an import cycle, which may use its exports before a variable has its value.';
-    const inComponent = isComponentPath(module.path) ? whyComponentNeedsImport(module, request, uses) : undefined;
-    if (inComponent !== undefined) return inComponent;
     // By custom, a name with a capital is that of a constructor or a component, which gets no `this` from its object.
     const mayBeCalled =
       !isCapitalised(name) && (isExported || uses.some(({ role, isHidden }) => role === 'call' || isHidden));
@@ -145,11 +116,36 @@ export class Hazards {
     return unstable && `${unstable} ${USE_LOADER}`;
   }
 
+  /** Judges a variable for a wrapped default. Its uses as a type are rewritten, and so do not count. */
+  ofUnwrapping(resolved: ResolvedRequest, variable: string): string | undefined {
+    const uses = usesOf(resolved, variable).filter(
+      (use) => use.isHidden || (use.meaning !== 'type' && !use.isInMetadata),
+    );
+    return this.types.ofVariable(resolved, variable, uses, uses.some(isExport)) ?? this.ofDeclaration(resolved, uses);
+  }
+
+  /** Judges making `require`, `__dirname` or `__filename` from `import.meta.url`. */
+  ofImportMeta(module: SourceModule, { member }: Use): string | undefined {
+    if (member === 'main' || member === 'cache')
+      return `require.${member} knows no ES modules.${member === 'main' ? ' Use import.meta.main (Node 22.18 and later).' : ''}`;
+    const { bundling, declaredFormat, isBundled } = module.compilation;
+    if (module.resolvedBy === 'bundler' || isBundled || (bundling.bundler && module.resolvedBy !== 'node'))
+      return `Under ${bundling.bundler ?? 'a bundler'} it may work as it is, and import.meta.url may not.`;
+    if (declaredFormat !== 'module' && (module.isTypeScript || isConfigFile(module.path)))
+      return 'Without "type": "module", a tool may run the file as CommonJS, which has no import.meta.';
+    return this.types.ofImportMeta(module);
+  }
+
+  /** Whether code in a module's functions may run before the module itself. */
+  mayRunEarly(module: SourceModule, { isHoisted }: Use): boolean {
+    return isHoisted && this.cycles.isInCycle(module.path);
+  }
+
   /** Judges writing the specifier that Node needs. */
   ofCompletion(resolved: ResolvedRequest, completed: string): string | undefined {
     const { module, request, target } = resolved;
     const { tsconfig, bundling } = module.compilation;
-    const isCompiledTarget = extname(completed) !== extname(target);
+    const isCompiledTarget = extname(completed) !== extname(target) && module.survives(request) !== 'no';
     if (isCompiledTarget && bundling.bundlerWithoutJSToTS !== undefined)
       return `${bundling.bundlerWithoutJSToTS} would not find ${basename(target)} by ${JSON.stringify(completed)}.`;
     if (scriptKindOf(target)?.hasJSX && !(tsconfig && module.isTypeScript))
@@ -158,42 +154,7 @@ export class Hazards {
     const bundler = bundlerOf(module);
     if (bundler !== undefined && this.bundlerTakesESBuild(module, request))
       return `By the shorter path, ${bundler} takes the package's ES build, which the full one would pass over. ${USE_LOADER}`;
-    const losesTypes =
-      typeCheckOptionsOf(module) &&
-      this.declarationPathOf(resolved) &&
-      !declarationsFor(completed, module.path, target);
-    return losesTypes
-      ? `The package has no types for ${JSON.stringify(completed)}, so tsc would fail. ${USE_LOADER}`
-      : undefined;
-  }
-
-  /** Judges adding `with { type: 'json' }`. */
-  ofAttribute({ module }: ResolvedRequest): string | undefined {
-    const options = typeCheckOptionsOf(module);
-    if (!options || MODULES_WITH_ATTRIBUTES.includes(options.module?.toLowerCase() ?? 'esnext')) return undefined;
-    return 'tsc allows import attributes only with a newer "module", such as "nodenext". Set that, and run fix again.';
-  }
-
-  private declarationPathOf({ module, request, target }: ResolvedRequest): string | undefined {
-    return declarationsFor(request.specifier as string, module.path, target);
-  }
-
-  private declarationsOf(resolved: ResolvedRequest): Declarations | undefined {
-    const path = this.declarationPathOf(resolved);
-    if (path === undefined) return undefined;
-    if (!this.declarations.has(path)) this.declarations.set(path, readDeclarations(path, readFileSync(path, 'utf8')));
-    return this.declarations.get(path);
-  }
-
-  private isInCycle(file: string): boolean {
-    if (!this.cycles.has(file)) {
-      // A dependency does not import the project's own files.
-      const importsOf = (path: string): string[] => (isInNodeModules(path) ? [] : (this.staticImports.get(path) ?? []));
-      const reached = new Set(importsOf(file));
-      for (const path of reached) if (!reached.has(file)) for (const next of importsOf(path)) reached.add(next);
-      this.cycles.set(file, reached.has(file));
-    }
-    return this.cycles.get(file) as boolean;
+    return this.types.ofCompletion(resolved, completed);
   }
 }
 

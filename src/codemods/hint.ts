@@ -16,7 +16,8 @@ import type { ListedName } from '../export-list/result/export-list.js';
 import { Files } from '../files/files.js';
 import { codedError } from '../platform/diagnostics/errors.js';
 import type { Options } from '../platform/options.js';
-import { isPlainWord, NEVER_LISTED } from '../platform/syntax/names.js';
+import { lineFinder } from '../platform/syntax/lines.js';
+import { isPlainWord, NEVER_LISTED, shownName } from '../platform/syntax/names.js';
 import type { SourceFile } from '../project/source-file.js';
 import { rangesToRemove, TokenList } from './tokens.js';
 
@@ -35,14 +36,16 @@ interface Hint {
   statement: Node;
   heading: Range[];
   names: string[];
+  /** This is the first thing in it that we did not write. */
+  foreign?: Range;
 }
 
 /** Returns the `a` of `exports.a = 0` or `exports['a'] === 0`, and undefined for any other code. */
-function hintedName(node: Node, object: string): string | undefined {
+function hintedName(node: Node, object: string, ownOperator: '=' | '==='): string | undefined {
   const item = node.type === 'ExpressionStatement' ? node.expression : node;
   if (item.type !== 'AssignmentExpression' && item.type !== 'BinaryExpression') return undefined;
   const { left, operator, right } = item;
-  if (!['=', '==='].includes(operator) || right.type !== 'Literal' || right.value !== 0) return undefined;
+  if (operator !== ownOperator || right.type !== 'Literal' || right.value !== 0) return undefined;
   if (left.type !== 'MemberExpression' || left.object.type !== 'Identifier' || left.object.name !== object)
     return undefined;
   return !left.computed && left.property.type === 'Identifier' ? left.property.name : staticString(left.property);
@@ -55,17 +58,11 @@ function itemsIn(node: Node): Node[] {
   return node.type === 'BlockStatement' ? node.body : [node];
 }
 
-/** Returns the names of a statement that has the shape of a hint and nothing else. */
-function namesOfHint(statement: Node): string[] | undefined {
+/** Returns the `code` of the statement `0 && code`. */
+function deadCodeOf(statement: Node): Node | undefined {
   const logical = statement.type === 'ExpressionStatement' ? statement.expression : undefined;
   if (logical?.type !== 'LogicalExpression' || logical.operator !== '&&') return undefined;
-  if (logical.left.type !== 'Literal' || logical.left.value !== 0) return undefined;
-  const [parameter] = 'params' in logical.right ? logical.right.params : [];
-  const object = parameter?.type === 'Identifier' ? parameter.name : 'exports';
-  const names = itemsIn(logical.right).map((item) => hintedName(item, object));
-  if (!names.every((name) => name !== undefined)) return undefined;
-  // Once a minifier has renamed the parameter, Node's lexer finds no name in the hint.
-  return object === 'exports' ? names : [];
+  return logical.left.type === 'Literal' && logical.left.value === 0 ? logical.right : undefined;
 }
 
 /** Returns the comments that spell the heading, among some. A formatter may have wrapped it, or made a block of it. */
@@ -86,14 +83,23 @@ function headingAmong(comments: SyntaxTree['comments']): Range[] | undefined {
 
 /** Returns the hints in a file. A statement without our heading before it is the author's own. */
 function hintsIn({ program, comments }: SyntaxTree): Hint[] {
+  const commentsIn = (from: number, to: number): SyntaxTree['comments'] =>
+    comments.filter(({ start, end }) => start >= from && end <= to);
   return program.body.flatMap((statement, index) => {
-    const names = namesOfHint(statement);
+    const code = deadCodeOf(statement);
     // In code without semicolons, one at the start of the hint's line belongs to the statement before.
     const before = program.body[index - 1];
-    const from = before ? rangeOf(before).start : 0;
-    const heading =
-      names && headingAmong(comments.filter(({ start, end }) => start >= from && end <= rangeOf(statement).start));
-    return names && heading ? [{ statement, heading, names }] : [];
+    const { start, end } = rangeOf(statement);
+    const heading = code && headingAmong(commentsIn(before ? rangeOf(before).start : 0, start));
+    if (!code || !heading) return [];
+    const [parameter] = 'params' in code ? code.params : [];
+    const object = parameter?.type === 'Identifier' ? parameter.name : 'exports';
+    const items = itemsIn(code).map((item) => ({ item, name: hintedName(item, object, parameter ? '===' : '=') }));
+    const foreignItem = items.find(({ name }) => name === undefined)?.item;
+    const foreignComment = commentsIn(start, end).find(({ value }) => !value.includes('@type {any}'));
+    // Once a minifier has renamed the parameter, Node's lexer finds no name in the hint.
+    const names = object === 'exports' ? items.flatMap(({ name }) => name ?? []) : [];
+    return [{ statement, heading, names, foreign: foreignItem ? rangeOf(foreignItem) : foreignComment }];
   });
 }
 
@@ -157,7 +163,11 @@ function assertCommonJS(path: string): void {
 }
 
 /** Returns the names that a source has and Node's lexer does not detect. */
-function undetectedNames(path: string, source: string, options: Options): Omit<Annotation, 'source'> {
+function undetectedNames(
+  path: string,
+  source: string,
+  options: Options,
+): Omit<Annotation, 'source'> & { detected: Set<string> } {
   const supplied = { path, source };
   const detected = new Set(nodeNames(path, new Files(undefined, supplied)).certain);
   const list = listExports(path, options, { supplied, probesGetters: true, evaluatesFile: true });
@@ -168,6 +178,7 @@ function undetectedNames(path: string, source: string, options: Options): Omit<A
     names: lacking.filter(isSafe).map(({ name }) => name),
     leftOut: lacking.filter((entry) => !isSafe(entry)).map(({ name }) => name),
     complete: list.complete,
+    detected,
   };
 }
 
@@ -178,10 +189,22 @@ export function annotated(file: SourceFile, options: Options): Annotation {
   const tree = parseSource(path, written, true);
   const hints = hintsIn(tree);
   const bare = withoutHints(written, tree, hints);
-  const found = undetectedNames(path, bare, options);
+  const { detected, ...found } = undetectedNames(path, bare, options);
   const hinted = new Set(hints.flatMap(({ names }) => names));
-  if (hinted.size === found.names.length && found.names.every((name) => hinted.has(name)))
+  // A name that the source does not show may have been found by --evaluate, or added by hand, and may well be right.
+  const known = new Set([...found.names, ...found.leftOut, ...detected]);
+  const unproven = found.complete ? [] : [...hinted].filter((name) => !known.has(name));
+  if (hinted.size === found.names.length + unproven.length && found.names.every((name) => hinted.has(name)))
     return { ...found, source: written };
+  const foreign = hints.find((hint) => hint.foreign)?.foreign;
+  if (foreign)
+    throw new Error(
+      `line ${lineFinder(written)(foreign.start)} of its hint is not ours, and would be lost. Move it out of the hint`,
+    );
+  if (unproven.length > 0)
+    throw new Error(
+      `its hint has ${unproven.map(shownName).join(', ')}, which its source does not show. Add --evaluate, or remove that from the hint`,
+    );
 
   const bareTree = hints.length > 0 ? parseSource(path, bare) : tree;
   const source = found.names.length > 0 ? withHint(bare, bareTree, found.names, file.lineEndAt(0)) : bare;

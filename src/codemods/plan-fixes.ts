@@ -1,31 +1,23 @@
 // Decides how each finding in the user's own files is fixed, or says why it is left.
 
+import type { Use } from '../ast/project-source/uses.js';
 import type { ImportedName } from '../ast/requests.js';
-import { absenceOf, adviceFor } from '../checking/advice.js';
-import type { Finding, FindingKind, ResolvedRequest } from '../checking/finding.js';
+import { absenceOf, adviceFor, isMentioned } from '../checking/advice.js';
+import type { Finding, ResolvedRequest } from '../checking/finding.js';
 import type { ModuleExports } from '../checking/module-exports.js';
-import { expectsNodeNamespace } from '../checking/runtime-findings.js';
 import type { SourceModule } from '../checking/source-module.js';
+import { expectsNodeNamespace } from '../checking/usage-findings.js';
+import { messageOf } from '../platform/diagnostics/errors.js';
 import { isInNodeModules } from '../platform/fs/packages.js';
+import type { FileFix, NameForm, RequestFix } from './fixes.js';
 import type { Hazards } from './hazards.js';
-import type { RequestFix } from './rewrite-imports.js';
-
-/** `fix` tries to rewrite these kinds of finding. */
-export const FIXABLE_KINDS: readonly FindingKind[] = [
-  'commonjs',
-  'absent',
-  'type',
-  'incomplete',
-  'attribute',
-  'member',
-  'called',
-];
+import { GLOBAL_VALUES } from './rewrite-globals.js';
+import { isCapitalised } from './type-hazards.js';
 
 type FindingInImport = Finding & ResolvedRequest;
 
 export class FixPlanner {
-  /** This has the fixes of each module, by the start of their request. */
-  readonly fixes = new Map<SourceModule, Map<number, RequestFix>>();
+  readonly fixes = new Map<SourceModule, FileFix>();
   private readonly exports: ModuleExports;
   private readonly hazards: Hazards;
   private readonly mayWrite: (path: string) => boolean;
@@ -36,35 +28,94 @@ export class FixPlanner {
     this.mayWrite = mayWrite;
   }
 
-  /** Plans to fix a finding. If that cannot be done safely, it returns the reason. */
-  add(finding: Finding): string | undefined {
+  /** Plans to fix each finding, and returns those for which that cannot be done safely, with the reason. */
+  addAll(findings: Finding[]): Map<Finding, string> {
+    const left = new Map<Finding, string>();
+    for (const finding of findings) {
+      try {
+        const reason = this.add(finding);
+        if (reason !== undefined) left.set(finding, reason);
+      } catch (error) {
+        left.set(finding, messageOf(error));
+      }
+    }
+    // A default import in place of a namespace, planned for a later use, cures the earlier ones too.
+    for (const finding of left.keys()) if (this.isCuredByDefaultImport(finding)) left.delete(finding);
+    return left;
+  }
+
+  private isCuredByDefaultImport({ kind, module, request, target = '', name = '' }: Finding): boolean {
+    const isAboutNamespace = kind === 'namespace' || (kind === 'member' && this.exports.isListed(target, name));
+    return isAboutNamespace && !!this.fixes.get(module)?.requests.get(request?.start ?? -1)?.importsDefault;
+  }
+
+  private add(finding: Finding): string | undefined {
     const { kind, module, request, target } = finding;
-    if (isInNodeModules(module.path) || !request || target === undefined || !FIXABLE_KINDS.includes(kind))
-      return adviceFor(finding, this.exports);
+    if (isInNodeModules(module.path)) return adviceFor(finding, this.exports);
     if (!this.mayWrite(module.path))
       return 'The file lies outside the package that was given. Run fix on its own package.';
+    if (kind === 'global') return this.defineGlobal(finding);
+    if (!request || target === undefined) return adviceFor(finding, this.exports);
     const inImport = { ...finding, request, target };
     if (kind === 'incomplete') return this.completeSpecifier(inImport);
-    if (request.isDynamic) return adviceFor(finding, this.exports);
-    if (kind === 'attribute')
-      return this.unless(this.hazards.ofAttribute(inImport), inImport, { needsAttribute: true });
-    if (kind === 'type') return this.markAsType(inImport);
-    if (kind === 'member' || kind === 'called') return this.importDefaultForNamespace(inImport);
-    const format = this.exports.formatOf(target);
-    if (format === 'commonjs' || format === 'json') return this.readOffDefault(inImport);
-    return format === 'module' ? this.exportFromBarrel(inImport) : adviceFor(finding, this.exports);
+    return request.isDynamic ? adviceFor(finding, this.exports) : this.rewriteStatement(inImport);
+  }
+
+  private rewriteStatement(finding: FindingInImport): string | undefined {
+    const format = this.exports.formatOf(finding.target);
+    switch (finding.kind) {
+      case 'attribute':
+        return this.unless(this.hazards.types.ofAttribute(finding.module), finding, { needsAttribute: true });
+      case 'type':
+        return this.markAsType(finding);
+      case 'member':
+      case 'namespace':
+      case 'called':
+        return this.importDefaultForNamespace(finding);
+      case 'double-default':
+        return this.unwrapDefault(finding);
+      case 'commonjs':
+      case 'absent':
+        if (format === 'commonjs' || format === 'json') return this.readOffDefault(finding);
+        return format === 'module' ? this.exportFromBarrel(finding) : adviceFor(finding, this.exports);
+      default:
+        return adviceFor(finding, this.exports);
+    }
+  }
+
+  private fixOfFile(module: SourceModule): FileFix {
+    const fix = this.fixes.get(module) ?? { requests: new Map(), globals: new Set() };
+    this.fixes.set(module, fix);
+    return fix;
   }
 
   private fixFor({ module, request }: Pick<ResolvedRequest, 'module' | 'request'>): RequestFix {
-    const fixes = this.fixes.get(module) ?? new Map<number, RequestFix>();
-    const fix = fixes.get(request.start) ?? {
-      destructured: new Set(),
-      asMembers: new Set(),
-      markedAsType: new Set(),
-      starNames: new Set(),
-    };
-    this.fixes.set(module, fixes.set(request.start, fix));
+    const { requests } = this.fixOfFile(module);
+    const fix = requests.get(request.start) ?? { forms: new Map(), markedAsType: new Set(), starNames: new Set() };
+    requests.set(request.start, fix);
     return fix;
+  }
+
+  private defineGlobal(finding: Finding): string | undefined {
+    const { module, name = '', position } = finding;
+    const use = finding.use as Use;
+    const reason = GLOBAL_VALUES.has(name) ? this.hazards.ofImportMeta(module, use) : adviceFor(finding, this.exports);
+    if (reason !== undefined) return reason;
+    const fix = this.fixOfFile(module);
+    fix.globals.add(position);
+    fix.mayRunEarly ||= this.hazards.mayRunEarly(module, use);
+    return undefined;
+  }
+
+  /** Only a finding about a use that fails has `imported`. An importer that passes its default on may mean either. */
+  private unwrapDefault(finding: FindingInImport): string | undefined {
+    const { module, request, imported } = finding;
+    if (!imported) return adviceFor(finding, this.exports);
+    const isListed = (member = ''): boolean => this.exports.isListed(finding.target, member);
+    if (module.usesOf(request, imported.alias).some(({ role, member }) => role === 'test' || isListed(member)))
+      return 'The file also tests the import, or reads a member of module.exports off it. Write .default where that is meant.';
+    const reason = this.hazards.ofUnwrapping(finding, imported.alias);
+    return this.unless(reason, finding, { unwrapping: this.hazards.types.unwrappingOf(finding) });
   }
 
   /** Records a change unless there is a reason against it, and returns that reason. */
@@ -97,16 +148,23 @@ export class FixPlanner {
   private readOffDefault(finding: FindingInImport): string | undefined {
     const { module, request, target } = finding;
     const { name, alias, position } = finding.imported as ImportedName;
-    const absence = absenceOf(name, this.exports.exportListOf(target));
+    const absence = absenceOf(name, target, this.exports);
     if (absence !== undefined) return absence;
-    const isSurelyValue = module.needOf(request, alias) === 'value' && !/^\p{Lu}/u.test(name);
-    if (module.isTypeScript && !isSurelyValue && !this.exports.isListed(target, name))
+    const isListed = this.exports.isListed(target, name);
+    const mayBeValue =
+      module.needOf(request, alias) === 'value' && (!isCapitalised(name) || isMentioned(name, target, this.exports));
+    if (module.isTypeScript && !isListed && !mayBeValue)
       return 'The module is not known to have it, so it may be a type or a const enum.';
     const againstVariable = this.hazards.ofVariable(finding, name, alias);
-    const needsMembers = againstVariable !== undefined && this.hazards.allowsMembers(finding, name, alias);
-    const reason = (needsMembers ? undefined : againstVariable) ?? this.hazards.ofDefaultImport(finding);
-    if (reason === undefined) this.fixFor(finding)[needsMembers ? 'asMembers' : 'destructured'].add(position);
+    const form = againstVariable === undefined ? 'variable' : this.otherFormOf(finding, name, alias);
+    const reason = form ? this.hazards.ofDefaultImport(finding) : againstVariable;
+    if (form && reason === undefined) this.fixFor(finding).forms.set(position, form);
     return reason;
+  }
+
+  private otherFormOf(finding: FindingInImport, name: string, alias: string): NameForm | undefined {
+    if (this.hazards.allowsMembers(finding, name, alias)) return 'member';
+    return this.hazards.allowsAlias(finding, name, alias) ? 'alias' : undefined;
   }
 
   /** A name that comes through the user's own `export *` of CommonJS is exported there by name. */
@@ -115,7 +173,7 @@ export class FixPlanner {
     const { name } = finding.imported as ImportedName;
     const stars = exports.commonJSBehind(finding.target);
     const listing = stars.filter(({ path }) => exports.isListed(path, name));
-    const possible = stars.filter(({ path }) => absenceOf(name, exports.exportListOf(path)) === undefined);
+    const possible = stars.filter(({ path }) => absenceOf(name, path, exports) === undefined);
     const [star, ...others] = listing.length > 0 ? listing : possible;
     if (!star || name === 'default' || (finding.module.isTypeScript && listing.length === 0))
       return adviceFor(finding, exports);
@@ -134,6 +192,7 @@ export class FixPlanner {
     const { kind, module, request, target, name = '' } = finding;
     const format = exports.formatOf(target);
     const uses = module.usesOf(request);
+    if (request.isExport) return adviceFor(finding, exports);
     if (format === 'module') {
       const isOnlyCalled = uses.every(({ role }) => role === 'call' || role === 'element');
       const hasDefault = exports.bindingOf(target, 'default') !== undefined;
@@ -147,15 +206,10 @@ export class FixPlanner {
       format === 'commonjs' && exports.isListed(target, '__esModule') && exports.isListed(target, 'default');
     if (kind === 'called' && isBehindDefault && !exports.exportListOf(target).mayBeFunction)
       return 'The function seems to lie at .default of the default import. Call that, or import the default and use the loader.';
-    if (
-      format === 'unknown' ||
-      (kind === 'member' && (format === 'built-in' || absenceOf(name, exports.exportListOf(target))))
-    )
+    if (format === 'unknown' || (kind === 'member' && (format === 'built-in' || absenceOf(name, target, exports))))
       return adviceFor(finding, exports);
-    const isPassedOn = uses.some(
-      ({ meaning, role }) => meaning === 'either' || (meaning === 'value' && role === 'other'),
-    );
-    if (expectsNodeNamespace(uses) || (kind === 'member' && isPassedOn))
+    const isPassedOn = uses.some(({ takes }) => takes === 'whole');
+    if (expectsNodeNamespace(uses) || (kind !== 'called' && isPassedOn))
       return 'The namespace is also used as a whole, or for its default, which a default import would change.';
     return this.unless(this.hazards.ofDefaultImport(finding), finding, { importsDefault: true });
   }

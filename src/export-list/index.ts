@@ -16,6 +16,7 @@ import { checkOptions, type ListingOptions } from '../platform/options.js';
 import { withEvaluation } from './evaluation/evaluate.js';
 import { ExportGraph } from './export-graph.js';
 import { nodeNames } from './node-names.js';
+import { environmentOf } from './result/environment.js';
 import type { FileExportList } from './result/export-list.js';
 
 /** What an adapter knows about how its host will load the module. */
@@ -58,7 +59,8 @@ export function listExports(path: string, options: ListingOptions, context: Host
   const question = [...aboutModule(path), settings, decidesComplete, evaluation, process.version, process.platform];
   const cacheEntry = directory === undefined ? undefined : new CacheEntry<FileExportList>(directory, question);
   const stored = cacheEntry?.read(files);
-  if (stored) {
+  const [variables, hash] = stored?.environment ?? [];
+  if (stored && (!variables || environmentOf(variables)[1] === hash)) {
     debug?.(`${path}: ${stored.names.length} names from the cache`);
     return stored;
   }
@@ -70,7 +72,7 @@ export function listExports(path: string, options: ListingOptions, context: Host
   if (list.format !== 'module' && (policy === 'always' || (policy === 'if-incomplete' && !list.complete))) {
     const { evaluateTimeout: timeout } = options;
     list = withEvaluation(list, path, files, { ...settings, timeout, simulatesBrowser, isCached: !!cacheEntry });
-    isWorthStoring = list.isEvaluated === true;
+    isWorthStoring = list.environment !== undefined;
   }
   list.files = [...files.contents.keys()];
   debug?.(`${path}: ${list.names.length} names, ${list.complete ? 'complete' : 'incomplete'}`);

@@ -1,9 +1,10 @@
 // Finds out whether a bundler may build a file, and what that bundler would take from a package.
 
-import { dirname, join, relative, sep } from 'node:path';
+import { existsSync } from 'node:fs';
+import { dirname, join, posix, relative, sep } from 'node:path';
 import { resolveAsNode } from '../files/files.js';
 import { type PackageJSON, readPackageJSON } from '../platform/fs/package-json.js';
-import { directoriesUp } from '../platform/fs/packages.js';
+import { directoriesUp, packageScopeOf } from '../platform/fs/packages.js';
 import { packageNameIn } from '../resolve/specifiers.js';
 import { installedPackageDirectory, resolveWithConditions } from './installed-packages.js';
 
@@ -19,7 +20,7 @@ const BUNDLERS = new Map([
 
 /** Says how the files of a directory may be bundled. */
 export interface Bundling {
-  /** This is the first bundler that the package, or a workspace around it, depends on. */
+  /** This is the first bundler that the package, or a workspace around it, depends on. Built output has none. */
   bundler?: string;
   /** This is the first of them that would not find a.ts by './a.js'. */
   bundlerWithoutJSToTS?: string;
@@ -31,28 +32,39 @@ export interface Bundling {
   hasTypeScriptRunner?: boolean;
 }
 
-/** Whether a package names a file in `src` as an entry point, or has a script such as `node src/server.js`. */
-function runsSourcesInNode({ main, exports, bin, scripts }: PackageJSON): boolean {
-  const startsNodeInSources = (script: unknown): boolean => /\bnode(?:mon)?\s[^&|;]*\bsrc\b/.test(String(script));
-  return /\bsrc\//.test(JSON.stringify([main, exports, bin])) || Object.values(scripts ?? {}).some(startsNodeInSources);
+/** By custom, these folders hold what a build has written. */
+const OUTPUT_FOLDERS = ['dist', 'build', 'out', '.output'];
+
+/** Whether a package names a file in a folder as an entry point, or has a script such as `node src/server.js`. */
+function runsInNode({ main, exports, bin, scripts }: PackageJSON, folder: string): boolean {
+  const commands = Object.values(scripts ?? {}).flatMap(
+    (script) => String(script).match(/\bnode(?:mon)?\s[^&|;]*/g) ?? [],
+  );
+  const paths = [JSON.stringify([main, exports, bin]), ...commands].flatMap((text) => text.split(/[\s"'=]+/));
+  return paths.some((path) => posix.normalize(path).split('/')[0] === folder);
 }
 
-function isInUnrunSources(directory: string): boolean {
-  const root = directoriesUp(directory).find((each) => readPackageJSON(each));
-  if (root === undefined || relative(root, directory).split(sep)[0] !== 'src') return false;
-  return !runsSourcesInNode(readPackageJSON(root) as PackageJSON);
+/** Says whether a directory holds what a bundler would read, or what it has written. */
+function roleOf(directory: string): 'input' | 'output' | undefined {
+  const root = packageScopeOf(directory);
+  if (root === undefined || root === directory) return undefined;
+  const [folder] = relative(root, directory).split(sep);
+  const isRun = runsInNode(readPackageJSON(root) as PackageJSON, folder);
+  if (folder === 'src') return isRun ? undefined : 'input';
+  return OUTPUT_FOLDERS.includes(folder) || (isRun && existsSync(join(root, 'src'))) ? 'output' : undefined;
 }
 
 export function bundlingOf(directory: string): Bundling {
+  const role = roleOf(directory);
   const manifests = directoriesUp(directory).flatMap((each) => readPackageJSON(each) ?? []);
   const dependencies = manifests.flatMap((each) => Object.keys({ ...each.dependencies, ...each.devDependencies }));
-  const bundlers = dependencies.filter((name) => BUNDLERS.has(name));
+  const bundlers = role === 'output' ? [] : dependencies.filter((name) => BUNDLERS.has(name));
   const own = manifests.find(({ name }) => name !== undefined);
   return {
     bundler: bundlers[0],
     bundlerWithoutJSToTS: bundlers.find((name) => !BUNDLERS.get(name)),
     isLibrary: !!own && own.private !== true && (own.exports ?? own.module) !== undefined,
-    isBundlerInput: bundlers.length > 0 && isInUnrunSources(directory),
+    isBundlerInput: bundlers.length > 0 && role === 'input',
     hasTypeScriptRunner: dependencies.some((name) => ['tsx', 'jiti', 'vite-node'].includes(name)),
   };
 }

@@ -3,14 +3,14 @@
 import { dirname } from 'node:path';
 import type { HiddenUses } from '../ast/project-source/summary.js';
 import { isComponentPath, isTypeScriptPath, scriptKindOf } from '../platform/fs/extensions.js';
-import { readPackageJSON } from '../platform/fs/package-json.js';
 import { packageType } from '../platform/fs/packages.js';
 import { type Bundling, bundlingOf } from './bundlers.js';
-import { installedPackageDirectory } from './installed-packages.js';
 import { type CompilerOptions, type TSConfig, TSConfigs } from './tsconfig.js';
 
 export interface Compilation {
   tsconfig?: TSConfig;
+  /** This is the format that the file's extension or its package.json settles. */
+  declaredFormat?: string;
   bundling: Bundling;
   /** Whether the file's static imports become `require()` calls, and whether its `import()` calls do. */
   importsBecomeRequire: boolean;
@@ -39,15 +39,11 @@ export const followsNode = ({ module }: CompilerOptions): boolean => lowerCase(m
 const emitsNothing = ({ noEmit, emitDeclarationOnly }: CompilerOptions): boolean => !!(noEmit || emitDeclarationOnly);
 
 /** TypeScript 6 turned interop on, and made ES modules the default. */
-function hasTypeScript6({ path }: TSConfig): boolean {
-  const directory = installedPackageDirectory('typescript', dirname(path));
-  return directory !== undefined && Number.parseInt(String(readPackageJSON(directory)?.version), 10) >= 6;
-}
+const hasTypeScript6 = ({ typeScriptMajor }: TSConfig): boolean => (typeScriptMajor ?? 0) >= 6;
 
-function isCompiledToCommonJS(path: string, tsconfig: TSConfig): boolean {
+function isCompiledToCommonJS(path: string, tsconfig: TSConfig, isModulePackage: boolean): boolean {
   const { options } = tsconfig;
   const format = scriptKindOf(path)?.format;
-  const isModulePackage = packageType(dirname(path)) === 'module';
   if (format !== undefined) return format === 'commonjs';
   if (followsNode(options)) return !isModulePackage;
   // tsx and Node's type stripping go by package.json, whatever `module` says.
@@ -81,20 +77,28 @@ function resolverOf(path: string, options: CompilerOptions | undefined, bundling
 }
 
 /** Describes JavaScript that Node runs as it is written. */
-export const NOT_COMPILED: Compilation = {
+export const notCompiled = (path: string): Compilation => ({
+  declaredFormat: scriptKindOf(path)?.format ?? packageType(dirname(path)),
   bundling: { isLibrary: false },
   importsBecomeRequire: false,
   importCallsBecomeRequire: false,
   keepsUnusedImports: 'yes',
   resolvedBy: 'node',
   isBundled: false,
-};
+});
 
 export class Compilations {
-  private readonly tsconfigs = new TSConfigs();
+  private readonly tsconfigs: TSConfigs;
+  private readonly asModule: boolean;
   private readonly bundlings = new Map<string, Bundling>();
 
-  /** Throws if the file is TypeScript, and its tsconfig cannot be read. */
+  /** With `asModule`, each file counts as if its package had `"type": "module"`, and its tsconfig `nodenext`. */
+  constructor(asModule: boolean) {
+    this.asModule = asModule;
+    this.tsconfigs = new TSConfigs(asModule);
+  }
+
+  /** Throws if the file's tsconfig cannot be read. */
   of(path: string): Compilation {
     const bundling = this.bundlingOf(dirname(path));
     const tsconfig = this.tsconfigOf(path);
@@ -103,10 +107,13 @@ export class Compilations {
       isTypeScriptPath(path) || isComponentPath(path) || (!!tsconfig && compilesJavaScript(tsconfig, path, bundling));
     const compiling = isCompiled ? tsconfig : undefined;
     const options = compiling?.options;
+    const type = this.asModule ? 'module' : packageType(dirname(path));
     const importsBecomeRequire =
-      !isComponentPath(path) && (compiling ? isCompiledToCommonJS(path, compiling) : path.endsWith('.cts'));
+      !isComponentPath(path) &&
+      (compiling ? isCompiledToCommonJS(path, compiling, type === 'module') : path.endsWith('.cts'));
     return {
       tsconfig,
+      declaredFormat: scriptKindOf(path)?.format ?? type,
       bundling,
       importsBecomeRequire,
       importCallsBecomeRequire: importsBecomeRequire && !!options && !followsNode(options),
@@ -124,7 +131,7 @@ export class Compilations {
       return this.tsconfigs.forFile(path);
     } catch (error) {
       // A framework may write the config that is extended only when it builds. JavaScript can do without.
-      if (isTypeScriptPath(path)) throw error;
+      if (isTypeScriptPath(path) || error instanceof SyntaxError) throw error;
       return undefined;
     }
   }
@@ -164,10 +171,12 @@ export function hiddenUsesFor({ tsconfig }: Compilation): HiddenUses {
     jsxFragmentFactory = 'React',
     emitDecoratorMetadata,
     checkJs,
+    strict = !!tsconfig && hasTypeScript6(tsconfig),
+    strictNullChecks = strict,
   } = tsconfig?.options ?? {};
   const isAutomatic = lowerCase(jsx).startsWith('react-jsx');
   // Without a config, the bundler's settings name the factory, which as a rule is one of these.
   const factories = tsconfig ? [jsxFactory, jsxFragmentFactory] : ['React', 'h', 'Fragment'];
   const jsxFactories = isAutomatic ? [] : factories.map((factory) => factory.split('.')[0]);
-  return { jsxFactories, emitDecoratorMetadata, checksJSDoc: checkJs };
+  return { jsxFactories, emitDecoratorMetadata, strictNullChecks, checksJSDoc: checkJs };
 }

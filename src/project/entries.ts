@@ -9,6 +9,8 @@ import { isInNodeModules } from '../platform/fs/packages.js';
 import { projectFilesIn } from '../platform/fs/project-files.js';
 import { withSlashes } from '../platform/fs/urls.js';
 import { nodeConditions } from '../platform/node/flags.js';
+import { pickTarget, starIn } from '../platform/node/package-targets.js';
+import { declarationsBeside } from './installed-packages.js';
 
 /** An entry point whose file does not exist. */
 export interface MissingEntry {
@@ -21,39 +23,27 @@ export interface MissingEntry {
 
 export interface PackageEntries {
   files: string[];
+  /** This has each file that an `import` gets, with the declaration file that TypeScript reads for it. */
+  typed: [file: string, declarations: string][];
   missing: MissingEntry[];
 }
 
-const isFile = (path: string): boolean => !!statSync(path, { throwIfNoEntry: false })?.isFile();
+const isFile = (path: string): boolean => existsSync(path) && statSync(path).isFile();
 
-/** Returns what Node picks from a value in `exports`: a path, null where that is ruled out, or undefined for no match. */
-function pickTarget(value: unknown, conditions: string[]): string | null | undefined {
-  if (typeof value === 'string' || value === null) return value;
-  const isList = Array.isArray(value);
-  for (const [condition, nested] of Object.entries(Object(value))) {
-    const target =
-      isList || condition === 'default' || conditions.includes(condition) ? pickTarget(nested, conditions) : undefined;
-    if (target !== undefined) return target;
-  }
-  return undefined;
+function subpathsOf(exports: unknown): [subpath: string, value: unknown][] {
+  const hasSubpaths = Object.keys(Object(exports)).some((key) => key.startsWith('.'));
+  return Object.entries(hasSubpaths ? Object(exports) : { '.': exports });
 }
 
 /** Returns each subpath of `exports` with the path that `import` gets for it, and again with the one for `require`. */
 function exportedTargets(exports: unknown): [subpath: string, target: string | null][] {
-  const hasSubpaths = Object.keys(Object(exports)).some((key) => key.startsWith('.'));
-  return Object.entries(hasSubpaths ? Object(exports) : { '.': exports }).flatMap(([subpath, value]) =>
+  return subpathsOf(exports).flatMap(([subpath, value]) =>
     (['import', 'require'] as const).flatMap((kind): [string, string | null][] => {
       const target = pickTarget(value, nodeConditions(kind));
       // Node has dropped the old form of a directory, "./lib/".
       return target === undefined || subpath.endsWith('/') ? [] : [[subpath, target]];
     }),
   );
-}
-
-/** Returns what stands for the `*` of a pattern in a text, or undefined if the text does not match. */
-function starIn(pattern: string, text: string): string | undefined {
-  const [head, tail] = [pattern.slice(0, pattern.indexOf('*')), pattern.slice(pattern.lastIndexOf('*') + 1)];
-  return text.startsWith(head) && text.endsWith(tail) ? text.slice(head.length, text.length - tail.length) : undefined;
 }
 
 /** Returns the scripts behind `"./lib/*": "./dist/*.js"`, but for those whose subpath a more exact key takes over. */
@@ -76,6 +66,25 @@ function readManifest(directory: string): PackageJSON {
   } catch (error) {
     throw codedError('ERR_CJS_NAMED_UNREADABLE', `Cannot read ${join(directory, 'package.json')}: ${messageOf(error)}`);
   }
+}
+
+function typedEntries(directory: string, manifest: PackageJSON, scripts: string[]): PackageEntries['typed'] {
+  const { exports, main, types, typings = types } = manifest;
+  const conditions = nodeConditions('import');
+  const pairs =
+    exports === undefined
+      ? [[main ?? 'index.js', typings]]
+      : subpathsOf(exports).map(([, value]) => [
+          pickTarget(value, conditions),
+          pickTarget(value, ['types', ...conditions]),
+        ]);
+  return pairs.flatMap(([target, written]): PackageEntries['typed'] => {
+    const path = join(directory, String(target));
+    const file = [path, `${path}.js`, join(path, 'index.js')].find((each) => scripts.includes(each));
+    const declarations =
+      file && declarationsBeside(typeof written === 'string' ? join(directory, written) : file).find(isFile);
+    return file && declarations ? [[file, declarations]] : [];
+  });
 }
 
 export function entriesOfPackage(directory: string): PackageEntries {
@@ -112,5 +121,5 @@ export function entriesOfPackage(directory: string): PackageEntries {
   const scripts = [...files].filter(
     (path) => (isScriptPath(path) || isComponentPath(path)) && !isDeclarationPath(path),
   );
-  return { files: scripts, missing: [...missing.values()] };
+  return { files: scripts, typed: typedEntries(directory, manifest, scripts), missing: [...missing.values()] };
 }

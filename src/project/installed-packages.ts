@@ -16,6 +16,11 @@ export function installedPackageDirectory(specifier: string, from: string): stri
   return found && realpathSync(found);
 }
 
+export function installedMajorOf(name: string, from: string): number | undefined {
+  const directory = installedPackageDirectory(name, from);
+  return directory === undefined ? undefined : Number.parseInt(String(readPackageJSON(directory)?.version), 10);
+}
+
 /** Returns the file that an import leads to under other `exports` conditions than Node's, if there is one. */
 export function resolveWithConditions(specifier: string, from: string, conditions: string[]): string | undefined {
   try {
@@ -25,13 +30,12 @@ export function resolveWithConditions(specifier: string, from: string, condition
   }
 }
 
-/** Returns the declaration file that TypeScript would read for an import that leads to the file `target`. */
-export function declarationsFor(specifier: string, from: string, target: string): string | undefined {
-  const besides = (path: string): string[] => [
-    path.replace(/\.([cm]?)js$/, '.d.$1ts'),
-    `${path}.d.ts`,
-    join(path, 'index.d.ts'),
-  ];
+/** Returns the declaration files that a path may stand for. */
+export const declarationsBeside = (path: string): string[] =>
+  [path.replace(/\.([cm]?)js$/, '.d.$1ts'), `${path}.d.ts`, join(path, 'index.d.ts')].filter(isDeclarationPath);
+
+/** Returns the declaration file that TypeScript would read for an import that leads to the file `target`, or to none. */
+export function declarationsFor(specifier: string, from: string, target?: string): string | undefined {
   const name = packageNameIn(specifier);
   const subpath = specifier.slice(name.length);
   const inPackage = (packageName: string): string[] => {
@@ -43,9 +47,11 @@ export function declarationsFor(specifier: string, from: string, target: string)
       typeof typings === 'string' ? join(directory, subpath, typings) : undefined,
       packageName === name ? target : undefined,
       join(directory, subpath),
-    ].flatMap((path) => (path === undefined ? [] : besides(path)));
+    ].flatMap((path) => (path === undefined ? [] : declarationsBeside(path)));
   };
   const typesPackage = `@types/${name.replace(/^@(.*)\//, '$1__')}`;
-  const candidates = isBareSpecifier(specifier) ? [name, typesPackage].flatMap(inPackage) : besides(target);
-  return candidates.find((path) => isDeclarationPath(path) && existsSync(path));
+  const candidates = isBareSpecifier(specifier)
+    ? [name, typesPackage].flatMap(inPackage)
+    : declarationsBeside(target ?? join(dirname(from), specifier));
+  return candidates.find(existsSync);
 }

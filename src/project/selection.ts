@@ -6,19 +6,23 @@ import picomatch from 'picomatch';
 import { existingFile } from '../export-list/index.js';
 import { resolveAsNode } from '../files/files.js';
 import { codedError } from '../platform/diagnostics/errors.js';
-import { isSourcePath } from '../platform/fs/extensions.js';
+import { isDeclarationPath, isSourcePath } from '../platform/fs/extensions.js';
 import { readPackageJSON } from '../platform/fs/package-json.js';
-import { directoriesUp, isInNodeModules } from '../platform/fs/packages.js';
+import { directoriesUp, isInNodeModules, packageScopeOf } from '../platform/fs/packages.js';
 import { projectFilesIn } from '../platform/fs/project-files.js';
 import { withSlashes } from '../platform/fs/urls.js';
 import { isPackageSubpath } from '../resolve/specifiers.js';
-import { entriesOfPackage, type MissingEntry } from './entries.js';
+import { entriesOfPackage, type MissingEntry, type PackageEntries } from './entries.js';
 import { installedPackageDirectory } from './installed-packages.js';
+import { outputFolderOf } from './tsconfig.js';
 
 export interface Selection {
   /** These are real paths. */
   files: string[];
+  /** These declaration files lie in the folders. Only their specifiers are checked. */
+  declarations: string[];
   missingEntries: MissingEntry[];
+  typedEntries: PackageEntries['typed'];
   /** These are the folders that the arguments name, and the folders of the packages that they lie in. */
   folders: string[];
   packageRoots: string[];
@@ -45,6 +49,8 @@ function ignoreTest(patterns: string[]): (path: string) => boolean {
   return (path) => [globPathOf(path), globPathOf(path).replace(/^(?:\.\.\/)+/, '')].some((each) => matches(each));
 }
 
+const hasCode = (path: string): boolean => isSourcePath(path) && !isDeclarationPath(path);
+
 const folderIfManifest = (path: string): string => (basename(path) === 'package.json' ? dirname(path) : path);
 
 /** Returns the scripts and the packages' folders that match. */
@@ -53,7 +59,7 @@ function pathsOfGlob(argument: string): string[] {
   const matches = picomatch(glob);
   const root = resolve(base);
   const isMatch = (path: string): boolean => matches(withSlashes(relative(root, path)));
-  const files = projectFilesIn(root, (path) => isSourcePath(path) || basename(path) === 'package.json');
+  const files = projectFilesIn(root, (path) => hasCode(path) || basename(path) === 'package.json');
   const paths = files.map(folderIfManifest).filter(isMatch);
   if (paths.length === 0) throw codedError('ENOENT', `No script matches '${argument}'`);
   return paths;
@@ -71,14 +77,17 @@ function pathOfArgument(argument: string): string {
 }
 
 /** Returns the folder of the nearest package.json. Without one, `folder` itself counts as the package. */
-const packageRootOf = (folder: string): string =>
-  directoriesUp(folder).find((each) => existsSync(join(each, 'package.json'))) ?? folder;
+const packageRootOf = (folder: string): string => packageScopeOf(folder) ?? folder;
+
+const NO_ENTRIES: PackageEntries = { files: [], typed: [], missing: [] };
 
 /** With `entries`, a package's folder stands for its entry points if it has any. Otherwise a folder is all its scripts. */
 export function select(args: string[], ignored: string[], folderMeans: 'entries' | 'scripts'): Selection {
   const selection: Selection = {
     files: [],
+    declarations: [],
     missingEntries: [],
+    typedEntries: [],
     folders: [],
     packageRoots: [],
     isIgnored: ignoreTest(ignored),
@@ -94,12 +103,15 @@ export function select(args: string[], ignored: string[], folderMeans: 'entries'
       add([path]);
       continue;
     }
-    const { files, missing } = folderMeans === 'entries' ? entriesOfPackage(path) : { files: [], missing: [] };
-    const scripts = files.length > 0 ? files : projectFilesIn(path, isSourcePath);
+    const { files, missing, typed } = folderMeans === 'entries' ? entriesOfPackage(path) : NO_ENTRIES;
+    const sources = files.length > 0 ? [] : projectFilesIn(path, isSourcePath);
+    const scripts = [...files, ...sources.filter(hasCode)];
     if (scripts.length + missing.length === 0)
       throw codedError('ERR_CJS_NAMED_UNREADABLE', `There is no script in ${path}`);
     add(scripts);
+    selection.declarations.push(...sources.filter(isDeclarationPath).map(existingFile));
     selection.missingEntries.push(...missing);
+    selection.typedEntries.push(...typed);
     selection.folders.push(path);
   }
   const parents = new Set(paths.map((path) => (selection.folders.includes(path) ? path : dirname(existingFile(path)))));
@@ -108,6 +120,13 @@ export function select(args: string[], ignored: string[], folderMeans: 'entries'
     files: [...new Set(selection.files)],
     packageRoots: [...new Set([...parents].map(packageRootOf))],
   };
+}
+
+/** Leaves out what tsc has written, where a folder has the sources too. The next build replaces it. */
+export function withoutOutput(selection: Selection): Selection {
+  const outputs = selection.folders.flatMap((folder) => outputFolderOf(folder) ?? []);
+  const isKept = (path: string): boolean => !outputs.some((output) => isInside(output, path));
+  return { ...selection, files: selection.files.filter(isKept), declarations: selection.declarations.filter(isKept) };
 }
 
 const isInside = (folder: string, path: string): boolean =>
@@ -121,4 +140,14 @@ export function isInGivenPackage(path: string, { folders, packageRoots }: Select
     return isWhole || between.every((folder) => readPackageJSON(folder)?.name === undefined);
   };
   return folders.some((folder) => isOwnedBy(folder, true)) || packageRoots.some((root) => isOwnedBy(root, false));
+}
+
+/**
+ * Whether `"type": "module"` in a given package's package.json would hold for a file. One in `lib/` that has only a
+ * "type" stays as it is.
+ */
+export function wouldBeSwitched(path: string, selection: Selection): boolean {
+  const scope = packageScopeOf(dirname(path));
+  const isOwnScope = scope === undefined || selection.packageRoots.includes(scope) || !!readPackageJSON(scope)?.name;
+  return isOwnScope && isInGivenPackage(path, selection);
 }

@@ -12,8 +12,7 @@ export class SourceFile {
   private readonly encoding: 'utf8' | 'latin1';
 
   /** Bytes that are not UTF-8 are read one for one. Throws if the file cannot be read, or is UTF-16. */
-  constructor(path: string) {
-    const bytes = readFileSync(path);
+  constructor(path: string, bytes: Buffer = readFileSync(path)) {
     const decoded = sourceText(bytes);
     this.path = path;
     this.encoding = isUtf8(bytes) ? 'utf8' : 'latin1';

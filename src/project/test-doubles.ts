@@ -4,8 +4,7 @@
 import { readFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { hasScriptExtension } from '../platform/fs/extensions.js';
-import { readPackageJSON } from '../platform/fs/package-json.js';
-import { directoriesUp } from '../platform/fs/packages.js';
+import { packageScopeOf } from '../platform/fs/packages.js';
 import { projectFilesIn } from '../platform/fs/project-files.js';
 
 export interface TestDoubles {
@@ -33,7 +32,7 @@ export class TestDoubleFinder {
 
   /** Returns the test doubles in the package that a file belongs to. */
   around(file: string): TestDoubles {
-    const root = directoriesUp(dirname(file)).find((each) => readPackageJSON(each));
+    const root = packageScopeOf(dirname(file));
     const key = root ?? file;
     if (!this.byPackage.has(key)) {
       const found: TestDoubles = { mockedSpecifiers: new Set(), replacedNames: new Set() };

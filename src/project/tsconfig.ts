@@ -1,37 +1,64 @@
 // Finds the tsconfig.json that a file is compiled by.
 
 import { existsSync } from 'node:fs';
-import { basename, dirname, isAbsolute, join, relative, resolve } from 'node:path';
+import { basename, dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
 import { createFilesMatcher, createPathsMatcher, parseTsconfig, type TsConfigJson } from 'get-tsconfig';
+import { type ParseError, parse, printParseErrorCode } from 'jsonc-parser/lib/esm/main.js';
 import { codedError, messageOf } from '../platform/diagnostics/errors.js';
+import { withoutBOM } from '../platform/fs/package-json.js';
+import { lineFinder } from '../platform/syntax/lines.js';
+import { installedMajorOf } from './installed-packages.js';
 
 export type CompilerOptions = TsConfigJson.CompilerOptions;
+
+/** get-tsconfig takes whatever it can make of a broken file. What it has read stands in its cache, as "readFileSync:<path>:utf8". */
+function assertReadWhole(cache: Map<string, string>): void {
+  for (const [key, text] of cache) {
+    const [, path] = /^readFileSync:(.*):utf-?8$/s.exec(key) ?? [];
+    if (path === undefined) continue;
+    const errors: ParseError[] = [];
+    parse(withoutBOM(text), errors, { allowTrailingComma: true, allowEmptyContent: true });
+    if (errors.length === 0) continue;
+    const fault = text.includes('\0')
+      ? 'it is saved as UTF-16. Save it as UTF-8'
+      : `${printParseErrorCode(errors[0].error)} in line ${lineFinder(text)(errors[0].offset)}`;
+    throw codedError('ERR_CJS_NAMED_UNREADABLE', `Cannot read ${path}: ${fault}`, SyntaxError);
+  }
+}
 
 export class TSConfig {
   readonly path: string;
   /** These are the options with `extends` applied, and with those that others imply. */
   readonly options: CompilerOptions;
+  readonly hasOptions: boolean;
+  /** This is the major version of the TypeScript that is installed for it. */
+  readonly typeScriptMajor: number | undefined;
   /** These are the paths of the configs under `references`. */
   readonly references: string[];
   readonly includes: (file: string) => boolean;
   /** Returns the paths that `paths` and `baseUrl` give for a specifier, without their extensions completed. */
   readonly pathsFor: (specifier: string) => string[];
 
-  /** Throws if the file, or one that it extends, cannot be read. */
-  constructor(path: string) {
+  /** Throws if the file, or one that it extends, cannot be read. If one is there but broken, that is a `SyntaxError`. */
+  constructor(path: string, overrides: CompilerOptions) {
+    const cache = new Map<string, string>();
     try {
-      const result = { path, config: parseTsconfig(path) };
+      const result = { path, config: parseTsconfig(path, cache) };
       // A jsconfig.json is a tsconfig.json with other defaults.
       if (basename(path) === 'jsconfig.json')
         result.config.compilerOptions = { allowJs: true, noEmit: true, ...result.config.compilerOptions };
       const matchesFile = createFilesMatcher(result);
       this.path = path;
-      this.options = result.config.compilerOptions ?? {};
+      this.typeScriptMajor = installedMajorOf('typescript', dirname(path));
+      this.hasOptions = Object.keys(result.config.compilerOptions ?? {}).length > 0;
+      this.options = { ...result.config.compilerOptions, ...overrides };
       this.references = (result.config.references ?? []).map((reference) => resolve(dirname(path), reference.path));
       this.includes = (file) => matchesFile(file) !== undefined;
       this.pathsFor = createPathsMatcher(result) ?? (() => []);
     } catch (error) {
       throw codedError('ERR_CJS_NAMED_UNREADABLE', `Cannot read ${path}: ${messageOf(error)}`);
+    } finally {
+      assertReadWhole(cache);
     }
   }
 
@@ -45,9 +72,17 @@ export class TSConfig {
   }
 }
 
+/** These options are what `check --as-module` takes every config to have. */
+const FOR_ES_MODULES: CompilerOptions = { module: 'nodenext', moduleResolution: 'nodenext' };
+
 export class TSConfigs {
+  private readonly overrides: CompilerOptions;
   private readonly byPath = new Map<string, TSConfig | Error>();
   private readonly nearestByDirectory = new Map<string, string | undefined>();
+
+  constructor(asModule: boolean) {
+    this.overrides = asModule ? FOR_ES_MODULES : {};
+  }
 
   /**
    * Returns the nearest config, or the one among its references that includes the file. Like esbuild and tsx, it
@@ -68,7 +103,7 @@ export class TSConfigs {
       }
     }
     // A config that only lists others has no options to go by.
-    return Object.keys(nearest.options).length > 0 ? nearest : ([...candidates][1] ?? nearest);
+    return nearest.hasOptions ? nearest : ([...candidates][1] ?? nearest);
   }
 
   private nearestPath(directory: string): string | undefined {
@@ -83,7 +118,7 @@ export class TSConfigs {
   private at(path: string): TSConfig {
     let config = this.byPath.get(path);
     try {
-      config ??= new TSConfig(path);
+      config ??= new TSConfig(path, this.overrides);
     } catch (error) {
       config = error as Error;
     }
@@ -91,4 +126,12 @@ export class TSConfigs {
     if (config instanceof Error) throw config;
     return config;
   }
+}
+
+/** Returns the `outDir` of the tsconfig.json in a folder, if that lies below it and not around the sources. */
+export function outputFolderOf(folder: string): string | undefined {
+  const path = join(folder, 'tsconfig.json');
+  const outDir = existsSync(path) ? new TSConfig(path, {}).options.outDir : undefined;
+  const output = resolve(folder, outDir ?? '.');
+  return output.startsWith(folder + sep) && basename(output) !== 'src' ? output : undefined;
 }

@@ -10,6 +10,9 @@ export const UNKNOWN = 'unknown';
 
 export const bindingIn = (moduleId: string, variable: string): Binding => JSON.stringify([moduleId, variable]);
 
+export const placeOf = (binding: Binding): [moduleId: string, variable: string] | undefined =>
+  binding === AMBIGUOUS || binding === UNKNOWN ? undefined : JSON.parse(binding);
+
 /** What one module says about a name. */
 export type ExportEntry<Module> =
   // export const name

@@ -74,7 +74,6 @@ export class AddedFunctions {
   readonly names: FreeNames;
   private readonly edit: SourceEdit;
   private readonly scopes: ScopeAnalysis;
-  /** The key is a function's parameters and body. */
   private readonly declared = new Map<string, string>();
 
   constructor(
@@ -101,9 +100,9 @@ export class AddedFunctions {
     );
   }
 
-  /** Returns the name of a function. `bodyFor` gets that name. */
-  declare(makeName: () => string, parameters: string, bodyFor: (name: string) => string): string {
-    const key = `${parameters} ${bodyFor('')}`;
+  /** Returns the name of a function. `bodyFor` gets that name. Functions with the same text and `owner` are one. */
+  declare(makeName: () => string, parameters: string, bodyFor: (name: string) => string, owner = ''): string {
+    const key = JSON.stringify([owner, parameters, bodyFor('')]);
     let name = this.declared.get(key);
     if (name === undefined) {
       name = makeName();

@@ -1,12 +1,12 @@
 // Puts an expression in the place of a use of an imported variable, in the form that the syntax around it allows.
 
-import { keyOf, rangeOf } from '../ast/nodes.js';
+import { rangeOf } from '../ast/nodes.js';
 import type { NodePath, Reference } from '../ast/scopes.js';
 import { isShorthand } from '../ast/surroundings.js';
 import type { SourceEdit } from './source-edit.js';
 
 /** Whether an expression starts the `a.b` of `new a.b()` or `@a.b`, where a call would be read in another way. */
-function takesNoCall(start: NodePath): boolean {
+export function takesNoCall(start: NodePath): boolean {
   let path = start;
   while (path.key === 'object' || path.key === 'tag') path = path.parent as NodePath;
   const above = path.parent?.node.type;
@@ -18,12 +18,6 @@ export const isExported = ({ parent }: Reference): boolean => parent?.node.type 
 /** Whether only a variable can stand there: in `export { a }`, and in JSX for anything but `<a.b>`. */
 export const needsVariable = (reference: Reference, expression: string): boolean =>
   isExported(reference) || (reference.node.type === 'JSXIdentifier' && !/^[\w$.]+$/.test(expression));
-
-/** Returns the `b` of `a.b` and `<a.b>`, given the `a`. */
-export function memberNameOf({ key, parent }: Reference): string | undefined {
-  const member = key === 'object' ? parent?.node : undefined;
-  return member?.type === 'MemberExpression' || member?.type === 'JSXMemberExpression' ? keyOf(member) : undefined;
-}
 
 export function replaceUse(edit: SourceEdit, source: string, use: NodePath, expression: string): void {
   const { start, end } = rangeOf(use.node);

@@ -9,14 +9,14 @@
 import { rangeOf } from '../ast/nodes.js';
 import type { ImportedName, ModuleRequest } from '../ast/requests.js';
 import type { NodePath, Reference, ScopeAnalysis } from '../ast/scopes.js';
-import { isWritten } from '../ast/surroundings.js';
+import { isWritten, memberNameOf } from '../ast/surroundings.js';
 import type { Importer } from '../importers/importer.js';
 import { memberSource, NEVER_LISTED, nameSource } from '../platform/syntax/names.js';
 import type { NamespaceNeeds } from '../runtime/reader.js';
 import type { ReadMode } from '../runtime/values/read-export.js';
 import { pickerBody } from './default-picker.js';
 import { AddedFunctions } from './helpers.js';
-import { isExported, memberNameOf, needsVariable, replaceUse } from './imported-uses.js';
+import { isExported, needsVariable, replaceUse } from './imported-uses.js';
 import { namespaceBody } from './namespace-function.js';
 import type { ImportEdit, ImportEdits } from './plan-edits.js';
 import { SourceEdit } from './source-edit.js';
@@ -95,7 +95,7 @@ class ImportEditor {
     if (holder) this.editAddedNames(request, change, added, holder);
     for (const { name, alias } of request.isExport ? [] : kept)
       if (name === 'default' && change.plan.has(name))
-        this.editUses(alias, () => this.pickedDefault(request, change, change.plan.get(name), alias));
+        this.editUses(alias, () => this.pickedDefault(change, change.plan.get(name), alias));
     if (request.namespace !== undefined) this.editNamespace(request, change, keepsNamespace ? undefined : holder);
 
     const rest = this.restOf(request, kept, keepsNamespace, from, !!change.isAwaited);
@@ -165,7 +165,7 @@ class ImportEditor {
   private editAddedNames(request: ModuleRequest, change: ImportEdit, added: ImportedName[], holder: Holder): void {
     const whole = holder.isNamespace ? `${holder.variable}.default` : holder.variable;
     const valueFor = (name: string, isDetached: boolean): string => {
-      if (name === 'default') return this.pickedDefault(request, change, change.plan.get(name), whole);
+      if (name === 'default') return this.pickedDefault(change, change.plan.get(name), whole);
       if (name === 'module.exports') return whole;
       const owner = this.ownerOf(holder, name, change);
       const bindsMethod = isDetached && change.module?.mayBeMethod(name) !== false;
@@ -214,14 +214,14 @@ class ImportEditor {
   }
 
   /** Returns an expression for the default that suits the importer, given one for `module.exports`. */
-  private pickedDefault(request: ModuleRequest, change: ImportEdit, mode: ReadMode | undefined, whole: string): string {
-    return mode === undefined ? whole : `${this.picker(request, change, mode)}(${whole})`;
+  private pickedDefault(change: ImportEdit, mode: ReadMode | undefined, whole: string): string {
+    return mode === undefined ? whole : `${this.picker(change, mode)}(${whole})`;
   }
 
-  private picker({ specifier }: ModuleRequest, { module }: ImportEdit, mode: ReadMode): string {
+  private picker({ module }: ImportEdit, mode: ReadMode): string {
     const body = pickerBody(mode, () => (module as NonNullable<typeof module>).exportList());
     return this.functions.declare(
-      () => this.functions.names.forModule(specifier as string, 'Default'),
+      () => this.functions.names.like('defaultOf'),
       'exported',
       () => body,
     );
@@ -258,9 +258,11 @@ class ImportEditor {
         'namespace',
         () => `return ${settings.reader}.namespace(namespace, ${quote(needs)});`,
       );
-    const picker = needs.defaultMode && this.picker(request, change, needs.defaultMode);
+    const picker = needs.defaultMode && this.picker(change, needs.defaultMode);
     const members = planned.namespaceMembers.get(request.specifier);
-    return functions.declare(makeName, 'namespace', (name) => namespaceBody(name, members, picker, functions));
+    // Such a function keeps its copy, so two modules cannot share one.
+    const body = (name: string): string => namespaceBody(name, members, picker, functions);
+    return functions.declare(makeName, 'namespace', body, request.specifier);
   }
 }
 

@@ -1,6 +1,6 @@
-// Reads what a declaration file (.d.ts) says that matters to a rewrite of its importers.
+// Reads what a declaration file (.d.ts) says that matters to its importers.
 
-import type { Node } from '../nodes.js';
+import { boundIdentifiers, type Node, staticString } from '../nodes.js';
 import { parseSource } from './parse.js';
 
 export interface Declarations {
@@ -8,36 +8,55 @@ export interface Declarations {
   hasDefault: boolean;
   /** Each of these names may be a type or a namespace of types, at some depth of the file. */
   typeNames: Set<string>;
+  /** These are the classes and enums among them, which are values too. */
+  classNames: Set<string>;
+  /** Each of these may be a value: a variable, a function, a class, a member of an interface, or a re-export. */
+  valueNames: Set<string>;
   /** These functions return `asserts a` or `never`. TypeScript heeds neither through a destructured variable. */
   assertions: Set<string>;
+  /** These are the specifiers of its `export *`. */
+  stars: string[];
 }
 
 const DECLARES_TYPE = /^(?:ClassDeclaration|TS(?:Interface|TypeAlias|Enum|Module|ImportEquals)Declaration)$/;
+const DECLARES_ONLY_TYPE = /^TS(?:Interface|TypeAlias)Declaration$/;
 
-/** Returns the statements inside `export …`, `namespace a { … }` or `declare module 'a' { … }`. */
-function nestedStatements(node: Node): Node[] {
+/** Returns the declarations inside `export …`, `const …`, `namespace a { … }`, `declare module 'a' { … }` or an interface. */
+function nestedDeclarations(node: Node): Node[] {
   if (node.type === 'ExportNamedDeclaration') return [node.declaration ?? [], node.specifiers].flat();
-  if (node.type === 'TSModuleDeclaration') return [node.body ?? []].flat();
-  return node.type === 'TSModuleBlock' ? (node.body as Node[]) : [];
+  if (node.type === 'VariableDeclaration') return node.declarations;
+  const hasBody = /^TS(?:Module|Interface)(?:Declaration|Block|Body)$/.test(node.type);
+  return hasBody ? [(node as { body?: Node | Node[] }).body ?? []].flat() : [];
+}
+
+function isAssertion(node: Node): boolean {
+  const returned = node.type === 'TSDeclareFunction' ? node.returnType?.typeAnnotation : undefined;
+  return returned?.type === 'TSNeverKeyword' || (returned?.type === 'TSTypePredicate' && !!returned.asserts);
 }
 
 /** Throws if the source cannot be parsed. */
 export function readDeclarations(path: string, source: string): Declarations {
-  const found: Declarations = { hasDefault: false, typeNames: new Set(), assertions: new Set() };
+  const found: Declarations = {
+    hasDefault: false,
+    typeNames: new Set(),
+    classNames: new Set(),
+    valueNames: new Set(),
+    assertions: new Set(),
+    stars: [],
+  };
   const nodes: Node[] = [...parseSource(path, source).program.body];
   for (const node of nodes) {
-    for (const nested of nestedStatements(node)) nodes.push(nested);
-    const { id, exported } = node as { id?: Node; exported?: Node };
-    const name = [id, exported].find((each) => each?.type === 'Identifier')?.name;
-    found.hasDefault ||= node.type === 'ExportDefaultDeclaration' || name === 'default' || name === '__esModule';
+    for (const nested of nestedDeclarations(node)) nodes.push(nested);
+    const { id, exported, key } = node as { id?: Node; exported?: Node; key?: Node };
+    const name = boundIdentifiers(id ?? exported ?? key)[0]?.name;
+    found.hasDefault ||=
+      node.type === 'ExportDefaultDeclaration' || (!key && (name === 'default' || name === '__esModule'));
+    if (node.type === 'ExportAllDeclaration' && !exported) found.stars.push(staticString(node.source) as string);
     if (name === undefined) continue;
     if (DECLARES_TYPE.test(node.type) || node.type === 'ExportAllDeclaration') found.typeNames.add(name);
-    const returned =
-      node.type === 'TSDeclareFunction' && node.returnType?.type === 'TSTypeAnnotation'
-        ? node.returnType.typeAnnotation
-        : undefined;
-    if (returned?.type === 'TSNeverKeyword' || (returned?.type === 'TSTypePredicate' && returned.asserts))
-      found.assertions.add(name);
+    if (node.type === 'ClassDeclaration' || node.type === 'TSEnumDeclaration') found.classNames.add(name);
+    if (!DECLARES_ONLY_TYPE.test(node.type)) found.valueNames.add(name);
+    if (isAssertion(node)) found.assertions.add(name);
   }
   return found;
 }

@@ -1,6 +1,7 @@
 // Parses a user's source file: JavaScript, TypeScript, JSX, Flow, decorators, or the scripts of a component. The
 // result is the same on every Node, and its positions are those of the file.
 
+import { getHeapStatistics } from 'node:v8';
 import { type ParserOptions, type ParserPlugin, parse } from '@babel/parser';
 import type { ESTree } from 'meriyah';
 import { codedError, messageOf } from '../../platform/diagnostics/errors.js';
@@ -69,8 +70,28 @@ function syntaxError(path: string, source: string, cause: unknown): Error {
   return codedError('ERR_CJS_NAMED_UNREADABLE', `Cannot parse ${path}: ${reason}${line}`);
 }
 
+/** The tree, the tokens and the scopes take up to this much for each word or sign of a source. */
+const HEAP_BYTES_PER_TOKEN = 500;
+
+/** A full heap ends the process, with no word about the file. */
+function assertFitsInHeap(path: string, source: string): void {
+  const { heap_size_limit: limit } = getHeapStatistics();
+  if (source.length * HEAP_BYTES_PER_TOKEN < limit) return;
+  // Comments, and strings that are long, cost next to nothing. This is only an estimate, so a regex will do.
+  const token = /"[^"\n]*"|'[^'\n]*'|\/\/.*|\/\*[^/]*|[\w$]+|[^\s,;)\]}]/g;
+  let needed = 0;
+  while (token.test(source)) needed += HEAP_BYTES_PER_TOKEN;
+  if (needed < limit) return;
+  const flag = `--max-old-space-size=${Math.ceil(needed / 2 ** 30) * 1024}`;
+  throw codedError(
+    'ERR_CJS_NAMED_UNREADABLE',
+    `${path} is too large to parse in this heap. Pass over it with --ignore, or set NODE_OPTIONS=${flag}`,
+  );
+}
+
 /** Throws an error that names the file and the line, if no dialect can read it. */
 export function parseSource(path: string, source: string, withTokens = false): SyntaxTree {
+  assertFitsInHeap(path, source);
   const scripts = isComponentPath(path) ? scriptBlocksIn(source) : undefined;
   const blocks = scripts ?? [{ start: 0, end: source.length }];
   const kinds = scripts?.map(({ language }) => scriptKindOf(`script.${language.replace('typescript', 'ts')}`)) ?? [

@@ -69,24 +69,36 @@ export function requestOfStatement(statement: RequestStatement): ModuleRequest {
   };
 }
 
-/** Returns the request for an `import(…)` expression. */
-export function requestOfCall(call: ESTree.ImportExpression): ModuleRequest {
+/** Returns a request that stands in an expression or a type, and so has no names. */
+function inlineRequest(whole: Node, specifier: Node): ModuleRequest {
   return {
-    specifier: staticString(call.source),
+    specifier: staticString(specifier),
     isDynamic: true,
     isExport: false,
-    hasAttributes: !!call.options,
-    isDeferred: call.phase === 'defer',
+    hasAttributes: false,
+    isDeferred: false,
     names: [],
     namespace: undefined,
     isTypeOnly: false,
     isStar: false,
-    start: rangeOf(call).start,
-    end: rangeOf(call).end,
-    specifierStart: rangeOf(call.source).start,
-    specifierEnd: rangeOf(call.source).end,
+    start: rangeOf(whole).start,
+    end: rangeOf(whole).end,
+    specifierStart: rangeOf(specifier).start,
+    specifierEnd: rangeOf(specifier).end,
   };
 }
+
+export const requestOfCall = (call: ESTree.ImportExpression): ModuleRequest => ({
+  ...inlineRequest(call, call.source),
+  hasAttributes: !!call.options,
+  isDeferred: call.phase === 'defer',
+});
+
+/** Returns the request for the string in `import('./a').A` or `declare module './a'`. */
+export const requestOfType = (literal: Node): ModuleRequest => ({
+  ...inlineRequest(literal, literal),
+  isTypeOnly: true,
+});
 
 /** Returns the identifiers that `export <declaration>` exports at run time. */
 function declaredValues(declaration: Node): ESTree.Identifier[] {

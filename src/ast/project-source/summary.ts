@@ -3,10 +3,10 @@
 import { isComponentPath } from '../../platform/fs/extensions.js';
 import { WRAPPER_VARIABLES } from '../../platform/syntax/names.js';
 import type { Node } from '../nodes.js';
-import { type Range, staticString } from '../nodes.js';
+import { type Range, rangeOf, staticString } from '../nodes.js';
 import type { Exported, ModuleRequest } from '../requests.js';
 import { type Meaning, type Reference, ScopeAnalysis } from '../scopes.js';
-import { isGuarded, isTypeofOperand } from '../surroundings.js';
+import { isGuarded, isTypeofOperand, memberNameOf } from '../surroundings.js';
 import { usesOfImportCall } from '../usage/value-flow.js';
 import { parseSource, type SyntaxTree } from './parse.js';
 import {
@@ -15,9 +15,10 @@ import {
   isRequestStatement,
   requestOfCall,
   requestOfStatement,
+  requestOfType,
   specifiersOf,
 } from './statements.js';
-import { describeUses, type Use, useAt, usesOfReferences } from './uses.js';
+import { describeUses, type MetadataOptions, type Use, useAt, usesOfReferences } from './uses.js';
 
 /** What the tree says about one request, beyond what the token reader can. */
 export interface RequestDetails {
@@ -42,15 +43,17 @@ export interface ModuleSummary {
   required: string[];
   /** This has the uses of `require`, `__dirname` and their kin, where the file does not declare them. */
   commonJSGlobals: Map<string, Use[]>;
+  /** These are the variables of the classes at the top level. `default` stands for one without a name. */
+  classes: Set<string>;
   hasModuleSyntax: boolean;
+  hasImportMeta: boolean;
   hasJSX: boolean;
   isTypeScript: boolean;
   blocks: Range[];
 }
 
 /** These compiler options make uses that the source does not show. */
-export interface HiddenUses {
-  emitDecoratorMetadata?: boolean;
+export interface HiddenUses extends MetadataOptions {
   /** These are the variables that JSX is compiled to calls of, such as `React` or `h`. */
   jsxFactories: string[];
   /** Whether the types in JSDoc comments are checked. */
@@ -127,10 +130,21 @@ function commonJSGlobalsIn(scopes: ScopeAnalysis): Map<string, Use[]> {
   const useOf = (reference: Reference): Use => ({
     ...useAt(reference, reference.meaning),
     role: isTypeofOperand(reference) ? 'test' : 'other',
+    member: memberNameOf(reference),
   });
   const names = WRAPPER_VARIABLES.filter((name) => !onGlobalObject.includes(name));
-  const uses = names.map((name): [string, Use[]] => [name, scopes.globalReferences(name).map(useOf)]);
-  return new Map(uses.filter(([, list]) => list.length > 0));
+  const uses = new Map(names.map((name) => [name, scopes.globalReferences(name).map(useOf)]));
+  // TypeScript's `export = a` is `module.exports = a`.
+  const assignment = scopes.program.body.find((node: Node) => node.type === 'TSExportAssignment');
+  if (assignment) uses.get('exports')?.push({ ...hiddenUse('value', rangeOf(assignment).start), when: 'always' });
+  return new Map([...uses].filter(([, list]) => list.length > 0));
+}
+
+function classesIn(body: Node[]): Set<string> {
+  const declarations = body.map((node) => ('declaration' in node ? node.declaration : node));
+  return new Set(
+    declarations.flatMap((node) => (node?.type === 'ClassDeclaration' ? (node.id?.name ?? 'default') : [])),
+  );
 }
 
 /** Throws if the source cannot be parsed. */
@@ -151,7 +165,7 @@ export function summarise(path: string, source: string, settings: HiddenUses): M
       ? []
       : [...request.names.map(({ alias }) => alias), request.namespace ?? []].flat();
     const usesOf = (name: string): Use[] => [
-      ...usesOfReferences(scopes.topLevelReferences(name), scopes, settings.emitDecoratorMetadata),
+      ...usesOfReferences(scopes.topLevelReferences(name), scopes, settings),
       ...hiddenUsesOf(name, request.start),
     ];
     requests.push(request);
@@ -177,6 +191,8 @@ export function summarise(path: string, source: string, settings: HiddenUses): M
     });
   }
 
+  for (const literal of scopes.typeSpecifiers) requests.push(requestOfType(literal));
+
   return {
     requests: requests.sort((one, other) => one.start - other.start),
     exports: exportsOfProgram(tree.program, requests, scopes.top),
@@ -184,6 +200,8 @@ export function summarise(path: string, source: string, settings: HiddenUses): M
     required: requiredSpecifiers(body, scopes),
     commonJSGlobals: commonJSGlobalsIn(scopes),
     hasModuleSyntax: body.some((node) => /^(?:Import|Export)\w*Declaration$/.test(node.type) && !hasTypeModifier(node)),
+    hasImportMeta: scopes.importMetas.length > 0,
+    classes: classesIn(body),
     hasJSX: scopes.hasJSX,
     isTypeScript: tree.isTypeScript,
     blocks: tree.blocks,

@@ -21,6 +21,9 @@ export interface Use {
   member?: string;
   /** Whether that member is in turn called or read from, which throws if it is undefined. */
   isMemberDereferenced?: boolean;
+  isMemberCalled?: boolean;
+  /** This is set if the value's keys are listed or computed, as in `a[key]`, or if it goes where we cannot follow. */
+  takes?: 'keys' | 'whole';
   /**
    * always       It runs whenever the module does.
    * conditional  It stands in a function, a branch or a loop.
@@ -32,6 +35,9 @@ export interface Use {
   /** Whether it stands in a macro such as `defineProps()`, which Vue moves out of reach of the script's variables. */
   isInMacro: boolean;
   isInEnum?: boolean;
+  /** Whether it is a type that `emitDecoratorMetadata` turns into a value, if it names a class. */
+  isInMetadata?: boolean;
+  isInDecorator?: boolean;
   /** Whether the source has no identifier for it, as with a JSX factory or a component's markup. */
   isHidden?: boolean;
 }
@@ -42,6 +48,13 @@ const ROLES: Partial<Record<UseKind, Use['role']>> = {
   element: 'element',
   member: 'member',
   typeof: 'test',
+};
+
+const TAKINGS: Partial<Record<UseKind, Use['takes']>> = {
+  keys: 'keys',
+  values: 'keys',
+  escape: 'whole',
+  export: 'whole',
 };
 
 const VUE_MACROS = new Set(['defineProps', 'defineEmits', 'defineOptions', 'defineModel', 'withDefaults']);
@@ -59,6 +72,7 @@ export function useAt(start: NodePath, meaning: Meaning): Use {
     const { node, scope } = path;
     use.isHoisted ||= node.type === 'FunctionDeclaration' && scope.parent === undefined;
     use.isInEnum ||= node.type === 'TSEnumMember';
+    use.isInDecorator ||= node.type === 'Decorator';
     use.isInMacro ||=
       node.type === 'CallExpression' && node.callee.type === 'Identifier' && VUE_MACROS.has(node.callee.name);
   }
@@ -79,24 +93,41 @@ export function describeUses(uses: ValueUse[], base: Use): Use[] {
     const { kind, path, name, isCertain } = use;
     if (kind === 'optional' || path.parent?.node.type === 'JSXClosingElement') return [];
     const role = ROLES[kind];
-    if (!role || !isCertain || (kind === 'call' && !dereferences(uses))) return [base];
+    if (!role || !isCertain || (kind === 'call' && !dereferences(uses))) return [{ ...base, takes: TAKINGS[kind] }];
     const place = { ...base, role, position: rangeOf(path.node).start, when: whenOf(path) };
     if (kind !== 'member') return [place];
     const results = use.usesOfResult();
     // `{ a = 1 }` expects that the member may be missing.
     const hasDefault = path.node.type === 'Property' && path.node.value.type === 'AssignmentPattern';
     const isMemberDereferenced = dereferences(results.filter((each) => whenOf(each.path) === place.when));
-    return [{ ...place, member: name, isMemberDereferenced, when: hasDefault ? 'guarded' : place.when }];
+    const isMemberCalled = isMemberDereferenced && results.some((each) => ROLES[each.kind] === 'call');
+    return [
+      { ...place, member: name, isMemberDereferenced, isMemberCalled, when: hasDefault ? 'guarded' : place.when },
+    ];
   });
   return described.length > 0 ? described : [base];
 }
 
+/** These compiler options decide which types become values. */
+export interface MetadataOptions {
+  emitDecoratorMetadata?: boolean;
+  strictNullChecks?: boolean;
+}
+
+/** Whether the metadata of a type is that of a class inside it. Of a union, only `A | null` may be an `A`. */
+function keepsClass(type: Node, { strictNullChecks }: MetadataOptions): boolean {
+  if (type.type !== 'TSUnionType') return /^TS(?:QualifiedName|TypeReference|TypeAnnotation)$/.test(type.type);
+  return (
+    !strictNullChecks && type.types?.filter((each) => !/^TS(?:Null|Undefined)Keyword$/.test(each.type)).length === 1
+  );
+}
+
 /** Whether a type stands in a decorated class, where `emitDecoratorMetadata` may turn it into a value. */
-function isInDecoratedSignature(start: NodePath): boolean {
+function isInMetadata(start: Reference, options: MetadataOptions): boolean {
+  if (!options.emitDecoratorMetadata || start.meaning !== 'type') return false;
   const isDecorated = (node: Node): boolean => !!(node as { decorators?: Node[] }).decorators?.length;
-  let path = start;
-  while (path.parent && /^TS(?:QualifiedName|TypeReference|TypeAnnotation|UnionType)$/.test(path.parent.node.type))
-    path = path.parent;
+  let path: NodePath = start;
+  while (path.parent && keepsClass(path.parent.node, options)) path = path.parent;
   if (path.node.type !== 'TSTypeAnnotation') return false;
   while (path.parent && path.parent.node.type !== 'ClassBody' && path.key !== 'body') path = path.parent;
   const { node: member, parent: body } = path;
@@ -106,14 +137,11 @@ function isInDecoratedSignature(start: NodePath): boolean {
   return [member, ...parameters].some(isDecorated) || (isConstructor && isDecorated(body.parent?.node as Node));
 }
 
-export function usesOfReferences(
-  references: Reference[],
-  scopes: ScopeAnalysis,
-  emitsDecoratorMetadata = false,
-): Use[] {
+export function usesOfReferences(references: Reference[], scopes: ScopeAnalysis, options: MetadataOptions = {}): Use[] {
   return references.flatMap((reference) => {
-    const isEmitted = emitsDecoratorMetadata && reference.meaning === 'type' && isInDecoratedSignature(reference);
-    const base = useAt(reference, isEmitted ? 'either' : reference.meaning);
+    const base = useAt(reference, reference.meaning);
+    if (isInMetadata(reference, options)) return [{ ...base, meaning: 'either', when: 'always', isInMetadata: true }];
+    if (base.meaning === 'either') return [{ ...base, takes: 'whole' }];
     return base.meaning === 'value' ? describeUses(usesOfExpressions([reference], scopes), base) : [base];
   });
 }

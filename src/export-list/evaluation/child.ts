@@ -1,10 +1,11 @@
 // This runs in the child process. It requires one module, reports its keys, and exits.
 
 import { writeSync } from 'node:fs';
-import { createRequire, Module } from 'node:module';
+import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { runtimeNames } from '../result/runtime-names.js';
-import { type EvaluationRequest, type EvaluationResult, RESULT_DESCRIPTOR, type SeenRequire } from './protocol.js';
+import { type EvaluationRequest, type EvaluationResult, RESULT_DESCRIPTOR } from './protocol.js';
+import { watchInputs } from './watch.js';
 
 const { path, simulatesBrowser }: EvaluationRequest = JSON.parse(process.argv.splice(2)[0]);
 const { exit } = process;
@@ -58,27 +59,13 @@ function simulateBrowser(): void {
   for (const name of ['window', 'self', 'top', 'parent']) define(name, globalThis);
 }
 
-/** Records each `require()` from here on, so that the cache can tell when one would lead elsewhere. */
-function recordRequires(): SeenRequire[] {
-  type Loader = (specifier: string, parent?: { filename?: string }, ...rest: unknown[]) => unknown;
-  const internals = Module as unknown as Record<string, Loader>;
-  const requires: SeenRequire[] = [];
-  // `require` skips the second for a specifier that it has seen, and `require.resolve` skips the first.
-  for (const name of ['_load', '_resolveFilename']) {
-    const original = internals[name];
-    internals[name] = function (this: unknown, specifier, parent, ...rest) {
-      if (parent?.filename && specifier !== path) requires.push([specifier, parent.filename]);
-      return original.call(this, specifier, parent, ...rest);
-    };
-  }
-  return requires;
-}
-
 try {
   if (simulatesBrowser) simulateBrowser();
-  const requires = recordRequires();
+  const inputsOf = watchInputs(path);
   const earlier = new Set(Object.keys(load.cache));
   const exported: unknown = load(path);
+  const files = Object.keys(load.cache).filter((file) => !earlier.has(file));
+  const inputs = inputsOf(files);
   const isObject = (typeof exported === 'object' && exported !== null) || typeof exported === 'function';
   const names = isObject ? Object.keys(exported).filter((name) => name.isWellFormed()) : [];
   if (isObject && !names.includes('__esModule') && Object.hasOwn(exported, '__esModule')) names.push('__esModule');
@@ -91,8 +78,8 @@ try {
     names,
     gettersWithSideEffects,
     isEmpty,
-    requires,
-    files: Object.keys(load.cache).filter((file) => !earlier.has(file)),
+    files,
+    ...inputs,
   });
 } catch (error) {
   finish({ outcome: 'threw', message: String(error).split('\n')[0] });

@@ -5,6 +5,7 @@ import type { Files } from '../../files/files.js';
 import { distPath } from '../../platform/chunks/build.js';
 import { errorDocsLink } from '../../platform/diagnostics/errors.js';
 import { conditionFlags } from '../../platform/node/flags.js';
+import { environmentOf } from '../result/environment.js';
 import type { FileExportList } from '../result/export-list.js';
 import { type EvaluatedModule, type EvaluationRequest, type EvaluationResult, RESULT_DESCRIPTOR } from './protocol.js';
 
@@ -120,7 +121,7 @@ export function withEvaluation(
     complete: true,
     seemsComplete: true,
     mayBeExtended: false,
-    isEvaluated: true,
+    environment: module.hasLookedAround ? undefined : environmentOf(module.variables),
     inherits: true,
     isEmpty: module.isEmpty && known.size === 0,
     warning: module.printed

@@ -17,6 +17,10 @@ export interface EvaluatedModule {
   /** These are the files that were loaded with the module. */
   files: string[];
   requires: SeenRequire[];
+  /** Whether it has looked at the file system by itself, or started a process. No cache can check what came of that. */
+  hasLookedAround: boolean;
+  /** These variables of the environment were read. */
+  variables: string[];
 }
 
 /** The child writes this as JSON to `RESULT_DESCRIPTOR`, as the module may print to the usual ones. */

@@ -42,7 +42,8 @@ export interface FileExportList extends ExportList {
   node: NodeNames;
   /** These are all the files that the result depends on. */
   files: string[];
-  isEvaluated?: boolean;
+  /** This has the variables that an evaluation has read, and one hash of their values. Without it, the result cannot be checked later. */
+  environment?: [names: string[], hash: string];
   /** This says what went wrong in an evaluation. */
   warning?: string;
 }

@@ -16,6 +16,7 @@ export interface PackageJSON {
   typings?: unknown;
   bin?: unknown;
   exports?: unknown;
+  imports?: unknown;
   dependencies?: Record<string, unknown>;
   devDependencies?: Record<string, unknown>;
   scripts?: Record<string, unknown>;

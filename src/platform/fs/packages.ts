@@ -11,7 +11,14 @@ export function directoriesUp(start: string): string[] {
   return directories;
 }
 
+/** Returns the directory of the nearest package.json. */
+export const packageScopeOf = (directory: string): string | undefined =>
+  directoriesUp(directory).find((each) => readPackageJSON(each));
+
 const packageTypes = new Map<string, string | undefined>();
+
+/** This is for a process that outlives an edit of package.json, as an editor's does. */
+export const forgetPackageTypes = (): void => packageTypes.clear();
 
 /** Returns the "type" of the nearest package.json. Like Node, it does not look above a node_modules directory. */
 export function packageType(directory: string): string | undefined {

@@ -16,6 +16,8 @@ const FEATURES = {
   noImportAssertions: ['22.0.0'],
   /** The namespace of a CommonJS module has a "module.exports" key. */
   moduleExportsKey: ['23.1.0'],
+  /** A key of "imports" in package.json may start with `#/`. */
+  hashSlashImports: ['24.14.0', '25.4.0'],
 };
 
 export function nodeHas(feature: keyof typeof FEATURES, version: string = process.versions.node): boolean {

@@ -44,3 +44,6 @@ export const MAY_HAVE_STAR = /\bexport\s*[*/]/;
 
 /** A source that does not match has neither `export { … }` nor `export * as`. */
 export const MAY_REEXPORT_BY_NAME = /\bexport\s*[{*/]/;
+
+/** Returns a name from a file with nothing in it that could steer a terminal or break a line. */
+export const shownName = (name: string): string => (/^[\p{L}\p{N}_$.-]+$/u.test(name) ? name : JSON.stringify(name));

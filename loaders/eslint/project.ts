@@ -1,0 +1,36 @@
+// Keeps what has been read of a project while ESLint goes from file to file, and drops it when that may be stale.
+
+import { ModuleExports } from '../../src/checking/module-exports.js';
+import { Files } from '../../src/files/files.js';
+import { forgetPackageTypes } from '../../src/platform/fs/packages.js';
+import { appOptions } from '../../src/platform/options.js';
+import { TestDoubleFinder } from '../../src/project/test-doubles.js';
+
+/** After a longer pause, someone may have saved a file or installed a package. */
+const MAX_PAUSE_MS = 1000;
+
+interface Project {
+  exports: ModuleExports;
+  testDoubles: TestDoubleFinder;
+}
+
+let project: Project | undefined;
+let lastUse = 0;
+const linted = new Map<string, string>();
+
+/** One run of ESLint never comes to the same text of a file twice. */
+export function projectFor(path: string, text: string): Project {
+  if (!project || performance.now() - lastUse > MAX_PAUSE_MS || linted.get(path) === text) {
+    forgetPackageTypes();
+    linted.clear();
+    const options = appOptions(process.cwd(), {}, 'the ESLint plugin');
+    project = { exports: new ModuleExports(new Files(), options), testDoubles: new TestDoubleFinder() };
+  }
+  linted.set(path, text);
+  lastUse = performance.now();
+  // The time that this file takes is no pause.
+  queueMicrotask(() => {
+    lastUse = performance.now();
+  });
+  return project;
+}

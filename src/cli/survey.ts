@@ -1,0 +1,42 @@
+// The steps that `check` and `fix` share: walk a selection on the running Node, and plan its fixes.
+
+import type { Finding } from '../checking/finding.js';
+import { ImportCycles } from '../checking/import-cycles.js';
+import { ModuleExports } from '../checking/module-exports.js';
+import { dependsOnNodeVersion } from '../checking/module-findings.js';
+import { Walk, type WalkResult } from '../checking/walk.js';
+import { Hazards } from '../codemods/hazards.js';
+import { FixPlanner } from '../codemods/plan-fixes.js';
+import { Files } from '../files/files.js';
+import type { Options } from '../platform/options.js';
+import { isInGivenPackage, type Selection, wouldBeSwitched } from '../project/selection.js';
+import { nodeLinks } from './running-node.js';
+import { Progress } from './terminal.js';
+
+export interface Survey extends WalkResult {
+  exports: ModuleExports;
+  newPlanner(): FixPlanner;
+}
+
+/** Shows progress on a terminal. With `asModule`, the given packages count as ES modules. */
+export async function survey(selection: Selection, options: Options, asModule = false): Promise<Survey> {
+  const exports = new ModuleExports(new Files(), options, (path) => asModule && wouldBeSwitched(path, selection));
+  const cycles = new ImportCycles(selection.files, exports);
+  const progress = new Progress();
+  const result = new Walk(selection, exports, cycles).run((done, found) =>
+    progress.update(`Checked ${done} of ${found} files found so far`),
+  );
+  progress.clear();
+  const findings: Finding[] = [];
+  for (const finding of result.findings) {
+    const { target = '', name = '' } = finding;
+    if (!dependsOnNodeVersion(finding, exports) || !(await nodeLinks(target, name))) findings.push(finding);
+  }
+  const mayWrite = (path: string): boolean => isInGivenPackage(path, selection) && !selection.isIgnored(path);
+  return {
+    ...result,
+    findings,
+    exports,
+    newPlanner: () => new FixPlanner(exports, new Hazards(exports, cycles), mayWrite),
+  };
+}
