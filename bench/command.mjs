@@ -1,7 +1,7 @@
 // `cjs-named check` beside tsc, on real TypeScript sources, and on ten times as many.
 import { cpSync } from 'node:fs';
 import { join } from 'node:path';
-import { hostFolder, project, root } from '../test/support/projects.mjs';
+import { hostFolder, project, root, write } from '../test/support/projects.mjs';
 import { inTurns, median, ms, output, PEAK_MEMORY, ratio, times, wallTime } from './measure.mjs';
 
 const COMMAND = join(root, 'dist/cli.mjs');
@@ -30,6 +30,17 @@ function projectWith(name, copies) {
   return cwd;
 }
 
+/** Makes a project in which each module imports its neighbour's name from one barrel. */
+function barrelWith(count) {
+  const numbers = [...Array(count).keys()];
+  const partOf = (number) =>
+    `import { part${(number + 1) % count} as next } from './index.js'; export const part${number} = () => next;`;
+  return write(projectWith('happy-dom', 0), {
+    'src/index.ts': numbers.map((number) => `export * from './part${number}.js';\n`).join(''),
+    ...Object.fromEntries(numbers.map((number) => [`src/part${number}.ts`, partOf(number)])),
+  });
+}
+
 const measured = (...args) => ['--require', './measure.cjs', ...args];
 
 export function* commandRows({ node26 }) {
@@ -56,13 +67,14 @@ export function* commandRows({ node26 }) {
     const printed = output(node26, measured(COMMAND, 'check', 'src'), cwd);
     return [performance.now() - start, Number(/\S+$/.exec(printed)[0])];
   };
-  const contenders = {
-    small: timeAndMemory(projectWith('happy-dom', 1)),
-    large: timeAndMemory(projectWith('happy-dom', 10)),
-  };
-  const { small, large } = inTurns(contenders, 3);
-  const column = (runs, index) => runs.map((run) => run[index]);
-  const [time, memory] = [0, 1].map((index) => times(ratio(column(large, index), column(small, index))));
-  const detail = `${ms(median(column(large, 0)))}, ${Math.round(median(column(large, 1)))} MB`;
-  yield ['check on ten copies of happy-dom', 'one copy', `${time} the time, ${memory} the memory`, 'about 10x', detail];
+  for (const [what, beside, projectOf] of [
+    ['check on ten copies of happy-dom', 'one copy', (factor) => projectWith('happy-dom', factor)],
+    ['check on 4,000 modules behind a barrel', '400 modules', (factor) => barrelWith(400 * factor)],
+  ]) {
+    const { small, large } = inTurns({ small: timeAndMemory(projectOf(1)), large: timeAndMemory(projectOf(10)) }, 3);
+    const column = (runs, index) => runs.map((run) => run[index]);
+    const [time, memory] = [0, 1].map((index) => times(ratio(column(large, index), column(small, index))));
+    const detail = `${ms(median(column(large, 0)))}, ${Math.round(median(column(large, 1)))} MB`;
+    yield [what, beside, `${time} the time, ${memory} the memory`, 'about 10x', detail];
+  }
 }

@@ -81,6 +81,26 @@ const USES = {
       'jest.config.js': text,
       ...JEST_EXAMPLES,
     }),
+  async 'jest.config.cjs'(text) {
+    const files = {
+      'package.json': { type: 'module' },
+      'tsconfig.json': { compilerOptions: { module: 'nodenext', target: 'es2022' } },
+      'jest.config.cjs': text,
+      'data.json': { size: 2 },
+      'paths.ts': `export const seen: unknown[] = [__dirname, require('./data.json').size];`,
+      'a.test.ts': `import { seen } from './paths'; test('a', () => expect(seen).toEqual([process.cwd(), 2]));`,
+      'node_modules/@types/node/package.json': { version: '22.0.0' },
+    };
+    const cwd = project(files, 'jest30');
+    await node(cwd, join(root, 'dist/cli.mjs'), 'fix', '.');
+    await node(cwd, installed('jest30', 'jest/bin/jest.js'), '--cacheDirectory=.cache');
+  },
+  async 'eslint.config.js'(text) {
+    const files = { ...FILES, 'eslint.config.mjs': text, 'app.mjs': `import { greet } from './index.js'; greet();` };
+    const cwd = project(files, 'migration');
+    await node(cwd, installed('migration', 'eslint/bin/eslint.js'), '--fix', 'app.mjs');
+    await node(cwd, 'app.mjs');
+  },
   async 'vitest.config.js'(text) {
     const dependency = {
       'node_modules/esm/package.json': { type: 'module', exports: './app.mjs' },

@@ -253,6 +253,16 @@ describe('check gives no false all-clear', { concurrency: 2 }, () => {
       { ...wrapped('box'), 'main.js': `import Box from 'box'; console.log(Box);` },
       ['double-default?'],
     ],
+    ['for a default export of __dirname', { 'main.js': 'export default __dirname;' }, ['global __dirname']],
+    [
+      "for a package's types among the project's own",
+      {
+        ...tsconfig({ module: 'nodenext', paths: { '*': ['./types/*'] } }),
+        'types/words.d.ts': '',
+        'main.ts': `import 'words';`,
+      },
+      ['alias words.d.ts?'],
+    ],
     [
       "for TypeScript's export =",
       { ...tsconfig({ module: 'nodenext' }), 'main.ts': `import 'words'; export = 1;` },

@@ -138,6 +138,8 @@ export function adviceFor(finding: Finding, exports: ModuleExports): string {
         return 'A specifier that starts with "#/" needs Node 24.14 or later.';
       return `The package's ${request?.specifier?.startsWith('#') ? '"imports"' : '"exports"'} give Node no file for this path.`;
     case 'alias':
+      if (name)
+        return `Under "nodenext", its types in ${name} have to be a .d.cts, and "paths" has to name that extension.`;
       return 'Node does not read the "paths" of a tsconfig. Unless a tool rewrites the output, use "imports" in package.json.';
     case 'format':
       return adviceForFormat(finding) + atFault;

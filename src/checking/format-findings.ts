@@ -20,7 +20,7 @@ function globalFindings(module: SourceModule): Finding[] {
   // A `try` that was written for CommonJS now always fails. Beside `import.meta`, it is such a test too.
   const expectsFailure = module.summary.hasImportMeta || isInNodeModules(module.path);
   const mayFail = ({ meaning, role, when }: Use): boolean => {
-    if (meaning !== 'value' || role === 'test') return false;
+    if (meaning === 'type' || meaning === 'typeof' || role === 'test') return false;
     return when === 'always' || (!testsForCommonJS && (when === 'conditional' || !expectsFailure));
   };
   const reachesNode = module.resolvedBy === 'node' && !isConfigFile(module.path);

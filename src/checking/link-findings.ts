@@ -1,11 +1,13 @@
 // Finds the imports of one module that plain Node would refuse to resolve or to link.
 
-import { extname } from 'node:path';
+import { existsSync } from 'node:fs';
+import { basename, extname } from 'node:path';
 import type { Use } from '../ast/project-source/uses.js';
 import type { ImportedName, ModuleRequest } from '../ast/requests.js';
 import { isScriptPath } from '../platform/fs/extensions.js';
 import { isInNodeModules } from '../platform/fs/packages.js';
 import { nodeHas } from '../platform/node/versions.js';
+import { declarationsBeside } from '../project/installed-packages.js';
 import { AMBIGUOUS, UNKNOWN } from '../resolve/resolve-export.js';
 import type { Finding, FindingKind, ResolvedRequest } from './finding.js';
 import type { ModuleExports } from './module-exports.js';
@@ -132,6 +134,18 @@ function typeSpecifierFindings(
   return [{ kind: 'incomplete', isCertain, module, position: request.start, request, target: path, completed }];
 }
 
+/** Finds a package whose types are a .d.ts of the project's own, by `paths`. Under `nodenext`, tsc misses or misreads that. */
+function ownTypesFindings(resolved: ResolvedRequest, exports: ModuleExports): Finding[] {
+  const { module, request, target } = resolved;
+  if (!module.isResolvedAsNodeByTSC || !isInNodeModules(target) || exports.formatOf(target) !== 'commonjs') return [];
+  const aliased = module.compilation.tsconfig?.pathsFor(request.specifier as string) ?? [];
+  const types = aliased.flatMap(declarationsBeside).find((path) => path.endsWith('.d.ts') && existsSync(path));
+  const isOwn = types !== undefined && !isInNodeModules(types);
+  return isOwn
+    ? [{ ...resolved, kind: 'alias', isCertain: false, position: request.start, name: basename(types) }]
+    : [];
+}
+
 export function linksOf(module: SourceModule, exports: ModuleExports): ModuleLinks {
   const links: ModuleLinks = { findings: [], resolved: [], unresolved: [] };
   for (const request of module.requests) {
@@ -153,7 +167,7 @@ export function linksOf(module: SourceModule, exports: ModuleExports): ModuleLin
     if (target.kind === 'found') {
       const resolved = { module, request, target: target.path };
       links.resolved.push(resolved);
-      if (!isRequired) links.findings.push(...nameFindings(resolved, exports));
+      if (!isRequired) links.findings.push(...nameFindings(resolved, exports), ...ownTypesFindings(resolved, exports));
     } else if (target.kind === 'unresolved' && !request.isDynamic && !isRequired) links.unresolved.push(request);
   }
   return links;

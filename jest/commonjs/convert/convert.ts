@@ -14,7 +14,7 @@
 // with both. A file that is a script already gets only its `import()` calls, and any `import.meta` that a compiler left.
 
 import type { ESTree } from 'meriyah';
-import { rangeOf } from '../../../src/ast/nodes.js';
+import { boundIdentifiers, rangeOf } from '../../../src/ast/nodes.js';
 import { parseJavaScript } from '../../../src/ast/parse.js';
 import { PartialTree } from '../../../src/ast/partial-tree.js';
 import { ScopeAnalysis } from '../../../src/ast/scopes.js';
@@ -117,11 +117,23 @@ function convertModule(
   return { changes: edit.sortedChanges(), shape };
 }
 
+/** A compiler has left `const __dirname = …` in a script, where that name is a parameter. Only `var` may declare it again. */
+function allowWrapperNames(edit: SourceEdit, { program }: ScopeAnalysis): void {
+  for (const statement of program.body) {
+    if (statement.type !== 'VariableDeclaration' || statement.kind === 'var') continue;
+    const names = statement.declarations.flatMap(({ id }) => boundIdentifiers(id));
+    const { start } = rangeOf(statement);
+    if (names.some(({ name }) => WRAPPER_VARIABLES.includes(name)))
+      edit.replace(start, start + statement.kind.length, 'var'.padEnd(statement.kind.length));
+  }
+}
+
 /** A script keeps its own `exports`. The function that gives its context is hoisted, so its directives stay first. */
 function convertScript(source: string, scopes: ScopeAnalysis, { keepsImportCalls }: ConvertSettings): Conversion {
   const name = `${unusedPrefix(source)}m`;
   const edit = new SourceEdit(source);
   replaceImportMetas(edit, scopes, `${name}()`);
+  if (scopes.importMetas.length > 0) allowWrapperNames(edit, scopes);
   if (!keepsImportCalls) redirectImportCalls(edit, source, scopes, { variable: name, expression: `${name}()` });
   const making = `module.require(${quote(OWN_SPECIFIER)}).context(module.filename)`;
   if (!edit.isEmpty) edit.append(`function ${name}(){return ${name}.made??=${making}}`);
