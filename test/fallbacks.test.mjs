@@ -124,6 +124,6 @@ describe('the esbuild plugin', () => {
 
   it('keeps every import of output that still has JSX', async () => {
     const cwd = await outputFor(`import { a } from 'hidden';\nconsole.log(<b>{a}</b>);`, { jsx: 'preserve' });
-    assert.match(readFileSync(join(cwd, 'out.mjs'), 'utf8'), /<b>\{a\}<\/b>[\s\S]*\ba=\$c\$read\(\)\.read\(/);
+    assert.match(readFileSync(join(cwd, 'out.mjs'), 'utf8'), /<b>\{hidden\.a\}<\/b>/);
   });
 });

@@ -6,7 +6,7 @@ import { createRequire, isBuiltin } from 'node:module';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { sourceText } from '../lexer/scan/decode.js';
 import { isTypeScriptPath, mayBePlainCommonJSPath } from '../platform/fs/extensions.js';
-import { withoutPathCache } from '../platform/node/private-api.js';
+import { withoutDeprecations, withoutPathCache } from '../platform/node/private-api.js';
 import { resolveImport } from '../platform/node/resolve-import.js';
 import { stripTypes } from '../platform/node/type-stripping.js';
 import { type FileInfo, fileInfoOf, lexCommonJS } from './file-info.js';
@@ -24,7 +24,8 @@ export const builtInName = (specifier: string): string => specifier.replace(/^(?
 export const resolveAsNode: Resolver = (specifier, from, kind) => {
   try {
     if (isBuiltin(specifier)) return builtInName(specifier);
-    if (kind === 'require') return withoutPathCache(() => createRequire(from).resolve(specifier));
+    if (kind === 'require')
+      return withoutDeprecations(() => withoutPathCache(() => createRequire(from).resolve(specifier)));
     return fileURLToPath(resolveImport(specifier, pathToFileURL(from).href));
   } catch {
     return undefined;

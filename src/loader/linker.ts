@@ -2,7 +2,9 @@
 
 import { fileURLToPath } from 'node:url';
 import { mayNeedFacade } from '../plan/plan.js';
+import { isInNodeModules } from '../platform/fs/packages.js';
 import type { Resolving } from '../resolve/resolving.js';
+import { isRelative } from '../resolve/specifiers.js';
 import { CommonJSFacades, MUST_KEEP_URL, type Redirect, redirectTo } from './facades/commonjs-facades.js';
 import { logDecision } from './facades/decisions.js';
 import { NamespaceIdentity } from './facades/namespace-identity.js';
@@ -27,7 +29,8 @@ export function mayNeedLinker(edge: Edge, graph: ModuleGraph): boolean {
     mayBeCommonJS(edge.resolved) ||
     edge.resolved.format === 'json' ||
     isLaterBarrelImport(edge, graph) ||
-    isBackEdge(edge)
+    isBackEdge(edge) ||
+    mayNeedGuard(edge, graph)
   );
 }
 
@@ -36,6 +39,16 @@ const isBackEdge = (edge: Edge): boolean => !isFirstImport(edge) && closesCycle(
 /** A barrel's first import needs nothing: the barrel's own `export *` statements are linked with its usage in mind. */
 const isLaterBarrelImport = (edge: Edge, graph: ModuleGraph): boolean =>
   !isFirstImport(edge) && (graph.mayHaveStars(edge.target) || mayPassOnAddedNames(edge, graph));
+
+/**
+ * A name that a barrel's first importer needs and the module lacks would make the barrel fail, and so all its later importers.
+ * That matters where the program can go on. An installed package is taken to agree with its own files.
+ */
+function mayNeedGuard(edge: Edge, graph: ModuleGraph): boolean {
+  const { parent, specifier, target } = edge;
+  if (!isFirstImport(edge) || (isRelative(specifier) && isInNodeModules(parent.url))) return false;
+  return graph.isBelowImportCall(parent) && graph.mayHaveStars(target);
+}
 
 export class Linker {
   readonly virtualModules: VirtualModules;
@@ -85,6 +98,7 @@ export class Linker {
         return undefined;
       }
     }
+    if (mayNeedGuard(edge, modules.graph)) return redirectTo(this.barrels.guardFor(edge));
     const redirect = isLaterBarrelImport(edge, modules.graph) ? yield* this.barrels.linkLaterImport(edge) : undefined;
     return redirect ?? (isBackEdge(edge) ? redirectTo(yield* this.barrels.cycles.facadeFor(edge)) : undefined);
   }

@@ -51,6 +51,12 @@ const variablesBySetter = new Map<Setter, Variable[]>();
 /** In a cycle, an importer's facade can run before the modules behind a barrel have. Its names wait here. */
 let waiting: PendingName[] = [];
 
+/** Each throws the error for an import that has a guard. */
+const failures = new Map<string, () => never>();
+const passedGuards = new Set<string>();
+
+const keyOfSite = ({ importer, specifier }: ImportSite): string => JSON.stringify([importer, specifier]);
+
 /** Returns undefined if the module has yet to run. One that ran where the hooks do not reach is in `require.cache`. */
 function evaluatedNamespace(url: string): Namespace | undefined {
   if (evaluated.has(url)) return evaluated.get(url);
@@ -90,8 +96,19 @@ function bindOrWait(pending: PendingName): void {
     if (namespace) searched.push(namespace);
   }
   if (searched.length < providers.length) waiting.push(pending);
-  else if (mode === 'required' && importSite)
-    throwAtImport(missingExportMessage(name, searched, importSite), name, importSite);
+  else if (mode === 'required' && importSite) {
+    const fail = (): never => throwAtImport(missingExportMessage(name, searched, importSite), name, importSite);
+    const key = keyOfSite(importSite);
+    // In a cycle, the guard may have run already.
+    if (!importSite.hasGuard || passedGuards.has(key)) fail();
+    if (!failures.has(key)) failures.set(key, fail);
+  }
+}
+
+/** The guard in front of a barrel calls this, once the barrel has run. */
+export function throwIfMissing(site: ImportSite): void {
+  failures.get(keyOfSite(site))?.();
+  passedGuards.add(keyOfSite(site));
 }
 
 /** A facade calls this to have its added names assigned. `callers` has one for each name that is only called. */

@@ -10,7 +10,7 @@ export function loaderOn(node) {
     run(node, [...flags, ...(main ? [main] : [])], { cwd, timeout: 30_000, ...options });
   const hooked = (files, { host, before = [], after = [], start: ours = REGISTER, ...options } = {}) =>
     start(typeof files === 'string' ? files : project(files, host), [...before, ...ours, ...after], options);
-  return {
+  const loader = {
     hooked,
 
     /** Asserts what an app prints under the loader, and that nothing goes to stderr. */
@@ -28,8 +28,9 @@ export function loaderOn(node) {
       const plain = await start(cwd, [...(options.before ?? []), ...(options.after ?? [])], options);
       assert.equal(plain.status, 0, plain.stderr);
       assert.notEqual(plain.stdout, '');
-      await this.prints(cwd, plain.stdout.trim(), options);
+      await loader.prints(cwd, plain.stdout.trim(), options);
       return plain.stdout.trim();
     },
   };
+  return loader;
 }

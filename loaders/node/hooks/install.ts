@@ -8,8 +8,9 @@ import { nodeHas } from '../../../src/platform/node/versions.js';
 import type { Options } from '../../../src/platform/options.js';
 import { hasEarlierLoadHook } from './earlier-hooks.js';
 import { type LoaderSettings, type ThreadSettings, threadHooksURL } from './hooks.js';
-import { makeInheritedFlagsAbsolute } from './inherited-flags.js';
+import { makeInheritedFlagsAbsolute, passFlagsToWorkers } from './inherited-flags.js';
 import { configureRequire, hookRequire } from './require-esm.js';
+import { wrapRequireResolution } from './require-resolution.js';
 import { configureSyncHooks, registerOutermost, removeSyncHooks } from './sync-hooks.js';
 
 /** Gives the installed hooks new settings. */
@@ -50,6 +51,7 @@ function installThreadHooks(first: LoaderSettings): Reconfigure {
     }
   };
   registerOnThread(threadHooksURL(), { data: first });
+  passFlagsToWorkers();
   afterEachCall('register', registerAgain);
 
   // Synchronous hooks run before all those on the hooks thread. What is unsound about them on this Node comes with the
@@ -97,6 +99,7 @@ export function installHooks(first: LoaderSettings): Reconfigure {
   let current = first;
   const currentOptions = (): Options => current.options;
   hookRequire(currentOptions);
+  if (!isSync) wrapRequireResolution(currentOptions);
   configureRequire(currentOptions);
   debug?.(`registering with ${isSync ? 'module.registerHooks' : 'module.register'}`);
   const reconfigure = isSync ? installSyncHooks(first) : installThreadHooks(first);

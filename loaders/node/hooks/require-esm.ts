@@ -15,6 +15,7 @@ import { nodeHas } from '../../../src/platform/node/versions.js';
 import type { Options } from '../../../src/platform/options.js';
 import { requiredValue } from '../../../src/runtime/values/markers.js';
 import { pickDefaultsForCallers } from './required/auto-interop.js';
+import { keepCommonJS } from './required/extensionless.js';
 import { giveFacades } from './required/facades.js';
 
 /** A descriptor must not inherit a `get` or a `value` that the program has put on `Object.prototype`. */
@@ -61,6 +62,12 @@ function compileMJSFiles(): void {
 const mayBeESModule = (filename: string): boolean =>
   !isInNodeModules(filename) || filename.endsWith('.mjs') || packageType(dirname(filename)) === 'module';
 
+const mayBeTakenForModule = (filename: string): boolean =>
+  /[\\/][^\\/.]+$/.test(filename) &&
+  nodeHas('extensionlessFollowsType') &&
+  isInNodeModules(filename) &&
+  packageType(dirname(filename)) === 'module';
+
 const NEVER_A_MODULE = /\.(?:cjs|cts|json|node)$/;
 
 export function hookRequire(currentOptions: () => Options): void {
@@ -71,6 +78,7 @@ export function hookRequire(currentOptions: () => Options): void {
     if (this.loaded || typeof this.filename !== 'string' || NEVER_A_MODULE.test(this.filename)) return;
     unwrapOnceLoaded(this);
     if (rewrites && mayBeESModule(this.filename)) giveFacades(this, currentOptions());
+    if (mayBeTakenForModule(this.filename) && currentOptions().repair !== false) keepCommonJS(this);
   }
   // A second copy of cjs-named leaves this to the first.
   if (Object.getOwnPropertyDescriptor(Module.prototype, 'paths')?.set) return;

@@ -6,8 +6,10 @@ import {
   Module,
   type ModuleHooks,
   type ResolveFnOutput,
+  type ResolveHookContext,
   type ResolveHookSync,
 } from 'node:module';
+import { fileURLToPath, pathToFileURL } from 'node:url';
 import { types } from 'node:util';
 import type { ListedName } from '../../../src/export-list/result/export-list.js';
 import { runtimeNames } from '../../../src/export-list/result/runtime-names.js';
@@ -15,14 +17,13 @@ import { chunks, distPath } from '../../../src/platform/chunks/build.js';
 import { evalSource } from '../../../src/platform/node/eval-source.js';
 import { loadedCommonJSModule } from '../../../src/platform/node/private-api.js';
 import { nodeHas } from '../../../src/platform/node/versions.js';
-import { type Resolving, runResolving } from '../../../src/resolve/resolving.js';
+import { type Resolved, type Resolving, runResolving } from '../../../src/resolve/resolving.js';
 import { Hooks, type LoaderSettings, rethrowUnlessRepaired } from './hooks.js';
+import { passFlagsToWorkers } from './inherited-flags.js';
+import { repairedRequire, resolveRequire } from './require-resolution.js';
 
 /** We pass this to `import.meta.resolve()` ourselves, to learn what such a call looks like. */
 const PROBE = 'cjs-named:probe';
-
-/** A resolve hook puts this many frames on the stack: its own, and four of Node's. */
-const FRAMES_OF_A_HOOK = 5;
 
 /**
  * Below `require()`, Node 22 asks no hook about an import that its resolver has seen before. So where we resolve one ahead
@@ -43,36 +44,38 @@ let registration: ModuleHooks | undefined;
 /** Newer Nodes pass this one object as the attributes for every `import.meta.resolve()`, and for no import. */
 let resolveCallAttributes: object | undefined;
 
-const resolve: ResolveHookSync = (specifier, context, nextResolve) => {
-  const { importAttributes, conditions } = context;
-  // require() has no attributes, and needs nothing from us. If it fails, the stack still has to reach its caller.
-  if (importAttributes === undefined) {
-    const limit = Error.stackTraceLimit;
-    if (limit > 0) Reflect.set(Error, 'stackTraceLimit', limit + FRAMES_OF_A_HOOK);
-    try {
-      return nextResolve(specifier, context);
-    } finally {
-      if (limit > 0) Reflect.set(Error, 'stackTraceLimit', limit);
-    }
-  }
-  // An import with a type is not one of CommonJS.
-  if (importAttributes?.type) return nextResolve(specifier, context);
-  // `import.meta.resolve()` may be given a URL object as the parent.
-  const parentURL = context.parentURL && String(context.parentURL);
-  if (specifier === PROBE) {
-    resolveCallAttributes = importAttributes;
-    return { url: specifier, shortCircuit: true };
-  }
-  const isResolveCall = (): boolean => importAttributes === resolveCallAttributes || importAttributes === null;
+type NextResolve = Parameters<ResolveHookSync>[2];
+
+function fallbackForRequire(specifier: string, { parentURL }: ResolveHookContext): ResolveFnOutput | undefined {
+  const caller = parentURL?.startsWith('file:') ? fileURLToPath(parentURL) : undefined;
+  const file = repairedRequire(specifier, caller, hooks.graph.options);
+  return file === undefined ? undefined : { url: pathToFileURL(file).href, shortCircuit: true };
+}
+
+/** Whether a call comes from `import.meta.resolve()`, and so has to get the real URL. */
+function isResolveCall(specifier: string, { importAttributes, parentURL }: ResolveHookContext): boolean {
+  const hasItsAttributes = (): boolean => importAttributes === resolveCallAttributes || importAttributes === null;
   // `mock.module()` of node:test registers its hooks without the public function, and then resolves the module. Where
   // we cannot tell such a call, it at least has frozen attributes.
-  if (isResolveCall() || (!resolveCallAttributes && Object.isFrozen(importAttributes))) registerOutermost();
+  if (hasItsAttributes() || (!resolveCallAttributes && Object.isFrozen(importAttributes))) registerOutermost();
   // That may just have run the probe, if a facade has brought `import.meta.resolve` in the meantime.
-  if (isResolveCall()) return nextResolve(specifier, context);
-  // Without the probe, a possible `import.meta.resolve()` has to get the real URL, even if it is an `import()`.
+  if (hasItsAttributes()) return true;
+  // Without the probe, a call that may be one counts as one, even if it is an `import()`.
   const lacksProbe = !resolveCallAttributes && nodeHas('synchronousLinking');
-  if (lacksProbe && hooks.mayComeFromResolveCall(specifier, parentURL)) return nextResolve(specifier, context);
+  return lacksProbe && hooks.mayComeFromResolveCall(specifier, parentURL && String(parentURL));
+}
 
+/** Resolves an import of another module, which Node has yet to come to. */
+function resolveEarly(specifier: string, parentURL: string, conditions: string[], nextResolve: NextResolve): Resolved {
+  const resolved = nextResolve(specifier, { parentURL, conditions, importAttributes: { ...EARLY_ATTRIBUTES } });
+  if (!resolved.importAttributes?.[EARLY]) return resolved;
+  const { [EARLY]: _ours, ...theirs } = resolved.importAttributes;
+  return { ...resolved, importAttributes: theirs };
+}
+
+const resolveImport: ResolveHookSync = (specifier, context, nextResolve) => {
+  // `import.meta.resolve()` may be given a URL object as the parent.
+  const parentURL = context.parentURL && String(context.parentURL);
   const virtual = hooks.resolveVirtual(specifier, parentURL);
   if (virtual) return 'url' in virtual ? virtual : nextResolve(specifier, { ...context, ...virtual });
   let work: Resolving<ResolveFnOutput> | undefined;
@@ -86,12 +89,25 @@ const resolve: ResolveHookSync = (specifier, context, nextResolve) => {
   }
   // Node reads a program from standard input only after it has run the preloads.
   hooks.graph.evalSource ??= evalSource();
-  return runResolving(work, (other, from) => {
-    const resolved = nextResolve(other, { parentURL: from, conditions, importAttributes: { ...EARLY_ATTRIBUTES } });
-    if (!resolved.importAttributes?.[EARLY]) return resolved;
-    const { [EARLY]: _ours, ...theirs } = resolved.importAttributes;
-    return { ...resolved, importAttributes: theirs };
-  });
+  return runResolving(work, (other, from) => resolveEarly(other, from, context.conditions, nextResolve));
+};
+
+const resolve: ResolveHookSync = (specifier, context, nextResolve) => {
+  const { importAttributes } = context;
+  if (specifier.endsWith('worker_threads')) passFlagsToWorkers();
+  // require() has no attributes.
+  if (importAttributes === undefined)
+    return resolveRequire(
+      () => nextResolve(specifier, context),
+      () => fallbackForRequire(specifier, context),
+    );
+  if (specifier === PROBE) {
+    resolveCallAttributes = importAttributes;
+    return { url: specifier, shortCircuit: true };
+  }
+  // An import with a type is not one of CommonJS.
+  if (importAttributes?.type || isResolveCall(specifier, context)) return nextResolve(specifier, context);
+  return resolveImport(specifier, context, nextResolve);
 };
 
 const load: LoadHookSync = (url, context, nextLoad) => {

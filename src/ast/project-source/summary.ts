@@ -7,6 +7,7 @@ import { type Range, rangeOf, staticString } from '../nodes.js';
 import type { Exported, ModuleRequest } from '../requests.js';
 import { type Meaning, type Reference, ScopeAnalysis } from '../scopes.js';
 import { isGuarded, isTypeofOperand, memberNameOf } from '../surroundings.js';
+import { requireReferences } from '../usage/require-usages.js';
 import { usesOfImportCall } from '../usage/value-flow.js';
 import { parseSource, type SyntaxTree } from './parse.js';
 import {
@@ -110,9 +111,7 @@ function hiddenUsesIn(
 }
 
 function requiredSpecifiers(body: Node[], scopes: ScopeAnalysis): string[] {
-  // An ES module may have `const require = createRequire(import.meta.url)`.
-  const references = [...scopes.topLevelReferences('require'), ...scopes.globalReferences('require')];
-  const calls = references.map(({ key, parent }) => (key === 'callee' ? parent?.node : undefined));
+  const calls = requireReferences(scopes).map(({ key, parent }) => (key === 'callee' ? parent?.node : undefined));
   const inCalls = calls.map((call) => (call?.type === 'CallExpression' ? staticString(call.arguments[0]) : undefined));
   const inImports = body.map((node) =>
     node.type === 'TSImportEqualsDeclaration' && node.moduleReference?.type === 'TSExternalModuleReference'

@@ -2,6 +2,7 @@
 // as a JSON string. Their logic is in src/runtime/. docs/architecture.md shows an example of each.
 
 import type { BindingRequest } from '../../runtime/bindings.js';
+import type { ImportSite } from '../../runtime/errors/missing-export.js';
 import type { GateSetup } from '../../runtime/gate.js';
 import type { Addition } from './additions.js';
 
@@ -107,6 +108,11 @@ export function facadeSource(
     lines.push(`import * as own from ${quote(base.ownURL)};`, 'noteCommonJSNamespace(own);');
   }
   return lines.join('\n');
+}
+
+export function guardSource(runtimeURL: string, base: FacadeBase, site: ImportSite): string {
+  const lines = [`import { throwIfMissing } from ${quote(runtimeURL)};`, ...passingOn(base, [])];
+  return [...lines, `throwIfMissing(${quote(site)});`].join('\n');
 }
 
 /** With `importsStatically`, the real module runs at the very moment at which the importer's `import()` would run it. */

@@ -29,6 +29,8 @@ export interface Edge {
   isRepeat: boolean;
   /** Whether we have resolved it ahead of Node, which has yet to ask. */
   isEarly: boolean;
+  /** Whether it leads to a barrel through a facade that throws for a missing name, so that the barrel need not. */
+  hasGuard?: boolean;
 }
 
 export class GraphNode {
@@ -47,6 +49,8 @@ export class GraphNode {
   wasRepaired = false;
   mayHaveStars: boolean | undefined = undefined;
   mayReexport: boolean | undefined = undefined;
+  hasImportCall: boolean | undefined = undefined;
+  isBelowImportCall: boolean | undefined = undefined;
 
   constructor(url: string) {
     this.url = url;
@@ -200,6 +204,32 @@ export class ModuleGraph {
     if (node.importer) node.mayHaveStars ??= node.importer.starSpecifiers.length > 0;
     node.mayHaveStars ??= !node.url.startsWith('node:') && MAY_HAVE_STAR.test(this.sourceOf(node) ?? '');
     return node.mayHaveStars;
+  }
+
+  /**
+   * Whether a module seems to have been brought in by `import()` or `require()`, so that the program may outlive its failure.
+   * This takes no lexer, and a wrong yes only costs time.
+   */
+  isBelowImportCall(start: GraphNode): boolean {
+    const below: GraphNode[] = [];
+    let node = start;
+    while (
+      node.isBelowImportCall === undefined &&
+      typeof node.origin === 'object' &&
+      !this.mayBeImportCall(node.origin)
+    ) {
+      below.push(node);
+      node = node.origin.parent;
+    }
+    node.isBelowImportCall ??= node.origin !== 'entry' && !node.url.endsWith('/');
+    for (const each of below) each.isBelowImportCall = node.isBelowImportCall;
+    return node.isBelowImportCall;
+  }
+
+  private mayBeImportCall({ parent, specifier }: Edge): boolean {
+    parent.hasImportCall ??= /\bimport\s*\(/.test(this.sourceOf(parent) ?? '');
+    const source = parent.hasImportCall ? this.sourceOf(parent) : undefined;
+    return !!source && !source.includes(`from '${specifier}'`) && !source.includes(`from "${specifier}"`);
   }
 
   /** Whether a module may export what it imports. This takes no lexer either. */

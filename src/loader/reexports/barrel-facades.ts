@@ -1,18 +1,19 @@
 // Makes the facades on the two sides of a barrel: for its `export *` of CommonJS, and for its later importers.
 
+import { takesNamespace } from '../../ast/requests.js';
 import type { ImportUsage } from '../../plan/import-usage.js';
 import { usesNames } from '../../plan/plan.js';
 import { NEVER_LISTED } from '../../platform/syntax/names.js';
 import type { Resolving } from '../../resolve/resolving.js';
 import { isNamedImport } from '../../runtime/values/read-export.js';
 import { type Addition, type Additions, additionOf, addStrongest, keyOf } from '../facades/additions.js';
-import { forwardingGateSource } from '../facades/codegen.js';
+import { forwardingGateSource, guardSource } from '../facades/codegen.js';
 import { type CommonJSFacades, MUST_KEEP_URL, type Redirect, redirectTo } from '../facades/commonjs-facades.js';
 import { logAdditions } from '../facades/decisions.js';
 import type { NamespaceIdentity, NamespaceRequest } from '../facades/namespace-identity.js';
 import type { VirtualModule, VirtualModules } from '../facades/virtual-modules.js';
 import { type Edge, type GraphNode, mayPassOnAddedNames } from '../graph/module-graph.js';
-import type { ImportedModules } from '../graph/module-info.js';
+import { type ImportedModules, importSiteOf } from '../graph/module-info.js';
 import type { Repairs } from '../repairs/repairs.js';
 import { Barrels } from './barrels.js';
 import { Cycles } from './cycles.js';
@@ -103,6 +104,20 @@ export class BarrelFacades {
     const doesHarm = (name: string): boolean => (name === 'module.exports' ? !usage.isCompared : conflicts(name));
     const canShare = !mustBeOwn && !sharedNames.some(doesHarm);
     return canShare ? this.namespaces.choose(request) : this.namespaces.makeAndRemember(request);
+  }
+
+  /** Returns a facade for a barrel's first import, if that has only names. It throws if one of those turns out not to exist. */
+  guardFor(edge: Edge): VirtualModule | undefined {
+    const { modules, virtualModules } = this;
+    const requests = modules.graph.importerOf(edge.parent)?.requestsFor(edge.specifier) ?? [];
+    const hasOnlyNames = requests.every((request) => !takesNamespace(request) && !request.isStar);
+    if (!hasOnlyNames || !requests.some(({ names }) => names.some(({ name }) => name !== 'default'))) return undefined;
+    edge.hasGuard = true;
+    const writeSource = (): string => {
+      const hasDefault = !!modules.graph.importerOf(edge.target)?.exportNames.has('default');
+      return guardSource(virtualModules.runtimeURL, { specifier: edge.specifier, hasDefault }, importSiteOf(edge));
+    };
+    return virtualModules.add(edge, writeSource, true);
   }
 
   /** Links an import of a barrel that has been linked before, so that its own names are settled. */

@@ -79,7 +79,7 @@ export class Barrels {
     const isSettled = yield* this.settledNames(barrel);
     const behind = yield* this.stars.namesBehind(barrel);
     const all = behind.providers;
-    const importSite = edge && { ...importSiteOf(edge), isBarrel: true };
+    const importSite = edge && { ...importSiteOf(edge), isBarrel: true, hasGuard: edge.hasGuard };
     const add = (name: string, mode: ReadMode, providers: Provider[]): void => {
       if (providers.length > 0 && !isSettled(name))
         addStrongest(additions, name, additionOf(name, mode, providers, importSite));

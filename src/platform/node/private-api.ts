@@ -23,6 +23,19 @@ export function withoutPathCache<Result>(resolve: () => Result): Result {
   }
 }
 
+/** Runs `resolve` without the warnings that Node prints for a faulty package.json. The program may never load that package. */
+export function withoutDeprecations<Result>(resolve: () => Result): Result {
+  const wasSet = Object.hasOwn(process, 'noDeprecation');
+  const before = process.noDeprecation;
+  if (before || !Reflect.set(process, 'noDeprecation', true)) return resolve();
+  try {
+    return resolve();
+  } finally {
+    if (wasSet) process.noDeprecation = before;
+    else Reflect.deleteProperty(process, 'noDeprecation');
+  }
+}
+
 /** Returns the source that Node has kept of `--eval`, or of standard input once it has read that. */
 export function storedEvalSource(): string | undefined {
   const source: unknown = Reflect.get(process, '_eval');

@@ -16,6 +16,8 @@ const FEATURES = {
   noImportAssertions: ['22.0.0'],
   /** The namespace of a CommonJS module has a "module.exports" key. */
   moduleExportsKey: ['23.1.0'],
+  /** `require()` of a file without an extension goes by the "type" of its package. */
+  extensionlessFollowsType: ['25.7.0'],
   /** A key of "imports" in package.json may start with `#/`. */
   hashSlashImports: ['24.14.0', '25.4.0'],
 };

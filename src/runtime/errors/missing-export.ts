@@ -12,6 +12,8 @@ export interface ImportSite {
   importer: string;
   /** Whether the specifier leads to an ES module, which has CommonJS behind `export *`. */
   isBarrel?: boolean;
+  /** Whether a facade in front of that barrel throws the error, which would otherwise make the barrel itself fail. */
+  hasGuard?: boolean;
 }
 
 const NO_SUGGESTIONS = new Set(['__esModule', 'arguments', 'caller', 'constructor', 'length', 'name', 'prototype']);

@@ -1,7 +1,7 @@
 // Gives the imports of a required ES module facades, on the Nodes where no hook runs for them.
 
 import { readFileSync } from 'node:fs';
-import { createRequire, Module } from 'node:module';
+import { createRequire, type Module } from 'node:module';
 import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { statementsAtLineStarts } from '../../../../src/importers/statements/read-statements.js';
@@ -12,8 +12,7 @@ import { packageType } from '../../../../src/platform/fs/packages.js';
 import type { Options } from '../../../../src/platform/options.js';
 import { MAY_HAVE_STAR } from '../../../../src/platform/syntax/names.js';
 import { rewriteRequiredModule } from '../../../../src/rewrite/require-esm.js';
-
-type Compiling = Module & { _compile(source: string, filename: string, ...rest: unknown[]): unknown };
+import { overrideCompile } from './override-compile.js';
 
 function isESModule(filename: string): boolean {
   if (!filename.endsWith('.js')) return filename.endsWith('.mjs');
@@ -48,8 +47,6 @@ function linkedSource(source: string, filename: string, options: Options): strin
 
 /** Gives an ES module a `_compile` of its own, which rewrites its imports first. */
 export function giveFacades(module: Module, options: Options): void {
-  if (!isESModule(module.filename)) return;
-  const value: Compiling['_compile'] = (source, ...rest) =>
-    (Module.prototype as Compiling)._compile.call(module, linkedSource(source, module.filename, options), ...rest);
-  Object.defineProperty(module, '_compile', Object.setPrototypeOf({ value, writable: true, configurable: true }, null));
+  if (isESModule(module.filename))
+    overrideCompile(module, (source, ...rest) => [linkedSource(source, module.filename, options), ...rest]);
 }
