@@ -7,19 +7,18 @@ import { parse } from 'es-module-lexer';
 /** The layers stand from the top down. A file may import from its own entry, and from any in a later row. */
 const LAYERS = [
   ['loaders/', 'jest/'],
-  ['src/index.ts', 'src/cli/', 'src/bundling/'],
-  ['src/stubs/', 'src/codemods/', 'src/markers/'],
-  ['src/checking/'],
-  ['src/project/'],
-  ['src/loader/', 'src/rewrite/'],
+  ['src/index.ts', 'src/cli/'],
+  ['src/lint/'],
+  ['src/facades/'],
+  ['src/rewrite/'],
   ['src/plan/'],
-  ['src/runtime/'],
+  ['src/runtime/', 'src/stubs/'],
   ['src/export-list/'],
   ['src/resolve/'],
-  ['src/files/'],
-  ['src/analyser/', 'src/importers/'],
+  ['src/analyser/', 'src/imports/'],
   ['src/ast/'],
   ['src/lexer/'],
+  ['src/text/'],
   ['src/platform/'],
 ];
 

@@ -6,8 +6,8 @@ import { createESMStub as createStub, writeESMStub as writeStub } from './stubs/
 
 export { type ParseOptions, type ParseResult, parseCommonJS } from './lexer/parse-common-js.js';
 export { LexError, type LexErrorCode } from './lexer/scan/errors.js';
-export { isCJSModule } from './markers/markers.js';
 export type { ListingOptions, Options } from './platform/options.js';
+export { isCJSModule } from './rewrite/markers/markers.js';
 export type { StubOptions };
 
 /**

@@ -3,13 +3,13 @@
 
 import { isBuiltin } from 'node:module';
 import { extname, isAbsolute } from 'node:path';
-import { Files } from '../../src/files/files.js';
-import { Importer } from '../../src/importers/importer.js';
+import { Importer } from '../../src/imports/importer.js';
 import { defaultRuleOf, type ImportUsage, usageOf } from '../../src/plan/import-usage.js';
 import { usesBundlerInterop } from '../../src/plan/plan.js';
 import { debug } from '../../src/platform/diagnostics/log.js';
 import { hasScriptExtension, isTypeScriptPath } from '../../src/platform/fs/extensions.js';
 import { isDeclaredModule, isInNodeModules } from '../../src/platform/fs/packages.js';
+import { Files } from '../../src/resolve/files/files.js';
 import { defaultFor } from '../../src/runtime/values/default-interop.js';
 import type { TransformResult } from '../internals/jest-types.js';
 import { isCompiledScript, type Sandbox } from '../sandbox/sandbox.js';

@@ -2,8 +2,8 @@
 // `export { value as 'module.exports' }`, or `export const __cjsUnwrapDefault = true`.
 
 import { types } from 'node:util';
-import { hasModuleSyntax } from '../../src/markers/compiled-modules.js';
-import { MARKERS } from '../../src/platform/syntax/names.js';
+import { hasModuleSyntax } from '../../src/rewrite/markers/compiled-modules.js';
+import { MARKERS } from '../../src/text/names.js';
 import { isCompiledScript, type LoadedFile } from '../sandbox/sandbox.js';
 
 /** This runs for every `require()`, and no code of the module may notice it. */

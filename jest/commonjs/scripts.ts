@@ -1,9 +1,9 @@
 // Makes a file that Jest is about to run as a script fit for that. An ES module is converted, and an `import()` is
 // redirected. Both would fail without us, and any other code is left as it is.
 
-import { mayHaveModuleSyntax } from '../../src/files/file-info.js';
 import { debug } from '../../src/platform/diagnostics/log.js';
 import { isDeclaredModule, isInNodeModules } from '../../src/platform/fs/packages.js';
+import { mayHaveModuleSyntax } from '../../src/resolve/files/file-info.js';
 import { isESMMode } from '../internals/capabilities.js';
 import type { TransformResult } from '../internals/jest-types.js';
 import { editedResult } from '../sandbox/edited-code.js';

@@ -3,8 +3,8 @@
 
 import { readFileSync } from 'node:fs';
 import { SourceMap } from 'node:module';
-import { requireCalls } from '../../src/importers/requires/require-calls.js';
-import { scanLeniently } from '../../src/importers/scan.js';
+import { requireCalls } from '../../src/imports/requires/require-calls.js';
+import { scanLeniently } from '../../src/imports/scan.js';
 import type { JestRuntime } from '../internals/jest-types.js';
 import { isCompiledScript, type LoadedFile } from '../sandbox/sandbox.js';
 

@@ -3,7 +3,7 @@
 
 import { SyntheticModule, type Module as VMModule } from 'node:vm';
 import type { DefaultRule } from '../../src/ast/usage-types.js';
-import { Importer } from '../../src/importers/importer.js';
+import { Importer } from '../../src/imports/importer.js';
 import { defaultRuleOf, usageOf } from '../../src/plan/import-usage.js';
 import { isInNodeModules } from '../../src/platform/fs/packages.js';
 import { namespaceNeeds } from '../../src/rewrite/plan-edits.js';

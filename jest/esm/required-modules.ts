@@ -4,8 +4,8 @@
 import { SourceTextModule, SyntheticModule, type Module as VMModule } from 'node:vm';
 import { PartialTree } from '../../src/ast/partial-tree.js';
 import { isGuarded } from '../../src/ast/surroundings.js';
-import { Files } from '../../src/files/files.js';
 import { isInNodeModules } from '../../src/platform/fs/packages.js';
+import { Files } from '../../src/resolve/files/files.js';
 import type { ModuleShape, Namespace } from '../commonjs/convert/shape.js';
 import type { ConvertedModule } from '../commonjs/link/converted-module.js';
 import type { Linker } from '../commonjs/linker.js';

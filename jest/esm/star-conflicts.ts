@@ -7,11 +7,11 @@
 // index.mjs then gets `export { format } from './money.mjs'`, which goes before any `export *`.
 
 import { nodeStarNames } from '../../src/export-list/node-names.js';
-import type { Files } from '../../src/files/files.js';
-import { Importer } from '../../src/importers/importer.js';
+import { Importer } from '../../src/imports/importer.js';
 import type { ModuleInfo } from '../../src/plan/plan.js';
-import { NEVER_LISTED, nameSource } from '../../src/platform/syntax/names.js';
+import type { Files } from '../../src/resolve/files/files.js';
 import { StarWalk } from '../../src/resolve/star-walk.js';
+import { NEVER_LISTED, nameSource } from '../../src/text/names.js';
 
 export class StarConflicts {
   private readonly files: Files;

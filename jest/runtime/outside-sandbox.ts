@@ -5,7 +5,7 @@ import { readFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { parseJavaScript } from '../../src/ast/parse.js';
-import { startsAsModule } from '../../src/importers/statements/read-statements.js';
+import { startsAsModule } from '../../src/imports/statements/read-statements.js';
 import { distPath } from '../../src/platform/chunks/build.js';
 import { isTypeScriptPath, scriptKindOf } from '../../src/platform/fs/extensions.js';
 import { packageType } from '../../src/platform/fs/packages.js';

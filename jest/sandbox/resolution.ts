@@ -3,8 +3,8 @@
 import { isBuiltin } from 'node:module';
 import { dirname, isAbsolute } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { builtInName, type Resolver } from '../../src/files/files.js';
 import { isDeclarationPath, typeScriptSourcesOf } from '../../src/platform/fs/extensions.js';
+import { builtInName, type Resolver } from '../../src/resolve/files/files.js';
 import { isRelative } from '../../src/resolve/specifiers.js';
 import type { JestResolver, ResolveOptions, TestEnvironment } from '../internals/jest-types.js';
 

@@ -1,10 +1,10 @@
 // Stands between Jest's runtime and its transform. The user's compiler and Jest's instrumenting come first, and we edit
 // what they give.
 
-import { compilesAsCommonJS } from '../../src/files/file-info.js';
-import { withoutESModuleExport } from '../../src/markers/compiled-modules.js';
 import { isScriptPath } from '../../src/platform/fs/extensions.js';
 import { appliesTo, isInNodeModules } from '../../src/platform/fs/packages.js';
+import { compilesAsCommonJS } from '../../src/resolve/files/file-info.js';
+import { withoutESModuleExport } from '../../src/rewrite/markers/compiled-modules.js';
 import { ourTransformerOptions } from '../config/own-files.js';
 import type { CallerOptions, ScriptTransformer, TransformResult } from '../internals/jest-types.js';
 import { type LoadReason, loadReasonIn } from './registry.js';

@@ -2,9 +2,9 @@
 
 import { dirname } from 'node:path';
 import type { BuildOptions, Loader, PluginBuild, ResolveResult } from 'esbuild';
-import type { Bundler } from '../../src/bundling/bundler.js';
-import { Importer } from '../../src/importers/importer.js';
+import { Importer } from '../../src/imports/importer.js';
 import { hasScriptExtension, isTypeScriptPath, scriptKindOf } from '../../src/platform/fs/extensions.js';
+import type { Bundler } from '../../src/rewrite/bundling/bundler.js';
 import { OWN_REQUEST } from './resolving.js';
 
 export type BundledFile = Pick<ResolveResult, 'path' | 'namespace' | 'suffix' | 'pluginData'>;

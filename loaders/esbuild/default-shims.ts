@@ -5,10 +5,10 @@ import { readFileSync } from 'node:fs';
 import { relative } from 'node:path';
 import type { OnResolveArgs, OnResolveResult, PluginBuild } from 'esbuild';
 import type { DefaultRule } from '../../src/ast/usage-types.js';
-import { resolveAsNode } from '../../src/files/files.js';
-import { Importer } from '../../src/importers/importer.js';
+import { Importer } from '../../src/imports/importer.js';
 import { debug } from '../../src/platform/diagnostics/log.js';
 import type { Options } from '../../src/platform/options.js';
+import { resolveAsNode } from '../../src/resolve/files/files.js';
 import {
   defaultShimSource,
   getsNodeDefault,

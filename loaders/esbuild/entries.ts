@@ -3,11 +3,11 @@
 import { readFileSync } from 'node:fs';
 import { basename, dirname, join, resolve, sep } from 'node:path';
 import type { OnLoadArgs, OnLoadResult, OnResolveArgs, OnResolveResult, PluginBuild } from 'esbuild';
-import { type EntryExports, EntryExportsFinder } from '../../src/bundling/entry-exports.js';
-import { Importer } from '../../src/importers/importer.js';
+import { Importer } from '../../src/imports/importer.js';
 import { usesBundlerInterop } from '../../src/plan/plan.js';
 import { hasScriptExtension } from '../../src/platform/fs/extensions.js';
 import type { Options } from '../../src/platform/options.js';
+import { type EntryExports, EntryExportsFinder } from '../../src/rewrite/bundling/entry-exports.js';
 import { bundledExportsSource } from '../../src/stubs/wrapper.js';
 import { type BundledFile, bundlerFor, isBundledScript } from './bundler.js';
 import { entryPointFilter } from './filters.js';

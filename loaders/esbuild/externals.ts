@@ -2,7 +2,7 @@
 // so that separately bundled packages, such as react-dom and react, work together.
 
 import type { PluginBuild } from 'esbuild';
-import { isRequiredPeer } from '../../src/bundling/peers.js';
+import { isRequiredPeer } from '../../src/rewrite/bundling/peers.js';
 import { helperSource } from '../../src/rewrite/helpers.js';
 import { externalPackageFilter } from './filters.js';
 import { hasOwnRequire } from './output/peers.js';

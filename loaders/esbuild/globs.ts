@@ -3,7 +3,7 @@
 import { readFileSync } from 'node:fs';
 import type { PluginBuild } from 'esbuild';
 import { hasScriptExtension } from '../../src/platform/fs/extensions.js';
-import { MAY_HAVE_STAR } from '../../src/platform/syntax/names.js';
+import { MAY_HAVE_STAR } from '../../src/text/names.js';
 
 function mayLackNames(path: string): boolean {
   const source = hasScriptExtension(path) ? readFileSync(path, 'utf8') : '';

@@ -2,17 +2,17 @@
 
 import { existsSync, realpathSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { adviceFor, subjectOf } from '../../src/checking/advice.js';
-import type { Finding } from '../../src/checking/finding.js';
-import { ImportCycles } from '../../src/checking/import-cycles.js';
-import type { ModuleExports } from '../../src/checking/module-exports.js';
-import { checkModule, dependsOnNodeVersion } from '../../src/checking/module-findings.js';
-import { Hazards } from '../../src/codemods/hazards.js';
-import { FixPlanner } from '../../src/codemods/plan-fixes.js';
-import { rewriteFile } from '../../src/codemods/rewrite-file.js';
+import { adviceFor, subjectOf } from '../../src/lint/checking/advice.js';
+import type { Finding } from '../../src/lint/checking/finding.js';
+import { ImportCycles } from '../../src/lint/checking/import-cycles.js';
+import type { ModuleExports } from '../../src/lint/checking/module-exports.js';
+import { checkModule, dependsOnNodeVersion } from '../../src/lint/checking/module-findings.js';
+import { Hazards } from '../../src/lint/codemods/hazards.js';
+import { FixPlanner } from '../../src/lint/codemods/plan-fixes.js';
+import { rewriteFile } from '../../src/lint/codemods/rewrite-file.js';
+import { SourceFile } from '../../src/lint/project/source-file.js';
 import { messageOf } from '../../src/platform/diagnostics/errors.js';
 import { hasScriptExtension, isComponentPath } from '../../src/platform/fs/extensions.js';
-import { SourceFile } from '../../src/project/source-file.js';
 import { projectFor } from './project.js';
 
 interface Replacement {

@@ -1,10 +1,10 @@
 // Keeps what has been read of a project while ESLint goes from file to file, and drops it when that may be stale.
 
-import { ModuleExports } from '../../src/checking/module-exports.js';
-import { Files } from '../../src/files/files.js';
+import { ModuleExports } from '../../src/lint/checking/module-exports.js';
+import { TestDoubleFinder } from '../../src/lint/project/test-doubles.js';
 import { forgetPackageTypes } from '../../src/platform/fs/packages.js';
 import { appOptions } from '../../src/platform/options.js';
-import { TestDoubleFinder } from '../../src/project/test-doubles.js';
+import { Files } from '../../src/resolve/files/files.js';
 
 /** After a longer pause, someone may have saved a file or installed a package. */
 const MAX_PAUSE_MS = 1000;

@@ -4,13 +4,13 @@
 import { rangeOf, staticString } from '../../src/ast/nodes.js';
 import type { Reference, ScopeAnalysis } from '../../src/ast/scopes.js';
 import { isTypeofOperand, startsStatement } from '../../src/ast/surroundings.js';
-import { type ChunkInput, readsOf, variablesInUse } from '../../src/bundling/commonjs-variables.js';
-import { isRequiredPeer } from '../../src/bundling/peers.js';
-import { Files } from '../../src/files/files.js';
-import type { Importer } from '../../src/importers/importer.js';
+import type { Importer } from '../../src/imports/importer.js';
+import { Files } from '../../src/resolve/files/files.js';
+import { type ChunkInput, readsOf, variablesInUse } from '../../src/rewrite/bundling/commonjs-variables.js';
+import { isRequiredPeer } from '../../src/rewrite/bundling/peers.js';
 import { AddedFunctions } from '../../src/rewrite/helpers.js';
 import { replaceUse } from '../../src/rewrite/imported-uses.js';
-import { SourceEdit } from '../../src/rewrite/source-edit.js';
+import { SourceEdit } from '../../src/text/edit/source-edit.js';
 import { pathOfId } from './bundler.js';
 import type { RenderedChunk } from './types.js';
 

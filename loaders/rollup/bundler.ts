@@ -4,9 +4,9 @@ import { existsSync } from 'node:fs';
 import { isAbsolute, posix } from 'node:path';
 import { summarise } from '../../src/ast/project-source/summary.js';
 import type { ModuleRequest } from '../../src/ast/requests.js';
-import type { Bundler, ModuleExportNames } from '../../src/bundling/bundler.js';
-import { Importer } from '../../src/importers/importer.js';
+import { Importer } from '../../src/imports/importer.js';
 import { isTypeScriptPath } from '../../src/platform/fs/extensions.js';
+import type { Bundler, ModuleExportNames } from '../../src/rewrite/bundling/bundler.js';
 import type { PluginContext, RenderedChunk, ResolvedId } from './types.js';
 
 export interface BundledFile {

@@ -4,14 +4,14 @@
 import type { ESTree } from 'meriyah';
 import { nameOf, rangeOf } from '../../src/ast/nodes.js';
 import { parseOutline } from '../../src/ast/outline.js';
-import { EntryExportsFinder } from '../../src/bundling/entry-exports.js';
 import { usesBundlerInterop } from '../../src/plan/plan.js';
 import { mayBePlainCommonJSPath } from '../../src/platform/fs/extensions.js';
 import type { Options } from '../../src/platform/options.js';
-import { nameSource } from '../../src/platform/syntax/names.js';
-import type { SourceEdit } from '../../src/rewrite/source-edit.js';
+import { EntryExportsFinder } from '../../src/rewrite/bundling/entry-exports.js';
 import { unusedPrefix } from '../../src/rewrite/unused-prefix.js';
 import { readExportsSource } from '../../src/stubs/wrapper.js';
+import type { SourceEdit } from '../../src/text/edit/source-edit.js';
+import { nameSource } from '../../src/text/names.js';
 import { bundlerFor, pathOfId } from './bundler.js';
 import type { PluginContext, RenderedChunk } from './types.js';
 

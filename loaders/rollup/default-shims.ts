@@ -3,11 +3,11 @@
 import { dirname, isAbsolute, join, relative } from 'node:path';
 import { takesNamespace } from '../../src/ast/requests.js';
 import type { DefaultRule } from '../../src/ast/usage-types.js';
-import { Files, resolveAsNode } from '../../src/files/files.js';
-import { Importer } from '../../src/importers/importer.js';
+import { Importer } from '../../src/imports/importer.js';
 import { debug } from '../../src/platform/diagnostics/log.js';
 import { withSlashes } from '../../src/platform/fs/urls.js';
 import type { Options } from '../../src/platform/options.js';
+import { Files, resolveAsNode } from '../../src/resolve/files/files.js';
 import { resolveFile } from '../../src/resolve/resolve-file.js';
 import { isBareSpecifier } from '../../src/resolve/specifiers.js';
 import {
@@ -18,7 +18,7 @@ import {
   WrappedDefaults,
 } from '../../src/rewrite/default-shim.js';
 import { replaceSpecifiers } from '../../src/rewrite/replace-specifiers.js';
-import type { SourceEdit } from '../../src/rewrite/source-edit.js';
+import type { SourceEdit } from '../../src/text/edit/source-edit.js';
 import { AS_REQUIRE, isRolldown, pathOfId } from './bundler.js';
 import type { PluginContext, ResolvedId } from './types.js';
 

@@ -8,10 +8,10 @@
 
 import { rangeOf, staticString } from '../../src/ast/nodes.js';
 import { PartialTree } from '../../src/ast/partial-tree.js';
-import type { NamesInFile } from '../../src/bundling/entry-exports.js';
-import { nameSource } from '../../src/platform/syntax/names.js';
+import type { NamesInFile } from '../../src/rewrite/bundling/entry-exports.js';
 import { FreeNames, mayHaveVariable } from '../../src/rewrite/free-names.js';
-import type { SourceEdit } from '../../src/rewrite/source-edit.js';
+import type { SourceEdit } from '../../src/text/edit/source-edit.js';
+import { nameSource } from '../../src/text/names.js';
 import { type BundledFile, specifierOfChunk } from './bundler.js';
 import type { RenderedChunk } from './types.js';
 

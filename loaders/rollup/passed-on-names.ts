@@ -10,8 +10,8 @@ import type { ESTree } from 'meriyah';
 import { forEachChild, keyOf, rangeOf } from '../../src/ast/nodes.js';
 import { parseAnyJavaScript } from '../../src/ast/parse.js';
 import { ScopeAnalysis } from '../../src/ast/scopes.js';
-import { memberSource, nameSource } from '../../src/platform/syntax/names.js';
-import type { SourceEdit } from '../../src/rewrite/source-edit.js';
+import type { SourceEdit } from '../../src/text/edit/source-edit.js';
+import { memberSource, nameSource } from '../../src/text/names.js';
 import { specifierOfChunk } from './bundler.js';
 import type { RenderedChunk } from './types.js';
 

@@ -1,14 +1,14 @@
 // Puts the plugin together. In a build, Vite's plugin is this one too.
 
 import { dirname, join, resolve } from 'node:path';
-import { Importer } from '../../src/importers/importer.js';
+import { Importer } from '../../src/imports/importer.js';
 import { defaultRuleOf } from '../../src/plan/import-usage.js';
 import { useBytecodeInBuild } from '../../src/platform/cache/bytecode.js';
 import { saveBytecodeIfDue } from '../../src/platform/cache/save-bytecode.js';
 import type { Options } from '../../src/platform/options.js';
-import { MAY_HAVE_STAR } from '../../src/platform/syntax/names.js';
 import { BundleOutputs, type OutputRole } from '../../src/rewrite/bundle-output.js';
-import { SourceEdit } from '../../src/rewrite/source-edit.js';
+import { SourceEdit } from '../../src/text/edit/source-edit.js';
+import { MAY_HAVE_STAR } from '../../src/text/names.js';
 import { serveBundledCommonJS } from './bundled-commonjs.js';
 import { isRolldown } from './bundler.js';
 import { exportCommonJSNames } from './commonjs-entries.js';

@@ -1,14 +1,14 @@
 // Makes an entry point's `export *` of CommonJS export its names. Both bundlers link any name that is asked of CommonJS,
 // so it is enough to append `export { a, b } from '…'`.
 
-import { EntryExportsFinder, type NamesInFile } from '../../src/bundling/entry-exports.js';
-import { resolveAsNode } from '../../src/files/files.js';
-import { Importer } from '../../src/importers/importer.js';
+import { Importer } from '../../src/imports/importer.js';
 import type { Options } from '../../src/platform/options.js';
-import { isPlainWord, MAY_HAVE_STAR, nameSource } from '../../src/platform/syntax/names.js';
-import { RESERVED_WORDS } from '../../src/platform/syntax/reserved-words.js';
-import type { SourceEdit } from '../../src/rewrite/source-edit.js';
+import { resolveAsNode } from '../../src/resolve/files/files.js';
+import { EntryExportsFinder, type NamesInFile } from '../../src/rewrite/bundling/entry-exports.js';
 import { unusedPrefix } from '../../src/rewrite/unused-prefix.js';
+import type { SourceEdit } from '../../src/text/edit/source-edit.js';
+import { isPlainWord, MAY_HAVE_STAR, nameSource } from '../../src/text/names.js';
+import { RESERVED_WORDS } from '../../src/text/reserved-words.js';
 import { AS_REQUIRE, type BundledFile, bundlerFor, isRolldown, pathOfId } from './bundler.js';
 import { LoneDefaults } from './lone-defaults.js';
 import { passNamesOn } from './passed-on-names.js';

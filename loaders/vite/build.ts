@@ -2,11 +2,11 @@
 
 import { dirname, join, normalize, relative, sep } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { Files, resolveAsNode } from '../../src/files/files.js';
-import { Importer } from '../../src/importers/importer.js';
+import { Importer } from '../../src/imports/importer.js';
 import { packageName, packageRoot } from '../../src/platform/fs/packages.js';
 import { withSlashes } from '../../src/platform/fs/urls.js';
 import type { Options } from '../../src/platform/options.js';
+import { Files, resolveAsNode } from '../../src/resolve/files/files.js';
 import { resolveFile } from '../../src/resolve/resolve-file.js';
 import { isBareSpecifier } from '../../src/resolve/specifiers.js';
 import { replaceSpecifiers } from '../../src/rewrite/replace-specifiers.js';

@@ -3,17 +3,17 @@
 
 import { isAbsolute, join, posix } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { Files } from '../../src/files/files.js';
-import { Importer } from '../../src/importers/importer.js';
+import { Importer } from '../../src/imports/importer.js';
 import { usesBundlerInterop } from '../../src/plan/plan.js';
 import { isInNodeModules, packageName } from '../../src/platform/fs/packages.js';
 import { withSlashes } from '../../src/platform/fs/urls.js';
 import type { Options } from '../../src/platform/options.js';
+import { Files } from '../../src/resolve/files/files.js';
 import { isBareSpecifier } from '../../src/resolve/specifiers.js';
 import { BundleOutputs } from '../../src/rewrite/bundle-output.js';
 import { dataURL } from '../../src/rewrite/data-url-facade.js';
 import { replaceSpecifiers } from '../../src/rewrite/replace-specifiers.js';
-import { SourceEdit } from '../../src/rewrite/source-edit.js';
+import { SourceEdit } from '../../src/text/edit/source-edit.js';
 import { pathOfId } from '../rollup/bundler.js';
 import type { HookResult } from '../rollup/types.js';
 import type { Ownership } from './ownership.js';

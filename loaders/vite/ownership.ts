@@ -2,7 +2,7 @@
 // the two, so that no module exists twice. One instance serves one environment of Vite's.
 
 import { normalize } from 'node:path';
-import { BUNDLER_ACCEPTS, type ModuleGraph, moduleGraphOf } from '../../src/checking/loadability.js';
+import { BUNDLER_ACCEPTS, type ModuleGraph, moduleGraphOf } from '../../src/lint/checking/loadability.js';
 import { debug } from '../../src/platform/diagnostics/log.js';
 import { packageName, packageRoot } from '../../src/platform/fs/packages.js';
 import type { Options } from '../../src/platform/options.js';

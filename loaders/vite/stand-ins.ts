@@ -4,7 +4,7 @@ import { readFileSync } from 'node:fs';
 import { parseJavaScript } from '../../src/ast/parse.js';
 import { ScopeAnalysis } from '../../src/ast/scopes.js';
 import { isTypeofOperand } from '../../src/ast/surroundings.js';
-import { Importer } from '../../src/importers/importer.js';
+import { Importer } from '../../src/imports/importer.js';
 import { readerImport } from '../../src/rewrite/data-url-facade.js';
 import type { NamespaceNeeds } from '../../src/runtime/reader.js';
 

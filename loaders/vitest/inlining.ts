@@ -3,7 +3,7 @@
 
 import { normalize } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { type Fault, moduleGraphOf } from '../../src/checking/loadability.js';
+import { type Fault, moduleGraphOf } from '../../src/lint/checking/loadability.js';
 import { warnOfUnknownHost } from '../../src/platform/diagnostics/host-versions.js';
 import { debug } from '../../src/platform/diagnostics/log.js';
 import { isInNodeModules, packageRoot } from '../../src/platform/fs/packages.js';

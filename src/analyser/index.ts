@@ -10,7 +10,7 @@
 // - interpreter/  evaluates expressions, statements, calls and `require()`.
 // - operations/   gets and sets properties, lists keys, iterates and applies operators.
 // - state/        holds values, variables and branches, and tracks what unknown code can reach. Start at values.ts.
-// - ast/          parses files, and answers questions about syntax alone.
+// - parsing/      parses files, and answers questions about syntax alone.
 
 import type { Budget } from '../platform/budget.js';
 import { debug } from '../platform/diagnostics/log.js';

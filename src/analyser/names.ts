@@ -1,12 +1,12 @@
 // Reads the names off the exports object, once a pass has run the module.
 
-import { sourceHasSideEffects } from '../platform/syntax/getters.js';
-import { lineFinder } from '../platform/syntax/lines.js';
-import { FUNCTION_KEYS } from '../platform/syntax/names.js';
-import { freeVariablesOf } from './ast/free-variables.js';
-import type { SourceFile } from './ast/parse.js';
+import { sourceHasSideEffects } from '../text/getters.js';
+import { lineFinder } from '../text/lines.js';
+import { FUNCTION_KEYS } from '../text/names.js';
 import { get } from './operations/get.js';
 import { ENUMERABLE_NAMES, keysOf } from './operations/keys.js';
+import { freeVariablesOf } from './parsing/free-variables.js';
+import type { SourceFile } from './parsing/parse.js';
 import type { FoundName, MemberFacts } from './results.js';
 import { joinPathsAt, jump, newJoinPoint, takeSnapshot } from './state/branches.js';
 import { force } from './state/lazy.js';

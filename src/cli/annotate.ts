@@ -1,10 +1,10 @@
 // cjs-named annotate <file|package…>
 
-import { annotated } from '../codemods/hint.js';
+import { annotated } from '../lint/codemods/hint.js';
+import { SourceFile } from '../lint/project/source-file.js';
 import { messageOf } from '../platform/diagnostics/errors.js';
 import type { Options } from '../platform/options.js';
-import { shownName } from '../platform/syntax/names.js';
-import { SourceFile } from '../project/source-file.js';
+import { shownName } from '../text/names.js';
 import { findModule } from './inspect.js';
 import { count, paint, shownPath } from './terminal.js';
 

@@ -1,8 +1,8 @@
 // Prints the result of `check` for a person: by package, the worst first, and no more than can be read.
 
 import { dirname } from 'node:path';
-import { subjectOf } from '../checking/advice.js';
-import type { FindingKind } from '../checking/finding.js';
+import { subjectOf } from '../lint/checking/advice.js';
+import type { FindingKind } from '../lint/checking/finding.js';
 import { isInNodeModules, packageName } from '../platform/fs/packages.js';
 import type { CheckReport, ImportLocation, ReportedFinding } from './check.js';
 import { count, paint, shownPath } from './terminal.js';

@@ -1,12 +1,12 @@
 // cjs-named check [file|folder|package|glob…]
 
 import { readFileSync } from 'node:fs';
-import { adviceFor } from '../checking/advice.js';
-import type { Finding, FindingKind } from '../checking/finding.js';
+import { adviceFor } from '../lint/checking/advice.js';
+import type { Finding, FindingKind } from '../lint/checking/finding.js';
+import type { MissingEntry } from '../lint/project/entries.js';
+import { select, withoutOutput } from '../lint/project/selection.js';
 import type { Options } from '../platform/options.js';
-import { lineFinder } from '../platform/syntax/lines.js';
-import type { MissingEntry } from '../project/entries.js';
-import { select, withoutOutput } from '../project/selection.js';
+import { lineFinder } from '../text/lines.js';
 import { survey } from './survey.js';
 
 export interface ImportLocation {

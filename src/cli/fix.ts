@@ -1,14 +1,14 @@
 // cjs-named fix <file|folder|glob…>
 
 import { createTwoFilesPatch } from 'diff';
-import { subjectOf } from '../checking/advice.js';
-import type { FindingKind } from '../checking/finding.js';
-import { rewriteFile } from '../codemods/rewrite-file.js';
+import { subjectOf } from '../lint/checking/advice.js';
+import type { FindingKind } from '../lint/checking/finding.js';
+import { rewriteFile } from '../lint/codemods/rewrite-file.js';
+import { select, withoutOutput } from '../lint/project/selection.js';
+import type { SourceFile } from '../lint/project/source-file.js';
 import { messageOf } from '../platform/diagnostics/errors.js';
 import { isInNodeModules } from '../platform/fs/packages.js';
 import type { Options } from '../platform/options.js';
-import { select, withoutOutput } from '../project/selection.js';
-import type { SourceFile } from '../project/source-file.js';
 import { type ImportLocation, locationOf } from './check.js';
 import { survey } from './survey.js';
 import { count, paint, shownPath } from './terminal.js';

@@ -4,11 +4,11 @@ import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { existingFile, listNamedFile } from '../export-list/index.js';
 import type { NameSource } from '../export-list/result/export-list.js';
-import { resolveAsNode } from '../files/files.js';
 import { codedError } from '../platform/diagnostics/errors.js';
 import { warnOnce } from '../platform/diagnostics/log.js';
 import type { Options } from '../platform/options.js';
-import { shownName } from '../platform/syntax/names.js';
+import { resolveAsNode } from '../resolve/files/files.js';
+import { shownName } from '../text/names.js';
 import { nodeSees } from './running-node.js';
 import { count, paint, shownPath } from './terminal.js';
 

@@ -3,8 +3,8 @@
 import { pathToFileURL } from 'node:url';
 import type { NodeNames } from '../export-list/result/export-list.js';
 import { nodeHas } from '../platform/node/versions.js';
-import { standardKeys } from '../platform/syntax/names.js';
 import { dataURL } from '../rewrite/data-url-facade.js';
+import { standardKeys } from '../text/names.js';
 
 /** A module that comes first and throws keeps the real one from running. */
 export async function nodeLinks(path: string, name: string): Promise<boolean> {

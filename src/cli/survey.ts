@@ -1,15 +1,15 @@
 // The steps that `check` and `fix` share: walk a selection on the running Node, and plan its fixes.
 
-import type { Finding } from '../checking/finding.js';
-import { ImportCycles } from '../checking/import-cycles.js';
-import { ModuleExports } from '../checking/module-exports.js';
-import { dependsOnNodeVersion } from '../checking/module-findings.js';
-import { Walk, type WalkResult } from '../checking/walk.js';
-import { Hazards } from '../codemods/hazards.js';
-import { FixPlanner } from '../codemods/plan-fixes.js';
-import { Files } from '../files/files.js';
+import type { Finding } from '../lint/checking/finding.js';
+import { ImportCycles } from '../lint/checking/import-cycles.js';
+import { ModuleExports } from '../lint/checking/module-exports.js';
+import { dependsOnNodeVersion } from '../lint/checking/module-findings.js';
+import { Walk, type WalkResult } from '../lint/checking/walk.js';
+import { Hazards } from '../lint/codemods/hazards.js';
+import { FixPlanner } from '../lint/codemods/plan-fixes.js';
+import { isInGivenPackage, type Selection, wouldBeSwitched } from '../lint/project/selection.js';
 import type { Options } from '../platform/options.js';
-import { isInGivenPackage, type Selection, wouldBeSwitched } from '../project/selection.js';
+import { Files } from '../resolve/files/files.js';
 import { nodeLinks } from './running-node.js';
 import { Progress } from './terminal.js';
 

@@ -8,16 +8,16 @@ import {
   type MemberFacts,
   type ModuleFiles,
 } from '../analyser/index.js';
-import type { Files } from '../files/files.js';
-import { scanModule } from '../importers/scan.js';
+import { scanModule } from '../imports/scan.js';
 import { mayDefineGetter } from '../lexer/accessors.js';
 import type { Lexed } from '../lexer/lex.js';
 import { BUDGET_UNITS, Budget } from '../platform/budget.js';
 import { withoutBOM } from '../platform/fs/package-json.js';
 import { packageRoot } from '../platform/fs/packages.js';
 import { inertBuiltIn } from '../platform/node/built-ins.js';
-import { lineFinder } from '../platform/syntax/lines.js';
-import { MARKERS, MAX_NAMES } from '../platform/syntax/names.js';
+import type { Files } from '../resolve/files/files.js';
+import { lineFinder } from '../text/lines.js';
+import { MARKERS, MAX_NAMES } from '../text/names.js';
 import { Reachability } from './reachability.js';
 import type { ExportList, ListedName } from './result/export-list.js';
 

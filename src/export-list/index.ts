@@ -4,8 +4,6 @@
 import { realpathSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { aboutModule, CacheEntry } from '../files/cache-entry.js';
-import { Files, type Resolver, type SuppliedSource } from '../files/files.js';
 import { LexError, nameFileIn } from '../lexer/scan/errors.js';
 import { cacheDirectory } from '../platform/cache/cache-files.js';
 import { codedError, messageOf } from '../platform/diagnostics/errors.js';
@@ -13,6 +11,8 @@ import { debug, warnOnce } from '../platform/diagnostics/log.js';
 import { appliesTo } from '../platform/fs/packages.js';
 import { conditionFlags } from '../platform/node/flags.js';
 import { checkOptions, type ListingOptions } from '../platform/options.js';
+import { aboutModule, CacheEntry } from '../resolve/files/cache-entry.js';
+import { Files, type Resolver, type SuppliedSource } from '../resolve/files/files.js';
 import { withEvaluation } from './evaluation/evaluate.js';
 import { ExportGraph } from './export-graph.js';
 import { nodeNames } from './node-names.js';

@@ -1,8 +1,8 @@
 // Finds the names that plain Node links, without us.
 
-import type { Files } from '../files/files.js';
-import { scanModule } from '../importers/scan.js';
+import { scanModule } from '../imports/scan.js';
 import { mayBePlainCommonJSPath } from '../platform/fs/extensions.js';
+import type { Files } from '../resolve/files/files.js';
 import { StarWalk } from '../resolve/star-walk.js';
 import type { NodeNames } from './result/export-list.js';
 

@@ -3,12 +3,12 @@
 
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Files, RequestKind } from '../files/files.js';
-import { type RequireUsage, requireUsageOf } from '../importers/requires/require-usage.js';
-import { scanModule } from '../importers/scan.js';
+import { type RequireUsage, requireUsageOf } from '../imports/requires/require-usage.js';
+import { scanModule } from '../imports/scan.js';
 import { type Budget, COST_OF_RESOLVING, costOfReading } from '../platform/budget.js';
 import { parsePackageJSON } from '../platform/fs/package-json.js';
 import { packageName, packageRoot } from '../platform/fs/packages.js';
+import type { Files, RequestKind } from '../resolve/files/files.js';
 
 export class Reachability {
   private readonly files: Files;

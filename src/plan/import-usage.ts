@@ -22,7 +22,7 @@ import {
   type NameUsage,
   UNUSED,
 } from '../ast/usage-types.js';
-import type { Importer } from '../importers/importer.js';
+import type { Importer } from '../imports/importer.js';
 import type { Options } from '../platform/options.js';
 
 /**

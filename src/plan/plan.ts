@@ -4,8 +4,8 @@ import type { DefaultUsage } from '../ast/usage-types.js';
 import type { ExportList, ListedName } from '../export-list/result/export-list.js';
 import { appliesTo } from '../platform/fs/packages.js';
 import type { Options } from '../platform/options.js';
-import { MAX_NAMES, NEVER_LISTED } from '../platform/syntax/names.js';
 import type { ReadMode } from '../runtime/values/read-export.js';
+import { MAX_NAMES, NEVER_LISTED } from '../text/names.js';
 import type { ImportUsage } from './import-usage.js';
 
 /** The names to add, each with the way in which its value is read. */

@@ -1,8 +1,8 @@
 // Finds the file that a static import means, even if plain Node would not find it.
 
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import type { Files } from '../files/files.js';
 import { completeSpecifier } from './complete-specifier.js';
+import type { Files } from './files/files.js';
 import { runResolving } from './resolving.js';
 import { isPackageSubpath, isRelative } from './specifiers.js';
 

@@ -1,21 +1,21 @@
 // Rewrites code that a bundler hands to Node, so that its imports of external CommonJS get their names.
 
 import { dirname } from 'node:path';
-import { Files, resolveAsNode } from '../files/files.js';
-import type { Importer } from '../importers/importer.js';
+import type { Importer } from '../imports/importer.js';
 import type { ModuleInfo } from '../plan/plan.js';
 import { readPackageJSON } from '../platform/fs/package-json.js';
 import { hasBuildForBundlers, isDeclaredModule, namedPackageJSON } from '../platform/fs/packages.js';
 import type { Options } from '../platform/options.js';
+import { Files, resolveAsNode } from '../resolve/files/files.js';
 import { resolveFile } from '../resolve/resolve-file.js';
 import { isAbsoluteSpecifier, isBareSpecifier, isPackageSubpath } from '../resolve/specifiers.js';
 import { MISSING_EXPORT } from '../runtime/errors/missing-export.js';
+import type { SourceEdit } from '../text/edit/source-edit.js';
 import { readerImport } from './data-url-facade.js';
 import { editImports } from './member-imports.js';
 import { missingName } from './missing-names.js';
 import { BUNDLE_CAPABILITIES, NodeHosts } from './node-host.js';
 import { planImportEdits } from './plan-edits.js';
-import type { SourceEdit } from './source-edit.js';
 import { unusedPrefix } from './unused-prefix.js';
 
 export interface OutputFile {

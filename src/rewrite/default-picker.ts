@@ -6,8 +6,8 @@
 import type { DefaultUsage, Need } from '../ast/usage-types.js';
 import type { ExportList } from '../export-list/result/export-list.js';
 import { unmetNeeds } from '../plan/wrapped-default.js';
-import { memberSource } from '../platform/syntax/names.js';
 import { isUnwrapping, type ReadMode, usageIn } from '../runtime/values/read-export.js';
+import { memberSource } from '../text/names.js';
 
 function meets(value: string, need: Need): string {
   if (need === 'function') return `typeof ${value} === "function"`;

@@ -5,7 +5,7 @@
 import { dirname } from 'node:path';
 import { type ModuleRequest, takesNamespace } from '../ast/requests.js';
 import type { DefaultRule, DefaultUsage } from '../ast/usage-types.js';
-import type { Importer } from '../importers/importer.js';
+import type { Importer } from '../imports/importer.js';
 import { usageForUnwrapping } from '../plan/plan.js';
 import { hasScriptExtension, scriptKindOf } from '../platform/fs/extensions.js';
 import { packageType } from '../platform/fs/packages.js';

@@ -1,8 +1,8 @@
 // Makes up variables that a file does not have yet.
 
 import { posix } from 'node:path';
-import { WRAPPER_VARIABLES } from '../platform/syntax/names.js';
-import { RESERVED_WORDS } from '../platform/syntax/reserved-words.js';
+import { WRAPPER_VARIABLES } from '../text/names.js';
+import { RESERVED_WORDS } from '../text/reserved-words.js';
 
 export const IDENTIFIER = /^[\p{ID_Start}$_][\p{ID_Continue}$]*$/u;
 

@@ -2,8 +2,8 @@
 // is short, and has only the syntax of ES5, which every target has. A declaration is hoisted, so it works in a cycle too.
 
 import type { ScopeAnalysis } from '../ast/scopes.js';
+import type { SourceEdit } from '../text/edit/source-edit.js';
 import { FreeNames, mayHaveVariable } from './free-names.js';
-import type { SourceEdit } from './source-edit.js';
 
 /** `global` returns an expression for a global variable, which the file may have hidden. */
 type Helper = (global: (name: string) => string) => [parameters: string, body: string];

@@ -3,7 +3,7 @@
 import { rangeOf } from '../ast/nodes.js';
 import type { NodePath, Reference } from '../ast/scopes.js';
 import { isShorthand } from '../ast/surroundings.js';
-import type { SourceEdit } from './source-edit.js';
+import type { SourceEdit } from '../text/edit/source-edit.js';
 
 /** Whether an expression starts the `a.b` of `new a.b()` or `@a.b`, where a call would be read in another way. */
 export function takesNoCall(start: NodePath): boolean {

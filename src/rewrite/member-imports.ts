@@ -10,16 +10,16 @@ import { rangeOf } from '../ast/nodes.js';
 import type { ImportedName, ModuleRequest } from '../ast/requests.js';
 import type { NodePath, Reference, ScopeAnalysis } from '../ast/scopes.js';
 import { isWritten, memberNameOf } from '../ast/surroundings.js';
-import type { Importer } from '../importers/importer.js';
-import { memberSource, NEVER_LISTED, nameSource } from '../platform/syntax/names.js';
+import type { Importer } from '../imports/importer.js';
 import type { NamespaceNeeds } from '../runtime/reader.js';
 import type { ReadMode } from '../runtime/values/read-export.js';
+import { SourceEdit } from '../text/edit/source-edit.js';
+import { memberSource, NEVER_LISTED, nameSource } from '../text/names.js';
 import { pickerBody } from './default-picker.js';
 import { AddedFunctions } from './helpers.js';
 import { isExported, needsVariable, replaceUse } from './imported-uses.js';
 import { namespaceBody } from './namespace-function.js';
 import type { ImportEdit, ImportEdits } from './plan-edits.js';
-import { SourceEdit } from './source-edit.js';
 
 export interface EditSettings {
   /** The error for a missing name calls the importer this. */

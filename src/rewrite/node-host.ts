@@ -2,12 +2,12 @@
 
 import type { HostContext } from '../export-list/index.js';
 import { nodeStarNames } from '../export-list/node-names.js';
-import { Files, type Resolver, resolveAsNode } from '../files/files.js';
 import { CommonJSModule, type HostCapabilities } from '../plan/commonjs-module.js';
 import type { ModuleInfo } from '../plan/plan.js';
 import { mayBePlainCommonJSPath } from '../platform/fs/extensions.js';
 import { isInNodeModules } from '../platform/fs/packages.js';
 import type { Options } from '../platform/options.js';
+import { Files, type Resolver, resolveAsNode } from '../resolve/files/files.js';
 import type { RewritingHost } from './plan-edits.js';
 
 /** A bundle may run on any Node, and an import is not edited for the "module.exports" key alone. */

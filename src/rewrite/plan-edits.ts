@@ -3,7 +3,7 @@
 import { type ModuleRequest, takesNamespace } from '../ast/requests.js';
 import { callStyleOf, mergeNameUsages, type NameUsage, UNUSED } from '../ast/usage-types.js';
 import { isGetterWithSideEffects } from '../export-list/result/export-list.js';
-import type { Importer } from '../importers/importer.js';
+import type { Importer } from '../imports/importer.js';
 import { defaultRuleOf, emptyUsage, type ImportUsage, usageOf, usageOfName } from '../plan/import-usage.js';
 import {
   changesDefault,
@@ -17,9 +17,9 @@ import {
 } from '../plan/plan.js';
 import { debug } from '../platform/diagnostics/log.js';
 import type { Options } from '../platform/options.js';
-import { NEVER_LISTED } from '../platform/syntax/names.js';
 import type { NamespaceNeeds } from '../runtime/reader.js';
 import type { ReadMode } from '../runtime/values/read-export.js';
+import { NEVER_LISTED } from '../text/names.js';
 import type { NamespaceMembers } from './namespace-function.js';
 
 /** Says what changes for one import statement or `import()` call. */

@@ -3,7 +3,7 @@
 import { rangeOf } from '../ast/nodes.js';
 import { nodesAt, parseOutline } from '../ast/outline.js';
 import type { ModuleRequest } from '../ast/requests.js';
-import { SourceEdit } from './source-edit.js';
+import { SourceEdit } from '../text/edit/source-edit.js';
 
 /** The key of `replacements` is a specifier as it is written. An import that the parser does not confirm stays. */
 export function replaceSpecifiers(

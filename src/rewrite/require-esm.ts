@@ -3,18 +3,18 @@
 import { fileURLToPath } from 'node:url';
 import type { ModuleRequest } from '../ast/requests.js';
 import { callStyleOf } from '../ast/usage-types.js';
-import { resolveAsNode } from '../files/files.js';
-import { Importer } from '../importers/importer.js';
+import { Importer } from '../imports/importer.js';
 import { NODE_CAPABILITIES } from '../plan/commonjs-module.js';
 import { defaultRuleOf, usageOf, usageOfName, withWholeNamespace } from '../plan/import-usage.js';
 import { planFacade } from '../plan/plan.js';
 import { debug } from '../platform/diagnostics/log.js';
 import { resolveImport } from '../platform/node/resolve-import.js';
 import type { Options } from '../platform/options.js';
+import { resolveAsNode } from '../resolve/files/files.js';
+import { SourceEdit } from '../text/edit/source-edit.js';
 import { dataURL, standaloneFacadeSource } from './data-url-facade.js';
 import { NodeHosts } from './node-host.js';
 import { dropConflictingNames } from './plan-edits.js';
-import { SourceEdit } from './source-edit.js';
 
 /** Returns the URL of a facade for one statement, or undefined if Node needs no help with it. */
 function facadeFor(request: ModuleRequest, importer: Importer, url: string, options: Options): string | undefined {

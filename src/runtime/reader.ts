@@ -3,7 +3,7 @@
 
 import type { CallStyle } from '../ast/usage-types.js';
 import { runtimeNames } from '../export-list/result/runtime-names.js';
-import { NEVER_LISTED } from '../platform/syntax/names.js';
+import { NEVER_LISTED } from '../text/names.js';
 import { type ImportSite, MISSING_EXPORT, missingExportMessage } from './errors/missing-export.js';
 import { forwarderFor } from './values/forwarders.js';
 import { type Namespace, type ReadMode, readExport } from './values/read-export.js';

@@ -11,7 +11,7 @@ import { warnOnce } from '../platform/diagnostics/log.js';
 import { writeAtomically } from '../platform/fs/atomic-write.js';
 import { directoriesUp } from '../platform/fs/packages.js';
 import { appOptions, type Rule, type StubOptions } from '../platform/options.js';
-import { RESERVED_WORDS } from '../platform/syntax/reserved-words.js';
+import { RESERVED_WORDS } from '../text/reserved-words.js';
 import { namedExportsSource } from './wrapper.js';
 
 const STUB_RULES: Record<string, Rule> = { reservedWords: ['true or false', (value) => typeof value === 'boolean'] };

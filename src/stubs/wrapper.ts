@@ -1,7 +1,7 @@
 // Writes the named exports of an ES module that wraps CommonJS for importers that it does not know: a stub or a bundle.
 
 import { type FileExportList, isGetterWithSideEffects, offeredNames } from '../export-list/result/export-list.js';
-import { isPlainWord, nameSource } from '../platform/syntax/names.js';
+import { isPlainWord, nameSource } from '../text/names.js';
 
 const quote = JSON.stringify;
 

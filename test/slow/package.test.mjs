@@ -34,7 +34,7 @@ function copyOfProject() {
 it('a new folder in loaders/ ships as an entry point with types, and no other file is touched by hand', async () => {
   const copy = write(copyOfProject(), {
     'loaders/toy/index.ts': `import { BundleOutputs } from '../../src/rewrite/bundle-output.js';
-      import { SourceEdit } from '../../src/rewrite/source-edit.js';
+      import { SourceEdit } from '../../src/text/edit/source-edit.js';
       export default function linked(text: string, path: string): string {
         const edit = new SourceEdit(text);
         new BundleOutputs({}, path).link(edit, { source: text, path, name: path });

@@ -4,7 +4,7 @@ import { type Node, rangeOf } from '../../../src/ast/nodes.js';
 import { parseJavaScript } from '../../../src/ast/parse.js';
 import { type NodePath, ScopeAnalysis } from '../../../src/ast/scopes.js';
 import { startsStatement, withWrappers } from '../../../src/ast/surroundings.js';
-import { SourceEdit } from '../../../src/rewrite/source-edit.js';
+import { SourceEdit } from '../../../src/text/edit/source-edit.js';
 
 /** Says how the edited code gets at its context. */
 export interface ContextAccess {

@@ -5,8 +5,8 @@
 import { rangeOf } from '../../../src/ast/nodes.js';
 import type { Reference, ScopeAnalysis } from '../../../src/ast/scopes.js';
 import { isShorthand, isTypeofOperand, isWritten, startsStatement } from '../../../src/ast/surroundings.js';
-import { memberSource } from '../../../src/platform/syntax/names.js';
-import type { SourceEdit } from '../../../src/rewrite/source-edit.js';
+import type { SourceEdit } from '../../../src/text/edit/source-edit.js';
+import { memberSource } from '../../../src/text/names.js';
 import type { ImportBinding } from './statements.js';
 
 /** Returns the expression that has an import's value. It cannot be assigned to. */

@@ -3,7 +3,7 @@
 import type { ESTree } from 'meriyah';
 import { addPatternNames } from '../../../src/ast/declarations.js';
 import { nameOf, rangeOf } from '../../../src/ast/nodes.js';
-import type { SourceEdit } from '../../../src/rewrite/source-edit.js';
+import type { SourceEdit } from '../../../src/text/edit/source-edit.js';
 import type { ModuleShape } from './shape.js';
 
 /** What an imported variable stands for. It has no `name` if it is a namespace. */

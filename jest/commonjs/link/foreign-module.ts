@@ -6,9 +6,9 @@ import { offeredNames } from '../../../src/export-list/result/export-list.js';
 import { runtimeNames } from '../../../src/export-list/result/runtime-names.js';
 import { type ImportUsage, usageOfName } from '../../../src/plan/import-usage.js';
 import { nodeHas } from '../../../src/platform/node/versions.js';
-import { NEVER_LISTED, standardKeys } from '../../../src/platform/syntax/names.js';
 import { forwarderFor, isMethod } from '../../../src/runtime/values/forwarders.js';
 import { exportingObjects, findDescriptor } from '../../../src/runtime/values/read-export.js';
+import { NEVER_LISTED, standardKeys } from '../../../src/text/names.js';
 import type { Getter, Namespace } from '../convert/shape.js';
 import { defineExports, emptyNamespace } from './namespace.js';
 

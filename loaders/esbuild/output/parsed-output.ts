@@ -3,9 +3,9 @@
 import type { ESTree } from 'meriyah';
 import { nodesAt } from '../../../src/ast/outline.js';
 import { parseModule } from '../../../src/ast/parse.js';
-import { Importer } from '../../../src/importers/importer.js';
-import { SourceEdit } from '../../../src/rewrite/source-edit.js';
+import { Importer } from '../../../src/imports/importer.js';
 import { unusedPrefix } from '../../../src/rewrite/unused-prefix.js';
+import { SourceEdit } from '../../../src/text/edit/source-edit.js';
 
 /** esbuild's helpers take about 3 KB, and stand after the banner and before all else. */
 const HELPERS_LENGTH = 16_000;

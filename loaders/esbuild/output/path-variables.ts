@@ -3,7 +3,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { rangeOf } from '../../../src/ast/nodes.js';
 import { startOfCode } from '../../../src/ast/outline.js';
-import { type ChunkInput, testsFormat, variablesInUse } from '../../../src/bundling/commonjs-variables.js';
+import { type ChunkInput, testsFormat, variablesInUse } from '../../../src/rewrite/bundling/commonjs-variables.js';
 import { GLOBAL_OBJECT } from '../../../src/rewrite/helpers.js';
 import type { OutputFiles } from './files.js';
 import type { ParsedOutput } from './parsed-output.js';

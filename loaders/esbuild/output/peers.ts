@@ -1,7 +1,7 @@
 // Tells which external packages a bundle without `require` may import instead.
 
 import type { PluginBuild } from 'esbuild';
-import { isRequiredPeer } from '../../../src/bundling/peers.js';
+import { isRequiredPeer } from '../../../src/rewrite/bundling/peers.js';
 import type { OutputFiles } from './files.js';
 
 /** Whether the user seems to give the bundle a `require` of their own. A banner is the usual place for one. */

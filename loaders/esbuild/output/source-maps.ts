@@ -4,7 +4,7 @@
 // longer than esbuild does to build it.
 
 import { decode, encode } from '@jridgewell/sourcemap-codec';
-import type { Change } from '../../../src/rewrite/source-edit.js';
+import type { Change } from '../../../src/text/edit/source-edit.js';
 import type { OutputFiles } from './files.js';
 import type { ParsedOutput } from './parsed-output.js';
 

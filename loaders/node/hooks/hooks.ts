@@ -5,12 +5,12 @@
 import { readFileSync } from 'node:fs';
 import type { LoadFnOutput, LoadHookContext, ResolveFnOutput } from 'node:module';
 import { pathToFileURL } from 'node:url';
-import type { Redirect } from '../../../src/loader/facades/commonjs-facades.js';
-import { logDecision } from '../../../src/loader/facades/decisions.js';
-import type { VirtualModule } from '../../../src/loader/facades/virtual-modules.js';
-import { decodeSource, type Edge, ModuleGraph } from '../../../src/loader/graph/module-graph.js';
-import type { HookSettings } from '../../../src/loader/graph/module-info.js';
-import { Linker, mayNeedLinker } from '../../../src/loader/linker.js';
+import { decodeSource, type Edge, ModuleGraph } from '../../../src/facades/graph/module-graph.js';
+import type { HookSettings } from '../../../src/facades/graph/module-info.js';
+import { Linker, mayNeedLinker } from '../../../src/facades/linker.js';
+import type { Redirect } from '../../../src/facades/virtual/commonjs-facades.js';
+import { logDecision } from '../../../src/facades/virtual/decisions.js';
+import type { VirtualModule } from '../../../src/facades/virtual/virtual-modules.js';
 import { saveBytecodeIfDue } from '../../../src/platform/cache/save-bytecode.js';
 import { distPath } from '../../../src/platform/chunks/build.js';
 import { withoutQuery } from '../../../src/platform/fs/urls.js';

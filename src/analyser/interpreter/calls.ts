@@ -1,9 +1,9 @@
 // Evaluates calls and `new`. A call that is too costly or too uncertain to follow counts as one of unknown code.
 
 import { addPatternNames, saysUseStrict } from '../../ast/declarations.js';
-import type { Body, Fragment, FunctionNode } from '../ast/parse.js';
 import { newArray } from '../operations/arrays.js';
 import { distinctAlternatives, get } from '../operations/get.js';
+import type { Body, Fragment, FunctionNode } from '../parsing/parse.js';
 import { forkOver, noteCertainThrow, resumeIfNoPathIsLeft, runOrSkip } from '../state/branches.js';
 import type { CallStats } from '../state/call-stats.js';
 import { join, joinAll, write } from '../state/cells.js';

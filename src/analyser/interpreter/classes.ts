@@ -1,10 +1,10 @@
 // Evaluates classes, with their static members, prototypes and fields.
 
 import type { ESTree } from 'meriyah';
-import type { Fragment } from '../ast/parse.js';
 import { get } from '../operations/get.js';
 import { newPrivateName } from '../operations/keys.js';
 import { forEachTarget } from '../operations/set.js';
+import type { Fragment } from '../parsing/parse.js';
 import { runLikely } from '../state/branches.js';
 import { write } from '../state/cells.js';
 import { force } from '../state/lazy.js';

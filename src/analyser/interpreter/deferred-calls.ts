@@ -1,6 +1,6 @@
 // Decides which calls the optimistic pass defers until their result, or the keys of an argument, are needed.
 
-import { type FreeVariables, freeVariablesOf, type Use } from '../ast/free-variables.js';
+import { type FreeVariables, freeVariablesOf, type Use } from '../parsing/free-variables.js';
 import { addPendingCall, force, newLazy } from '../state/lazy.js';
 import { machine } from '../state/machine.js';
 import { alternativesOf, type Closure, Fn, isPrimitive, Lazy, Obj, type Value } from '../state/values.js';

@@ -1,11 +1,11 @@
 // Evaluates expressions.
 
 import type { ESTree } from 'meriyah';
-import type { FunctionNode } from '../ast/parse.js';
 import { itemsOf, newArray } from '../operations/arrays.js';
 import { get, readGlobal } from '../operations/get.js';
 import { binary, isNullish, shortCircuited, truthOf, unary } from '../operations/operators.js';
 import { forEachPossibleKey, remove, set } from '../operations/set.js';
+import type { FunctionNode } from '../parsing/parse.js';
 import { fork, joinPathsAt, jump, newJoinPoint, runLikely, runOrSkip } from '../state/branches.js';
 import { join, read } from '../state/cells.js';
 import { letEscape } from '../state/escape.js';

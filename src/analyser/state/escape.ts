@@ -7,7 +7,7 @@
 // source of each exposed function, and gives up what it knows of all that the source may change, now or later. After
 // `unknown(() => { api.a = 1 })`, the property `api.a` is volatile, but the rest of `api` is still known.
 
-import { ANY_MEMBER, type FreeVariables, freeVariablesOf, Use } from '../ast/free-variables.js';
+import { ANY_MEMBER, type FreeVariables, freeVariablesOf, Use } from '../parsing/free-variables.js';
 import { machine, notePrecisionLoss, spend } from './machine.js';
 import { addProperty, ownProperty } from './objects.js';
 import {

@@ -1,7 +1,7 @@
 // Holds the state of one pass over a module, and charges its work to the budget.
 
 import { BUDGET_UNITS, type Budget } from '../../platform/budget.js';
-import type { Fragment, FunctionNode } from '../ast/parse.js';
+import type { Fragment, FunctionNode } from '../parsing/parse.js';
 import type { CallStats } from './call-stats.js';
 import { Exposure } from './escape.js';
 import type { AnalysisSettings, ModuleFiles } from './inputs.js';

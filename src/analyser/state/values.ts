@@ -10,7 +10,7 @@
 // "Unknown code" is any code that the analyser does not follow. An object has "escaped" once such code can reach it.
 
 import type { ESTree } from 'meriyah';
-import type { Fragment, FunctionNode } from '../ast/parse.js';
+import type { Fragment, FunctionNode } from '../parsing/parse.js';
 import type { Scope } from './scope.js';
 
 export type Primitive = string | number | bigint | boolean | symbol | null | undefined;

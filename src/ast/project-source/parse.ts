@@ -6,7 +6,7 @@ import { type ParserOptions, type ParserPlugin, parse } from '@babel/parser';
 import type { ESTree } from 'meriyah';
 import { codedError, messageOf } from '../../platform/diagnostics/errors.js';
 import { isComponentPath, isDeclarationPath, scriptKindOf } from '../../platform/fs/extensions.js';
-import { lineFinder } from '../../platform/syntax/lines.js';
+import { lineFinder } from '../../text/lines.js';
 import type { Range } from '../nodes.js';
 import { scriptBlocksIn } from './components.js';
 

@@ -1,7 +1,7 @@
 // Sums up what the command needs to know about one source file, so that its tree can be dropped.
 
 import { isComponentPath } from '../../platform/fs/extensions.js';
-import { WRAPPER_VARIABLES } from '../../platform/syntax/names.js';
+import { WRAPPER_VARIABLES } from '../../text/names.js';
 import type { Node } from '../nodes.js';
 import { type Range, rangeOf, staticString } from '../nodes.js';
 import type { Exported, ModuleRequest } from '../requests.js';

@@ -1,10 +1,10 @@
 // Finds a module's run-time keys by requiring it in a child process.
 
 import { type SpawnSyncReturns, spawnSync } from 'node:child_process';
-import type { Files } from '../../files/files.js';
 import { distPath } from '../../platform/chunks/build.js';
 import { errorDocsLink } from '../../platform/diagnostics/errors.js';
 import { conditionFlags } from '../../platform/node/flags.js';
+import type { Files } from '../../resolve/files/files.js';
 import { environmentOf } from '../result/environment.js';
 import type { FileExportList } from '../result/export-list.js';
 import { type EvaluatedModule, type EvaluationRequest, type EvaluationResult, RESULT_DESCRIPTOR } from './protocol.js';

@@ -1,8 +1,8 @@
 // The shape of an export list. It is plain data, and is cached as JSON.
 
 import type { FoundName } from '../../analyser/index.js';
-import type { FileInfo } from '../../files/file-info.js';
-import { NEVER_LISTED } from '../../platform/syntax/names.js';
+import type { FileInfo } from '../../resolve/files/file-info.js';
+import { NEVER_LISTED } from '../../text/names.js';
 
 /** Says what found a name. `cjs-named inspect` prints it. */
 export type NameSource = 'lexer' | 'analyser' | 'evaluation' | 'json' | 'built-in' | 'es-module' | 'run-time';

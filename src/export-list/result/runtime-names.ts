@@ -1,7 +1,7 @@
 // Lists the names of a CommonJS module that has run, without running any getter.
 
-import { hasSideEffects } from '../../platform/syntax/getters.js';
-import { FUNCTION_KEYS, MAX_NAMES } from '../../platform/syntax/names.js';
+import { hasSideEffects } from '../../text/getters.js';
+import { FUNCTION_KEYS, MAX_NAMES } from '../../text/names.js';
 import type { ListedName } from './export-list.js';
 
 /** Whether an object has a non-enumerable key just because of its kind, as an array has `length`. */

@@ -3,10 +3,10 @@
 
 import { readFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
-import { scanLeniently } from '../../importers/scan.js';
+import { scanLeniently } from '../../imports/scan.js';
 import { withoutBOM } from '../../platform/fs/package-json.js';
 import { EVAL_URL, evalSource } from '../../platform/node/eval-source.js';
-import { lineFinder } from '../../platform/syntax/lines.js';
+import { lineFinder } from '../../text/lines.js';
 
 export interface ImportLocation {
   /** Three lines, as Node prints them above a link error: `url:line`, the line of source, and carets under the name. */

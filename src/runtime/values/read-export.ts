@@ -1,7 +1,7 @@
 // Reads one export of a CommonJS module that has run.
 
 import type { DefaultUsage } from '../../ast/usage-types.js';
-import { hasSideEffects } from '../../platform/syntax/getters.js';
+import { hasSideEffects } from '../../text/getters.js';
 import { defaultFor } from './default-interop.js';
 
 /**

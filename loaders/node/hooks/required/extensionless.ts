@@ -2,8 +2,8 @@
 // Nodes do so by themselves, and yargs 17 counts on that.
 
 import { readFileSync, statSync } from 'node:fs';
-import { compilesAsCommonJS } from '../../../../src/files/file-info.js';
 import { debug } from '../../../../src/platform/diagnostics/log.js';
+import { compilesAsCommonJS } from '../../../../src/resolve/files/file-info.js';
 import { overrideCompile } from './override-compile.js';
 
 const USES_COMMONJS = /\brequire\(|\bmodule\.exports\b|\bexports\.\w/;

@@ -4,14 +4,14 @@ import { readFileSync } from 'node:fs';
 import { createRequire, type Module } from 'node:module';
 import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { statementsAtLineStarts } from '../../../../src/importers/statements/read-statements.js';
-import { REQUIRED_PREFIX } from '../../../../src/loader/graph/module-graph.js';
+import { REQUIRED_PREFIX } from '../../../../src/facades/graph/module-graph.js';
+import { statementsAtLineStarts } from '../../../../src/imports/statements/read-statements.js';
 import { chunks, distPath } from '../../../../src/platform/chunks/build.js';
 import { debug } from '../../../../src/platform/diagnostics/log.js';
 import { packageType } from '../../../../src/platform/fs/packages.js';
 import type { Options } from '../../../../src/platform/options.js';
-import { MAY_HAVE_STAR } from '../../../../src/platform/syntax/names.js';
 import { rewriteRequiredModule } from '../../../../src/rewrite/require-esm.js';
+import { MAY_HAVE_STAR } from '../../../../src/text/names.js';
 import { overrideCompile } from './override-compile.js';
 
 function isESModule(filename: string): boolean {

@@ -2,9 +2,9 @@
 
 import { readFileSync } from 'node:fs';
 import { isRequiredUnguarded } from '../../../../src/ast/usage/require-usages.js';
-import { resolveAsNode } from '../../../../src/files/files.js';
-import { scanLeniently } from '../../../../src/importers/scan.js';
+import { scanLeniently } from '../../../../src/imports/scan.js';
 import { debug } from '../../../../src/platform/diagnostics/log.js';
+import { resolveAsNode } from '../../../../src/resolve/files/files.js';
 
 /** Whether a caller can only die of the error. One that expects it may well work, and has to go on as it does. */
 function cannotRecover(source: string, specifier: string): boolean {

@@ -5,7 +5,7 @@
 
 import { readFileSync } from 'node:fs';
 import { type LoadFnOutput, type LoadHook, Module, type ResolveFnOutput, type ResolveHook } from 'node:module';
-import { REQUIRED_PREFIX } from '../../../../src/loader/graph/module-graph.js';
+import { REQUIRED_PREFIX } from '../../../../src/facades/graph/module-graph.js';
 import { type Resolving, runResolvingAsync } from '../../../../src/resolve/resolving.js';
 import { Hooks, rethrowUnlessRepaired, type ThreadSettings, threadHooksURL } from '../hooks.js';
 import { keepAwakeAfter } from './keep-awake.js';

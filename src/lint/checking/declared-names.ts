@@ -1,0 +1,31 @@
+// Finds the names that a package's types promise its importers, and that Node cannot see in its CommonJS.
+
+import { readFileSync } from 'node:fs';
+import { readDeclarations } from '../../ast/project-source/declarations.js';
+import { isRelative } from '../../resolve/specifiers.js';
+import { declarationsFor } from '../project/installed-packages.js';
+import type { Finding } from './finding.js';
+import type { ModuleExports } from './module-exports.js';
+
+/** Returns the names in a declaration file, and in those behind its `export *`. */
+function declaredValues(root: string): Set<string> {
+  const names = new Set<string>();
+  const paths = new Set([root]);
+  for (const path of paths) {
+    const { valueNames, stars } = readDeclarations(path, readFileSync(path, 'utf8'));
+    for (const name of valueNames) names.add(name);
+    for (const star of stars.filter(isRelative)) paths.add(declarationsFor(star, path) ?? root);
+  }
+  return names;
+}
+
+/** Throws if a declaration file cannot be read or parsed. */
+export function declaredFindings(entry: string, declarations: string, exports: ModuleExports): Finding[] {
+  const hidden = exports.formatOf(entry) === 'commonjs' ? exports.hiddenNamesOf(entry) : [];
+  const declared = hidden.length > 0 ? declaredValues(declarations) : undefined;
+  const hiddenNames = hidden.filter((name) => declared?.has(name));
+  if (hiddenNames.length === 0) return [];
+  return [
+    { kind: 'declared', isCertain: false, module: exports.moduleAt(entry), position: 0, target: entry, hiddenNames },
+  ];
+}
