@@ -2,7 +2,7 @@
 
 import { isInNodeModules, namedPackageJSON } from '../../src/platform/fs/packages.js';
 import { isBareSpecifier, packageNameIn } from '../../src/resolve/specifiers.js';
-import { dependsOnConditions, type Resolution } from '../sandbox/resolution.js';
+import { dependsOnConditions, type SandboxResolver } from '../sandbox/resolution.js';
 
 /**
  * Whether an import has to get the very instance that a CommonJS test has, with its React contexts and its classes. A peer
@@ -13,12 +13,12 @@ function sharesWithTest(specifier: string, from: string, isCall: boolean): boole
   return Object.hasOwn(namedPackageJSON(from)?.peerDependencies ?? {}, packageNameIn(specifier));
 }
 
-export class Builds {
+export class BuildChooser {
   /** These are the `import` builds in whose place an import has got the `require` build. */
   readonly passedOver = new Set<string>();
-  private readonly resolution: Resolution;
+  private readonly resolution: SandboxResolver;
 
-  constructor(resolution: Resolution) {
+  constructor(resolution: SandboxResolver) {
     this.resolution = resolution;
   }
 

@@ -13,10 +13,15 @@ import { override } from '../internals/patch.js';
 import type { Registry } from '../sandbox/registry.js';
 import { dependsOnConditions } from '../sandbox/resolution.js';
 import { isCompiledScript, type Sandbox } from '../sandbox/sandbox.js';
-import { Builds } from './builds.js';
-import type { ModuleFunction, ModuleShape, Namespace } from './convert/shape.js';
+import { BuildChooser } from './builds.js';
+import type { ConvertedNamespace, ModuleFunction, ModuleShape } from './convert/shape.js';
 import { ForeignModules } from './foreign-modules.js';
-import { ConvertedModule, type Dependency, type LinkHost, type ModuleDefinition } from './link/converted-module.js';
+import {
+  ConvertedModule,
+  type LinkHost,
+  type ModuleDefinition,
+  type RequestedModule,
+} from './link/converted-module.js';
 import { evaluate, evaluateAtOnce } from './link/evaluation.js';
 import { ModuleMocks } from './module-mocks.js';
 import { shapeOf } from './scripts.js';
@@ -29,13 +34,13 @@ function nameAndSuffixOf(specifier: string): [name: string, suffix: string] {
   return [isFileURL ? fileURLToPath(location) : decodeURIComponent(location), specifier.slice(location.length)];
 }
 
-export class Linker implements LinkHost {
+export class ConvertedModuleLinker implements LinkHost {
   readonly checksNames: boolean;
   /** The key is a module's `module.exports`. */
   readonly modules = new WeakMap<object, ConvertedModule>();
   private readonly sandbox: Sandbox;
   private readonly registry: Registry;
-  private readonly builds: Builds;
+  private readonly builds: BuildChooser;
   private readonly foreignModules: ForeignModules;
   private readonly moduleMocks: ModuleMocks;
   private isTornDown = false;
@@ -44,7 +49,7 @@ export class Linker implements LinkHost {
     this.sandbox = sandbox;
     this.registry = registry;
     this.checksNames = sandbox.options.missing !== 'undefined';
-    this.builds = new Builds(sandbox.resolution);
+    this.builds = new BuildChooser(sandbox.resolution);
     this.foreignModules = new ForeignModules(sandbox, this.builds.passedOver);
     this.moduleMocks = new ModuleMocks(runtime);
     override(runtime, 'teardown', (teardown) => () => {
@@ -90,10 +95,10 @@ export class Linker implements LinkHost {
   }
 
   /** As with a real `import()`, the module runs only after the caller's own code. */
-  import(specifier: unknown, from: string): Promise<Namespace> {
+  import(specifier: unknown, from: string): Promise<ConvertedNamespace> {
     return new this.global.Promise((resolve, reject) => {
       const text = `${specifier}`;
-      const finish = (dependency: Dependency): void => {
+      const finish = (dependency: RequestedModule): void => {
         if (dependency instanceof ConvertedModule) evaluate(dependency, () => resolve(dependency.namespace()), reject);
         else resolve(dependency.namespace());
       };
@@ -107,11 +112,11 @@ export class Linker implements LinkHost {
     });
   }
 
-  load(specifier: string, from: string, isCall = false): Dependency {
+  load(specifier: string, from: string, isCall = false): RequestedModule {
     return this.loadBuild(specifier, from, (name) => this.builds.nameFor(name, from, isCall));
   }
 
-  loadRequireBuild(specifier: string, from: string): Dependency | undefined {
+  loadRequireBuild(specifier: string, from: string): RequestedModule | undefined {
     return this.builds.passOver(specifier, from) ? this.loadBuild(specifier, from, (name) => name) : undefined;
   }
 
@@ -127,11 +132,11 @@ export class Linker implements LinkHost {
 
   /** In Jest's ESM mode, a test file has `import.meta.jest`. */
   metaOf(path: string): object {
-    return isInNodeModules(path) ? {} : { jest: (this.load('@jest/globals', path).exports as Namespace).jest };
+    return isInNodeModules(path) ? {} : { jest: (this.load('@jest/globals', path).exports as ConvertedNamespace).jest };
   }
 
   /** `pickBuild` gives the name to require if the module is not mocked. */
-  private loadBuild(specifier: string, from: string, pickBuild: (name: string) => string): Dependency {
+  private loadBuild(specifier: string, from: string, pickBuild: (name: string) => string): RequestedModule {
     const { registry } = this;
     const [name, suffix] = nameAndSuffixOf(specifier);
     const moduleMock = this.moduleMocks.atOnce(name, from);

@@ -8,17 +8,17 @@ import { override } from '../internals/patch.js';
 import type { Registry } from '../sandbox/registry.js';
 import { OWN_SPECIFIER, type Sandbox } from '../sandbox/sandbox.js';
 import { requireUsage } from './auto-interop.js';
-import type { Linker } from './linker.js';
+import type { ConvertedModuleLinker } from './linker.js';
 import { hasMarker, wasModule } from './markers.js';
 import { isWrittenImportCall, isWrittenRequire, mayHaveCompiledImportCall } from './written-calls.js';
 
-export class Requires {
+export class RequireHandler {
   private readonly runtime: JestRuntime;
   private readonly sandbox: Sandbox;
   private readonly registry: Registry;
-  private readonly linker: Linker;
+  private readonly linker: ConvertedModuleLinker;
 
-  constructor(sandbox: Sandbox, runtime: JestRuntime, registry: Registry, linker: Linker) {
+  constructor(sandbox: Sandbox, runtime: JestRuntime, registry: Registry, linker: ConvertedModuleLinker) {
     this.runtime = runtime;
     this.sandbox = sandbox;
     this.registry = registry;

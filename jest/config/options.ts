@@ -1,4 +1,4 @@
-import { isNameList, type Options, type Rule } from '../../src/platform/options.js';
+import { isNameList, type OptionRule, type Options } from '../../src/platform/options.js';
 
 export type TransformerChoice = string | [name: string, config?: object] | false | null;
 
@@ -13,7 +13,7 @@ export interface JestOptions extends Options {
 export const OPTIONS_ORIGIN = 'the config of cjs-named/jest';
 
 /** @internal */
-export const JEST_OPTION_RULES: Record<string, Rule> = {
+export const JEST_OPTION_RULES: Record<string, OptionRule> = {
   packages: ['a list of package names', isNameList],
   transformer: [
     'a name, a [name, config] pair or false',

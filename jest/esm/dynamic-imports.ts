@@ -16,13 +16,13 @@ import type { LoadedFile, Sandbox } from '../sandbox/sandbox.js';
 import type { ImportedCommonJS } from './imported-commonjs.js';
 import { syntheticModule } from './synthetic-module.js';
 
-type ImportSite = [specifier: string, from: string];
+type ImportCallSite = [specifier: string, from: string];
 
 export class DynamicImports {
   private readonly sandbox: Sandbox;
   private readonly commonJS: ImportedCommonJS;
   /** This has, for each of Jest's modules, the imports that have led to it, and that may be a statement or a call. */
-  private readonly sites = new WeakMap<VMModule, Map<string, ImportSite>>();
+  private readonly sites = new WeakMap<VMModule, Map<string, ImportCallSite>>();
   /** This has, for each of Jest's modules, ours with their members. So two calls that need the same get the same. */
   private readonly widened = new WeakMap<VMModule, [Namespace, Promise<VMModule>][]>();
   /** This has the modules that stand in for those which Jest failed on, by Jest's error, which it may throw again. */
@@ -65,7 +65,7 @@ export class DynamicImports {
    */
   private async rescue(
     error: unknown,
-    [specifier, from]: ImportSite,
+    [specifier, from]: ImportCallSite,
     context: object,
     count: number,
   ): Promise<VMModule> {
@@ -88,18 +88,18 @@ export class DynamicImports {
   }
 
   /** Jest resolves a statement and an `import()` alike, so this goes by the importer's source. */
-  private isSureToBeCall([specifier, from]: ImportSite): boolean {
+  private isSureToBeCall([specifier, from]: ImportCallSite): boolean {
     return !!this.importerAt(from)
       ?.requestsFor(specifier)
       .every(({ isDynamic }) => isDynamic);
   }
 
-  private noteSite(module: VMModule, site: ImportSite): VMModule {
+  private noteSite(module: VMModule, site: ImportCallSite): VMModule {
     this.sites.set(module, (this.sites.get(module) ?? new Map()).set(site.join('\0'), site));
     return module;
   }
 
-  private widen(module: VMModule, sites: ImportSite[], defaultRule?: DefaultRule): VMModule | Promise<VMModule> {
+  private widen(module: VMModule, sites: ImportCallSite[], defaultRule?: DefaultRule): VMModule | Promise<VMModule> {
     const own = module.namespace as Namespace;
     if (!this.commonJS.isNamespaceOf(module.identifier, own)) return module;
     let namespace = own;
@@ -115,7 +115,7 @@ export class DynamicImports {
 
   /** Returns the namespace with what the `import()` calls of one file need of it. */
   private namespaceFor(
-    [specifier, from]: ImportSite,
+    [specifier, from]: ImportCallSite,
     module: VMModule,
     namespace: Namespace,
     defaultRule?: DefaultRule,

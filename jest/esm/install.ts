@@ -1,6 +1,6 @@
 // Adds what only Jest's ESM mode needs to the runtime of one test file.
 
-import type { Linker } from '../commonjs/linker.js';
+import type { ConvertedModuleLinker } from '../commonjs/linker.js';
 import type { ESMLoader, JestRuntime, ScriptTransformer } from '../internals/jest-types.js';
 import { hasMethods, withMethod } from '../internals/patch.js';
 import type { Registry } from '../sandbox/registry.js';
@@ -19,7 +19,7 @@ export interface RuntimeParts {
   runtime: JestRuntime;
   registry: Registry;
   transformer: ScriptTransformer;
-  linker: Linker;
+  linker: ConvertedModuleLinker;
 }
 
 /** Returns the reader that an edited importer calls. */

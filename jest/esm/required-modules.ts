@@ -6,9 +6,9 @@ import { PartialTree } from '../../src/ast/partial-tree.js';
 import { isGuarded } from '../../src/ast/surroundings.js';
 import { isInNodeModules } from '../../src/platform/fs/packages.js';
 import { Files } from '../../src/resolve/files/files.js';
-import type { ModuleShape, Namespace } from '../commonjs/convert/shape.js';
+import type { ConvertedNamespace, ModuleShape } from '../commonjs/convert/shape.js';
 import type { ConvertedModule } from '../commonjs/link/converted-module.js';
-import type { Linker } from '../commonjs/linker.js';
+import type { ConvertedModuleLinker } from '../commonjs/linker.js';
 import type { ESMLoader, JestRuntime, ScriptTransformer, TransformResult } from '../internals/jest-types.js';
 import { override } from '../internals/patch.js';
 import type { LoadRequest, Registry } from '../sandbox/registry.js';
@@ -44,14 +44,14 @@ function isUndeclaredModule(path: string): boolean {
 
 export class RequiredModules {
   private readonly sandbox: Sandbox;
-  private readonly linker: Linker;
+  private readonly linker: ConvertedModuleLinker;
   private readonly transformer: ScriptTransformer;
   /** The key of all three is a path. They are emptied with Jest's registry. */
   private readonly loadedByJest = new Map<string, VMModule>();
   private readonly converted = new Map<string, ConvertedModule>();
   private readonly standIns = new Map<string, Promise<VMModule>>();
 
-  constructor(sandbox: Sandbox, linker: Linker, transformer: ScriptTransformer) {
+  constructor(sandbox: Sandbox, linker: ConvertedModuleLinker, transformer: ScriptTransformer) {
     this.sandbox = sandbox;
     this.linker = linker;
     this.transformer = transformer;
@@ -104,7 +104,7 @@ export class RequiredModules {
       this.loadedByJest.size > 0 ? (resolve(name, from, 'require') ?? resolve(name, from, 'import')) : undefined;
     const module = path === undefined ? undefined : this.loadedByJest.get(path);
     if (path === undefined || module?.status !== 'evaluated' || !this.isOurs(path)) return undefined;
-    const namespace = module.namespace as Namespace;
+    const namespace = module.namespace as ConvertedNamespace;
     const names = Object.keys(namespace);
     const shape: ModuleShape = { requests: [], locals: names.map((each) => [each]), reexports: [], stars: [] };
     function* code(): Generator<(() => unknown)[]> {
@@ -129,6 +129,9 @@ export class RequiredModules {
 
   /** Jest takes a converted module for CommonJS if it finds that in its registry. */
   private wrapsConverted(module: SyntheticModule): boolean {
-    return module.status === 'evaluated' && this.linker.modules.has((module.namespace as Namespace).default as object);
+    return (
+      module.status === 'evaluated' &&
+      this.linker.modules.has((module.namespace as ConvertedNamespace).default as object)
+    );
   }
 }

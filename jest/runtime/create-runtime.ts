@@ -3,8 +3,8 @@
 
 import { appOptions } from '../../src/platform/options.js';
 import { ModuleContext } from '../commonjs/link/context.js';
-import { Linker } from '../commonjs/linker.js';
-import { Requires } from '../commonjs/requires.js';
+import { ConvertedModuleLinker } from '../commonjs/linker.js';
+import { RequireHandler } from '../commonjs/requires.js';
 import { runnableScript } from '../commonjs/scripts.js';
 import { JEST_OPTION_RULES, OPTIONS_ORIGIN, type RuntimeSettings, SETTINGS_KEY } from '../config/options.js';
 import { ourTransformerOptions } from '../config/own-files.js';
@@ -15,7 +15,7 @@ import type { JestRuntime, RuntimeArguments } from '../internals/jest-types.js';
 import { hasMethods } from '../internals/patch.js';
 import { hideEdits } from '../sandbox/edited-code.js';
 import { Registry } from '../sandbox/registry.js';
-import { Resolution } from '../sandbox/resolution.js';
+import { SandboxResolver } from '../sandbox/resolution.js';
 import type { Sandbox } from '../sandbox/sandbox.js';
 import { transformerFor } from '../sandbox/transforms.js';
 
@@ -51,7 +51,7 @@ function sandboxFor([config, environment, resolver, transformer]: RuntimeArgumen
   const given = Object.assign({}, settings?.options, ...ourTransformerOptions(config).reverse());
   const options = appOptions(config.rootDir, given, OPTIONS_ORIGIN, JEST_OPTION_RULES);
   const converts = options.repair !== false && !capabilities.canRequireESM;
-  const resolution = new Resolution(resolver, environment, options.repair !== false);
+  const resolution = new SandboxResolver(resolver, environment, options.repair !== false);
   return { config, environment, options, capabilities, resolution, files: new Map(), converts };
 }
 
@@ -74,9 +74,9 @@ export function createRuntime(construct: (args: RuntimeArguments) => JestRuntime
   if (!hasMethods(runtime, RUNTIME_METHODS, CONSEQUENCE)) return construct(args);
 
   const registry = new Registry(runtime);
-  const linker = new Linker(sandbox, runtime, registry);
+  const linker = new ConvertedModuleLinker(sandbox, runtime, registry);
   const reader = isESMMode ? installESMMode(sandbox, { runtime, registry, transformer, linker }) : undefined;
-  new Requires(sandbox, runtime, registry, linker).install({
+  new RequireHandler(sandbox, runtime, registry, linker).install({
     define: linker.define.bind(linker),
     context: (path: string) => new ModuleContext(path, linker),
     reader: () => reader,

@@ -32,7 +32,7 @@ export function typeScriptSourceFor(resolver: JestResolver, from: string, name: 
     .find(Boolean);
 }
 
-export class Resolution {
+export class SandboxResolver {
   private readonly resolver: JestResolver;
   /** Whether a specifier that Jest cannot resolve is tried in other ways. */
   private readonly repairs: boolean;

@@ -3,7 +3,7 @@
 import type { JestOptions } from '../config/options.js';
 import type { JestCapabilities } from '../internals/capabilities.js';
 import type { ProjectConfig, TestEnvironment, TransformResult } from '../internals/jest-types.js';
-import type { Resolution } from './resolution.js';
+import type { SandboxResolver } from './resolution.js';
 
 /** The code that we generate gets our functions from `require()` of this name. No test can mock it. */
 export const OWN_SPECIFIER = 'cjs-named:runtime';
@@ -23,7 +23,7 @@ export interface Sandbox {
   environment: TestEnvironment;
   options: JestOptions;
   capabilities: JestCapabilities;
-  resolution: Resolution;
+  resolution: SandboxResolver;
   /** The key is a path. */
   files: Map<string, LoadedFile>;
   /** Whether we convert ES modules that are required. Jest goes first where it can load them itself. */

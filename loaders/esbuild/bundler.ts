@@ -7,7 +7,7 @@ import { hasScriptExtension, isTypeScriptPath, scriptKindOf } from '../../src/pl
 import type { Bundler } from '../../src/rewrite/bundling/bundler.js';
 import { OWN_REQUEST } from './resolving.js';
 
-export type BundledFile = Pick<ResolveResult, 'path' | 'namespace' | 'suffix' | 'pluginData'>;
+export type ResolvedByEsbuild = Pick<ResolveResult, 'path' | 'namespace' | 'suffix' | 'pluginData'>;
 
 const ESBUILD_KINDS = { require: 'require-call', import: 'import-statement' } as const;
 
@@ -32,7 +32,7 @@ function nodeEnvOf(options: BuildOptions): string | undefined {
   return minify || (minifySyntax && minifyWhitespace && minifyIdentifiers) ? 'production' : 'development';
 }
 
-export const bundlerFor = (build: PluginBuild): Bundler<BundledFile> => ({
+export const bundlerFor = (build: PluginBuild): Bundler<ResolvedByEsbuild> => ({
   nodeEnv: nodeEnvOf(build.initialOptions),
   mayBeBrowser: build.initialOptions.platform !== 'node',
 

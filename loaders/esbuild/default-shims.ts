@@ -16,7 +16,7 @@ import {
   pickerId,
   WrappedDefaults,
 } from '../../src/rewrite/default-shim.js';
-import { type BundledFile, isBundledScript, loaderFor } from './bundler.js';
+import { isBundledScript, loaderFor, type ResolvedByEsbuild } from './bundler.js';
 import { OWN_REQUEST, resolverFor } from './resolving.js';
 
 const NAMESPACE = 'cjs-named-default';
@@ -27,7 +27,7 @@ const MAY_LEAD_TO_COMMONJS = /^[^.]|\.cjs$/;
 
 /** This is a shim's `pluginData`. */
 interface Shim {
-  file: BundledFile;
+  file: ResolvedByEsbuild;
   picker: string;
 }
 

@@ -9,7 +9,7 @@ import { hasScriptExtension } from '../../src/platform/fs/extensions.js';
 import type { Options } from '../../src/platform/options.js';
 import { type EntryExports, EntryExportsFinder } from '../../src/rewrite/bundling/entry-exports.js';
 import { bundledExportsSource } from '../../src/stubs/wrapper.js';
-import { type BundledFile, bundlerFor, isBundledScript } from './bundler.js';
+import { bundlerFor, isBundledScript, type ResolvedByEsbuild } from './bundler.js';
 import { entryPointFilter } from './filters.js';
 import { globbedEntries } from './globs.js';
 import { overrideOption } from './own-options.js';
@@ -33,9 +33,9 @@ const asMessages = (warnings: string[]): { text: string }[] => warnings.map((tex
 
 /** This is a wrapper's `pluginData`, which tells `onResolve` what its numbered imports stand for. */
 class WrappedFiles {
-  readonly files: BundledFile[];
+  readonly files: ResolvedByEsbuild[];
 
-  constructor(files: BundledFile[]) {
+  constructor(files: ResolvedByEsbuild[]) {
     this.files = files;
   }
 }
@@ -53,11 +53,11 @@ const allowsStringNames = ({ esbuild, initialOptions: { target, supported } }: P
   );
 
 class EntryWrappers {
-  readonly finder: EntryExportsFinder<BundledFile>;
+  readonly finder: EntryExportsFinder<ResolvedByEsbuild>;
   private readonly build: PluginBuild;
   private readonly options: Options;
   private readonly resolveAsWithoutUs: ReturnType<typeof resolverFor>;
-  private readonly byWrapperPath = new Map<string, [BundledFile, EntryExports<BundledFile>]>();
+  private readonly byWrapperPath = new Map<string, [ResolvedByEsbuild, EntryExports<ResolvedByEsbuild>]>();
   /** These entry points of a glob have their wrapper under their own path, and the real file under the other spelling. */
   private readonly globbed = new Set<string>();
   /** esbuild is asked once, and only if some entry point needs a wrapper. */
@@ -91,7 +91,9 @@ class EntryWrappers {
     for (const path of this.globbed) this.byWrapperPath.delete(path);
     this.globbed.clear();
     const paths = await globbedEntries(this.build);
-    const files = paths.map((path): BundledFile => ({ path, namespace: 'file', suffix: '', pluginData: undefined }));
+    const files = paths.map(
+      (path): ResolvedByEsbuild => ({ path, namespace: 'file', suffix: '', pluginData: undefined }),
+    );
     for (const file of files) {
       const found = await this.finder.find(file);
       if (found.missing.length === 0) continue;
@@ -117,8 +119,8 @@ class EntryWrappers {
   }
 
   private async wrapperFor(
-    entry: BundledFile,
-    found: EntryExports<BundledFile>,
+    entry: ResolvedByEsbuild,
+    found: EntryExports<ResolvedByEsbuild>,
     hashbang: string,
   ): Promise<OnLoadResult> {
     const lists = found.missing.map(({ names }, index): [string, string[]] => [`cjs-named:${index + 1}`, names]);
@@ -129,7 +131,7 @@ class EntryWrappers {
       ? 'exported0 && exported0.__esModule ? exported0.default : exported0'
       : 'exported0';
     const code = found.isCommonJS ? `${namedExports}export default ${defaultValue};\n` : passedOn + namedExports;
-    const realFile = (file: BundledFile): BundledFile =>
+    const realFile = (file: ResolvedByEsbuild): ResolvedByEsbuild =>
       this.globbed.has(file.path) ? { ...file, path: otherSpelling(file.path) } : file;
     return {
       contents: `${hashbang}${code}${OWN_SOURCE_MAP}\n`,

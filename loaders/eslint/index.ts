@@ -11,7 +11,7 @@ interface RuleContext {
   report(descriptor: object): void;
 }
 
-interface Rule {
+interface ESLintRule {
   meta: { type: 'problem'; fixable: 'code'; schema: []; docs: { description: string } };
   // ESLint's own type for the context differs from version to version.
   create(context: object): { Program(): void };
@@ -19,7 +19,7 @@ interface Rule {
 
 interface Plugin {
   meta: { name: string; version: string };
-  rules: Record<'problems' | 'warnings', Rule>;
+  rules: Record<'problems' | 'warnings', ESLintRule>;
   configs: { recommended: { name: string; plugins: Record<string, object>; rules: Record<string, 'error' | 'warn'> } };
 }
 
@@ -37,7 +37,7 @@ function report({ filename, physicalFilename, sourceCode, report }: RuleContext,
   }
 }
 
-const ruleFor = (isCertain: boolean, description: string): Rule => ({
+const ruleFor = (isCertain: boolean, description: string): ESLintRule => ({
   meta: { type: 'problem', fixable: 'code', schema: [], docs: { description } },
   create: (context) => ({ Program: () => report(context as RuleContext, isCertain) }),
 });

@@ -5,8 +5,8 @@ import { resolve } from 'node:path';
 import { adviceFor, subjectOf } from '../../src/lint/checking/advice.js';
 import type { Finding } from '../../src/lint/checking/finding.js';
 import { ImportCycles } from '../../src/lint/checking/import-cycles.js';
-import type { ModuleExports } from '../../src/lint/checking/module-exports.js';
 import { checkModule, dependsOnNodeVersion } from '../../src/lint/checking/module-findings.js';
+import type { ProgramModules } from '../../src/lint/checking/program-modules.js';
 import { Hazards } from '../../src/lint/codemods/hazards.js';
 import { FixPlanner } from '../../src/lint/codemods/plan-fixes.js';
 import { rewriteFile } from '../../src/lint/codemods/rewrite-file.js';
@@ -46,7 +46,7 @@ function replacementOf(before: string, after: string): Replacement {
 }
 
 /** Returns the messages of findings that are fixed together. */
-function messagesOf(findings: Finding[], exports: ModuleExports, hazards: Hazards): LintMessage[] {
+function messagesOf(findings: Finding[], exports: ProgramModules, hazards: Hazards): LintMessage[] {
   const [{ module }] = findings;
   const planner = new FixPlanner(exports, hazards, (path) => path === module.path);
   const left = planner.addAll(findings);

@@ -1,4 +1,4 @@
-import type { Options, Rule } from '../../src/platform/options.js';
+import type { OptionRule, Options } from '../../src/platform/options.js';
 
 export interface RollupOptions extends Options {
   /** Whether imports of external CommonJS are made to link in plain Node. Default: true. */
@@ -6,6 +6,6 @@ export interface RollupOptions extends Options {
 }
 
 /** @internal */
-export const ROLLUP_RULES: Record<string, Rule> = {
+export const ROLLUP_RULES: Record<string, OptionRule> = {
   linkExternals: ['true or false', (value) => typeof value === 'boolean'],
 };

@@ -12,7 +12,7 @@ import { isBareSpecifier } from '../../src/resolve/specifiers.js';
 import { replaceSpecifiers } from '../../src/rewrite/replace-specifiers.js';
 import { createPlugin, outputPath } from '../rollup/plugin.js';
 import type { HookResult, OutputOptions, PluginContext, RenderedChunk, ResolvedId } from '../rollup/types.js';
-import type { Ownership } from './ownership.js';
+import type { FileOwners } from './ownership.js';
 import { forwardingSource } from './stand-ins.js';
 
 /** With this and a `file:` URL, a stand-in imports the real file. It stays external, and the chunk gets a specifier for it. */
@@ -20,11 +20,11 @@ const NODES_FILE = 'cjs-named-node:';
 
 class Inlining {
   private readonly projectFile: string;
-  private readonly ownership: Ownership;
+  private readonly ownership: FileOwners;
   /** These specifiers need nothing of us. Vite decides once for all importers whether a package is external. */
   private readonly settled = new Set<string>();
 
-  constructor(root: string, ownership: Ownership) {
+  constructor(root: string, ownership: FileOwners) {
     this.projectFile = join(root, 'index.js');
     this.ownership = ownership;
   }
@@ -75,7 +75,7 @@ class Inlining {
   }
 }
 
-export function buildPlugins(options: Options, root: string, ownership: Ownership): { name: string }[] {
+export function buildPlugins(options: Options, root: string, ownership: FileOwners): { name: string }[] {
   const inlining = new Inlining(root, ownership);
   const plugin = {
     name: 'cjs-named:inline',

@@ -16,7 +16,7 @@ import { replaceSpecifiers } from '../../src/rewrite/replace-specifiers.js';
 import { SourceEdit } from '../../src/text/edit/source-edit.js';
 import { pathOfId } from '../rollup/bundler.js';
 import type { HookResult } from '../rollup/types.js';
-import type { Ownership } from './ownership.js';
+import type { FileOwners } from './ownership.js';
 import { forwardingSource, requiringSource, scriptFormatOf } from './stand-ins.js';
 
 interface ModuleNode {
@@ -46,12 +46,12 @@ const MAY_IMPORT = /\b(?:import|from)\b/;
 class DevServer {
   private readonly options: Options;
   private readonly root: string;
-  private readonly ownership: Ownership;
+  private readonly ownership: FileOwners;
   private readonly outputs: BundleOutputs;
   /** Two hooks look at each module in turn, and the second mostly gets the same source. */
   private readonly scans = new Map<string, ScannedModule>();
 
-  constructor(options: Options, root: string, ownership: Ownership) {
+  constructor(options: Options, root: string, ownership: FileOwners) {
     this.options = options;
     this.root = root;
     this.ownership = ownership;
@@ -139,7 +139,7 @@ const afterAnalysis = (
   },
 });
 
-export function devServerPlugins(options: Options, root: string, ownership: Ownership): { name: string }[] {
+export function devServerPlugins(options: Options, root: string, ownership: FileOwners): { name: string }[] {
   const server = new DevServer(options, root, ownership);
   const plugins = [
     { name: 'cjs-named:stand-ins', load: server.load.bind(server), transform: server.requireCommonJS.bind(server) },

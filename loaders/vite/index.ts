@@ -8,7 +8,7 @@ import { ROLLUP_RULES, type RollupOptions } from '../rollup/options.js';
 import { createPlugin } from '../rollup/plugin.js';
 import { buildPlugins } from './build.js';
 import { devServerPlugins } from './dev-server.js';
-import { Ownership } from './ownership.js';
+import { FileOwners } from './ownership.js';
 
 interface Environment {
   config: {
@@ -62,7 +62,7 @@ export function cjsNamed(given?: RollupOptions): VitePlugin {
       if (consumer !== 'server' || !linkExternals)
         return command === 'build' && [createPlugin(options, root, linkExternals, 'library')];
       const pluginsFor = command === 'build' || isBundled ? buildPlugins : devServerPlugins;
-      return pluginsFor(options, root, new Ownership(options, resolve.external));
+      return pluginsFor(options, root, new FileOwners(options, resolve.external));
     },
   };
 }

@@ -2,16 +2,16 @@
 // the two, so that no module exists twice. One instance serves one environment of Vite's.
 
 import { normalize } from 'node:path';
-import { BUNDLER_ACCEPTS, type ModuleGraph, moduleGraphOf } from '../../src/lint/checking/loadability.js';
+import { BUNDLER_ACCEPTS, type Loadability, moduleGraphOf } from '../../src/lint/checking/loadability.js';
 import { debug } from '../../src/platform/diagnostics/log.js';
 import { packageName, packageRoot } from '../../src/platform/fs/packages.js';
 import type { Options } from '../../src/platform/options.js';
 
-export class Ownership {
+export class FileOwners {
   private readonly options: Options;
   /** These are the names in `ssr.external`, which stay external whatever we find. */
   private readonly external: readonly string[];
-  private readonly graphs = new Map<string, ModuleGraph>();
+  private readonly graphs = new Map<string, Loadability>();
   private readonly verdicts = new Map<string, boolean>();
   private readonly nodeFiles = new Set<string>();
   private readonly viteFiles = new Set<string>();
@@ -54,8 +54,8 @@ export class Ownership {
     return true;
   }
 
-  private graphOf(path: string): ModuleGraph {
+  private graphOf(path: string): Loadability {
     if (!this.graphs.has(path)) this.graphs.set(path, moduleGraphOf(path, this.options));
-    return this.graphs.get(path) as ModuleGraph;
+    return this.graphs.get(path) as Loadability;
   }
 }

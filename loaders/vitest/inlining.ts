@@ -9,21 +9,21 @@ import { debug } from '../../src/platform/diagnostics/log.js';
 import { isInNodeModules, packageRoot } from '../../src/platform/fs/packages.js';
 import type { Options } from '../../src/platform/options.js';
 
-interface Resolver {
+interface VitestResolver {
   /** Gives the id for Node to import, or nothing for a file that Vite is to process. */
   shouldExternalize(id: string): Promise<string | false | undefined>;
 }
 
 /** Vitest has no public way to decide for one file. It keeps the resolver in the first from 4 on, and in the second in 3. */
 export interface WithResolver {
-  _resolver?: Resolver;
-  vitenode?: Resolver;
+  _resolver?: VitestResolver;
+  vitenode?: VitestResolver;
 }
 
 /** In `forks` and `threads`, our loader repairs all but a stylesheet. The vm pools find names and take JSON themselves. */
 const faultsFor = (pool: string): Fault[] => (pool.startsWith('vm') ? ['asset', 'incomplete', 'absent'] : ['asset']);
 
-class Inlining {
+class InliningVerdicts {
   private readonly options: Options;
   private readonly fatalFaults: Fault[];
   private readonly faultsByFile = new Map<string, Set<Fault>>();
@@ -54,7 +54,7 @@ class Inlining {
   }
 }
 
-const servedResolvers = new WeakSet<Resolver>();
+const servedResolvers = new WeakSet<VitestResolver>();
 
 export function inlineUnloadable(project: WithResolver, pool: string, options: Options): void {
   const resolver = project._resolver ?? project.vitenode;
@@ -68,7 +68,7 @@ export function inlineUnloadable(project: WithResolver, pool: string, options: O
   }
   if (servedResolvers.has(resolver)) return;
   servedResolvers.add(resolver);
-  const inlining = new Inlining(options, pool);
+  const inlining = new InliningVerdicts(options, pool);
   const shouldExternalize = resolver.shouldExternalize.bind(resolver);
   resolver.shouldExternalize = async (id) => {
     const external = await shouldExternalize(id);

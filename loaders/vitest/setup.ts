@@ -11,7 +11,7 @@ interface WithFlags {
   execArgv?: string[];
 }
 
-interface Project extends WithResolver {
+interface VitestProject extends WithResolver {
   config: WithFlags & {
     pool: string;
     setupFiles: string[];
@@ -19,7 +19,7 @@ interface Project extends WithResolver {
     provide?: { 'cjs-named'?: Options };
     poolOptions?: Record<string, WithFlags>;
   };
-  vitest: { version: string; config: Project['config']; projects: Project[] };
+  vitest: { version: string; config: VitestProject['config']; projects: VitestProject[] };
 }
 
 /** The vm pools link dependencies themselves, where no hook of Node's applies. */
@@ -36,7 +36,7 @@ function addLoader(holder: WithFlags, options: Options): void {
   if (!flags.includes(flag)) holder.execArgv = [...flags, flag];
 }
 
-function prepareProject(project: Project, options: Options, hasOwnFlags: boolean): void {
+function prepareProject(project: VitestProject, options: Options, hasOwnFlags: boolean): void {
   const { config } = project;
   if (config.browser?.enabled) return;
   if (options.repair !== false) inlineUnloadable(project, config.pool, options);
@@ -46,7 +46,7 @@ function prepareProject(project: Project, options: Options, hasOwnFlags: boolean
   if (!config.setupFiles.includes(setupFile)) config.setupFiles = [setupFile, ...config.setupFiles];
 }
 
-export default function setup({ vitest, config }: Project): void {
+export default function setup({ vitest, config }: VitestProject): void {
   if (!isSupportedHost('Vitest', '3.0', vitest?.version)) return;
   const options = config.provide?.['cjs-named'] ?? {};
   const hasFlagsPerProject = Number.parseInt(vitest.version, 10) >= 4;

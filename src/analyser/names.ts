@@ -6,7 +6,7 @@ import { FUNCTION_KEYS } from '../text/names.js';
 import { get } from './operations/get.js';
 import { ENUMERABLE_NAMES, keysOf } from './operations/keys.js';
 import { freeVariablesOf } from './parsing/free-variables.js';
-import type { SourceFile } from './parsing/parse.js';
+import type { AnalysedFile } from './parsing/parse.js';
 import type { FoundName, MemberFacts } from './results.js';
 import { joinPathsAt, jump, newJoinPoint, takeSnapshot } from './state/branches.js';
 import { force } from './state/lazy.js';
@@ -71,7 +71,7 @@ function isExportName(object: Obj, key: Key, { value, isEnumerable }: Property):
 
 /** Lists the export names on these values, each with the place that defines it. */
 export function namesOf(values: Value[]): FoundName[] {
-  const finders = new Map<SourceFile, (position: number) => number>();
+  const finders = new Map<AnalysedFile, (position: number) => number>();
   const names: FoundName[] = [];
   for (const object of values) {
     if (!(object instanceof Obj)) continue;

@@ -4,7 +4,7 @@ import { dirname } from 'node:path';
 import { subjectOf } from '../lint/checking/advice.js';
 import type { FindingKind } from '../lint/checking/finding.js';
 import { isInNodeModules, packageName } from '../platform/fs/packages.js';
-import type { CheckReport, ImportLocation, ReportedFinding } from './check.js';
+import type { CheckReport, ReportedFinding, ReportedLocation } from './check.js';
 import { count, paint, shownPath } from './terminal.js';
 
 /** Without --all, each package gets this many lines of each sort. */
@@ -20,7 +20,7 @@ interface Row {
 /** Node refuses to load the module for all kinds but these, where its code fails. */
 const RUNTIME_KINDS: FindingKind[] = ['member', 'called', 'double-default', 'global', 'cycle'];
 
-const placeOf = ({ file, line }: ImportLocation): string => paint('bold', `${shownPath(file)}:${line}`);
+const placeOf = ({ file, line }: ReportedLocation): string => paint('bold', `${shownPath(file)}:${line}`);
 
 /** What is left for a person comes first, so that it is among the lines that are shown. */
 const leftFirst = (findings: ReportedFinding[]): ReportedFinding[] =>

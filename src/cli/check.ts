@@ -9,14 +9,14 @@ import type { Options } from '../platform/options.js';
 import { lineFinder } from '../text/lines.js';
 import { survey } from './survey.js';
 
-export interface ImportLocation {
+export interface ReportedLocation {
   file: string;
   line: number;
   /** This is empty for a finding that is about no import. */
   specifier: string;
 }
 
-export interface ReportedFinding extends ImportLocation {
+export interface ReportedFinding extends ReportedLocation {
   kind: FindingKind;
   /** This is empty if the finding is about a whole import, or a whole file. */
   name: string;
@@ -32,7 +32,7 @@ export interface CheckReport {
   /** These are not certain to fail. */
   warnings: ReportedFinding[];
   /** These static imports lead to no file that we can find, and so were not checked. */
-  unresolved: ImportLocation[];
+  unresolved: ReportedLocation[];
   /** `isError` says that the file is broken, and not just of a kind that is not read. */
   skipped: { file: string; reason: string; isError: boolean }[];
   /** This counts the files that `--ignore` kept from being checked. */
@@ -43,7 +43,7 @@ export const locationOf = ({
   module,
   position,
   request,
-}: Pick<Finding, 'module' | 'position' | 'request'>): ImportLocation => ({
+}: Pick<Finding, 'module' | 'position' | 'request'>): ReportedLocation => ({
   file: module.path,
   line: module.lineAt(position),
   specifier: request?.specifier ?? '',

@@ -9,7 +9,7 @@ import type { SourceFile } from '../lint/project/source-file.js';
 import { messageOf } from '../platform/diagnostics/errors.js';
 import { isInNodeModules } from '../platform/fs/packages.js';
 import type { Options } from '../platform/options.js';
-import { type ImportLocation, locationOf } from './check.js';
+import { locationOf, type ReportedLocation } from './check.js';
 import { survey } from './survey.js';
 import { count, paint, shownPath } from './terminal.js';
 
@@ -17,7 +17,7 @@ export interface FixReport {
   /** `diff` is there in a dry run. */
   changed: { file: string; diff?: string }[];
   /** These findings remain. One with `isWarning` is not certain to fail. */
-  left: (ImportLocation & { kind: FindingKind; name: string; reason: string; isWarning?: true })[];
+  left: (ReportedLocation & { kind: FindingKind; name: string; reason: string; isWarning?: true })[];
   errors: { file: string; message: string }[];
   /** These files are of a kind that is not read. The field is there only if there are any. */
   skipped?: { file: string; reason: string }[];

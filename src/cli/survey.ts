@@ -2,9 +2,9 @@
 
 import type { Finding } from '../lint/checking/finding.js';
 import { ImportCycles } from '../lint/checking/import-cycles.js';
-import { ModuleExports } from '../lint/checking/module-exports.js';
 import { dependsOnNodeVersion } from '../lint/checking/module-findings.js';
-import { Walk, type WalkResult } from '../lint/checking/walk.js';
+import { ProgramModules } from '../lint/checking/program-modules.js';
+import { ProgramWalk, type WalkResult } from '../lint/checking/walk.js';
 import { Hazards } from '../lint/codemods/hazards.js';
 import { FixPlanner } from '../lint/codemods/plan-fixes.js';
 import { isInGivenPackage, type Selection, wouldBeSwitched } from '../lint/project/selection.js';
@@ -14,16 +14,16 @@ import { nodeLinks } from './running-node.js';
 import { Progress } from './terminal.js';
 
 export interface Survey extends WalkResult {
-  exports: ModuleExports;
+  exports: ProgramModules;
   newPlanner(): FixPlanner;
 }
 
 /** Shows progress on a terminal. With `asModule`, the given packages count as ES modules. */
 export async function survey(selection: Selection, options: Options, asModule = false): Promise<Survey> {
-  const exports = new ModuleExports(new Files(), options, (path) => asModule && wouldBeSwitched(path, selection));
+  const exports = new ProgramModules(new Files(), options, (path) => asModule && wouldBeSwitched(path, selection));
   const cycles = new ImportCycles(selection.files, exports);
   const progress = new Progress();
-  const result = new Walk(selection, exports, cycles).run((done, found) =>
+  const result = new ProgramWalk(selection, exports, cycles).run((done, found) =>
     progress.update(`Checked ${done} of ${found} files found so far`),
   );
   progress.clear();

@@ -24,6 +24,19 @@ import type { ExportList, ListedName } from './result/export-list.js';
 /** Says how a file was reached: as the entry, by `require()`, or by an `export *`, which passes on no default. */
 type Route = 'entry' | 'require' | 'star';
 
+/**
+ * Each file may add a reason to doubt that all names have been found. All that an `ExportList` says of that follows from them.
+ *
+ * unproven     The lexer's result for a file is no proof, so `complete` takes the conservative pass.
+ * extendable   There is a sign that other files add names, which only that pass would find.
+ * unread       Something hints at names that were not found. That pass may yet prove that there are none.
+ * unknowable   Some names are unknown for a reason that it cannot remove.
+ */
+type Doubt = 'unproven' | 'extendable' | 'unread' | 'unknowable';
+
+/** Says what `module.exports` may be, besides an empty plain object. */
+type Trait = 'inherits' | 'function' | 'not-plain';
+
 /** An instance answers one call of `namesOf`. */
 export class ExportGraph {
   /** Whether the answer took more than lexing the re-exported files, and so is worth caching. */
@@ -41,16 +54,8 @@ export class ExportGraph {
   private readonly reexportCounts = new Map<string, number>();
   /** These are the CommonJS files that no other CommonJS file re-exports. */
   private readonly roots: string[] = [];
-  /** Whether some names are unknown for a reason that the conservative pass cannot remove. */
-  private hasGap = false;
-  private seemsComplete = true;
-  /** Whether the lexer's result for some file is not enough for `complete`, whatever the files around it do. */
-  private needsAnalyser = false;
-  /** Whether there is a sign that other files add names. */
-  private mayBeExtended = false;
-  private inherits = false;
-  private mayBeFunction = false;
-  private isPlain = true;
+  private readonly doubts = new Set<Doubt>();
+  private readonly traits = new Set<Trait>();
 
   constructor(files: Files, settings?: AnalysisSettings, budget: Budget = new Budget()) {
     this.files = files;
@@ -71,15 +76,17 @@ export class ExportGraph {
         this.noteUnknownNames(route);
       }
     }
-    const complete = this.settings !== undefined && decidesComplete && this.isCommonJSComplete(entry) && !this.hasGap;
+    const { doubts, traits } = this;
+    const mayBeComplete = this.settings !== undefined && decidesComplete && this.isCommonJSComplete(entry);
+    const complete = mayBeComplete && !doubts.has('unknowable');
     return {
       names: [...this.found.values()],
       complete,
-      seemsComplete: complete || (this.seemsComplete && !this.hasGap),
-      mayBeExtended: this.mayBeExtended && !decidesComplete,
-      inherits: this.inherits,
-      mayBeFunction: this.mayBeFunction,
-      isEmpty: complete && this.isPlain && this.found.size === 0,
+      seemsComplete: complete || !(doubts.has('unread') || doubts.has('unknowable')),
+      mayBeExtended: doubts.has('extendable') && !decidesComplete,
+      inherits: traits.has('inherits'),
+      mayBeFunction: traits.has('function'),
+      isEmpty: complete && !traits.has('not-plain') && this.found.size === 0,
     };
   }
 
@@ -111,9 +118,9 @@ export class ExportGraph {
 
   /** Whether it is certain that no name of the CommonJS files is missing. Names that turn up on the way are added. */
   private isCommonJSComplete(entry: string): boolean {
-    if (this.roots.length === 0) return this.seemsComplete;
+    if (this.roots.length === 0) return !this.doubts.has('unread');
     // If the lexer understood every file, it is enough that no other file can get at their exports.
-    if (!this.needsAnalyser && this.seemsComplete) {
+    if (!this.doubts.has('unproven') && !this.doubts.has('unread')) {
       const isOutOfReach = this.reachability.areOutOfReach(entry, this.reexportCounts);
       this.wasCostly ||= this.files.contents.size > this.queue.size;
       if (isOutOfReach) return true;
@@ -130,8 +137,8 @@ export class ExportGraph {
 
   /** Notes a module whose names cannot be read. Behind a `require()`, the conservative pass may still do better. */
   private noteUnknownNames(route: Route): void {
-    this.seemsComplete = false;
-    this.hasGap ||= route !== 'require';
+    this.doubts.add('unread');
+    if (route !== 'require') this.doubts.add('unknowable');
   }
 
   private add(entry: ListedName, route: Route): void {
@@ -141,8 +148,8 @@ export class ExportGraph {
 
   private addAnalysis({ names, inherits, isPlain }: Analysis, route: Route): void {
     for (const entry of names) this.add({ ...entry, source: 'analyser' }, route);
-    this.inherits ||= inherits;
-    this.isPlain &&= isPlain;
+    if (inherits) this.traits.add('inherits');
+    if (!isPlain) this.traits.add('not-plain');
   }
 
   /** Queues the module that a file re-exports. */
@@ -173,22 +180,22 @@ export class ExportGraph {
     const builtIn = inertBuiltIn(path);
     // Any module may add to `process`.
     if (builtIn === undefined || builtIn === process) this.noteUnknownNames(route);
-    this.inherits = true;
+    this.traits.add('inherits');
     for (const name of Object.keys(builtIn ?? {})) this.add({ name, source: 'built-in', file: path }, route);
   }
 
   private visitJSON(path: string, route: Route): void {
     const source = this.files.source(path);
-    this.isPlain = false;
+    this.traits.add('not-plain');
     if (!this.budget.trySpend(source.length >> 2)) {
       this.noteUnknownNames(route);
       return;
     }
     const value: unknown = JSON.parse(withoutBOM(source));
     if (typeof value !== 'object' || value === null) return;
-    this.inherits ||= Array.isArray(value);
+    if (Array.isArray(value)) this.traits.add('inherits');
     const keys = Object.keys(value);
-    this.hasGap ||= keys.length > MAX_NAMES;
+    if (keys.length > MAX_NAMES) this.doubts.add('unknowable');
     for (const name of keys.slice(0, MAX_NAMES))
       if (name.isWellFormed()) this.add({ name, source: 'json', file: path }, route);
   }
@@ -196,7 +203,7 @@ export class ExportGraph {
   private visitESModule(path: string, route: Route): void {
     const source = this.files.source(path);
     const { exports, requests } = scanModule(source);
-    this.isPlain = false;
+    this.traits.add('not-plain');
     // With a marker, require() returns a value whose names are not the module's.
     if (route === 'require' && exports.some(({ name }) => MARKERS.includes(name))) {
       this.noteUnknownNames(route);
@@ -215,13 +222,14 @@ export class ExportGraph {
     // The lexer lists both arms of `if (NODE_ENV === …) module.exports = … else …`, which is too many.
     const isLexerExact = lexed.complete && !(findings.assignments > 1 && source.includes('NODE_ENV'));
     const hasGettersToProbe = this.settings?.probesGetters ? mayDefineGetter(source) : undefined;
-    this.needsAnalyser ||= !isLexerExact || findings.exportsEscape;
+    if (!isLexerExact || findings.exportsEscape) this.doubts.add('unproven');
     if (this.settings && (!isLexerExact || hasGettersToProbe)) {
       const replacesLexer = this.addOptimisticPass(path, lexed, isLexerExact, route);
       if (replacesLexer) return;
     } else {
-      this.seemsComplete &&= lexed.complete;
-      this.mayBeExtended ||= this.settings !== undefined && this.mayBeExtendedByOtherFiles(path, lexed);
+      if (!lexed.complete) this.doubts.add('unread');
+      const isOpen = this.settings !== undefined && !this.doubts.has('extendable');
+      if (isOpen && this.mayBeExtendedByOtherFiles(path, lexed)) this.doubts.add('extendable');
     }
     const asksAboutGetters = this.settings !== undefined && lexed.exports.length > 0;
     this.addLexerResult(path, lexed, asksAboutGetters && (hasGettersToProbe ?? mayDefineGetter(source)), route);
@@ -231,10 +239,10 @@ export class ExportGraph {
   private addOptimisticPass(path: string, lexed: Lexed, isLexerExact: boolean, route: Route): boolean {
     const result = this.analyser.runOptimisticPass(path);
     this.addAnalysis(result, route);
-    this.needsAnalyser = true;
-    this.mayBeFunction ||= result.mayBeFunction;
-    this.mayBeExtended ||= result.mayBeExtended;
-    if (!isLexerExact) this.seemsComplete &&= result.seemsComplete;
+    this.doubts.add('unproven');
+    if (result.mayBeFunction) this.traits.add('function');
+    if (result.mayBeExtended) this.doubts.add('extendable');
+    if (!isLexerExact && !result.seemsComplete) this.doubts.add('unread');
     return result.seemsComplete || (result.isFinished && !lexed.complete);
   }
 
@@ -244,8 +252,8 @@ export class ExportGraph {
     hasGetters: boolean,
     route: Route,
   ): void {
-    this.inherits ||= findings.inherits;
-    this.isPlain &&= findings.assignments === 0;
+    if (findings.inherits) this.traits.add('inherits');
+    if (findings.assignments > 0) this.traits.add('not-plain');
     const mayHaveSideEffects = hasGetters || undefined;
     for (const { name, line } of exports) {
       const isHiddenGetter = findings.hiddenGetters?.has(name);

@@ -36,13 +36,13 @@ export interface StubOptions extends ListingOptions {
 }
 
 /** Says what an option takes, in words and as a test. @internal */
-export type Rule = [expected: string, accepts: (value: unknown) => boolean];
+export type OptionRule = [expected: string, accepts: (value: unknown) => boolean];
 
 /** @internal */
 export const isNameList = (value: unknown): boolean =>
   Array.isArray(value) && value.every((item) => typeof item === 'string' && item !== '');
 
-const RULES: Record<keyof Options, Rule> = {
+const RULES: Record<keyof Options, OptionRule> = {
   cache: ['true, false or a folder', (value) => typeof value === 'boolean' || (typeof value === 'string' && !!value)],
   evaluate: ['true, false or a list of package names', (value) => typeof value === 'boolean' || isNameList(value)],
   evaluateTimeout: ['a whole number of milliseconds above 0', (value) => Number.isInteger(value) && Number(value) > 0],
@@ -61,12 +61,16 @@ const show = (value: unknown): string =>
   typeof value === 'object' || typeof value === 'string' ? JSON.stringify(value) : String(value);
 
 /** Returns the options that are set, or throws an error that names the wrong one. @internal */
-export function checkOptions<T extends Options>(given: T | undefined, where: string, extra?: Record<string, Rule>): T {
+export function checkOptions<T extends Options>(
+  given: T | undefined,
+  where: string,
+  extra?: Record<string, OptionRule>,
+): T {
   if (given === undefined) return {} as T;
   if (typeof given !== 'object' || given === null || Array.isArray(given)) {
     throw optionError(`The cjs-named options in ${where} must be an object, not ${show(given)}`);
   }
-  const rules: Record<string, Rule> = { ...RULES, ...extra };
+  const rules: Record<string, OptionRule> = { ...RULES, ...extra };
   const entries = Object.entries(given).filter(([, value]) => value !== undefined);
   for (const [key, value] of entries) {
     if (!Object.hasOwn(rules, key)) {
@@ -122,7 +126,7 @@ export function appOptions<T extends Options>(
   directories: string | string[],
   given: T | undefined,
   where: string,
-  extra?: Record<string, Rule>,
+  extra?: Record<string, OptionRule>,
 ): T {
   let stored: Options | undefined;
   for (const directory of [directories].flat()) stored ??= nearestOptions(directory);

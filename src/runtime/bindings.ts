@@ -35,7 +35,7 @@ export interface BindingRequest {
 }
 
 /** One variable of a bindings module. Several facades may ask for it, in different modes. */
-interface Variable {
+interface AddedVariable {
   set(value: unknown): void;
   hasValue: boolean;
   /** This is the strength of the strongest mode that has found the name. */
@@ -43,11 +43,11 @@ interface Variable {
   makeCaller: MakeCaller | undefined;
 }
 
-type PendingName = [variable: Variable, name: string, request: BindingRequest];
+type PendingName = [variable: AddedVariable, name: string, request: BindingRequest];
 
 /** This has Node's own namespace for each CommonJS module that has run, by its URL. */
 const evaluated = new Map<string, Namespace>();
-const variablesBySetter = new Map<Setter, Variable[]>();
+const variablesBySetter = new Map<Setter, AddedVariable[]>();
 /** In a cycle, an importer's facade can run before the modules behind a barrel have. Its names wait here. */
 let waiting: PendingName[] = [];
 
@@ -64,7 +64,7 @@ function evaluatedNamespace(url: string): Namespace | undefined {
   return module && namespaceOf(module.exports);
 }
 
-function variableAt(setter: Setter, index: number, makeCaller: MakeCaller | undefined): Variable {
+function variableAt(setter: Setter, index: number, makeCaller: MakeCaller | undefined): AddedVariable {
   const variables = variablesBySetter.get(setter) ?? [];
   variables[index] ??= { set: (value) => setter(index, value), hasValue: false, strength: -1, makeCaller };
   variablesBySetter.set(setter, variables);

@@ -8,10 +8,10 @@ import type { CallStyle } from '../ast/usage-types.js';
 import { errorDocsLink } from '../platform/diagnostics/errors.js';
 import { warnOnce } from '../platform/diagnostics/log.js';
 import { loadedCommonJSModule } from '../platform/node/private-api.js';
-import { type Exports, forwarderFor, isMethod } from './values/forwarders.js';
+import { type ExportsObject, forwarderFor, isMethod } from './values/forwarders.js';
 
 /** A facade writes this as `(exported, after) => (...args) => after(exported["name"](...args))`. */
-export type MakeCaller = (exported: Exports, after: (result: unknown) => unknown) => unknown;
+export type MakeCaller = (exported: ExportsObject, after: (result: unknown) => unknown) => unknown;
 
 export interface CalledName {
   name: string;
@@ -43,13 +43,13 @@ function mayReadStack(url: string): boolean {
 /** The called names of one CommonJS module. */
 class CalledNames {
   private readonly url: string;
-  private readonly exported: Exports;
+  private readonly exported: ExportsObject;
   private knownMayReadStack: boolean | undefined;
   /** These names hold the very value of their member. A forwarded call may replace it, as `setLevel` does with `info`. */
   private readonly unforwarded = new Map<CalledName, unknown>();
   private hasUnforwarded = false;
 
-  constructor(url: string, exported: Exports) {
+  constructor(url: string, exported: ExportsObject) {
     this.url = url;
     this.exported = exported;
   }
@@ -93,7 +93,7 @@ class CalledNames {
 const byURL = new Map<string, CalledNames>();
 
 /** `member` is the present value of the name, on the `module.exports` of the module at `url`. */
-export function assignCalledName(url: string, exported: Exports, called: CalledName, member: unknown): void {
+export function assignCalledName(url: string, exported: ExportsObject, called: CalledName, member: unknown): void {
   if (!byURL.has(url)) byURL.set(url, new CalledNames(url, exported));
   byURL.get(url)?.assign(called, member);
 }

@@ -10,11 +10,13 @@ import { codedError } from '../platform/diagnostics/errors.js';
 import { warnOnce } from '../platform/diagnostics/log.js';
 import { writeAtomically } from '../platform/fs/atomic-write.js';
 import { directoriesUp } from '../platform/fs/packages.js';
-import { appOptions, type Rule, type StubOptions } from '../platform/options.js';
+import { appOptions, type OptionRule, type StubOptions } from '../platform/options.js';
 import { RESERVED_WORDS } from '../text/reserved-words.js';
 import { namedExportsSource } from './wrapper.js';
 
-const STUB_RULES: Record<string, Rule> = { reservedWords: ['true or false', (value) => typeof value === 'boolean'] };
+const STUB_RULES: Record<string, OptionRule> = {
+  reservedWords: ['true or false', (value) => typeof value === 'boolean'],
+};
 
 /** Returns the specifier by which a stub imports its entry. It has forward slashes, and `#`, `?` and `%` stay part of the path. */
 function specifierOf(entry: string, stubPath: string): string {

@@ -23,7 +23,7 @@ export interface ModuleShape {
   awaitLine?: number;
 }
 
-export type Namespace = Record<string, unknown>;
+export type ConvertedNamespace = Record<string, unknown>;
 
 export type Getter = () => unknown;
 
@@ -38,8 +38,8 @@ export type Getter = () => unknown;
  * waits for `steps.turn` if that is set.
  */
 export type ModuleFunction = (
-  imports: Namespace[],
-  namespaces: Namespace[],
+  imports: ConvertedNamespace[],
+  namespaces: ConvertedNamespace[],
   context: object,
   steps?: { define(getters: Getter[]): void; turn: Promise<void> | undefined },
 ) => Generator<Getter[] | undefined> | Promise<void>;

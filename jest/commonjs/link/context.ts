@@ -3,12 +3,12 @@
 import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { withRedirectedImportCalls } from '../convert/import-calls.js';
-import type { Namespace } from '../convert/shape.js';
+import type { ConvertedNamespace } from '../convert/shape.js';
 
 export interface ContextHost {
   /** The global object of the realm in which the modules run. */
   global: typeof globalThis;
-  import(specifier: unknown, from: string): Promise<Namespace>;
+  import(specifier: unknown, from: string): Promise<ConvertedNamespace>;
   /** Returns the URL that `import.meta.resolve()` gives. */
   resolveURL(specifier: string, from: string): string;
   /** Returns further members for `import.meta`. */
@@ -44,7 +44,7 @@ export class ModuleContext {
     return this.cachedMeta as object;
   }
 
-  import(specifier: unknown): Promise<Namespace> {
+  import(specifier: unknown): Promise<ConvertedNamespace> {
     return this.host.import(specifier, this.path);
   }
 

@@ -4,21 +4,21 @@
 // comes, because only loading it shows whether it is CommonJS or a mock. That differs only in an import cycle, where a
 // module can be used before it has loaded its dependencies. Those are then loaded on demand, and evaluated in turn.
 
-import type { Getter, ModuleFunction, ModuleShape, Namespace } from '../convert/shape.js';
+import type { ConvertedNamespace, Getter, ModuleFunction, ModuleShape } from '../convert/shape.js';
 import { type ContextHost, ModuleContext } from './context.js';
 import { type CyclicModule, EvaluationState } from './evaluation.js';
 import type { ForeignModule } from './foreign-module.js';
 import { bodyOf, type ModuleBody } from './module-body.js';
-import { ModuleExports, type Provider } from './module-exports.js';
+import { type ExportProvider, ModuleExports } from './module-exports.js';
 import { withoutESModuleKey } from './namespace.js';
 
-export type Dependency = ConvertedModule | ForeignModule;
+export type RequestedModule = ConvertedModule | ForeignModule;
 
 export interface LinkHost extends ContextHost {
   /** Loads a dependency. A converted module is not evaluated by that. */
-  load(specifier: string, from: string): Dependency;
+  load(specifier: string, from: string): RequestedModule;
   /** The same, for the build that `require()` gets. Returns undefined if that is no other. */
-  loadRequireBuild(specifier: string, from: string): Dependency | undefined;
+  loadRequireBuild(specifier: string, from: string): RequestedModule | undefined;
   /** Whether importing a name that an ES module lacks is an error. */
   checksNames: boolean;
 }
@@ -31,7 +31,7 @@ export interface ModuleDefinition {
 }
 
 /** Only a slot that is taken may have a getter. To define the others too would make V8 read them all more slowly. */
-function setSlot(slots: Namespace[], index: number, value: Namespace): void {
+function setSlot(slots: ConvertedNamespace[], index: number, value: ConvertedNamespace): void {
   if (index in slots) Object.defineProperty(slots, index, { value, configurable: true });
   else slots[index] = value;
 }
@@ -45,10 +45,10 @@ export class ConvertedModule implements CyclicModule {
   private readonly body: ModuleBody;
   private readonly ownExports: ModuleExports;
   /** These three have one slot for each request. */
-  private readonly dependencies: Dependency[] = [];
-  private readonly imports: Namespace[] = [];
-  private readonly namespaces: Namespace[] = [];
-  private ownNamespace: Namespace | undefined;
+  private readonly dependencies: RequestedModule[] = [];
+  private readonly imports: ConvertedNamespace[] = [];
+  private readonly namespaces: ConvertedNamespace[] = [];
+  private ownNamespace: ConvertedNamespace | undefined;
   private instancesBySuffix: Map<string, ConvertedModule> | undefined;
 
   /** `suffix` is the query or the hash of its URL. */
@@ -70,12 +70,12 @@ export class ConvertedModule implements CyclicModule {
     this.ownExports = new ModuleExports(shape, getters, (index) => this.providerAt(index));
   }
 
-  get exports(): Namespace {
+  get exports(): ConvertedNamespace {
     return this.ownExports.exports;
   }
 
   /** Returns the object for `import * as` and `import()`. */
-  namespace(): Namespace {
+  namespace(): ConvertedNamespace {
     this.ownNamespace ??= this.ownExports.showsESModuleKey ? withoutESModuleKey(this.exports) : this.exports;
     return this.ownNamespace;
   }
@@ -109,7 +109,7 @@ export class ConvertedModule implements CyclicModule {
   link(): void {
     for (let index = 0; index < this.requestCount; index++) {
       for (const slots of index in this.imports ? [] : [this.imports, this.namespaces]) {
-        const get = (): Namespace => {
+        const get = (): ConvertedNamespace => {
           this.dependencyAt(index);
           return slots[index];
         };
@@ -140,13 +140,13 @@ export class ConvertedModule implements CyclicModule {
     return this.body.run();
   }
 
-  private dependencyAt(index: number): Dependency {
+  private dependencyAt(index: number): RequestedModule {
     const { path, shape } = this.definition;
     if (!this.dependencies[index]) this.setDependency(index, this.host.load(shape.requests[index][0], path));
     return this.dependencies[index];
   }
 
-  private setDependency(index: number, dependency: Dependency): void {
+  private setDependency(index: number, dependency: RequestedModule): void {
     const [, names, takesNamespace] = this.definition.shape.requests[index];
     this.dependencies[index] = dependency;
     setSlot(
@@ -157,7 +157,7 @@ export class ConvertedModule implements CyclicModule {
     if (takesNamespace) setSlot(this.namespaces, index, dependency.namespace());
   }
 
-  private providerAt(index: number): Provider {
+  private providerAt(index: number): ExportProvider {
     const dependency = this.dependencyAt(index);
     return dependency instanceof ConvertedModule ? dependency.ownExports : dependency;
   }

@@ -94,7 +94,7 @@ function asyncExecutionRejected(module: CyclicModule, error: unknown): void {
 }
 
 /** One depth-first walk from a module. The stack has the modules whose cycle is not complete yet. */
-class Walk {
+class EvaluationWalk {
   private readonly mayAwait: boolean;
   private readonly stack: CyclicModule[] = [];
 
@@ -169,11 +169,12 @@ class Walk {
 }
 
 /** Evaluates a module for `require()`. If it depends on one with a top-level await, that one is returned instead. */
-export const evaluateAtOnce = (module: CyclicModule): CyclicModule | undefined => new Walk(false).from(module);
+export const evaluateAtOnce = (module: CyclicModule): CyclicModule | undefined =>
+  new EvaluationWalk(false).from(module);
 
 /** Evaluates a module for `import()`, and calls one of the two functions when that has ended. */
 export function evaluate(module: CyclicModule, succeed: () => void, fail: (error: unknown) => void): void {
-  new Walk(true).from(module);
+  new EvaluationWalk(true).from(module);
   const { state } = rootOf(module);
   const report = (): void => (state.failure ? fail(state.failure.error) : succeed());
   if (state.status === 'evaluated') report();

@@ -9,14 +9,14 @@ import { nodeHas } from '../../../src/platform/node/versions.js';
 import { forwarderFor, isMethod } from '../../../src/runtime/values/forwarders.js';
 import { exportingObjects, findDescriptor } from '../../../src/runtime/values/read-export.js';
 import { NEVER_LISTED, standardKeys } from '../../../src/text/names.js';
-import type { Getter, Namespace } from '../convert/shape.js';
+import type { ConvertedNamespace, Getter } from '../convert/shape.js';
 import { defineExports, emptyNamespace } from './namespace.js';
 
 /** With `'module'`, the exports stand for an ES module's: a compiler made them from one, or they are a mock of one. */
 export type ForeignFormat = 'commonjs' | 'builtin' | 'json' | 'module';
 
 /** Two importers of one module get the same namespace. The key is `module.exports`. */
-const namespaces = new WeakMap<object, Namespace>();
+const namespaces = new WeakMap<object, ConvertedNamespace>();
 
 export class ForeignModule {
   readonly exports: unknown;
@@ -42,7 +42,7 @@ export class ForeignModule {
   }
 
   /** Returns an object with the given exports. */
-  bindingsFor(names: string[]): Namespace {
+  bindingsFor(names: string[]): ConvertedNamespace {
     const bindings = Object.create(null);
     for (const name of names)
       Object.defineProperty(bindings, name, { get: this.methodGetterFor(name) ?? this.getterFor(name) });
@@ -65,8 +65,8 @@ export class ForeignModule {
     return this.format === 'json' ? [] : offeredNames(runtimeNames(this.exports));
   }
 
-  namespace(): Namespace {
-    if (this.format === 'module') return this.exports as Namespace;
+  namespace(): ConvertedNamespace {
+    if (this.format === 'module') return this.exports as ConvertedNamespace;
     const ownGetters = this.gettersForImporter();
     const isShared =
       ownGetters.length === 0 && this.defaultExport === this.exports && Object(this.exports) === this.exports;

@@ -1,6 +1,6 @@
 // Takes a converted module's own code through its steps. ../convert/shape.ts describes the two forms that it comes in.
 
-import type { Getter, ModuleFunction, ModuleShape, Namespace } from '../convert/shape.js';
+import type { ConvertedNamespace, Getter, ModuleFunction, ModuleShape } from '../convert/shape.js';
 
 export interface ModuleBody {
   /** There is one for each of the shape's `locals`. */
@@ -11,7 +11,7 @@ export interface ModuleBody {
   run(): Promise<void> | undefined;
 }
 
-type Arguments = [imports: Namespace[], namespaces: Namespace[], context: object];
+type Arguments = [imports: ConvertedNamespace[], namespaces: ConvertedNamespace[], context: object];
 
 function generatorBody(code: ModuleFunction, shape: ModuleShape, args: Arguments): ModuleBody {
   const steps = code(...args) as Generator<Getter[]>;

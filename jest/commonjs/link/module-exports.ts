@@ -5,23 +5,23 @@ import type { Getter, ModuleShape, Reexport } from '../convert/shape.js';
 import type { ForeignModule } from './foreign-module.js';
 import { defineExports, emptyNamespace } from './namespace.js';
 
-export type Provider = ModuleExports | ForeignModule;
+export type ExportProvider = ModuleExports | ForeignModule;
 
 /** What a module's `export *` statements reach, at any depth. */
-interface StarExports {
+interface StarTargets {
   /** This has, for each name, the modules that export it other than by a further `export *`. */
-  providers: Map<string, Provider[]>;
+  providers: Map<string, ExportProvider[]>;
   /** Whether a foreign module is among them. It may have names that cannot be listed. */
   reachesForeign: boolean;
 }
 
-const NO_STAR_EXPORTS: StarExports = { providers: new Map(), reachesForeign: false };
+const NO_STAR_EXPORTS: StarTargets = { providers: new Map(), reachesForeign: false };
 
 const ids = new WeakMap<object, number>();
 let idCount = 0;
 
 /** Two importers of one CommonJS module each have a `ForeignModule` of their own, so this goes by the exports. */
-function idOf({ exports }: Provider): string {
+function idOf({ exports }: ExportProvider): string {
   const key = Object(exports);
   if (!ids.has(key)) ids.set(key, idCount++);
   return String(ids.get(key));
@@ -34,12 +34,12 @@ export class ModuleExports {
   /** These are the exports other than those of `export *`. */
   private readonly getters: Map<string, Getter>;
   private readonly reexports: Map<string, Reexport>;
-  private readonly providerAt: (request: number) => Provider;
-  private starExports: StarExports | undefined;
+  private readonly providerAt: (request: number) => ExportProvider;
+  private starExports: StarTargets | undefined;
   private status: 'pending' | 'defining' | 'defined' = 'pending';
 
   /** `providerAt` loads a dependency if its turn has not come yet. */
-  constructor(shape: ModuleShape, getters: Map<string, Getter>, providerAt: (request: number) => Provider) {
+  constructor(shape: ModuleShape, getters: Map<string, Getter>, providerAt: (request: number) => ExportProvider) {
     this.shape = shape;
     this.getters = getters;
     this.reexports = new Map(shape.reexports.map((reexport) => [reexport[0], reexport]));
@@ -78,11 +78,11 @@ export class ModuleExports {
   }
 
   /** `visiting` has the modules whose `export *` led here. */
-  private findStarExports(visiting: Set<ModuleExports>): StarExports {
+  private findStarExports(visiting: Set<ModuleExports>): StarTargets {
     if (this.starExports) return this.starExports;
     if (this.shape.stars.length === 0) return NO_STAR_EXPORTS;
-    const found: StarExports = { providers: new Map(), reachesForeign: false };
-    const add = (name: string, providers: Provider[]): void => {
+    const found: StarTargets = { providers: new Map(), reachesForeign: false };
+    const add = (name: string, providers: ExportProvider[]): void => {
       if (name === 'default' || this.getters.has(name)) return;
       const earlier = found.providers.get(name);
       found.providers.set(name, earlier ? [...new Set([...earlier, ...providers])] : providers);
@@ -106,7 +106,7 @@ export class ModuleExports {
   }
 
   /** Returns undefined if the name is ambiguous. With several providers, one may lead back here, so none is asked. */
-  private starGetter(name: string, providers: Provider[]): Getter | undefined {
+  private starGetter(name: string, providers: ExportProvider[]): Getter | undefined {
     const hasConverted = providers.length > 1 && providers.some((each) => each instanceof ModuleExports);
     const origin = hasConverted ? this.search(name).origin : ([providers[0], name] as const);
     if (!origin) return undefined;
@@ -115,11 +115,11 @@ export class ModuleExports {
   }
 
   /** Follows a name to the module that declares it. There is no `origin` if that is not just one. */
-  private search(name: string): { origin?: [owner: Provider, name: string]; isEmptyCircle: boolean } {
-    const search = new ExportSearch<Provider>(this, name, idOf);
-    const origins = new Map<string | undefined, [Provider, string]>();
+  private search(name: string): { origin?: [owner: ExportProvider, name: string]; isEmptyCircle: boolean } {
+    const search = new ExportSearch<ExportProvider>(this, name, idOf);
+    const origins = new Map<string | undefined, [ExportProvider, string]>();
     for (const [module, wanted] of search.questions) {
-      const entry: ExportEntry<Provider> =
+      const entry: ExportEntry<ExportProvider> =
         module instanceof ModuleExports
           ? module.entryFor(wanted)
           : { kind: 'variable', binding: bindingIn(idOf(module), wanted) };
@@ -129,7 +129,7 @@ export class ModuleExports {
     return { origin: origins.get(search.result), isEmptyCircle: search.isCircular && origins.size === 0 };
   }
 
-  private entryFor(name: string): ExportEntry<Provider> {
+  private entryFor(name: string): ExportEntry<ExportProvider> {
     const [, request, imported] = this.reexports.get(name) ?? [];
     if (request !== undefined) {
       const from = this.providerAt(request);

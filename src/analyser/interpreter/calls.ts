@@ -3,7 +3,7 @@
 import { addPatternNames, saysUseStrict } from '../../ast/declarations.js';
 import { newArray } from '../operations/arrays.js';
 import { distinctAlternatives, get } from '../operations/get.js';
-import type { Body, Fragment, FunctionNode } from '../parsing/parse.js';
+import type { AnalysedFunction, Body, Fragment } from '../parsing/parse.js';
 import { forkOver, noteCertainThrow, resumeIfNoPathIsLeft, runOrSkip } from '../state/branches.js';
 import type { CallStats } from '../state/call-stats.js';
 import { join, joinAll, write } from '../state/cells.js';
@@ -18,7 +18,7 @@ import {
 import { force } from '../state/lazy.js';
 import { canRelyOn, isBudgetLow, machine, spend, step } from '../state/machine.js';
 import { define, newFunction, newObject } from '../state/objects.js';
-import { Scope } from '../state/scope.js';
+import { VariableEnvironment } from '../state/scope.js';
 import {
   ABSENT,
   alternativesOf,
@@ -48,12 +48,12 @@ const MAX_FUNCTION_STEPS = 150_000;
 const MAX_SPECULATIVE_STEPS = 3000;
 
 /** Creates the function object for a node. `homeObject` is the object or prototype that a method is defined on. */
-export function newClosure(node: FunctionNode, scope: Scope, homeObject?: Obj): Fn {
+export function newClosure(node: AnalysedFunction, scope: VariableEnvironment, homeObject?: Obj): Fn {
   const fn = newFunction();
   let inner = scope;
   if (node.type === 'FunctionExpression' && node.id) {
     // In `(function f() {})`, the name `f` is visible only inside the function.
-    inner = new Scope(scope);
+    inner = new VariableEnvironment(scope);
     inner.declare(node.id.name, fn);
   }
   inner.capture();
@@ -61,7 +61,7 @@ export function newClosure(node: FunctionNode, scope: Scope, homeObject?: Obj): 
   return fn;
 }
 
-function callStatsOf(node: FunctionNode, { fragment }: Closure): CallStats {
+function callStatsOf(node: AnalysedFunction, { fragment }: Closure): CallStats {
   let stats = machine.callStats.get(node);
   if (!stats) {
     const source = fragment.sourceOf(node);
@@ -108,7 +108,7 @@ function skipCall(callee: Value, self: Value, args: Value[]): Value {
 }
 
 /** Returns a function's statements, none for `() => expression`, and undefined if they cannot be parsed. */
-function bodyOf(node: FunctionNode, { fragment }: Closure): Body | undefined {
+function bodyOf(node: AnalysedFunction, { fragment }: Closure): Body | undefined {
   try {
     return node.body?.type === 'BlockStatement' ? fragment.bodyOf(node) : { statements: [], fragment };
   } catch (error) {
@@ -154,7 +154,7 @@ export function newArguments(args: Value[]): Obj {
 }
 
 /** Returns true for a sloppy function whose parameters are plain names, without defaults, patterns or a rest. */
-const hasMappedArguments = (node: FunctionNode, scope: Scope): boolean =>
+const hasMappedArguments = (node: AnalysedFunction, scope: VariableEnvironment): boolean =>
   !scope.isStrict && node.params.every(({ type }) => type === 'Identifier');
 
 /** Keeps a parameter and its item of `arguments` equal. In sloppy code, `a = 1` also sets `arguments[0]`. */
@@ -171,10 +171,17 @@ function mapArgument(parameter: Cell, item: Cell): void {
 }
 
 /** Creates the scope for one call, with `this`, `arguments` and the parameters. */
-function enterFunction(fn: Fn, stats: CallStats, body: Body, self: Value, args: Value[], newTarget: Value): Scope {
+function enterFunction(
+  fn: Fn,
+  stats: CallStats,
+  body: Body,
+  self: Value,
+  args: Value[],
+  newTarget: Value,
+): VariableEnvironment {
   const closure = fn.closure as Closure;
-  const node = closure.node as FunctionNode;
-  const scope = new Scope(closure.scope);
+  const node = closure.node as AnalysedFunction;
+  const scope = new VariableEnvironment(closure.scope);
   scope.isStrict ||= saysUseStrict(body.statements);
   const argumentsObject = stats.usesArguments ? newArguments(args) : undefined;
   if (node.type !== 'ArrowFunctionExpression') {
@@ -197,7 +204,7 @@ function enterFunction(fn: Fn, stats: CallStats, body: Body, self: Value, args: 
 /** Runs a function of the analysed program, or skips it if it cannot be followed. `newTarget` is set under `new`. */
 function runClosure(fn: Fn, self: Value, args: Value[], newTarget?: Value): Value {
   const closure = fn.closure as Closure;
-  const node = closure.node as FunctionNode;
+  const node = closure.node as AnalysedFunction;
   const stats = callStatsOf(node, closure);
   // We do not know when the code after a `yield` or an `await` runs.
   const isSuspended = node.generator || (node.async && machine.isConservative);
@@ -217,7 +224,9 @@ function runClosure(fn: Fn, self: Value, args: Value[], newTarget?: Value): Valu
   const scope = enterFunction(fn, stats, body, self, args, newTarget);
   machine.fragment = body.fragment;
   let result =
-    node.body?.type === 'BlockStatement' ? runBody(body.statements, scope) : evaluate(node.body as FunctionNode, scope);
+    node.body?.type === 'BlockStatement'
+      ? runBody(body.statements, scope)
+      : evaluate(node.body as AnalysedFunction, scope);
   if (newTarget) result = resultOfNew(result, scope.find('this')?.value);
   // The result goes into a promise, which is not modelled.
   if (node.async) result = callUnknown(result, []);

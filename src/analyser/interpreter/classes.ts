@@ -10,20 +10,20 @@ import { write } from '../state/cells.js';
 import { force } from '../state/lazy.js';
 import { machine } from '../state/machine.js';
 import { newFunction } from '../state/objects.js';
-import { Scope } from '../state/scope.js';
+import { VariableEnvironment } from '../state/scope.js';
 import { type Closure, Fn, type Items, type Obj, UNKNOWN, type Value } from '../state/values.js';
 import { constructWithItems, newClosure } from './calls.js';
 import { defineMember, evaluate, keyOf } from './expressions.js';
 import { runBody } from './statements.js';
 
-function scopeWithThis(outer: Scope, self: Value): Scope {
-  const scope = new Scope(outer);
+function scopeWithThis(outer: VariableEnvironment, self: Value): VariableEnvironment {
+  const scope = new VariableEnvironment(outer);
   scope.declare('this', self);
   return scope;
 }
 
 /** Evaluates the initialiser of a field such as `a = 1`, and defines the field on an instance or a class. */
-function defineField(target: Value, key: Value, field: ESTree.PropertyDefinition, scope: Scope): void {
+function defineField(target: Value, key: Value, field: ESTree.PropertyDefinition, scope: VariableEnvironment): void {
   const value = field.value ? evaluate(field.value, scopeWithThis(scope, target)) : undefined;
   machine.position = field.start ?? 0;
   forEachTarget(target, value, (object, isOnly) =>
@@ -43,8 +43,8 @@ export function initialiseFields(type: Fn, instance: Value): void {
 type ClassNode = ESTree.ClassDeclaration | ESTree.ClassExpression;
 
 /** Creates the scope of a class body, which holds the class's own name and its private names. */
-function scopeOfClass(node: ClassNode, outer: Scope, type: Fn): Scope {
-  const scope = new Scope(outer);
+function scopeOfClass(node: ClassNode, outer: VariableEnvironment, type: Fn): VariableEnvironment {
+  const scope = new VariableEnvironment(outer);
   scope.isStrict = true;
   if (node.id) scope.declare(node.id.name, type);
   for (const member of node.body.body as ESTree.Node[]) {
@@ -76,7 +76,7 @@ function addMember(member: ESTree.Node, type: Fn, closure: Closure): (() => void
   return undefined;
 }
 
-export function evaluateClass(node: ClassNode, outer: Scope): Fn {
+export function evaluateClass(node: ClassNode, outer: VariableEnvironment): Fn {
   const type = newFunction();
   const scope = scopeOfClass(node, outer, type);
   const closure: Closure = { node: undefined, scope, fragment: machine.fragment as Fragment, fields: [] };
@@ -95,7 +95,7 @@ export function evaluateClass(node: ClassNode, outer: Scope): Fn {
 }
 
 /** Evaluates `super(…)`: the base class creates `this`, and then the derived class's fields are defined on it. */
-export function callSuper(args: Items, scope: Scope): Value {
+export function callSuper(args: Items, scope: VariableEnvironment): Value {
   const type = scope.find('class')?.value;
   const self = scope.find('this');
   if (!(type instanceof Fn) || !self) return UNKNOWN;

@@ -1,6 +1,6 @@
 // Decides which calls the optimistic pass defers until their result, or the keys of an argument, are needed.
 
-import { type FreeVariables, freeVariablesOf, type Use } from '../parsing/free-variables.js';
+import { type FreeVariables, type FreeVariableUse, freeVariablesOf } from '../parsing/free-variables.js';
 import { addPendingCall, force, newLazy } from '../state/lazy.js';
 import { machine } from '../state/machine.js';
 import { alternativesOf, type Closure, Fn, isPrimitive, Lazy, Obj, type Value } from '../state/values.js';
@@ -16,7 +16,7 @@ function freeVariablesIfShort(closure: Closure | undefined): FreeVariables | und
   return isShort ? freeVariablesOf(closure.node as NonNullable<Closure['node']>, closure.fragment) : undefined;
 }
 
-const writesMember = ({ members }: Use): boolean =>
+const writesMember = ({ members }: FreeVariableUse): boolean =>
   [...members.values()].some((member) => member.isWritten || writesMember(member));
 
 /**

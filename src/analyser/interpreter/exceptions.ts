@@ -6,13 +6,13 @@ import { joinPathsAt, jump, newJoinPoint, releaseSnapshot, takeSnapshot } from '
 import { join, write } from '../state/cells.js';
 import { letEscape } from '../state/escape.js';
 import { type JoinPoint, machine } from '../state/machine.js';
-import { Scope } from '../state/scope.js';
+import { VariableEnvironment } from '../state/scope.js';
 import { type Cell, UNKNOWN, type Value } from '../state/values.js';
 import { evaluate } from './expressions.js';
 import { assign } from './patterns.js';
 import { type Exits, run } from './statements.js';
 
-export function runThrow({ argument }: ESTree.ThrowStatement, scope: Scope): void {
+export function runThrow({ argument }: ESTree.ThrowStatement, scope: VariableEnvironment): void {
   // If nothing catches the exception, the module does not load, and the thrown value does not matter.
   if (machine.catchPoint) letEscape(evaluate(argument, scope));
   // We assume that the module loads. So a `throw` that no path avoids shows that we have misjudged some value.
@@ -51,7 +51,7 @@ function runCatching(block: () => void, recover: () => void): void {
 }
 
 /** Runs a `try` statement without its `finally` block. */
-function runTryCatch({ block, handler }: ESTree.TryStatement, scope: Scope, exits: Exits): void {
+function runTryCatch({ block, handler }: ESTree.TryStatement, scope: VariableEnvironment, exits: Exits): void {
   if (!handler) {
     run(block, scope, exits);
     return;
@@ -59,7 +59,7 @@ function runTryCatch({ block, handler }: ESTree.TryStatement, scope: Scope, exit
   runCatching(
     () => run(block, scope, exits),
     () => {
-      const inner = new Scope(scope);
+      const inner = new VariableEnvironment(scope);
       inner.declareAll(addPatternNames(handler.param, []));
       if (handler.param) assign(handler.param, UNKNOWN, inner);
       run(handler.body, inner, exits);
@@ -86,7 +86,7 @@ function detourExits(exits: Exits): { inner: Exits; detours: Detour[] } {
 }
 
 /** Runs a `try` statement. Its `finally` block runs once for each way out: an exception, the end, and each jump. */
-export function runTry(node: ESTree.TryStatement, scope: Scope, exits: Exits): void {
+export function runTry(node: ESTree.TryStatement, scope: VariableEnvironment, exits: Exits): void {
   const { finalizer } = node;
   if (!finalizer) {
     runTryCatch(node, scope, exits);

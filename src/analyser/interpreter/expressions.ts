@@ -5,14 +5,14 @@ import { itemsOf, newArray } from '../operations/arrays.js';
 import { get, readGlobal } from '../operations/get.js';
 import { binary, isNullish, shortCircuited, truthOf, unary } from '../operations/operators.js';
 import { forEachPossibleKey, remove, set } from '../operations/set.js';
-import type { FunctionNode } from '../parsing/parse.js';
+import type { AnalysedFunction } from '../parsing/parse.js';
 import { fork, joinPathsAt, jump, newJoinPoint, runLikely, runOrSkip } from '../state/branches.js';
 import { join, read } from '../state/cells.js';
 import { letEscape } from '../state/escape.js';
 import { withPlaceholder } from '../state/lazy.js';
 import { COST, canRelyOn, machine, step } from '../state/machine.js';
 import { define, newObject, newRegex, ownProperty, setEnumerable } from '../state/objects.js';
-import type { Scope } from '../state/scope.js';
+import type { VariableEnvironment } from '../state/scope.js';
 import {
   Accessor,
   ANY_PRIMITIVE,
@@ -34,20 +34,20 @@ type Member = ESTree.Property | ESTree.MethodDefinition | ESTree.PropertyDefinit
 const MAX_PLACEHOLDER_DEPTH = 2;
 
 /** Reads a name that cannot be global, such as `this`, `new.target` or `#a`. */
-function readName(name: string, scope: Scope): Value {
+function readName(name: string, scope: VariableEnvironment): Value {
   const cell = scope.find(name);
   return cell && read(cell);
 }
 
 /** Evaluates the key of a member in an object literal, a pattern or a class: `a`, `'a'`, `[a]` or `#a`. */
-export function keyOf(member: Member, scope: Scope): Value {
+export function keyOf(member: Member, scope: VariableEnvironment): Value {
   const key = member.key as ESTree.Expression | ESTree.PrivateIdentifier;
   if (key.type === 'PrivateIdentifier') return readName(`#${key.name}`, scope);
   return key.type === 'Identifier' && !member.computed ? key.name : evaluate(key, scope);
 }
 
 /** Evaluates the key in `object.a`, `object[a]` or `object.#a`. */
-export function memberKey({ property, computed }: ESTree.MemberExpression, scope: Scope): Value {
+export function memberKey({ property, computed }: ESTree.MemberExpression, scope: VariableEnvironment): Value {
   if (property.type === 'PrivateIdentifier') return readName(`#${property.name}`, scope);
   return computed ? evaluate(property, scope) : (property as ESTree.Identifier).name;
 }
@@ -69,14 +69,16 @@ export function defineMember(object: Obj, key: Value, kind: string, value: Value
   );
 }
 
-function evaluateObject(node: ESTree.ObjectExpression, scope: Scope): Obj {
+function evaluateObject(node: ESTree.ObjectExpression, scope: VariableEnvironment): Obj {
   const object = newObject();
   for (const member of node.properties) {
     if (member.type === 'SpreadElement') spreadInto(object, evaluate(member.argument, scope));
     if (member.type !== 'Property') continue;
     const key = keyOf(member, scope);
     const isMethod = member.method || member.kind !== 'init';
-    const value = isMethod ? newClosure(member.value as FunctionNode, scope, object) : evaluate(member.value, scope);
+    const value = isMethod
+      ? newClosure(member.value as AnalysedFunction, scope, object)
+      : evaluate(member.value, scope);
     machine.position = member.start ?? 0;
     if (key === '__proto__' && !member.computed && !member.shorthand && !isMethod) {
       // `{ __proto__: value }` sets the prototype, and ignores any primitive but null.
@@ -88,7 +90,7 @@ function evaluateObject(node: ESTree.ObjectExpression, scope: Scope): Obj {
 }
 
 /** Evaluates arguments or the elements of an array literal, with their spreads and holes. */
-function evaluateElements(nodes: (ESTree.Node | null)[], scope: Scope): Items {
+function evaluateElements(nodes: (ESTree.Node | null)[], scope: VariableEnvironment): Items {
   const values: Value[] = [];
   let isExact = true;
   for (let index = 0; index < nodes.length; index++) {
@@ -104,7 +106,7 @@ function evaluateElements(nodes: (ESTree.Node | null)[], scope: Scope): Items {
   return { values, isExact };
 }
 
-function evaluateArray({ elements }: ESTree.ArrayExpression, scope: Scope): Value {
+function evaluateArray({ elements }: ESTree.ArrayExpression, scope: VariableEnvironment): Value {
   // A huge table of literals is not worth its memory, and skipping it skips no side effect.
   const isAffordable = machine.budget.canAfford(elements.length * 4 * COST.property);
   if (!isAffordable && elements.every((element) => element?.type === 'Literal')) return UNKNOWN;
@@ -113,7 +115,13 @@ function evaluateArray({ elements }: ESTree.ArrayExpression, scope: Scope): Valu
 }
 
 /** Performs the write of `object.a = value`, once the object and the key have been evaluated. */
-export function setMember(node: ESTree.MemberExpression, base: Value, key: Value, value: Value, scope: Scope): void {
+export function setMember(
+  node: ESTree.MemberExpression,
+  base: Value,
+  key: Value,
+  value: Value,
+  scope: VariableEnvironment,
+): void {
   machine.position = node.property.start ?? 0;
   if (node.object.type !== 'Super') {
     set(base, key, value);
@@ -135,7 +143,7 @@ function logical(operator: string, left: Value, right: () => Value): Value {
 /** Gives `change` functions that read and write a variable or a member. In `f().a += 1`, `f()` runs only once. */
 function updateTarget(
   target: ESTree.Node,
-  scope: Scope,
+  scope: VariableEnvironment,
   change: (load: () => Value, store: (value: Value) => Value) => Value,
 ): Value {
   const member = target.type === 'MemberExpression' ? target : undefined;
@@ -155,13 +163,13 @@ function updateTarget(
  * Evaluates a value that is about to be stored. Near the top level, the result of an unknown call gets a placeholder,
  * as it may be given names and exported: `const api = unknown(); api.a = 1; module.exports = api`.
  */
-export function evaluateForStore(node: ESTree.Node, scope: Scope): Value {
+export function evaluateForStore(node: ESTree.Node, scope: VariableEnvironment): Value {
   const value = evaluate(node, scope);
   const isCall = node.type === 'CallExpression' || node.type === 'NewExpression';
   return isCall && machine.callDepth <= MAX_PLACEHOLDER_DEPTH ? withPlaceholder(value) : value;
 }
 
-function evaluateAssignment({ left, operator, right }: ESTree.AssignmentExpression, scope: Scope): Value {
+function evaluateAssignment({ left, operator, right }: ESTree.AssignmentExpression, scope: VariableEnvironment): Value {
   return updateTarget(left, scope, (load, store) => {
     if (operator === '=') return store(evaluateForStore(right, scope));
     const inner = operator.slice(0, -1);
@@ -171,14 +179,14 @@ function evaluateAssignment({ left, operator, right }: ESTree.AssignmentExpressi
   });
 }
 
-function evaluateDelete(target: ESTree.Node, scope: Scope): Value {
+function evaluateDelete(target: ESTree.Node, scope: VariableEnvironment): Value {
   if (target.type === 'ChainExpression') return evaluateChain(() => evaluateDelete(target.expression, scope), true);
   if (target.type === 'MemberExpression') return remove(evaluateBase(target, scope), memberKey(target, scope));
   evaluate(target, scope);
   return ANY_PRIMITIVE;
 }
 
-function evaluateUnary({ operator, argument }: ESTree.UnaryExpression, scope: Scope): Value {
+function evaluateUnary({ operator, argument }: ESTree.UnaryExpression, scope: VariableEnvironment): Value {
   return operator === 'delete' ? evaluateDelete(argument, scope) : unary(operator, evaluate(argument, scope));
 }
 
@@ -204,18 +212,21 @@ function leaveChainIfNullish(value: Value): void {
 }
 
 /** Evaluates the `object` of `object.a` or `object?.a`. */
-function evaluateBase(node: ESTree.MemberExpression, scope: Scope): Value {
+function evaluateBase(node: ESTree.MemberExpression, scope: VariableEnvironment): Value {
   const base = evaluate(node.object, scope);
   if (node.optional) leaveChainIfNullish(base);
   return base;
 }
 
-function evaluateMember(node: ESTree.MemberExpression, scope: Scope): Value {
+function evaluateMember(node: ESTree.MemberExpression, scope: VariableEnvironment): Value {
   const base = evaluateBase(node, scope);
   return get(base, memberKey(node, scope), node.object.type === 'Super' ? readName('this', scope) : base);
 }
 
-function evaluateCall(node: ESTree.CallExpression | ESTree.TaggedTemplateExpression, scope: Scope): Value {
+function evaluateCall(
+  node: ESTree.CallExpression | ESTree.TaggedTemplateExpression,
+  scope: VariableEnvironment,
+): Value {
   const isTagged = node.type === 'TaggedTemplateExpression';
   const target = (isTagged ? node.tag : node.callee) as ESTree.Node;
   if (!isTagged && target.type === 'Super') return callSuper(evaluateElements(node.arguments, scope), scope);
@@ -238,7 +249,7 @@ function evaluateCall(node: ESTree.CallExpression | ESTree.TaggedTemplateExpress
   return args.isExact ? callInExpression(callee, self, args.values) : callWithItems(callee, self, args);
 }
 
-function evaluateTemplate({ quasis, expressions }: ESTree.TemplateLiteral, scope: Scope): Value {
+function evaluateTemplate({ quasis, expressions }: ESTree.TemplateLiteral, scope: VariableEnvironment): Value {
   let result: Value = quasis[0].value.cooked;
   for (const [index, expression] of expressions.entries()) {
     result = binary('+', binary('+', result, evaluate(expression, scope)), quasis[index + 1].value.cooked);
@@ -246,19 +257,22 @@ function evaluateTemplate({ quasis, expressions }: ESTree.TemplateLiteral, scope
   return result;
 }
 
-function evaluateBinary({ operator, left, right }: ESTree.BinaryExpression, scope: Scope): Value {
+function evaluateBinary({ operator, left, right }: ESTree.BinaryExpression, scope: VariableEnvironment): Value {
   const key = left as ESTree.Node;
   const leftValue = key.type === 'PrivateIdentifier' ? ANY_PRIMITIVE : evaluate(left, scope);
   return binary(operator, leftValue, evaluate(right, scope));
 }
 
-const evaluateLogical = ({ operator, left, right }: ESTree.LogicalExpression, scope: Scope): Value =>
+const evaluateLogical = ({ operator, left, right }: ESTree.LogicalExpression, scope: VariableEnvironment): Value =>
   logical(operator, evaluate(left, scope), () => evaluate(right, scope));
 
-const evaluateOptional = ({ expression }: ESTree.ChainExpression, scope: Scope): Value =>
+const evaluateOptional = ({ expression }: ESTree.ChainExpression, scope: VariableEnvironment): Value =>
   evaluateChain(() => evaluate(expression, scope), undefined);
 
-function evaluateConditional({ test, consequent, alternate }: ESTree.ConditionalExpression, scope: Scope): Value {
+function evaluateConditional(
+  { test, consequent, alternate }: ESTree.ConditionalExpression,
+  scope: VariableEnvironment,
+): Value {
   const truth = truthOf(evaluate(test, scope));
   if (truth !== undefined) return evaluate(truth ? consequent : alternate, scope);
   return fork(
@@ -267,7 +281,7 @@ function evaluateConditional({ test, consequent, alternate }: ESTree.Conditional
   );
 }
 
-function evaluateUpdate({ argument, operator, prefix }: ESTree.UpdateExpression, scope: Scope): Value {
+function evaluateUpdate({ argument, operator, prefix }: ESTree.UpdateExpression, scope: VariableEnvironment): Value {
   return updateTarget(argument, scope, (load, store) => {
     const before = unary('+', load());
     const after = store(binary(operator[0], before, 1));
@@ -276,7 +290,7 @@ function evaluateUpdate({ argument, operator, prefix }: ESTree.UpdateExpression,
 }
 
 // This function must create no closure, as V8 would then allocate a context for every node.
-export function evaluate(node: ESTree.Node, scope: Scope): Value {
+export function evaluate(node: ESTree.Node, scope: VariableEnvironment): Value {
   step();
   if (!machine.isReachable) return UNKNOWN;
   switch (node.type) {

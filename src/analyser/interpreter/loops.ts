@@ -8,7 +8,7 @@ import { truthOf } from '../operations/operators.js';
 import { joinPathsAt, newJoinPoint, runLikely, runOrSkip } from '../state/branches.js';
 import { repeatUntilFixpoint } from '../state/fixpoint.js';
 import { isBudgetLow, type JoinPoint, machine } from '../state/machine.js';
-import type { Scope } from '../state/scope.js';
+import type { VariableEnvironment } from '../state/scope.js';
 import type { Value } from '../state/values.js';
 import { evaluate } from './expressions.js';
 import { assign } from './patterns.js';
@@ -25,7 +25,7 @@ function runLoop(
   body: ESTree.Statement,
   exits: Exits,
   labels: string[],
-  drive: (iterate: (scope: Scope) => void, end: JoinPoint) => void,
+  drive: (iterate: (scope: VariableEnvironment) => void, end: JoinPoint) => void,
 ): void {
   const end = newJoinPoint();
   const iterationEnd = newJoinPoint();
@@ -53,7 +53,12 @@ function runUncertainIterations(iterate: () => void): void {
 }
 
 /** Runs a `for (;;)`, `while` or `do…while` loop. */
-export function runConditionLoop(node: ConditionLoop, outer: Scope, exits: Exits, labels: string[]): void {
+export function runConditionLoop(
+  node: ConditionLoop,
+  outer: VariableEnvironment,
+  exits: Exits,
+  labels: string[],
+): void {
   const init = node.type === 'ForStatement' ? node.init : null;
   const update = node.type === 'ForStatement' ? node.update : null;
   let scope = init ? enterBlock([init], outer) : outer;
@@ -99,7 +104,7 @@ export function runConditionLoop(node: ConditionLoop, outer: Scope, exits: Exits
 /** Runs a `for…in` or `for…of` loop. */
 export function runEachLoop(
   node: ESTree.ForInStatement | ESTree.ForOfStatement,
-  outer: Scope,
+  outer: VariableEnvironment,
   exits: Exits,
   labels: string[],
 ): void {

@@ -14,7 +14,7 @@ import { letEscape, makeVolatile, watch } from '../state/escape.js';
 import { newLazy } from '../state/lazy.js';
 import { machine, spend } from '../state/machine.js';
 import { define, newFunction, newObject, objectFrom, ownProperty, toKey } from '../state/objects.js';
-import { Scope } from '../state/scope.js';
+import { VariableEnvironment } from '../state/scope.js';
 import {
   ABSENT,
   Accessor,
@@ -207,7 +207,7 @@ function runFile(fragment: Fragment, parent: Value): Obj {
   define(module, '__proto__', registry, false);
   write(moduleCellOf(path), module);
 
-  const scope = new Scope(undefined);
+  const scope = new VariableEnvironment(undefined);
   scope.isStrict = saysUseStrict(body);
   const parameters = { exports: exported, require, module, __filename: path, __dirname: dirname(path) };
   for (const [name, value] of Object.entries({ ...parameters, this: exported })) scope.declare(name, value);

@@ -12,7 +12,7 @@ import { letEscape } from '../state/escape.js';
 import { force } from '../state/lazy.js';
 import { machine } from '../state/machine.js';
 import { define, newObject } from '../state/objects.js';
-import type { Scope } from '../state/scope.js';
+import type { VariableEnvironment } from '../state/scope.js';
 import { ANY_PRIMITIVE, alternativesOf, Lazy, type Obj, UNKNOWN, type Value } from '../state/values.js';
 import { evaluate, keyOf, memberKey, setMember } from './expressions.js';
 
@@ -23,7 +23,7 @@ export function spreadInto(object: Obj, source: Value): void {
   );
 }
 
-function assignObjectPattern(pattern: ESTree.ObjectPattern, value: Value, scope: Scope): void {
+function assignObjectPattern(pattern: ESTree.ObjectPattern, value: Value, scope: VariableEnvironment): void {
   const taken: Value[] = [];
   for (const member of pattern.properties as (ESTree.Property | ESTree.RestElement)[]) {
     if (member.type === 'Property') {
@@ -39,7 +39,7 @@ function assignObjectPattern(pattern: ESTree.ObjectPattern, value: Value, scope:
   }
 }
 
-function assignArrayPattern({ elements }: ESTree.ArrayPattern, value: Value, scope: Scope): void {
+function assignArrayPattern({ elements }: ESTree.ArrayPattern, value: Value, scope: VariableEnvironment): void {
   const iterable = force(value, false);
   if (iterable instanceof Lazy) letEscape(iterable);
   const items = itemsOf(iterable instanceof Lazy ? UNKNOWN : iterable);
@@ -61,7 +61,7 @@ function withDefault(value: Value, fallBack: () => Value): Value {
 }
 
 /** Assigns a value to a variable, a member or a destructuring pattern. */
-export function assign(target: ESTree.Node, value: Value, scope: Scope): void {
+export function assign(target: ESTree.Node, value: Value, scope: VariableEnvironment): void {
   switch (target.type) {
     case 'Identifier': {
       const cell = scope.find(target.name);
@@ -96,7 +96,7 @@ export function assign(target: ESTree.Node, value: Value, scope: Scope): void {
 }
 
 /** Assigns to the elements of an array pattern, or to parameters. */
-export function assignElements(targets: (ESTree.Node | null)[], values: Value[], scope: Scope): void {
+export function assignElements(targets: (ESTree.Node | null)[], values: Value[], scope: VariableEnvironment): void {
   for (let index = 0; index < targets.length; index++) {
     const target = targets[index];
     if (target?.type === 'RestElement') assign(target.argument, newArray(values.slice(index)), scope);

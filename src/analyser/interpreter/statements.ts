@@ -7,7 +7,7 @@ import { fork, joinPathsAt, jump, newJoinPoint, runOrSkip } from '../state/branc
 import { joinAll, write } from '../state/cells.js';
 import { force } from '../state/lazy.js';
 import { type JoinPoint, machine, step } from '../state/machine.js';
-import { Scope } from '../state/scope.js';
+import { VariableEnvironment } from '../state/scope.js';
 import { ANY_PRIMITIVE, Lazy, UNKNOWN, type Value } from '../state/values.js';
 import { newClosure } from './calls.js';
 import { evaluateClass } from './classes.js';
@@ -27,7 +27,7 @@ export interface Exits {
 const NO_LABELS: string[] = [];
 
 /** Runs the body of a function or a file, and returns what it returns. */
-export function runBody(statements: ESTree.Statement[], scope: Scope): Value {
+export function runBody(statements: ESTree.Statement[], scope: VariableEnvironment): Value {
   scope.declareAll(hoistedNames(statements, scope.isStrict));
   const returns = { snapshot: undefined, values: [] as Value[] };
   runStatements(statements, scope, { returns, breaks: {}, continues: {} }, scope);
@@ -40,10 +40,14 @@ export function runBody(statements: ESTree.Statement[], scope: Scope): Value {
  * Declares a block's names and creates its functions. Returns the block's scope, which is `own` if that is given, and
  * otherwise a new scope only if the block needs one.
  */
-export function enterBlock(statements: ESTree.Node[], outer: Scope, own?: Scope): Scope {
+export function enterBlock(
+  statements: ESTree.Node[],
+  outer: VariableEnvironment,
+  own?: VariableEnvironment,
+): VariableEnvironment {
   const { names, functions, functionNames } = declarationsOf(statements);
   const ownsFunctions = outer.isStrict && functions.length > 0;
-  const scope = own ?? (names.length > 0 || ownsFunctions ? new Scope(outer) : outer);
+  const scope = own ?? (names.length > 0 || ownsFunctions ? new VariableEnvironment(outer) : outer);
   scope.declareAll(names);
   if (ownsFunctions) scope.declareAll(functionNames);
   for (let index = 0; index < functions.length; index++)
@@ -51,7 +55,12 @@ export function enterBlock(statements: ESTree.Node[], outer: Scope, own?: Scope)
   return scope;
 }
 
-function runStatements(statements: ESTree.Statement[], outer: Scope, exits: Exits, own?: Scope): void {
+function runStatements(
+  statements: ESTree.Statement[],
+  outer: VariableEnvironment,
+  exits: Exits,
+  own?: VariableEnvironment,
+): void {
   const scope = enterBlock(statements, outer, own);
   for (let index = 0; index < statements.length && machine.isReachable; index++) run(statements[index], scope, exits);
 }
@@ -61,7 +70,7 @@ const caseStatements = new WeakMap<ESTree.SwitchStatement, ESTree.Statement[]>()
 /**
  * Runs a `switch`. It first jumps to each case that may match, and then runs the cases in order, so they fall through.
  */
-function runSwitch(node: ESTree.SwitchStatement, outer: Scope, exits: Exits): void {
+function runSwitch(node: ESTree.SwitchStatement, outer: VariableEnvironment, exits: Exits): void {
   const value = evaluate(node.discriminant, outer);
   const statements = caseStatements.get(node) ?? node.cases.flatMap(({ consequent }) => consequent);
   caseStatements.set(node, statements);
@@ -84,12 +93,17 @@ function runSwitch(node: ESTree.SwitchStatement, outer: Scope, exits: Exits): vo
 }
 
 /** Runs the body of an `if` or a label. The sloppy form `if (a) function f() {}` is not modelled. */
-function runSubstatement(node: ESTree.Statement, scope: Scope, exits: Exits, labels?: string[]): undefined {
+function runSubstatement(
+  node: ESTree.Statement,
+  scope: VariableEnvironment,
+  exits: Exits,
+  labels?: string[],
+): undefined {
   machine.mayMissNames ||= node.type === 'FunctionDeclaration';
   if (machine.isReachable) run(node, scope, exits, labels);
 }
 
-function runIf({ test, consequent, alternate }: ESTree.IfStatement, scope: Scope, exits: Exits): void {
+function runIf({ test, consequent, alternate }: ESTree.IfStatement, scope: VariableEnvironment, exits: Exits): void {
   const truth = truthOf(evaluate(test, scope));
   const taken = truth ? consequent : alternate;
   if (truth === undefined) {
@@ -106,7 +120,7 @@ function isRelativeRequire(expression: ESTree.Expression): boolean {
   return specifier?.type === 'Literal' && String(specifier.value).startsWith('.');
 }
 
-function runExpression(expression: ESTree.Expression, scope: Scope): void {
+function runExpression(expression: ESTree.Expression, scope: VariableEnvironment): void {
   const value = evaluate(expression, scope);
   // The statement `require('./plugin');` can only be there for its side effects, so it is not deferred.
   if (value instanceof Lazy && isRelativeRequire(expression)) {
@@ -115,14 +129,24 @@ function runExpression(expression: ESTree.Expression, scope: Scope): void {
   }
 }
 
-function runLabelled({ label, body }: ESTree.LabeledStatement, scope: Scope, exits: Exits, labels: string[]): void {
+function runLabelled(
+  { label, body }: ESTree.LabeledStatement,
+  scope: VariableEnvironment,
+  exits: Exits,
+  labels: string[],
+): void {
   const end = newJoinPoint();
   runSubstatement(body, scope, { ...exits, breaks: { ...exits.breaks, [label.name]: end } }, [...labels, label.name]);
   joinPathsAt(end);
 }
 
 /** Runs one statement. `labels` are those directly in front of it, which a loop needs for `continue label`. */
-export function run(node: ESTree.Statement, scope: Scope, exits: Exits, labels: string[] = NO_LABELS): void {
+export function run(
+  node: ESTree.Statement,
+  scope: VariableEnvironment,
+  exits: Exits,
+  labels: string[] = NO_LABELS,
+): void {
   step();
   switch (node.type) {
     case 'ExpressionStatement':

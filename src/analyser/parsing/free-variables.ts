@@ -7,13 +7,13 @@ import type { ESTree } from 'meriyah';
 import { addPatternNames, blockNames, bodyNames } from '../../ast/declarations.js';
 import { forEachChild } from '../../ast/nodes.js';
 import type { Budget } from '../../platform/budget.js';
-import type { Fragment, FunctionNode } from './parse.js';
+import type { AnalysedFunction, Fragment } from './parse.js';
 
 /** This stands for the key of a computed member, as in `api[key]`. */
 export const ANY_MEMBER = Symbol('any member');
 
 /** A use records all that a function does with one variable, or with one member of it such as `api.a`. */
-export class Use {
+export class FreeVariableUse {
   /** The value is stored, passed on or returned: `y = x`, `f(x)`, `return x`. */
   escapes = false;
   /** It is assigned or deleted: `x = 1`, `x++`, `delete api.x`. */
@@ -24,14 +24,14 @@ export class Use {
   isConstructed = false;
   /** These are its first arguments, as in `require('./a')`. This is undefined if one is no string literal. */
   literalArguments: Set<string> | undefined = new Set();
-  readonly members = new Map<string | typeof ANY_MEMBER, Use>();
+  readonly members = new Map<string | typeof ANY_MEMBER, FreeVariableUse>();
 
   /** Returns the use of a member, and creates it if this is the first. */
-  member(name: string | typeof ANY_MEMBER, budget: Budget): Use {
+  member(name: string | typeof ANY_MEMBER, budget: Budget): FreeVariableUse {
     let use = this.members.get(name);
     if (!use) {
       budget.spend(40);
-      use = new Use();
+      use = new FreeVariableUse();
       this.members.set(name, use);
     }
     return use;
@@ -40,9 +40,9 @@ export class Use {
 
 export interface FreeVariables {
   /** The members of this use are the free variables. In an arrow function, `this` is one of them. */
-  variables: Use;
+  variables: FreeVariableUse;
   /** This is the use of the function's own `this`. */
-  receiver: Use;
+  receiver: FreeVariableUse;
   /** The function goes from some object to its prototype or constructor: `x.__proto__`, `x.constructor.a = 1`. */
   reachesPrototype: boolean;
   /** The function has a direct `eval` or a `with`, or cannot be parsed, so it may use any variable in any way. */
@@ -66,13 +66,13 @@ function memberName({ computed, property }: ESTree.MemberExpression): string | t
 /** Walks one function, with the functions nested in it, and records each use of a free variable. */
 class UseFinder {
   readonly found: FreeVariables = {
-    variables: new Use(),
-    receiver: new Use(),
+    variables: new FreeVariableUse(),
+    receiver: new FreeVariableUse(),
     reachesPrototype: false,
     isOpaque: false,
   };
   /** This collects the uses of `x.constructor` for every `x`, and of `new.target`. */
-  private readonly constructors = new Use();
+  private readonly constructors = new FreeVariableUse();
   private locals: Locals | undefined;
   private hasOwnThis = false;
   private fragment: Fragment;
@@ -87,7 +87,7 @@ class UseFinder {
   find(root: ESTree.Node, isField: boolean): FreeVariables {
     this.hasOwnThis = isField || root.type !== 'ArrowFunctionExpression';
     if (isField) this.visitEscaping(root);
-    else this.visitFunction(root as FunctionNode, []);
+    else this.visitFunction(root as AnalysedFunction, []);
     const { escapes, members } = this.constructors;
     // `x.constructor.name` and `x.constructor === A` change nothing, and so do not count.
     this.found.reachesPrototype ||= escapes || [...members.keys()].some((name) => name !== 'name');
@@ -103,7 +103,7 @@ class UseFinder {
   }
 
   /** Returns the use of a free variable or of the function's `this`, and undefined for a local variable. */
-  private useOfVariable(name: string): Use | undefined {
+  private useOfVariable(name: string): FreeVariableUse | undefined {
     for (let locals = this.locals; locals; locals = locals.parent) {
       this.budget.spend(1);
       if (locals.names.has(name)) return undefined;
@@ -125,7 +125,7 @@ class UseFinder {
     } else this.visit(node);
   }
 
-  private visitFunction(node: FunctionNode, ownNames: string[]): void {
+  private visitFunction(node: AnalysedFunction, ownNames: string[]): void {
     const isArrow = node.type === 'ArrowFunctionExpression';
     const parameters = node.params.flatMap((parameter) => addPatternNames(parameter, []));
     this.withLocals([...ownNames, ...parameters, ...(isArrow ? [] : ['arguments'])], () => {
@@ -164,7 +164,7 @@ class UseFinder {
     }
   }
 
-  private visitMember(node: ESTree.MemberExpression): Use | undefined {
+  private visitMember(node: ESTree.MemberExpression): FreeVariableUse | undefined {
     const holder = this.visit(node.object);
     if (node.computed) this.visitEscaping(node.property);
     const name = memberName(node);
@@ -200,7 +200,7 @@ class UseFinder {
   }
 
   /** Visits any node. If the node is a free variable or a member of one, this returns its use. */
-  private visit(node: ESTree.Node | null | undefined): Use | undefined {
+  private visit(node: ESTree.Node | null | undefined): FreeVariableUse | undefined {
     if (!node) return undefined;
     this.budget.spend(2);
     switch (node.type) {
@@ -361,7 +361,7 @@ function findFreeVariables(root: ESTree.Node, fragment: Fragment, isField: boole
 }
 
 /** Returns what a function, or the initialiser of a class field, does with its free variables. */
-export function freeVariablesOf(node: FunctionNode | ESTree.PropertyDefinition, fragment: Fragment): FreeVariables {
+export function freeVariablesOf(node: AnalysedFunction | ESTree.PropertyDefinition, fragment: Fragment): FreeVariables {
   let uses = cache.get(node);
   if (!uses) {
     const isField = node.type === 'PropertyDefinition';

@@ -4,9 +4,9 @@
 import { type ESTree, parse } from 'meriyah';
 import type { Budget } from '../../platform/budget.js';
 
-export type FunctionNode = ESTree.FunctionDeclaration | ESTree.FunctionExpression | ESTree.ArrowFunctionExpression;
+export type AnalysedFunction = ESTree.FunctionDeclaration | ESTree.FunctionExpression | ESTree.ArrowFunctionExpression;
 
-export interface SourceFile {
+export interface AnalysedFile {
   path: string;
   source: string;
   /** This holds the start and the end of each function body and block comment, in turn. */
@@ -34,7 +34,7 @@ function costOfParsing(source: string): number {
  * tree are positions in its fragment.
  */
 export class Fragment {
-  readonly file: SourceFile;
+  readonly file: AnalysedFile;
   readonly source: string;
   /** This holds pairs of a position in the fragment and the same place in the file, wherever their distance changes. */
   private readonly shifts: number[];
@@ -47,7 +47,7 @@ export class Fragment {
    * Takes the file's source from `start` to `end`, and wraps it in `head` and `tail`. `first` is the index in
    * `file.skippable` of the first span in that range.
    */
-  constructor(file: SourceFile, start: number, end: number, first: number, head = '', tail = '') {
+  constructor(file: AnalysedFile, start: number, end: number, first: number, head = '', tail = '') {
     const { source, skippable } = file;
     let kept = head;
     let copied = start;
@@ -97,7 +97,7 @@ export class Fragment {
   }
 
   /** Returns the statements of a function whose body is a block. Throws a SyntaxError if they cannot be parsed. */
-  bodyOf(node: FunctionNode): Body {
+  bodyOf(node: AnalysedFunction): Body {
     const block = node.body as ESTree.BlockStatement;
     const index = this.emptiedBodies.get(block.start ?? -1);
     if (index === undefined) return { statements: block.body, fragment: this };
@@ -120,7 +120,7 @@ export interface Body {
  * Parses the body at `file.skippable[index]` as that of a method, `({ async *m() { … } })`, so that `return`, `await`,
  * `yield` and `super.x` are valid in it.
  */
-function parseBody(file: SourceFile, index: number, node: FunctionNode): Body {
+function parseBody(file: AnalysedFile, index: number, node: AnalysedFunction): Body {
   const modifiers = `${node.async ? 'async ' : ''}${node.generator ? '*' : ''}`;
   const [start, end] = file.skippable.slice(index, index + 2);
   const parseIn = (head: string): Body => {

@@ -7,7 +7,7 @@
 // source of each exposed function, and gives up what it knows of all that the source may change, now or later. After
 // `unknown(() => { api.a = 1 })`, the property `api.a` is volatile, but the rest of `api` is still known.
 
-import { ANY_MEMBER, type FreeVariables, freeVariablesOf, Use } from '../parsing/free-variables.js';
+import { ANY_MEMBER, type FreeVariables, FreeVariableUse, freeVariablesOf } from '../parsing/free-variables.js';
 import { machine, notePrecisionLoss, spend } from './machine.js';
 import { addProperty, ownProperty } from './objects.js';
 import {
@@ -46,7 +46,7 @@ export class Exposure {
   /** Some code takes the prototype or constructor of an unknown object, so exposed prototypes escape after all. */
   mayReachPrototypes = false;
   /** These uses have been applied to each object already. */
-  readonly appliedUses = new Map<Obj, Set<Use>>();
+  readonly appliedUses = new Map<Obj, Set<FreeVariableUse>>();
   private readonly queue: (() => void)[] = [];
 
   /** Runs an action after those that are under way. Recursion would overflow the stack on a long chain of objects. */
@@ -68,7 +68,7 @@ const INSPECTING_METHODS = new Set<unknown>([
   Array.prototype.indexOf,
 ]);
 const CALLING_METHODS = new Set<unknown>([Function.prototype.call, Function.prototype.apply, Function.prototype.bind]);
-const ESCAPING = Object.assign(new Use(), { escapes: true });
+const ESCAPING = Object.assign(new FreeVariableUse(), { escapes: true });
 
 export function allowUnknownKeys(object: Obj): void {
   if (!object.mayHaveUnknownKeys) notePrecisionLoss(object);
@@ -235,7 +235,7 @@ export function exposeMethod(callee: Value, receiver: Value): void {
 }
 
 /** Applies the use of a member to what the property holds. For an accessor, the use calls its getter or setter. */
-function applyToStored(stored: Value, use: Use, receiver: Obj): void {
+function applyToStored(stored: Value, use: FreeVariableUse, receiver: Obj): void {
   for (const alternative of alternativesOf(stored)) {
     if (alternative instanceof Accessor) {
       exposeMethod(alternative.get, receiver);
@@ -251,7 +251,7 @@ function applyToStored(stored: Value, use: Use, receiver: Obj): void {
 /**
  * Applies the use of a member to one object on the receiver's prototype chain. Returns true if the lookup ends there.
  */
-function applyToHolder(holder: Obj, name: Key, use: Use, receiver: Obj): boolean {
+function applyToHolder(holder: Obj, name: Key, use: FreeVariableUse, receiver: Obj): boolean {
   const apply = (stored: Value): void => applyToStored(stored, use, receiver);
   const own = name === ANY_MEMBER ? undefined : ownProperty(holder, name);
   if (holder.mayHaveUnknownKeys && use.isMethod) letEscape(receiver);
@@ -264,13 +264,13 @@ function applyToHolder(holder: Obj, name: Key, use: Use, receiver: Obj): boolean
  * Returns true if the use of a member leaves nothing to be known of the object, as `api[key] = 1` or `array.length = 0`
  * do.
  */
-function makesReceiverEscape(receiver: Obj, name: Key, { isWritten, isMethod }: Use): boolean {
+function makesReceiverEscape(receiver: Obj, name: Key, { isWritten, isMethod }: FreeVariableUse): boolean {
   if (name !== ANY_MEMBER) return isWritten && isArrayOrArguments(receiver);
   return isWritten || isMethod || receiver.internals?.expose !== undefined;
 }
 
 /** Applies the use of `receiver[name]`, along the prototype chain. */
-function applyToMember(receiver: Obj, name: Key, use: Use): void {
+function applyToMember(receiver: Obj, name: Key, use: FreeVariableUse): void {
   if (makesReceiverEscape(receiver, name, use)) {
     letEscape(receiver);
     return;
@@ -289,7 +289,7 @@ function applyToMember(receiver: Obj, name: Key, use: Use): void {
 }
 
 /** Gives up what is known of a value, as far as a function that uses it in this way could change it. */
-function applyUse(value: Value, use: Use): void {
+function applyUse(value: Value, use: FreeVariableUse): void {
   if (use.escapes) {
     letEscape(value);
     return;

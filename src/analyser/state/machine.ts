@@ -1,7 +1,7 @@
 // Holds the state of one pass over a module, and charges its work to the budget.
 
 import { BUDGET_UNITS, type Budget } from '../../platform/budget.js';
-import type { Fragment, FunctionNode } from '../parsing/parse.js';
+import type { AnalysedFunction, Fragment } from '../parsing/parse.js';
 import type { CallStats } from './call-stats.js';
 import { Exposure } from './escape.js';
 import type { AnalysisSettings, ModuleFiles } from './inputs.js';
@@ -109,7 +109,7 @@ export class Machine {
   readonly relativeRequires = new Map<string, Lazy[]>();
   /** The optimistic pass has met a statement such as `require('./plugin');`, which is there for its side effects. */
   hasBareRequire = false;
-  readonly callStats = new Map<FunctionNode, CallStats>();
+  readonly callStats = new Map<AnalysedFunction, CallStats>();
 
   constructor(
     context: AnalysisContext,

@@ -7,14 +7,14 @@ import { Cell, type Value } from './values.js';
 /**
  * A scope also holds `this`, `new.target`, `super`, `class` and `#private` names, as variables that no code can spell.
  */
-export class Scope {
+export class VariableEnvironment {
   readonly variables = new Map<string, Cell>();
-  readonly parent: Scope | undefined;
+  readonly parent: VariableEnvironment | undefined;
   isStrict: boolean;
   private readonly createdAt = machine.clock;
   private isCaptured = false;
 
-  constructor(parent: Scope | undefined) {
+  constructor(parent: VariableEnvironment | undefined) {
     this.parent = parent;
     this.isStrict = parent?.isStrict ?? false;
   }
@@ -34,7 +34,7 @@ export class Scope {
   find(name: string): Cell | undefined {
     let depth = 0;
     let cell: Cell | undefined;
-    for (let scope: Scope | undefined = this; scope && !cell; scope = scope.parent, depth++)
+    for (let scope: VariableEnvironment | undefined = this; scope && !cell; scope = scope.parent, depth++)
       cell = scope.variables.get(name);
     if (depth > 7) spend(depth >> 3);
     return cell;
@@ -42,16 +42,16 @@ export class Scope {
 
   /** Marks this scope and the outer ones as kept alive by a closure, and charges the budget for their memory. */
   capture(): void {
-    for (let scope: Scope | undefined = this; scope && !scope.isCaptured; scope = scope.parent) {
+    for (let scope: VariableEnvironment | undefined = this; scope && !scope.isCaptured; scope = scope.parent) {
       scope.isCaptured = true;
       spend(COST.scope + COST.variable * scope.variables.size);
     }
   }
 
   /** Returns the scope for the next iteration of `for (let i …)`. Closures from the last one keep their own `i`. */
-  forNextIteration(): Scope {
+  forNextIteration(): VariableEnvironment {
     if (!this.isCaptured) return this;
-    const next = new Scope(this.parent);
+    const next = new VariableEnvironment(this.parent);
     for (const [name, cell] of this.variables) next.declare(name, read(cell));
     return next;
   }

@@ -10,8 +10,8 @@
 // "Unknown code" is any code that the analyser does not follow. An object has "escaped" once such code can reach it.
 
 import type { ESTree } from 'meriyah';
-import type { Fragment, FunctionNode } from '../parsing/parse.js';
-import type { Scope } from './scope.js';
+import type { AnalysedFunction, Fragment } from '../parsing/parse.js';
+import type { VariableEnvironment } from './scope.js';
 
 export type Primitive = string | number | bigint | boolean | symbol | null | undefined;
 export type Key = string | symbol;
@@ -128,8 +128,8 @@ export type ModelTable = [real: unknown, model: Model][];
 /** A closure is a function or class of the analysed program, with the scope in which it was created. */
 export interface Closure {
   /** This is undefined for a class without a constructor. */
-  node: FunctionNode | undefined;
-  scope: Scope;
+  node: AnalysedFunction | undefined;
+  scope: VariableEnvironment;
   fragment: Fragment;
   /** `super.x` reads from the prototype of this object. */
   homeObject?: Obj;

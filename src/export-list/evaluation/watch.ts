@@ -3,7 +3,7 @@
 import { Module } from 'node:module';
 import type { EvaluatedModule, SeenRequire } from './protocol.js';
 
-type Method = (this: unknown, ...args: unknown[]) => unknown;
+type WatchedFunction = (this: unknown, ...args: unknown[]) => unknown;
 
 /** A module that is being required can learn about the file system only through these. */
 const LOOKUPS = {
@@ -22,7 +22,7 @@ const LOOKUPS = {
 };
 
 function beforeEachCall(owner: object, name: string, listener: (...args: unknown[]) => void): void {
-  const methods = owner as Record<string, Method | undefined>;
+  const methods = owner as Record<string, WatchedFunction | undefined>;
   const original = methods[name];
   if (!original) return;
   methods[name] = function (...args) {

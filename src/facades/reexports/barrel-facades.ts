@@ -18,6 +18,7 @@ import type { VirtualModule, VirtualModules } from '../virtual/virtual-modules.j
 import { Barrels } from './barrels.js';
 import { Cycles } from './cycles.js';
 import { NamedReexports, type Replacements } from './named-reexports.js';
+import { StarAdditions } from './star-additions.js';
 import { StarExports } from './star-exports.js';
 
 /** What a later import needs of a barrel. */
@@ -37,6 +38,7 @@ export class BarrelFacades {
   private readonly commonJS: CommonJSFacades;
   private readonly stars: StarExports;
   private readonly barrels: Barrels;
+  private readonly starAdditions: StarAdditions;
   private readonly namedReexports: NamedReexports;
 
   constructor(
@@ -53,6 +55,7 @@ export class BarrelFacades {
     this.stars = new StarExports(modules, repairs);
     this.cycles = new Cycles(modules, virtualModules, commonJS, this.stars);
     this.barrels = new Barrels(modules, this.stars);
+    this.starAdditions = new StarAdditions(modules, this.stars, this.barrels);
     this.namedReexports = new NamedReexports(modules, commonJS, this.stars, this.barrels);
   }
 
@@ -64,7 +67,7 @@ export class BarrelFacades {
     // Nothing is tried for a module that we cannot lex, as such a name could conflict with another module's.
     const planned = this.commonJS.plan(edge, usage, this.modules.infoOf(edge.target));
     this.addVersionDependentNames(edge, planned);
-    yield* this.barrels.addNamesForStar(edge, planned);
+    yield* this.starAdditions.addNamesForStar(edge, planned);
     const additions = this.modules.usages.withCallStyles(edge, planned);
     logAdditions(edge, additions);
     const makeFacade = (): VirtualModule =>
@@ -100,7 +103,7 @@ export class BarrelFacades {
     const { edge, usage } = request;
     if (!usage.exposesIdentity) return request.makeFacade();
     const sharedNames = [...(this.namespaces.shared.get(edge.target)?.additions.keys() ?? [])];
-    const conflicts = yield* this.barrels.conflictingNames(edge);
+    const conflicts = yield* this.starAdditions.conflictingNames(edge);
     const doesHarm = (name: string): boolean => (name === 'module.exports' ? !usage.isCompared : conflicts(name));
     const canShare = !mustBeOwn && !sharedNames.some(doesHarm);
     return canShare ? this.namespaces.choose(request) : this.namespaces.makeAndRemember(request);
@@ -159,8 +162,8 @@ export class BarrelFacades {
 
     const additions = yield* barrels.additionsFor({ barrel, usage, edge });
     if (!usage.star) return { usage, additions };
-    yield* barrels.addNamesForStar(edge, additions);
-    const isAmbiguous = yield* barrels.mayBecomeAmbiguous(edge, additions);
+    yield* this.starAdditions.addNamesForStar(edge, additions);
+    const isAmbiguous = yield* this.starAdditions.mayBecomeAmbiguous(edge, additions);
     return isAmbiguous ? { usage, additions, onlyNames: yield* stars.importableNames(barrel) } : { usage, additions };
   }
 

@@ -243,6 +243,30 @@ export function readValue(start: number, findings: Findings, nesting: number): n
   return readCompoundValue(start, findings, nesting);
 }
 
+type OperandEnd = '?' | ':' | '||' | '??' | '&&' | '=>' | '=';
+
+/** Returns the operator at `at`, if it is one that ends an operand. */
+function operatorAt(at: number): OperandEnd | undefined {
+  const second = bytes[at + 1];
+  switch (bytes[at]) {
+    case COLON:
+      return ':';
+    case BAR:
+      return second === BAR ? '||' : undefined;
+    case AMPERSAND:
+      return second === AMPERSAND ? '&&' : undefined;
+    case QUESTION:
+      if (second === QUESTION) return '??';
+      // `a?.b` is a member, but `a?.5:1` a condition.
+      return second !== DOT || isDigit(bytes[at + 2]) ? '?' : undefined;
+    case EQUALS:
+      if (second === GREATER_THAN) return '=>';
+      return isPlainEquals(at) ? '=' : undefined;
+    default:
+      return undefined;
+  }
+}
+
 /**
  * Walks from left to right over an expression such as `test ? a : b || c`, and reads each operand that can be its
  * value: here `a`, `b` and `c`.
@@ -283,40 +307,46 @@ class CompoundValue {
   }
 
   consumeToken(at: number): void {
-    const length = this.consumeOperator(at);
-    this.end = length === 0 ? skipToken(at) : at + length;
-    this.last = length === 0 ? at : this.end - 1;
-    if (length > 0) this.operand = nextToken(this.end);
+    const operator = operatorAt(at);
+    if (operator === undefined) {
+      this.last = at;
+      this.end = skipToken(at);
+      return;
+    }
+    this.endOperand(operator);
+    this.end = at + operator.length;
+    this.last = this.end - 1;
+    this.operand = nextToken(this.end);
   }
 
-  /** Returns the length of an operator that ends an operand, or 0 for any other token. */
-  private consumeOperator(at: number): number {
-    const byte = bytes[at];
-    const second = bytes[at + 1];
-    if (byte === COLON) {
-      this.readOperands();
-      if (--this.conditionals < this.arrowLevel) this.isArrowBody = false;
-      return 1;
+  /** Says what becomes of the current operand, now that this operator follows it. */
+  private endOperand(operator: OperandEnd): void {
+    switch (operator) {
+      case '?':
+        // All that came before is the condition.
+        this.conditionals++;
+        this.alternatives = [];
+        break;
+      case ':':
+        this.readOperands();
+        this.conditionals--;
+        if (this.conditionals < this.arrowLevel) this.isArrowBody = false;
+        break;
+      case '||':
+      case '??':
+        if (!this.isArrowBody) this.alternatives.push(this.operand, this.end);
+        break;
+      case '&&':
+        // The left side is the value only where it is falsy, and so has no names.
+        break;
+      case '=>':
+        if (!this.isArrowBody) this.arrowLevel = this.conditionals;
+        this.isArrowBody = true;
+        break;
+      default:
+        // In `module.exports = api = { … }`, later code can add names through the variable.
+        if (!this.isArrowBody && exportsEnd(this.operand) !== this.end) this.findings.complete = false;
     }
-    if (second === byte && (byte === BAR || byte === QUESTION || byte === AMPERSAND)) {
-      // The left side of && is the value only where it is falsy, and so has no names.
-      if (byte !== AMPERSAND && !this.isArrowBody) this.alternatives.push(this.operand, this.end);
-      return 2;
-    }
-    if (byte === QUESTION && (second !== DOT || isDigit(bytes[at + 2]))) {
-      this.conditionals++;
-      this.alternatives = [];
-      return 1;
-    }
-    if (byte === EQUALS && second === GREATER_THAN) {
-      if (!this.isArrowBody) this.arrowLevel = this.conditionals;
-      this.isArrowBody = true;
-      return 2;
-    }
-    if (!isPlainEquals(at)) return 0;
-    // In `module.exports = api = { … }`, later code can add names through the variable.
-    if (!this.isArrowBody && exportsEnd(this.operand) !== this.end) this.findings.complete = false;
-    return 1;
   }
 
   /** Reads the operands of the branch that ends here. */

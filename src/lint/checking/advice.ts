@@ -8,7 +8,7 @@ import { nodeHas } from '../../platform/node/versions.js';
 import { nearestName } from '../../runtime/errors/nearest-name.js';
 import { isPlainWord, shownName } from '../../text/names.js';
 import type { Finding } from './finding.js';
-import type { ModuleExports } from './module-exports.js';
+import type { ProgramModules } from './program-modules.js';
 
 const LOADER = 'run Node with --import cjs-named/register';
 const INSIDE_DEPENDENCY = `This import is inside a dependency: ${LOADER}.`;
@@ -40,14 +40,14 @@ const noSuchName = (name: string, names: string[]): string =>
   `The module has no such name.${suggestionFor(name, names)}`;
 
 /** Whether a word stands in the source of a CommonJS module, as a name that it inherits or adds late does. */
-export function isMentioned(name: string, path: string, exports: ModuleExports): boolean {
+export function isMentioned(name: string, path: string, exports: ProgramModules): boolean {
   const word = new RegExp(`(?<![\\w$])${name.replace(/\W/g, '\\$&')}(?![\\w$])`);
   const { files, inherits } = exports.exportListOf(path);
   return (inherits && name in EventEmitter.prototype) || files.some((file) => word.test(exports.files.source(file)));
 }
 
 /** Says why a name does not seem to exist at all in a CommonJS or JSON file. Returns undefined if it may. */
-export function absenceOf(name: string, path: string, exports: ModuleExports): string | undefined {
+export function absenceOf(name: string, path: string, exports: ProgramModules): string | undefined {
   const { names, complete, inherits } = exports.exportListOf(path);
   const listed = names.map((entry) => entry.name);
   if (listed.includes(name)) return undefined;
@@ -64,7 +64,7 @@ const shownNames = (names: string[]): string =>
     .map((name) => quote(name))
     .join(', ') + (names.length > 3 ? ` and ${names.length - 3} more` : '');
 
-function adviceForESModule(name: string, target: string, exports: ModuleExports): string {
+function adviceForESModule(name: string, target: string, exports: ProgramModules): string {
   if (name === 'default') return 'The module has no default export, and export * passes none on.';
   const stars = exports.commonJSBehind(target);
   if (exports.isListed(target, name) || stars.some(({ path }) => absenceOf(name, path, exports) === undefined))
@@ -76,7 +76,7 @@ function adviceForESModule(name: string, target: string, exports: ModuleExports)
   );
 }
 
-function adviceForName({ kind, module, request, target = '', name = '' }: Finding, exports: ModuleExports): string {
+function adviceForName({ kind, module, request, target = '', name = '' }: Finding, exports: ProgramModules): string {
   const format = exports.formatOf(target);
   if (format === 'built-in') return noSuchName(name, Object.keys(inertBuiltIn(target) ?? {}));
   if (format === 'json') return 'JSON has only a default export. Import that, and read the key off it.';
@@ -110,7 +110,7 @@ function adviceForFormat({ module }: Finding): string {
     : `It is written as CommonJS, but by ${cause} Node loads it as an ES module. Change that, or name it .cjs and write that extension wherever it is required.`;
 }
 
-export function adviceFor(finding: Finding, exports: ModuleExports): string {
+export function adviceFor(finding: Finding, exports: ProgramModules): string {
   const { kind, module, request, name = '', hiddenNames = [] } = finding;
   const isInstalled = isInNodeModules(module.path);
   const unlessInstalled = (advice: string): string => (isInstalled && !request?.isDynamic ? INSIDE_DEPENDENCY : advice);

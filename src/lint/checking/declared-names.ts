@@ -5,7 +5,7 @@ import { readDeclarations } from '../../ast/project-source/declarations.js';
 import { isRelative } from '../../resolve/specifiers.js';
 import { declarationsFor } from '../project/installed-packages.js';
 import type { Finding } from './finding.js';
-import type { ModuleExports } from './module-exports.js';
+import type { ProgramModules } from './program-modules.js';
 
 /** Returns the names in a declaration file, and in those behind its `export *`. */
 function declaredValues(root: string): Set<string> {
@@ -20,7 +20,7 @@ function declaredValues(root: string): Set<string> {
 }
 
 /** Throws if a declaration file cannot be read or parsed. */
-export function declaredFindings(entry: string, declarations: string, exports: ModuleExports): Finding[] {
+export function declaredFindings(entry: string, declarations: string, exports: ProgramModules): Finding[] {
   const hidden = exports.formatOf(entry) === 'commonjs' ? exports.hiddenNamesOf(entry) : [];
   const declared = hidden.length > 0 ? declaredValues(declarations) : undefined;
   const hiddenNames = hidden.filter((name) => declared?.has(name));

@@ -4,7 +4,7 @@ import type { ModuleRequest } from '../../ast/requests.js';
 import { isSourcePath } from '../../platform/fs/extensions.js';
 import { isInNodeModules } from '../../platform/fs/packages.js';
 import { placeOf } from '../../resolve/resolve-export.js';
-import type { ModuleExports } from './module-exports.js';
+import type { ProgramModules } from './program-modules.js';
 import type { SourceModule } from './source-module.js';
 
 type Edges = Map<string, string[]>;
@@ -50,11 +50,11 @@ function placeAll(imports: Edges): Map<string, Placement> {
 /** The graph is read only when the first question is asked. */
 export class ImportCycles {
   private readonly roots: string[];
-  private readonly exports: ModuleExports;
+  private readonly exports: ProgramModules;
   private readonly imports: Edges = new Map();
   private placements: Map<string, Placement> | undefined;
 
-  constructor(roots: string[], exports: ModuleExports) {
+  constructor(roots: string[], exports: ProgramModules) {
     this.roots = roots;
     this.exports = exports;
   }

@@ -10,7 +10,7 @@ import { nodeHas } from '../../platform/node/versions.js';
 import { AMBIGUOUS, UNKNOWN } from '../../resolve/resolve-export.js';
 import { declarationsBeside } from '../project/installed-packages.js';
 import type { Finding, FindingKind, ResolvedRequest } from './finding.js';
-import type { ModuleExports } from './module-exports.js';
+import type { ProgramModules } from './program-modules.js';
 import type { RequestTarget } from './resolve-request.js';
 import type { SourceModule } from './source-module.js';
 
@@ -60,7 +60,7 @@ function isFatal(kind: FindingKind, module: SourceModule, request: ModuleRequest
 function judgeUnlinkedName(
   { module, request, target }: ResolvedRequest,
   { name, alias }: ImportedName,
-  exports: ModuleExports,
+  exports: ProgramModules,
 ): Pick<Finding, 'kind' | 'isCertain'> | undefined {
   const kind = exports.formatOf(target) === 'commonjs' ? 'commonjs' : 'absent';
   if (!module.isTypeScript) return { kind, isCertain: true };
@@ -81,7 +81,7 @@ function judgeUnlinkedName(
 const isPlainMemberRead = ({ meaning, role, isMemberDereferenced }: Use): boolean =>
   meaning !== 'value' || (role === 'member' && !isMemberDereferenced);
 
-function nameFindings(resolved: ResolvedRequest, exports: ModuleExports): Finding[] {
+function nameFindings(resolved: ResolvedRequest, exports: ProgramModules): Finding[] {
   const { module, request, target } = resolved;
   // A bundler gives JSON named exports.
   if (exports.formatOf(target) === 'json' && module.resolvedBy === 'bundler') return [];
@@ -124,7 +124,7 @@ function typeSpecifierFindings(
   module: SourceModule,
   request: ModuleRequest,
   specifier: string,
-  exports: ModuleExports,
+  exports: ProgramModules,
 ): Finding[] {
   const target = module.isResolvedAsNodeByTSC ? exports.resolver.resolveTypes(module, specifier) : undefined;
   if (target?.kind !== 'found' || target.completed === undefined || isInNodeModules(module.path)) return [];
@@ -135,7 +135,7 @@ function typeSpecifierFindings(
 }
 
 /** Finds a package whose types are a .d.ts of the project's own, by `paths`. Under `nodenext`, tsc misses or misreads that. */
-function ownTypesFindings(resolved: ResolvedRequest, exports: ModuleExports): Finding[] {
+function ownTypesFindings(resolved: ResolvedRequest, exports: ProgramModules): Finding[] {
   const { module, request, target } = resolved;
   if (!module.isResolvedAsNodeByTSC || !isInNodeModules(target) || exports.formatOf(target) !== 'commonjs') return [];
   const aliased = module.compilation.tsconfig?.pathsFor(request.specifier as string) ?? [];
@@ -146,7 +146,7 @@ function ownTypesFindings(resolved: ResolvedRequest, exports: ModuleExports): Fi
     : [];
 }
 
-export function linksOf(module: SourceModule, exports: ModuleExports): ModuleLinks {
+export function linksOf(module: SourceModule, exports: ProgramModules): ModuleLinks {
   const links: ModuleLinks = { findings: [], resolved: [], unresolved: [] };
   for (const request of module.requests) {
     const { specifier } = request;

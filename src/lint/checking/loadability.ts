@@ -8,12 +8,12 @@ import { aboutModule, CacheEntry } from '../../resolve/files/cache-entry.js';
 import { Files } from '../../resolve/files/files.js';
 import type { Finding, FindingKind } from './finding.js';
 import { linksOf } from './link-findings.js';
-import { ModuleExports } from './module-exports.js';
+import { ProgramModules } from './program-modules.js';
 
 /** This is why a file needs a bundler. With `vite-meta` it links, but reads `import.meta.env` or the like. */
 export type Fault = FindingKind | 'vite-meta';
 
-export interface ModuleGraph {
+export interface Loadability {
   /** These are the ES modules that an entry file reaches by static imports, itself included. */
   files: string[];
   /** This has, for each fault, the indexes of the files that have it, or that import one that has. */
@@ -26,7 +26,7 @@ export const BUNDLER_ACCEPTS: Fault[] = ['commonjs', 'absent', 'incomplete', 'at
 const MAY_READ_VITE_META = /\bimport\.meta\.(?:env|glob|hot)\b/;
 
 /** Whether every Node refuses an import, and a bundler takes it. */
-function needsBundler({ kind, target = '', name = '', request }: Finding, exports: ModuleExports): boolean {
+function needsBundler({ kind, target = '', name = '', request }: Finding, exports: ProgramModules): boolean {
   if (request?.isDynamic) return false;
   if (kind === 'commonjs') return !exports.nodeNamesOf(target).versionDependent.includes(name);
   if (kind !== 'absent') return BUNDLER_ACCEPTS.includes(kind);
@@ -34,8 +34,8 @@ function needsBundler({ kind, target = '', name = '', request }: Finding, export
 }
 
 /** Checks every ES module that an entry file imports statically. */
-function judge(entry: string, files: Files, options: Options): ModuleGraph {
-  const exports = new ModuleExports(files, options);
+function judge(entry: string, files: Files, options: Options): Loadability {
+  const exports = new ProgramModules(files, options);
   const importersOf = new Map<string, string[]>([[entry, []]]);
   const indexes = new Map<string, number>();
   const faultyFiles = new Map<Fault, Set<string>>();
@@ -51,7 +51,7 @@ function judge(entry: string, files: Files, options: Options): ModuleGraph {
       if (!request.isDynamic) importersOf.get(target)?.push(path);
     }
   }
-  const graph: ModuleGraph = { files: [...indexes.keys()], faulty: {} };
+  const graph: Loadability = { files: [...indexes.keys()], faulty: {} };
   for (const [fault, paths] of faultyFiles) {
     // Node would load what an external file imports, so each file on the way counts.
     for (const path of paths) for (const importer of importersOf.get(path) ?? []) paths.add(importer);
@@ -61,13 +61,13 @@ function judge(entry: string, files: Files, options: Options): ModuleGraph {
 }
 
 /** The graph is empty for a file that is no ES module, or that cannot be read. Such a file is left to Node. */
-export function moduleGraphOf(entry: string, options: Options): ModuleGraph {
+export function moduleGraphOf(entry: string, options: Options): Loadability {
   try {
     const files = new Files();
     if (!isScriptPath(entry)) return { files: [], faulty: {} };
     const directory = cacheDirectory(options.cache, entry);
     const question = [...aboutModule(entry), 'loadable', process.version];
-    const cacheEntry = directory === undefined ? undefined : new CacheEntry<ModuleGraph>(directory, question);
+    const cacheEntry = directory === undefined ? undefined : new CacheEntry<Loadability>(directory, question);
     const stored = cacheEntry?.read(files);
     if (stored) return stored;
     const graph = files.info(entry).format === 'module' ? judge(entry, files, options) : { files: [], faulty: {} };

@@ -7,7 +7,7 @@ import { NEVER_LISTED } from '../../text/names.js';
 import { hasESModuleInterop } from '../project/compilation.js';
 import type { Finding, FindingKind, ResolvedRequest } from './finding.js';
 import type { ImportCycles } from './import-cycles.js';
-import type { ModuleExports } from './module-exports.js';
+import type { ProgramModules } from './program-modules.js';
 
 const WRAPPER_KEYS: unknown[] = ['default', '__esModule', 'module.exports'];
 
@@ -33,7 +33,7 @@ const findingAt = (
 });
 
 /** Finds `import * as express from 'express'; express()`. A namespace is never a function. */
-function calledNamespace(resolved: ResolvedRequest, uses: Use[], exports: ModuleExports): Finding[] {
+function calledNamespace(resolved: ResolvedRequest, uses: Use[], exports: ProgramModules): Finding[] {
   const { module, request, target } = resolved;
   const calls = uses.filter((use) => isCall(use) && use.when !== 'guarded');
   if (calls.length === 0 || uses.some(({ role }) => role === 'test')) return [];
@@ -45,7 +45,7 @@ function calledNamespace(resolved: ResolvedRequest, uses: Use[], exports: Module
 }
 
 /** Finds each `ns.a` that is undefined, because Node does not detect the name or the module lacks it. */
-function undefinedMembers(resolved: ResolvedRequest, uses: Use[], exports: ModuleExports): Finding[] {
+function undefinedMembers(resolved: ResolvedRequest, uses: Use[], exports: ProgramModules): Finding[] {
   const { module, target } = resolved;
   if (exports.formatOf(target) === 'json' && module.resolvedBy === 'bundler') return [];
   const byMember = new Map<string, Use[]>();
@@ -64,7 +64,7 @@ function undefinedMembers(resolved: ResolvedRequest, uses: Use[], exports: Modul
 }
 
 /** Finds `ns[key]` and `use(ns)`, where the namespace of CommonJS lacks some of the module's names. */
-function incompleteNamespace(resolved: ResolvedRequest, uses: Use[], exports: ModuleExports): Finding[] {
+function incompleteNamespace(resolved: ResolvedRequest, uses: Use[], exports: ProgramModules): Finding[] {
   const { module, request, target } = resolved;
   if (isInNodeModules(module.path) || expectsNodeNamespace(uses)) return [];
   const positions = request.isExport ? [request.start] : uses.flatMap(({ takes, position }) => (takes ? position : []));
@@ -76,7 +76,7 @@ function incompleteNamespace(resolved: ResolvedRequest, uses: Use[], exports: Mo
 }
 
 /** Whether the module's default lies behind `__esModule`, in an object that cannot be called in its place. */
-export function hasWrappedDefault(target: string, exports: ModuleExports): boolean {
+export function hasWrappedDefault(target: string, exports: ProgramModules): boolean {
   // A file that does not have the word, and re-exports no other, needs no analysis.
   const info = exports.files.info(target);
   const isPlain = info.format === 'commonjs' && info.extended.complete && info.extended.reexports.length === 0;
@@ -86,7 +86,7 @@ export function hasWrappedDefault(target: string, exports: ModuleExports): boole
 }
 
 /** Finds `import traverse from '@babel/traverse'; traverse()`, where the function lies at `traverse.default`. */
-function doubleDefault(resolved: ResolvedRequest, exports: ModuleExports): Finding[] {
+function doubleDefault(resolved: ResolvedRequest, exports: ProgramModules): Finding[] {
   const { module, request, target } = resolved;
   const imported = request.names.find(({ name }) => name === 'default');
   const isRead = imported !== undefined || takesNamespace(request);
@@ -127,7 +127,7 @@ function earlyClassReads(resolved: ResolvedRequest, cycles: ImportCycles): Findi
 }
 
 /** Returns the findings about what a module does with one of its imports. */
-export function usageFindings(resolved: ResolvedRequest, exports: ModuleExports, cycles: ImportCycles): Finding[] {
+export function usageFindings(resolved: ResolvedRequest, exports: ProgramModules, cycles: ImportCycles): Finding[] {
   const { module, request, target } = resolved;
   const isCommonJS = exports.formatOf(target) === 'commonjs';
   // Installed files are parsed only for this, which is worth it only where they import CommonJS.

@@ -10,8 +10,8 @@ import { declaredFindings } from './declared-names.js';
 import type { Finding, ResolvedRequest } from './finding.js';
 import type { ImportCycles } from './import-cycles.js';
 import { linksOf } from './link-findings.js';
-import type { ModuleExports } from './module-exports.js';
 import { asWarning, checkModule } from './module-findings.js';
+import type { ProgramModules } from './program-modules.js';
 import type { SourceModule } from './source-module.js';
 
 export interface SkippedFile {
@@ -36,7 +36,7 @@ function leadsNodeThere({ module, request }: ResolvedRequest): boolean {
   return !isInNodeModules(module.path) && !module.detailsOf(request).isGuarded;
 }
 
-export class Walk {
+export class ProgramWalk {
   private readonly result: WalkResult = {
     checkedCount: 0,
     ignoredCount: 0,
@@ -45,13 +45,13 @@ export class Walk {
     skipped: [],
   };
   private readonly selection: Selection;
-  private readonly exports: ModuleExports;
+  private readonly exports: ProgramModules;
   private readonly cycles: ImportCycles;
   /** Node is certain to load these files. All in the second set are checked afterwards, and get only warnings. */
   private readonly certain = new Set<string>();
   private readonly uncertain = new Set<string>();
 
-  constructor(selection: Selection, exports: ModuleExports, cycles: ImportCycles) {
+  constructor(selection: Selection, exports: ProgramModules, cycles: ImportCycles) {
     this.cycles = cycles;
     this.selection = selection;
     this.exports = exports;

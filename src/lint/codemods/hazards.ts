@@ -10,7 +10,7 @@ import { isPlainWord } from '../../text/names.js';
 import type { ResolvedRequest } from '../checking/finding.js';
 import { isConfigFile } from '../checking/format-findings.js';
 import type { ImportCycles } from '../checking/import-cycles.js';
-import type { ModuleExports } from '../checking/module-exports.js';
+import type { ProgramModules } from '../checking/program-modules.js';
 import type { SourceModule } from '../checking/source-module.js';
 import { bundlerBuildsOf } from '../project/bundlers.js';
 import { TestDoubleFinder } from '../project/test-doubles.js';
@@ -31,13 +31,13 @@ function bundlerOf({ compilation, resolvedBy, path }: SourceModule): string | un
 }
 
 export class Hazards {
-  private readonly exports: ModuleExports;
+  private readonly exports: ProgramModules;
   private readonly cycles: ImportCycles;
   readonly types = new TypeHazards();
   private readonly testDoubles: TestDoubleFinder;
   private readonly stableMembers: StableMembers;
 
-  constructor(exports: ModuleExports, cycles: ImportCycles, testDoubles = new TestDoubleFinder()) {
+  constructor(exports: ProgramModules, cycles: ImportCycles, testDoubles = new TestDoubleFinder()) {
     this.testDoubles = testDoubles;
     this.exports = exports;
     this.cycles = cycles;

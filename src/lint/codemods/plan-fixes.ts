@@ -6,7 +6,7 @@ import { messageOf } from '../../platform/diagnostics/errors.js';
 import { isInNodeModules } from '../../platform/fs/packages.js';
 import { absenceOf, adviceFor, isMentioned } from '../checking/advice.js';
 import type { Finding, ResolvedRequest } from '../checking/finding.js';
-import type { ModuleExports } from '../checking/module-exports.js';
+import type { ProgramModules } from '../checking/program-modules.js';
 import type { SourceModule } from '../checking/source-module.js';
 import { expectsNodeNamespace } from '../checking/usage-findings.js';
 import type { FileFix, NameForm, RequestFix } from './fixes.js';
@@ -18,11 +18,11 @@ type FindingInImport = Finding & ResolvedRequest;
 
 export class FixPlanner {
   readonly fixes = new Map<SourceModule, FileFix>();
-  private readonly exports: ModuleExports;
+  private readonly exports: ProgramModules;
   private readonly hazards: Hazards;
   private readonly mayWrite: (path: string) => boolean;
 
-  constructor(exports: ModuleExports, hazards: Hazards, mayWrite: (path: string) => boolean) {
+  constructor(exports: ProgramModules, hazards: Hazards, mayWrite: (path: string) => boolean) {
     this.exports = exports;
     this.hazards = hazards;
     this.mayWrite = mayWrite;

@@ -5,7 +5,7 @@ import { dottedName, forEachChild, isFunction, keyOf, type Node, type Range, ran
 import { parseJavaScript } from '../../ast/parse.js';
 import { ExportGraph } from '../../export-list/export-graph.js';
 import { hasScriptExtension } from '../../platform/fs/extensions.js';
-import type { ModuleExports } from '../checking/module-exports.js';
+import type { ProgramModules } from '../checking/program-modules.js';
 
 /** A function, which may run at any time, assigns a member. It has no `name` if the key is computed. */
 interface LateWrite extends Range {
@@ -49,11 +49,11 @@ function lateWritesIn(source: string): LateWrite[] | undefined {
 }
 
 export class StableMembers {
-  private readonly exports: ModuleExports;
+  private readonly exports: ProgramModules;
   private readonly lateWrites = new Map<string, LateWrite[] | undefined>();
   private readonly members = new Map<string, Map<string, MemberFacts>>();
 
-  constructor(exports: ModuleExports) {
+  constructor(exports: ProgramModules) {
     this.exports = exports;
   }
 

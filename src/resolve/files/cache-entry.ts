@@ -8,7 +8,7 @@ import { cacheEntryPath, writeCacheFile } from '../../platform/cache/cache-files
 import { buildId } from '../../platform/chunks/build.js';
 import { debug } from '../../platform/diagnostics/log.js';
 import { packageType } from '../../platform/fs/packages.js';
-import { type Files, type Resolution, stampOf } from './files.js';
+import { type Files, type RecordedResolution, stampOf } from './files.js';
 
 /** A file that an answer depends on. It is hashed again only if its stamp has changed. */
 type Dependency = [path: string, stamp: string, hash: string];
@@ -18,7 +18,7 @@ interface StoredEntry<Answer> {
   question: string;
   files: Dependency[];
   /** The resolutions that led to those files. */
-  resolutions: Resolution[];
+  resolutions: RecordedResolution[];
   answer: Answer;
 }
 

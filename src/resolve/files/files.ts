@@ -16,7 +16,7 @@ export type RequestKind = 'require' | 'import';
 /** Returns the path of a file or the `node:` name of a built-in module, or undefined if there is neither. */
 export type Resolver = (specifier: string, from: string, kind: RequestKind) => string | undefined;
 
-export type Resolution = [specifier: string, from: string, kind: RequestKind, target: string | null];
+export type RecordedResolution = [specifier: string, from: string, kind: RequestKind, target: string | null];
 
 /** Returns the name that a `Resolver` gives a built-in module. */
 export const builtInName = (specifier: string): string => specifier.replace(/^(?:node:)?/, 'node:');
@@ -57,7 +57,7 @@ interface FileContents {
 
 export class Files {
   readonly contents = new Map<string, FileContents>();
-  readonly resolutions = new Map<string, Resolution>();
+  readonly resolutions = new Map<string, RecordedResolution>();
   readonly resolver: Resolver;
 
   constructor(resolver: Resolver = resolveAsNode, supplied?: SuppliedSource) {

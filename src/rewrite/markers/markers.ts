@@ -4,18 +4,18 @@
 
 import { isNotedAsCommonJS } from '../../platform/node/commonjs-namespaces.js';
 
-type Namespace = Record<PropertyKey, unknown>;
+type MarkedExports = Record<PropertyKey, unknown>;
 
 /**
  * Whether a module namespace is that of a CommonJS module. It cannot tell one from an ES module that exports
  * the same value as its default and as "module.exports".
  */
 export function isCJSModule(namespace: object): boolean {
-  const exported = namespace as Namespace | null | undefined;
+  const exported = namespace as MarkedExports | null | undefined;
   if (isNotedAsCommonJS(namespace)) return true;
   if (exported?.[Symbol.toStringTag] !== 'Module' || !('module.exports' in exported && 'default' in exported))
     return false;
-  const moduleExports = exported['module.exports'] as Namespace | null | undefined;
+  const moduleExports = exported['module.exports'] as MarkedExports | null | undefined;
   // With `interop: 'bundler'`, the default import is `module.exports.default`.
   return (
     Object.is(exported.default, moduleExports) ||

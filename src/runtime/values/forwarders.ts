@@ -3,7 +3,7 @@
 
 import type { CallStyle } from '../../ast/usage-types.js';
 
-export type Exports = Record<string, unknown>;
+export type ExportsObject = Record<string, unknown>;
 type Callable = (...args: never[]) => unknown;
 
 const { apply, bind, call, toString: sourceOf } = Function.prototype;
@@ -13,7 +13,7 @@ const IGNORES_THIS = /^(?:(?:async\s*)?(?:\(|[\w$]+\s*=>)|class\b)/;
 const USES_THIS = /\b(?:this|super)\s*(?:\?\.|[.[])|[=(,]\s*this\b/;
 
 /** Whether a member looks like a method, which needs its object. A constructor does not, and has a capital by custom. */
-export function isMethod(exported: Exports, name: string, member: object): boolean {
+export function isMethod(exported: ExportsObject, name: string, member: object): boolean {
   const source = sourceOf.call(member);
   if (/^\p{Lu}/u.test(name) || IGNORES_THIS.test(source)) return false;
   return Object.hasOwn(exported, name) ? USES_THIS.test(source) : /\b(?:this|super|native)\b/.test(source);
@@ -23,7 +23,7 @@ export function isMethod(exported: Exports, name: string, member: object): boole
  * Returns a function that calls whatever the member is by then, and adds no frame to the stack: its trap is made anew
  * for each call, of built-in functions alone.
  */
-function framelessForwarder(exported: Exports, name: string, member: Callable): Callable {
+function framelessForwarder(exported: ExportsObject, name: string, member: Callable): Callable {
   const withoutFirstArgument = (target: unknown): Callable => bind.call(call, target) as Callable;
   return new Proxy<Callable>(member, {
     // The trap gets `(target, self, args)`, and has to do `current.apply(exported, args)`.
@@ -34,7 +34,7 @@ function framelessForwarder(exported: Exports, name: string, member: Callable): 
 }
 
 /** Returns a method that is also passed on. It keeps any object that it is called on, other than a namespace. */
-function methodForwarder(exported: Exports, name: string, member: Callable): Callable {
+function methodForwarder(exported: ExportsObject, name: string, member: Callable): Callable {
   return new Proxy(member, {
     apply(_, self, args) {
       const isDetached = self === undefined || Object(self)[Symbol.toStringTag] === 'Module';
@@ -44,10 +44,15 @@ function methodForwarder(exported: Exports, name: string, member: Callable): Cal
 }
 
 /** This has the last forwarder for each member. Two namespaces can be one object only if they have the same. */
-const made = new WeakMap<object, [exported: Exports, name: string, style: CallStyle, forwarder: Callable]>();
+const made = new WeakMap<object, [exported: ExportsObject, name: string, style: CallStyle, forwarder: Callable]>();
 
 /** Returns undefined if the importer has to get the very value of `member`. */
-export function forwarderFor(exported: Exports, name: string, member: unknown, style: CallStyle): Callable | undefined {
+export function forwarderFor(
+  exported: ExportsObject,
+  name: string,
+  member: unknown,
+  style: CallStyle,
+): Callable | undefined {
   if (typeof member !== 'function' || style === 'compared') return undefined;
   // Without its object, the very value of a method would give a wrong answer to the call that the importer makes.
   if (style === 'passed' && !isMethod(exported, name, member)) return undefined;

@@ -40,7 +40,7 @@ export type TargetFormat = 'module' | 'commonjs' | 'json' | 'built-in' | 'unknow
 const ownVariable = (isThere: boolean, path: string, name: string): ExportEntry<Reached> =>
   isThere ? { kind: 'variable', binding: bindingIn(path, name) } : { kind: 'absent' };
 
-export class ModuleExports {
+export class ProgramModules {
   readonly files: Files;
   readonly resolver: RequestResolver;
   private readonly options: Options;
