@@ -23,6 +23,11 @@ const BACKEND = {
   ...WORDS,
   ...wrapped('box', 'export default class Box<T = 1> { size: number; item?: T }'),
   ...wrapped('mistyped', 'declare class Box { size: number } export = Box;'),
+  'node_modules/valid/package.json': { name: 'valid' },
+  'node_modules/valid/index.js': `module.exports = class { ok = true }; module.exports.default = module.exports; module.exports.__esModule = true;`,
+  'node_modules/valid/index.d.ts': 'export default class Valid { ok: boolean }',
+  'src/sizes.json': { small: 1 },
+  'src/rules.ts': `import Valid from 'valid'; export const isOK = (valid: Valid) => valid.ok;`,
   'node_modules/store/package.json': { name: 'store' },
   'node_modules/store/index.js': `function Store() { this.sessions = ['open']; }
     Object.defineProperty(Store.prototype, 'session', { get() { return this.sessions[0]; } });
@@ -44,25 +49,35 @@ const BACKEND = {
     import type { Row } from './shapes';
     import * as db from './db';
     import { User } from './models';
+    import Valid from 'valid';
+    import { isOK } from './rules';
+    import * as sizes from './sizes.json';
     const pool: Pool = new Pool(), same: db.Pool = pool, client: db.Client = new db.Client(), id: Id = 1;
     const row: Row = { user: new User() as import('./models').User }, box: Box<2> = new Box(), other: Mistyped = new Mistyped();
     const where = () => [basename(__dirname), basename(__filename)];
     function optional() { try { return require('words').seen; } catch { return 'absent'; } }
     const key = 'shout' as const;
     console.log(same instanceof db.Pool, client.constructor.name, id, db.nameOf(row.user), box.size, other.size, session,
-      typeof new Schema(), ...where(), optional(), words[key]('a'));`,
+      typeof new Schema(), ...where(), optional(), words[key]('a'), isOK(new Valid()), sizes[(() => 'small' as const)()]);`,
 };
 
 describe('a TypeScript backend', { concurrency: 2 }, () => {
   for (const [version, tsc] of Object.entries(TSC)) {
     for (const strict of version === '5.9' ? [true, false] : [true]) {
       it(`compiles with ${version}${strict ? '' : ', not strict,'} and prints the same after the switch`, async () => {
-        const options = { strict, types: ['node'], rootDir: 'src', esModuleInterop: true, skipLibCheck: false };
+        const options = {
+          strict,
+          types: ['node'],
+          rootDir: 'src',
+          esModuleInterop: true,
+          resolveJsonModule: true,
+          skipLibCheck: false,
+        };
         const config = (module) => tsconfig({ ...options, module }, { include: ['src'] });
         const cwd = project({ ...BACKEND, ...config('commonjs') }, 'migration');
         await node(cwd, TSC[5.9], '--noCheck');
         const expected = await node(cwd, 'dist/main.js');
-        assert.equal(expected, 'true Client 1 Ada 2 2 open object dist main.js 1 A');
+        assert.equal(expected, 'true Client 1 Ada 2 2 open object dist main.js 1 A true 1');
 
         assert.deepEqual(await findings(cwd, 'src'), []);
         const outlook = await cli(cwd, 'check', '--as-module');
@@ -107,6 +122,40 @@ describe('a TypeScript backend', { concurrency: 2 }, () => {
       await node(cwd, 'dist/main.js');
     }
   });
+
+  it('is told before the switch of code that would silently change, and of a command without an extension', async () => {
+    const cwd = project({
+      'package.json': { bin: 'bin/tool' },
+      ...tsconfig({ module: 'commonjs' }),
+      'bin/tool': 'module.exports = 1;',
+      'mode.ts': 'export const mode = 1;',
+      'mode.js': 'exports.mode = 1;',
+      'main.ts': `process.env.MODE = 'prod';\nimport { mode } from './mode.js';\nconsole.log(mode, typeof require,\neval('require'),\nimport(\`./\${mode}\`), import(\`./\${mode}.js\`));`,
+    });
+    const { problems, warnings } = await json(cwd, 'check', '--as-module');
+    assert.deepEqual(
+      [...problems, ...warnings].map(({ kind, line }) => `${kind} ${line}`),
+      ['format 1', 'switch 1', 'switch 3', 'switch 4', 'switch 5'],
+    );
+  });
+
+  for (const [config, isFixed] of [
+    [undefined, true],
+    ['{}', false],
+    ['{ resolve: { extensionAlias } }', true],
+  ]) {
+    it(`gets its extensions beside webpack, whose config is ${config}: ${isFixed}`, async () => {
+      const cwd = project({
+        'package.json': { type: 'module', devDependencies: { webpack: '*' } },
+        ...tsconfig({ module: 'nodenext' }),
+        ...(config && { 'webpack.config.cjs': `module.exports = ${config};` }),
+        'a.ts': '',
+        'main.ts': `import './a';`,
+      });
+      await cli(cwd, 'fix', 'main.ts');
+      assert.equal(read(cwd, 'main.ts'), isFixed ? `import './a.js';` : `import './a';`);
+    });
+  }
 
   it('gets no import attribute where its TypeScript has no such default', async () => {
     const main = `import ports from './ports.json'; export default ports;`;
@@ -252,6 +301,23 @@ describe('check gives no false all-clear', { concurrency: 2 }, () => {
       'for a wrapped default that is passed on',
       { ...wrapped('box'), 'main.js': `import Box from 'box'; console.log(Box);` },
       ['double-default?'],
+    ],
+    [
+      'for a constant that a cycle reads too early',
+      {
+        'main.js': `import './a.js';`,
+        'a.js': `import './b.js'; export const size = 1;`,
+        'b.js': `import { size } from './a.js'; console.log(size);`,
+      },
+      ['b.js: cycle size?'],
+    ],
+    [
+      'for a require() in a cycle',
+      {
+        'main.js': `import './a.js';`,
+        'a.js': `import { createRequire } from 'node:module'; const require = createRequire(import.meta.url); require('./main.js');`,
+      },
+      ['a.js: cycle ./main.js?'],
     ],
     ['for a default export of __dirname', { 'main.js': 'export default __dirname;' }, ['global __dirname']],
     [

@@ -68,7 +68,7 @@ export function formatFixes({ changed, left, errors, skipped = [] }: FixReport, 
   const notRead = errors.length + skipped.length;
   const counts = [
     `${isDryRun ? 'Would fix' : 'Fixed'} ${count(changed.length, 'file')}`,
-    left.length > 0 && `left ${count(left.length, 'import')}`,
+    left.length > 0 && `left ${count(left.length, 'finding')}`,
     notRead > 0 && `skipped ${count(notRead, 'file')}`,
   ];
   return `${[...lines, counts.filter(Boolean).join(', ')].join('\n')}.\n`;

@@ -28,7 +28,10 @@ export async function survey(selection: Selection, options: Options, asModule = 
   );
   progress.clear();
   const findings: Finding[] = [];
-  for (const finding of result.findings) {
+  // A value that is followed through a variable may come to one place twice.
+  const keyOf = ({ module, position, kind, name }: Finding): string =>
+    JSON.stringify([module.path, position, kind, name]);
+  for (const finding of new Map(result.findings.map((each) => [keyOf(each), each])).values()) {
     const { target = '', name = '' } = finding;
     if (!dependsOnNodeVersion(finding, exports) || !(await nodeLinks(target, name))) findings.push(finding);
   }

@@ -1,11 +1,13 @@
 // Reads what a declaration file (.d.ts) says that matters to its importers.
 
-import { boundIdentifiers, type Node, staticString } from '../nodes.js';
+import { boundIdentifiers, type Node, nameOf, staticString } from '../nodes.js';
 import { parseSource } from './parse.js';
 
 export interface Declarations {
   /** Whether it declares a default export, which a default import then has as its type in place of the whole module. */
   hasDefault: boolean;
+  /** Whether that stands at its top level, and it has no `export =`. If it describes CommonJS, `nodenext` then sees `{ default }`. */
+  hasWrappedDefault: boolean;
   /** Each of these names may be a type or a namespace of types, at some depth of the file. */
   typeNames: Set<string>;
   /** These are the classes and enums among them, which are values too. */
@@ -34,17 +36,23 @@ function isAssertion(node: Node): boolean {
   return returned?.type === 'TSNeverKeyword' || (returned?.type === 'TSTypePredicate' && !!returned.asserts);
 }
 
+const exportsDefault = (node: Node): boolean =>
+  node.type === 'ExportDefaultDeclaration' ||
+  (node.type === 'ExportNamedDeclaration' && node.specifiers.some(({ exported }) => nameOf(exported) === 'default'));
+
 /** Throws if the source cannot be parsed. */
 export function readDeclarations(path: string, source: string): Declarations {
+  const body: Node[] = parseSource(path, source).program.body;
   const found: Declarations = {
     hasDefault: false,
+    hasWrappedDefault: body.some(exportsDefault) && !body.some(({ type }) => type === 'TSExportAssignment'),
     typeNames: new Set(),
     classNames: new Set(),
     valueNames: new Set(),
     assertions: new Set(),
     stars: [],
   };
-  const nodes: Node[] = [...parseSource(path, source).program.body];
+  const nodes = [...body];
   for (const node of nodes) {
     for (const nested of nestedDeclarations(node)) nodes.push(nested);
     const { id, exported, key } = node as { id?: Node; exported?: Node; key?: Node };

@@ -3,7 +3,7 @@
 import { isComponentPath } from '../../platform/fs/extensions.js';
 import { WRAPPER_VARIABLES } from '../../text/names.js';
 import type { Node } from '../nodes.js';
-import { type Range, rangeOf, staticString } from '../nodes.js';
+import { boundIdentifiers, isDirective, type Range, rangeOf, staticString } from '../nodes.js';
 import type { Exported, ModuleRequest } from '../requests.js';
 import { type Meaning, type Reference, ScopeAnalysis } from '../scopes.js';
 import { isGuarded, isTypeofOperand, memberNameOf } from '../surroundings.js';
@@ -41,11 +41,13 @@ export interface ModuleSummary {
   /** The key is the start of a request. */
   details: Map<number, RequestDetails>;
   /** These are the constant specifiers of `require('a')` and `import a = require('a')`. */
-  required: string[];
+  required: { specifier: string; position: number }[];
+  /** This is the start of the first statement that calls or assigns something. A directive or a test's mock does not count. */
+  firstEffect: number | undefined;
   /** This has the uses of `require`, `__dirname` and their kin, where the file does not declare them. */
   commonJSGlobals: Map<string, Use[]>;
-  /** These are the variables of the classes at the top level. `default` stands for one without a name. */
-  classes: Set<string>;
+  /** These variables of the top level throw if they are read too early. `default` stands for a class without a name. */
+  lexicals: Map<string, 'class' | 'variable'>;
   hasModuleSyntax: boolean;
   hasImportMeta: boolean;
   hasJSX: boolean;
@@ -110,15 +112,16 @@ function hiddenUsesIn(
   ];
 }
 
-function requiredSpecifiers(body: Node[], scopes: ScopeAnalysis): string[] {
+function requiredSpecifiers(body: Node[], scopes: ScopeAnalysis): ModuleSummary['required'] {
   const calls = requireReferences(scopes).map(({ key, parent }) => (key === 'callee' ? parent?.node : undefined));
-  const inCalls = calls.map((call) => (call?.type === 'CallExpression' ? staticString(call.arguments[0]) : undefined));
+  const inCalls = calls.map((call) => (call?.type === 'CallExpression' ? call.arguments[0] : undefined));
   const inImports = body.map((node) =>
-    node.type === 'TSImportEqualsDeclaration' && node.moduleReference?.type === 'TSExternalModuleReference'
-      ? staticString(node.moduleReference.expression)
-      : undefined,
+    node.type === 'TSImportEqualsDeclaration' ? node.moduleReference?.expression : undefined,
   );
-  return [...inImports, ...inCalls].filter((specifier) => specifier !== undefined);
+  return [...inImports, ...inCalls].flatMap((node) => {
+    const specifier = staticString(node);
+    return node && specifier !== undefined ? { specifier, position: rangeOf(node).start } : [];
+  });
 }
 
 /** Returns the uses of CommonJS's variables. One that the file puts on `globalThis` itself is left out. */
@@ -139,12 +142,21 @@ function commonJSGlobalsIn(scopes: ScopeAnalysis): Map<string, Use[]> {
   return new Map([...uses].filter(([, list]) => list.length > 0));
 }
 
-function classesIn(body: Node[]): Set<string> {
-  const declarations = body.map((node) => ('declaration' in node ? node.declaration : node));
-  return new Set(
-    declarations.flatMap((node) => (node?.type === 'ClassDeclaration' ? (node.id?.name ?? 'default') : [])),
-  );
+function lexicalsIn(body: Node[]): ModuleSummary['lexicals'] {
+  const lexicals: ModuleSummary['lexicals'] = new Map();
+  for (const statement of body) {
+    const node = 'declaration' in statement ? statement.declaration : statement;
+    if (node?.type === 'ClassDeclaration') lexicals.set(node.id?.name ?? 'default', 'class');
+    if (node?.type !== 'VariableDeclaration' || node.kind === 'var') continue;
+    for (const { name } of node.declarations.flatMap(({ id }) => boundIdentifiers(id))) lexicals.set(name, 'variable');
+  }
+  return lexicals;
 }
+
+const hasEffect = (node: Node, source: string): boolean =>
+  node.type === 'ExpressionStatement' &&
+  !isDirective(node) &&
+  !/^(?:jest|vi)\./.test(source.slice(rangeOf(node).start, rangeOf(node).end));
 
 /** Throws if the source cannot be parsed. */
 export function summarise(path: string, source: string, settings: HiddenUses): ModuleSummary {
@@ -200,7 +212,8 @@ export function summarise(path: string, source: string, settings: HiddenUses): M
     commonJSGlobals: commonJSGlobalsIn(scopes),
     hasModuleSyntax: body.some((node) => /^(?:Import|Export)\w*Declaration$/.test(node.type) && !hasTypeModifier(node)),
     hasImportMeta: scopes.importMetas.length > 0,
-    classes: classesIn(body),
+    lexicals: lexicalsIn(body),
+    firstEffect: body.filter((node) => hasEffect(node, source)).map((node) => rangeOf(node).start)[0],
     hasJSX: scopes.hasJSX,
     isTypeScript: tree.isTypeScript,
     blocks: tree.blocks,

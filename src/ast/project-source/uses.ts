@@ -38,6 +38,8 @@ export interface Use {
   /** Whether it is a type that `emitDecoratorMetadata` turns into a value, if it names a class. */
   isInMetadata?: boolean;
   isInDecorator?: boolean;
+  /** Whether it is a type by itself, and not the `a` of `a.B`. */
+  isWholeType?: boolean;
   /** Whether the source has no identifier for it, as with a JSX factory or a component's markup. */
   isHidden?: boolean;
 }
@@ -140,6 +142,7 @@ function isInMetadata(start: Reference, options: MetadataOptions): boolean {
 export function usesOfReferences(references: Reference[], scopes: ScopeAnalysis, options: MetadataOptions = {}): Use[] {
   return references.flatMap((reference) => {
     const base = useAt(reference, reference.meaning);
+    if (base.meaning === 'type' && reference.key !== 'left' && reference.key !== 'object') base.isWholeType = true;
     if (isInMetadata(reference, options)) return [{ ...base, meaning: 'either', when: 'always', isInMetadata: true }];
     if (base.meaning === 'either') return [{ ...base, takes: 'whole' }];
     return base.meaning === 'value' ? describeUses(usesOfExpressions([reference], scopes), base) : [base];

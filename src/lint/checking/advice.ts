@@ -26,6 +26,8 @@ export function subjectOf({
   if (kind === 'called') return `a call of the namespace of ${from}`;
   if (kind === 'global') return `${name} in an ES module`;
   if (kind === 'format') return "the file's format";
+  if (kind === 'switch') return 'code that the switch changes';
+  if (kind === 'cycle' && !specifier) return `require(${quote(name)})`;
   if (kind === 'namespace') return `the whole namespace of ${from}`;
   if (kind === 'declared') return "the package's types";
   return /^(?:commonjs|absent|ambiguous|type|member|cycle)$/.test(kind) ? `${shownName(name)} from ${from}` : from;
@@ -97,8 +99,10 @@ const INSTEAD_OF_GLOBAL: Record<string, string> = {
 };
 
 function insteadOfGlobal({ name = '', use }: Finding): string {
-  const asksForMain = name === 'require' ? use?.member === 'main' : name === 'module' && use?.member !== 'exports';
+  const asksForMain = name === 'require' ? use?.member === 'main' : name === 'module' && use?.member === undefined;
   if (asksForMain) return 'To tell whether it is the entry point, use import.meta.main (Node 22.18 and later).';
+  if (name === 'module' && use?.member !== 'exports')
+    return 'See what import.meta or require.resolve has in its place.';
   return INSTEAD_OF_GLOBAL[name] ?? 'Use export.';
 }
 
@@ -110,8 +114,16 @@ function adviceForFormat({ module }: Finding): string {
     : `It is written as CommonJS, but by ${cause} Node loads it as an ES module. Change that, or name it .cjs and write that extension wherever it is required.`;
 }
 
+function adviceForCycle({ name, use, isCertain }: Finding): string {
+  const cause = `Its module is in an import cycle, and ${isCertain ? 'has not' : 'may not have'} run when this is read.`;
+  if (use?.isInMetadata)
+    return `${cause} Wrap the type, as in Relation<${name}> or Awaited<${name}>, so that no metadata is written for it.`;
+  return `${cause} Read it in a function${use?.isInDecorator ? `, as in forwardRef(() => ${name})` : ''}, or break the cycle.`;
+}
+
 export function adviceFor(finding: Finding, exports: ProgramModules): string {
   const { kind, module, request, name = '', hiddenNames = [] } = finding;
+  if (finding.advice !== undefined) return finding.advice;
   const isInstalled = isInNodeModules(module.path);
   const unlessInstalled = (advice: string): string => (isInstalled && !request?.isDynamic ? INSIDE_DEPENDENCY : advice);
   const atFault = isInstalled ? ' The package is at fault: tell its authors.' : '';
@@ -146,11 +158,13 @@ export function adviceFor(finding: Finding, exports: ProgramModules): string {
     case 'called':
       return `A namespace is never a function. ${request?.isDynamic ? 'Call its default export.' : `Write: import ${name} from ${quote(request?.specifier)}.`}${atFault}`;
     case 'double-default':
+      if (finding.isOnlyTyped)
+        return `Under "nodenext", the package's types have this at .default of the default import, so tsc refuses it.`;
       return 'The default import is module.exports, and what it is used as lies at its .default. Read that, or run Node with --import cjs-named/register.';
     case 'namespace':
       return `Node's namespace lacks ${hiddenNames.length > 0 ? shownNames(hiddenNames) : "the module's names"}. Use the default export, or ${LOADER}.`;
     case 'cycle':
-      return `Its module is in an import cycle, and ${finding.isCertain ? 'has not' : 'may not have'} run when the decorator reads it. ${finding.use?.isInMetadata ? `Wrap the type, as in Relation<${name}> or Awaited<${name}>, so that no metadata is written for it` : `Pass a function, as in forwardRef(() => ${name})`}, or break the cycle.`;
+      return adviceForCycle(finding);
     case 'declared':
       return `They promise ${shownNames(hiddenNames)}, which importers cannot name in plain Node. Run cjs-named annotate on this file.`;
     case 'global':

@@ -26,6 +26,8 @@ export type FindingKind =
   | 'double-default'
   | 'global'
   | 'cycle'
+  // The code ran as CommonJS, and does something else as an ES module.
+  | 'switch'
   // The package's importers fail.
   | 'declared';
 
@@ -47,6 +49,10 @@ export interface Finding {
   hiddenNames?: string[];
   /** This is the use that fails. */
   use?: Use;
+  /** Whether a default is wrapped only by the package's types, so that the code runs and tsc refuses it. */
+  isOnlyTyped?: boolean;
+  /** This says what changes with the switch, and what to do. */
+  advice?: string;
 }
 
 /** An import whose target is known. */

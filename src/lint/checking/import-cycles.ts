@@ -70,12 +70,27 @@ export class ImportCycles {
     return one.order < other.order ? 'yes' : 'may';
   }
 
-  /** Returns the file that declares an imported name, if that is a class of the project's own. */
-  fileOfClass(target: string, name: string): string | undefined {
+  /** Returns the file that declares an imported name, if that is a class or a `let` or `const` of the project's own. */
+  declarationOf(target: string, name: string): { path: string; isClass: boolean } | undefined {
     const binding = isInNodeModules(target) ? undefined : this.exports.bindingOf(target, name);
     const [path, variable = ''] = (binding && placeOf(binding)) || [];
-    const isOwnModule = path !== undefined && this.isOwnModule(path);
-    return isOwnModule && this.exports.moduleAt(path).summary.classes.has(variable) ? path : undefined;
+    const kind =
+      path !== undefined && this.isOwnModule(path)
+        ? this.exports.moduleAt(path).summary.lexicals.get(variable)
+        : undefined;
+    return path !== undefined && kind ? { path, isClass: kind === 'class' } : undefined;
+  }
+
+  /** Whether a file is the only root, and so runs after all that it imports. That is known without reading those. */
+  isOnlyRoot(path: string): boolean {
+    return this.roots.length === 1 && this.roots[0] === path;
+  }
+
+  /** Whether a file of the project's own comes to another by static imports. */
+  leadsTo(from: string, to: string): boolean {
+    const reached = new Set(this.isOwnModule(from) ? [from] : []);
+    for (const path of reached) for (const next of this.imports.get(path) ?? this.importsOf(path)) reached.add(next);
+    return reached.has(to);
   }
 
   /** A dependency does not import the project's own files. */
@@ -127,7 +142,7 @@ export class ImportCycles {
       request.names.some(
         ({ name, alias }) =>
           module.needOf(request, alias) === 'either' &&
-          (!isOnlyInMetadata(alias) || this.fileOfClass(target, name) !== undefined),
+          (!isOnlyInMetadata(alias) || !!this.declarationOf(target, name)?.isClass),
       )
     );
   }

@@ -6,7 +6,8 @@ import type { ImportCycles } from './import-cycles.js';
 import { linksOf, type ModuleLinks } from './link-findings.js';
 import type { ProgramModules } from './program-modules.js';
 import type { SourceModule } from './source-module.js';
-import { usageFindings } from './usage-findings.js';
+import { requiredCycles, switchFindings } from './switch-findings.js';
+import { typedDoubleDefaults, usageFindings } from './usage-findings.js';
 
 /** The findings are in the order of the source. None is certain in a file that is bundled. */
 export function checkModule(module: SourceModule, exports: ProgramModules, cycles: ImportCycles): ModuleLinks {
@@ -14,6 +15,9 @@ export function checkModule(module: SourceModule, exports: ProgramModules, cycle
   const findings = [
     ...formatFindings(module),
     ...links.findings,
+    ...typedDoubleDefaults(module, exports),
+    ...switchFindings(module),
+    ...requiredCycles(module, exports, cycles),
     ...links.resolved.flatMap((resolved) => usageFindings(resolved, exports, cycles)),
   ].sort((one, other) => one.position - other.position);
   return { ...links, findings: module.compilation.isBundled ? findings.map(asWarning) : findings };

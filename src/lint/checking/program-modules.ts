@@ -22,6 +22,7 @@ import { type Binding, bindingIn, type ExportEntry, ExportSearch, UNKNOWN } from
 import { StarWalk } from '../../resolve/star-walk.js';
 import { standardKeys } from '../../text/names.js';
 import { Compilations, notCompiled } from '../project/compilation.js';
+import { PackageTypes } from '../project/package-types.js';
 import { SourceFile } from '../project/source-file.js';
 import { RequestResolver } from './resolve-request.js';
 import { SourceModule } from './source-module.js';
@@ -43,6 +44,7 @@ const ownVariable = (isThere: boolean, path: string, name: string): ExportEntry<
 export class ProgramModules {
   readonly files: Files;
   readonly resolver: RequestResolver;
+  readonly types = new PackageTypes();
   private readonly options: Options;
   private readonly isSwitched: (path: string) => boolean;
   private readonly compilations = { asIs: new Compilations(false), switched: new Compilations(true) };

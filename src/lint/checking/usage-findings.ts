@@ -3,11 +3,13 @@
 import type { Use } from '../../ast/project-source/uses.js';
 import { takesNamespace } from '../../ast/requests.js';
 import { isInNodeModules } from '../../platform/fs/packages.js';
+import { isBareSpecifier } from '../../resolve/specifiers.js';
 import { NEVER_LISTED } from '../../text/names.js';
 import { hasESModuleInterop } from '../project/compilation.js';
 import type { Finding, FindingKind, ResolvedRequest } from './finding.js';
 import type { ImportCycles } from './import-cycles.js';
 import type { ProgramModules } from './program-modules.js';
+import type { SourceModule } from './source-module.js';
 
 const WRAPPER_KEYS: unknown[] = ['default', '__esModule', 'module.exports'];
 
@@ -63,14 +65,14 @@ function undefinedMembers(resolved: ResolvedRequest, uses: Use[], exports: Progr
   });
 }
 
-/** Finds `ns[key]` and `use(ns)`, where the namespace of CommonJS lacks some of the module's names. */
+/** Finds `ns[key]` and `use(ns)`, where the namespace of CommonJS or JSON lacks some of the module's names. */
 function incompleteNamespace(resolved: ResolvedRequest, uses: Use[], exports: ProgramModules): Finding[] {
   const { module, request, target } = resolved;
   if (isInNodeModules(module.path) || expectsNodeNamespace(uses)) return [];
   const positions = request.isExport ? [request.start] : uses.flatMap(({ takes, position }) => (takes ? position : []));
   if (positions.length === 0) return [];
   const hiddenNames = exports.hiddenNamesOf(target);
-  const seemsEmpty = exports.nodeNamesOf(target).certain.length === 0 && !exports.exportListOf(target).seemsComplete;
+  const seemsEmpty = !exports.exportListOf(target).seemsComplete && exports.nodeNamesOf(target).certain.length === 0;
   if (hiddenNames.length === 0 && !seemsEmpty) return [];
   return positions.map((position) => ({ ...resolved, kind: 'namespace', isCertain: false, position, hiddenNames }));
 }
@@ -112,18 +114,49 @@ function doubleDefault(resolved: ResolvedRequest, exports: ProgramModules): Find
   return isOwn && !isTested ? doubtful.map((use) => findingAt(resolved, kind, use, false)) : [];
 }
 
-/** Finds a class that a decorator reads before its module has run. CommonJS gave undefined there, and Node throws. */
-function earlyClassReads(resolved: ResolvedRequest, cycles: ImportCycles): Finding[] {
+/** Finds a variable that is read before its module has run. CommonJS gave undefined there, and Node throws. */
+function earlyReads(resolved: ResolvedRequest, cycles: ImportCycles): Finding[] {
   const { module, request, target } = resolved;
+  const isForDecorator = (use: Use): boolean => !!(use.isInMetadata || use.isInDecorator);
+  const mayBeEarly = (use: Use): boolean =>
+    use.when === 'always' &&
+    (isForDecorator(use) ? runs(use) : use.meaning === 'value' && !cycles.isOnlyRoot(module.path));
   return (request.isExport ? [] : request.names).flatMap(({ name, alias }) => {
-    const reads = module.usesOf(request, alias).filter((use) => use.isInMetadata || (use.isInDecorator && runs(use)));
-    const early = reads.filter(({ when }) => when === 'always');
-    const owner = early.length > 0 ? cycles.fileOfClass(target, name) : undefined;
-    const isTooEarly = owner === undefined ? 'no' : cycles.runsBefore(module.path, owner);
-    return isTooEarly === 'no'
-      ? []
-      : early.map((use) => findingAt(resolved, 'cycle', use, isTooEarly === 'yes', alias));
+    const reads = module.usesOf(request, alias).filter(mayBeEarly);
+    const owner = reads.length > 0 ? cycles.declarationOf(target, name) : undefined;
+    const isTooEarly = owner ? cycles.runsBefore(module.path, owner.path) : 'no';
+    // Many a cycle works, by the order in which it is entered. A decorator's was never meant to depend on that.
+    const fails = (use: Use): boolean =>
+      (!use.isInMetadata || !!owner?.isClass) &&
+      (isTooEarly === 'yes' || (isTooEarly === 'may' && isForDecorator(use)));
+    return reads
+      .filter(fails)
+      .map((use) => findingAt(resolved, 'cycle', use, isTooEarly === 'yes' && isForDecorator(use), alias));
   });
+}
+
+/** Finds `import Ajv from 'ajv'; new Ajv()` under `nodenext`, where the package's types have the class at `Ajv.default`. */
+export function typedDoubleDefaults(module: SourceModule, exports: ProgramModules): Finding[] {
+  return (module.isResolvedAsNodeByTSC && !isInNodeModules(module.path) ? module.requests : []).flatMap(
+    (request): Finding[] => {
+      const { specifier = '', names, isExport } = request;
+      const imported =
+        isExport || !isBareSpecifier(specifier) ? undefined : names.find(({ name }) => name === 'default');
+      const uses = imported ? module.usesOf(request, imported.alias) : [];
+      const use = expectsNodeNamespace(uses)
+        ? undefined
+        : uses.find((each) => isCall(each) || (each.isWholeType && each.meaning !== 'value'));
+      const target = use && exports.targetOf(module, specifier);
+      const types =
+        target && isInNodeModules(target) ? exports.types.pathFor(specifier, module.path, target) : undefined;
+      if (!use || !target || !types || !exports.types.hasWrappedDefault(types)) return [];
+      const isWrappedAtRunTime =
+        exports.formatOf(target) === 'commonjs' && hasWrappedDefault(target, exports) && uses.some(isCall);
+      return isWrappedAtRunTime
+        ? []
+        : [{ ...findingAt({ module, request, target }, 'double-default', use, false), imported, isOnlyTyped: true }];
+    },
+  );
 }
 
 /** Returns the findings about what a module does with one of its imports. */
@@ -136,7 +169,7 @@ export function usageFindings(resolved: ResolvedRequest, exports: ProgramModules
   const calls = calledNamespace(resolved, uses, exports);
   if (module.becomesRequire(request)) return calls;
   const findings = [...calls, ...undefinedMembers(resolved, uses, exports)];
-  if (!isCommonJS) return [...findings, ...earlyClassReads(resolved, cycles)];
-  const ofWhole = takesNamespace(request) ? incompleteNamespace(resolved, uses, exports) : [];
-  return [...findings, ...ofWhole, ...doubleDefault(resolved, exports)];
+  const isJSON = exports.formatOf(target) === 'json' && module.resolvedBy !== 'bundler';
+  if (takesNamespace(request) && (isCommonJS || isJSON)) findings.push(...incompleteNamespace(resolved, uses, exports));
+  return [...findings, ...(isCommonJS ? doubleDefault(resolved, exports) : earlyReads(resolved, cycles))];
 }

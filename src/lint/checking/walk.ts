@@ -110,7 +110,7 @@ export class ProgramWalk {
     for (const resolved of links.resolved) this.follow(resolved.target, module, isCertain && leadsNodeThere(resolved));
     // A dependency's require() calls are many, and all but a few lead to CommonJS, which has nothing to check.
     if (isInNodeModules(module.path) && !isInGivenPackage(module.path, this.selection)) return;
-    for (const specifier of module.summary.required) {
+    for (const { specifier } of module.summary.required) {
       const target = exports.resolver.resolve(module, specifier, 'require');
       if (target.kind === 'found') this.follow(target.path, module, isCertain && !module.compilation.isBundled);
     }

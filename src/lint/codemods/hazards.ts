@@ -12,7 +12,7 @@ import { isConfigFile } from '../checking/format-findings.js';
 import type { ImportCycles } from '../checking/import-cycles.js';
 import type { ProgramModules } from '../checking/program-modules.js';
 import type { SourceModule } from '../checking/source-module.js';
-import { bundlerBuildsOf } from '../project/bundlers.js';
+import { bundlerBuildsOf, bundlerConfigOf } from '../project/bundlers.js';
 import { TestDoubleFinder } from '../project/test-doubles.js';
 import { StableMembers } from './stable-members.js';
 import { isCapitalised, TypeHazards, USE_LOADER } from './type-hazards.js';
@@ -33,7 +33,7 @@ function bundlerOf({ compilation, resolvedBy, path }: SourceModule): string | un
 export class Hazards {
   private readonly exports: ProgramModules;
   private readonly cycles: ImportCycles;
-  readonly types = new TypeHazards();
+  readonly types: TypeHazards;
   private readonly testDoubles: TestDoubleFinder;
   private readonly stableMembers: StableMembers;
 
@@ -41,6 +41,7 @@ export class Hazards {
     this.testDoubles = testDoubles;
     this.exports = exports;
     this.cycles = cycles;
+    this.types = new TypeHazards(exports.types);
     this.stableMembers = new StableMembers(exports);
   }
 
@@ -146,8 +147,12 @@ export class Hazards {
     const { module, request, target } = resolved;
     const { tsconfig, bundling } = module.compilation;
     const isCompiledTarget = extname(completed) !== extname(target) && module.survives(request) !== 'no';
-    if (isCompiledTarget && bundling.bundlerWithoutJSToTS !== undefined)
-      return `${bundling.bundlerWithoutJSToTS} would not find ${basename(target)} by ${JSON.stringify(completed)}.`;
+    const strictBundler = isCompiledTarget ? bundling.bundlerWithoutJSToTS : undefined;
+    const config = strictBundler === undefined ? undefined : bundlerConfigOf(strictBundler, module.path);
+    // Under `nodenext`, tsc needs the extension. A bundler that has no config here may not build these files at all.
+    const mayBuildIt = config === undefined ? !module.isResolvedAsNodeByTSC : !config.includes('extensionAlias');
+    if (strictBundler !== undefined && mayBuildIt)
+      return `${strictBundler} would not find ${basename(target)} by ${JSON.stringify(completed)}. Set extensionAlias in its config, and run fix again.`;
     if (scriptKindOf(target)?.hasJSX && !(tsconfig && module.isTypeScript))
       return 'It leads to JSX, and what that is compiled to is not known.';
     if (isRelative(completed)) return undefined;

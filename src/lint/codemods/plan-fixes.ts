@@ -111,7 +111,7 @@ export class FixPlanner {
   private unwrapDefault(finding: FindingInImport): string | undefined {
     const { module, request, imported } = finding;
     if (!imported) return adviceFor(finding, this.exports);
-    const isListed = (member = ''): boolean => this.exports.isListed(finding.target, member);
+    const isListed = (member = ''): boolean => !finding.isOnlyTyped && this.exports.isListed(finding.target, member);
     if (module.usesOf(request, imported.alias).some(({ role, member }) => role === 'test' || isListed(member)))
       return 'The file also tests the import, or reads a member of module.exports off it. Write .default where that is meant.';
     const reason = this.hazards.ofUnwrapping(finding, imported.alias);
@@ -209,8 +209,8 @@ export class FixPlanner {
     if (format === 'unknown' || (kind === 'member' && (format === 'built-in' || absenceOf(name, target, exports))))
       return adviceFor(finding, exports);
     const isPassedOn = uses.some(({ takes }) => takes === 'whole');
-    if (expectsNodeNamespace(uses) || (kind !== 'called' && isPassedOn))
-      return 'The namespace is also used as a whole, or for its default, which a default import would change.';
+    if (expectsNodeNamespace(uses) || (kind !== 'called' && format !== 'json' && isPassedOn))
+      return 'The namespace is also passed on, or read for its default. If that code wants module.exports, write a default import.';
     return this.unless(this.hazards.ofDefaultImport(finding), finding, { importsDefault: true });
   }
 }

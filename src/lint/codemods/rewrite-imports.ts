@@ -63,8 +63,11 @@ export class ImportRewriter {
       'typed-as-wrapper': `(${whole}.default ?? ${whole}) as typeof ${whole}.default`,
       'typed-as-default': `(${whole} as unknown as { default?: typeof ${whole} }).default ?? ${whole}`,
     }[unwrapping ?? 'untyped'];
-    this.editor.declare(statement, `const ${alias} = ${value}${style.semicolon}`);
-    for (const reference of this.editor.scopes.topLevelReferences(alias).filter(({ meaning }) => meaning === 'type'))
+    const references = this.editor.scopes.topLevelReferences(alias);
+    const asType = references.filter(({ meaning }) => meaning === 'type');
+    if (asType.length < references.length)
+      this.editor.declare(statement, `const ${alias} = ${value}${style.semicolon}`);
+    for (const reference of asType)
       this.editor.replace(reference, unwrapping === 'typed-as-wrapper' ? `${whole}.default` : whole);
     return whole;
   }

@@ -1,14 +1,14 @@
 // Says why tsc would refuse a rewrite. A method whose name starts with `of` returns the reason, or undefined if there is none.
 
-import { readFileSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { type Declarations, readDeclarations } from '../../ast/project-source/declarations.js';
+import type { Declarations } from '../../ast/project-source/declarations.js';
 import type { Use } from '../../ast/project-source/uses.js';
 import { isDeclaredModule } from '../../platform/fs/packages.js';
 import type { ResolvedRequest } from '../checking/finding.js';
 import type { SourceModule } from '../checking/source-module.js';
 import { allowsDefaultImport, followsNode } from '../project/compilation.js';
 import { declarationsFor, installedMajorOf } from '../project/installed-packages.js';
+import type { PackageTypes } from '../project/package-types.js';
 import type { CompilerOptions } from '../project/tsconfig.js';
 import type { Unwrapping } from './fixes.js';
 
@@ -26,11 +26,12 @@ function typeCheckOptionsOf({ isTypeScript, compilation }: SourceModule): Compil
   return isTypeScript || options?.checkJs ? options : undefined;
 }
 
-const declarationPathOf = ({ module, request, target }: ResolvedRequest): string | undefined =>
-  declarationsFor(request.specifier as string, module.path, target);
-
 export class TypeHazards {
-  private readonly declarations = new Map<string, Declarations>();
+  private readonly types: PackageTypes;
+
+  constructor(types: PackageTypes) {
+    this.types = types;
+  }
 
   /** Judges taking `module.exports` by a default import. */
   ofDefaultImport(resolved: ResolvedRequest): string | undefined {
@@ -45,7 +46,7 @@ export class TypeHazards {
 
   /** Where tsc follows Node, it knows that the default is the whole module, unless the types are an ES module's. */
   private typesDefaultAsWhole(resolved: ResolvedRequest, options: CompilerOptions): boolean {
-    const path = declarationPathOf(resolved);
+    const path = this.declarationPathOf(resolved);
     return (
       path === undefined || !(followsNode(options) ? isDeclaredModule(path) : this.declarationsOf(resolved)?.hasDefault)
     );
@@ -74,7 +75,7 @@ export class TypeHazards {
 
   unwrappingOf(resolved: ResolvedRequest): Unwrapping {
     const options = typeCheckOptionsOf(resolved.module);
-    if (!resolved.module.isTypeScript || declarationPathOf(resolved) === undefined) return 'untyped';
+    if (!resolved.module.isTypeScript || this.declarationPathOf(resolved) === undefined) return 'untyped';
     const seesWrapper =
       options && this.declarationsOf(resolved)?.hasDefault && this.typesDefaultAsWhole(resolved, options);
     return seesWrapper ? 'typed-as-wrapper' : 'typed-as-default';
@@ -83,7 +84,9 @@ export class TypeHazards {
   ofCompletion(resolved: ResolvedRequest, completed: string): string | undefined {
     const { module, target } = resolved;
     const losesTypes =
-      typeCheckOptionsOf(module) && declarationPathOf(resolved) && !declarationsFor(completed, module.path, target);
+      typeCheckOptionsOf(module) &&
+      this.declarationPathOf(resolved) &&
+      !declarationsFor(completed, module.path, target);
     return losesTypes
       ? `The package has no types for ${JSON.stringify(completed)}, so tsc would fail. ${USE_LOADER}`
       : undefined;
@@ -109,10 +112,12 @@ export class TypeHazards {
       : undefined;
   }
 
+  private declarationPathOf({ module, request, target }: ResolvedRequest): string | undefined {
+    return this.types.pathFor(request.specifier as string, module.path, target);
+  }
+
   private declarationsOf(resolved: ResolvedRequest): Declarations | undefined {
-    const path = declarationPathOf(resolved);
-    if (path === undefined) return undefined;
-    if (!this.declarations.has(path)) this.declarations.set(path, readDeclarations(path, readFileSync(path, 'utf8')));
-    return this.declarations.get(path);
+    const path = this.declarationPathOf(resolved);
+    return path === undefined ? undefined : this.types.at(path);
   }
 }

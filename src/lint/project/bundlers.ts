@@ -1,6 +1,6 @@
 // Finds out whether a bundler may build a file, and what that bundler would take from a package.
 
-import { existsSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join, posix, relative, sep } from 'node:path';
 import { type PackageJSON, readPackageJSON } from '../../platform/fs/package-json.js';
 import { directoriesUp, packageScopeOf } from '../../platform/fs/packages.js';
@@ -67,6 +67,13 @@ export function bundlingOf(directory: string): Bundling {
     isBundlerInput: bundlers.length > 0 && role === 'input',
     hasTypeScriptRunner: dependencies.some((name) => ['tsx', 'jiti', 'vite-node'].includes(name)),
   };
+}
+
+/** Returns the text of a file such as webpack.config.js, if the package around `path` has one. */
+export function bundlerConfigOf(bundler: string, path: string): string | undefined {
+  const stem = join(packageScopeOf(dirname(path)) ?? dirname(path), `${bundler.replace(/^@|\/.*/g, '')}.config`);
+  const config = ['.js', '.cjs', '.mjs', '.ts'].map((extension) => stem + extension).find(existsSync);
+  return config && readFileSync(config, 'utf8');
 }
 
 /** Returns the files that bundlers may take for a bare specifier, by the fields and conditions that only they read. */

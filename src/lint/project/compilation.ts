@@ -11,6 +11,8 @@ export interface Compilation {
   tsconfig?: TSConfig;
   /** This is the format that the file's extension or its package.json settles. */
   declaredFormat?: string;
+  /** Whether the file is CommonJS today, and only judged as an ES module. */
+  isSwitched?: boolean;
   bundling: Bundling;
   /** Whether the file's static imports become `require()` calls, and whether its `import()` calls do. */
   importsBecomeRequire: boolean;
@@ -114,6 +116,7 @@ export class Compilations {
     return {
       tsconfig,
       declaredFormat: scriptKindOf(path)?.format ?? type,
+      isSwitched: type !== packageType(dirname(path)) && scriptKindOf(path)?.format === undefined,
       bundling,
       importsBecomeRequire,
       importCallsBecomeRequire: importsBecomeRequire && !!options && !followsNode(options),

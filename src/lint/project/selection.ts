@@ -1,11 +1,11 @@
 // Turns the command's arguments into files: a path, a folder, an installed package or a glob, less what is ignored.
 
 import { existsSync, statSync } from 'node:fs';
-import { basename, dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
+import { basename, dirname, extname, isAbsolute, join, relative, resolve, sep } from 'node:path';
 import picomatch from 'picomatch';
 import { existingFile } from '../../export-list/index.js';
 import { codedError } from '../../platform/diagnostics/errors.js';
-import { isDeclarationPath, isSourcePath } from '../../platform/fs/extensions.js';
+import { isDeclarationPath, isSourcePath, typeScriptSourcesOf } from '../../platform/fs/extensions.js';
 import { readPackageJSON } from '../../platform/fs/package-json.js';
 import { directoriesUp, isInNodeModules, packageScopeOf } from '../../platform/fs/packages.js';
 import { projectFilesIn } from '../../platform/fs/project-files.js';
@@ -105,7 +105,9 @@ export function select(args: string[], ignored: string[], folderMeans: 'entries'
     }
     const { files, missing, typed } = folderMeans === 'entries' ? entriesOfPackage(path) : NO_ENTRIES;
     const sources = files.length > 0 ? [] : projectFilesIn(path, isSourcePath);
-    const scripts = [...files, ...sources.filter(hasCode)];
+    const commands =
+      folderMeans === 'scripts' ? entriesOfPackage(path).files.filter((file) => extname(file) === '') : [];
+    const scripts = [...files, ...commands, ...sources.filter(hasCode)];
     if (scripts.length + missing.length === 0)
       throw codedError('ERR_CJS_NAMED_UNREADABLE', `There is no script in ${path}`);
     add(scripts);
@@ -125,7 +127,10 @@ export function select(args: string[], ignored: string[], folderMeans: 'entries'
 /** Leaves out what tsc has written, where a folder has the sources too. The next build replaces it. */
 export function withoutOutput(selection: Selection): Selection {
   const outputs = selection.folders.flatMap((folder) => outputFolderOf(folder) ?? []);
-  const isKept = (path: string): boolean => !outputs.some((output) => isInside(output, path));
+  const all = new Set(selection.files);
+  const hasSourceBeside = (path: string): boolean =>
+    typeScriptSourcesOf(path.replace(/\.d\.([cm]?)ts$/, '.$1js')).some((each) => all.has(each));
+  const isKept = (path: string): boolean => !hasSourceBeside(path) && !outputs.some((output) => isInside(output, path));
   return { ...selection, files: selection.files.filter(isKept), declarations: selection.declarations.filter(isKept) };
 }
 
