@@ -1,14 +1,16 @@
 // `cjs-named check` beside tsc, on real TypeScript sources, and on ten times as many.
+
 import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import { hostFolder, project, root, write } from '../test/support/projects.mjs';
 import { inTurns, median, ms, output, PEAK_MEMORY, ratio, times, wallTime } from './measure.mjs';
+import { compare } from './start.mjs';
 
 const COMMAND = join(root, 'dist/cli.mjs');
 const ROUNDS = 7;
 
 /** Makes a project with some copies of a package's sources, which tsc compiles to ES modules. */
-function projectWith(name, copies) {
+function projectWith(name, copies, host) {
   const compilerOptions = {
     module: 'esnext',
     moduleResolution: 'bundler',
@@ -17,12 +19,15 @@ function projectWith(name, copies) {
     rootDir: 'src',
     types: [],
   };
-  const cwd = project({
-    'package.json': { type: 'module' },
-    'tsconfig.json': { compilerOptions, include: ['src'] },
-    // The sources have findings, which are part of the work, so the exit code is set aside.
-    'measure.cjs': `process.on('exit', () => { process.exitCode = 0; require('node:fs').writeSync(1, '\\n' + ${PEAK_MEMORY}()); });`,
-  });
+  const cwd = project(
+    {
+      'package.json': { type: 'module' },
+      'tsconfig.json': { compilerOptions, include: ['src'] },
+      // The sources have findings, which are part of the work, so the exit code is set aside.
+      'measure.cjs': `process.on('exit', () => { process.exitCode = 0; require('node:fs').writeSync(1, '\\n' + ${PEAK_MEMORY}()); });`,
+    },
+    host,
+  );
   const sources = join(hostFolder('packages'), 'node_modules', name, 'src');
   const filter = (path) => !/tsconfig.*\.json$/.test(path);
   for (let copy = 0; copy < copies; copy++)
@@ -61,6 +66,15 @@ export function* commandRows({ node26 }) {
       yield [`check on ${files} files of ${name}`, beside, `${times(ratio(ours, theirs))} the time`, '1x', detail];
     }
   }
+
+  const linted = projectWith('rxjs', 1, 'migration');
+  const configOf = (more) => `import cjsNamed from 'cjs-named/eslint'; import ts from 'typescript-eslint';
+    export default [...ts.configs.recommended, ${more}];`;
+  write(linted, { 'plain.js': configOf(''), 'ours.js': configOf('cjsNamed.configs.recommended') });
+  const eslint = (config) =>
+    measured(join(hostFolder('migration'), 'node_modules/eslint/bin/eslint.js'), '-c', config, '-o', 'report', 'src');
+  const [result, detail] = compare(node26, linted, eslint('ours.js'), eslint('plain.js'), 3);
+  yield ['ESLint on rxjs, with the plugin', 'typescript-eslint alone', result, '', detail];
 
   const timeAndMemory = (cwd) => () => {
     const start = performance.now();

@@ -1,4 +1,5 @@
-// npm run bench -- [lexer] [start] [calls] [chunks] [analyser] [jest] [bundlers] [command] [scaling] [--corpus DIR] [--rounds N]
+// npm run bench -- [programs] [lexer] [start] [calls] [chunks] [analyser] [jest] [bundlers] [command] [scaling] [--corpus DIR] [--rounds N]
+
 import { cpus } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
@@ -12,10 +13,12 @@ import { commandRows } from './command.mjs';
 import { jestRows } from './jest.mjs';
 import { lexerRows } from './lexer.mjs';
 import { output } from './measure.mjs';
+import { programsRows } from './programs.mjs';
 import { scalingRows } from './scaling.mjs';
 import { startRows } from './start.mjs';
 
 const SECTIONS = {
+  programs: programsRows,
   lexer: lexerRows,
   start: startRows,
   calls: callsRows,

@@ -3,7 +3,7 @@ import { appWith, inTurns, median, ms, OWN_LOADER, ratio, times, wallTime } from
 /** None is so large that it would hide our cost. */
 const PACKAGES = { lodash: 'debounce', express: 'Router', pg: 'Pool', jsonwebtoken: 'sign', moment: 'duration' };
 
-const IDLE_HOOKS = {
+export const IDLE_HOOKS = {
   'hooks.mjs': `export const resolve = (specifier, context, next) => next(specifier, context);
     export const load = (url, context, next) => next(url, context);`,
   'sync.mjs': `import { registerHooks } from 'node:module';
@@ -26,7 +26,7 @@ const APPS = {
   'dynamic.mjs': eachPackage((from) => `Object.keys(await import('${from}'));`),
 };
 
-const SYNC = ['--import', './sync.mjs'];
+export const SYNC = ['--import', './sync.mjs'];
 const ASYNC = ['--import', './async.mjs'];
 
 /** The least that any loader could do for one-named.mjs: it reads nothing, and has its one facade built in. */
@@ -38,7 +38,7 @@ const LEAST_LOADER = `const facade = import.meta.url + '?facade';
     load: (url, context, next) => url === facade ? { format: 'module', source, shortCircuit: true } : next(url, context),
   });`;
 
-function compare(node, cwd, ourArguments, theirArguments, rounds) {
+export function compare(node, cwd, ourArguments, theirArguments, rounds) {
   const contenders = {
     ours: () => wallTime(node, ourArguments, cwd),
     theirs: () => wallTime(node, theirArguments, cwd),
@@ -56,7 +56,7 @@ export function* startRows({ node20, node26, rounds }) {
   const plain = ['its default import, no loader', ['one-default.mjs']];
   const hooked = (flags) => ['default imports, idle hooks', [...flags, 'default.mjs']];
   const rows = [
-    ['one named import from dayjs', withUs('one-named.mjs'), plain, '1.15x'],
+    ['one named import from dayjs', withUs('one-named.mjs'), plain, '1.30x'],
     ['the same, and a call of it', withUs('one-called.mjs'), plain, ''],
     ['the same by a loader with its answer built in', ['--import', './least.mjs', 'one-named.mjs'], plain, ''],
     // A user might preload one of these instead. tsx refuses the named import, so it gets the default one.

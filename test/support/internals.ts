@@ -11,7 +11,7 @@ export { mayDefineGetter } from '../../src/lexer/accessors.js';
 export { lex } from '../../src/lexer/lex.js';
 export { scalarStageOne } from '../../src/lexer/scan/scalar.js';
 export { simdStageOne } from '../../src/lexer/scan/simd.js';
-export { nodeHas } from '../../src/platform/node/versions.js';
+export { versionHas } from '../../src/platform/node/versions.js';
 export { isPlainlyCommonJS } from '../../src/resolve/files/file-info.js';
 export { standaloneFacadeSource } from '../../src/rewrite/data-url-facade.js';
 export { nearestName } from '../../src/runtime/errors/nearest-name.js';

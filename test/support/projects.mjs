@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { describe } from 'node:test';
 import { pathToFileURL } from 'node:url';
-import { nodeHas } from '../../dist/internals.mjs';
+import { versionHas } from '../../dist/internals.mjs';
 import { hostFolder, installedIn, NODE_VERSIONS, nodeBinary, nodeIfAvailable, root } from '../../scripts/hosts.mjs';
 
 export { hostFolder, installedIn, nodeBinary, nodeIfAvailable, root };
@@ -60,7 +60,7 @@ export async function outputOf(program, args, options) {
 
 /** Whether a Node has a feature of src/platform/node/versions.ts. */
 export const has = (node, feature) =>
-  nodeHas(feature, execFileSync(node, ['-p', 'process.versions.node'], { encoding: 'utf8' }));
+  versionHas(execFileSync(node, ['-p', 'process.versions.node'], { encoding: 'utf8' }), feature);
 
 /** Describes a suite on one Node. A Node that could not be installed is a skip, and in CI a failure. */
 export function onNode(version, title, body) {

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { it } from 'node:test';
-import { nodeHas } from '../../dist/internals.mjs';
+import { versionHas } from '../../dist/internals.mjs';
 
 it('knows a feature from its first release in each line, and in all later lines', () => {
   const versions = [
@@ -16,7 +16,7 @@ it('knows a feature from its first release in each line, and in all later lines'
     '26.0.0-nightly',
   ];
   assert.deepEqual(
-    versions.filter((version) => nodeHas('soundSyncHooks', version)),
+    versions.filter((version) => versionHas(version, 'soundSyncHooks')),
     ['22.22.3', '22.23.0', '24.11.1', '25.1.0', '26.0.0-nightly'],
   );
 });

@@ -70,17 +70,19 @@ function syntaxError(path: string, source: string, cause: unknown): Error {
   return codedError('ERR_CJS_NAMED_UNREADABLE', `Cannot parse ${path}: ${reason}${line}`);
 }
 
-/** The tree, the tokens and the scopes take up to this much for each word or sign of a source. */
-const HEAP_BYTES_PER_TOKEN = 500;
+/** For each word or sign of a source, reading it takes up to the first, and editing it up to the second. */
+const HEAP_BYTES_PER_TOKEN = { read: 900, edit: 2000 };
 
 /** A full heap ends the process, with no word about the file. */
-function assertFitsInHeap(path: string, source: string): void {
-  const { heap_size_limit: limit } = getHeapStatistics();
-  if (source.length * HEAP_BYTES_PER_TOKEN < limit) return;
+function assertFitsInHeap(path: string, source: string, bytesPerToken: number): void {
+  // The limit includes the young generation, where nothing stays. That takes up to 192 MB.
+  const { heap_size_limit: whole } = getHeapStatistics();
+  const limit = Math.max(whole - 192 * 2 ** 20, whole / 4);
+  if (source.length * bytesPerToken < limit) return;
   // Comments, and strings that are long, cost next to nothing. This is only an estimate, so a regex will do.
-  const token = /"[^"\n]*"|'[^'\n]*'|\/\/.*|\/\*[^/]*|[\w$]+|[^\s,;)\]}]/g;
+  const token = /"[^"\n]*"|'[^'\n]*'|\/\/.*|\/\*[^/]*|[\w$]+|[^\s,)\]}]/g;
   let needed = 0;
-  while (token.test(source)) needed += HEAP_BYTES_PER_TOKEN;
+  while (token.test(source)) needed += bytesPerToken;
   if (needed < limit) return;
   const flag = `--max-old-space-size=${Math.ceil(needed / 2 ** 30) * 1024}`;
   throw codedError(
@@ -91,7 +93,7 @@ function assertFitsInHeap(path: string, source: string): void {
 
 /** Throws an error that names the file and the line, if no dialect can read it. */
 export function parseSource(path: string, source: string, withTokens = false): SyntaxTree {
-  assertFitsInHeap(path, source);
+  assertFitsInHeap(path, source, HEAP_BYTES_PER_TOKEN[withTokens ? 'edit' : 'read']);
   const scripts = isComponentPath(path) ? scriptBlocksIn(source) : undefined;
   const blocks = scripts ?? [{ start: 0, end: source.length }];
   const kinds = scripts?.map(({ language }) => scriptKindOf(`script.${language.replace('typescript', 'ts')}`)) ?? [

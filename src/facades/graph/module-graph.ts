@@ -31,6 +31,8 @@ export interface Edge {
   isEarly: boolean;
   /** Whether it leads to a barrel through a facade that throws for a missing name, so that the barrel need not. */
   hasGuard?: boolean;
+  /** This stands for each later call that is the same, as in a loop of `import()`, so that those are planned once. */
+  repeat?: Edge;
 }
 
 export class GraphNode {
@@ -144,9 +146,11 @@ export class ModuleGraph {
       first.isEarly &&= isEarly;
       return first;
     }
+    if (first?.repeat?.resolved.url === resolved.url) return first.repeat;
     const target = this.nodeAt(resolved.url);
     const edge = { parent, specifier, resolved, target, isRepeat: first !== undefined, isEarly };
-    if (!first) parent.edges.set(specifier, edge);
+    if (first) first.repeat = edge;
+    else parent.edges.set(specifier, edge);
     target.origin ??= edge;
     // Node gives what such a module requires the same kind of `require`.
     if (mayBeRequire(edge) && mayBeCommonJS(resolved)) target.requiresByImport = true;

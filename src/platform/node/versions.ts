@@ -22,10 +22,20 @@ const FEATURES = {
   hashSlashImports: ['24.14.0', '25.4.0'],
 };
 
-export function nodeHas(feature: keyof typeof FEATURES, version: string = process.versions.node): boolean {
+type Feature = keyof typeof FEATURES;
+
+export function versionHas(version: string, feature: Feature): boolean {
   const [major, minor, patch] = version.split('.').map((part) => Number.parseInt(part, 10));
   const firsts = FEATURES[feature].map((first) => first.split('.').map(Number));
   const first = firsts.find(([line]) => line === major);
   if (!first) return major > firsts[firsts.length - 1][0];
   return minor > first[1] || (minor === first[1] && patch >= first[2]);
+}
+
+const known: Partial<Record<Feature, boolean>> = Object.create(null);
+
+/** The hooks ask this for each import. */
+export function nodeHas(feature: Feature): boolean {
+  known[feature] ??= versionHas(process.versions.node, feature);
+  return known[feature];
 }
