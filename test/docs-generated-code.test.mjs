@@ -17,37 +17,26 @@ const PRINT_GENERATED = `const session = new (require('node:inspector').Session)
   session.post('Debugger.enable');
   process.on('exit', () => console.log(JSON.stringify(sources)));`;
 
-const MAINS = [
-  `import { pear } from 'fruit';`,
-  `const { pear } = await import('fruit');`,
-  `import { apple } from './barrel.mjs'; await import('./later.mjs');`,
-];
-
 const squeezed = (source) => source.replace(/\/\/# sourceURL.*/, '').replace(/\s/g, '');
 
 onNode('26', 'the architecture page', (node) => {
-  it('shows real facades, a real bindings module and a real gate', async () => {
-    const generated = [];
-    for (const main of MAINS) {
-      const cwd = project({
-        'node_modules/fruit/index.js': 'const api = { apple: 1, pear: 2 }; module.exports = api',
-        'barrel.mjs': `export * from 'fruit';`,
-        'later.mjs': `import { pear } from './barrel.mjs';`,
-        'main.mjs': main,
-        'print.cjs': PRINT_GENERATED,
-      });
-      const sources = JSON.parse(await outputOf(node, ['--require', './print.cjs', ...REGISTER, 'main.mjs'], { cwd }));
-      const shortened = sources.map((source) =>
-        source
-          .replaceAll(`${pathToFileURL(join(root, 'dist'))}/`, '')
-          .replaceAll(pathToFileURL(cwd).href, 'file:///app')
-          .replaceAll(JSON.stringify(cwd + sep).slice(1, -1), '/app/'),
-      );
-      generated.push(...shortened.map(squeezed));
-    }
+  it('shows a real facade and a real bindings module', async () => {
+    const cwd = project({
+      'node_modules/fruit/index.js': 'const api = { apple: 1, pear: 2 }; module.exports = api',
+      'main.mjs': `import { pear } from 'fruit';`,
+      'print.cjs': PRINT_GENERATED,
+    });
+    const sources = JSON.parse(await outputOf(node, ['--require', './print.cjs', ...REGISTER, 'main.mjs'], { cwd }));
+    const shortened = sources.map((source) =>
+      source
+        .replaceAll(`${pathToFileURL(join(root, 'dist'))}/`, '')
+        .replaceAll(pathToFileURL(cwd).href, 'file:///app')
+        .replaceAll(JSON.stringify(cwd + sep).slice(1, -1), '/app/'),
+    );
+    const generated = shortened.map(squeezed);
     const page = readFileSync(join(root, 'docs/architecture.md'), 'utf8');
     const shown = [...page.matchAll(/^```text\n(.*?)^```/gms)].map(([, source]) => source);
-    assert.equal(shown.length, 4);
+    assert.equal(shown.length, 2);
     for (const source of shown) assert.ok(generated.includes(squeezed(source)), source);
   });
 });

@@ -103,7 +103,7 @@ export function createPlugin(
   role?: OutputRole,
 ): { name: string } {
   const plugin = {
-    name: 'cjs-named:setup',
+    name: 'cjs-named',
     // Vite's dev server and Vitest make no chunks.
     apply: 'build',
     options: (input: { plugins?: unknown }) => ({

@@ -28,7 +28,6 @@ export const CHUNKS = {
   errors: ['src/runtime/errors/'],
   rewrite: ['src/rewrite/', 'src/text/edit/'],
   bundling: ['src/rewrite/bundling/'],
-  markers: ['src/rewrite/markers/'],
   reader: ['src/runtime/reader.ts'],
   lexer: ['src/lexer/'],
   gates: ['src/facades/gates/'],
@@ -61,9 +60,13 @@ export const CHUNKS = {
   'source-maps': ['src/text/edit/compose-maps.ts'],
 };
 
+/** `isCJSModule` has to work inside a user's bundle, where no chunk can be loaded. */
+const IN_NO_CHUNK = ['src/rewrite/markers/'];
+
 /** Returns the chunk of a source file, given by its path from the project's root, or of a package. */
 export function chunkOf(file) {
   const holds = (listed) => file === listed || (listed.endsWith('/') && file.startsWith(listed));
+  if (IN_NO_CHUNK.some(holds)) return undefined;
   const candidates = Object.entries(CHUNKS).flatMap(([chunk, list]) =>
     list.filter(holds).map((listed) => ({ chunk, listed })),
   );

@@ -33,6 +33,7 @@ const USES = {
   './rollup': ['console.log(entry.cjsNamed().name)', 'cjs-named'],
   './vitest': ['console.log(entry.cjsNamed().name)', 'cjs-named:vitest'],
   './vite': ['console.log(entry.cjsNamed().name)', 'cjs-named:vite'],
+  './eslint': ['console.log(entry.configs.recommended.name)', 'cjs-named/recommended'],
   './esbuild': ['console.log(entry.cjsNamed().name)', 'cjs-named'],
 };
 

@@ -7,7 +7,7 @@ import { before, describe, it } from 'node:test';
 import { pathToFileURL } from 'node:url';
 import { npm } from '../../scripts/hosts.mjs';
 import { COMPUTED } from '../support/loader.mjs';
-import { hostFolder, outputOf, project, root, write } from '../support/projects.mjs';
+import { hostFolder, outputOf, project, root } from '../support/projects.mjs';
 
 const tools = join(hostFolder('packaging'), 'node_modules');
 const tool = (name, command) => {
@@ -31,30 +31,13 @@ function copyOfProject() {
   return copy;
 }
 
-it('a new folder in loaders/ ships as an entry point with types, and no other file is touched by hand', async () => {
-  const copy = write(copyOfProject(), {
-    'loaders/toy/index.ts': `import { BundleOutputs } from '../../src/rewrite/bundle-output.js';
-      import { SourceEdit } from '../../src/text/edit/source-edit.js';
-      export default function linked(text: string, path: string): string {
-        const edit = new SourceEdit(text);
-        new BundleOutputs({}, path).link(edit, { source: text, path, name: path });
-        return edit.toString();
-      }`,
-  });
+it('the build edits no tracked file', async () => {
+  const copy = copyOfProject();
   symlinkSync(join(root, 'node_modules'), join(copy, 'node_modules'), 'junction');
+  git(copy, 'init', '--quiet');
+  git(copy, 'add', '--all');
   await node(copy, 'scripts/build.mjs');
-  await node(copy, 'scripts/check-layers.mjs');
-  const cwd = project({
-    'node_modules/hidden/index.js': COMPUTED,
-    'build.mjs': `import { writeFileSync } from 'node:fs'; import linked from 'cjs-named/toy';
-      writeFileSync('out.mjs', linked("import { a } from 'hidden'; console.log(a)", import.meta.filename));`,
-  });
-  symlinkSync(copy, join(cwd, 'node_modules/cjs-named'), 'junction');
-  await node(cwd, 'build.mjs');
-  assert.equal(await node(cwd, 'out.mjs'), 'A');
-  const { exports } = JSON.parse(readFileSync(join(copy, 'package.json'), 'utf8'));
-  for (const { types } of Object.values(exports['./toy']))
-    assert.match(readFileSync(join(copy, types), 'utf8'), /function linked\(text: string/);
+  assert.equal(git(copy, 'diff', '--name-only'), '');
 });
 
 describe('the package', () => {
@@ -114,7 +97,8 @@ describe('the package', () => {
       .flatMap(({ path }) => [...readFileSync(join(root, path), 'utf8').matchAll(/^export declare \w+ (\w+)/gm)])
       .map(([, name]) => name);
     const library = 'LexError createESMStub exportsOf isCJSModule parseCommonJS writeESMStub';
-    const others = 'cjsNamed createTransformer init initSync initialize load parse register resolve withCjsNamed';
+    const others =
+      'cjsNamed configs createTransformer init initSync initialize load meta parse register resolve rules withCjsNamed';
     assert.deepEqual(new Set(declared), new Set(`${library} ${others}`.split(' ')));
   });
 

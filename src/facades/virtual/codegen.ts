@@ -1,5 +1,5 @@
 // Writes the source of the loader's virtual modules. They hold imports, exports and data, with each name and URL
-// as a JSON string. Their logic is in src/runtime/. docs/architecture.md shows an example of each.
+// as a JSON string. Their logic is in src/runtime/. docs/architecture.md shows an example.
 
 import type { BindingRequest } from '../../runtime/bindings.js';
 import type { ImportSite } from '../../runtime/errors/missing-export.js';
