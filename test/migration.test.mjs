@@ -127,7 +127,8 @@ describe('a TypeScript backend', { concurrency: 2 }, () => {
     const cwd = project({
       'package.json': { bin: 'bin/tool' },
       ...tsconfig({ module: 'commonjs' }),
-      'bin/tool': 'module.exports = 1;',
+      'bin/tool': `module.exports = require('../dist/main.js');`,
+      'dist/main.js': 'exports.old = 1;',
       'mode.ts': 'export const mode = 1;',
       'mode.js': 'exports.mode = 1;',
       'main.ts': `process.env.MODE = 'prod';\nimport { mode } from './mode.js';\nconsole.log(mode, typeof require,\neval('require'),\nimport(\`./\${mode}\`), import(\`./\${mode}.js\`));`,
@@ -310,6 +311,15 @@ describe('check gives no false all-clear', { concurrency: 2 }, () => {
         'b.js': `import { size } from './a.js'; console.log(size);`,
       },
       ['b.js: cycle size?'],
+    ],
+    [
+      'for one in a cycle that has the entry',
+      {
+        'main.js': `import './a.js'; export const size = 1;`,
+        'a.js': `import { size } from './main.js'; console.log(size);`,
+        'z.js': '',
+      },
+      ['a.js: cycle size?'],
     ],
     [
       'for a require() in a cycle',

@@ -24,12 +24,6 @@ export function withWrappers(path: NodePath): NodePath {
   return outer;
 }
 
-/** Whether an expression is the `a` of `a()` or `` a`…` ``. */
-export function isCallee(path: NodePath): boolean {
-  const { key, parent } = withWrappers(path);
-  return key === 'tag' || (key === 'callee' && parent?.node.type === 'CallExpression');
-}
-
 /** Whether an expression is the `a` of `typeof a`. */
 export function isTypeofOperand(path: NodePath): boolean {
   const above = withWrappers(path).parent?.node;

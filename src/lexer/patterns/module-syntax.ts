@@ -2,18 +2,7 @@
 
 import { DOT, isQuote, OPEN_BRACE, STAR } from '../scan/characters.js';
 import { lexErrorAt } from '../scan/errors.js';
-import {
-  bytes,
-  noteUnusual,
-  ROOT,
-  SITE_EXPORT,
-  SITE_IMPORT,
-  STRIDE,
-  searchNear,
-  sites,
-  sitesLength,
-  source,
-} from '../scan/tape.js';
+import { bytes, noteUnusual, ROOT, SITE_EXPORT, source } from '../scan/tape.js';
 import { isMemberName, isWord, isWordAt, nextToken } from '../scan/tokens.js';
 
 type ModuleSyntax = 'UNEXPECTED_ESM_IMPORT_META' | 'UNEXPECTED_ESM_IMPORT' | 'UNEXPECTED_ESM_EXPORT';
@@ -22,7 +11,7 @@ type ModuleSyntax = 'UNEXPECTED_ESM_IMPORT_META' | 'UNEXPECTED_ESM_IMPORT' | 'UN
  * Returns the error's code if the `import` or `export` at `start` begins a statement or `import.meta`. `kind` is the
  * kind of its site.
  */
-export function moduleSyntaxAt(kind: number, start: number, parentSpan: number): ModuleSyntax | undefined {
+function moduleSyntaxAt(kind: number, start: number, parentSpan: number): ModuleSyntax | undefined {
   const after = nextToken(start + 6);
   const byte = bytes[after];
   const isMeta = kind !== SITE_EXPORT && byte === DOT && isWord(nextToken(after + 1), 'meta');
@@ -39,15 +28,4 @@ export function moduleSyntaxAt(kind: number, start: number, parentSpan: number):
 export function throwOnModuleSyntax(kind: number, start: number, parentSpan: number): void {
   const code = moduleSyntaxAt(kind, start, parentSpan);
   if (code !== undefined) throw lexErrorAt(code, source, start);
-}
-
-/** Tells an ES module from a script that only has the words `import` and `export`, say in a comment. */
-export function tapeHasModuleSyntax(): boolean {
-  for (let site = 0; site < sitesLength; site += STRIDE) {
-    const kind = sites[site] & 7;
-    if (kind !== SITE_IMPORT && kind !== SITE_EXPORT) continue;
-    searchNear(sites[site + 2]);
-    if (moduleSyntaxAt(kind, sites[site] >> 3, sites[site + 1]) !== undefined) return true;
-  }
-  return false;
 }

@@ -93,9 +93,6 @@ export function skipSpan(position: number): number {
   return spans[span] === position && spans[span + 1] > position ? spans[span + 1] : position + 1;
 }
 
-/** Returns the first span after this one and all that it contains, or `spansLength` if there is none. */
-export const spanAfter = (span: number): number => spanAtOrBefore(endOf(span) - 1) + STRIDE;
-
 /** Returns the innermost span that contains `position`. */
 export function enclosingSpan(position: number): number {
   let span = spanAtOrBefore(position);

@@ -14,6 +14,8 @@ interface Placement {
   order: number;
   /** This has all files that both import this one and are imported by it, over any number of steps. */
   cycle: string[];
+  /** Whether a file that nothing imports leads here. Otherwise the order is a guess. */
+  isEntered: boolean;
 }
 
 /** Returns the files that `root` leads to and `seen` lacks, each after those that it leads to. It adds them to `seen`. */
@@ -34,17 +36,23 @@ function depthFirst(root: string, edges: Edges, seen: Set<string>): string[] {
 }
 
 /** This is Kosaraju's algorithm. Its first pass is also how Node runs a program. */
-function placeAll(imports: Edges): Map<string, Placement> {
+function placeAll(imports: Edges, roots: string[]): Map<string, Placement> {
   const importers: Edges = new Map();
   for (const [path, targets] of imports)
     for (const target of targets) if (!importers.get(target)?.push(path)) importers.set(target, [path]);
   // A program starts at a file that nothing imports.
-  const entries = [...imports.keys()].filter((path) => !importers.has(path));
+  const entries = roots.length === 1 ? roots : roots.filter((path) => !importers.has(path));
   const [evaluated, placed] = [new Set<string>(), new Set<string>()];
-  const inOrder = [...entries, ...imports.keys()].flatMap((path) => depthFirst(path, imports, evaluated));
+  const entered = entries.flatMap((path) => depthFirst(path, imports, evaluated));
+  const inOrder = [...entered, ...roots.flatMap((path) => depthFirst(path, imports, evaluated))];
   const cycles = inOrder.toReversed().map((path) => depthFirst(path, importers, placed));
   const cycleOf = new Map(cycles.flatMap((cycle) => cycle.map((path) => [path, cycle])));
-  return new Map(inOrder.map((path, order) => [path, { order, cycle: cycleOf.get(path) as string[] }]));
+  return new Map(
+    inOrder.map((path, order) => [
+      path,
+      { order, cycle: cycleOf.get(path) as string[], isEntered: order < entered.length },
+    ]),
+  );
 }
 
 /** The graph is read only when the first question is asked. */
@@ -63,10 +71,11 @@ export class ImportCycles {
     return (this.placementOf(path)?.cycle.length ?? 0) > 1 || !!this.imports.get(path)?.includes(path);
   }
 
-  /** Says whether `reader` runs before `owner`. In a cycle it `may`, if a program comes in by another file. */
-  runsBefore(reader: string, owner: string): 'yes' | 'may' | 'no' {
+  /** Says whether `reader` runs before `owner`. In a cycle it `may`, if a program comes in by another file than it seems to. */
+  runsBefore(reader: string, owner: string): 'yes' | 'may' | 'unknown' | 'no' {
     const [one, other] = [this.placementOf(reader), this.placementOf(owner)];
     if (!one || !other || one === other || one.cycle !== other.cycle) return 'no';
+    if (!one.isEntered) return 'unknown';
     return one.order < other.order ? 'yes' : 'may';
   }
 
@@ -106,7 +115,7 @@ export class ImportCycles {
         targets.push(...this.importsOf(importer));
         for (const target of targets) if (!imports.has(target)) imports.set(target, []);
       }
-      this.placements = placeAll(imports);
+      this.placements = placeAll(imports, this.roots);
     }
     return this.placements.get(path);
   }

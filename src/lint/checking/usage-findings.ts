@@ -127,8 +127,7 @@ function earlyReads(resolved: ResolvedRequest, cycles: ImportCycles): Finding[] 
     const isTooEarly = owner ? cycles.runsBefore(module.path, owner.path) : 'no';
     // Many a cycle works, by the order in which it is entered. A decorator's was never meant to depend on that.
     const fails = (use: Use): boolean =>
-      (!use.isInMetadata || !!owner?.isClass) &&
-      (isTooEarly === 'yes' || (isTooEarly === 'may' && isForDecorator(use)));
+      (!use.isInMetadata || !!owner?.isClass) && (isTooEarly === 'may' ? isForDecorator(use) : isTooEarly !== 'no');
     return reads
       .filter(fails)
       .map((use) => findingAt(resolved, 'cycle', use, isTooEarly === 'yes' && isForDecorator(use), alias));

@@ -131,7 +131,12 @@ export function withoutOutput(selection: Selection): Selection {
   const hasSourceBeside = (path: string): boolean =>
     typeScriptSourcesOf(path.replace(/\.d\.([cm]?)ts$/, '.$1js')).some((each) => all.has(each));
   const isKept = (path: string): boolean => !hasSourceBeside(path) && !outputs.some((output) => isInside(output, path));
-  return { ...selection, files: selection.files.filter(isKept), declarations: selection.declarations.filter(isKept) };
+  return {
+    ...selection,
+    files: selection.files.filter(isKept),
+    declarations: selection.declarations.filter(isKept),
+    isIgnored: (path) => !isKept(path) || selection.isIgnored(path),
+  };
 }
 
 const isInside = (folder: string, path: string): boolean =>
