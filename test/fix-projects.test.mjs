@@ -138,6 +138,13 @@ describe('after fix, TypeScript', { concurrency: 2 }, () => {
       /may be a method/,
     ],
     [
+      'exports a method that only compares its object',
+      ES,
+      { 'node_modules/words/index.js': 'const api = { isOwn() { return this === api; } }; module.exports = api;' },
+      `export { isOwn } from 'words';`,
+      /may be a method/,
+    ],
+    [
       'cannot have attributes',
       { ...ES, module: 'es2022', resolveJsonModule: true },
       { 'a.json': {} },

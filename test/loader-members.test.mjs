@@ -60,6 +60,15 @@ onEachNode('an added name', (node) => {
       'true\nran',
     ));
 
+  it('has its object where a method that is passed on only compares or returns that', () =>
+    prints(
+      {
+        'api.cjs': `const api = { isOwn() { return this === api; }, chain() { return this; } }; module.exports = api;`,
+        'main.mjs': `import api, { isOwn, chain } from './api.cjs'; globalThis.kept = [isOwn, chain]; console.log(isOwn(), chain() === api);`,
+      },
+      'true true',
+    ));
+
   it('is the very value where it is compared, constructed or passed on, though it is called too', () =>
     prints(
       {

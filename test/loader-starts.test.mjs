@@ -54,7 +54,7 @@ onEachNode('the loader', (node) => {
         ),
         'api.mjs': api,
         'plugins/old.mjs': `export { default } from './old-part.mjs';`,
-        'plugins/old-part.mjs': `import { furlong } from '${from}'; export default 'ran';`,
+        'plugins/old-part.mjs': `import { furlong } from '${from}'; import * as all from '${from}'; export default all.host;`,
         'plugins/new.mjs': `import { host } from '${from}'; export default host;`,
         'main.mjs': `const loaded = [], names = ['old', 'new', 'old'];
           const load = (name) => import(\`./plugins/\${name}.mjs\`).then((plugin) => plugin.default, (error) => error.name);
@@ -92,12 +92,19 @@ onEachNode('the loader', (node) => {
       `let isThere = true; try { require.resolve('core'); } catch { isThere = false; } console.log(isThere && require('core'));`,
     ],
     [
+      'has its fallback a file further out',
+      `try { console.log(require('./inner.cjs')); } catch { import('core').then((all) => console.log(all.default)); }`,
+    ],
+    [
       'computes the name',
       `const load = (name) => require(name); try { load('core'); } catch { console.log('skipped'); }`,
     ],
   ]) {
     it(`leaves such a package to a caller that ${title}`, () =>
-      runsTheSame({ ...IMPORT_ONLY, 'main.cjs': code }, { main: 'main.cjs' }));
+      runsTheSame(
+        { ...IMPORT_ONLY, 'inner.cjs': `module.exports = require('core');`, 'main.cjs': code },
+        { main: 'main.cjs' },
+      ));
   }
 
   it('runs installed CommonJS without an extension in a package of ES modules', () =>

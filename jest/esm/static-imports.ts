@@ -55,14 +55,14 @@ export class StaticImports {
 
   /**
    * To know which run-time keys Jest will find, we have to run the analyser. That is worth it only where a needless edit
-   * could be observed: in a file with exports, which an import cycle may use before the file has run.
+   * could do harm: a name that is exported again becomes a variable, which an import cycle may read too early.
    */
-  private capabilitiesFor(hasExports: boolean): HostCapabilities {
+  private capabilitiesFor(hasReexports: boolean): HostCapabilities {
     const { findsRuntimeKeys } = this.sandbox.capabilities;
     return {
       findsNodeNames: true,
       isEdited: true,
-      findsRuntimeKeys: findsRuntimeKeys && hasExports,
+      findsRuntimeKeys: findsRuntimeKeys && hasReexports,
       hasModuleExportsKey: findsRuntimeKeys,
     };
   }
@@ -70,7 +70,10 @@ export class StaticImports {
   private plan(path: string, importer: Importer): ImportEdits {
     const { options, resolution } = this.sandbox;
     const { findsRuntimeKeys } = this.sandbox.capabilities;
-    const abilities = this.capabilitiesFor(importer.exportNames.size > 0 || importer.starSpecifiers.length > 0);
+    const reexportsByName = importer
+      .scanned()
+      .exports.some(({ from, namespaceOf }) => (from ?? namespaceOf) !== undefined);
+    const abilities = this.capabilitiesFor(reexportsByName || importer.starSpecifiers.length > 0);
     const host: RewritingHost = {
       isInstalled: isInNodeModules(path),
       addsModuleExports: true,

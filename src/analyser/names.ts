@@ -99,8 +99,8 @@ function ignoresThis(value: Value): boolean {
   if (!(value instanceof Fn)) return value instanceof Obj || value === ABSENT || isCertainlyPrimitive(value);
   const { closure } = value;
   if (!closure?.node || closure.fields) return !!closure;
-  const { receiver, isOpaque } = freeVariablesOf(closure.node, closure.fragment);
-  return !isOpaque && !receiver.escapes && !receiver.isCalled && receiver.members.size === 0;
+  const { readsThis, isOpaque } = freeVariablesOf(closure.node, closure.fragment);
+  return !isOpaque && !readsThis;
 }
 
 /** Describes each own name of these values. It throws once the budget is used up. */

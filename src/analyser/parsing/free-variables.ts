@@ -43,6 +43,8 @@ export interface FreeVariables {
   variables: FreeVariableUse;
   /** This is the use of the function's own `this`. */
   receiver: FreeVariableUse;
+  /** Whether it has that `this` at all, if only in a comparison. */
+  readsThis?: boolean;
   /** The function goes from some object to its prototype or constructor: `x.__proto__`, `x.constructor.a = 1`. */
   reachesPrototype: boolean;
   /** The function has a direct `eval` or a `with`, or cannot be parsed, so it may use any variable in any way. */
@@ -108,7 +110,9 @@ class UseFinder {
       this.budget.spend(1);
       if (locals.names.has(name)) return undefined;
     }
-    return name === 'this' && this.hasOwnThis ? this.found.receiver : this.found.variables.member(name, this.budget);
+    if (name !== 'this' || !this.hasOwnThis) return this.found.variables.member(name, this.budget);
+    this.found.readsThis = true;
+    return this.found.receiver;
   }
 
   /** Visits an expression whose value is stored, passed on or returned. It also takes a statement. */

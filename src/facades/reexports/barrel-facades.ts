@@ -1,6 +1,5 @@
 // Makes the facades on the two sides of a barrel: for its `export *` of CommonJS, and for its later importers.
 
-import { takesNamespace } from '../../ast/requests.js';
 import type { ImportUsage } from '../../plan/import-usage.js';
 import { usesNames } from '../../plan/plan.js';
 import type { Resolving } from '../../resolve/resolving.js';
@@ -109,12 +108,13 @@ export class BarrelFacades {
     return canShare ? this.namespaces.choose(request) : this.namespaces.makeAndRemember(request);
   }
 
-  /** Returns a facade for a barrel's first import, if that has only names. It throws if one of those turns out not to exist. */
+  /** Returns a facade for a barrel's first import, if that has names. It throws if one of those turns out not to exist. */
   guardFor(edge: Edge): VirtualModule | undefined {
     const { modules, virtualModules } = this;
-    const requests = modules.graph.importerOf(edge.parent)?.requestsFor(edge.specifier) ?? [];
-    const hasOnlyNames = requests.every((request) => !takesNamespace(request) && !request.isStar);
-    if (!hasOnlyNames || !requests.some(({ names }) => names.some(({ name }) => name !== 'default'))) return undefined;
+    const { kind, usage } = modules.classify(edge);
+    const hasNames = [...usage.named.keys()].some((name) => name !== 'default');
+    // A guard has a namespace of its own, and passes on no name that is added later.
+    if (kind !== 'static' || !hasNames || usage.exposesIdentity || usage.star) return undefined;
     edge.hasGuard = true;
     const writeSource = (): string => {
       const hasDefault = !!modules.graph.importerOf(edge.target)?.exportNames.has('default');

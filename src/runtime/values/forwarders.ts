@@ -10,13 +10,17 @@ const { apply, bind, call, toString: sourceOf } = Function.prototype;
 
 /** Matches an arrow function or a class, which take no `this` from a call. */
 const IGNORES_THIS = /^(?:(?:async\s*)?(?:\(|[\w$]+\s*=>)|class\b)/;
-const USES_THIS = /\b(?:this|super)\s*(?:\?\.|[.[])|[=(,]\s*this\b/;
+/** With a word after it, `this` is prose, or the `this instanceof` of a function that works with or without `new`. */
+const USES_THIS = /\b(?:this|super)\b(?! +[a-z])/;
+const COMMENT_LINES = /^\s*(?:\/\/|\/?\*).*/gm;
 
 /** Whether a member looks like a method, which needs its object. A constructor does not, and has a capital by custom. */
 export function isMethod(exported: ExportsObject, name: string, member: object): boolean {
   const source = sourceOf.call(member);
   if (/^\p{Lu}/u.test(name) || IGNORES_THIS.test(source)) return false;
-  return Object.hasOwn(exported, name) ? USES_THIS.test(source) : /\b(?:this|super|native)\b/.test(source);
+  return Object.hasOwn(exported, name)
+    ? USES_THIS.test(source.replace(COMMENT_LINES, ''))
+    : /\b(?:this|super|native)\b/.test(source);
 }
 
 /**
