@@ -51,7 +51,6 @@ export class GraphNode {
   wasRepaired = false;
   mayHaveStars: boolean | undefined = undefined;
   mayReexport: boolean | undefined = undefined;
-  hasImportCall: boolean | undefined = undefined;
   isBelowImportCall: boolean | undefined = undefined;
 
   constructor(url: string) {
@@ -65,14 +64,12 @@ const KEPT_BYTES = 16 * 1024 * 1024;
 /** By resolving this and a URL, the program's thread tells the hooks of a module that was required without them. */
 export const REQUIRED_PREFIX = 'cjs-named:required:';
 
-export function decodeSource(source: ModuleSource): string {
-  if (typeof source === 'string') return source;
-  // This gives what a TextDecoder would, and spares a start the time to make one.
-  const bytes = ArrayBuffer.isView(source)
-    ? Buffer.from(source.buffer, source.byteOffset, source.byteLength)
-    : Buffer.from(source);
-  return withoutBOM(bytes.toString());
-}
+const bytesOf = (source: Exclude<ModuleSource, string>): Buffer =>
+  ArrayBuffer.isView(source) ? Buffer.from(source.buffer, source.byteOffset, source.byteLength) : Buffer.from(source);
+
+/** This gives what a TextDecoder would, and spares a start the time to make one. */
+export const decodeSource = (source: ModuleSource): string =>
+  typeof source === 'string' ? source : withoutBOM(bytesOf(source).toString());
 
 const sizeOf = (source: ModuleSource): number => (typeof source === 'string' ? source.length : source.byteLength);
 
@@ -197,7 +194,9 @@ export class ModuleGraph {
   importerOf(node: GraphNode): Importer | undefined {
     if (!node.importer) {
       const source = this.sourceOf(node);
-      const store = node.url.startsWith('file:') ? new StoredAnswers(fileURLToPath(node.url), this.options) : undefined;
+      const store = node.url.startsWith('file:')
+        ? new StoredAnswers(fileURLToPath(node.url), this.options, () => node.source)
+        : undefined;
       if (source !== undefined) node.importer = new Importer(source, languageOf(node), undefined, store);
     }
     return node.importer;
@@ -230,10 +229,12 @@ export class ModuleGraph {
     return node.isBelowImportCall;
   }
 
-  private mayBeImportCall({ parent, specifier }: Edge): boolean {
-    parent.hasImportCall ??= /\bimport\s*\(/.test(this.sourceOf(parent) ?? '');
-    const source = parent.hasImportCall ? this.sourceOf(parent) : undefined;
-    return !!source && !source.includes(`from '${specifier}'`) && !source.includes(`from "${specifier}"`);
+  /** This looks at the bytes, as to decode a large source takes milliseconds. A statement stands near the top. */
+  private mayBeImportCall({ parent: { source = '' }, specifier }: Edge): boolean {
+    const text = typeof source === 'string' ? source : bytesOf(source);
+    for (let at = text.indexOf(specifier); at >= 0 && specifier !== ''; at = text.indexOf(specifier, at + 1))
+      if (/(?:from|import)\s*['"]$/.test(text.slice(Math.max(at - 'import "'.length, 0), at).toString())) return false;
+    return true;
   }
 
   /** Whether a module may export what it imports. This takes no lexer either. */

@@ -10,10 +10,13 @@ import { Files } from '../../resolve/files/files.js';
 export class StoredAnswers implements AnswerStore {
   private readonly path: string;
   private readonly options: Options;
+  private readonly loadedSource: () => unknown;
   /** This holds the file's bytes, which most importers need for one moment only. */
   private files: WeakRef<Files> | undefined;
 
-  constructor(path: string, options: Options) {
+  /** `loadedSource` gives what the load hooks have answered, while that is kept. */
+  constructor(path: string, options: Options, loadedSource: () => unknown) {
+    this.loadedSource = loadedSource;
     this.path = path;
     this.options = options;
   }
@@ -36,7 +39,10 @@ export class StoredAnswers implements AnswerStore {
     if (known) return known;
     const files = new Files();
     try {
-      if (withoutBOM(files.read(this.path).bytes.toString()) !== source) return undefined;
+      const { bytes } = files.read(this.path);
+      const loaded = this.loadedSource();
+      const isOnDisk = loaded instanceof Uint8Array ? bytes.equals(loaded) : withoutBOM(bytes.toString()) === source;
+      if (!isOnDisk) return undefined;
     } catch {
       return undefined;
     }
