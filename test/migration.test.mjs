@@ -218,6 +218,11 @@ describe("fix gives an ES module CommonJS's variables", { concurrency: 2 }, () =
   });
 
   for (const [title, files, reason] of [
+    [
+      'may be for a browser',
+      { 'main.js': `require.config({}); require(['menu'], (menu) => menu.open());` },
+      /RequireJS/,
+    ],
     ['asks for the entry point', { 'main.js': 'export {}; if (require.main) console.log(1);' }, /import\.meta\.main/],
     [
       'is bundled',

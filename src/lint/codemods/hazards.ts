@@ -129,6 +129,15 @@ export class Hazards {
   ofImportMeta(module: SourceModule, { member }: Use): string | undefined {
     if (member === 'main' || member === 'cache')
       return `require.${member} knows no ES modules.${member === 'main' ? ' Use import.meta.main (Node 22.18 and later).' : ''}`;
+    const { required, commonJSGlobals } = module.summary;
+    const isPlainScript = module.syntax !== 'module' && !module.isTypeScript;
+    if (
+      isPlainScript &&
+      required.length === 0 &&
+      !commonJSGlobals.has('__dirname') &&
+      !commonJSGlobals.has('__filename')
+    )
+      return "It may be a browser's script, whose require is that of RequireJS.";
     const { bundling, declaredFormat, isBundled } = module.compilation;
     if (module.resolvedBy === 'bundler' || isBundled || (bundling.bundler && module.resolvedBy !== 'node'))
       return `Under ${bundling.bundler ?? 'a bundler'} it may work as it is, and import.meta.url may not.`;
