@@ -74,7 +74,8 @@ export function lintText(filename: string, text: string): LintMessage[] {
     const { findings } = checkModule(exports.moduleOf(new SourceFile(path, Buffer.from(text))), exports, cycles);
     const hazards = new Hazards(exports, cycles, testDoubles);
     // One fix for the whole file needs one pass. But it would also change a line whose finding a comment has turned off.
-    const keyOf = ({ request, name }: Finding): unknown => text.includes('eslint-disable') && (request ?? name);
+    const hasDirectives = text.includes('eslint-disable');
+    const keyOf = ({ request, name }: Finding): unknown => hasDirectives && (request ?? name);
     const groups = new Map<unknown, Finding[]>();
     for (const finding of findings)
       if (!groups.get(keyOf(finding))?.push(finding)) groups.set(keyOf(finding), [finding]);

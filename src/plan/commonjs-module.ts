@@ -15,7 +15,7 @@ import type { Options } from '../platform/options.js';
 import { aboutModule, CacheEntry } from '../resolve/files/cache-entry.js';
 import { type FileInfo, isPlainlyCommonJS } from '../resolve/files/file-info.js';
 import { Files } from '../resolve/files/files.js';
-import { standardKeys } from '../text/names.js';
+import { isCapitalised, standardKeys } from '../text/names.js';
 import type { ModuleInfo } from './plan.js';
 import { mayWrapDefault, seemsToFail } from './wrapped-default.js';
 
@@ -223,7 +223,7 @@ export class CommonJSModule {
       mayHaveESModuleFlag: () =>
         this.lexerResult.mayWrapDefault || this.exportList.names.some(({ name }) => name === '__esModule'),
       // By custom, a name with a capital is that of a constructor or a component.
-      mayBeMethod: (name) => !/^\p{Lu}/u.test(name) && !plainMembers().has(name),
+      mayBeMethod: (name) => !isCapitalised(name) && !plainMembers().has(name),
     };
   }
 }

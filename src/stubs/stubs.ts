@@ -9,7 +9,7 @@ import { offeredNames } from '../export-list/result/export-list.js';
 import { codedError } from '../platform/diagnostics/errors.js';
 import { warnOnce } from '../platform/diagnostics/log.js';
 import { writeAtomically } from '../platform/fs/atomic-write.js';
-import { directoriesUp } from '../platform/fs/packages.js';
+import { directoriesUp, packageScopeOf } from '../platform/fs/packages.js';
 import { appOptions, type OptionRule, type StubOptions } from '../platform/options.js';
 import { RESERVED_WORDS } from '../text/reserved-words.js';
 import { namedExportsSource } from './wrapper.js';
@@ -67,8 +67,7 @@ export async function createESMStub(entry: string, stubPath: string, given?: Stu
 
 export async function writeESMStub(entry: string, options?: StubOptions): Promise<string> {
   const path = existingFile(entry);
-  const root =
-    [...directoriesUp(dirname(path))].find((directory) => existsSync(join(directory, 'package.json'))) ?? dirname(path);
+  const root = packageScopeOf(dirname(path)) ?? dirname(path);
   const stubPath = join(root, 'node_modules', '.cache', 'cjs-named', 'stubs', `${relative(root, path)}.mjs`);
   writeAtomically(stubPath, await createESMStub(path, stubPath, options));
   return stubPath;

@@ -45,5 +45,8 @@ export const MAY_HAVE_STAR = /\bexport\s*[*/]/;
 /** A source that does not match has neither `export { … }` nor `export * as`. */
 export const MAY_REEXPORT_BY_NAME = /\bexport\s*[{*/]/;
 
+/** By custom, such a name is that of a class, a component or an enum. */
+export const isCapitalised = (name: string): boolean => /^\p{Lu}/u.test(name);
+
 /** Returns a name from a file with nothing in it that could steer a terminal or break a line. */
 export const shownName = (name: string): string => (/^[\p{L}\p{N}_$.-]+$/u.test(name) ? name : JSON.stringify(name));

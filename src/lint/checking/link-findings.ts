@@ -8,6 +8,7 @@ import { isScriptPath } from '../../platform/fs/extensions.js';
 import { isInNodeModules } from '../../platform/fs/packages.js';
 import { nodeHas } from '../../platform/node/versions.js';
 import { AMBIGUOUS, UNKNOWN } from '../../resolve/resolve-export.js';
+import { isCapitalised } from '../../text/names.js';
 import { declarationsBeside } from '../project/installed-packages.js';
 import type { Finding, FindingKind, ResolvedRequest } from './finding.js';
 import type { ProgramModules } from './program-modules.js';
@@ -69,12 +70,12 @@ function judgeUnlinkedName(
   if (need === 'value') {
     // tsc replaces `Kind.A` by its value if the package's types have `const enum Kind`, and then drops the import.
     const inlinesEnums = !!tsconfig && !tsconfig.options.isolatedModules && keepsUnusedImports === 'no';
-    const mayBeEnum = inlinesEnums && /^\p{Lu}/u.test(name) && module.usesOf(request, alias).every(isPlainMemberRead);
+    const mayBeEnum = inlinesEnums && isCapitalised(name) && module.usesOf(request, alias).every(isPlainMemberRead);
     return { kind, isCertain: !mayBeEnum || exports.isListed(target, name) };
   }
   if (need === 'either' && exports.isListed(target, name)) return { kind, isCertain: true };
   const mayBeValue = need === 'either' && exports.mayHaveUnlistedNames(target);
-  if (keepsUnusedImports === 'no') return mayBeValue && !/^\p{Lu}/u.test(name) ? { kind, isCertain: false } : undefined;
+  if (keepsUnusedImports === 'no') return mayBeValue && !isCapitalised(name) ? { kind, isCertain: false } : undefined;
   return { kind: mayBeValue ? kind : 'type', isCertain: keepsUnusedImports === 'yes' };
 }
 

@@ -6,7 +6,7 @@ import type { Use } from '../../ast/project-source/uses.js';
 import type { ModuleRequest } from '../../ast/requests.js';
 import { isComponentPath, scriptKindOf } from '../../platform/fs/extensions.js';
 import { isRelative } from '../../resolve/specifiers.js';
-import { isPlainWord } from '../../text/names.js';
+import { isCapitalised, isPlainWord } from '../../text/names.js';
 import type { ResolvedRequest } from '../checking/finding.js';
 import { isConfigFile } from '../checking/format-findings.js';
 import type { ImportCycles } from '../checking/import-cycles.js';
@@ -15,7 +15,7 @@ import type { SourceModule } from '../checking/source-module.js';
 import { bundlerBuildsOf, bundlerConfigOf } from '../project/bundlers.js';
 import { TestDoubleFinder } from '../project/test-doubles.js';
 import { StableMembers } from './stable-members.js';
-import { isCapitalised, TypeHazards, USE_LOADER } from './type-hazards.js';
+import { TypeHazards, USE_LOADER } from './type-hazards.js';
 
 const isExport = ({ meaning, isInMetadata }: Use): boolean => meaning === 'either' && !isInMetadata;
 

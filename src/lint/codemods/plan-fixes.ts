@@ -4,15 +4,15 @@ import type { Use } from '../../ast/project-source/uses.js';
 import type { ImportedName } from '../../ast/requests.js';
 import { messageOf } from '../../platform/diagnostics/errors.js';
 import { isInNodeModules } from '../../platform/fs/packages.js';
+import { isCapitalised } from '../../text/names.js';
 import { absenceOf, adviceFor, isMentioned } from '../checking/advice.js';
 import type { Finding, ResolvedRequest } from '../checking/finding.js';
 import type { ProgramModules } from '../checking/program-modules.js';
 import type { SourceModule } from '../checking/source-module.js';
-import { expectsNodeNamespace } from '../checking/usage-findings.js';
+import { expectsNodeNamespace, hasWrappedDefault } from '../checking/usage-findings.js';
 import type { FileFix, NameForm, RequestFix } from './fixes.js';
 import type { Hazards } from './hazards.js';
 import { GLOBAL_VALUES } from './rewrite-globals.js';
-import { isCapitalised } from './type-hazards.js';
 
 type FindingInImport = Finding & ResolvedRequest;
 
@@ -202,9 +202,7 @@ export class FixPlanner {
         { importsDefault: true },
       );
     }
-    const isBehindDefault =
-      format === 'commonjs' && exports.isListed(target, '__esModule') && exports.isListed(target, 'default');
-    if (kind === 'called' && isBehindDefault && !exports.exportListOf(target).mayBeFunction)
+    if (kind === 'called' && format === 'commonjs' && hasWrappedDefault(target, exports))
       return 'The function seems to lie at .default of the default import. Call that, or import the default and use the loader.';
     if (format === 'unknown' || (kind === 'member' && (format === 'built-in' || absenceOf(name, target, exports))))
       return adviceFor(finding, exports);

@@ -4,6 +4,7 @@ import { dirname } from 'node:path';
 import type { Declarations } from '../../ast/project-source/declarations.js';
 import type { Use } from '../../ast/project-source/uses.js';
 import { isDeclaredModule } from '../../platform/fs/packages.js';
+import { isCapitalised } from '../../text/names.js';
 import type { ResolvedRequest } from '../checking/finding.js';
 import type { SourceModule } from '../checking/source-module.js';
 import { allowsDefaultImport, followsNode } from '../project/compilation.js';
@@ -17,8 +18,6 @@ const SET_NODENEXT = 'only with a newer "module", such as "nodenext". Set that, 
 
 /** tsc accepts `with { type: 'json' }` only under these values of `module`. No version of it has one as its default. */
 const MODULES_WITH_ATTRIBUTES: unknown[] = ['esnext', 'preserve', 'nodenext', 'node18', 'node20'];
-
-export const isCapitalised = (name: string): boolean => /^\p{Lu}/u.test(name);
 
 /** Returns the options by which tsc checks a file's types, if it does. */
 function typeCheckOptionsOf({ isTypeScript, compilation }: SourceModule): CompilerOptions | undefined {

@@ -2,6 +2,7 @@
 // it gets depends on what else the importer does with the name.
 
 import type { CallStyle } from '../../ast/usage-types.js';
+import { isCapitalised } from '../../text/names.js';
 
 export type ExportsObject = Record<string, unknown>;
 type Callable = (...args: never[]) => unknown;
@@ -17,7 +18,7 @@ const COMMENT_LINES = /^\s*(?:\/\/|\/?\*).*/gm;
 /** Whether a member looks like a method, which needs its object. A constructor does not, and has a capital by custom. */
 export function isMethod(exported: ExportsObject, name: string, member: object): boolean {
   const source = sourceOf.call(member);
-  if (/^\p{Lu}/u.test(name) || IGNORES_THIS.test(source)) return false;
+  if (isCapitalised(name) || IGNORES_THIS.test(source)) return false;
   return Object.hasOwn(exported, name)
     ? USES_THIS.test(source.replace(COMMENT_LINES, ''))
     : /\b(?:this|super|native)\b/.test(source);
