@@ -54,7 +54,7 @@ onEachNode('the loader', (node) => {
         ),
         'api.mjs': api,
         'plugins/old.mjs': `export { default } from './old-part.mjs';`,
-        'plugins/old-part.mjs': `import { furlong } from '${from}'; import * as all from '${from}'; export default all.host;`,
+        'plugins/old-part.mjs': `import { furlong } from '${from}'; import * as all from '${from}'; export default all;`,
         'plugins/new.mjs': `import { host } from '${from}'; export default host;`,
         'main.mjs': `const loaded = [], names = ['old', 'new', 'old'];
           const load = (name) => import(\`./plugins/\${name}.mjs\`).then((plugin) => plugin.default, (error) => error.name);

@@ -98,7 +98,7 @@ export class Linker {
         return undefined;
       }
     }
-    if (mayNeedGuard(edge, modules.graph)) return redirectTo(this.barrels.guardFor(edge));
+    if (mayNeedGuard(edge, modules.graph)) return redirectTo(yield* this.barrels.guardFor(edge));
     const redirect = isLaterBarrelImport(edge, modules.graph) ? yield* this.barrels.linkLaterImport(edge) : undefined;
     return redirect ?? (isBackEdge(edge) ? redirectTo(yield* this.barrels.cycles.facadeFor(edge)) : undefined);
   }

@@ -1,6 +1,6 @@
 // Makes the facades on the two sides of a barrel: for its `export *` of CommonJS, and for its later importers.
 
-import type { ImportUsage } from '../../plan/import-usage.js';
+import { emptyUsage, type ImportUsage } from '../../plan/import-usage.js';
 import { usesNames } from '../../plan/plan.js';
 import type { Resolving } from '../../resolve/resolving.js';
 import { isNamedImport } from '../../runtime/values/read-export.js';
@@ -109,18 +109,24 @@ export class BarrelFacades {
   }
 
   /** Returns a facade for a barrel's first import, if that has names. It throws if one of those turns out not to exist. */
-  guardFor(edge: Edge): VirtualModule | undefined {
+  *guardFor(edge: Edge): Resolving<VirtualModule | undefined> {
     const { modules, virtualModules } = this;
     const { kind, usage } = modules.classify(edge);
     const hasNames = [...usage.named.keys()].some((name) => name !== 'default');
-    // A guard has a namespace of its own, and passes on no name that is added later.
-    if (kind !== 'static' || !hasNames || usage.exposesIdentity || usage.star) return undefined;
+    // A guard has a namespace of its own. An importer that passes that on gets one only if a name may really be missing.
+    if (kind !== 'static' || !hasNames || usage.isCompared || usage.star) return undefined;
+    if (usage.exposesIdentity && !(yield* this.mayLackName(edge, usage))) return undefined;
     edge.hasGuard = true;
     const writeSource = (): string => {
       const hasDefault = !!modules.graph.importerOf(edge.target)?.exportNames.has('default');
       return guardSource(virtualModules.runtimeURL, { specifier: edge.specifier, hasDefault }, importSiteOf(edge));
     };
     return virtualModules.add(edge, writeSource, true);
+  }
+
+  private *mayLackName(edge: Edge, { named }: ImportUsage): Resolving<boolean> {
+    const additions = yield* this.barrels.additionsFor({ barrel: edge.target, usage: { ...emptyUsage(), named } });
+    return [...additions.values()].some(({ mode }) => mode === 'required');
   }
 
   /** Links an import of a barrel that has been linked before, so that its own names are settled. */
